@@ -1,0 +1,31 @@
+"""An interactive explorer and solver for the quadratic assignment problem.
+
+The names in `__all__` are the public interface. The modules are private.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qapviz.errors import InputError
+from qapviz.formats import load
+from qapviz.problem import Problem
+from qapviz.result import Result
+from qapviz.runtime.run import solve, start
+
+if TYPE_CHECKING:
+    from qapviz.explorer import explore
+
+__all__ = ["InputError", "Problem", "Result", "explore", "load", "solve", "start"]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "explore":
+        raise AttributeError(f"module 'qapviz' has no attribute {name!r}")
+    from qapviz.explorer import explore  # loads bokeh, which scripts and workers do not need
+
+    return explore
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,32 @@
+"""Array types, and the bound that decides when integer arithmetic is safe."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Cost: TypeAlias = int | float
+
+# Leaves room to add or subtract a few costs, and for the rounding of the bound itself.
+SAFE_INT64 = 2.0**60
+
+
+def magnitude(matrix: Array) -> Array:
+    """Absolute values as floats, which cannot wrap around as the most negative integer does."""
+    sizes: Array = np.abs(matrix, dtype=np.float64)
+    return sizes
+
+
+def cost_bound(flow: Array, distance: Array, linear: Array | None) -> float:
+    """A number that no assignment's cost, nor any partial sum of it, exceeds in size."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        bound = magnitude(flow).sum() * magnitude(distance).max()
+        if linear is not None:
+            bound += magnitude(linear).max(axis=1).sum()
+    return float(bound)
+
+
+def all_integer(*matrices: Array | None) -> bool:
+    """Whether every matrix that is given holds integers."""
+    return all(matrix is None or matrix.dtype.kind == "i" for matrix in matrices)

@@ -1,0 +1,43 @@
+"""Built-in problems. Apart from the paper's worked example, all their data is invented."""
+
+import re
+from collections.abc import Callable
+
+from qapviz.errors import InputError
+from qapviz.examples.factories import factories
+from qapviz.examples.generators import grid, planted, random
+from qapviz.examples.hospital import hospital
+from qapviz.examples.keyboard import keyboard
+from qapviz.examples.paper import paper
+from qapviz.problem import Problem
+from qapviz.tables import MAX_SIZE
+
+FIXED: dict[str, Callable[[], Problem]] = {
+    "hospital": hospital,
+    "factories": factories,
+    "keyboard": keyboard,
+    "paper": paper,
+}
+GENERATORS: dict[str, Callable[[int, int], Problem]] = {
+    "planted": planted,
+    "grid": grid,
+    "random": random,
+}
+DEFAULT_SIZE = 30
+NAMES = (*FIXED, *(f"{kind}-{DEFAULT_SIZE}" for kind in GENERATORS))
+
+
+def named(name: str) -> Problem | None:
+    """The example of this name, if there is one. A generator's name is kind-size-seed."""
+    name = name.lower()
+    if name in FIXED:
+        return FIXED[name]()
+    match = re.fullmatch(r"([a-z]+)(?:-(\d{1,18}))?(?:-(\d{1,18}))?", name)
+    if not match or match[1] not in GENERATORS:
+        return None
+    size, seed = int(match[2] or DEFAULT_SIZE), int(match[3] or 0)
+    if not 1 <= size <= MAX_SIZE:
+        raise InputError(f"{name}: the size must be from 1 to {MAX_SIZE:,}.")
+    problem = GENERATORS[match[1]](size, seed)
+    problem.name = name
+    return problem

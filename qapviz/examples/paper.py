@@ -1,0 +1,9 @@
+"""The worked example of Hines, Thorpe, Winiecki and Harris, who credit Horowitz and Sahni."""
+
+from qapviz.examples.parts import described
+from qapviz.problem import Problem
+
+
+def paper() -> Problem:
+    problem = Problem([[0, 4], [10, 0]], [[0, 9, 3], [5, 0, 10], [2, 6, 0]], name="paper")
+    return described(problem, "The paper's worked example.", best_known=32, proven=True)

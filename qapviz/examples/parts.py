@@ -1,0 +1,46 @@
+"""What the examples are built from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from qapviz.arrays import Array, Cost
+from qapviz.known import Known
+from qapviz.problem import Problem
+
+
+def distances(points: Array, order: int) -> Array:
+    """Distances in whole units: along the axes for order 1, in a straight line for order 2."""
+    x, y = (np.abs(axis[:, None] - axis) for axis in points.T)
+    whole: Array = np.rint(x + y if order == 1 else np.hypot(x, y)).astype(np.int64)
+    return whole
+
+
+def laid_out(
+    name: str,
+    routes: Iterable[tuple[Sequence[str], int]],
+    places: Mapping[str, tuple[float, float]],
+    order: int,
+) -> Problem:
+    """The problem in which amounts travel along routes from plant to plant, among these places."""
+    routes = list(routes)
+    plants = sorted({plant for route, _ in routes for plant in route})
+    flow = np.zeros((len(plants), len(plants)), np.int64)
+    for route, amount in routes:
+        for origin, destination in pairwise(route):
+            flow[plants.index(origin), plants.index(destination)] += amount
+    points = np.array(list(places.values()))
+    problem = Problem(flow, distances(points, order), name=name, coordinates=points)
+    problem.plants, problem.sites = tuple(plants), tuple(places)
+    return problem
+
+
+def described(
+    problem: Problem, about: str, best_known: Cost | None = None, proven: bool = False
+) -> Problem:
+    """The problem, with a sentence about it and the cost to compare results with."""
+    problem._about = about
+    if best_known is not None:
+        problem._known = Known(problem.name or "", best_known, proven)
+    return problem

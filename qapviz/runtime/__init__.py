@@ -1,0 +1,1 @@
+"""The host, the island workers, and the queues between them."""

@@ -1,0 +1,122 @@
+"""The workers of one run: one for each island."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from queue import Empty
+from typing import Any, Self
+
+from qapviz.runtime.messages import Compiling, Failure, Order, Prepare, Rest
+from qapviz.runtime.pool import POOL, WorkerProcess
+
+POLL_SECONDS = 0.05
+WARM_WORKERS = 8  # kept for later runs, or as many as the last run had
+
+_PREPARING = threading.Lock()
+
+
+class IslandError(RuntimeError):
+    """An island raised an exception, or its process died."""
+
+
+class Abandoned(Exception):
+    """The host has stopped waiting for answers."""
+
+
+class Crew:
+    """Borrows workers from the pool, and returns those that have answered every order.
+
+    `give_up` is asked now and then during a wait, which ends in `Abandoned` if it says so.
+    """
+
+    def __init__(self, log: logging.Handler, give_up: Callable[[], bool]) -> None:
+        self._log, self._give_up = log, give_up
+        self._workers: list[WorkerProcess] = []
+        self._busy: set[int] = set()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def assemble(self, size: int, order: Prepare, on_compile: Callable[[], None]) -> None:
+        """Get workers ready. The first goes ahead, so that the others find its compiled code."""
+        for _ in range(size):
+            self._workers.append(POOL.take())
+            self._workers[-1].log_to(self._log)
+        with self._turn_to_prepare():
+            self._send(0, order)
+            while isinstance(self._receive(0), Compiling):
+                on_compile()
+        self._ask(dict.fromkeys(range(1, size), order))
+
+    def ask(self, orders: Sequence[Order]) -> list[Any]:
+        """Give each island its order, and wait for all of their answers."""
+        return self._ask(dict(enumerate(orders)))
+
+    def __exit__(self, *exception: object) -> None:
+        rested = []
+        for island, worker in enumerate(self._workers):
+            if island not in self._busy and self._rests(island):
+                rested.append(worker)
+            else:
+                worker.dismiss()
+        POOL.give_back(rested, keep=max(WARM_WORKERS, len(rested)))
+
+    def _rests(self, island: int) -> bool:
+        try:
+            self._ask({island: Rest()})
+        except (IslandError, Abandoned):
+            return False
+        return True
+
+    def _ask(self, orders: dict[int, Order]) -> list[Any]:
+        for island, order in orders.items():
+            self._send(island, order)
+        answers = []
+        for island in orders:
+            while isinstance(answer := self._receive(island), Compiling):
+                pass
+            answers.append(answer)
+        return answers
+
+    def _send(self, island: int, order: Order) -> None:
+        self._busy.add(island)
+        with self._noticing_death(island):
+            self._workers[island].orders.put(order)
+
+    def _receive(self, island: int) -> Any:
+        while True:
+            try:
+                with self._noticing_death(island):
+                    message = self._workers[island].reports.get(POLL_SECONDS)
+                break
+            except Empty:
+                if self._give_up():
+                    raise Abandoned from None
+        if isinstance(message, Failure):
+            raise IslandError(f"Island {island + 1} failed with {message.cause}")
+        if not isinstance(message, Compiling):
+            self._busy.discard(island)
+        return message
+
+    @contextmanager
+    def _noticing_death(self, island: int) -> Iterator[None]:
+        try:
+            yield
+        except (EOFError, OSError):
+            process = self._workers[island].process
+            process.join(1)
+            raise IslandError(
+                f"The process of island {island + 1} died with exit code {process.exitcode}."
+            ) from None
+
+    @contextmanager
+    def _turn_to_prepare(self) -> Iterator[None]:
+        """Two runs that begin together must not both compile."""
+        while not _PREPARING.acquire(timeout=POLL_SECONDS):
+            if self._give_up():
+                raise Abandoned
+        try:
+            yield
+        finally:
+            _PREPARING.release()

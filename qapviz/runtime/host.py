@@ -1,0 +1,199 @@
+"""The host: a thread that sends the islands on legs, and obeys commands in between."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping
+from enum import StrEnum
+from typing import Any
+
+from qapviz.problem import Problem
+from qapviz.result import STOP_REASONS, Result
+from qapviz.runtime.course import Course
+from qapviz.runtime.crew import Abandoned, Crew, IslandError
+from qapviz.runtime.logs import RunLog
+from qapviz.runtime.messages import Leg, Prepare
+from qapviz.runtime.timing import Pacer, Stopwatch
+from qapviz.search.form import Form
+from qapviz.settings import SPECS, Settings
+from qapviz.text import count, number
+
+# How long a run that should end waits for a leg, before it ends with what it has.
+GRACE_SECONDS = 0.5
+COMPILING_NOTICE = "Compiling the search for this computer. That happens once, in under a minute."
+
+
+class State(StrEnum):
+    STARTING = "starting"
+    COMPILING = "compiling"
+    RUNNING = "running"
+    PAUSED = "paused"
+    FINISHED = "finished"
+    FAILED = "failed"
+
+
+class Host:
+    """One run. Any thread may call its methods, and only `wait_for` waits for the islands."""
+
+    def __init__(self, problem: Problem, settings: Settings, paused: bool = False) -> None:
+        self.state = State.STARTING
+        self.error: str | None = None
+        self.log = RunLog()
+        self._form = Form.of(problem.flow, problem.distance, problem.site_cost)
+        self._course = Course(problem, settings, self._form)
+        self._clock, self._pacer = Stopwatch(), Pacer()
+        self._stop_reason: str | None = None
+
+        # What the user has asked for. This lock guards it and all of the above.
+        self._changed = threading.Condition()
+        self._wanted = settings
+        self._paused = paused
+        self._steps = 0
+        self._stop_asked_at = math.inf
+        threading.Thread(target=self._main, name="qapviz-host", daemon=True).start()
+
+    @property
+    def ended(self) -> bool:
+        return self.state in (State.FINISHED, State.FAILED)
+
+    @property
+    def paused(self) -> bool:
+        """Whether a pause has been asked for, even if the islands are still finishing a leg."""
+        return self._paused
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether nothing more will happen without a command."""
+        waiting = self._paused and not self._steps and self._stop_asked_at == math.inf
+        return self.ended or (self.state is State.PAUSED and waiting)
+
+    def update(self, changes: Mapping[str, Any]) -> None:
+        with self._changed:
+            self._wanted = self._wanted.updated(changes)
+            self._changed.notify_all()
+
+    def pause(self, steps: int = 0) -> None:
+        """Pause, after so many more iterations."""
+        with self._changed:
+            self._paused = True
+            self._steps += steps
+            self._changed.notify_all()
+
+    def resume(self) -> None:
+        with self._changed:
+            self._paused, self._steps = False, 0
+            if self.state is State.PAUSED:
+                self.state = State.RUNNING
+            self._changed.notify_all()
+
+    def stop(self) -> None:
+        with self._changed:
+            self._stop_asked_at = min(self._stop_asked_at, time.perf_counter())
+            self._changed.notify_all()
+
+    def wait_for(self, condition: Callable[[], bool], timeout: float | None = None) -> bool:
+        """Wait for a condition on the state, and say whether it holds."""
+        with self._changed:
+            return self._changed.wait_for(condition, timeout)
+
+    def result(self) -> Result | None:
+        """The run so far, once the islands have reported."""
+        with self._changed:
+            if not self._course.begun:
+                return None
+            return self._course.result(self._clock.seconds, self._stop_reason)
+
+    def _main(self) -> None:
+        try:
+            with Crew(self.log, self._overdue) as crew:
+                try:
+                    reason = self._search(crew)
+                except Abandoned:
+                    reason = self._interruption()
+                with self._changed:
+                    self._clock.hold()
+        except Exception as error:
+            reason = "failed"
+            self.error = str(error) if isinstance(error, IslandError) else repr(error)
+            self.log.say(self.error, logging.ERROR)
+        assert reason is not None
+        self.log.say(f"The run ended because {STOP_REASONS[reason]}.")
+        with self._changed:
+            self._clock.hold()
+            self._stop_reason = reason
+            self._enter(State.FAILED if self.error else State.FINISHED)
+
+    def _search(self, crew: Crew) -> str:
+        course, settings = self._course, self._course.settings
+        self.log.say(f"Starting {count(settings.islands, 'island')} with seed {settings.seed}.")
+        crew.assemble(settings.islands, Prepare.like(self._form, settings), self._compiling)
+        self._clock.run()
+        reports = crew.ask(course.beginnings())
+        with self._changed:
+            course.absorb(reports, started=0.0)
+        while True:
+            with self._changed:
+                if reason := course.stop_reason() or self._await_turn():
+                    return reason
+                first, started = course.iteration, self._clock.seconds
+                steps, legs = self._steps, self._plan(started)
+            reports = crew.ask(legs)
+            with self._changed:
+                course.absorb(reports, started)
+                self._pacer.measure(course.iteration - first, started, self._clock.seconds)
+                if steps:
+                    self._steps = max(0, self._steps - (course.iteration - first))
+
+    def _await_turn(self) -> str | None:
+        """Wait out pauses and the pace. Returns a reason if the run should end instead."""
+        while not (reason := self._interruption()):
+            if self._paused and not self._steps:
+                self._clock.hold()
+                self._enter(State.PAUSED)
+                self._changed.wait()
+                continue
+            self._clock.run()
+            self._enter(State.PAUSED if self._paused else State.RUNNING)
+            early = self._pacer.due(self._wanted.pace) - self._clock.seconds
+            if self._steps or early <= 0:
+                break
+            self._changed.wait(min(early, self._seconds_left()))
+        return reason
+
+    def _plan(self, seconds: float) -> list[Leg]:
+        for change in self._course.steer(self._wanted, seconds):
+            assert change.setting is not None
+            self.log.say(
+                f"{SPECS[change.setting].label} is {number(change.value or 0)} "
+                f"from iteration {number(change.iteration)}."
+            )
+        length = self._pacer.length(None if self._steps else self._wanted.pace, self._seconds_left())
+        return self._course.legs(min(length, self._steps or length), seconds)
+
+    def _seconds_left(self) -> float:
+        return (self._wanted.time_limit or math.inf) - self._clock.seconds
+
+    def _interruption(self) -> str | None:
+        if self._stop_asked_at < math.inf:
+            return "stopped"
+        return "time_limit" if self._seconds_left() <= 0 else None
+
+    def _overdue(self) -> bool:
+        """Whether to give up on the answers that the islands owe."""
+        since_stop = time.perf_counter() - self._stop_asked_at
+        if self._course.begun:
+            return max(since_stop, -self._seconds_left()) > GRACE_SECONDS
+        # There is no result yet, so wait for one, unless that means sitting out a compilation.
+        return self.state is State.COMPILING and since_stop > GRACE_SECONDS
+
+    def _compiling(self) -> None:
+        with self._changed:
+            if self.state is not State.COMPILING:
+                self.log.say(COMPILING_NOTICE)
+                self._enter(State.COMPILING)
+
+    def _enter(self, state: State) -> None:
+        if state is not self.state or self.at_rest:
+            self.state = state
+            self._changed.notify_all()

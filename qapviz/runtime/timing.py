@@ -1,0 +1,49 @@
+"""How long a run has gone on, and how long its next leg should be."""
+
+import math
+import time
+
+LEG_SECONDS = 0.05  # short enough for controls to feel instant, long enough to dwarf messages
+
+
+class Stopwatch:
+    """Counts seconds only while it runs."""
+
+    def __init__(self) -> None:
+        self._banked = 0.0
+        self._since: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return self._banked + (0 if self._since is None else time.perf_counter() - self._since)
+
+    def run(self) -> None:
+        if self._since is None:
+            self._since = time.perf_counter()
+
+    def hold(self) -> None:
+        self._banked, self._since = self.seconds, None
+
+
+class Pacer:
+    """Sizes legs by the measured speed, and spaces them by the pace. Times are the run's."""
+
+    def __init__(self) -> None:
+        self._speed = 0.0  # iterations a second
+        self._last_start = 0.0
+        self._last_length = 0
+
+    def length(self, pace: float | None, seconds_left: float) -> int:
+        """The iterations for the next leg."""
+        speed = min(self._speed, pace or math.inf)
+        return max(1, int(speed * min(LEG_SECONDS, seconds_left)))
+
+    def due(self, pace: float | None) -> float:
+        """When the next leg may start."""
+        return self._last_start + self._last_length / pace if pace else 0.0
+
+    def measure(self, iterations: int, started: float, ended: float) -> None:
+        # A short leg's speed is mostly noise, so the estimate may fall at once but rises in steps.
+        speed = iterations / max(ended - started, 1e-6)
+        self._speed = min(speed, 4 * max(self._speed, 1 / LEG_SECONDS))
+        self._last_start, self._last_length = started, iterations

@@ -1,0 +1,37 @@
+"""What an island needs of a search method."""
+
+from typing import Protocol
+
+from qapviz.arrays import Array, Cost
+
+
+class Method(Protocol):
+    """A population and the way that it evolves. All that changes is in the arrays of `state`."""
+
+    @property
+    def state(self) -> dict[str, Array]: ...
+
+    @property
+    def best(self) -> Array:
+        """The genes of the best solution so far."""
+
+    @property
+    def best_cost(self) -> Cost: ...
+
+    @property
+    def worst_cost(self) -> Cost: ...
+
+    @property
+    def evaluations(self) -> int: ...
+
+    @property
+    def converged(self) -> bool: ...
+
+    def evolve(self, iterations: int, mutation_rate: float) -> int:
+        """Run iterations and say how many. Ends early at a new best cost or on convergence."""
+
+    def receive(self, migrant: Array) -> None:
+        """Take in the genes that a pollination brings."""
+
+    def second_chance(self) -> None:
+        """Start afresh after convergence."""

@@ -1,0 +1,89 @@
+"""An island's members, kept in order of cost."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qapviz.arrays import Array, Cost
+from qapviz.search.form import Form
+from qapviz.search.jit import jit
+
+GENE = np.uint32  # unsigned, so that indexing by a gene needs no check for negative values
+
+
+class Population(NamedTuple):
+    """`genes[rank]` costs `costs[rank]`, and rank 0 is the best. Empty places cost the most."""
+
+    genes: Array
+    costs: Array
+    plants: int
+    duplicates: bool
+    empty: Any  # the cost of an empty place
+
+    @classmethod
+    def vacant(cls, form: Form, size: int, duplicates: bool) -> "Population":
+        """Places for `size` members, or for as many as can differ if duplicates are refused."""
+        plants, sites = form.linear.shape
+        if not duplicates:
+            size = min(size, math.perm(sites, plants))
+        empty = np.iinfo(np.int64).max if form.flow.dtype.kind == "i" else math.inf
+        genes = np.tile(np.arange(sites, dtype=GENE), (size, 1))
+        return cls(genes, np.full(size, empty, form.flow.dtype), plants, duplicates, empty)
+
+    def cost_at(self, rank: int) -> Cost:
+        cost: Cost = self.costs[rank].item()
+        return cost
+
+
+@jit
+def evaluate(form: Form, genes: Array) -> Any:
+    """The cost of a solution."""
+    flow, distance, linear = form
+    total = flow.dtype.type(0)
+    for i in range(len(flow)):
+        total += linear[i, genes[i]]
+        for j in range(len(flow)):
+            total += flow[i, j] * distance[genes[i], genes[j]]
+    return total
+
+
+@jit
+def copy(source: Array, target: Array) -> None:
+    """`target[:] = source`, which takes numba seconds to compile."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@jit
+def differences(first: Array, second: Array, plants: int) -> int:
+    """How many plants two solutions put on different sites."""
+    total = 0
+    for plant in range(plants):
+        total += first[plant] != second[plant]
+    return total
+
+
+@jit
+def insert(population: Population, genes: Array, cost: Any) -> bool:
+    """Put a solution in the place of the worst member, unless it is a refused duplicate."""
+    members, costs = population.genes, population.costs
+    if not population.duplicates:
+        for rank in range(len(costs)):
+            if costs[rank] == cost and differences(members[rank], genes, population.plants) == 0:
+                return False
+    overwrite(population, len(costs) - 1, genes, cost)
+    return True
+
+
+@jit
+def overwrite(population: Population, rank: int, genes: Array, cost: Any) -> None:
+    """Drop the member of this rank for a solution that costs no more than the next one."""
+    members, costs = population.genes, population.costs
+    while rank > 0 and costs[rank - 1] > cost:
+        costs[rank] = costs[rank - 1]
+        for gene in range(len(genes)):
+            members[rank, gene] = members[rank - 1, gene]
+        rank -= 1
+    costs[rank] = cost
+    copy(genes, members[rank])

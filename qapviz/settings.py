@@ -1,0 +1,198 @@
+"""Every setting, declared once. Validation, the command line and the controls follow from here."""
+
+import math
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from qapviz.errors import InputError, did_you_mean
+from qapviz.text import number
+
+METHODS = ("paper",)
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a setting means, and the values that it may take."""
+
+    label: str
+    kind: type
+    default: Any  # a value, a function that gives one, or a dict of those by method
+    help: str
+    low: float = -math.inf
+    high: float = math.inf
+    none: str = ""  # what None means, where it is allowed
+    choices: tuple[str, ...] = ()
+    live: bool = False  # may change during a run
+    only: str = ""  # the one method that has it
+
+    def default_for(self, method: str) -> Any:
+        default = self.default[method] if isinstance(self.default, dict) else self.default
+        return default() if callable(default) else default
+
+    def applies_to(self, method: str) -> bool:
+        return self.only in ("", method)
+
+    @property
+    def allowed(self) -> str:
+        """The allowed values, in words."""
+        if self.choices:
+            return " or ".join(map(repr, self.choices))
+        if self.kind is bool:
+            return "True or False"
+        words = "a whole number" if self.kind is int else "a number"
+        if self.high < math.inf:
+            return f"{words} from {number(self.low)} to {number(self.high)}"
+        return f"{words} from {number(self.low)} up" if self.low > -math.inf else words
+
+    def check(self, name: str, value: Any) -> Any:
+        """The value as a plain Python one, if it is allowed."""
+        if isinstance(value, np.generic):
+            value = value.item()
+        if self.none and (value is None or (value == math.inf == self.high and self.low > 0)):
+            return None
+        if not self._accepts(value):
+            otherwise = f", or None for {self.none}" if self.none else ""
+            raise InputError(f"{name} must be {self.allowed}{otherwise}, not {value!r}.")
+        return value if isinstance(value, int) else self.kind(value)
+
+    def _accepts(self, value: Any) -> bool:
+        if self.choices:
+            return isinstance(value, str) and value in self.choices
+        if self.kind is bool or isinstance(value, bool):
+            return self.kind is type(value)
+        if not isinstance(value, Real) or not abs(value) < 1e308:
+            return False
+        return self.low <= float(value) <= self.high and (self.kind is float or value % 1 == 0)
+
+
+def setting(*declaration: Any, **details: Any) -> Any:
+    return field(metadata={"spec": Spec(*declaration, **details)})
+
+
+def fresh_seed() -> int:
+    return secrets.randbelow(10**9)
+
+
+# fmt: off
+@dataclass(frozen=True)
+class Settings:
+    """The settings of one run, checked and with every default filled in."""
+
+    method: str = setting(
+        "Method", str, "paper",
+        "The search that each island runs.",
+        choices=METHODS)
+    seed: int = setting(
+        "Seed", int, fresh_seed,
+        "Fixes every random choice, so that a run can be repeated.",
+        low=0)
+    islands: int = setting(
+        "Islands", int, {"paper": 4},
+        "How many populations evolve side by side, each in a process of its own.",
+        low=1, high=256)
+    population_size: int = setting(
+        "Population size", int, {"paper": 100},
+        "Members on each island. More members explore longer before they converge.",
+        low=2, high=10_000)
+    pollination_interval: int = setting(
+        "Pollination interval P", int, {"paper": 1_000},
+        "Every P iterations the best member of all islands is sent to each of them. "
+        "A small P makes the islands alike; 0 means never.",
+        low=0, live=True)
+    mutation_rate: float = setting(
+        "Mutation rate", float, {"paper": 0.1},
+        "The chance of a mutant each time an island breeds. More mutants delay convergence.",
+        low=0, high=1, live=True)
+    second_chance: bool = setting(
+        "Second chance", bool, True,
+        "A converged island keeps its best members and draws the rest anew. Without it, it halts.")
+    max_iterations: int | None = setting(
+        "Iteration limit", int, None,
+        "Stop after this many iterations of each island.",
+        low=0, none="no limit")
+    time_limit: float | None = setting(
+        "Time limit", float, {"paper": 900},
+        "Stop after this many seconds of search. Start-up and pauses do not count.",
+        low=0.001, none="no limit")
+    target: float | None = setting(
+        "Target cost", float, None,
+        "Stop once a layout costs this much or less. The search itself never sees it.",
+        none="no target")
+    patience: int = setting(
+        "Patience", int, {"paper": 50},
+        "Stop when all islands have the same best cost and each has had this many "
+        "fruitless second chances.",
+        low=0)
+    pace: float | None = setting(
+        "Pace", float, None,
+        "The most iterations a second. It slows a run for watching and does not change its course.",
+        low=0.1, none="full speed", live=True)
+    selection_bias: float = setting(
+        "Selection bias", float, 1.5,
+        "How many times likelier the best member is to be a parent than the median one.",
+        low=1, high=2, only="paper")
+    elite_spread: float = setting(
+        "Elite spread", float, 0.5,
+        "The standard deviation of the third parent's rank, as a share of the best tenth.",
+        low=0, high=10, only="paper")
+    mutation_swaps: int = setting(
+        "Mutation swaps", int, 1,
+        "How many random swaps turn a copy of a member into a mutant.",
+        low=1, high=10_000, only="paper")
+    duplicates: bool = setting(
+        "Allow duplicates", bool, False,
+        "Lets copies of a member into the population, which soon fills with clones.",
+        only="paper")
+    tolerance: float = setting(
+        "Tolerance", float, 0.05,
+        "An island has converged when worst minus best cost is within this share of "
+        "what it was in the first population.",
+        low=0, high=1, only="paper")
+    stall_limit: int | None = setting(
+        "Stall limit", int, 1_000,
+        "An island has also converged after this many iterations without a better best "
+        "or a second chance.",
+        low=1, none="no limit", only="paper")
+    # fmt: on
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Settings":
+        """Check the given settings, and take the method's defaults for the others."""
+        chosen = _checked(given)
+        method = chosen.get("method", SPECS["method"].default)
+        for name in chosen:
+            if not SPECS[name].applies_to(method):
+                raise InputError(
+                    f"{name} belongs to method={SPECS[name].only!r}, and this run has "
+                    f"method={method!r}. Leave it out, or change the method."
+                )
+        return cls(**{name: spec.default_for(method) for name, spec in SPECS.items()} | chosen)
+
+    def updated(self, changes: Mapping[str, Any]) -> "Settings":
+        """These settings with some of the live ones changed."""
+        chosen = _checked(changes)
+        for name in chosen:
+            if name not in LIVE:
+                raise InputError(f"{name} cannot change during a run. Only {', '.join(LIVE)} can.")
+        return replace(self, **chosen)
+
+
+SPECS: dict[str, Spec] = {each.name: each.metadata["spec"] for each in fields(Settings)}
+LIVE = tuple(name for name, spec in SPECS.items() if spec.live)
+
+
+def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
+    for name in given:
+        if name not in SPECS:
+            hint = did_you_mean(name, SPECS) or f" The settings are {', '.join(SPECS)}."
+            raise InputError(f"There is no setting {name!r}.{hint}")
+    return {
+        name: SPECS[name].check(name, value)
+        for name, value in given.items()
+        if value is not None or SPECS[name].none  # elsewhere None asks for the default
+    }
