@@ -89,7 +89,7 @@ class Result:
         events = self._record.events
         costs = "Int64" if self._record.samples["best"].dtype.kind == "i" else "Float64"
         table = pd.DataFrame(list(events), columns=Event._fields, dtype=object)
-        types = {"island": "Int64", "iteration": int, "seconds": float, "value": float}
+        types = {"island": "Int64", "iteration": "int64", "seconds": "float64", "value": "float64"}
         return table.astype(types | {"cost": costs}).infer_objects()
 
     def to_frame(self) -> pd.DataFrame:
@@ -105,7 +105,10 @@ class Result:
 
     @property
     def _last_improvement(self) -> Event:
-        return next(event for event in reversed(self._record.events) if event.kind == IMPROVEMENT)
+        return self._of_kind(IMPROVEMENT)[-1]
+
+    def _of_kind(self, kind: str) -> list[Event]:
+        return [event for event in self._record.events if event.kind == kind]
 
     @property
     def _standing(self) -> str | None:

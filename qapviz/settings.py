@@ -1,10 +1,10 @@
 """Every setting, declared once. Validation, the command line and the controls follow from here."""
 
 import math
+import re
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from qapviz.errors import InputError, did_you_mean
 from qapviz.text import number
 
 METHODS = ("paper",)
+GROUPED = r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,21 @@ class Spec:
         return self.only in ("", method)
 
     @property
+    def described_default(self) -> str:
+        """The default in words, for each method if they differ."""
+
+        def words(value: Any) -> str:
+            if callable(value):
+                return str(value.__doc__)
+            if isinstance(value, bool | str):
+                return str(value)
+            return self.none if value is None else number(value)
+
+        if isinstance(self.default, dict):
+            return "; ".join(f"{method}: {words(value)}" for method, value in self.default.items())
+        return words(self.default)
+
+    @property
     def allowed(self) -> str:
         """The allowed values, in words."""
         if self.choices:
@@ -60,14 +76,25 @@ class Spec:
             raise InputError(f"{name} must be {self.allowed}{otherwise}, not {value!r}.")
         return value if isinstance(value, int) else self.kind(value)
 
+    def parse(self, name: str, text: str) -> Any:
+        """The number that a person has typed, perhaps with commas between the thousands."""
+        plain = text.replace(",", "") if re.fullmatch(GROUPED, text) else text
+        for kind in (int, float):
+            try:
+                value = kind(plain)
+            except ValueError:
+                continue
+            return self.check(name, value)
+        raise InputError(f"{name} must be {self.allowed}, not {text!r}.")
+
     def _accepts(self, value: Any) -> bool:
         if self.choices:
             return isinstance(value, str) and value in self.choices
         if self.kind is bool or isinstance(value, bool):
             return self.kind is type(value)
-        if not isinstance(value, Real) or not abs(value) < 1e308:
+        if not isinstance(value, int | float) or not abs(value) < 1e308:
             return False
-        return self.low <= float(value) <= self.high and (self.kind is float or value % 1 == 0)
+        return self.low <= value <= self.high and (self.kind is float or value % 1 == 0)
 
 
 def setting(*declaration: Any, **details: Any) -> Any:
@@ -75,6 +102,7 @@ def setting(*declaration: Any, **details: Any) -> Any:
 
 
 def fresh_seed() -> int:
+    """a new one for each run"""
     return secrets.randbelow(10**9)
 
 
@@ -100,12 +128,12 @@ class Settings:
         "Members on each island. More members explore longer before they converge.",
         low=2, high=10_000)
     pollination_interval: int = setting(
-        "Pollination interval P", int, {"paper": 1_000},
+        "Pollination interval P", int, {"paper": 2_000},
         "Every P iterations the best member of all islands is sent to each of them. "
         "A small P makes the islands alike; 0 means never.",
         low=0, live=True)
     mutation_rate: float = setting(
-        "Mutation rate", float, {"paper": 0.1},
+        "Mutation rate", float, {"paper": 0.3},
         "The chance of a mutant each time an island breeds. More mutants delay convergence.",
         low=0, high=1, live=True)
     second_chance: bool = setting(
@@ -172,6 +200,10 @@ class Settings:
                     f"method={method!r}. Leave it out, or change the method."
                 )
         return cls(**{name: spec.default_for(method) for name, spec in SPECS.items()} | chosen)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The method's settings as keyword arguments, which `solve` takes back."""
+        return {n: getattr(self, n) for n, spec in SPECS.items() if spec.applies_to(self.method)}
 
     def updated(self, changes: Mapping[str, Any]) -> "Settings":
         """These settings with some of the live ones changed."""

@@ -58,4 +58,6 @@ def as_problem(source: Problem | str | os.PathLike[str]) -> Problem:
 def local_instances() -> dict[str, Path]:
     """The files in the user's QAPLIB folder, by name."""
     folder = os.environ.get(QAPLIB_FOLDER)
-    return {path.stem.lower(): path for path in sorted(Path(folder).glob("*.dat"))} if folder else {}
+    return (
+        {path.stem.lower(): path for path in sorted(Path(folder).glob("*.dat"))} if folder else {}
+    )

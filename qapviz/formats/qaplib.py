@@ -75,7 +75,9 @@ def read_solution(path: Path, problem: Problem) -> Solution:
     numbers = read_numbers(path)
     m, n = len(problem.plants), len(problem.sites)
     if (size := _size(path, numbers)) not in (m, n):
-        raise InputError(f"{path} is a solution of size {size}, but the problem has {problem._size}.")
+        raise InputError(
+            f"{path} is a solution of size {size}, but the problem has {problem._size}."
+        )
     if len(numbers.values) != m + 2:
         raise InputError(
             f"{path} should hold the size, the cost and {count(m, 'site')}, {m + 2:,} numbers, "

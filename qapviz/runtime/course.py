@@ -30,7 +30,9 @@ def pollination(reports: list[Report]) -> tuple[int, tuple[int, ...]]:
     """The island that has the best of all islands' bests, and those that gain by receiving it."""
     costs = [report.latest.best for report in reports]
     giver = costs.index(min(costs))
-    gained = (i for i, report in enumerate(reports) if costs[i] > costs[giver] and not report.halted)
+    gained = (
+        i for i, report in enumerate(reports) if costs[i] > costs[giver] and not report.halted
+    )
     return giver, tuple(gained)
 
 

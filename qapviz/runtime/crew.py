@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from queue import Empty
 from typing import Any, Self
 
@@ -13,7 +13,8 @@ from qapviz.runtime.pool import POOL, WorkerProcess
 POLL_SECONDS = 0.05
 WARM_WORKERS = 8  # kept for later runs, or as many as the last run had
 
-_PREPARING = threading.Lock()
+COMPILING = threading.Event()
+_ASSEMBLING = threading.RLock()
 
 
 class IslandError(RuntimeError):
@@ -40,14 +41,15 @@ class Crew:
 
     def assemble(self, size: int, order: Prepare, on_compile: Callable[[], None]) -> None:
         """Get workers ready. The first goes ahead, so that the others find its compiled code."""
-        for _ in range(size):
-            self._workers.append(POOL.take())
-            self._workers[-1].log_to(self._log)
-        with self._turn_to_prepare():
+        with self._turn_to_assemble(on_compile):
+            for _ in range(size):
+                self._workers.append(POOL.take())
+                self._workers[-1].log_to(self._log)
             self._send(0, order)
             while isinstance(self._receive(0), Compiling):
+                COMPILING.set()
                 on_compile()
-        self._ask(dict.fromkeys(range(1, size), order))
+            self._ask(dict.fromkeys(range(1, size), order))
 
     def ask(self, orders: Sequence[Order]) -> list[Any]:
         """Give each island its order, and wait for all of their answers."""
@@ -111,12 +113,21 @@ class Crew:
             ) from None
 
     @contextmanager
-    def _turn_to_prepare(self) -> Iterator[None]:
+    def _turn_to_assemble(self, on_compile: Callable[[], None]) -> Iterator[None]:
         """Two runs that begin together must not both compile."""
-        while not _PREPARING.acquire(timeout=POLL_SECONDS):
+        while not _ASSEMBLING.acquire(timeout=POLL_SECONDS):
+            if COMPILING.is_set():
+                on_compile()
             if self._give_up():
                 raise Abandoned
         try:
             yield
         finally:
-            _PREPARING.release()
+            COMPILING.clear()
+            _ASSEMBLING.release()
+
+
+def warm_up(size: int, order: Prepare) -> None:
+    """Leave workers in the pool that are ready for a run. Any fault is left to that run."""
+    with _ASSEMBLING, suppress(IslandError), Crew(logging.NullHandler(), lambda: False) as crew:
+        crew.assemble(min(size, WARM_WORKERS), order, on_compile=lambda: None)

@@ -63,6 +63,11 @@ class Host:
         return self._paused
 
     @property
+    def halting(self) -> bool:
+        """Whether a pause or a stop has been asked for."""
+        return self._paused or self._stop_asked_at < math.inf
+
+    @property
     def at_rest(self) -> bool:
         """Whether nothing more will happen without a command."""
         waiting = self._paused and not self._steps and self._stop_asked_at == math.inf
@@ -105,6 +110,7 @@ class Host:
             return self._course.result(self._clock.seconds, self._stop_reason)
 
     def _main(self) -> None:
+        reason: str | None
         try:
             with Crew(self.log, self._overdue) as crew:
                 try:
@@ -168,7 +174,9 @@ class Host:
                 f"{SPECS[change.setting].label} is {number(change.value or 0)} "
                 f"from iteration {number(change.iteration)}."
             )
-        length = self._pacer.length(None if self._steps else self._wanted.pace, self._seconds_left())
+        length = self._pacer.length(
+            None if self._steps else self._wanted.pace, self._seconds_left()
+        )
         return self._course.legs(min(length, self._steps or length), seconds)
 
     def _seconds_left(self) -> float:

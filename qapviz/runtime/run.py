@@ -63,7 +63,9 @@ class Run:
         if result is None:
             raise RuntimeError(host.error or "The run was stopped before it had a result.")
         if host.error:
-            warnings.warn(f"{host.error} This is the best before that.", RuntimeWarning, stacklevel=2)
+            warnings.warn(
+                f"{host.error} This is the best before that.", RuntimeWarning, stacklevel=2
+            )
         return result
 
     def __enter__(self) -> Self:

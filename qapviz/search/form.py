@@ -23,6 +23,8 @@ class Form(NamedTuple):
         """In integers where no cost can overflow them, otherwise in floats."""
         if linear is None:
             linear = np.zeros((len(flow), len(distance)), np.int64)
-        exact = all_integer(flow, distance, linear) and cost_bound(flow, distance, linear) < SAFE_INT64
+        exact = (
+            all_integer(flow, distance, linear) and cost_bound(flow, distance, linear) < SAFE_INT64
+        )
         dtype = np.int64 if exact else np.float64
         return cls(*(np.array(matrix, dtype, order="C") for matrix in (flow, distance, linear)))

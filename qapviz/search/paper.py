@@ -16,7 +16,7 @@ from qapviz.search.operators import (
     second_chance,
     selection,
 )
-from qapviz.search.population import Population, copy, evaluate, insert
+from qapviz.search.population import Population, copy, cost_in, evaluate, insert
 from qapviz.settings import Settings
 
 SURVIVORS = 10
@@ -45,15 +45,25 @@ def breed(rng: Array, population: Population, rules: Rules, bits: Array, childre
         bits[place] = uniform(rng) < 0.5
     for pair, (a, b) in enumerate(((0, 1), (0, 2), (1, 2))):
         first, second = population.genes[parents[a]], population.genes[parents[b]]
-        crossover(first, second, bits, np.bool_(True), children[2 * pair])
-        crossover(second, first, bits, np.bool_(False), children[2 * pair + 1])
+        crossover(first, second, bits, True, children[2 * pair])
+        crossover(second, first, bits, False, children[2 * pair + 1])
 
 
 @jit
 def evolve(
-    rng: Array, form: Form, population: Population, rules: Rules, tally: Array, iterations: int
+    rng: Array,
+    form: Form,
+    population: Population,
+    rules: Rules,
+    tally: Array,
+    worst: Array,
+    iterations: int,
 ) -> int:
-    """Run iterations until the last, a new best cost or convergence, and say how many."""
+    """Run iterations until the last, a new best cost or convergence, and say how many.
+
+    Convergence and `worst` are taken before the mutant enters. It enters however bad it is, and
+    would otherwise hide how alike the rest have grown.
+    """
     size, sites = population.genes.shape
     bits = np.empty(sites, np.bool_)
     children = np.empty((6, sites), population.genes.dtype)
@@ -64,6 +74,7 @@ def evolve(
         for child in children:
             replacement(population, child, evaluate(form, child))
         tally[EVALUATIONS] += len(children)
+        worst[0] = population.costs[-1]
         converged = convergence(population, rules.tolerance)
 
         if uniform(rng) < rules.mutation_rate:
@@ -87,6 +98,7 @@ class PaperMethod:
         self._form, self._settings, self._rng = form, settings, rng
         self._population = Population.vacant(form, settings.population_size, settings.duplicates)
         self._tally = np.zeros(3, np.int64)
+        self._worst = np.zeros(1, form.flow.dtype)
         self._draw(survivors=0)
         self._tolerance = np.array(settings.tolerance * (self.worst_cost - self.best_cost), float)
 
@@ -97,6 +109,7 @@ class PaperMethod:
             "genes": self._population.genes,
             "costs": self._population.costs,
             "tally": self._tally,
+            "worst": self._worst,
             "tolerance": self._tolerance,
         }
 
@@ -106,11 +119,11 @@ class PaperMethod:
 
     @property
     def best_cost(self) -> Cost:
-        return self._population.cost_at(0)
+        return cost_in(self._population.costs)
 
     @property
     def worst_cost(self) -> Cost:
-        return self._population.cost_at(-1)
+        return cost_in(self._worst)
 
     @property
     def evaluations(self) -> int:
@@ -130,7 +143,9 @@ class PaperMethod:
             float(self._tolerance),
             min(settings.stall_limit or NEVER, NEVER),
         )
-        return evolve(self._rng, self._form, self._population, rules, self._tally, iterations)
+        return evolve(
+            self._rng, self._form, self._population, rules, self._tally, self._worst, iterations
+        )
 
     def receive(self, migrant: Array) -> None:
         cost = evaluate(self._form, migrant)
@@ -143,5 +158,8 @@ class PaperMethod:
         self._draw(SURVIVORS if size > SURVIVORS else (size + 1) // 2)
 
     def _draw(self, survivors: int) -> None:
-        self._tally[EVALUATIONS] += second_chance(self._rng, self._form, self._population, survivors)
+        self._tally[EVALUATIONS] += second_chance(
+            self._rng, self._form, self._population, survivors
+        )
         self._tally[STALLED] = self._tally[CONVERGED] = 0
+        self._worst[0] = self._population.costs[-1]

@@ -31,9 +31,11 @@ class Population(NamedTuple):
         genes = np.tile(np.arange(sites, dtype=GENE), (size, 1))
         return cls(genes, np.full(size, empty, form.flow.dtype), plants, duplicates, empty)
 
-    def cost_at(self, rank: int) -> Cost:
-        cost: Cost = self.costs[rank].item()
-        return cost
+
+def cost_in(costs: Array, index: int = 0) -> Cost:
+    """A cell of an array as a Python number."""
+    cost: Cost = costs[index].item()
+    return cost
 
 
 @jit

@@ -1,0 +1,25 @@
+# The same as `make lab` and `make test`, for conda and for Windows:
+#   conda env create -f environment.yml && conda activate qapviz
+#   qapviz lab
+#   pytest
+name: qapviz
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - anywidget>=0.9
+  - bokeh>=3.9,<4
+  - ipywidgets>=8.1
+  - jupyterlab>=4.4,<5
+  - numba>=0.61
+  - numpy>=2
+  - pandas>=2.2
+  - platformdirs>=4
+  - rich>=13
+  - scipy>=1.15
+  - typer>=0.16
+  - pip
+  - pip:
+      - loky>=3.5
+      - multiprocessing-logging>=0.4,<0.5
+      - --editable .[test]

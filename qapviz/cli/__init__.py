@@ -1,0 +1,19 @@
+"""The `qapviz` command."""
+
+import typer
+
+from qapviz.cli.check import check
+from qapviz.cli.lab import lab
+from qapviz.cli.solve import solve
+from qapviz.cli.terminal import without_traceback
+
+app = typer.Typer(
+    help="Explore and solve quadratic assignment problems.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+_PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
+app.command(context_settings=_PASS_ON)(without_traceback(lab))
+app.command()(without_traceback(solve))
+app.command()(without_traceback(check))

@@ -1,0 +1,82 @@
+// The page's half of canvas.py: embeds a Bokeh document, feeds its sources, follows the theme.
+
+async function bokeh() {
+  if (!window.qapvizBokeh) {
+    await new Promise((done) => window.addEventListener("qapviz-bokeh", done, { once: true }));
+  }
+  return window.qapvizBokeh;
+}
+
+function unpacked(column) {
+  if (column instanceof DataView) {
+    const { buffer, byteOffset, byteLength } = column;
+    return new Float64Array(buffer.slice(byteOffset, byteOffset + byteLength));
+  }
+  return Array.isArray(column) ? column.map(unpacked) : column;
+}
+
+// Draws at most once for each frame of the screen, so a slow page skips data and never lags.
+function feed(model, doc) {
+  const stale = new Set();
+  const draw = () => {
+    for (const source of stale) {
+      const columns = Object.entries(model.get(`data_${source.name}`) ?? source.data);
+      source.data = Object.fromEntries(columns.map(([name, column]) => [name, unpacked(column)]));
+    }
+    stale.clear();
+  };
+  for (const source of doc.all_models) {
+    if (source.type !== "ColumnDataSource" || !source.name) continue;
+    const refresh = () => {
+      if (!stale.size) requestAnimationFrame(draw);
+      stale.add(source);
+    };
+    model.on(`change:data_${source.name}`, refresh);
+    refresh();
+  }
+}
+
+function followTheme(variables, doc) {
+  const uses = [];
+  for (const part of doc.all_models) {
+    for (const property of part) {
+      if (!property.attr.endsWith("color") || property.is_unset) continue;
+      const value = property.get_value();
+      const colour = value?.value ?? value;
+      if (typeof colour === "string" && colour in variables) uses.push([part, property.attr, colour]);
+    }
+  }
+  const paint = () => {
+    const style = getComputedStyle(document.body);
+    for (const [part, attr, colour] of uses) {
+      part.setv({ [attr]: style.getPropertyValue(variables[colour]).trim() || colour });
+    }
+  };
+  paint();
+  const observer = new MutationObserver(paint);
+  observer.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
+  return observer;
+}
+
+function resetOnDoubleClick(el, doc) {
+  el.addEventListener("dblclick", () => {
+    for (const part of doc.all_models) if (part.type === "Figure") part.reset.emit();
+  });
+}
+
+async function render({ model, el }) {
+  const Bokeh = await bokeh();
+  const doc = Bokeh.require("document").Document.from_json(JSON.parse(model.get("item")).doc);
+  const observer = followTheme(model.get("theme"), doc);
+  feed(model, doc);
+  resetOnDoubleClick(el, doc);
+  const views = await Bokeh.embed.add_document_standalone(doc, el);
+  return () => {
+    observer.disconnect();
+    views.clear();
+    doc.clear();
+    Bokeh.documents.splice(Bokeh.documents.indexOf(doc) >>> 0, 1);
+  };
+}
+
+export default { render };

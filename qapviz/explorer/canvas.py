@@ -1,0 +1,65 @@
+"""Shows a view in the page, and keeps its data sources in step with the kernel's.
+
+Each source is one synchronised trait that holds all of its thinned data. So a frame is a single
+message without the sources that did not change, and a reloaded page gets the whole history.
+jupyter_bokeh sends patches instead, which a reloaded page cannot catch up on.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from anywidget import AnyWidget
+from bokeh.embed import json_item
+from bokeh.models import ColumnDataSource
+from bokeh.resources import Resources
+from traitlets import Dict, Unicode
+
+from qapviz.plots.look import THEME_VARIABLES
+from qapviz.plots.view import View
+from qapviz.problem import Problem
+from qapviz.result import Result
+
+
+def _asset(name: str) -> str:
+    return (Path(__file__).parent / name).read_text(encoding="utf-8")
+
+
+class Assets(AnyWidget):
+    """Brings BokehJS and the style sheet from the kernel: not from a network, nor the notebook."""
+
+    _esm = _asset("assets.js")
+    _css = _asset("explorer.css")
+    bokeh = Unicode().tag(sync=True)
+
+    def __init__(self) -> None:
+        super().__init__(bokeh=Resources("inline", components=["bokeh"]).js_raw[0])
+
+
+class Canvas(AnyWidget):
+    """A view in the page. Only one thread may call `show`."""
+
+    _esm = _asset("canvas.js")
+    item = Unicode().tag(sync=True)
+    theme = Dict(THEME_VARIABLES).tag(sync=True)
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+        sources = view.root.select({"type": ColumnDataSource})
+        self._sources = {f"data_{source.name}": source for source in sources if source.name}
+        super().__init__(item=json.dumps(json_item(view.root)))
+        self.add_traits(**{name: Dict().tag(sync=True) for name in self._sources})
+
+    def show(self, problem: Problem, result: Result | None) -> None:
+        self._view.update(problem, result)
+        with self.hold_sync():
+            for name, source in self._sources.items():
+                setattr(self, name, {key: _packed(column) for key, column in source.data.items()})
+
+
+def _packed(column: Any) -> Any:
+    """Arrays as bytes of float64, which travel as binary buffers; the rest as lists."""
+    if isinstance(column, np.ndarray) or (column and isinstance(column[0], int | float)):
+        return np.asarray(column, "<f8").tobytes()
+    return [_packed(cell) if isinstance(cell, np.ndarray) else cell for cell in column]

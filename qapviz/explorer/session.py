@@ -1,0 +1,79 @@
+"""What an explorer is working on: a problem, and perhaps a run of it. It has no widgets."""
+
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from qapviz.problem import Problem
+from qapviz.result import Result
+from qapviz.runtime.crew import COMPILING, warm_up
+from qapviz.runtime.host import Host
+from qapviz.runtime.messages import Prepare
+from qapviz.search.form import Form
+from qapviz.settings import Settings
+
+
+class Session:
+    """Turns the buttons' commands, in whatever order they come, into commands to a host."""
+
+    def __init__(self, problem: Problem, settings: Callable[[], Settings]) -> None:
+        self.problem = problem
+        self.host: Host | None = None
+        self._settings = settings
+        self._warming = threading.Thread()
+
+    @property
+    def running(self) -> Host | None:
+        """The host, unless its run has ended."""
+        host = self.host
+        return host if host and not host.ended else None
+
+    @property
+    def state(self) -> str:
+        host = self.host
+        return host.state.value if host else "compiling" if COMPILING.is_set() else "ready"
+
+    @property
+    def busy(self) -> bool:
+        """Whether anything can change without a command."""
+        host = self.host
+        return not host.at_rest if host else self._warming.is_alive()
+
+    def result(self) -> Result | None:
+        host = self.host
+        return host.result() if host else None
+
+    def warm_up(self) -> None:
+        """Get workers ready in the background, while the user is still looking."""
+        problem, settings = self.problem, self._settings()
+        order = Prepare.like(Form.of(problem.flow, problem.distance, problem.site_cost), settings)
+        self._warming = threading.Thread(
+            target=warm_up, args=(settings.islands, order), daemon=True
+        )
+        self._warming.start()
+
+    def start(self) -> None:
+        if not self.running:
+            self.host = Host(self.problem, self._settings())
+
+    def pause(self) -> None:
+        """Pause, or resume if already paused."""
+        if host := self.running:
+            host.resume() if host.paused else host.pause()
+
+    def step(self) -> None:
+        self.host = self.running or Host(self.problem, self._settings(), paused=True)
+        self.host.pause(steps=1)
+
+    def steer(self, changes: Mapping[str, Any]) -> None:
+        if host := self.running:
+            host.update(changes)
+
+    def stop(self) -> None:
+        if host := self.running:
+            host.stop()
+
+    def reset(self, problem: Problem | None = None) -> None:
+        self.stop()
+        self.host = None
+        self.problem = problem or self.problem

@@ -1,0 +1,93 @@
+"""A close view of the best costs: each island's, the run's, and the best known."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from qapviz.events import IMPROVEMENT
+from qapviz.plots.look import FAINT, INK, frame, hover, island_colour, plain_figure
+from qapviz.plots.thinning import Band
+from qapviz.plots.view import fill, source
+from qapviz.result import Result
+from qapviz.text import number
+
+SETTLING = 0.04  # the share of a run whose first, high costs may leave the top of the plot
+
+
+class CostPlot:
+    def __init__(self, **options: Any) -> None:
+        self._islands = source("island_bests", "x y colour text")
+        self._overall = source("overall_best", "x y text")
+        self._known = source("best_known", "y text")
+        self.extent = source("cost_extent", "x y")
+
+        plot = self.figure = plain_figure(title="Best cost", y_axis_label="Cost", **options)
+        plot.yaxis.ticker.desired_num_ticks = 4
+        frame(plot, self.extent)
+        known = plot.hspan(
+            "y", source=self._known, line_color=FAINT, line_dash="dashed", line_width=1.5
+        )
+        overall = plot.step(
+            "x", "y", source=self._overall, mode="after", color=INK, line_width=5, alpha=0.3
+        )
+        islands = plot.multi_line("x", "y", source=self._islands, color="colour", line_width=1.8)
+        steps = plot.scatter(
+            "x", "y", source=self._overall, size=7, fill_color=None, line_color=None
+        )
+        hover(plot, [known, islands, steps])
+        self.legend = {"Overall best": overall, "Best known": known}
+
+    def clear(self) -> None:
+        for each in (self._islands, self._overall, self._known):
+            fill(each)
+        fill(self.extent, [(0, 0), (1_000, 1)])
+
+    def update(self, result: Result, bands: list[Band]) -> None:
+        fill(
+            self._islands,
+            (
+                (*_steps(band), island_colour(island), f"Best of island {island + 1}")
+                for island, band in enumerate(bands)
+            ),
+        )
+        improvements = [
+            (
+                event.iteration,
+                float(event.cost or 0),
+                f"Island {(event.island or 0) + 1} found {number(event.cost or 0)} "
+                f"at iteration {number(event.iteration)}",
+            )
+            for event in result._of_kind(IMPROVEMENT)[-300:]
+        ]
+        lowest = improvements[-1][1]
+        fill(
+            self._overall,
+            [*improvements, (result.iterations, lowest, f"Best: {number(result.cost)}")],
+        )
+
+        known = result.problem.best_known
+        if known is not None:
+            lowest = min(lowest, float(known))
+        fill(self._known, [] if known is None else [(float(known), f"Best known: {number(known)}")])
+
+        early = SETTLING * result.iterations
+        highest = max(np.interp(early, band.iteration, band.best) for band in bands)
+        span = highest - lowest or max(abs(lowest) / 100, 1)
+        right = _right_edge(result)
+        fill(self.extent, [(0, lowest - 0.07 * span), (right, lowest + 1.15 * span)])
+
+
+def _steps(band: Band) -> tuple[Any, Any]:
+    """The corners of the staircase that an island's best cost descends."""
+    corners = np.unique([0, *np.flatnonzero(np.diff(band.best)) + 1, len(band.best) - 1])
+    return band.iteration[corners].repeat(2)[1:], band.best[corners].repeat(2)[:-1]
+
+
+def _right_edge(result: Result) -> float:
+    """While a run goes on, the axis grows in steps, so that what is drawn holds still."""
+    reach = max(10, result.iterations * 1.01)
+    if result.stop_reason:
+        return reach
+    limit = 1.01 * (result.settings.max_iterations or math.inf)
+    return max(reach, min(limit, math.pow(1.5, math.ceil(math.log(reach, 1.5)))))

@@ -1,0 +1,163 @@
+"""A lane for each island: its costs as a band, with second chances and pollinations."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bokeh.models import BasicTicker, CustomJSTickFormatter
+
+from qapviz.events import HALTED, POLLINATION, SECOND_CHANCE, Event
+from qapviz.plots.look import FAINT, INK, PAPER, frame, hover, island_colour, plain_figure
+from qapviz.plots.thinning import Band, one_a_slot, slot_width
+from qapviz.plots.view import fill, source
+from qapviz.result import Result
+from qapviz.text import count, number
+
+MARK_SLOTS = 70  # the most marks of one kind along a lane
+FLOOR, CEILING = -0.4, 0.32  # of a band, about the middle of its lane
+
+
+class LanePlot:
+    """Island i is drawn about y = -(i + 1), so the first is on top and ticks can name them."""
+
+    def __init__(self, **options: Any) -> None:
+        self._bands = source("bands", "x y colour")
+        self._bests = source("band_floors", "x y colour")
+        self._samples = source("samples", "x y island best worst")
+        self._chances = source("second_chances", "x y size text")
+        self._halts = source("halts", "x y text")
+        self._rounds = source("pollinations", "x alpha text")
+        self._gave = source("gave", "x y size text")
+        self._gained = source("gained", "x y size text")
+        self._extent = source("lane_extent", "x y")
+
+        plot = self.figure = plain_figure(
+            title="Each island, from its best member up to its worst",
+            x_axis_label="Iteration",
+            y_axis_label="Cost (square-root scale)",
+            **options,
+        )
+        frame(plot, self._extent)
+        plot.grid.visible = False
+        plot.yaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=10)
+        plot.yaxis.formatter = CustomJSTickFormatter(code="return `Island ${-tick}`")
+
+        plot.patches("x", "y", source=self._bands, color="colour", alpha=0.4, line_width=0.5)
+        plot.multi_line("x", "y", source=self._bests, color="colour", line_width=2)
+        rounds = plot.vspan("x", source=self._rounds, line_color=INK, line_alpha="alpha")
+        samples = plot.scatter(
+            "x", "y", source=self._samples, size=4, fill_color=None, line_color=None
+        )
+
+        def marks(data: Any, marker: str, fill_color: str, size: Any = "size") -> Any:
+            colours = {"fill_color": fill_color, "line_color": PAPER if fill_color == INK else INK}
+            return plot.scatter("x", "y", source=data, marker=marker, size=size, **colours)
+
+        self.legend = {
+            "Pollination": rounds,
+            "Gave": marks(self._gave, "diamond", INK),
+            "Gained": marks(self._gained, "circle", PAPER),
+            "Second chance": marks(self._chances, "inverted_triangle", FAINT),
+            "Halted": marks(self._halts, "square", INK, size=9),
+        }
+        self.legend["Second chance"].glyph.line_color = None
+        hover(plot, list(self.legend.values()))
+        hover(
+            plot,
+            [samples],
+            "Island @island, iteration @x{0,0}: best @best{0,0.[00]}, worst @worst{0,0.[00]}",
+            limit=1,
+        )
+
+    def clear(self) -> None:
+        marks = (self._chances, self._halts, self._rounds, self._gave, self._gained)
+        for each in (self._bands, self._bests, self._samples, *marks):
+            fill(each)
+        self._span(lanes=4)
+
+    def update(self, result: Result, bands: list[Band]) -> None:
+        low = min(band.best[-1] for band in bands)
+        spread = max(band.worst.max() for band in bands) - low or 1
+
+        def height(island: int, cost: Any) -> Any:
+            share = np.sqrt(np.maximum(cost - low, 0) / spread)
+            return -(island + 1) + FLOOR + (CEILING - FLOOR) * share
+
+        def at_best(island: int, event: Event) -> float:
+            band = bands[island]
+            return float(height(island, np.interp(event.iteration, band.iteration, band.best)))
+
+        self._span(len(bands))
+        self._draw_bands(bands, height)
+        size = min(9.0, 4 + 20 / len(bands))
+        width = slot_width(result.iterations, MARK_SLOTS)
+        self._draw_second_chances(result, width, size)
+        self._draw_pollinations(result, width, size, at_best)
+        fill(
+            self._halts,
+            (
+                (event.iteration, at_best(event.island or 0, event), _told(event, "halted"))
+                for event in result._of_kind(HALTED)
+            ),
+        )
+
+    def _span(self, lanes: int) -> None:
+        fill(self._extent, [(0, -0.48), (0, -lanes - 0.54)])
+
+    def _draw_bands(self, bands: list[Band], height: Callable[[int, Any], Any]) -> None:
+        outlines, floors, samples = [], [], []
+        for island, (x, best, worst) in enumerate(bands):
+            floor, ceiling, colour = (
+                height(island, best),
+                height(island, worst),
+                island_colour(island),
+            )
+            outlines.append((np.append(x, x[::-1]), np.append(floor, ceiling[::-1]), colour))
+            floors.append((x, floor, colour))
+            samples.append((x, (floor + ceiling) / 2, np.full(len(x), island + 1), best, worst))
+        fill(self._bands, outlines)
+        fill(self._bests, floors)
+        self._samples.data = dict(zip(self._samples.data, np.hstack(samples), strict=True))
+
+    def _draw_second_chances(self, result: Result, width: int, size: float) -> None:
+        events = result._of_kind(SECOND_CHANCE)
+        fill(
+            self._chances,
+            (
+                (
+                    event.iteration,
+                    -(island + 1) + 0.4,
+                    size - 1,
+                    _told(event, "took a second chance"),
+                )
+                for island in range(result.settings.islands)
+                for event in one_a_slot((e for e in events if e.island == island), width)
+            ),
+        )
+
+    def _draw_pollinations(
+        self, result: Result, width: int, size: float, at_best: Callable[[int, Event], float]
+    ) -> None:
+        rounds, gave, gained = [], [], []
+        for event in one_a_slot(result._of_kind(POLLINATION), width, lambda e: len(e.gained)):
+            x, giver = event.iteration, event.island or 0
+            gain = f"{count(len(event.gained), 'island')} gained" if event.gained else "none gained"
+            text = f"{_told(event, 'gave its best')}; {gain}"
+            rounds.append((x, 0.6 if event.gained else 0.15, text))
+            if event.gained:
+                gave.append((x, at_best(giver, event), size + 5, text))
+            for island in event.gained:
+                text = (
+                    f"Island {island + 1} gained from island {giver + 1} at iteration {number(x)}"
+                )
+                gained.append((x, at_best(island, event), size - 2, text))
+        fill(self._rounds, rounds)
+        fill(self._gave, gave)
+        fill(self._gained, gained)
+
+
+def _told(event: Event, deed: str) -> str:
+    return (
+        f"Island {(event.island or 0) + 1} {deed} at iteration {number(event.iteration)}, "
+        f"with cost {number(event.cost or 0)}"
+    )

@@ -1,0 +1,143 @@
+"""Drives `qapviz lab` in a real browser. The tests and the benchmarks share it."""
+
+import ast
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager, suppress
+from urllib.parse import urlsplit
+
+import psutil
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
+PATIENCE_MS = 120_000
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+SOURCE = """([name, index]) => {
+    const sources = (window.qapvizBokeh?.documents ?? []).map(d => d.get_model_by_name(name));
+    const data = sources.filter(Boolean)[index]?.data ?? {};
+    const plain = (column) => typeof column === "object" ? Array.from(column, plain) : column;
+    return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, plain(column)]));
+}"""
+
+
+@contextmanager
+def server(folder, command=(sys.executable, "-m", "qapviz")):
+    """Run `qapviz lab` in a folder, with settings of its own. Yields the address that it prints."""
+    private = (
+        "JUPYTER_CONFIG_DIR",
+        "JUPYTER_RUNTIME_DIR",
+        "JUPYTERLAB_WORKSPACES_DIR",
+        "IPYTHONDIR",
+    )
+    environment = os.environ | {name: str(folder / ".private" / name) for name in private}
+    options = ["--no-browser", "--ip=127.0.0.1", "--LabApp.expose_app_in_browser=True"]
+    process = psutil.Popen(
+        [*command, "lab", *options], cwd=folder, env=environment, stderr=subprocess.PIPE, text=True
+    )
+    try:
+        printed = []
+        for line in process.stderr:
+            printed.append(line)
+            if address := re.search(r"http://127\.0\.0\.1:\d+/\S*token=\w+", line):
+                break
+        else:
+            raise RuntimeError("".join(printed))
+        threading.Thread(target=process.stderr.read, daemon=True).start()
+        yield address[0]
+    finally:
+        for each in [*process.children(recursive=True), process]:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        yield browser
+        browser.close()
+
+
+class Lab:
+    """One JupyterLab page. It notes console errors, and blocks and notes requests that leave."""
+
+    def __init__(self, browser, address, width=1440, height=900):
+        self.errors, self.outside = [], []
+        context = browser.new_context(viewport={"width": width, "height": height})
+        context.route(_leaves_loopback, lambda r: (self.outside.append(r.request.url), r.abort()))
+        page = self.page = context.new_page()
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.goto(address)
+
+    def button(self, name, index=0):
+        buttons = self.page.locator(".qapviz button")
+        return buttons.filter(has_text=re.compile(rf"^\s*{name}$")).nth(index)
+
+    def unfold(self, title):
+        self.page.locator(".qapviz .jupyter-widget-Collapse-header", has_text=title).click()
+
+    def slide(self, label, key, times=1):
+        """Move a slider with the keyboard."""
+        self.page.locator(".qapviz .widget-hslider", has_text=label).locator(".noUi-handle").focus()
+        for _ in range(times):
+            self.page.keyboard.press(key)
+
+    def status(self, index=0):
+        return self.page.locator(".qapviz-status").nth(index)
+
+    def wait_for_state(self, state, index=0):
+        expect(self.status(index).locator(".qapviz-state")).to_have_text(state)
+
+    def data(self, source, index=0):
+        """The columns of one of the plots' data sources, as the page has them."""
+        return self.page.evaluate(SOURCE, [source, index])
+
+    def wait_for_data(self, source, condition, index=0):
+        """Wait until a JavaScript condition holds of the source's `data`."""
+        check = f"(which) => {{ const data = ({SOURCE})(which); return data.x && ({condition}); }}"
+        self.page.wait_for_function(check, arg=[source, index], polling=50)
+        return self.data(source, index)
+
+    def command(self, name, **arguments):
+        script = "async ([name, args]) => { await jupyterapp.commands.execute(name, args); }"
+        self.page.evaluate(script, [name, arguments])
+
+    def run_cell(self, index, code=None):
+        """Run a cell of the notebook, with new code if there is some."""
+        self.page.evaluate(
+            """([index, code]) => {
+                const notebook = jupyterapp.shell.currentWidget.content;
+                notebook.activeCellIndex = index;
+                if (code) notebook.activeCell.model.sharedModel.setSource(code);
+            }""",
+            [index, code],
+        )
+        self.command("notebook:run-cell")
+
+    def python(self, expression):
+        """The value of an expression in the notebook's kernel, by way of JSON."""
+        reply = self.page.evaluate(
+            """async (value) => {
+                const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+                const request = { code: "", silent: true, user_expressions: { value } };
+                return (await kernel.requestExecute(request).done).content.user_expressions.value;
+            }""",
+            f"__import__('json').dumps({expression})",
+        )
+        assert reply["status"] == "ok", reply
+        return json.loads(ast.literal_eval(reply["data"]["text/plain"]))
+
+
+def _leaves_loopback(url):
+    return urlsplit(url).hostname not in ("127.0.0.1", "localhost", None)

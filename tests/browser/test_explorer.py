@@ -1,0 +1,67 @@
+from playwright.sync_api import expect
+
+EVENTS = "explorer.result.events.query('kind == \"{}\"').iteration.tolist()"
+
+
+def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab):
+    page = lab.page
+    for part in (lab.button("Start"), lab.status(), page.locator(".qapviz-progress")):
+        expect(part).to_be_in_viewport(ratio=1)
+    assert (
+        page.request.get(page.url.split("/lab")[0] + "/api/contents", headers={"Cookie": ""}).status
+        == 403
+    )
+
+    lab.button("Start").click()
+    early = lab.wait_for_data("samples", "data.x.length > 0")
+    lab.wait_for_data("samples", f"Math.max(...data.x) > {max(early['x']) + 100}")
+    assert len(lab.data("plants")["label"]) == 25
+
+    lab.slide("Pollination", "ArrowLeft", 5)
+    lab.wait_for_data("setting_changes", "data.label.includes('P = 50')")
+    lab.slide("Mutation", "End")
+    marks = lab.wait_for_data("setting_changes", "data.label.includes('Mutation 1')")
+    changed = int(max(marks["x"]))
+    lab.wait_for_data("pollinations", f"data.x.filter(x => x > {changed}).length >= 4")
+
+    lab.button("Pause").click()
+    lab.wait_for_state("Paused")
+    iterations = lab.python("explorer.result.iterations")
+    since = [at for at in lab.python(EVENTS.format("pollination")) if at > changed]
+    assert since == [at for at in range(0, iterations, 50) if at > changed]
+    spent = f"explorer.result.history.query('island == 0 and iteration >= {changed}')"
+    rates = lab.python(f"{spent}.diff().dropna().eval('evaluations / iteration').tolist()")
+    assert min(rates) == 7  # six children and a mutant in every iteration
+
+    lab.button("Step").click()
+    whole = lab.wait_for_data("samples", f"Math.max(...data.x) == {iterations + 1}")
+    marks = lab.data("setting_changes")
+    lab.command("docmanager:save")
+    page.reload()
+    lab.wait_for_state("Paused")
+    assert lab.wait_for_data("samples", "data.x.length > 0") == whole
+    assert (min(whole["x"]), lab.data("setting_changes")) == (0, marks)
+
+    lab.button("Resume").click()
+    lab.wait_for_data("samples", f"Math.max(...data.x) > {iterations + 1}")
+    page.reload()
+    assert min(lab.wait_for_data("samples", "data.x.length > 0")["x"]) == 0
+    lab.unfold("Log")
+    expect(page.locator(".qapviz-log")).to_contain_text("Island 4 began in process")
+    lab.button("Stop").click()
+    expect(lab.status()).to_contain_text("you stopped it")
+    expect(lab.status()).to_contain_text(f"{lab.python('explorer.result.cost'):,}")
+
+
+def test_other_cells_run_meanwhile_and_running_the_cell_again_ends_the_run(lab, tmp_path):
+    lab.button("Start").click()
+    lab.wait_for_state("Running")
+    lab.run_cell(3, "old = explorer\nprint('so far', old.result.cost, old.result.stop_reason)")
+    expect(lab.page.locator(".jp-OutputArea-output", has_text="so far")).to_contain_text("None")
+    lab.run_cell(1)
+    lab.wait_for_state("Ready")
+    assert lab.python("old._session.host.wait_for(lambda: old._session.host.ended, 60)")
+    assert lab.python("old.result.stop_reason") == "stopped"
+    lab.page.wait_for_function("qapvizBokeh.documents.length == 2")
+    lab.command("docmanager:save")
+    assert (tmp_path / "notebooks" / "01_explore.ipynb").stat().st_size < 20_000

@@ -1,0 +1,86 @@
+"""What only a fresh interpreter can show."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from tests.helpers import until
+
+ENDLESS = "'hospital', method='paper', patience=10**9"
+
+
+@pytest.fixture
+def script(tmp_path):
+    started = []
+
+    def launch(code, **environment):
+        path = tmp_path / "script.py"
+        path.write_text(f"import logging, sys, qapviz\n{code}")
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        process = subprocess.Popen(
+            [sys.executable, "-u", path],
+            env=os.environ | environment,
+            start_new_session=True,
+            **pipes,
+        )
+        started.append(process)
+        return process
+
+    yield launch
+    for process in started:
+        process.kill()
+
+
+def test_a_script_needs_no_main_guard_and_exits_silently(script):
+    code = "print('once')\nprint(qapviz.solve('paper', method='paper', max_iterations=9).cost)"
+    script(code).communicate()  # in case there is compiling to announce
+    assert script(code).communicate() == ("once\n32\n", "")
+
+
+def test_the_host_needs_no_numba_and_a_worker_no_bokeh_or_pandas(script):
+    heavy = "print(*(name for name in ('numba', 'bokeh', 'pandas') if name in sys.modules))"
+    code = f"{heavy}\nimport qapviz.runtime.pool, qapviz.runtime.worker\n{heavy}"
+    assert script(code).communicate()[0] == "\nnumba\n"
+
+
+def test_one_island_compiles_once_and_it_is_announced(script, tmp_path):
+    code = "qapviz.solve('paper', method='paper', max_iterations=9)"
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}
+    out, err = script(code, PYTHONUNBUFFERED="1", **cache).communicate()
+    saved = [line for line in out.splitlines() if "data saved to" in line]
+    assert len(saved) == len(set(saved)) > 0
+    assert err.count("Compiling") == 1
+    out, err = script(code, PYTHONUNBUFFERED="1", **cache).communicate()
+    assert ("data loaded" in out, "data saved" in out, err) == (True, False, "")
+
+
+def test_workers_die_with_a_killed_host(script):
+    process = script(f"run = qapviz.start({ENDLESS})\nprint(run.result(wait=False))\nrun.result()")
+    process.stdout.readline()
+    children = psutil.Process(process.pid).children()
+    assert len(children) >= 4
+    process.kill()
+    until(lambda: not any(map(alive, children)))
+
+
+@pytest.mark.skipif(not hasattr(os, "killpg"), reason="Sends Ctrl-C as a POSIX terminal does.")
+def test_ctrl_c_gives_back_the_best_so_far(script):
+    process = script(
+        "logging.basicConfig(level='INFO', stream=sys.stdout)\n"
+        f"print(qapviz.solve({ENDLESS}).stop_reason)"
+    )
+    next(line for line in process.stdout if "second chance" in line)
+    os.killpg(process.pid, signal.SIGINT)
+    assert "stopped" in process.stdout.read().splitlines()
+    assert "Traceback" not in process.stderr.read()
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False

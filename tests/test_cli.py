@@ -1,0 +1,63 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+import qapviz
+from qapviz.cli import app
+from qapviz.cli.lab import put_tutorials
+from qapviz.settings import SPECS
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), env={"COLUMNS": "200"})
+
+
+def test_json_is_one_object_that_agrees_with_python():
+    options = "--method paper --seed 5 --max-iterations 300 --islands 2 --no-second-chance"
+    printed = json.loads(run("solve", "hospital", "--json", *options.split()).stdout)
+    result = qapviz.solve("hospital", **printed["settings"])
+    assert (result.seed, result.settings.islands, result.settings.second_chance) == (5, 2, False)
+    assert (printed["cost"], printed["assignment"]) == (result.cost, result.assignment.tolist())
+
+
+def test_people_read_sites_from_one_and_progress_goes_to_stderr():
+    done = run("solve", "paper", "--method", "paper", "--pace", 10, "--max-iterations", 10)
+    assert "Best cost 32, gap 0 to the optimum 32" in done.stdout
+    assert "from 1: 1 3" in done.stdout
+    assert "Iteration" in done.stderr
+    assert "Iteration" not in done.stdout
+
+
+def test_every_setting_has_an_option():
+    shown = run("solve", "--help").stdout
+    assert [name for name in SPECS if f"--{name.replace('_', '-')}" not in shown] == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "missing[b].dat"], "no file or example 'missing[b].dat'"),
+        (["solve", "paper", "--islands", "0"], "--islands must be a whole number from 1 to 256"),
+        (["solve", "paper", "--time-limit", "soon"], "not 'soon'"),
+        (["check", "paper", "missing\x1b[2J.sln"], r"missing\x1b[2J.sln cannot be read"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line(arguments, message):
+    done = run(*arguments)
+    assert (done.exit_code, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert message in done.stderr
+
+
+def test_check_recomputes_a_solution(qaplib):
+    done = run("check", qaplib / "kra32.dat", qaplib / "kra32.sln")
+    assert "costs 88,700, not the stated 88,900" in done.stdout
+    assert done.stderr.startswith("Warning:")
+
+
+def test_lab_never_overwrites_a_tutorial(tmp_path):
+    notebook = put_tutorials(tmp_path / "notebooks") / "01_explore.ipynb"
+    assert "qapviz.explore()" in notebook.read_text(encoding="utf-8")
+    notebook.write_text("mine")
+    put_tutorials(tmp_path / "notebooks")
+    assert notebook.read_text() == "mine"

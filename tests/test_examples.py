@@ -1,0 +1,34 @@
+import pytest
+
+from qapviz import InputError, load
+from qapviz.examples import NAMES
+from tests.helpers import brute_force
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "paper"])
+def test_an_example_says_that_it_is_invented(name):
+    assert "Invented data" in load(name)._about
+
+
+def test_the_named_examples_have_their_shapes():
+    shapes = {name: (len(load(name).plants), len(load(name).sites)) for name in NAMES[:3]}
+    assert shapes == {"hospital": (25, 25), "factories": (12, 20), "keyboard": (26, 26)}
+
+
+@pytest.mark.parametrize("name", ["planted-1", "planted-2", "planted-5-1", "planted-7-2", "paper"])
+def test_a_stated_optimum_is_the_optimum(name):
+    problem = load(name)
+    assert problem.best_known == brute_force(problem)
+
+
+@pytest.mark.parametrize("kind", ["planted", "grid", "random"])
+def test_a_generator_follows_its_size_and_seed(kind):
+    first, again, other = (load(f"{kind}-17-{seed}").flow for seed in (4, 4, 5))
+    assert first.shape == (17, 17)
+    assert first.tolist() == again.tolist() != other.tolist()
+
+
+@pytest.mark.parametrize("name", ["grid-0", "grid-2001"])
+def test_a_generator_refuses_sizes_beyond_the_limits(name):
+    with pytest.raises(InputError, match="from 1 to 2,000"):
+        load(name)

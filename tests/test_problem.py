@@ -1,0 +1,106 @@
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+
+from qapviz import InputError, Problem, load
+from tests.helpers import plain_cost, problems
+
+TWO = [[0, 1], [1, 0]]
+
+
+@pytest.mark.parametrize(("sites", "cost"), [((1, 2), 86), ((3, 1), 38), ((1, 3), 32)])
+def test_the_papers_placements_cost_what_it_says(sites, cost):
+    assert load("paper").cost([site - 1 for site in sites]) == cost
+
+
+@given(problems())
+def test_cost_follows_the_definition(problem):
+    sites = np.arange(len(problem.sites))[::-1][: len(problem.plants)]
+    assert problem.cost(sites) == pytest.approx(plain_cost(problem, sites), rel=1e-12, abs=1e-9)
+
+
+@pytest.mark.parametrize("size", [2**31 - 1, 2**32, 2**62, 2**63 - 1, -(2**63)])
+def test_integer_costs_are_exact_beyond_64_bits(size):
+    matrix = [[0, size], [size, 0]]
+    assert Problem(matrix, matrix).cost([0, 1]) == 2 * size * size
+
+
+def test_narrow_integer_types_do_not_wrap():
+    matrix = np.array([[0, 200], [200, 0]], np.uint8)
+    assert Problem(matrix, matrix).cost([0, 1]) == 80_000
+
+
+def test_whole_floats_give_integer_costs_and_decimals_are_numbers():
+    assert repr(Problem(np.ones((2, 2)), TWO).cost([0, 1])) == "2"
+    assert Problem([[0, Decimal("1.5")], [0, 0]], TWO).cost([0, 1]) == 1.5
+
+
+def test_a_problem_keeps_its_own_read_only_copy():
+    flow = np.array(TWO)
+    problem = Problem(flow, TWO)
+    flow[0, 1] = 7
+    assert problem.cost([0, 1]) == 2
+    with pytest.raises(ValueError, match="read-only"):
+        problem.flow[0, 1] = 7
+
+
+def test_labels_name_and_align_the_tables():
+    flow = pd.DataFrame([[5, 0], [0, 2]], index=["a", "b"], columns=["b", "a"])
+    distance = pd.DataFrame([[0, 1], [3, 0]], columns=["x", "y"])
+    site_cost = pd.DataFrame([[1, 2], [3, 4]], index=["b", "a"], columns=["y", "x"])
+    problem = Problem(flow, distance, site_cost=site_cost)
+    assert (problem.plants, problem.sites) == (("a", "b"), ("x", "y"))
+    assert problem.flow.tolist() == [[0, 5], [2, 0]]
+    assert problem.site_cost.tolist() == [[4, 3], [2, 1]]
+
+
+@pytest.mark.parametrize(
+    ("flow", "message"),
+    [
+        ([[0, 1, 2], [1, 0, 2]], "flow must be square, but it is 2 x 3"),
+        ([[0, 1], [1]], "row 1 has 2 values and row 2 has 1"),
+        ([], "at least one row"),
+        ("flow.csv", "use qapviz.load"),
+        ([[0, float("nan")], [1, 0]], "row 1, column 2: nan is a missing value"),
+        ([[0, 1], [float("inf"), 0]], "row 2, column 1: inf is infinite"),
+        ([[0, "a"], [1, 0]], "row 1, column 2: 'a' is not a real number"),
+        ([[0, None], [1, 0]], "row 1, column 2: None is not a real number"),
+        (np.array(TWO) * 1j, "is not a real number"),
+        ([[0, 2**63], [1, 0]], "row 1, column 2: .* does not fit"),
+        (np.array([[0, 2**63], [1, 0]], np.uint64), "does not fit"),
+        ([[0, 1e305], [1, 0]], "overflow"),
+        (np.ones((3, 3)), "more plants than sites"),
+        (np.ma.masked_equal(TWO, 1), "masked"),
+        (np.broadcast_to(1, (2001, 2001)), "limit is 2,000"),
+        (pd.DataFrame(TWO, index=["a", "a"]), "label 'a' 2 times"),
+        (pd.DataFrame(TWO, index=["a", "b"], columns=["a", "c"]), "no column labelled 'b'"),
+    ],
+)
+def test_a_bad_matrix_is_refused_with_its_cause(flow, message):
+    with pytest.raises(InputError, match=message):
+        Problem(flow, TWO)
+
+
+@pytest.mark.parametrize("keyword", ["site_cost", "coordinates"])
+def test_an_extra_table_must_fit(keyword):
+    with pytest.raises(InputError, match=f"{keyword} must be 2 x 2, but it is 1 x 2"):
+        Problem(TWO, TWO, **{keyword: [[1, 2]]})
+
+
+@pytest.mark.parametrize(
+    ("sites", "message"),
+    [
+        ([0], r"shape \(1,\)"),
+        ([0, 3], "has 3"),
+        ([-1, 0], "has -1"),
+        ([1, 1], "2 plants on site 1"),
+        ([0.5, 1], "float64"),
+        ([[0], 1], "ragged"),
+    ],
+)
+def test_a_bad_assignment_is_refused(sites, message):
+    with pytest.raises(InputError, match=message):
+        load("paper").cost(sites)
