@@ -18,12 +18,12 @@ def check(
 ) -> None:
     """Say how a problem was understood, and recompute the cost of a solution."""
     loaded = load(problem)
+    read = read_solution(solution, loaded) if solution else None
     say(f"{loaded.name}: {loaded._size}. {loaded._about}".strip())
     if known := loaded._known:
         say(f"{'Optimum' if known.proven else 'Best known cost'}: {number(known.cost)}.")
-    if solution is None:
+    if read is None:
         return
-    read = read_solution(solution, loaded)
     order = "each site's plant" if read.inverted else "each plant's site"
     say(f"{solution} lists {order}, counting from {read.counts_from}.")
     claim = "as it states" if read.verified else f"not the stated {number(read.stated_cost)}"

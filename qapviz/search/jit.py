@@ -27,7 +27,17 @@ _FOLDER = _cache_folder()
 
 
 def jit(function: Function) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    """Compile a function when it is first called."""
+    return _compiled(function)
+
+
+def kernel(function: Function) -> Function:
+    """Like `jit`, for a function that makes no arrays and so need not count references to them."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _FOLDER
     try:
         compiled.enable_caching()

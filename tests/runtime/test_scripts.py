@@ -71,6 +71,7 @@ def test_workers_die_with_a_killed_host(script):
 @pytest.mark.skipif(not hasattr(os, "killpg"), reason="Sends Ctrl-C as a POSIX terminal does.")
 def test_ctrl_c_gives_back_the_best_so_far(script):
     process = script(
+        "import signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "logging.basicConfig(level='INFO', stream=sys.stdout)\n"
         f"print(qapviz.solve({ENDLESS}).stop_reason)"
     )
