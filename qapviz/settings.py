@@ -12,7 +12,7 @@ import numpy as np
 from qapviz.errors import InputError, did_you_mean
 from qapviz.text import number
 
-METHODS = ("paper",)
+METHODS = ("memetic", "paper")
 GROUPED = r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"
 
 
@@ -106,34 +106,46 @@ def fresh_seed() -> int:
     return secrets.randbelow(10**9)
 
 
+def usable_cores() -> int:
+    """one for each usable core"""
+    from loky import cpu_count  # heeds affinity and the limits of a container
+
+    return min(int(cpu_count()), 256)
+
+
+def the_time_limit() -> int:
+    """the time limit, or 10 without one"""
+    return 10
+
+
 # fmt: off
 @dataclass(frozen=True)
 class Settings:
     """The settings of one run, checked and with every default filled in."""
 
     method: str = setting(
-        "Method", str, "paper",
-        "The search that each island runs.",
+        "Method", str, "memetic",
+        "The search that each island runs: the strong one, or the paper's genetic algorithm.",
         choices=METHODS)
     seed: int = setting(
         "Seed", int, fresh_seed,
         "Fixes every random choice, so that a run can be repeated.",
         low=0)
     islands: int = setting(
-        "Islands", int, {"paper": 4},
+        "Islands", int, {"memetic": usable_cores, "paper": 4},
         "How many populations evolve side by side, each in a process of its own.",
         low=1, high=256)
     population_size: int = setting(
-        "Population size", int, {"paper": 100},
+        "Population size", int, {"memetic": 20, "paper": 100},
         "Members on each island. More members explore longer before they converge.",
         low=2, high=10_000)
     pollination_interval: int = setting(
-        "Pollination interval P", int, {"paper": 2_000},
+        "Pollination interval P", int, 2_000,
         "Every P iterations the best member of all islands is sent to each of them. "
         "A small P makes the islands alike; 0 means never.",
         low=0, live=True)
     mutation_rate: float = setting(
-        "Mutation rate", float, {"paper": 0.3},
+        "Mutation rate", float, 0.3,
         "The chance of a mutant each time an island breeds. More mutants delay convergence.",
         low=0, high=1, live=True)
     second_chance: bool = setting(
@@ -144,7 +156,7 @@ class Settings:
         "Stop after this many iterations of each island.",
         low=0, none="no limit")
     time_limit: float | None = setting(
-        "Time limit", float, {"paper": 900},
+        "Time limit", float, {"memetic": 10, "paper": 900},
         "Stop after this many seconds of search. Start-up and pauses do not count.",
         low=0.001, none="no limit")
     target: float | None = setting(
@@ -152,7 +164,7 @@ class Settings:
         "Stop once a layout costs this much or less. The search itself never sees it.",
         none="no target")
     patience: int = setting(
-        "Patience", int, {"paper": 50},
+        "Patience", int, {"memetic": 3, "paper": 50},
         "Stop when all islands have the same best cost and each has had this many "
         "fruitless second chances.",
         low=0)
@@ -160,6 +172,10 @@ class Settings:
         "Pace", float, None,
         "The most iterations a second. It slows a run for watching and does not change its course.",
         low=0.1, none="full speed", live=True)
+    horizon: float = setting(
+        "Horizon", float, the_time_limit,
+        "The seconds of work that the search plans for. It explores early, and refines late.",
+        low=0.001, high=10**6, only="memetic")
     selection_bias: float = setting(
         "Selection bias", float, 1.5,
         "How many times likelier the best member is to be a parent than the median one.",
@@ -199,6 +215,8 @@ class Settings:
                     f"{name} belongs to method={SPECS[name].only!r}, and this run has "
                     f"method={method!r}. Leave it out, or change the method."
                 )
+        if chosen.get("time_limit"):
+            chosen.setdefault("horizon", min(chosen["time_limit"], SPECS["horizon"].high))
         return cls(**{name: spec.default_for(method) for name, spec in SPECS.items()} | chosen)
 
     def as_dict(self) -> dict[str, Any]:

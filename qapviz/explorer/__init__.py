@@ -16,8 +16,8 @@ def explore(
 
     Args:
         problem_or_result: A `Problem`, or anything that `load` takes. By default, the hospital.
-        **settings: What the controls begin with, as for `solve`. The method is "paper", and
-            the run is paced and limited so that it takes about a minute.
+        **settings: What the controls begin with, as for `solve`. The method is "paper"
+            unless given, and its run is paced and limited so that it takes about a minute.
 
     The widget's `result` is the run so far, for other cells to read. Its `close()` ends the
     run, and so does running its cell again.

@@ -54,7 +54,7 @@ class Explorer(widgets.VBox):
         super().__init__(
             [
                 Assets(),
-                _row(self._picker.widget, buttons.add_class("qapviz-buttons")),
+                _row(self._picker.widget, self._form.method, buttons.add_class("qapviz-buttons")),
                 _row(*self._form.sliders),
                 self._status,
                 _row(*self._canvases),

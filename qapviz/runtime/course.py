@@ -20,7 +20,7 @@ from qapviz.search.form import Form
 from qapviz.settings import Settings
 
 # Iterations between two checks for the target and for convergence.
-CHECK_INTERVAL = {"paper": 1_000}
+CHECK_INTERVAL = {"memetic": 50, "paper": 1_000}
 STEERING = ("pollination_interval", "mutation_rate")
 
 Timed = TypeVar("Timed", Sample, Event)

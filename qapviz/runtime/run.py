@@ -105,6 +105,7 @@ def solve(problem: Problem | str | os.PathLike[str], **settings: Any) -> Result:
         **settings: Such as `method`, `seed`, `islands`, `population_size`,
             `pollination_interval`, `mutation_rate`, `second_chance`, `max_iterations`,
             `time_limit` and `target`. docs/settings.md has them all, with their defaults.
+            With none, the memetic method runs on every core for up to 10 seconds.
 
     >>> result = solve("paper", seed=1)
     >>> result.cost, result.assignment.tolist()

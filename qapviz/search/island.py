@@ -8,11 +8,15 @@ from qapviz.arrays import Array
 from qapviz.events import HALTED, IMPROVEMENT, SECOND_CHANCE, Event, Sample, sample_stride
 from qapviz.search.chance import generator
 from qapviz.search.form import Form
+from qapviz.search.memetic.method import MemeticMethod
 from qapviz.search.method import Method
 from qapviz.search.paper import PaperMethod
 from qapviz.settings import Settings
 
-METHODS: dict[str, Callable[[Form, Settings, Array], Method]] = {"paper": PaperMethod}
+METHODS: dict[str, Callable[[Form, Settings, Array], Method]] = {
+    "memetic": MemeticMethod,
+    "paper": PaperMethod,
+}
 
 
 class Island:
@@ -92,7 +96,4 @@ class Island:
 
 def rehearse(form: Form, settings: Settings) -> None:
     """Call each compiled function that a run on such a form needs, so that it is ready."""
-    method = Island(0, form, settings).method
-    method.evolve(1, settings.mutation_rate)
-    method.receive(method.best)
-    method.second_chance()
+    Island(0, form, settings).method.rehearse()

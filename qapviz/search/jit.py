@@ -18,7 +18,7 @@ def _cache_folder() -> str:
     Numba notices a change only in a function's own file, not in the files of the functions that
     it calls, and would go on running their old code after an upgrade.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     base = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("qapviz")
     return str(Path(base, sha256(sources).hexdigest()[:16]))
 
@@ -37,7 +37,9 @@ def kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _FOLDER
     try:
         compiled.enable_caching()

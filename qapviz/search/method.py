@@ -35,3 +35,6 @@ class Method(Protocol):
 
     def second_chance(self) -> None:
         """Start afresh after convergence."""
+
+    def rehearse(self) -> None:
+        """Call each compiled function once. The state is of no use afterwards."""

@@ -157,6 +157,10 @@ class PaperMethod:
         size = len(self._population.costs)
         self._draw(SURVIVORS if size > SURVIVORS else (size + 1) // 2)
 
+    def rehearse(self) -> None:
+        self.evolve(1, 0)
+        self.receive(self.best)
+
     def _draw(self, survivors: int) -> None:
         self._tally[EVALUATIONS] += second_chance(
             self._rng, self._form, self._population, survivors

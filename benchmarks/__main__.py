@@ -1,0 +1,49 @@
+"""Runs benchmarks by name, and prints a Markdown table for each."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import explorer, paper, quality, speed
+from benchmarks.tools import Options, hardware
+
+BENCHMARKS = {
+    "paper-gaps": paper.gaps,
+    "paper-speed": paper.speed,
+    "start": explorer.start,
+    "step": speed.step,
+    "scaling": speed.scaling,
+    "islands": speed.islands,
+    "response": speed.response,
+    "explorer-rate": explorer.rate,
+    "qaplib": quality.qaplib,
+    "hard-ten": quality.hard_ten,
+    "families": quality.families,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description="QAPVIZ_QAPLIB must name a folder of QAPLIB files. All of it takes an hour.",
+    )
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    parser.add_argument("--rots", type=Path, help="the path of a rots-qap binary")
+    parser.add_argument("--seconds", type=float, default=10, help="for each run of each solver")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1001, 1002, 1003])
+    parser.add_argument("--files", type=Path, nargs="+", default=[], help=".qap files for families")
+    parser.add_argument("--out", type=Path, default=Path("benchmarks/results"))
+    arguments = vars(parser.parse_args())
+    names = arguments.pop("names") or list(BENCHMARKS)
+    if unknown := set(names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is called {', '.join(unknown)}")
+    options = Options(**arguments)
+    options.out.mkdir(parents=True, exist_ok=True)
+    print(hardware())
+    for name in names:
+        text = BENCHMARKS[name](options)
+        (options.out / f"{name}.md").write_text(text, encoding="utf-8")
+        print(f"\n## {name}\n\n{text}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

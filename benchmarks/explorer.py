@@ -1,0 +1,81 @@
+"""The explorer in real JupyterLab: how soon it draws, and how much it slows the search."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import expect
+
+import qapviz
+from benchmarks.tools import Options, table
+from tests.browser.lab import Lab, chromium, server
+
+# Clicks Start, and gives the seconds until the frame after the one that has the first points.
+TIME_TO_POINTS = """async () => {
+    const frame = () => new Promise(requestAnimationFrame);
+    const points = () => qapvizBokeh.documents
+        .some((doc) => doc.get_model_by_name("samples")?.data.x.length);
+    while (points()) await frame();
+    const started = performance.now();
+    document.querySelector(".qapviz .mod-primary").click();
+    while (!points()) await frame();
+    await frame();
+    await frame();
+    return (performance.now() - started) / 1000;
+}"""
+
+
+@contextmanager
+def opened() -> Iterator[Lab]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        server(Path(folder)) as url,
+        chromium() as browser,
+    ):
+        lab = Lab(browser, url)
+        lab.wait_for_state("Ready")
+        lab.wait_for_data("tiles", "data.x.length")
+        yield lab
+
+
+def start(_: Options) -> str:
+    qapviz.solve("hospital", method="paper", max_iterations=1)  # so that it is compiled
+    with opened() as lab:
+        times = []
+        for _start in range(10):
+            times.append(lab.page.evaluate(TIME_TO_POINTS))
+            lab.button("Reset").click()
+            lab.wait_for_state("Ready")
+            lab.page.wait_for_timeout(1_000)
+    rows = [
+        ["first Start, as soon as the explorer shows", f"{times[0]:.2f} s"],
+        ["nine later Starts, median", f"{np.median(times[1:]):.2f} s"],
+        ["nine later Starts, slowest", f"{max(times[1:]):.2f} s"],
+    ]
+    return table(["from the click to the first points", "time"], rows)
+
+
+def rate(options: Options) -> str:
+    """Iterations with the explorer open and without, in turns, in the same kernel."""
+    rows = []
+    with opened() as lab:
+        for method in ("memetic", "paper"):
+            arguments = (
+                f"'tai100a', method='{method}', seed=1, time_limit={options.seconds}, pace=None"
+            )
+            lab.run_cell(1, f"explorer = qapviz.explore({arguments})\nexplorer")
+            lab.python(f"qapviz.solve({arguments}, max_iterations=1).iterations")
+            headless, watched = [], []
+            for _ in options.seeds:
+                lab.wait_for_state("Ready")
+                headless.append(lab.python(f"qapviz.solve({arguments}).iterations"))
+                lab.button("Start").click()
+                lab.page.wait_for_timeout(1000 * options.seconds)  # polling would use the cores
+                expect(lab.status()).to_contain_text("Finished")
+                watched.append(lab.python("explorer.result.iterations"))
+                lab.button("Reset").click()
+            without, with_it = np.mean(headless), np.mean(watched)
+            rows.append([method, f"{without:,.0f}", f"{with_it:,.0f}", f"{with_it / without:.0%}"])
+    return table(["iterations on tai100a", "headless", "explorer open", "remains"], rows)

@@ -1,0 +1,109 @@
+"""The memetic method's speed, memory and promptness."""
+
+import re
+import time
+
+import numpy as np
+import psutil
+
+import qapviz
+from benchmarks.peers import rots_output
+from benchmarks.tools import Options, table
+from qapviz.search.chance import generator
+from qapviz.search.form import Form
+from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
+from qapviz.search.memetic.walk import Walk, place
+
+
+def step_seconds(problem: qapviz.Problem) -> float:
+    """The time of one tabu step, as the median of five stretches of a search."""
+    terms = Landscape.of(Form.of(problem.flow, problem.distance, None)).terms
+    n, walk, tabu, rng = len(problem.flow), Walk.on(terms), Tabu.on(terms), generator(1, 0)
+    walk.begin(terms, np.random.default_rng(1).permutation(n))
+    place(terms, walk, 0, n)
+    begin_tabu(terms, walk, tabu)
+    steps, times = 10**9 // n**2, []
+    for _ in range(5):
+        started = time.perf_counter()
+        tabu_steps(rng, terms, walk, tabu, steps, n // 3)
+        times.append((time.perf_counter() - started) / steps)
+    return float(np.median(times))
+
+
+def step(options: Options) -> str:
+    rows = []
+    for name in ("tai100a", "sko100a", "tai100b", "tai150b"):
+        problem = qapviz.load(name)
+        ours = step_seconds(problem)
+        row = [name, f"{ours * 1e6:.1f} µs", "not run", ""]
+        if options.rots:
+            outputs = (
+                rots_output(options.rots, problem, None, "-s", s, "-m", 5_000) for s in range(3)
+            )
+            theirs = np.median([float(re.findall(r"Time: (\S+)", o)[0]) for o in outputs]) / 5_000
+            row[2:] = f"{theirs * 1e6:.0f} µs", f"{theirs / ours:.0f}"
+        rows.append(row)
+    return table(["one tabu step", "qapviz", "rots-qap", "ratio"], rows)
+
+
+def scaling(_: Options) -> str:
+    rows, unit = [], 0.0
+    for n in (100, 200, 500, 1_000):
+        problem = qapviz.load(f"random-{n}")
+        seconds = step_seconds(problem)
+        unit = unit or seconds / n**2
+        memory = _worker_megabytes(problem)
+        rows.append(
+            [
+                f"{n:,}",
+                f"{seconds * 1e6:.1f} µs",
+                f"{seconds / n**2 / unit:.2f}",
+                f"{memory:.0f} MB",
+            ]
+        )
+    return table(["n", "step", "step / n², relative to n = 100", "a worker's peak memory"], rows)
+
+
+def _worker_megabytes(problem: qapviz.Problem) -> float:
+    """The largest resident size of any worker, looked at every millisecond from the start."""
+    peak = 0
+    qapviz.solve(problem, islands=1, max_iterations=0)
+    workers = psutil.Process().children()
+    with qapviz.start(problem, islands=1, time_limit=2) as run:
+        while run.state != "finished":
+            peak = max(peak, *(worker.memory_info().rss for worker in workers))
+            time.sleep(0.001)
+    return peak / 1e6
+
+
+def islands(options: Options) -> str:
+    rows = []
+    for name in ("tai100a", "sko100a"):
+        done = {1: 0, 2: 0}
+        for seed in options.seeds:
+            for count in done:
+                run = qapviz.solve(name, seed=seed, islands=count, time_limit=options.seconds / 2)
+                done[count] += count * run.iterations / run.runtime / len(options.seeds)
+        rows.append([name, f"{done[1]:,.0f}", f"{done[2]:,.0f}", f"{done[2] / done[1]:.2f}"])
+    return table(["iterations a second, all islands", "one island", "two islands", "ratio"], rows)
+
+
+def response(_: Options) -> str:
+    rows = []
+    for n in (100, 1_000, 2_000):
+        problem = qapviz.load(f"random-{n}")
+        qapviz.solve("hospital", max_iterations=1)  # warm workers
+        started = time.perf_counter()
+        qapviz.solve(problem, time_limit=1)
+        times = [time.perf_counter() - started - 1]
+        with qapviz.start(problem) as run:
+            run.result(wait=False)
+            for command in (run.pause, run.stop):
+                time.sleep(1)
+                started = time.perf_counter()
+                command()
+                times.append(time.perf_counter() - started)
+                run.resume()
+        rows.append([f"{n:,}", *(f"{seconds:.2f} s" for seconds in times)])
+    return table(["n", "beyond a time limit of 1 s", "Pause", "Stop"], rows)

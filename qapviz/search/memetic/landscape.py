@@ -1,0 +1,149 @@
+"""A form, rearranged so that the local searches can move through it quickly."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qapviz.arrays import Array, Cost, magnitude
+from qapviz.search.form import Form
+from qapviz.search.memetic.likeness import symmetries, twins
+from qapviz.search.memetic.smoothing import smoothed
+from qapviz.search.memetic.vectors import padded
+from qapviz.search.population import GENE, evaluate
+
+
+class Terms(NamedTuple):
+    """What the kernels read. With all others in place, plant i on site l adds to the cost
+
+        linear[i, l] + the sum over terms t and plants k of flows[t, k, i] * distances[t, p[k], l].
+
+    There is one term if either matrix is symmetric, otherwise two. Diagonals are zero, their
+    costs having moved into `linear`. Plant i is swapped only with plants 0 to `partners[i] - 1`.
+    """
+
+    flows: Array
+    distances: Array
+    linear: Array
+    partners: Array
+    barred: Any  # more than any swap can cost
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """The terms, and the way between their numbering and the form's.
+
+    Each empty site gets a plant without flows. Twins, such as those, stand together and are not
+    each other's partners. If the distances are the sparser matrix, the two exchange roles,
+    because a move skips the plants that have no flow with the two that it swaps.
+    """
+
+    form: Form
+    terms: Terms
+    smooth: Terms | None  # the same with smoothed distances, if the problem is sparse
+    geometric: bool  # whether a matrix is much like distances in a space of few dimensions
+    kinds: Array  # equal for twins, and ascending
+    symmetries: Array
+    order: Array  # the form's number for each plant
+    exchanged: bool
+
+    @classmethod
+    def of(cls, form: Form) -> "Landscape":
+        m, n = form.linear.shape
+        flow, distance = np.pad(form.flow, (0, n - m)), form.distance.copy()
+        linear = np.pad(form.linear, ((0, n - m), (0, 0))) + np.outer(
+            flow.diagonal(), distance.diagonal()
+        )
+        np.fill_diagonal(flow, 0)
+        np.fill_diagonal(distance, 0)
+        exchanged = m == n and np.count_nonzero(distance) < np.count_nonzero(flow)
+        if exchanged:
+            flow, distance, linear = distance, flow, linear.T
+
+        kinds = twins(flow, linear)
+        order = np.lexsort((kinds, -np.bincount(kinds)[kinds]))  # the most twins first
+        firsts = np.flatnonzero(np.diff(kinds[order], prepend=-1))
+        partners = np.repeat(firsts, np.diff(firsts, append=n))
+        flow, linear = flow[np.ix_(order, order)], linear[order]
+        terms = _terms(flow, distance, linear, partners)
+        hops = smoothed(flow, distance)
+        smooth = None if hops is None else _terms(flow, hops, 0 * linear, partners)
+        return cls(
+            form,
+            terms,
+            smooth if smooth and smooth.linear.dtype == terms.linear.dtype else None,
+            _is_geometric(distance) or _is_geometric(flow),
+            terms.partners,
+            np.ascontiguousarray(symmetries(distance, linear)),
+            order,
+            bool(exchanged),
+        )
+
+    @property
+    def movers(self) -> int:
+        """The most sites on which two layouts can differ, given the twins."""
+        n = len(self.kinds)
+        return min(n, 2 * (n - int(np.count_nonzero(self.kinds == 0))))
+
+    def cost(self, sites: Array) -> Cost:
+        cost: Cost = evaluate(self.form, self.genes(sites))
+        return cost
+
+    def first_guess(self) -> Array:
+        """The plants with most flow on the most central sites: fair, and ready at once."""
+        n = len(self.kinds)
+        flows, distances = (each.sum(axis=(0, 1), dtype=float)[:n] for each in self.terms[:2])
+        sites = np.empty(n, GENE)
+        sites[np.argsort(-flows, kind="stable")] = np.argsort(distances, kind="stable")
+        return sites
+
+    def sites(self, genes: Array) -> Array:
+        """A solution of the form, as the site of each plant here."""
+        return np.array((np.argsort(genes) if self.exchanged else genes)[self.order], GENE)
+
+    def genes(self, sites: Array) -> Array:
+        """The inverse of `sites`."""
+        genes = np.empty(len(sites), GENE)
+        if self.exchanged:
+            genes[sites] = self.order
+        else:
+            genes[self.order] = sites
+        return genes
+
+
+def _terms(flow: Array, distance: Array, linear: Array, partners: Array) -> Terms:
+    if np.array_equal(distance, distance.T):
+        flows, distances = [flow + flow.T], [distance]
+    elif np.array_equal(flow, flow.T):
+        flows, distances = [flow], [distance + distance.T]
+    else:
+        flows, distances = [flow, flow.T], [distance, distance.T]
+
+    dtype: Any = flow.dtype
+    if dtype.kind == "i" and _largest_swap(flows, distances, linear) < np.iinfo(np.int32).max:
+        dtype = np.dtype(np.int32)  # Sums may wrap around on the way, but a swap's cost cannot.
+    barred = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
+
+    def packed(values: Any) -> Array:
+        array = padded(np.shape(values), dtype)
+        array[..., : len(flow)] = values
+        return array
+
+    return Terms(packed(flows), packed(distances), packed(linear), partners.astype(GENE), barred)
+
+
+def _largest_swap(flows: list[Array], distances: list[Array], linear: Array) -> float:
+    """A swap changes the flows of two plants, each by no more than the range of the distances."""
+    bound = 2 * np.ptp(linear.astype(float), axis=1).max()
+    for flow, distance in zip(flows, distances, strict=True):
+        bound += np.sort(magnitude(flow).sum(axis=0))[-2:].sum() * np.ptp(distance.astype(float))
+    return float(bound)
+
+
+def _is_geometric(matrix: Array) -> bool:
+    """Whether, in a sample of rows and columns, four directions explain most of the variation."""
+    stride = -(-len(matrix) // 64)
+    sample = matrix[::stride, ::stride].astype(float)
+    sample = (sample - sample.mean()) / (np.abs(sample).max() or 1)
+    variances = np.linalg.svd(sample, compute_uv=False) ** 2
+    return bool(variances[:4].sum() > 0.7 * variances.sum())

@@ -1,0 +1,161 @@
+"""Tabu search: always make the cheapest swap that does not undo recent ones.
+
+As in Taillard's robust tabu search, a swap is tabu if it would return both plants to sites that
+they have lately left, and the meaning of "lately", the tenure, varies at random.
+
+Invariant: for each partner j of i, `deltas[i, j]` is the cost of their swap, or `terms.barred`
+while that is tabu. All other cells are barred too.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qapviz.arrays import Array
+from qapviz.search.chance import below
+from qapviz.search.jit import kernel
+from qapviz.search.memetic.landscape import Terms
+from qapviz.search.memetic.vectors import lanes, load, padded, spread, store, where_less
+from qapviz.search.memetic.walk import NEVER_NEGATIVE, Walk, delta, move
+from qapviz.search.population import GENE
+
+REMEMBERED, FORGOTTEN, TENURE = range(3)  # the cells of `counts`
+MEMORY = 8_192  # departures; more than the longest tenure needs
+
+
+class Tabu(NamedTuple):
+    deltas: Array
+    left: Array  # [plant, site]: 1 if the plant has lately left the site
+    departures: Array  # a ring of those plants and sites, in order
+    counts: Array
+    tenants: Array  # the plant on each site
+    scratch: Array
+
+    @classmethod
+    def on(cls, terms: Terms) -> "Tabu":
+        n, dtype = len(terms.partners), terms.linear.dtype
+        deltas = padded((n, n), dtype)
+        deltas[:] = terms.barred
+        return cls(
+            deltas,
+            padded((n, n), np.uint8),
+            np.zeros((MEMORY, 2), GENE),
+            np.zeros(3, np.int64),
+            np.zeros(n, GENE),
+            padded((2, n), dtype),
+        )
+
+
+@kernel
+def begin_tabu(terms: Terms, walk: Walk, tabu: Tabu) -> None:
+    """Forget all departures, and price every swap."""
+    for count in range(tabu.counts[FORGOTTEN], tabu.counts[REMEMBERED]):
+        tabu.left[tabu.departures[count % MEMORY, 0], tabu.departures[count % MEMORY, 1]] = 0
+    tabu.counts[REMEMBERED] = tabu.counts[FORGOTTEN] = tabu.counts[TENURE] = 0
+    for i in range(len(walk.sites)):
+        tabu.tenants[walk.sites[i]] = i
+        for j in range(terms.partners[i]):
+            tabu.deltas[i, j] = delta(terms, walk, i, j)
+
+
+@kernel
+def tabu_steps(rng: Array, terms: Terms, walk: Walk, tabu: Tabu, steps: int, tenure: int) -> int:
+    """Take steps, with tenures from half to one and a half times this. Returns the rows touched."""
+    rows = 0
+    for _ in range(steps):
+        if tabu.counts[TENURE] == 0 or below(rng, tenure) == 0:
+            tabu.counts[TENURE] = 1 + tenure // 2 + below(rng, tenure + 1)
+        while tabu.counts[REMEMBERED] - tabu.counts[FORGOTTEN] > 2 * tabu.counts[TENURE]:
+            _forget(terms, walk, tabu)
+        r, s = _cheapest(terms, tabu)
+        if r == s:  # every swap is tabu
+            if tabu.counts[REMEMBERED] > tabu.counts[FORGOTTEN]:
+                _forget(terms, walk, tabu)
+            continue
+        for plant, other in ((r, s), (s, r)):
+            _remember(tabu, plant, walk.sites[plant])
+            tabu.tenants[walk.sites[plant]] = other
+        rows += move(terms, walk, r, s)
+        _shift_deltas(terms, walk, tabu)
+        for plant in (r, s):
+            _reprice(terms, walk, tabu, plant)
+    return rows
+
+
+@kernel
+def _cheapest(terms: Terms, tabu: Tabu) -> tuple[Any, Any]:
+    """The pair with the least delta. Each lane keeps its own least value and where that was."""
+    deltas, scratch = tabu.deltas, tabu.scratch
+    least, row = spread(deltas, terms.barred), spread(deltas, 0)
+    for i in range(len(deltas)):
+        for j in range(0, terms.partners[i], lanes(deltas)):
+            values = load(deltas, (i, j))
+            row = where_less(values, least, spread(deltas, i), row)
+            least = where_less(values, least, values, least)
+    store(scratch, (0, 0), least)
+    store(scratch, (1, 0), row)
+    lane = 0
+    for other in range(lanes(deltas)):
+        lane = other if scratch[0, other] < scratch[0, lane] else lane
+    r, s = NEVER_NEGATIVE(scratch[1, lane]), lane
+    if scratch[0, lane] == terms.barred:
+        return r, r
+    while deltas[r, s] != scratch[0, lane]:
+        s += lanes(deltas)
+    return r, NEVER_NEGATIVE(s)
+
+
+@kernel
+def _shift_deltas(terms: Terms, walk: Walk, tabu: Tabu) -> None:
+    """After a move, `deltas[i, j] -= (u[i] - u[j]) * (v[i] - v[j])` for the plants that stayed.
+
+    u is the move's change of flows, and v its change of distances to each plant's site.
+    """
+    deltas, barred = tabu.deltas, spread(tabu.deltas, terms.barred)
+    for t in range(len(terms.flows)):
+        u, v = walk.flow_change[t], tabu.scratch[0]
+        for i in range(len(deltas)):
+            v[i] = walk.site_change[t, walk.sites[i]]
+        for i in range(len(deltas)):
+            u_i, v_i = spread(u, u[i]), spread(v, v[i])
+            for j in range(0, terms.partners[i], lanes(deltas)):
+                old = load(deltas, (i, j))
+                new = old - (u_i - load(u, (j,))) * (v_i - load(v, (j,)))
+                store(deltas, (i, j), where_less(old, barred, new, old))
+
+
+@kernel
+def _reprice(terms: Terms, walk: Walk, tabu: Tabu, plant: Any) -> None:
+    """Price all swaps of one plant afresh."""
+    for other in range(NEVER_NEGATIVE(terms.partners[plant])):
+        tabu.deltas[plant, other] = _price(terms, walk, tabu, plant, other)
+    for other in range(plant, NEVER_NEGATIVE(len(walk.sites))):
+        if plant < terms.partners[other]:
+            tabu.deltas[other, plant] = _price(terms, walk, tabu, plant, other)
+
+
+@kernel
+def _price(terms: Terms, walk: Walk, tabu: Tabu, i: Any, j: Any) -> Any:
+    if tabu.left[i, walk.sites[j]] and tabu.left[j, walk.sites[i]]:
+        return terms.barred
+    return delta(terms, walk, i, j)
+
+
+@kernel
+def _remember(tabu: Tabu, plant: Any, site: Any) -> None:
+    slot = tabu.counts[REMEMBERED] % MEMORY
+    tabu.departures[slot, 0], tabu.departures[slot, 1] = plant, site
+    tabu.left[plant, site] = 1
+    tabu.counts[REMEMBERED] += 1
+
+
+@kernel
+def _forget(terms: Terms, walk: Walk, tabu: Tabu) -> None:
+    """Drop the oldest departure, which frees the swap that would undo it."""
+    slot = tabu.counts[FORGOTTEN] % MEMORY
+    plant, site = tabu.departures[slot, 0], tabu.departures[slot, 1]
+    tabu.left[plant, site] = 0
+    tabu.counts[FORGOTTEN] += 1
+    i, j = max(plant, tabu.tenants[site]), min(plant, tabu.tenants[site])
+    if j < terms.partners[i]:
+        tabu.deltas[i, j] = _price(terms, walk, tabu, i, j)

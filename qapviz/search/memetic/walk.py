@@ -1,0 +1,110 @@
+"""A solution that moves by swaps, and knows in O(1) what any swap would cost.
+
+Invariant: `gains[i, l]` is what plant i would add to the cost on site l, with all the others
+where they are, and `own[i]` is `gains[i, sites[i]]`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qapviz.arrays import Array
+from qapviz.search.jit import kernel
+from qapviz.search.memetic.landscape import Terms
+from qapviz.search.memetic.vectors import lanes, load, padded, store
+from qapviz.search.population import GENE
+
+NOW, LOWEST = 0, 1
+NEVER_NEGATIVE: Any = np.uint64  # an index of this type spares numba's check for negative ones
+
+
+class Walk(NamedTuple):
+    sites: Array
+    best: Array  # the sites at the lowest cost so far
+    costs: Array  # NOW and LOWEST, relative to where the walk began
+    gains: Array
+    own: Array
+    flow_change: Array  # of the last move, for each term: gains += outer(flow_change, site_change)
+    site_change: Array
+
+    @classmethod
+    def on(cls, terms: Terms) -> "Walk":
+        n, dtype = len(terms.partners), terms.linear.dtype
+        sites = np.arange(n, dtype=GENE)
+        costs = np.zeros(2, np.int64 if dtype.kind == "i" else np.float64)
+        shapes = ((n, n), (n,), (2, n), (2, n))
+        return cls(sites, sites.copy(), costs, *(padded(shape, dtype) for shape in shapes))
+
+    def begin(self, terms: Terms, sites: Array) -> None:
+        """Stand on a solution. The invariant holds once `place` has seen every plant."""
+        self.sites[:] = self.best[:] = sites
+        self.costs[:] = 0
+        self.gains[:] = terms.linear
+
+
+@kernel
+def place(terms: Terms, walk: Walk, first: int, last: int) -> int:
+    """Add the flows of plants `first` to `last - 1` to the gains. Returns the rows touched."""
+    rows = 0
+    for t in range(len(terms.flows)):
+        for i in range(len(walk.sites)):
+            for plant in range(first, last):
+                distances = terms.distances[t, walk.sites[plant]]
+                rows += _add_multiple(
+                    walk.gains[i], terms.flows[t, plant, i], distances, len(walk.sites)
+                )
+    _read_own(walk)
+    return rows
+
+
+@kernel
+def delta(terms: Terms, walk: Walk, i: Any, j: Any) -> Any:
+    """The change in cost if plants i and j swap sites."""
+    flows, distances, gains = terms.flows, terms.distances, walk.gains
+    a, b = walk.sites[i], walk.sites[j]
+    # The gains count the flow between the two twice before the swap, and not at all after it.
+    if len(flows) == 1:
+        between = 2 * flows[0, i, j] * distances[0, a, b]
+    else:
+        between = (flows[0, i, j] + flows[1, i, j]) * (distances[0, a, b] + distances[1, a, b])
+    return gains.dtype.type(gains[i, b] + gains[j, a] - walk.own[i] - walk.own[j] + between)
+
+
+@kernel
+def move(terms: Terms, walk: Walk, r: Any, s: Any) -> int:
+    """Swap plants r and s, by one rank-one update for each term. Returns the rows touched."""
+    flows, distances, sites = terms.flows, terms.distances, walk.sites
+    walk.costs[NOW] += delta(terms, walk, r, s)
+    a, b = sites[r], sites[s]
+    sites[r], sites[s] = b, a
+    rows = 0
+    for t in range(len(flows)):
+        for k in range(0, len(sites), lanes(flows)):
+            store(walk.flow_change, (t, k), load(flows, (t, r, k)) - load(flows, (t, s, k)))
+            store(walk.site_change, (t, k), load(distances, (t, b, k)) - load(distances, (t, a, k)))
+        for i in range(len(sites)):
+            rows += _add_multiple(
+                walk.gains[i], walk.flow_change[t, i], walk.site_change[t], len(sites)
+            )
+    _read_own(walk)
+    if walk.costs[NOW] < walk.costs[LOWEST]:
+        walk.costs[LOWEST] = walk.costs[NOW]
+        for plant in range(len(sites)):
+            walk.best[plant] = sites[plant]
+    return rows
+
+
+@kernel
+def _add_multiple(target: Array, factor: Any, source: Array, n: int) -> bool:
+    """`target[:n] += factor * source[:n]`. Says whether there was anything to do."""
+    if factor == 0:
+        return False
+    for k in range(0, n, lanes(target)):
+        store(target, (k,), load(target, (k,)) + load(source, (k,)) * factor)
+    return True
+
+
+@kernel
+def _read_own(walk: Walk) -> None:
+    for plant in range(len(walk.sites)):
+        walk.own[plant] = walk.gains[plant, walk.sites[plant]]
