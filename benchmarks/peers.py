@@ -3,12 +3,14 @@
 A trail is a list of (seconds, permutation), one entry for each result along the way.
 """
 
+import math
 import re
 import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -27,19 +29,40 @@ Trail: TypeAlias = list[tuple[float, list[int]]]
 Peer: TypeAlias = Callable[[Problem, float, int], Trail]
 
 
-def scipy_restarts(method: str, problem: Problem, seconds: float, seed: int) -> Trail:
-    """Random restarts until the time is up. The one under way then may finish, however late."""
-    options: dict[str, Any] = {"rng": np.random.default_rng(seed)}
-    if method == "faq":
-        options["P0"] = "randomized"
+def scipy_faq(problem: Problem, seconds: float, seed: int) -> Trail:
+    """Random restarts until the time is up. The one under way then may finish."""
+    return list(_restarts(problem, seconds, seed, "faq", P0="randomized"))
+
+
+def scipy_2opt(problem: Problem, seconds: float, seed: int) -> Trail:
+    """Random restarts. One can take minutes, so an alarm ends the last where it has got to."""
+    trail = []
+
+    def alarm(_signal: int, frame: Any) -> None:
+        while frame and "perm" not in frame.f_locals:
+            frame = frame.f_back
+        if frame:
+            trail.append((seconds, frame.f_locals["perm"].tolist()))
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, alarm)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    with suppress(TimeoutError):
+        trail.extend(_restarts(problem, math.inf, seed, "2opt"))
+    return trail
+
+
+def _restarts(
+    problem: Problem, seconds: float, seed: int, method: str, **options: Any
+) -> Iterator[tuple[float, list[int]]]:
+    options["rng"] = np.random.default_rng(seed)
     flow, distance = problem.flow.astype(float), problem.distance.astype(float)
-    started, trail, best = time.perf_counter(), [], np.inf
+    started, best = time.perf_counter(), math.inf
     while time.perf_counter() - started < seconds:
         found = quadratic_assignment(flow, distance, method, options)
         if found.fun < best:
             best = found.fun
-            trail.append((time.perf_counter() - started, found.col_ind.tolist()))
-    return trail
+            yield time.perf_counter() - started, found.col_ind.tolist()
 
 
 class _PymooQap(PymooProblem):
@@ -97,8 +120,8 @@ def rots(binary: Path, problem: Problem, seconds: float, seed: int) -> Trail:
 
 def peers(rots_binary: Path | None) -> dict[str, Peer]:
     found: dict[str, Peer] = {
-        "SciPy FAQ": partial(scipy_restarts, "faq"),
-        "SciPy 2-opt": partial(scipy_restarts, "2opt"),
+        "SciPy FAQ": scipy_faq,
+        "SciPy 2-opt": scipy_2opt,
         "pymoo GA": pymoo_ga,
     }
     return found | ({"rots-qap": partial(rots, rots_binary)} if rots_binary else {})

@@ -10,7 +10,7 @@ import qapviz
 from benchmarks.peers import rots_output
 from benchmarks.tools import Options, table
 from qapviz.search.chance import generator
-from qapviz.search.form import Form
+from qapviz.search.form import Matrices
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
 from qapviz.search.memetic.walk import Walk, place
@@ -18,7 +18,7 @@ from qapviz.search.memetic.walk import Walk, place
 
 def step_seconds(problem: qapviz.Problem) -> float:
     """The time of one tabu step, as the median of five stretches of a search."""
-    terms = Landscape.of(Form.of(problem.flow, problem.distance, None)).terms
+    terms = Landscape.of(Matrices.of(problem.flow, problem.distance, None).form()).terms
     n, walk, tabu, rng = len(problem.flow), Walk.on(terms), Tabu.on(terms), generator(1, 0)
     walk.begin(terms, np.random.default_rng(1).permutation(n))
     place(terms, walk, 0, n)
@@ -93,7 +93,7 @@ def response(_: Options) -> str:
     rows = []
     for n in (100, 1_000, 2_000):
         problem = qapviz.load(f"random-{n}")
-        qapviz.solve("hospital", max_iterations=1)  # warm workers
+        qapviz.solve(problem, max_iterations=0)  # so that the workers are warm
         started = time.perf_counter()
         qapviz.solve(problem, time_limit=1)
         times = [time.perf_counter() - started - 1]

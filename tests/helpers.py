@@ -9,7 +9,7 @@ import pandas as pd
 from hypothesis import strategies as st
 
 from qapviz import Problem
-from qapviz.search.form import Form
+from qapviz.search.form import Matrices
 
 
 def plain_cost(problem, sites):
@@ -29,7 +29,7 @@ def brute_force(problem):
 
 
 def form_of(problem):
-    return Form.of(problem.flow, problem.distance, problem.site_cost)
+    return Matrices.of(problem.flow, problem.distance, problem.site_cost).form()
 
 
 @st.composite

@@ -1,6 +1,6 @@
 import pytest
 
-from qapviz import InputError, load
+from qapviz import InputError, load, solve
 from qapviz.examples import NAMES
 from tests.helpers import brute_force
 
@@ -32,3 +32,8 @@ def test_a_generator_follows_its_size_and_seed(kind):
 def test_a_generator_refuses_sizes_beyond_the_limits(name):
     with pytest.raises(InputError, match="from 1 to 2,000"):
         load(name)
+
+
+@pytest.mark.parametrize("name", ["hospital", "factories", "keyboard"])
+def test_a_stated_best_known_cost_is_reached_and_not_beaten(name):
+    assert solve(name, seed=1, islands=2, max_iterations=600, time_limit=None).gap == 0

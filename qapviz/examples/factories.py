@@ -33,4 +33,5 @@ def factories() -> Problem:
     return described(
         laid_out("factories", routes, TOWNS_KM, order=2),
         "A bicycle maker's plants in towns; the cost is kilometres driven a week. Invented data.",
+        best_known=24_892,
     )

@@ -46,4 +46,5 @@ def hospital() -> Problem:
     return described(
         laid_out("hospital", routes, rooms, order=1),
         "Departments in rooms; the cost is metres walked a day. Invented data.",
+        best_known=55_734,
     )

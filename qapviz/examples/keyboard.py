@@ -28,4 +28,5 @@ def keyboard() -> Problem:
     return described(
         laid_out("keyboard", words, keys, order=2),
         "Letters on keys; the cost is millimetres that one finger travels. Invented data.",
+        best_known=10_784,
     )

@@ -39,7 +39,10 @@ def laid_out(
 def described(
     problem: Problem, about: str, best_known: Cost | None = None, proven: bool = False
 ) -> Problem:
-    """The problem, with a sentence about it and the cost to compare results with."""
+    """The problem, with a sentence about it and the cost to compare results with.
+
+    A best known cost that is not proven is the least that the memetic method has found.
+    """
     problem._about = about
     if best_known is not None:
         problem._known = Known(problem.name or "", best_known, proven)

@@ -6,10 +6,9 @@ from typing import Any
 
 from qapviz.problem import Problem
 from qapviz.result import Result
+from qapviz.runtime.course import Course
 from qapviz.runtime.crew import COMPILING, warm_up
 from qapviz.runtime.host import Host
-from qapviz.runtime.messages import Prepare
-from qapviz.search.form import Form
 from qapviz.settings import Settings
 
 
@@ -45,8 +44,8 @@ class Session:
 
     def warm_up(self) -> None:
         """Get workers ready in the background, while the user is still looking."""
-        problem, settings = self.problem, self._settings()
-        order = Prepare.like(Form.of(problem.flow, problem.distance, problem.site_cost), settings)
+        settings = self._settings()
+        order = Course(self.problem, settings).preparation()
         self._warming = threading.Thread(
             target=warm_up, args=(settings.islands, order), daemon=True
         )

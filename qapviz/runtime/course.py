@@ -4,6 +4,7 @@ Nothing here waits or reads a clock. Islands meet only at iterations that the se
 the outcome does not depend on how the host cuts the run into legs.
 """
 
+from collections import deque
 from dataclasses import replace
 from operator import attrgetter
 from typing import TypeVar
@@ -15,8 +16,8 @@ from qapviz.events import IMPROVEMENT, POLLINATION, SETTING_CHANGED, Event, Samp
 from qapviz.problem import Problem
 from qapviz.record import Recorder
 from qapviz.result import Result
-from qapviz.runtime.messages import Begin, Leg, Report
-from qapviz.search.form import Form
+from qapviz.runtime.messages import Begin, Leg, Prepare, Report
+from qapviz.search.form import Matrices
 from qapviz.settings import Settings
 
 # Iterations between two checks for the target and for convergence.
@@ -39,11 +40,14 @@ def pollination(reports: list[Report]) -> tuple[int, tuple[int, ...]]:
 class Course:
     """Makes the islands' orders and takes their reports into the record."""
 
-    def __init__(self, problem: Problem, settings: Settings, form: Form) -> None:
+    def __init__(self, problem: Problem, settings: Settings) -> None:
         self.settings = settings
         self.iteration = 0
-        self._problem, self._first_settings, self._form = problem, settings, form
-        self._recorder = Recorder(form.flow.dtype)
+        self._problem, self._first_settings = problem, settings
+        self._matrices = Matrices.of(problem.flow, problem.distance, problem.site_cost)
+        self._recorder = Recorder(self._matrices.dtype)
+        self._planned = 0
+        self._openings: deque[list[Event]] = deque()  # recorded once their legs have ended
         self._reports: list[Report] = []
         self._latest: list[Sample] = []
         self._best: Array | None = None
@@ -53,49 +57,54 @@ class Course:
     def begun(self) -> bool:
         return self._best is not None
 
+    def preparation(self) -> Prepare:
+        return Prepare(self._matrices.miniatures(), self.settings.method)
+
     def beginnings(self) -> list[Begin]:
         blind = replace(self.settings, target=None)
-        return [Begin(island, self._form, blind) for island in range(self.settings.islands)]
+        return [Begin(island, self._matrices, blind) for island in range(self.settings.islands)]
 
-    def steer(self, wanted: Settings, seconds: float) -> list[Event]:
-        """Adopt the wanted settings from this iteration on, and record what changes."""
-        changes = [
-            Event(SETTING_CHANGED, None, self.iteration, seconds, setting=name, value=value)
+    @property
+    def under_way(self) -> int:
+        """How many legs each island has been sent on, and not yet been heard from."""
+        return len(self._openings)
+
+    def can_plan(self, wanted: Settings) -> bool:
+        """Whether the next legs can be planned before those under way have ended."""
+        return self._planned != wanted.max_iterations and not self._pollinates(wanted)
+
+    def plan(self, wanted: Settings, longest: int, seconds: float) -> list[Leg]:
+        """Orders for up to `longest` more iterations, under these settings from now on."""
+        begin, before = self._planned, self.settings
+        opening = [
+            Event(SETTING_CHANGED, None, begin, seconds, setting=name, value=value)
             for name in STEERING
-            if (value := getattr(wanted, name)) != getattr(self.settings, name)
+            if (value := getattr(wanted, name)) != getattr(before, name)
         ]
-        for change in changes:
-            self._recorder.add_event(change)
-        self.settings = wanted
-        return changes
+        migrants: list[Array | None] = [None] * wanted.islands
+        if self._pollinates(wanted):
+            giver, gained = pollination(self._reports)
+            best = self._reports[giver]
+            opening.append(Event(POLLINATION, giver, begin, seconds, best.latest.best, gained))
+            migrants = [None if r.halted or r is best else best.best for r in self._reports]
+        intervals = (_interval(wanted), CHECK_INTERVAL[wanted.method])
+        meeting = min((begin // every + 1) * every for every in intervals if every)
+        until = min(begin + longest, meeting, wanted.max_iterations or meeting)
+        clock = None if self.under_way else seconds
+        self._openings.append(opening)
+        self.settings, self._planned = wanted, until
+        return [Leg(until, wanted.mutation_rate, migrant, clock) for migrant in migrants]
 
-    def legs(self, longest: int, seconds: float) -> list[Leg]:
-        """Orders for up to `longest` iterations. They carry the migrant if a pollination is due."""
-        settings = self.settings
-        interval = settings.pollination_interval if settings.islands > 1 else 0
-        meetings = [
-            (self.iteration // every + 1) * every
-            for every in (interval, CHECK_INTERVAL[settings.method])
-            if every
-        ]
-        until = min(self.iteration + longest, *meetings, settings.max_iterations or meetings[0])
-        if not (interval and self.iteration and self.iteration % interval == 0):
-            return [Leg(until, settings.mutation_rate, None)] * settings.islands
-        giver, gained = pollination(self._reports)
-        cost, migrant = self._reports[giver].latest.best, self._reports[giver].best
-        self._recorder.add_event(Event(POLLINATION, giver, self.iteration, seconds, cost, gained))
-        return [
-            Leg(until, settings.mutation_rate, None if report.halted or i == giver else migrant)
-            for i, report in enumerate(self._reports)
-        ]
-
-    def absorb(self, reports: list[Report], started: float) -> None:
-        """Record one report from each island, of legs that began at `started` seconds."""
+    def absorb(self, reports: list[Report]) -> list[Event]:
+        """Record one report from each island. Returns the events that opened their legs."""
+        opening = self._openings.popleft() if self.begun else []
+        for event in opening:
+            self._recorder.add_event(event)
         self._reports = reports
-        self._latest = _merged([[report.latest] for report in reports], started)
+        self._latest = _merged([[report.latest] for report in reports])
         self.iteration = self._latest[-1].iteration
-        self._recorder.add_samples(_merged([report.samples for report in reports], started))
-        for event in _merged([report.events for report in reports], started):
+        self._recorder.add_samples(_merged([report.samples for report in reports]))
+        for event in _merged([report.events for report in reports]):
             if event.kind == IMPROVEMENT:
                 assert event.cost is not None
                 assert event.island is not None
@@ -103,6 +112,7 @@ class Course:
                     continue  # new to its island, but not to the run
                 self._best_cost, self._best = event.cost, reports[event.island].best
             self._recorder.add_event(event)
+        return opening
 
     def stop_reason(self) -> str | None:
         """Why the run ends at this iteration, if it does."""
@@ -127,6 +137,10 @@ class Course:
             self._recorder.record(self._latest),
         )
 
+    def _pollinates(self, settings: Settings) -> bool:
+        interval = _interval(settings)
+        return bool(interval and self._planned and self._planned % interval == 0)
+
     def _assignment(self) -> Array:
         assert self._best is not None
         sites = self._best[: len(self._problem.plants)].astype(np.int64)
@@ -145,7 +159,10 @@ class Course:
         )
 
 
-def _merged(per_island: list[list[Timed]], started: float) -> list[Timed]:
-    """All islands' items on the run's clock, by iteration and then by island."""
-    items = (item._replace(seconds=started + item.seconds) for some in per_island for item in some)
-    return sorted(items, key=attrgetter("iteration"))
+def _interval(settings: Settings) -> int:
+    return settings.pollination_interval if settings.islands > 1 else 0
+
+
+def _merged(per_island: list[list[Timed]]) -> list[Timed]:
+    """All islands' items, by iteration and then by island."""
+    return sorted((item for items in per_island for item in items), key=attrgetter("iteration"))

@@ -2,6 +2,8 @@
 
 import logging
 import threading
+import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from queue import Empty
@@ -11,6 +13,7 @@ from qapviz.runtime.messages import Compiling, Failure, Order, Prepare, Rest
 from qapviz.runtime.pool import POOL, WorkerProcess
 
 POLL_SECONDS = 0.05
+REST_SECONDS = 0.3  # for the workers to finish what they are doing, when a run has ended
 WARM_WORKERS = 8  # kept for later runs, or as many as the last run had
 
 COMPILING = threading.Event()
@@ -34,7 +37,7 @@ class Crew:
     def __init__(self, log: logging.Handler, give_up: Callable[[], bool]) -> None:
         self._log, self._give_up = log, give_up
         self._workers: list[WorkerProcess] = []
-        self._busy: set[int] = set()
+        self._owed: Counter[int] = Counter()  # answers, by island
 
     def __enter__(self) -> Self:
         return self
@@ -49,40 +52,48 @@ class Crew:
             while isinstance(self._receive(0), Compiling):
                 COMPILING.set()
                 on_compile()
-            self._ask(dict.fromkeys(range(1, size), order))
+            for island in range(1, size):
+                self._send(island, order)
+            for island in range(1, size):
+                self._answer(island)
 
-    def ask(self, orders: Sequence[Order]) -> list[Any]:
-        """Give each island its order, and wait for all of their answers."""
-        return self._ask(dict(enumerate(orders)))
+    def send(self, orders: Sequence[Order]) -> None:
+        """Give each island its order."""
+        for island, order in enumerate(orders):
+            self._send(island, order)
+
+    def collect(self) -> list[Any]:
+        """Wait for each island's answer to its oldest order."""
+        return [self._answer(island) for island in range(len(self._workers))]
 
     def __exit__(self, *exception: object) -> None:
+        deadline = time.perf_counter() + REST_SECONDS
+        self._give_up = lambda: time.perf_counter() > deadline
         rested = []
         for island, worker in enumerate(self._workers):
-            if island not in self._busy and self._rests(island):
+            if self._rests(island):
                 rested.append(worker)
             else:
                 worker.dismiss()
         POOL.give_back(rested, keep=max(WARM_WORKERS, len(rested)))
 
     def _rests(self, island: int) -> bool:
+        """Let a worker finish its orders, unheeded, and forget its island. Says whether it did."""
         try:
-            self._ask({island: Rest()})
+            self._send(island, Rest())
+            while self._owed[island]:
+                self._answer(island)
         except (IslandError, Abandoned):
             return False
         return True
 
-    def _ask(self, orders: dict[int, Order]) -> list[Any]:
-        for island, order in orders.items():
-            self._send(island, order)
-        answers = []
-        for island in orders:
-            while isinstance(answer := self._receive(island), Compiling):
-                pass
-            answers.append(answer)
-        return answers
+    def _answer(self, island: int) -> Any:
+        while isinstance(answer := self._receive(island), Compiling):
+            pass
+        return answer
 
     def _send(self, island: int, order: Order) -> None:
-        self._busy.add(island)
+        self._owed[island] += 1
         with self._noticing_death(island):
             self._workers[island].orders.put(order)
 
@@ -98,7 +109,7 @@ class Crew:
         if isinstance(message, Failure):
             raise IslandError(f"Island {island + 1} failed with {message.cause}")
         if not isinstance(message, Compiling):
-            self._busy.discard(island)
+            self._owed[island] -= 1
         return message
 
     @contextmanager

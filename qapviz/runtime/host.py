@@ -13,14 +13,14 @@ from qapviz.result import STOP_REASONS, Result
 from qapviz.runtime.course import Course
 from qapviz.runtime.crew import Abandoned, Crew, IslandError
 from qapviz.runtime.logs import RunLog
-from qapviz.runtime.messages import Leg, Prepare
-from qapviz.runtime.timing import Pacer, Stopwatch
-from qapviz.search.form import Form
+from qapviz.runtime.messages import Report
+from qapviz.runtime.timing import LEG_SECONDS, Pacer, Stopwatch
 from qapviz.settings import SPECS, Settings
 from qapviz.text import count, number
 
 # How long a run that should end waits for a leg, before it ends with what it has.
 GRACE_SECONDS = 0.5
+LEGS_AHEAD = 5
 COMPILING_NOTICE = "Compiling the search for this computer. That happens once, in under a minute."
 
 
@@ -40,10 +40,10 @@ class Host:
         self.state = State.STARTING
         self.error: str | None = None
         self.log = RunLog()
-        self._form = Form.of(problem.flow, problem.distance, problem.site_cost)
-        self._course = Course(problem, settings, self._form)
+        self._course = Course(problem, settings)
         self._clock, self._pacer = Stopwatch(), Pacer()
         self._stop_reason: str | None = None
+        self._stepping = False  # whether the leg under way counts towards the steps asked for
 
         # What the user has asked for. This lock guards it and all of the above.
         self._changed = threading.Condition()
@@ -133,23 +133,54 @@ class Host:
     def _search(self, crew: Crew) -> str:
         course, settings = self._course, self._course.settings
         self.log.say(f"Starting {count(settings.islands, 'island')} with seed {settings.seed}.")
-        crew.assemble(settings.islands, Prepare.like(self._form, settings), self._compiling)
+        crew.assemble(settings.islands, course.preparation(), self._compiling)
         self._clock.run()
-        reports = crew.ask(course.beginnings())
-        with self._changed:
-            course.absorb(reports, started=0.0)
+        crew.send(course.beginnings())
         while True:
+            reports = crew.collect()
             with self._changed:
-                if reason := course.stop_reason() or self._await_turn():
+                self._absorb(reports)
+                if reason := course.stop_reason():
                     return reason
-                first, started = course.iteration, self._clock.seconds
-                steps, legs = self._steps, self._plan(started)
-            reports = crew.ask(legs)
-            with self._changed:
-                course.absorb(reports, started)
-                self._pacer.measure(course.iteration - first, started, self._clock.seconds)
-                if steps:
-                    self._steps = max(0, self._steps - (course.iteration - first))
+                if not course.under_way:
+                    if reason := self._await_turn():
+                        return reason
+                    self._send_legs(crew)
+                while self._may_run_ahead():
+                    self._send_legs(crew)
+
+    def _absorb(self, reports: list[Report]) -> None:
+        before = self._course.iteration
+        for event in self._course.absorb(reports):
+            if event.setting:
+                self.log.say(
+                    f"{SPECS[event.setting].label} is {number(event.value or 0)} "
+                    f"from iteration {number(event.iteration)}."
+                )
+        done = self._course.iteration - before
+        self._pacer.finished(done, self._clock.seconds)
+        if self._stepping:
+            self._steps = max(0, self._steps - done)
+
+    def _send_legs(self, crew: Crew) -> None:
+        course, seconds = self._course, self._clock.seconds
+        self._stepping = bool(self._steps)
+        if not course.under_way:
+            self._pacer.started(seconds)
+        length = self._pacer.length(
+            None if self._steps else self._wanted.pace, self._seconds_left()
+        )
+        crew.send(course.plan(self._wanted, min(length, self._steps or length), seconds))
+
+    def _may_run_ahead(self) -> bool:
+        """At full speed the islands get several legs at once, so that none waits for another."""
+        under_way = self._course.under_way
+        return (
+            under_way < LEGS_AHEAD
+            and not (self.halting or self._stepping or self._wanted.pace)
+            and self._seconds_left() > under_way * LEG_SECONDS
+            and self._course.can_plan(self._wanted)
+        )
 
     def _await_turn(self) -> str | None:
         """Wait out pauses and the pace. Returns a reason if the run should end instead."""
@@ -166,18 +197,6 @@ class Host:
                 break
             self._changed.wait(min(early, self._seconds_left()))
         return reason
-
-    def _plan(self, seconds: float) -> list[Leg]:
-        for change in self._course.steer(self._wanted, seconds):
-            assert change.setting is not None
-            self.log.say(
-                f"{SPECS[change.setting].label} is {number(change.value or 0)} "
-                f"from iteration {number(change.iteration)}."
-            )
-        length = self._pacer.length(
-            None if self._steps else self._wanted.pace, self._seconds_left()
-        )
-        return self._course.legs(min(length, self._steps or length), seconds)
 
     def _seconds_left(self) -> float:
         return (self._wanted.time_limit or math.inf) - self._clock.seconds

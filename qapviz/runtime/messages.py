@@ -1,31 +1,25 @@
 """What the host and a worker say to each other. Each order gets one answer."""
 
-from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from qapviz.arrays import Array
 from qapviz.events import Event, Sample
-from qapviz.search.form import Form
+from qapviz.search.form import Form, Matrices
 from qapviz.settings import Settings
 
 
 class Prepare(NamedTuple):
-    """Load or compile the code for a small form of the same type. The answer is `Ready`."""
+    """Load or compile the code that these tiny forms need. The answer is `Ready`."""
 
-    form: Form
-    settings: Settings
-
-    @classmethod
-    def like(cls, form: Form, settings: Settings) -> "Prepare":
-        small = Form(*(matrix[:2, :2].copy() for matrix in form))
-        return cls(small, replace(settings, target=None))
+    forms: list[Form]
+    method: str
 
 
 class Begin(NamedTuple):
     """Become an island and draw a population. The answer is a `Report`."""
 
     island: int
-    form: Form
+    matrices: Matrices
     settings: Settings
 
 
@@ -35,6 +29,7 @@ class Leg(NamedTuple):
     until: int
     mutation_rate: float
     migrant: Array | None
+    seconds: float | None  # on the run's clock; None if the leg follows the last without a break
 
 
 class Rest(NamedTuple):
@@ -46,7 +41,7 @@ class Ready(NamedTuple):
 
 
 class Report(NamedTuple):
-    """What happened on a leg, and where it ended. Seconds count from the leg's start."""
+    """What happened on a leg, and where it ended."""
 
     samples: list[Sample]
     events: list[Event]

@@ -30,7 +30,7 @@ class Pacer:
 
     def __init__(self) -> None:
         self._speed = 0.0  # iterations a second
-        self._last_start = 0.0
+        self._last_start = self._busy_since = 0.0
         self._last_length = 0
 
     def length(self, pace: float | None, seconds_left: float) -> int:
@@ -42,8 +42,12 @@ class Pacer:
         """When the next leg may start."""
         return self._last_start + self._last_length / pace if pace else 0.0
 
-    def measure(self, iterations: int, started: float, ended: float) -> None:
+    def started(self, seconds: float) -> None:
+        """Islands that stood still have been sent on."""
+        self._last_start = self._busy_since = seconds
+
+    def finished(self, iterations: int, seconds: float) -> None:
         # A short leg's speed is mostly noise, so the estimate may fall at once but rises in steps.
-        speed = iterations / max(ended - started, 1e-6)
-        self._speed = min(speed, 4 * max(self._speed, 1 / LEG_SECONDS))
-        self._last_start, self._last_length = started, iterations
+        speed = iterations / max(seconds - self._busy_since, 1e-6)
+        self._speed = min(speed, 2 * max(self._speed, 1 / LEG_SECONDS))
+        self._busy_since, self._last_length = seconds, iterations

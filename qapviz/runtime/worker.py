@@ -57,37 +57,41 @@ class Worker:
 
     def __init__(self) -> None:
         self._island: Island | None = None
+        self._zero = 0.0  # when the run's clock would have shown 0
         self._quiet_until = 0.0
 
     def obey(self, order: Order) -> Report | Ready:
-        started = time.perf_counter()
         match order:
-            case Prepare(form, settings):
-                rehearse(form, settings)
-            case Begin(index, form, settings):
-                island = self._island = Island(index, form, settings)
+            case Prepare(forms, method):
+                for form in forms:
+                    rehearse(form, method)
+            case Begin(index, matrices, settings):
+                self._zero = time.perf_counter()
+                island = self._island = Island(index, matrices.form(), settings)
                 self._quiet_until = 0.0
                 LOGGER.info("Island %d began in process %d.", index + 1, os.getpid())
-                return self._report(island, island.opening(), started)
-            case Leg(until, mutation_rate, migrant):
+                return self._report(island, island.opening())
+            case Leg(until, mutation_rate, migrant, seconds):
                 assert self._island is not None
+                if seconds is not None:
+                    self._zero = time.perf_counter() - seconds
                 if migrant is not None:
                     self._island.receive(migrant)
                 news = self._island.advance(until, mutation_rate)
-                return self._report(self._island, news, started)
+                return self._report(self._island, news)
         self._island = None
         return Ready()
 
-    def _report(self, island: Island, news: Iterator[Sample | Event], started: float) -> Report:
+    def _report(self, island: Island, news: Iterator[Sample | Event]) -> Report:
         samples, events = [], []
         for item in news:
-            seconds = time.perf_counter() - started
+            seconds = time.perf_counter() - self._zero
             if isinstance(item, Sample):
                 samples.append(item._replace(seconds=seconds))
             else:
                 events.append(item._replace(seconds=seconds))
                 self._log(island, item)
-        latest = island.sample()._replace(seconds=time.perf_counter() - started)
+        latest = island.sample()._replace(seconds=time.perf_counter() - self._zero)
         return Report(
             samples, events, latest, island.method.best, island.convergences, island.halted
         )

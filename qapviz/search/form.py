@@ -1,6 +1,6 @@
 """The one form of problem that the search knows."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,13 +18,40 @@ class Form(NamedTuple):
     distance: Array
     linear: Array
 
+
+class Matrices(NamedTuple):
+    """A problem's numbers without its names, narrowed to travel quickly to the islands."""
+
+    flow: Array
+    distance: Array
+    linear: Array | None
+    dtype: np.dtype[Any]  # of the form: integers where no cost can overflow them, otherwise floats
+    bound: float
+
     @classmethod
-    def of(cls, flow: Array, distance: Array, linear: Array | None) -> "Form":
-        """In integers where no cost can overflow them, otherwise in floats."""
-        if linear is None:
-            linear = np.zeros((len(flow), len(distance)), np.int64)
-        exact = (
-            all_integer(flow, distance, linear) and cost_bound(flow, distance, linear) < SAFE_INT64
-        )
-        dtype = np.int64 if exact else np.float64
-        return cls(*(np.array(matrix, dtype, order="C") for matrix in (flow, distance, linear)))
+    def of(cls, flow: Array, distance: Array, linear: Array | None) -> "Matrices":
+        bound = cost_bound(flow, distance, linear)
+        exact = all_integer(flow, distance, linear) and bound < SAFE_INT64
+        narrow = None if linear is None else _narrowed(linear)
+        dtype = np.dtype(np.int64 if exact else np.float64)
+        return cls(_narrowed(flow), _narrowed(distance), narrow, dtype, bound)
+
+    def form(self) -> Form:
+        flow, distance = (np.array(matrix, self.dtype, order="C") for matrix in self[:2])
+        linear = np.zeros((len(flow), len(distance)), self.dtype)
+        if self.linear is not None:
+            linear[:] = self.linear
+        return Form(flow, distance, linear)
+
+    def miniatures(self) -> list[Form]:
+        """Tiny forms that need the same compiled code as this one may: 32-bit, 64-bit or float."""
+        wide = self.dtype.kind == "i" and 8 * self.bound >= 2**31
+        pair = np.array([[0, 1], [1, 0]], self.dtype)
+        return [Form(size * pair, pair, 0 * pair) for size in ([1, 2**40] if wide else [1])]
+
+
+def _narrowed(matrix: Array) -> Array:
+    if matrix.dtype.kind != "i":
+        return matrix
+    size = max(int(matrix.max()), -int(matrix.min()) - 1)
+    return matrix.astype(np.min_scalar_type(-size - 1))

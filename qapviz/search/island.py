@@ -94,6 +94,6 @@ class Island:
         return Event(kind, self.index, self.iteration, cost=self.method.best_cost)
 
 
-def rehearse(form: Form, settings: Settings) -> None:
+def rehearse(form: Form, method: str) -> None:
     """Call each compiled function that a run on such a form needs, so that it is ready."""
-    Island(0, form, settings).method.rehearse()
+    Island(0, form, Settings.of({"method": method, "islands": 1})).method.rehearse()

@@ -27,7 +27,13 @@ def pids(run):
 @pytest.mark.parametrize("method", METHODS)
 def test_pauses_steps_pace_and_leg_length_change_nothing(method, monkeypatch):
     length = {"paper": 2_500, "memetic": 600}[method]
-    settings = {"method": method, "seed": 7, "max_iterations": length, "pollination_interval": 170}
+    settings = {
+        "method": method,
+        "time_limit": None,
+        "seed": 7,
+        "max_iterations": length,
+        "pollination_interval": 170,
+    }
     plain = solve("hospital", islands=3, **settings)
     assert plain.event_counts["pollination"]
     assert plain.event_counts["second_chance"]

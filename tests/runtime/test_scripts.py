@@ -48,8 +48,9 @@ def test_the_host_needs_no_numba_and_a_worker_no_bokeh_or_pandas(script):
     assert script(code).communicate()[0] == "\nnumba\n"
 
 
-def test_one_island_compiles_once_and_it_is_announced(script, tmp_path):
-    code = "qapviz.solve('paper', method='paper', max_iterations=9)"
+@pytest.mark.parametrize("method", ["paper", "memetic"])
+def test_one_island_compiles_once_and_it_is_announced(script, tmp_path, method):
+    code = f"qapviz.solve('planted-20', method='{method}', islands=3, max_iterations=300)"
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}
     out, err = script(code, PYTHONUNBUFFERED="1", **cache).communicate()
     saved = [line for line in out.splitlines() if "data saved to" in line]
@@ -85,3 +86,27 @@ def alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+def test_rehearsal_leaves_nothing_to_compile_or_load_once_the_clock_runs(script):
+    code = """
+from numba.core.dispatcher import Dispatcher
+from qapviz.search.form import Matrices
+from qapviz.search.island import Island, rehearse
+from qapviz.settings import METHODS, Settings
+
+late, problem = [], qapviz.load("planted-12")
+original = Dispatcher.compile
+for method in METHODS:
+    for scale in (1, 2**33, 0.3):
+        matrices = Matrices.of(problem.flow * scale, problem.distance**2, None)
+        Dispatcher.compile = original
+        for form in matrices.miniatures():
+            rehearse(form, method)
+        Dispatcher.compile = lambda *call: late.append(call) or original(*call)
+        island = Island(0, matrices.form(), Settings.of({"method": method}))
+        list(island.advance(1_100 if method == "paper" else 100, 0.5))
+        island.receive(island.method.best)
+print(late)
+"""
+    assert script(code).communicate() == ("[]\n", "")

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from qapviz import Problem, load, solve
 from qapviz.runtime.course import Course
 from qapviz.settings import METHODS, Settings
-from tests.helpers import brute_force, form_of, plain_cost, problems
+from tests.helpers import brute_force, plain_cost, problems
 
 
 def paper(problem="hospital", **settings):
@@ -96,7 +96,7 @@ def test_a_target_only_stops_the_run():
 
 def test_the_islands_are_not_told_the_target():
     problem = load("hospital")
-    course = Course(problem, Settings.of({"target": 5}), form_of(problem))
+    course = Course(problem, Settings.of({"target": 5}))
     assert {order.settings.target for order in course.beginnings()} == {None}
 
 

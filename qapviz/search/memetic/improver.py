@@ -1,7 +1,6 @@
 """The local search that improves one child, in slices of any length."""
 
 import math
-from enum import IntEnum
 
 import numpy as np
 
@@ -17,11 +16,7 @@ ANNEALING_SHARE = 0.9  # of a child's work, under a tactic with heat
 FINAL_HEAT = 0.02
 PLANTS_AT_ONCE = 16  # placed together, while their distances are in the cache
 
-
-class Stage(IntEnum):
-    DONE = 0
-    ANNEALING = 1
-    TABU = 2
+DONE, ANNEALING, TABU = range(3)  # the stages
 
 
 class Improver:
@@ -50,7 +45,7 @@ class Improver:
 
     @property
     def done(self) -> bool:
-        return bool(self._at["stage"] == Stage.DONE)
+        return bool(self._at["stage"] == DONE)
 
     @property
     def looks(self) -> int:
@@ -70,7 +65,7 @@ class Improver:
     def begin(self, sites: Array, tactic: Tactic, work: int) -> None:
         at = self._at
         at["heat"], at["tenure"], at["smooth"] = tactic
-        at["stage"] = Stage.ANNEALING if tactic.heat else Stage.TABU
+        at["stage"] = ANNEALING if tactic.heat else TABU
         at["work"], at["spent"] = work, 0
         self._stand_on(sites)
 
@@ -79,7 +74,7 @@ class Improver:
         at = self._at
         if at["placed"] < len(self.best):
             return self._place(work)
-        annealing = at["stage"] == Stage.ANNEALING
+        annealing = at["stage"] == ANNEALING
         end = max(1, int(at["work"] * (ANNEALING_SHARE if annealing else 1)))
         work = max(1, min(work, end - int(at["spent"])))
         done = self._anneal(work, end) if annealing else self._search(work)
@@ -87,12 +82,12 @@ class Improver:
         if at["spent"] >= end and annealing:
             self._end_annealing()
         elif at["spent"] >= end:
-            at["stage"] = Stage.DONE
+            at["stage"] = DONE
         return done
 
     @property
     def _smoothing(self) -> bool:
-        return bool(self._at["smooth"] and self._at["stage"] == Stage.ANNEALING)
+        return bool(self._at["smooth"] and self._at["stage"] == ANNEALING)
 
     @property
     def _terms(self) -> Terms:
@@ -109,7 +104,7 @@ class Improver:
             done += self.prices.place * place(self._terms, self._walk, placed, last) + n
             placed = last
         self._at["placed"] = placed
-        if placed == n and self._at["stage"] == Stage.ANNEALING:
+        if placed == n and self._at["stage"] == ANNEALING:
             begin_annealing(self._rng, self._terms, self._walk, self._oven)
         elif placed == n:
             begin_tabu(self._terms, self._walk, self._tabu)
@@ -127,7 +122,7 @@ class Improver:
 
     def _end_annealing(self) -> None:
         smoothing = self._smoothing
-        self._at["stage"] = Stage.TABU
+        self._at["stage"] = TABU
         if smoothing:
             self._stand_on(self._walk.best.copy())
         else:

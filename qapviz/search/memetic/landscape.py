@@ -65,9 +65,11 @@ class Landscape:
         firsts = np.flatnonzero(np.diff(kinds[order], prepend=-1))
         partners = np.repeat(firsts, np.diff(firsts, append=n))
         flow, linear = flow[np.ix_(order, order)], linear[order]
-        terms = _terms(flow, distance, linear, partners)
+        terms = _terms(flow, distance, linear, partners, np.dtype(np.int32))
         hops = smoothed(flow, distance)
-        smooth = None if hops is None else _terms(flow, hops, 0 * linear, partners)
+        smooth = (
+            None if hops is None else _terms(flow, hops, 0 * linear, partners, terms.linear.dtype)
+        )
         return cls(
             form,
             terms,
@@ -111,7 +113,7 @@ class Landscape:
         return genes
 
 
-def _terms(flow: Array, distance: Array, linear: Array, partners: Array) -> Terms:
+def _terms(flow: Array, distance: Array, linear: Array, partners: Array, narrowest: Any) -> Terms:
     if np.array_equal(distance, distance.T):
         flows, distances = [flow + flow.T], [distance]
     elif np.array_equal(flow, flow.T):
@@ -121,12 +123,13 @@ def _terms(flow: Array, distance: Array, linear: Array, partners: Array) -> Term
 
     dtype: Any = flow.dtype
     if dtype.kind == "i" and _largest_swap(flows, distances, linear) < np.iinfo(np.int32).max:
-        dtype = np.dtype(np.int32)  # Sums may wrap around on the way, but a swap's cost cannot.
+        dtype = narrowest  # Sums may wrap around on the way, but a swap's cost cannot.
     barred = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
 
     def packed(values: Any) -> Array:
-        array = padded(np.shape(values), dtype)
-        array[..., : len(flow)] = values
+        array = padded((len(values), *values[0].shape), dtype)
+        for target, source in zip(array, values, strict=True):
+            target[..., : len(flow)] = source
         return array
 
     return Terms(packed(flows), packed(distances), packed(linear), partners.astype(GENE), barred)

@@ -10,6 +10,7 @@ from qapviz.arrays import Array
 
 MOST_SYMMETRIES = 8  # those of a square
 MOST_TRIES = 200
+MOST_SITES = 1_000  # beyond so many, finding symmetries delays the search more than it helps
 
 
 def twins(flow: Array, linear: Array) -> Array:
@@ -39,6 +40,9 @@ def symmetries(distance: Array, linear: Array) -> Array:
 
     The first is the identity. The search for others is brief, and may miss some.
     """
+    identity = np.arange(len(distance))[None]
+    if len(distance) > MOST_SITES:
+        return identity
     colours = _numbered(_profile(distance), _profile(linear.T))
     tries = islice(_matchings(distance, colours, colours), MOST_TRIES)
     found = (
@@ -48,7 +52,7 @@ def symmetries(distance: Array, linear: Array) -> Array:
         and np.array_equal(distance[np.ix_(image, image)], distance)
         and np.array_equal(linear[:, image], linear)
     )
-    return np.array(list(islice(found, MOST_SYMMETRIES)) or [np.arange(len(distance))])
+    return np.array(list(islice(found, MOST_SYMMETRIES)) or identity)
 
 
 def _matchings(distance: Array, ours: Array, theirs: Array) -> Iterator[Array | None]:
@@ -68,15 +72,18 @@ def _matchings(distance: Array, ours: Array, theirs: Array) -> Iterator[Array | 
         yield None
         chosen = np.zeros((2, len(ours)), int)
         chosen[0, site] = chosen[1, image] = 1
-        both = _numbered(np.append(ours, theirs), distance[[site, int(image)]].ravel(), chosen.ravel())
+        both = _numbered(
+            np.append(ours, theirs), distance[[site, int(image)]].ravel(), chosen.ravel()
+        )
         yield from _matchings(distance, *both.reshape(2, -1))
 
 
 def _profile(matrix: Array) -> Array:
     """A number for each row that is the same for rows with the same values in any order."""
-    bits = np.ascontiguousarray(matrix + 0).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    bits ^= bits >> np.uint64(32)
-    profile: Array = (bits * bits).sum(axis=1)
+    bits = matrix.view(np.uint64)  # whose sums wrap around, and so do not depend on the order
+    profile: Array = bits.sum(axis=1) * np.uint64(0x9E3779B97F4A7C15) + np.einsum(
+        "ij,ij->i", bits, bits
+    )
     return profile
 
 
