@@ -15,10 +15,12 @@ from qapviz.settings import Settings
 class Session:
     """Turns the buttons' commands, in whatever order they come, into commands to a host."""
 
-    def __init__(self, problem: Problem, settings: Callable[[], Settings]) -> None:
+    def __init__(
+        self, problem: Problem, settings: Callable[[], Settings], on_state: Callable[[], None]
+    ) -> None:
         self.problem = problem
         self.host: Host | None = None
-        self._settings = settings
+        self._settings, self._on_state = settings, on_state
         self._warming = threading.Thread()
 
     @property
@@ -53,7 +55,7 @@ class Session:
 
     def start(self) -> None:
         if not self.running:
-            self.host = Host(self.problem, self._settings())
+            self.host = self._new_host(paused=False)
 
     def pause(self) -> None:
         """Pause, or resume if already paused."""
@@ -61,7 +63,7 @@ class Session:
             host.resume() if host.paused else host.pause()
 
     def step(self) -> None:
-        self.host = self.running or Host(self.problem, self._settings(), paused=True)
+        self.host = self.running or self._new_host(paused=True)
         self.host.pause(steps=1)
 
     def steer(self, changes: Mapping[str, Any]) -> None:
@@ -76,3 +78,6 @@ class Session:
         self.stop()
         self.host = None
         self.problem = problem or self.problem
+
+    def _new_host(self, paused: bool) -> Host:
+        return Host(self.problem, self._settings(), paused=paused, on_state=self._on_state)

@@ -20,7 +20,7 @@ from qapviz.problem import Problem
 from qapviz.result import Result
 
 # Seconds between two frames. At full speed, drawing gives way to the search.
-WAITING_FRAME, PACED_FRAME, FULL_SPEED_FRAME = 0.02, 0.25, 1.0
+PACED_FRAME, FULL_SPEED_FRAME = 0.25, 2.0
 
 
 class Explorer(widgets.VBox):
@@ -32,7 +32,7 @@ class Explorer(widgets.VBox):
         self._commanding = threading.RLock()
         self._complaint: str | None = None
         self._form = SettingsForm(settings, self._command(lambda: session.steer(self._form.live())))
-        session = self._session = Session(problem, self._form.settings)
+        session = self._session = Session(problem, self._form.settings, self._redraw)
         self._picker = ProblemPicker(
             problem, self._command(lambda: session.reset(self._picker.problem()))
         )
@@ -95,10 +95,13 @@ class Explorer(widgets.VBox):
                     self._complaint = None
                 except InputError as error:
                     self._complaint = str(error)
-            if self._painter:
-                self._painter.wake()
+            self._redraw()
 
         return callback
+
+    def _redraw(self) -> None:
+        if painter := self._painter:
+            painter.wake()
 
     def _paint(self) -> float | None:
         """Draw one frame, and say when the next is due."""
@@ -117,10 +120,9 @@ class Explorer(widgets.VBox):
             self._log.value = status.log(host.log.records() if host else [])
         if not busy:
             return None
-        if host and (state == "starting" or (result and (host.halting or result.iterations < 2))):
-            return WAITING_FRAME
-        young = result is None or result.runtime < FULL_SPEED_FRAME
-        return PACED_FRAME if young or self._form.live()["pace"] else FULL_SPEED_FRAME
+        if result is None or self._form.live()["pace"]:
+            return PACED_FRAME
+        return min(FULL_SPEED_FRAME, 2 * PACED_FRAME + result.runtime)
 
 
 def _row(*children: Any) -> Any:

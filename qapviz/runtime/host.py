@@ -36,7 +36,14 @@ class State(StrEnum):
 class Host:
     """One run. Any thread may call its methods, and only `wait_for` waits for the islands."""
 
-    def __init__(self, problem: Problem, settings: Settings, paused: bool = False) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        paused: bool = False,
+        on_state: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._on_state = on_state  # called when the state changes, or the run comes to rest
         self.state = State.STARTING
         self.error: str | None = None
         self.log = RunLog()
@@ -61,11 +68,6 @@ class Host:
     def paused(self) -> bool:
         """Whether a pause has been asked for, even if the islands are still finishing a leg."""
         return self._paused
-
-    @property
-    def halting(self) -> bool:
-        """Whether a pause or a stop has been asked for."""
-        return self._paused or self._stop_asked_at < math.inf
 
     @property
     def at_rest(self) -> bool:
@@ -177,7 +179,7 @@ class Host:
         under_way = self._course.under_way
         return (
             under_way < LEGS_AHEAD
-            and not (self.halting or self._stepping or self._wanted.pace)
+            and not (self._paused or self._interruption() or self._stepping or self._wanted.pace)
             and self._seconds_left() > under_way * LEG_SECONDS
             and self._course.can_plan(self._wanted)
         )
@@ -224,3 +226,4 @@ class Host:
         if state is not self.state or self.at_rest:
             self.state = state
             self._changed.notify_all()
+            self._on_state()

@@ -13,13 +13,12 @@ from qapviz.search.memetic import tactics
 from qapviz.search.memetic.breeding import crossover, mutation, replacement
 from qapviz.search.memetic.improver import Improver
 from qapviz.search.memetic.landscape import Landscape
-from qapviz.search.memetic.plan import Plan
+from qapviz.search.memetic.plan import BROAD, DEEP, Plan
 from qapviz.search.memetic.smoothing import hops_between
 from qapviz.search.memetic.work import SECOND, iteration_work
 from qapviz.search.population import Population, cost_in
 from qapviz.settings import Settings
 
-FIRST_RADIUS = 0.4  # the share of plants in which members must differ as an epoch begins
 MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutation shuffles
 
 
@@ -31,6 +30,7 @@ class MemeticMethod:
         landscape = self._landscape = Landscape.of(form)
         self._improver = Improver(landscape, rng)
         self._tactician = tactics.Tactician(tactics.suited_to(landscape))
+        self._temper = BROAD if landscape.geometric else DEEP
         self._places = Population.vacant(form, settings.population_size, duplicates=True)
         self._slice = iteration_work(form)
         self._best = landscape.first_guess()
@@ -111,9 +111,8 @@ class MemeticMethod:
 
     def _begin_epoch(self) -> None:
         at, horizon = self._at, int(self._settings.horizon * SECOND)
-        plan = Plan.of(
-            self._improver.prices, len(self._best), int(at["epoch"]), int(at["spent"]), horizon
-        )
+        left = horizon - int(at["spent"]) if at["spent"] < 0.9 * horizon else horizon
+        plan = Plan.of(self._temper, self._improver.prices, len(self._best), int(at["epoch"]), left)
         at["work"], at["child_work"] = plan.work, plan.child_work
         at["members"] = min(plan.members, self._settings.population_size)
         at["epoch_began"], at["born"], at["credit"] = at["spent"], 0, 0
@@ -174,7 +173,7 @@ class MemeticMethod:
         population = self._places._replace(
             genes=self._places.genes[:size], costs=self._places.costs[:size]
         )
-        radius = int(FIRST_RADIUS * landscape.movers * max(0, 1 - self._progress))
+        radius = int(self._temper.radius * landscape.movers * max(0, 1 - self._progress))
         return cost, replacement(
             population, sites, cost, landscape.kinds, landscape.symmetries, radius
         )

@@ -5,9 +5,20 @@ from typing import NamedTuple
 
 from qapviz.search.memetic.work import Prices
 
-CHILDREN = 200  # in an epoch, where that leaves each child a useful amount of work
-# A child's work, in tabu steps for each plant: at least, in the first epoch, and at most.
-LEAST, FIRST, MOST = 8, 100, 300
+# In tabu steps for each plant: the least and the most work of a child, and of the first epoch.
+LEAST, MOST, FIRST_EPOCH = 8, 300, 20_000
+
+
+class Temper(NamedTuple):
+    """How widely a search spreads itself."""
+
+    children: int  # in an epoch, where that leaves each of them a useful amount of work
+    radius: float  # the share of plants in which members must differ as an epoch begins
+
+
+# Good layouts on a grid or a map share their parts, so many varied children pay off.
+# Without such structure, crossover has less to offer than longer local searches have.
+BROAD, DEEP = Temper(children=700, radius=0.75), Temper(children=200, radius=0.4)
 
 
 class Plan(NamedTuple):
@@ -18,14 +29,13 @@ class Plan(NamedTuple):
     members: int
 
     @classmethod
-    def of(cls, prices: Prices, n: int, epoch: int, spent: int, horizon: int) -> "Plan":
+    def of(cls, temper: Temper, prices: Prices, n: int, epoch: int, left: int) -> "Plan":
         """Epochs double, so an easy problem is soon done and a hard one gets long epochs."""
         sweep = n * prices.whole_step
-        left = horizon - spent if spent < 0.9 * horizon else horizon
-        first = min(FIRST, n * n // 16)  # small problems need less
-        work = CHILDREN * (first * sweep + prices.child) << min(epoch, 30)
+        first = min(FIRST_EPOCH, 12 * n * n) * sweep + DEEP.children * prices.child
+        work = first << min(epoch, 30)
         if 3 * work > left:  # no room for a longer one after it
             work = left
-        child_work = min(max(work // CHILDREN, LEAST * sweep), MOST * sweep, work // 2)
+        child_work = min(max(work // temper.children, LEAST * sweep), MOST * sweep, work // 2)
         children = work // (child_work + prices.child)
         return cls(work, max(1, child_work), max(1, round(math.sqrt(children / 2))))
