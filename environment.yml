@@ -9,12 +9,15 @@ dependencies:
   - python>=3.11
   - anywidget>=0.9
   - bokeh>=3.9,<4
+  - charset-normalizer>=3.3
   - ipywidgets>=8.1
   - jupyterlab>=4.4,<5
   - numba>=0.61
   - numpy>=2
+  - openpyxl>=3.1
   - pandas>=2.2
   - platformdirs>=4
+  - pooch>=1.8
   - rich>=13
   - scipy>=1.15
   - typer>=0.16

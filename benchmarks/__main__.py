@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import explorer, paper, quality, speed
+from benchmarks import explorer, files, paper, quality, speed
 from benchmarks.tools import Options, hardware
 
 BENCHMARKS = {
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "islands": speed.islands,
     "response": speed.response,
     "explorer-rate": explorer.rate,
+    "csv": files.csv,
     "qaplib": quality.qaplib,
     "hard-ten": quality.hard_ten,
     "families": quality.families,

@@ -1,5 +1,6 @@
 """Array types, and the bound that decides when integer arithmetic is safe."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -30,3 +31,8 @@ def cost_bound(flow: Array, distance: Array, linear: Array | None) -> float:
 def all_integer(*matrices: Array | None) -> bool:
     """Whether every matrix that is given holds integers."""
     return all(matrix is None or matrix.dtype.kind == "i" for matrix in matrices)
+
+
+def same_cost(true: Cost, stated: Cost) -> bool:
+    """Exactly for an integer cost, and to nine digits for a float."""
+    return true == stated if isinstance(true, int) else math.isclose(true, stated, rel_tol=1e-9)

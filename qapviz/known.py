@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 from qapviz.arrays import Array, Cost, all_integer
 
+LARGEST = 256  # the size of the largest instance
+
 
 class Known(NamedTuple):
     """The least cost that anyone has found for a problem, and whether it is proven optimal."""
@@ -28,15 +30,20 @@ def fingerprint(first: Array, second: Array) -> str:
 
 
 @cache
-def catalogue() -> dict[str, Known]:
-    """Every QAPLIB instance, by its fingerprint."""
-    lines = (files("qapviz") / "known.csv").read_text(encoding="utf-8").splitlines()
-    return {
-        row["fingerprint"]: Known(row["name"], int(row["best_known"]), row["proven"] == "yes")
-        for row in csv.DictReader(lines)
-    }
+def _rows() -> list[dict[str, str]]:
+    text = (files("qapviz") / "known.csv").read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
+
+
+def checksums() -> dict[str, str]:
+    """The SHA-256 of each QAPLIB instance's file, by its name."""
+    return {row["name"]: row["sha256"] for row in _rows()}
 
 
 def recognise(flow: Array, distance: Array) -> Known | None:
     """The QAPLIB instance with these matrices, if there is one."""
-    return catalogue().get(fingerprint(flow, distance)) if all_integer(flow, distance) else None
+    if not all_integer(flow, distance) or not len(flow) == len(distance) <= LARGEST:
+        return None
+    digest = fingerprint(flow, distance)
+    row = next((row for row in _rows() if row["fingerprint"] == digest), None)
+    return Known(row["name"], int(row["best_known"]), row["proven"] == "yes") if row else None

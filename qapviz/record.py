@@ -29,7 +29,8 @@ class Recorder:
     of settings are all kept. What remains depends only on the order of arrival.
     """
 
-    def __init__(self, cost_type: np.dtype[np.generic]) -> None:
+    def __init__(self, cost_type: np.dtype[np.generic], sign: int = 1) -> None:
+        self._sign = sign  # turns the costs of the search, which always minimises, into true ones
         types = (np.int64, np.int64, np.float64, cost_type, cost_type, np.int64)
         self._samples: Array = np.empty(0, list(zip(Sample._fields, types, strict=True)))
         self._unpacked: list[Sample] = []
@@ -40,6 +41,8 @@ class Recorder:
         self._unpacked.extend(samples)
 
     def add_event(self, event: Event) -> None:
+        if event.cost is not None:
+            event = event._replace(cost=self._sign * event.cost)
         self._counts[event.kind] += 1
         series = self._series[event.kind, event.island if event.kind == SECOND_CHANCE else None]
         series.append((self._counts.total(), event))
@@ -57,7 +60,10 @@ class Recorder:
         return Record(self._extended(closing), events, self._counts.copy())
 
     def _extended(self, samples: list[Sample]) -> Array:
-        return np.concatenate([self._samples, np.array(samples, self._samples.dtype)])
+        packed = np.array(samples, self._samples.dtype)
+        packed["best"] *= self._sign
+        packed["worst"] *= self._sign
+        return np.concatenate([self._samples, packed])
 
 
 def _thinned(series: list[tuple[int, Event]]) -> list[tuple[int, Event]]:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from qapviz import display, summary
 from qapviz.arrays import Array, Cost
 from qapviz.events import IMPROVEMENT, Event
 from qapviz.problem import Problem
 from qapviz.record import Record
 from qapviz.settings import Settings
-from qapviz.text import number
+from qapviz.text import count, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,11 +94,32 @@ class Result:
         types = {"island": "Int64", "iteration": "int64", "seconds": "float64", "value": "float64"}
         return table.astype(types | {"cost": costs}).infer_objects()
 
-    def to_frame(self) -> pd.DataFrame:
-        """The layout by name: a row for each plant, with its site."""
-        import pandas as pd
+    @property
+    def bound(self) -> Cost:
+        """The Gilmore-Lawler bound: no layout is better, though none need come near it."""
+        return self.problem._bound
 
-        return pd.DataFrame(list(self._layout.items()), columns=["plant", "site"])
+    @property
+    def saving(self) -> Cost | None:
+        """By how much the cost is better than that of `initial`. None without one."""
+        problem = self.problem
+        if problem._initial is None:
+            return None
+        return problem._sign * (problem.cost(problem._initial) - self.cost)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The layout by name: plant and site and, after a start from `initial`, was and moved."""
+        return _frame(summary.layout(self.problem, self.assignment))
+
+    def costliest_flows(self, most: int = 10) -> pd.DataFrame:
+        """The flows that add most to the cost: from, to, flow, distance and cost."""
+        return _frame(summary.costliest_flows(self.problem, self.assignment, most))
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write the layout as `.xlsx`, `.csv`, `.json` or `.sln`, by the path's ending."""
+        from qapviz.formats.export import export_result
+
+        export_result(self, path)
 
     @property
     def _layout(self) -> dict[str, str]:
@@ -111,19 +134,40 @@ class Result:
         return [event for event in self._record.events if event.kind == kind]
 
     @property
-    def _standing(self) -> str | None:
-        """How the cost compares with the best known one, in words."""
-        known = self.problem._known
-        if known is None:
-            return None
-        reference = f"the {'optimum' if known.proven else 'best known'} {number(known.cost)}"
-        excess = self.cost - known.cost
-        if self.gap is None or excess == 0:
-            return f"{number(excess)} above {reference}" if excess else f"gap 0 to {reference}"
-        size = f"{abs(self.gap):.2f}" if abs(self.gap) >= 0.01 else f"{abs(self.gap):.1g}"
-        return f"gap {size}% {'above' if excess > 0 else 'below'} {reference}"
+    def _headline(self) -> str:
+        """The cost, and how it compares with the best known one."""
+        standing = summary.standing(self.problem, self.cost)
+        return f"cost {number(self.cost)}" + (f", {standing}" if standing else "")
+
+    @property
+    def _comparisons(self) -> list[str]:
+        return summary.comparisons(self.problem, self.assignment, self.cost)
+
+    @property
+    def _story(self) -> str:
+        """When the best was found, and why the run ended."""
+        ending = f" Ended because {STOP_REASONS[self.stop_reason]}." if self.stop_reason else ""
+        return (
+            f"First found after {self.time_to_best:,.2f} s of {self.runtime:,.2f} s and "
+            f"{count(self.iterations, 'iteration')}, with seed {self.seed}.{ending}"
+        )
 
     def __repr__(self) -> str:
-        standing = f", {self._standing}" if self._standing else ""
         ending = STOP_REASONS[self.stop_reason] if self.stop_reason else "the run goes on"
-        return f"<Result: cost {number(self.cost)}{standing}; {ending}>"
+        return f"<Result: {self._headline}; {ending}>"
+
+    def _repr_html_(self) -> str:
+        problem = self.problem
+        _, *flows = costliest = summary.costliest_flows(problem, self.assignment, 10)
+        return display.card(
+            f"{problem.name or 'Result'}: {self._headline}",
+            [*self._comparisons, self._story],
+            summary.layout(problem, self.assignment),
+            [("costliest flows: from", *costliest[0][1:]), *flows],
+        )
+
+
+def _frame(rows: summary.Rows) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(rows[1:], columns=list(rows[0]))

@@ -161,7 +161,7 @@ class Settings:
         low=0.001, none="no limit")
     target: float | None = setting(
         "Target cost", float, None,
-        "Stop once a layout costs this much or less. The search itself never sees it.",
+        "Stop once a layout is at least this good. The search itself never sees it.",
         none="no target")
     patience: int = setting(
         "Patience", int, {"memetic": 3, "paper": 50},

@@ -4,16 +4,15 @@ from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from qapviz.arrays import Array
 from qapviz.errors import InputError
+from qapviz.labels import Labels, key, label
 
 MAX_SIZE = 2_000
-
-Labels: TypeAlias = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -28,9 +27,15 @@ class Table:
     @classmethod
     def read(cls, what: str, data: Any) -> "Table":
         """Check an array, nested lists or a DataFrame, and copy its values."""
+        if isinstance(data, Table):
+            return data
         rows = columns = None
         if hasattr(data, "columns") and hasattr(data, "index"):
             rows, columns = _labels(what, data.index), _labels(what, data.columns)
+        return cls.of(what, data, rows, columns)
+
+    @classmethod
+    def of(cls, what: str, data: Any, rows: Labels | None, columns: Labels | None) -> "Table":
         return cls(what, _numbers(what, _cells(what, data)), rows, columns)
 
     def square(self) -> tuple[Array, Labels | None]:
@@ -43,32 +48,34 @@ class Table:
     def arranged(self, rows: Labels | None, columns: Labels | None) -> Array:
         """The values in the order of these labels, along each axis that is labelled too."""
         values = self.values
-        if rows and self.rows:
+        if rows and self.rows not in (None, rows):
             values = values[self._order("row", self.rows, rows)]
-        if columns and self.columns:
+        if columns and self.columns not in (None, columns):
             values = values[:, self._order("column", self.columns, columns)]
         values = np.ascontiguousarray(values)
         values.flags.writeable = False
         return values
 
-    def _order(self, axis: str, present: Labels, wanted: Labels) -> list[int]:
-        place = {label: index for index, label in enumerate(present)}
-        for label in wanted:
-            if label not in place:
+    def _order(self, axis: str, present: Labels | None, wanted: Labels) -> list[int]:
+        place = {key(name): index for index, name in enumerate(present or ())}
+        for name in wanted:
+            if key(name) not in place:
                 raise InputError(
-                    f"{self.what} has no {axis} labelled {label!r}. Make the labels agree, "
+                    f"{self.what} has no {axis} labelled {name!r}. Make the labels agree, "
                     "or pass a plain array to match by position."
                 )
-        return [place[label] for label in wanted]
+        return [place[key(name)] for name in wanted]
 
 
 def _labels(what: str, index: Any) -> Labels | None:
     if list(index) == list(range(len(index))):
         return None  # pandas' own numbering
-    labels = tuple(str(label) for label in index)
-    label, times = Counter(labels).most_common(1)[0]
+    labels = tuple(map(label, index))
+    name, times = Counter(map(key, labels)).most_common(1)[0]
     if times > 1:
-        raise InputError(f"{what} has the label {label!r} {times} times. Give each its own.")
+        raise InputError(
+            f"{what} has the duplicate label {name!r} {times} times. Give each its own."
+        )
     return labels
 
 

@@ -8,6 +8,13 @@ def number(value: Cost) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
 
 
+def cell_text(value: object) -> str:
+    """A table's cell as people read it."""
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return number(value) if isinstance(value, int | float) else str(value)
+
+
 def count(amount: int, noun: str) -> str:
     """An amount with its noun: "1 plant", "1,200 plants"."""
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"

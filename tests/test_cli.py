@@ -51,7 +51,7 @@ def test_bad_input_exits_2_with_one_line(arguments, message):
 
 def test_check_recomputes_a_solution(qaplib):
     done = run("check", qaplib / "kra32.dat", qaplib / "kra32.sln")
-    assert "costs 88,700, not the stated 88,900" in done.stdout
+    assert "valid layout and costs 88,700, not the stated 88,900" in done.stdout
     assert done.stderr.startswith("Warning:")
 
 
@@ -61,3 +61,31 @@ def test_lab_never_overwrites_a_tutorial(tmp_path):
     notebook.write_text("mine")
     put_tutorials(tmp_path / "notebooks")
     assert notebook.read_text() == "mine"
+
+
+def test_a_planners_way_from_the_template_to_a_checked_layout(tmp_path):
+    book, layout = tmp_path / "plan.xlsx", tmp_path / "layout.csv"
+    assert run("template", book).exit_code == 0
+    assert "exists already" in run("template", book).stderr
+    solved = run("solve", book, "--seed", 1, "--max-iterations", 50, "--output", layout).stdout
+    for part in ("over today's layout", "a random layout's mean", "lower bound", "Costliest flows"):
+        assert part in solved
+    checked = run("check", book, layout)
+    assert "Fixed: Receiving on Bay A1" in checked.stdout
+    assert f"valid layout and costs {solved.split('Best cost ')[1].split('.')[0]}" in checked.stdout
+    layout.write_text(
+        layout.read_text()
+        .replace("Receiving,", "x,")
+        .replace("Saws,", "Receiving,")
+        .replace("x,", "Saws,")
+    )
+    broken = run("check", book, layout)
+    assert (broken.exit_code, "breaks the constraints on 'Receiving'" in broken.stdout) == (1, True)
+
+
+def test_names_stay_text_in_the_terminal(write):
+    flow = write("from,to,n\n[bold]a[/bold],:smile:,1\n\x1b[2J,=1+1,2\n", "f.csv")
+    for command in (["solve", "--max-iterations", 1], ["check"]):
+        printed = run(*command, "--flow", flow, "--grid", "2x2").stdout
+        assert all(name in printed for name in ("[bold]a[/bold]", ":smile:", r"\x1b[2J", "=1+1"))
+        assert "\x1b" not in printed

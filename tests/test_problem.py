@@ -96,7 +96,7 @@ def test_an_extra_table_must_fit(keyword):
         ([0], r"shape \(1,\)"),
         ([0, 3], "has 3"),
         ([-1, 0], "has -1"),
-        ([1, 1], "2 plants on site 1"),
+        ([1, 1], "plants '1' and '2' are on one site, '2'"),
         ([0.5, 1], "float64"),
         ([[0], 1], "ragged"),
     ],

@@ -5,6 +5,7 @@ import typer
 from qapviz.cli.check import check
 from qapviz.cli.lab import lab
 from qapviz.cli.solve import solve
+from qapviz.cli.template import template
 from qapviz.cli.terminal import without_traceback
 
 app = typer.Typer(
@@ -17,3 +18,4 @@ _PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
 app.command(context_settings=_PASS_ON)(without_traceback(lab))
 app.command()(without_traceback(solve))
 app.command()(without_traceback(check))
+app.command()(without_traceback(template))

@@ -1,4 +1,4 @@
-"""An option for each setting, made from its declaration."""
+"""An option for each input, and one for each setting, made from its declaration."""
 
 import inspect
 from collections.abc import Callable
@@ -6,24 +6,59 @@ from typing import Annotated, Any
 
 import typer
 
+from qapviz.errors import InputError
+from qapviz.formats import load
+from qapviz.problem import Problem
 from qapviz.settings import SPECS
 
 ProblemArgument = Annotated[
-    str,
+    str | None,
     typer.Argument(
-        help="A QAPLIB file, or an example's name such as hospital.", show_default=False
+        help="An .xlsx workbook, a QAPLIB file or name, or an example such as hospital.",
+        show_default=False,
     ),
 ]
 
+# The keyword arguments of `load`: each one's placeholder, or None for a flag, and its help.
+INPUTS = {
+    "flow": ("FILE", "Flows between plants: a matrix, or a list of from, to and amount."),
+    "distance": ("FILE", "Distances between sites: a matrix or a list."),
+    "sites": ("FILE", "Sites by name and coordinates."),
+    "grid": ("ROWSxCOLUMNS", "Sites on a grid, such as 4x5."),
+    "metric": ("NAME", "manhattan, euclidean or great-circle."),
+    "site_cost": ("FILE", "What each plant costs on each site."),
+    "fixed": ("FILE", "Plants that must stand on a certain site."),
+    "allowed": ("FILE", "The sites on which plants may stand."),
+    "initial": ("FILE", "Today's layout, to start from and to compare with."),
+    "maximize": (None, "Seek the greatest cost."),
+    "decimal": ("MARK", "'.' or ',', where the numbers do not show which."),
+    "delimiter": ("MARK", "What separates the cells, where it is not detected."),
+    "encoding": ("NAME", "Of text files that are neither UTF-8 nor UTF-16."),
+    "labels": (None, "Whether a first row and column of numbers are labels, if in doubt."),
+}
 
-def with_settings(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the command's `**settings` as one option a setting, None unless given."""
-    signature = inspect.signature(command)
-    own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-    options = [_option(name) for name in SPECS]
-    vars(command)["__signature__"] = signature.replace(parameters=own + options)
-    command.__annotations__ = {each.name: each.annotation for each in own + options}
-    return command
+
+def with_options(settings: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Show typer a command's `**options` as one option for each input and perhaps each setting."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        signature = inspect.signature(command)
+        parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        for name, (metavar, text) in INPUTS.items():
+            parameters.append(_option(name, metavar, text, "Input", default=False))
+        parameters += [_setting(name) for name in SPECS if settings]
+        vars(command)["__signature__"] = signature.replace(parameters=parameters)
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        return command
+
+    return decorate
+
+
+def loaded(source: str | None, options: dict[str, Any]) -> Problem:
+    """The problem that the arguments name."""
+    if source is None and options["flow"] is None:
+        raise InputError("Name a problem, or give --flow with --distance, --sites or --grid.")
+    return load(source, **{name: options[name] for name in INPUTS})
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
@@ -33,19 +68,23 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
         if SPECS[name].kind in (int, float)
         else value
         for name, value in options.items()
-        if value is not None
+        if name in SPECS and value is not None
     }
 
 
-def _option(name: str) -> inspect.Parameter:
+def _setting(name: str) -> inspect.Parameter:
     spec = SPECS[name]
-    option = typer.Option(
-        help=spec.help,
-        metavar=None if spec.kind is bool else "|".join(spec.choices) or "NUMBER",
-        show_default=spec.described_default,
-        rich_help_panel=f"Settings of --method {spec.only}" if spec.only else "Settings",
-    )
-    kind: Any = bool if spec.kind is bool else str
+    metavar = None if spec.kind is bool else "|".join(spec.choices) or "NUMBER"
+    panel = f"Settings of --method {spec.only}" if spec.only else "Settings"
+    return _option(name, metavar, spec.help, panel, spec.described_default)
+
+
+def _option(
+    name: str, metavar: str | None, text: str, panel: str, default: str | bool
+) -> inspect.Parameter:
+    """An option that is None unless it is given."""
+    option = typer.Option(help=text, metavar=metavar, show_default=default, rich_help_panel=panel)
+    kind: Any = str if metavar else bool
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

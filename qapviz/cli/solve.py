@@ -1,32 +1,38 @@
 """`qapviz solve`."""
 
 import json
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from qapviz.cli.options import ProblemArgument, given, with_settings
-from qapviz.cli.terminal import err, say
-from qapviz.formats import load
-from qapviz.result import STOP_REASONS, Result
+from qapviz import summary
+from qapviz.cli.options import ProblemArgument, given, loaded, with_options
+from qapviz.cli.terminal import err, say, tabulate
+from qapviz.formats import export
+from qapviz.result import Result
 from qapviz.runtime.host import COMPILING_NOTICE, Host, State
 from qapviz.settings import Settings
-from qapviz.text import count, number
+from qapviz.text import number
 
 SECONDS_BETWEEN_LINES = 5  # of progress, where stderr is no terminal
 
 
-@with_settings
+@with_options(settings=True)
 def solve(
-    problem: ProblemArgument,
+    problem: ProblemArgument = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object. Its assignment counts from 0.")
     ] = False,
-    **settings: Any,
+    output: Annotated[
+        Path | None, typer.Option(help="Write the layout to an .xlsx, .csv, .json or .sln file.")
+    ] = None,
+    **options: Any,
 ) -> None:
     """Search for the layout of least cost. Ctrl-C stops and prints the best so far."""
-    host = Host(load(problem), Settings.of(given(settings)))
+    path = output and export.target(output)
+    host = Host(loaded(problem, options), Settings.of(given(options)))
     try:
         _watch(host)
     except KeyboardInterrupt:
@@ -34,9 +40,11 @@ def solve(
         host.wait_for(lambda: host.ended)
     result = host.result()
     if result and as_json:
-        print(json.dumps(_as_dict(result)))
+        print(json.dumps(export.as_dict(result)))
     elif result:
         _describe(result)
+    if result and path:
+        result.export(path)
     if host.error or not result:
         say(f"Error: {host.error or 'The run was stopped before it had a result.'}", err, "red")
         raise typer.Exit(1)
@@ -54,7 +62,7 @@ def _watch(host: Host) -> None:
                 announced = True
                 say(COMPILING_NOTICE, err)
             if result := host.result():
-                line = f"Iteration {number(result.iterations)}: {_cost(result)}"
+                line = f"Iteration {number(result.iterations)}: {result._headline}"
                 progress.update(task, completed=_share_done(result), description=line)
                 if not err.is_terminal and result.runtime >= next_line:
                     next_line += SECONDS_BETWEEN_LINES
@@ -67,39 +75,14 @@ def _share_done(result: Result) -> float:
     return max((amount / limit for amount, limit in spent if limit), default=0)
 
 
-def _cost(result: Result) -> str:
-    return f"cost {number(result.cost)}" + (f", {result._standing}" if result._standing else "")
-
-
 def _describe(result: Result) -> None:
     problem = result.problem
     say(f"{problem.name}: {problem._size}. {problem._about}".strip())
-    say(f"Best {_cost(result)}.", style="bold")
-    say(
-        f"First found after {result.time_to_best:,.2f} s of {result.runtime:,.2f} s and "
-        f"{count(result.iterations, 'iteration')}, with seed {result.seed}. "
-        f"Ended because {STOP_REASONS[result.stop_reason or 'stopped']}."
-    )
-    if all(name.isdigit() for name in problem.plants + problem.sites):
+    say(f"Best {result._headline}.", style="bold")
+    for line in (*result._comparisons, result._story):
+        say(line)
+    if problem._initial is None and all(name.isdigit() for name in problem.plants + problem.sites):
         say(f"Site of each plant, from 1: {' '.join(result._layout.values())}")
         return
-    width = max(map(len, problem.plants))
-    for plant, site in result._layout.items():
-        say(f"  {plant:{width}}  {site}")
-
-
-def _as_dict(result: Result) -> dict[str, Any]:
-    return {
-        "problem": result.problem.name,
-        "cost": result.cost,
-        "assignment": result.assignment.tolist(),
-        "layout": result._layout,
-        "best_known": result.problem.best_known,
-        "gap": result.gap,
-        "seed": result.seed,
-        "stop_reason": result.stop_reason,
-        "iterations": result.iterations,
-        "runtime": result.runtime,
-        "time_to_best": result.time_to_best,
-        "settings": result.settings.as_dict(),
-    }
+    tabulate(summary.layout(problem, result.assignment))
+    tabulate(summary.costliest_flows(problem, result.assignment, 5), "Costliest flows:")

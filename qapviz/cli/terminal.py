@@ -2,14 +2,15 @@
 
 import functools
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import typer
+from rich.cells import cell_len
 from rich.console import Console
 
 from qapviz.errors import InputError
-from qapviz.text import printable
+from qapviz.text import cell_text, printable
 
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
@@ -19,6 +20,20 @@ def say(text: str, console: Console = out, style: str | None = None) -> None:
     """Print one line, with whatever the terminal cannot show spelt out."""
     shown = printable(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
     console.print(shown, style=style, soft_wrap=True)
+
+
+def tabulate(rows: Sequence[Sequence[Any]], title: str = "") -> None:
+    """Print a table whose first row is its header, with numbers to the right."""
+    cells = [[printable(cell_text(cell)) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    numeric = [type(cell) in (int, float) for cell in rows[-1]]
+    out.print()
+    if title:
+        say(title)
+    for number, row in enumerate(cells):
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        parts = (g + c if right else c + g for c, g, right in zip(row, gaps, numeric, strict=True))
+        say("  ".join(parts).rstrip(), style=None if number else "bold")
 
 
 def without_traceback(command: Callable[..., None]) -> Callable[..., None]:

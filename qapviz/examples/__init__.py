@@ -9,6 +9,7 @@ from qapviz.examples.generators import grid, planted, random
 from qapviz.examples.hospital import hospital
 from qapviz.examples.keyboard import keyboard
 from qapviz.examples.paper import paper
+from qapviz.examples.workshop import workshop
 from qapviz.problem import Problem
 from qapviz.tables import MAX_SIZE
 
@@ -16,6 +17,7 @@ FIXED: dict[str, Callable[[], Problem]] = {
     "hospital": hospital,
     "factories": factories,
     "keyboard": keyboard,
+    "workshop": workshop,
     "paper": paper,
 }
 GENERATORS: dict[str, Callable[[int, int], Problem]] = {

@@ -8,6 +8,7 @@ import numpy as np
 from qapviz.arrays import Array, Cost
 from qapviz.known import Known
 from qapviz.problem import Problem
+from qapviz.tables import Table
 
 
 def distances(points: Array, order: int) -> Array:
@@ -31,9 +32,12 @@ def laid_out(
         for origin, destination in pairwise(route):
             flow[plants.index(origin), plants.index(destination)] += amount
     points = np.array(list(places.values()))
-    problem = Problem(flow, distances(points, order), name=name, coordinates=points)
-    problem.plants, problem.sites = tuple(plants), tuple(places)
-    return problem
+    return Problem(
+        Table("flow", flow, tuple(plants), None),
+        Table("distance", distances(points, order), tuple(places), None),
+        name=name,
+        coordinates=points,
+    )
 
 
 def described(

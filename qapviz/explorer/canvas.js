@@ -68,6 +68,7 @@ async function render({ model, el }) {
   const Bokeh = await bokeh();
   const doc = Bokeh.require("document").Document.from_json(JSON.parse(model.get("item")).doc);
   const observer = followTheme(model.get("theme"), doc);
+  doc.tapped = (x, y) => model.send({ x, y });
   feed(model, doc);
   resetOnDoubleClick(el, doc);
   const views = await Bokeh.embed.add_document_standalone(doc, el);

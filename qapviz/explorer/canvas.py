@@ -6,13 +6,14 @@ jupyter_bokeh sends patches instead, which a reloaded page cannot catch up on.
 """
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from anywidget import AnyWidget
 from bokeh.embed import json_item
-from bokeh.models import ColumnDataSource
+from bokeh.models import ColumnDataSource, CustomJS
 from bokeh.resources import Resources
 from traitlets import Dict, Unicode
 
@@ -22,15 +23,15 @@ from qapviz.problem import Problem
 from qapviz.result import Result
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (Path(__file__).parent / name).read_text(encoding="utf-8")
 
 
 class Assets(AnyWidget):
     """Brings BokehJS and the style sheet from the kernel: not from a network, nor the notebook."""
 
-    _esm = _asset("assets.js")
-    _css = _asset("explorer.css")
+    _esm = asset("assets.js")
+    _css = asset("explorer.css")
     bokeh = Unicode().tag(sync=True)
 
     def __init__(self) -> None:
@@ -40,16 +41,21 @@ class Assets(AnyWidget):
 class Canvas(AnyWidget):
     """A view in the page. Only one thread may call `show`."""
 
-    _esm = _asset("canvas.js")
+    _esm = asset("canvas.js")
     item = Unicode().tag(sync=True)
     theme = Dict(THEME_VARIABLES).tag(sync=True)
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, on_tap: Callable[[float, float], None] | None = None) -> None:
         self._view = view
+        if on_tap:
+            tell = "cb_obj.origin.document.tapped(cb_obj.x, cb_obj.y)"
+            view.root.js_on_event("tap", CustomJS(code=tell))
         sources = view.root.select({"type": ColumnDataSource})
         self._sources = {f"data_{source.name}": source for source in sources if source.name}
         super().__init__(item=json.dumps(json_item(view.root)))
         self.add_traits(**{name: Dict().tag(sync=True) for name in self._sources})
+        if on_tap:
+            self.on_msg(lambda _widget, point, _buffers: on_tap(point["x"], point["y"]))
 
     def show(self, problem: Problem, result: Result | None) -> None:
         self._view.update(problem, result)

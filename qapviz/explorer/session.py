@@ -70,6 +70,10 @@ class Session:
         if host := self.running:
             host.update(changes)
 
+    def pin(self, fixed: dict[int, int]) -> None:
+        """Fix these plants, and no others, from the next run on."""
+        self.problem = self.problem._with(fixed=fixed)
+
     def stop(self) -> None:
         if host := self.running:
             host.stop()

@@ -2,13 +2,16 @@
 
 import logging
 import time
-from html import escape
 
+from qapviz import summary
+from qapviz.display import escape
 from qapviz.events import POLLINATION, SECOND_CHANCE
 from qapviz.problem import Problem
 from qapviz.result import STOP_REASONS, Result
 from qapviz.runtime.host import COMPILING_NOTICE
 from qapviz.text import count, number
+
+MOST_SITES_FOR_A_LIVE_BOUND = 400
 
 _WAITING = {
     "ready": "Press Start, then move the sliders while the islands search.",
@@ -19,18 +22,21 @@ _WAITING = {
 
 
 def status(state: str, problem: Problem, result: Result | None, error: str | None) -> str:
-    """Two lines: how good the best layout is, and how far the run has come."""
+    """How good the best layout is, and how far the run has come."""
     if result is None:
         headline = escape(_WAITING.get(state, ""))
-        detail = f"{problem._size}. {problem._about}"
+        detail = " ".join([f"{problem._size}.", *problem._facts])
     else:
         found = result._last_improvement
-        standing = f", {result._standing}" if result._standing else ""
+        standing = summary.standing(result.problem, result.cost)
+        standing = f", {standing}" if standing else ""
         headline = (
             f"Best cost <b>{number(result.cost)}</b>{standing}. "
             f"First found at iteration {number(found.iteration)}, after {found.seconds:,.1f} s."
         )
-        detail = _progress(result)
+        quick = len(problem.sites) <= MOST_SITES_FOR_A_LIVE_BOUND or bool(result.stop_reason)
+        compared = summary.comparisons(result.problem, result.assignment, result.cost, quick)
+        detail = " ".join([_progress(result), *compared])
     line = f'<div class="qapviz-error" role="alert">{escape(error)}</div>' if error else ""
     return (
         f'<div class="qapviz-status tex2jax_ignore mathjax_ignore">'

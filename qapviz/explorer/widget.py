@@ -10,10 +10,12 @@ from qapviz.errors import InputError
 from qapviz.explorer import status
 from qapviz.explorer.buttons import Buttons
 from qapviz.explorer.canvas import Assets, Canvas
+from qapviz.explorer.files import FilesPanel
 from qapviz.explorer.form import SettingsForm
 from qapviz.explorer.painter import Painter
 from qapviz.explorer.picker import ProblemPicker
 from qapviz.explorer.session import Session
+from qapviz.explorer.what_if import WhatIfPanel
 from qapviz.plots.layout import LayoutView
 from qapviz.plots.progress import ProgressView
 from qapviz.problem import Problem
@@ -21,6 +23,8 @@ from qapviz.result import Result
 
 # Seconds between two frames. At full speed, drawing gives way to the search.
 PACED_FRAME, FULL_SPEED_FRAME = 0.25, 2.0
+# Warm islands report within this time. Drawing "Starting" first would only delay their points.
+QUICK_START = 0.1
 
 
 class Explorer(widgets.VBox):
@@ -29,43 +33,39 @@ class Explorer(widgets.VBox):
     _painter: Painter | None = None
 
     def __init__(self, problem: Problem, settings: Mapping[str, Any]) -> None:
+        command = self._command
         self._commanding = threading.RLock()
         self._complaint: str | None = None
-        self._form = SettingsForm(settings, self._command(lambda: session.steer(self._form.live())))
+        self._form = SettingsForm(settings, command(lambda: session.steer(self._form.live())))
         session = self._session = Session(problem, self._form.settings, self._redraw)
         self._picker = ProblemPicker(
-            problem, self._command(lambda: session.reset(self._picker.problem()))
+            problem, command(lambda: session.reset(self._picker.problem()))
         )
         self._buttons = Buttons(
-            start=self._command(session.start),
-            pause=self._command(session.pause),
-            step=self._command(session.step),
-            stop=self._command(session.stop),
-            reset=self._command(session.reset),
+            start=command(session.start),
+            pause=command(session.pause),
+            step=command(session.step),
+            stop=command(session.stop),
+            reset=command(session.reset),
         )
-        self._status, self._log = widgets.HTML(), widgets.HTML()
+        self._files = FilesPanel(command(self._open_upload), session.result)
+        self._what_if = WhatIfPanel(
+            on_pick=lambda _: self._redraw(),
+            pin=command(lambda: session.pin(self._what_if.pins(session.problem, pinning=True))),
+            unpin=command(lambda: session.pin(self._what_if.pins(session.problem, pinning=False))),
+        )
+        self._layout = LayoutView()
         self._canvases = [
-            Canvas(ProgressView()).add_class("qapviz-progress"),
-            Canvas(LayoutView()).add_class("qapviz-layout"),
+            Canvas(ProgressView()),
+            Canvas(self._layout, lambda x, y: self._what_if.tap(self._layout.plant_near(x, y))),
         ]
-        self._folded = widgets.Accordion([self._form.others, self._log], titles=["Settings", "Log"])
-        self._folded.observe(self._command(lambda: None), "selected_index")
-        buttons = widgets.Box([*self._buttons.widgets, self._form.full_speed])
-        super().__init__(
-            [
-                Assets(),
-                _row(self._picker.widget, self._form.method, buttons.add_class("qapviz-buttons")),
-                _row(*self._form.sliders),
-                self._status,
-                _row(*self._canvases),
-                self._folded,
-            ]
-        )
+        self._status, self._log = widgets.HTML(), widgets.HTML()
+        super().__init__(self._arranged())
         self.add_class("qapviz")
         self._paint()
         session.warm_up()
         self._painter = Painter(self._paint)
-        self._painter.wake()
+        self._redraw()
 
     @property
     def result(self) -> Result | None:
@@ -84,6 +84,29 @@ class Explorer(widgets.VBox):
 
     def __repr__(self) -> str:
         return f"<Explorer of {self._session.problem!r}: shown in JupyterLab once this cell runs>"
+
+    def _arranged(self) -> list[Any]:
+        form, (progress, layout) = self._form, self._canvases
+        panels = {"Your own problem": self._files.widget, "Settings": form.others, "Log": self._log}
+        self._folded = widgets.Accordion(list(panels.values()), titles=list(panels))
+        self._folded.observe(lambda _: self._redraw(), "selected_index")
+        buttons = widgets.Box([*self._buttons.widgets, form.full_speed]).add_class("qapviz-buttons")
+        beside = widgets.VBox([layout, self._what_if.widget]).add_class("qapviz-layout")
+        return [
+            Assets(),
+            _row(self._picker.widget, form.method, buttons),
+            _row(*form.sliders),
+            self._status,
+            _row(progress.add_class("qapviz-progress"), beside),
+            self._folded,
+        ]
+
+    def _open_upload(self) -> None:
+        """Whoever brings a problem wants its best layout, so the memetic method is chosen."""
+        problem = self._files.problem()
+        self._session.reset(problem)
+        self._picker.offer(problem)
+        self._form.method.value = "memetic"
 
     def _command(self, action: Callable[[], None]) -> Callable[..., None]:
         """A callback that acts, shows bad input in the status line, and redraws."""
@@ -104,19 +127,24 @@ class Explorer(widgets.VBox):
             painter.wake()
 
     def _paint(self) -> float | None:
-        """Draw one frame, and say when the next is due."""
+        """Draw one frame, the plots first, and say when the next is due."""
+        session = self._session
+        if starting := session.running:
+            starting.wait_for(lambda: starting.state != "starting", QUICK_START)
         with self._commanding:
-            session = self._session
             host, problem, running = session.host, session.problem, session.running
             busy, state, result = session.busy, session.state, session.result()
-            self._buttons.show(bool(host), bool(running), bool(running and running.paused))
-            self._form.lock(bool(running))
-            self._picker.widget.disabled = bool(running)
+            self._what_if.show(problem, result.assignment if result else problem._initial)
+        self._layout.picked = self._what_if.picked
         for canvas in self._canvases:
             canvas.show(problem, result)
+        self._buttons.show(bool(host), bool(running), bool(running and running.paused))
+        self._form.lock(bool(running))
+        self._picker.widget.disabled = self._files.upload.disabled = bool(running)
+        self._files.download.disabled = result is None
         error = self._complaint or (host.error if host else None)
         self._status.value = status.status(state, problem, result, error)
-        if self._folded.selected_index == 1:
+        if self._folded.selected_index == self._folded.children.index(self._log):
             self._log.value = status.log(host.log.records() if host else [])
         if not busy:
             return None

@@ -1,15 +1,14 @@
 """QAPLIB's problem files (`.dat`, `.qap`) and solution files (`.sln`)."""
 
-import math
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from qapviz.arrays import Array, Cost
+from qapviz.arrays import Array, Cost, same_cost
 from qapviz.errors import InputError
-from qapviz.formats.numbers import Numbers, read_numbers
+from qapviz.formats.stream import Numbers, read_numbers
 from qapviz.problem import Problem
 from qapviz.tables import MAX_SIZE
 from qapviz.text import count, number
@@ -25,6 +24,11 @@ def read_problem(path: Path) -> Problem:
         raise InputError(
             f"{path} is a solution, not a problem. Load the .dat file, "
             "or verify the solution with: qapviz check PROBLEM SOLUTION"
+        )
+    if path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError(
+            f"{path} is one table, and a problem has two. Give it as the flow, with a distance, "
+            "sites or a grid; or put both tables in an .xlsx workbook."
         )
     numbers = read_numbers(path)
     n = _size(path, numbers)
@@ -61,9 +65,7 @@ class Solution:
 
     @property
     def verified(self) -> bool:
-        if isinstance(self.cost, int):
-            return self.cost == self.stated_cost
-        return math.isclose(self.cost, self.stated_cost, rel_tol=1e-9)
+        return same_cost(self.cost, self.stated_cost)
 
 
 def read_solution(path: Path, problem: Problem) -> Solution:

@@ -60,22 +60,23 @@ class CostPlot:
             )
             for event in result._of_kind(IMPROVEMENT)[-300:]
         ]
-        lowest = improvements[-1][1]
+        best = improvements[-1][1]
         fill(
             self._overall,
-            [*improvements, (result.iterations, lowest, f"Best: {number(result.cost)}")],
+            [*improvements, (result.iterations, best, f"Best: {number(result.cost)}")],
         )
 
         known = result.problem.best_known
         if known is not None:
-            lowest = min(lowest, float(known))
+            best = min(best, float(known))
         fill(self._known, [] if known is None else [(float(known), f"Best known: {number(known)}")])
 
         early = SETTLING * result.iterations
-        highest = max(np.interp(early, band.iteration, band.best) for band in bands)
-        span = highest - lowest or max(abs(lowest) / 100, 1)
-        right = _right_edge(result)
-        fill(self.extent, [(0, lowest - 0.07 * span), (right, lowest + 1.15 * span)])
+        settled = (float(np.interp(early, band.iteration, band.best)) for band in bands)
+        worst = min(settled) if result.problem.maximize else max(settled)
+        span = worst - best or result.problem._sign * max(abs(best) / 100, 1)
+        bottom, top = sorted([best - 0.07 * span, best + 1.15 * span])
+        fill(self.extent, [(0, bottom), (_right_edge(result), top)])
 
 
 def _steps(band: Band) -> tuple[Any, Any]:

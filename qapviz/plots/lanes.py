@@ -76,11 +76,12 @@ class LanePlot:
         self._span(lanes=4)
 
     def update(self, result: Result, bands: list[Band]) -> None:
-        low = min(band.best[-1] for band in bands)
-        spread = max(band.worst.max() for band in bands) - low or 1
+        sign = result.problem._sign
+        low = min(sign * band.best[-1] for band in bands)
+        spread = max((sign * band.worst).max() for band in bands) - low or 1
 
         def height(island: int, cost: Any) -> Any:
-            share = np.sqrt(np.maximum(cost - low, 0) / spread)
+            share = np.sqrt(np.maximum(sign * cost - low, 0) / spread)
             return -(island + 1) + FLOOR + (CEILING - FLOOR) * share
 
         def at_best(island: int, event: Event) -> float:

@@ -28,15 +28,17 @@ class LayoutView:
         self._tiles = source("tiles", "x y width height text")
         self._dots = source("dots", "x y size label text")
         self._flows = source("flows", "x y width alpha text")
-        self._plants = source("plants", "x y label font")
+        self._plants = source("plants", "x y label font outline")
         self._extent = source("layout_extent", "x y")
         self._caption = source("caption", "x y text")
         self._problem: Problem | None = None
+        self._points: Array = np.empty((0, 2))  # of the problem's plants
         self._drawn: object = None
+        self.picked: tuple[int, ...] = ()  # the plants to outline
 
         plot = self.root = plain_figure(
             title="Best layout, with its heaviest flows",
-            height=470,
+            height=375,
             match_aspect=True,
             tools="box_zoom,reset",
             min_border=2,
@@ -61,7 +63,7 @@ class LayoutView:
         plot.text(
             "x", "y", "label", source=self._plants, text_font_size="font", text_color=INK,
             text_line_height=1, background_fill_color=PAPER, border_line_color=FAINT,
-            border_radius=4, padding=(3, 2), **centred,
+            border_line_width="outline", border_radius=4, padding=(3, 2), **centred,
         )  # fmt: skip
         plot.text(
             "x", "y", "text", source=self._caption, text_align="center", text_baseline="bottom",
@@ -70,30 +72,39 @@ class LayoutView:
         hover(plot, [tiles, dots, flows], line_policy="interp")
 
     def update(self, problem: Problem, result: Result | None) -> None:
-        shown = (problem, result and result.assignment.tobytes())
+        shown = (problem, result and result.assignment.tobytes(), self.picked)
         if shown == self._drawn:
             return
         self._drawn = shown
-        if problem is not self._problem:
+        if (
+            self._problem is None or problem.flow is not self._problem.flow
+        ):  # a pin changes no shape
             self._survey(problem)
         geometry = self._geometry
         plants, sites = problem.plants, problem.sites
-        placed = result.assignment if result else np.empty(0, int)
+        today = np.empty(0, int) if problem._initial is None else problem._initial
+        placed = result.assignment if result else today
+        fill(self._caption, [(*self._foot, _caption(problem, geometry, result))])
         if geometry.exchanged:
             plants, sites, placed = sites, plants, np.argsort(placed)
         self._draw_sites(sites, {site: plants[plant] for plant, site in enumerate(placed)})
-        fill(self._plants, self._labels(plants, geometry.points[placed]))
-        fill(self._flows, self._arcs(plants, geometry.points[placed]) if result else ())
+        self._points = geometry.points if geometry.exchanged else geometry.points[placed]
+        fill(self._plants, self._labels(plants, placed, problem.fixed))
+        fill(self._flows, self._arcs(plants, geometry.points[placed]) if len(placed) else ())
+
+    def plant_near(self, x: float, y: float) -> int | None:
+        """The plant that is drawn nearest to a point."""
+        points = self._points
+        return int(np.linalg.norm(points - (x, y), axis=1).argmin()) if len(points) else None
 
     def _survey(self, problem: Problem) -> None:
         self._problem = problem
         geometry = self._geometry = Geometry.of(problem)
         low, high = geometry.points.min(axis=0), geometry.points.max(axis=0)
         margin = np.array(geometry.tile) / 2 if geometry.tile else 0.11 * ((high - low).max() or 1)
-        fill(self._extent, [low - margin, high + margin])
-        caption = "Sites placed by multidimensional scaling" * (problem.coordinates is None)
-        caption += " of the first matrix" * geometry.exchanged
-        fill(self._caption, [((low[0] + high[0]) / 2, (low - margin)[1], caption)])
+        below = 0.05 * (high - low + 2 * margin).max()  # room for the caption
+        fill(self._extent, [low - margin - (0, below), high + margin])
+        self._foot = (low[0] + high[0]) / 2, (low - margin)[1] - below
         both_ways = np.triu(geometry.flow.astype(float) + geometry.flow.T, 1)
         pairs = np.argwhere(both_ways)
         amounts = both_ways[tuple(pairs.T)]
@@ -114,14 +125,17 @@ class LayoutView:
         fill(self._tiles, tiles)
         fill(self._dots, dots)
 
-    def _labels(self, plants: tuple[str, ...], points: Array) -> Iterator[tuple[Any, ...]]:
-        sites = len(self._geometry.points)
-        for plant, (x, y) in enumerate(points if sites <= MOST_LABELS else ()):
-            name = (
-                plants[plant] if sites <= MOST_NAMES or len(plants[plant]) <= 3 else str(plant + 1)
-            )
-            label = "\n".join(wrap(name, 11, break_long_words=False))
-            yield x, y, label, "11px" if sites <= MOST_NAMES else "9px"
+    def _labels(
+        self, names: tuple[str, ...], placed: Array, fixed: dict[int, int]
+    ) -> Iterator[tuple[Any, ...]]:
+        geometry = self._geometry
+        sites = len(geometry.points)
+        for index, site in enumerate(placed if sites <= MOST_LABELS else ()):
+            plant = site if geometry.exchanged else index
+            name = names[index] if sites <= MOST_NAMES or len(names[index]) <= 3 else str(index + 1)
+            lines = wrap(name, 11, break_long_words=False) + ["(pinned)"] * (plant in fixed)
+            font = "11px" if sites <= MOST_NAMES else "9px"
+            yield *geometry.points[site], "\n".join(lines), font, 3 if plant in self.picked else 1
 
     def _arcs(self, plants: tuple[str, ...], points: Array) -> Iterator[tuple[Any, ...]]:
         """Slightly bent lines, so that a flow past a site does not seem to end there."""
@@ -142,6 +156,14 @@ class LayoutView:
         ink = sum(abs(amount) * math.dist(points[i], points[j]) for (i, j), amount in self._heavy)
         room = INK_BUDGET * np.ptp(points, axis=0).max()
         return float(min(1, room * abs(self._heavy[0][1]) / ink)) if ink else 1
+
+
+def _caption(problem: Problem, geometry: Geometry, result: Result | None) -> str:
+    if result is None and problem._initial is not None:
+        return "Today's layout"
+    if problem.coordinates is not None:
+        return ""
+    return "Sites placed by multidimensional scaling" + " of the first matrix" * geometry.exchanged
 
 
 def _titled(noun: str, name: str) -> str:

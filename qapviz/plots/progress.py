@@ -64,7 +64,9 @@ class ProgressView:
             return
         islands = result.settings.islands
         width = slot_width(result.iterations, SAMPLE_SLOTS // max(4, min(islands, 16)))
-        bands = [band(result._record.samples, island, width) for island in range(islands)]
+        bands = [
+            band(result._record.samples, island, width, problem._sign) for island in range(islands)
+        ]
         self._costs.update(result, bands)
         self._lanes.update(result, bands)
         fill(self._changes, _changes(result, top=self._costs.extent.data["y"][1]))

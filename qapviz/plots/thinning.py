@@ -22,13 +22,13 @@ def slot_width(iterations: int, slots: int) -> int:
     return 1 << (iterations // slots).bit_length()
 
 
-def band(samples: Array, island: int, width: int) -> Band:
-    """The island's last best cost and highest worst cost in each slot of iterations."""
+def band(samples: Array, island: int, width: int, sign: int) -> Band:
+    """The island's last best cost and very worst cost in each slot of iterations."""
     own = samples["island"] == island
     iterations = samples["iteration"][own]
     _, firsts = np.unique(-(-iterations // width), return_index=True)
     lasts = np.append(firsts[1:], len(iterations)) - 1
-    worst = np.maximum.reduceat(samples["worst"][own], firsts)
+    worst = sign * np.maximum.reduceat(sign * samples["worst"][own], firsts)
     return Band(*(a.astype(float) for a in (iterations[lasts], samples["best"][own][lasts], worst)))
 
 

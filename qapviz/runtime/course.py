@@ -17,7 +17,7 @@ from qapviz.problem import Problem
 from qapviz.record import Recorder
 from qapviz.result import Result
 from qapviz.runtime.messages import Begin, Leg, Prepare, Report
-from qapviz.search.form import Matrices
+from qapviz.search.reduction import Reduction
 from qapviz.settings import Settings
 
 # Iterations between two checks for the target and for convergence.
@@ -44,8 +44,11 @@ class Course:
         self.settings = settings
         self.iteration = 0
         self._problem, self._first_settings = problem, settings
-        self._matrices = Matrices.of(problem.flow, problem.distance, problem.site_cost)
-        self._recorder = Recorder(self._matrices.dtype)
+        self._reduction = Reduction.of(
+            problem.flow, problem.distance, problem.site_cost, problem._permitted, problem._sign
+        )
+        self._matrices = self._reduction.matrices
+        self._recorder = Recorder(self._matrices.dtype, problem._sign)
         self._planned = 0
         self._openings: deque[list[Event]] = deque()  # recorded once their legs have ended
         self._reports: list[Report] = []
@@ -62,7 +65,11 @@ class Course:
 
     def beginnings(self) -> list[Begin]:
         blind = replace(self.settings, target=None)
-        return [Begin(island, self._matrices, blind) for island in range(self.settings.islands)]
+        today = self._problem._initial
+        genes = None if today is None else self._reduction.genes(today)
+        return [
+            Begin(island, self._matrices, blind, genes) for island in range(self.settings.islands)
+        ]
 
     @property
     def under_way(self) -> int:
@@ -143,13 +150,17 @@ class Course:
 
     def _assignment(self) -> Array:
         assert self._best is not None
-        sites = self._best[: len(self._problem.plants)].astype(np.int64)
+        problem, sites = self._problem, self._reduction.assignment(self._best)
+        today = problem._initial
+        if today is not None and not problem._breaches(today):
+            # By the true costs, which rounding in the search cannot blur. A tie moves nothing.
+            sites = min(today.copy(), sites, key=lambda each: problem._sign * problem.cost(each))
         sites.flags.writeable = False
         return sites
 
     def _on_target(self) -> bool:
-        target = self.settings.target
-        return target is not None and self._problem.cost(self._assignment()) <= target
+        target, sign = self.settings.target, self._problem._sign
+        return target is not None and sign * self._problem.cost(self._assignment()) <= sign * target
 
     def _agreed(self) -> bool:
         """Whether all islands have converged on the best cost, through enough second chances."""

@@ -21,6 +21,7 @@ class Begin(NamedTuple):
     island: int
     matrices: Matrices
     settings: Settings
+    initial: Array | None  # genes that join it
 
 
 class Leg(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from qapviz.errors import InputError
 from qapviz.formats import as_problem
+from qapviz.formats.layouts import starting_from
 from qapviz.problem import Problem
 from qapviz.result import Result
 from qapviz.runtime.host import COMPILING_NOTICE, Host, State
@@ -85,7 +86,9 @@ class Run:
                 print(COMPILING_NOTICE, file=sys.stderr)
 
 
-def start(problem: Problem | str | os.PathLike[str], **settings: Any) -> Run:
+def start(
+    problem: Problem | str | os.PathLike[str], *, initial: Any = None, **settings: Any
+) -> Run:
     """Start a search and return at once. It takes the same arguments as `solve`.
 
     >>> with start("hospital", method="paper", seed=1) as run:
@@ -94,14 +97,18 @@ def start(problem: Problem | str | os.PathLike[str], **settings: Any) -> Run:
     ...     run.state
     'paused'
     """
-    return Run(Host(as_problem(problem), Settings.of(settings)))
+    return Run(Host(starting_from(as_problem(problem), initial), Settings.of(settings)))
 
 
-def solve(problem: Problem | str | os.PathLike[str], **settings: Any) -> Result:
+def solve(
+    problem: Problem | str | os.PathLike[str], *, initial: Any = None, **settings: Any
+) -> Result:
     """Search for the assignment of least cost. Ctrl-C gives back the best so far.
 
     Args:
         problem: A `Problem`, or anything that `load` takes.
+        initial: Today's layout, to start from. The result is never worse. It is an assignment,
+            a dict from plant to site, an earlier result, or a table or file of plants and sites.
         **settings: Such as `method`, `seed`, `islands`, `population_size`,
             `pollination_interval`, `mutation_rate`, `second_chance`, `max_iterations`,
             `time_limit` and `target`. docs/settings.md has them all, with their defaults.
@@ -111,7 +118,7 @@ def solve(problem: Problem | str | os.PathLike[str], **settings: Any) -> Result:
     >>> result.cost, result.assignment.tolist()
     (32, [0, 2])
     """
-    with start(problem, **settings) as run:
+    with start(problem, initial=initial, **settings) as run:
         try:
             return run.result()
         except KeyboardInterrupt:

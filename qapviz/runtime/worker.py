@@ -65,9 +65,11 @@ class Worker:
             case Prepare(forms, method):
                 for form in forms:
                     rehearse(form, method)
-            case Begin(index, matrices, settings):
+            case Begin(index, matrices, settings, initial):
                 self._zero = time.perf_counter()
                 island = self._island = Island(index, matrices.form(), settings)
+                if initial is not None:
+                    island.receive(initial)
                 self._quiet_until = 0.0
                 LOGGER.info("Island %d began in process %d.", index + 1, os.getpid())
                 return self._report(island, island.opening())
@@ -101,10 +103,9 @@ class Worker:
         if event.kind == HALTED or (event.kind == SECOND_CHANCE and now >= self._quiet_until):
             self._quiet_until = now + QUIET_SECONDS
             LOGGER.info(
-                "Island %d converged at iteration %s with best cost %s, and %s.",
+                "Island %d converged at iteration %s, and %s.",
                 island.index + 1,
                 number(event.iteration),
-                number(island.method.best_cost),
                 "halts" if event.kind == HALTED else "takes a second chance",
             )
 

@@ -9,9 +9,11 @@ from qapviz.arrays import Array
 from qapviz.search.chance import below, normal, shuffle, uniform
 from qapviz.search.form import Form
 from qapviz.search.jit import jit
-from qapviz.search.population import Population, evaluate, insert
+from qapviz.search.population import Population, evaluate, insert, overwrite
+from qapviz.search.repair import repair
 
 ELITE_SHARE = 0.1
+MOST_DRAWS = 20  # for each place in a population
 
 
 @jit
@@ -90,6 +92,10 @@ def second_chance(rng: Array, form: Form, population: Population, survivors: int
     evaluations = 0
     while population.costs[-1] == population.empty:
         shuffle(rng, stranger)
-        insert(population, stranger, evaluate(form, stranger))
+        repair(rng, form.allowed, stranger)
+        if evaluations < MOST_DRAWS * len(population.costs):
+            insert(population, stranger, evaluate(form, stranger))
+        else:  # The constraints leave too few layouts to fill the population without duplicates.
+            overwrite(population, len(population.costs) - 1, stranger, evaluate(form, stranger))
         evaluations += 1
     return evaluations

@@ -17,6 +17,7 @@ from qapviz.search.operators import (
     selection,
 )
 from qapviz.search.population import Population, copy, cost_in, evaluate, insert
+from qapviz.search.repair import repair
 from qapviz.settings import Settings
 
 SURVIVORS = 10
@@ -68,10 +69,12 @@ def evolve(
     bits = np.empty(sites, np.bool_)
     children = np.empty((6, sites), population.genes.dtype)
     mutant = np.empty(sites, population.genes.dtype)
-    best = population.costs[0]
+    best, constrained = population.costs[0], len(form.allowed) > 0
     for iteration in range(iterations):
         breed(rng, population, rules, bits, children)
         for child in children:
+            if constrained:
+                repair(rng, form.allowed, child)
             replacement(population, child, evaluate(form, child))
         tally[EVALUATIONS] += len(children)
         worst[0] = population.costs[-1]
@@ -80,6 +83,7 @@ def evolve(
         if uniform(rng) < rules.mutation_rate:
             copy(population.genes[below(rng, size)], mutant)
             mutation(rng, mutant, population.plants, rules.mutation_swaps)
+            repair(rng, form.allowed, mutant)
             insert(population, mutant, evaluate(form, mutant))
             tally[EVALUATIONS] += 1
 
@@ -148,6 +152,7 @@ class PaperMethod:
         )
 
     def receive(self, migrant: Array) -> None:
+        repair(self._rng, self._form.allowed, migrant)
         cost = evaluate(self._form, migrant)
         if cost < self.best_cost:
             self._tally[STALLED] = 0

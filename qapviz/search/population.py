@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.arrays import Array, Cost
-from qapviz.search.form import Form
+from qapviz.search.form import GENE, Form
 from qapviz.search.jit import jit
-
-GENE = np.uint32  # unsigned, so that indexing by a gene needs no check for negative values
 
 
 class Population(NamedTuple):
@@ -41,7 +39,7 @@ def cost_in(costs: Array, index: int = 0) -> Cost:
 @jit
 def evaluate(form: Form, genes: Array) -> Any:
     """The cost of a solution."""
-    flow, distance, linear = form
+    flow, distance, linear, _ = form
     total = flow.dtype.type(0)
     for i in range(len(flow)):
         total += linear[i, genes[i]]

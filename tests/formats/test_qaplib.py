@@ -10,16 +10,6 @@ FLOW, DISTANCE = [[0, 1, 2], [1, 0, 3], [2, 4, 0]], [[0, 5, 6], [7, 0, 8], [9, 1
 INVERTED = {"esc128", "kra30a", "kra30b", "ste36c", "tai60a", "tai80a", "tho30", "tho150"}
 
 
-@pytest.fixture
-def write(tmp_path):
-    def written(content, name="own.dat"):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return written
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -63,7 +53,7 @@ def test_size_one_is_told_apart_from_a_header(write, content):
         ("0", "begins with 0"),
         ("2.5 1", "begins with 2.5"),
         ("99999999 1 2", "from 1 to 2,000"),
-        (b"PK\x03\x04\0\0", "not plain text"),
+        (b"GIF89a\0\0", "not plain text"),
     ],
 )
 def test_a_bad_file_is_refused_by_name_and_cause(write, content, message):

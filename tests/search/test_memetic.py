@@ -4,13 +4,14 @@ from hypothesis import given, settings
 
 from qapviz import Problem, load
 from qapviz.search.chance import generator
+from qapviz.search.form import GENE
 from qapviz.search.island import Island
 from qapviz.search.memetic.breeding import crossover, mutation, replacement
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.likeness import twins
 from qapviz.search.memetic.smoothing import smoothed
 from qapviz.search.memetic.tactics import HOT, WARM, Tactician
-from qapviz.search.population import GENE, Population
+from qapviz.search.population import Population
 from qapviz.settings import Settings
 from tests.helpers import form_of, plain_cost, problems
 

@@ -6,6 +6,7 @@ from scipy import stats
 
 from qapviz import load
 from qapviz.search.chance import generator, shuffle
+from qapviz.search.form import GENE
 from qapviz.search.operators import (
     convergence,
     crossover,
@@ -15,7 +16,7 @@ from qapviz.search.operators import (
     selection,
 )
 from qapviz.search.paper import Rules, breed
-from qapviz.search.population import GENE, Population
+from qapviz.search.population import Population
 from tests.helpers import form_of
 
 

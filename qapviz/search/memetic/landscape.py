@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array, Cost, magnitude
-from qapviz.search.form import Form
+from qapviz.arrays import Array, Cost, cost_bound, magnitude
+from qapviz.search.form import GENE, Form, penalty
 from qapviz.search.memetic.likeness import symmetries, twins
 from qapviz.search.memetic.smoothing import smoothed
 from qapviz.search.memetic.vectors import padded
-from qapviz.search.population import GENE, evaluate
+from qapviz.search.population import evaluate
+from qapviz.search.repair import repair
 
 
 class Terms(NamedTuple):
@@ -36,6 +37,9 @@ class Landscape:
     Each empty site gets a plant without flows. Twins, such as those, stand together and are not
     each other's partners. If the distances are the sparser matrix, the two exchange roles,
     because a move skips the plants that have no flow with the two that it swaps.
+
+    A forbidden site costs more than any layout can gain. So a search that starts from an allowed
+    layout may pass through others, but its best is always allowed.
     """
 
     form: Form
@@ -54,6 +58,8 @@ class Landscape:
         linear = np.pad(form.linear, ((0, n - m), (0, 0))) + np.outer(
             flow.diagonal(), distance.diagonal()
         )
+        if form.allowed.size:
+            linear[:m][~form.allowed] += linear.dtype.type(penalty(cost_bound(*form[:3])))
         np.fill_diagonal(flow, 0)
         np.fill_diagonal(distance, 0)
         exchanged = m == n and np.count_nonzero(distance) < np.count_nonzero(flow)
@@ -66,7 +72,7 @@ class Landscape:
         partners = np.repeat(firsts, np.diff(firsts, append=n))
         flow, linear = flow[np.ix_(order, order)], linear[order]
         terms = _terms(flow, distance, linear, partners, np.dtype(np.int32))
-        hops = smoothed(flow, distance)
+        hops = None if form.allowed.size else smoothed(flow, distance)
         smooth = (
             None if hops is None else _terms(flow, hops, 0 * linear, partners, terms.linear.dtype)
         )
@@ -90,6 +96,12 @@ class Landscape:
     def cost(self, sites: Array) -> Cost:
         cost: Cost = evaluate(self.form, self.genes(sites))
         return cost
+
+    def repaired(self, rng: Array, sites: Array) -> Array:
+        """A solution like this one, with every plant where it is allowed."""
+        genes = self.genes(sites)
+        repair(rng, self.form.allowed, genes)
+        return self.sites(genes)
 
     def first_guess(self) -> Array:
         """The plants with most flow on the most central sites: fair, and ready at once."""

@@ -33,7 +33,7 @@ class MemeticMethod:
         self._temper = BROAD if landscape.geometric else DEEP
         self._places = Population.vacant(form, settings.population_size, duplicates=True)
         self._slice = iteration_work(form)
-        self._best = landscape.first_guess()
+        self._best = landscape.repaired(rng, landscape.first_guess())
         self._best_cost = np.array([landscape.cost(self._best)], form.flow.dtype)
         counters = ("credit", "spent", "epoch", "epoch_began", "born", "tactic", *Plan._fields)
         self._at = np.zeros((), [(name, np.int64) for name in counters])
@@ -89,7 +89,7 @@ class MemeticMethod:
         return iterations
 
     def receive(self, migrant: Array) -> None:
-        self._admit(self._landscape.sites(migrant))
+        self._admit(self._landscape.repaired(self._rng, self._landscape.sites(migrant)))
 
     def second_chance(self) -> None:
         self._places.costs[1:] = self._places.empty
@@ -134,6 +134,7 @@ class MemeticMethod:
         else:
             child, at["tactic"] = self._offspring(mutation_rate), self._tactician.pick(self._rng)
         at["born"] += 1
+        child = self._landscape.repaired(self._rng, child)
         self._improver.begin(child, choices[at["tactic"]], int(at["child_work"]))
         return self._improver.prices.child
 

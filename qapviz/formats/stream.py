@@ -1,6 +1,5 @@
 """Reads a text file that holds nothing but numbers."""
 
-import codecs
 import math
 import re
 from dataclasses import dataclass
@@ -8,15 +7,9 @@ from pathlib import Path
 
 from qapviz.arrays import Cost
 from qapviz.errors import InputError
+from qapviz.formats.decoding import decode, read_bytes
+from qapviz.formats.reading import Reading
 
-MAX_BYTES = 256 * 2**20
-
-_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -32,7 +25,8 @@ def read_numbers(path: Path) -> Numbers:
     """Read numbers that are separated by white space, commas or semicolons."""
     values: list[Cost] = []
     on_first_line = 0
-    for place, line in enumerate(_text(path).splitlines(), 1):
+    text = decode(read_bytes(path), str(path), Reading()).replace("\N{MINUS SIGN}", "-")
+    for place, line in enumerate(text.split("\n"), 1):
         words = line.replace(",", " ").replace(";", " ").split()
         try:
             values.extend([int(word) for word in words])
@@ -42,20 +36,6 @@ def read_numbers(path: Path) -> Numbers:
     if not values:
         raise InputError(f"{path} is empty.")
     return Numbers(values, on_first_line)
-
-
-def _text(path: Path) -> str:
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path} is larger than the limit of {MAX_BYTES >> 20} MB.")
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    encoding = next((name for bom, name in _ENCODINGS.items() if data.startswith(bom)), "utf-8-sig")
-    text = data.decode(encoding, errors="replace")
-    if "\0" in text:
-        raise InputError(f"{path} is not plain text. Save it as text, in UTF-8.")
-    return text.rstrip("\x1a").replace("\N{MINUS SIGN}", "-")  # DOS ended files with Ctrl-Z
 
 
 def _number(word: str, place: str) -> Cost:

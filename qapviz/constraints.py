@@ -1,0 +1,64 @@
+"""Where plants may stand, and whether all can be placed at once."""
+
+from typing import Any
+
+import numpy as np
+
+from qapviz.arrays import Array
+from qapviz.errors import InputError
+from qapviz.labels import Names, listing
+
+
+def placements(what: str, given: Any, plants: Names, sites: Names) -> dict[int, int]:
+    """A mapping from plant to site, by names or by indices, as indices."""
+    if not hasattr(given, "items"):
+        raise InputError(
+            f"{what} must map plants to sites, as in {{'Paint': 'Hall B'}} or {{0: 3}}."
+        )
+    placed: dict[int, int] = {}
+    for name, place in given.items():
+        plant, site = plants.meant(name, what), sites.meant(place, what)
+        if placed.setdefault(plant, site) != site:
+            raise InputError(f"{what} gives plant {plants.labels[plant]!r} two sites.")
+    return placed
+
+
+def permitted(
+    allowed: Array | None, fixed: dict[int, int], plants: Names, sites: Names
+) -> Array | None:
+    """The sites open to each plant, or None if all are. Impossible constraints are refused."""
+    shape = (len(plants), len(sites))
+    open_to = np.ones(shape, bool) if allowed is None else allowed.copy()
+    for plant, site in fixed.items():
+        if not open_to[plant, site]:
+            raise InputError(
+                f"Plant {plants.labels[plant]!r} is fixed to site {sites.labels[site]!r}, where it "
+                "is not allowed. Allow it there, or fix it elsewhere."
+            )
+        open_to[plant] = np.arange(len(sites)) == site
+    if open_to.all():
+        return None
+    if crowd := _crowd(open_to):
+        who = listing(plants.labels[plant] for plant in crowd)
+        room = [sites.labels[site] for site in np.flatnonzero(open_to[crowd].any(axis=0))]
+        if not room:
+            raise InputError(f"Plant {who} is allowed on no site. Allow it somewhere.")
+        raise InputError(
+            f"The constraints cannot all hold: the {len(crowd):,} plants {who} have only "
+            f"{listing(room)} between them. Allow one of them another site."
+        )
+    return open_to
+
+
+def _crowd(open_to: Array) -> list[int]:
+    """Some plants that have fewer sites between them than their number (Hall's condition)."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    tenants = maximum_bipartite_matching(csr_array(open_to), perm_type="row")
+    crowd = np.setdiff1d(np.arange(len(open_to)), tenants)[:1].tolist()  # one left without a site
+    seen = np.zeros(open_to.shape[1], bool)
+    for plant in crowd:  # grows by those who hold the sites that it could use
+        crowd.extend(tenants[open_to[plant] & ~seen].tolist())
+        seen |= open_to[plant]
+    return sorted(crowd)

@@ -1,0 +1,26 @@
+// A button that asks the kernel for a file, and saves the answer through the browser.
+
+function render({ model, el }) {
+  const button = document.createElement("button");
+  button.className = "jupyter-button qapviz-download";
+  button.textContent = model.get("label");
+  const enable = () => (button.disabled = model.get("disabled"));
+  model.on("change:disabled", enable);
+  enable();
+
+  let waiting = false; // every view of the widget gets the answer, and only this one asked
+  button.onclick = () => {
+    waiting = true;
+    model.send({});
+  };
+  model.on("msg:custom", ({ name }, buffers) => {
+    if (!waiting) return;
+    waiting = false;
+    const href = URL.createObjectURL(new Blob(buffers));
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  });
+  el.append(button);
+}
+
+export default { render };

@@ -1,0 +1,91 @@
+import numpy as np
+import openpyxl
+import pandas as pd
+from playwright.sync_api import expect
+
+import qapviz
+
+PLANTS = ["<img src=x onerror=alert(1)>", "=1+1", "$$x$$", "Paint", "Saws"]
+SITES = {f"Bay {k}": (10 * (k % 3), 10 * (k // 3)) for k in range(6)}
+FLOW = np.random.default_rng(1).integers(1, 20, (5, 5)) * (1 - np.eye(5, dtype=int))
+
+# Where in the window the layout draws the point of its "plants" source with this index.
+PIXEL = """(index) => {
+    const doc = qapvizBokeh.documents.find((each) => each.get_model_by_name("plants"));
+    const view = qapvizBokeh.index.get_one(doc.roots()[0]);
+    const { x, y } = doc.get_model_by_name("plants").data;
+    view.el.scrollIntoView({ block: "center" });
+    const corner = view.canvas_view.el.getBoundingClientRect();
+    const { x_scale, y_scale } = view.frame;
+    return [corner.x + x_scale.compute(x[index]), corner.y + y_scale.compute(y[index])];
+}"""
+
+
+def cost(layout):
+    points = np.array([SITES[layout[plant]] for plant in PLANTS])
+    return (FLOW * abs(points[:, None] - points).sum(axis=2)).sum()
+
+
+def download(lab, button):
+    with lab.page.expect_download() as started:
+        lab.button(button).click()
+    return started.value
+
+
+def upload(lab, path):
+    with lab.page.expect_file_chooser() as chooser:
+        lab.page.locator(".qapviz .widget-upload").click()
+    chooser.value.set_files(path)
+
+
+def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
+    page = lab.page
+    lab.unfold("Your own problem")
+    download(lab, "Download template").save_as(tmp_path / "template.xlsx")
+    assert qapviz.load(tmp_path / "template.xlsx").plants == qapviz.load("workshop").plants
+
+    sheets = {
+        "Flow": [
+            [None, *PLANTS],
+            *([name, *row] for name, row in zip(PLANTS, FLOW.tolist(), strict=True)),
+        ],
+        "Sites": [["site", "x", "y"], *([name, *point] for name, point in SITES.items())],
+        "Options": [["metric", "manhattan"]],
+    }
+    upload(lab, workbook(Flow=sheets["Flow"][:-1], Sites=sheets["Sites"]))
+    expect(lab.status()).to_contain_text("plan.xlsx, sheet 'Flow', row 1, column 6")
+    book = openpyxl.load_workbook(path := workbook(**sheets))
+    book["Flow"]["C1"].data_type = book["Flow"]["A3"].data_type = "s"
+    book.save(path)
+    upload(lab, path)
+    expect(lab.status()).to_contain_text("5 plants on 6 sites")
+
+    lists = page.locator(".qapviz-what-if select")
+    lists.nth(0).select_option(label="$$x$$")
+    lists.nth(2).select_option(label="Bay 5")
+    lab.button("Pin").click()
+    verdict = page.locator(".qapviz-verdict")
+    expect(verdict).to_contain_text("$$x$$ is pinned to Bay 5")
+    lab.button("Start").click()
+    lab.wait_for_state("Finished")
+    expect(lab.status()).to_contain_text("lower bound")
+
+    download(lab, "Download layout").save_as(tmp_path / "layout.xlsx")
+    layout = pd.read_excel(tmp_path / "layout.xlsx").set_index("plant").site.to_dict()
+    assert layout["$$x$$"] == "Bay 5"
+    expect(lab.status()).to_contain_text(f"Best cost {cost(layout):,}.")
+
+    lab.wait_for_data("plants", "data.label.includes('=1+1')")
+    lists.nth(0).select_option(index=0)
+    lab.wait_for_data("plants", "data.outline.every((width) => width == 1)")
+    for plant in (0, 1):
+        page.mouse.click(*page.evaluate(PIXEL, plant))
+        lab.wait_for_data("plants", f"data.outline[{plant}] > 1")
+    swapped = layout | {PLANTS[0]: layout[PLANTS[1]], PLANTS[1]: layout[PLANTS[0]]}
+    expect(verdict).to_contain_text(f"the cost would be {cost(swapped):,}")
+
+    page.mouse.move(*np.add(page.evaluate(PIXEL, 0), 2))
+    expect(page.locator(".bk-tooltip-content", has_text=PLANTS[0]).first).to_be_visible()
+    lab.run_cell(3, "explorer.result")
+    expect(page.locator(".jp-RenderedHTML td", has_text="$$x$$").first).to_be_visible()
+    assert page.locator("img[src=x], mjx-container").count() == 0
