@@ -31,11 +31,8 @@ def comparisons(problem: Problem, sites: Array, cost: Cost, bound: bool = True) 
         change = _change(problem, cost, today)
         lines.append(f"{change} today's layout ({number(today)}); {count(moved, 'plant')} moved.")
     if problem.best_known is None:
-        mean = (
-            float(f"{problem._random_cost:.6g}")
-            if abs(problem._random_cost) < 1e5
-            else round(problem._random_cost)
-        )
+        mean = problem._random_cost
+        mean = round(mean) if abs(mean) >= 1_000 else float(f"{mean:.4g}")
         lines.append(
             f"{_change(problem, cost, mean)} a random layout's mean cost ({number(mean)})."
         )

@@ -49,7 +49,8 @@ class Canvas(AnyWidget):
         self._view = view
         if on_tap:
             tell = "cb_obj.origin.document.tapped(cb_obj.x, cb_obj.y)"
-            view.root.js_on_event("tap", CustomJS(code=tell))
+            for event in ("tap", "doubletap"):  # to Bokeh, any quick second click is a double one
+                view.root.js_on_event(event, CustomJS(code=tell))
         sources = view.root.select({"type": ColumnDataSource})
         self._sources = {f"data_{source.name}": source for source in sources if source.name}
         super().__init__(item=json.dumps(json_item(view.root)))

@@ -64,6 +64,9 @@ def _unmarked(data: bytes, name: str, reading: Reading) -> str:
             return encoding
     if data.isascii() or b"\0" in start or _decodes(data, "utf-8"):
         return "utf-8"
+    lenient = data.decode("utf-8", "replace")
+    if 2 * lenient.count("\ufffd") < len(re.findall("[\u0080-\ufffc]", lenient)):
+        return "utf-8"  # with a stray byte, which is reported where it is
     encoding = _code_page(data)
     sample = re.search(rb"[^,;\t\r\n]{0,20}[\x80-\xff][^,;\t\r\n]{0,20}", data)
     example = sample[0].decode(encoding, "replace") if sample else ""

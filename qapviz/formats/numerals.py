@@ -15,6 +15,7 @@ INFINITE = frozenset(("inf", "+inf", "-inf", "infinity", "-infinity", "\N{INFINI
 _PLAIN = str.maketrans(
     dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'", " ")
     | {"\N{RIGHT SINGLE QUOTATION MARK}": " ", "\N{MINUS SIGN}": "-"}
+    | {chr(ord(narrow) + 0xFEE0): narrow for narrow in "0123456789.,+-"}  # full-width forms
     | dict.fromkeys("$€£¥", "")
 )
 _PATTERNS = {

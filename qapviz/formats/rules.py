@@ -30,7 +30,7 @@ def read_placements(block: Block, plants: Names, sites: Names, reading: Reading)
     return {plants.labels[plant]: sites.labels[site] for plant, site in placed.items()}
 
 
-def read_allowed(block: Block, plants: Names, sites: Names, reading: Reading) -> Array:
+def read_allowed(block: Block, plants: Names, sites: Names, reading: Reading) -> Array | None:
     """A list of allowed pairs, or a matrix of marks. A plant that is absent may go anywhere."""
     allowed = np.ones((len(plants), len(sites)), bool)
     found = _matrix(block, plants, sites, reading)
@@ -38,6 +38,8 @@ def read_allowed(block: Block, plants: Names, sites: Names, reading: Reading) ->
         if block.shape[1] > 2:
             _refuse_shape(block, "plant and site", plants, sites)
         pairs = np.array([pair[2:] for pair in _listed(block, plants, sites)], int).reshape(-1, 2)
+        if not pairs.size:
+            return None
         allowed[pairs[:, 0]] = False
         allowed[pairs[:, 0], pairs[:, 1]] = True
         reading.note(f"{block.name} lists {count(len(pairs), 'allowed placement')}.")

@@ -71,7 +71,9 @@ def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
     expect(lab.status()).to_contain_text("lower bound")
 
     download(lab, "Download layout").save_as(tmp_path / "layout.xlsx")
-    layout = pd.read_excel(tmp_path / "layout.xlsx").set_index("plant").site.to_dict()
+    layout = (
+        pd.read_excel(tmp_path / "layout.xlsx", engine="openpyxl").set_index("plant").site.to_dict()
+    )
     assert layout["$$x$$"] == "Bay 5"
     expect(lab.status()).to_contain_text(f"Best cost {cost(layout):,}.")
 

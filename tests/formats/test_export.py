@@ -36,7 +36,7 @@ def test_names_stay_text_in_spreadsheets_and_pages(result, tmp_path):
         assert {
             c.data_type for sheet in book for row in sheet for c in row if c.value == "=1+1"
         } == {"s"}
-    assert pd.read_excel(tmp_path / "a.xlsx").plant.tolist() == HOSTILE
+    assert pd.read_excel(tmp_path / "a.xlsx", engine="openpyxl").plant.tolist() == HOSTILE
     rows = list(csv.reader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
     assert [row[0] for row in rows[1:]] == [HOSTILE[0], "'=1+1", "$$x$$", "'@SUM(A1)", "Café"]
     assert list(json.loads((tmp_path / "a.json").read_text())["layout"]) == HOSTILE
