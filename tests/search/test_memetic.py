@@ -6,7 +6,7 @@ from qapviz import Problem, load
 from qapviz.search.chance import generator
 from qapviz.search.form import GENE
 from qapviz.search.island import Island
-from qapviz.search.memetic.breeding import crossover, mutation, replacement
+from qapviz.search.memetic.breeding import crossover, mutation, replacement, travel
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.likeness import twins
 from qapviz.search.memetic.smoothing import smoothed
@@ -90,7 +90,7 @@ def test_a_child_competes_with_its_neighbours_or_else_with_the_worst():
     population = Population.vacant(land.form, 3, duplicates=True)
 
     def offer(sites, cost):
-        return replacement(population, sites, cost, land.kinds, land.symmetries, 4)
+        return replacement(population, sites, cost, land.ruler(), 4.0, 0.0)
 
     assert all(offer(shuffled(20, seed), cost) for seed, cost in enumerate([20, 10, 30]))
     neighbour = shuffled(20, 1)
@@ -127,3 +127,15 @@ def test_smoothing_recovers_the_grid_under_the_noise_and_finds_the_narrow_optimu
 def test_the_mutation_rate_steers_the_search():
     never, always = island(load("random-30")), island(load("random-30"))
     assert list(never.advance(100, 0)) != list(always.advance(100, 1))
+
+
+def test_travel_weighs_plants_by_their_flows_and_ignores_mirroring():
+    flow = np.diag([100, 0, 1], k=1)  # the first two plants are busy, the last two are not
+    land = landscape(Problem(flow, abs(np.arange(4)[:, None] - np.arange(4))))
+    start, busy, idle, mirrored = (
+        land.sites(np.array(genes))
+        for genes in ([0, 1, 2, 3], [1, 0, 2, 3], [0, 1, 3, 2], [3, 2, 1, 0])
+    )
+    ruler = land.ruler()
+    assert travel(start, busy, ruler) == pytest.approx(100 * travel(start, idle, ruler))
+    assert travel(start, idle, ruler) > travel(start, mirrored, ruler) == 0

@@ -7,6 +7,7 @@ import numpy as np
 from qapviz.arrays import Array
 from qapviz.search.chance import shuffle, uniform
 from qapviz.search.jit import jit
+from qapviz.search.memetic.landscape import Ruler
 from qapviz.search.population import Population, copy, overwrite
 
 VACANT = -1
@@ -85,19 +86,33 @@ def _completed(rng: Array, on_site: Array, wishes: Array, kinds: Array) -> Array
 
 
 @jit
+def travel(first: Array, second: Array, ruler: Ruler) -> float:
+    """How far plants go between two layouts, the busy ones counting most. About n at random."""
+    least = np.inf
+    for image in ruler.symmetries:
+        total = 0.0
+        for plant in range(len(first)):
+            total += ruler.weights[plant] * abs(ruler.distance[first[plant], image[second[plant]]])
+        least = min(least, total)
+    return least
+
+
+@jit
 def replacement(
-    population: Population, child: Array, cost: Any, kinds: Array, symmetries: Array, radius: int
+    population: Population, child: Array, cost: Any, ruler: Ruler, radius: float, reach: float
 ) -> bool:
     """Admit a child unless a member within the radius is as good. It ousts all those within it.
 
-    With none that near, it takes an empty place, or the worst member's if it is better.
+    A member that the plants could reach with little `travel` counts as within it. With none that
+    near, the child takes an empty place, or the worst member's if it is better.
     """
     members, costs = population.genes, population.costs
-    ours, kept = tenants(child, kinds), 0
+    ours, kept = tenants(child, ruler.kinds), 0
     for rank in range(len(costs)):
         if costs[rank] == population.empty:
             break
-        if nearest_image(ours, tenants(members[rank], kinds), symmetries)[0] > radius:
+        differing = nearest_image(ours, tenants(members[rank], ruler.kinds), ruler.symmetries)[0]
+        if differing > radius and travel(child, members[rank], ruler) >= reach:
             copy(members[rank], members[kept])
             costs[kept] = costs[rank]
             kept += 1

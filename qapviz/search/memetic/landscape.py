@@ -30,6 +30,15 @@ class Terms(NamedTuple):
     barred: Any  # more than any swap can cost
 
 
+class Ruler(NamedTuple):
+    """What it takes to measure how far apart two layouts are."""
+
+    kinds: Array
+    symmetries: Array
+    distance: Array
+    weights: Array  # each plant's share of all flow, over the mean distance, times n
+
+
 @dataclass(frozen=True)
 class Landscape:
     """The terms, and the way between their numbering and the form's.
@@ -92,6 +101,12 @@ class Landscape:
         """The most sites on which two layouts can differ, given the twins."""
         n = len(self.kinds)
         return min(n, 2 * (n - int(np.count_nonzero(self.kinds == 0))))
+
+    def ruler(self) -> Ruler:
+        n, distance = len(self.kinds), self.terms.distances[0]
+        busy = magnitude(self.terms.flows).sum(axis=(0, 1))[:n]
+        scale = busy.sum() * magnitude(distance).sum() / n**3
+        return Ruler(self.kinds, self.symmetries, distance, busy / (scale or 1))
 
     def cost(self, sites: Array) -> Cost:
         cost: Cost = evaluate(self.form, self.genes(sites))

@@ -31,6 +31,7 @@ class MemeticMethod:
         self._improver = Improver(landscape, rng)
         self._tactician = tactics.Tactician(tactics.suited_to(landscape))
         self._temper = BROAD if landscape.geometric else DEEP
+        self._ruler = landscape.ruler()
         self._places = Population.vacant(form, settings.population_size, duplicates=True)
         self._slice = iteration_work(form)
         self._best = landscape.repaired(rng, landscape.first_guess())
@@ -169,15 +170,15 @@ class MemeticMethod:
             )
 
     def _admit(self, sites: Array) -> tuple[Cost, bool]:
-        landscape, size = self._landscape, self._at["members"]
+        size = self._at["members"]
         cost = self._note(sites)
         population = self._places._replace(
             genes=self._places.genes[:size], costs=self._places.costs[:size]
         )
-        radius = int(self._temper.radius * landscape.movers * max(0, 1 - self._progress))
-        return cost, replacement(
-            population, sites, cost, landscape.kinds, landscape.symmetries, radius
+        radius, reach = (
+            self._landscape.movers * share for share in self._temper.at(self._progress)
         )
+        return cost, replacement(population, sites, cost, self._ruler, radius, reach)
 
     def _note(self, sites: Array) -> Cost:
         """The true cost of a solution, which becomes the island's best if it is."""

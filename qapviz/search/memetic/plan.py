@@ -9,16 +9,27 @@ from qapviz.search.memetic.work import Prices
 LEAST, MOST, FIRST_EPOCH = 8, 300, 20_000
 
 
+SETTLED = 0.95  # the share of an epoch after which the reach is nothing
+
+
 class Temper(NamedTuple):
     """How widely a search spreads itself."""
 
     children: int  # in an epoch, where that leaves each of them a useful amount of work
     radius: float  # the share of plants in which members must differ as an epoch begins
+    reach: float  # and how far those must have moved, as a share of what they would at random
+
+    def at(self, progress: float) -> tuple[float, float]:
+        """The radius and the reach, so far into an epoch. The busy plants settle first."""
+        return self.radius * max(0.0, 1 - progress), self.reach * max(0.0, 1 - progress / SETTLED)
 
 
 # Good layouts on a grid or a map share their parts, so many varied children pay off.
 # Without such structure, crossover has less to offer than longer local searches have.
-BROAD, DEEP = Temper(children=700, radius=0.75), Temper(children=200, radius=0.4)
+BROAD, DEEP = (
+    Temper(children=700, radius=0.75, reach=0.4),
+    Temper(children=200, radius=0.4, reach=0),
+)
 
 
 class Plan(NamedTuple):
