@@ -29,9 +29,13 @@ def csv(_: Options) -> str:
         path = Path(folder, "table.csv")
         for kind, (values, dialect) in kinds.items():
             pd.DataFrame(values, names, names).to_csv(path, **dialect)
-            ours = min(timeit.repeat(partial(qapviz.load, flow=path, distance=path), number=1))
+            ours = min(
+                timeit.repeat(partial(qapviz.load, flow=path, distance=path), number=1, repeat=9)
+            )
             theirs = min(
-                timeit.repeat(partial(pd.read_csv, path, index_col=0, **dialect), number=2)
+                timeit.repeat(
+                    partial(pd.read_csv, path, index_col=0, **dialect), number=2, repeat=9
+                )
             )
             rows.append([kind, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}"])
     return table(["two 1,000 x 1,000 CSV files", "qapviz.load", "pandas.read_csv", "ratio"], rows)

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -20,7 +21,12 @@ def label(value: Any) -> str:
 
 def key(value: Any) -> str:
     """What is left of a name without spacing, letter case and variant characters."""
-    return unicodedata.normalize("NFKC", label(value)).casefold()
+    return _folded(value if isinstance(value, str) else label(value))
+
+
+@lru_cache(maxsize=2**14)
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", label(text)).casefold()
 
 
 def numbered(size: int) -> Labels:

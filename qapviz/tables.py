@@ -127,9 +127,10 @@ def _numbers(what: str, cells: Array) -> Array:
         refuse(cells >= 2**63, too_large)
     if cells.dtype.kind != "f":
         return cells.astype(np.int64)
-    refuse(np.isnan(cells), "is a missing value. Put a number there.")
-    refuse(np.isinf(cells), "is infinite. Put a finite number there.")
-    values = cells.astype(np.float64)
-    if np.abs(values).max() <= 2**53 and (values == np.rint(values)).all():
-        return values.astype(np.int64)
-    return values
+    size = max(cells.max(), -cells.min())
+    if not np.isfinite(size):
+        refuse(np.isnan(cells), "is a missing value. Put a number there.")
+        refuse(np.isinf(cells), "is infinite. Put a finite number there.")
+    if float(size) <= 2**53 and ((integers := cells.astype(np.int64)) == cells).all():
+        return integers
+    return cells.astype(np.float64)

@@ -2,11 +2,15 @@
 
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from io import BytesIO
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
+from qapviz.arrays import Array
 from qapviz.errors import InputError
 from qapviz.formats.numerals import Cell
 from qapviz.formats.reading import Reading
@@ -17,7 +21,9 @@ LONG_ROW = 30  # cells, from which reading in bulk pays
 
 
 def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
-    lines = text.rstrip("\n").split("\n")
+    lines = text.split("\n")
+    while len(lines) > 1 and not lines[-1]:
+        lines.pop()
     delimiter = reading.delimiter
     if hint := re.fullmatch(r'"?sep=([,;\t|])"?[,;\t|]*', lines[0]):  # as Excel writes it
         delimiter, lines[0] = delimiter or hint[1], ""
@@ -30,10 +36,11 @@ def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
     reading.note(f"{name} is text, separated by {DELIMITERS[delimiter]}.")
 
     rows: list[Sequence[Cell] | PlainRow] = []
-    remaining = iter(lines)
-    for line in remaining:
+    plain, numbered = _plain_rows(lines, delimiter), enumerate(lines)
+    remaining = (line for _, line in numbered)
+    for index, line in numbered:
         try:
-            rows.append(_plain(line, delimiter) or _split(line, remaining, delimiter))
+            rows.append(plain.get(index) or _split(line, remaining, delimiter))
         except csv.Error as error:
             raise InputError(
                 f"{name}, row {len(rows) + 1}: a quotation mark is out of place, "
@@ -64,21 +71,38 @@ def _split(line: str, remaining: Iterator[str], delimiter: str) -> list[Cell]:
     return [cell.strip() for cell in cells]
 
 
-def _plain(line: str, delimiter: str) -> PlainRow | None:
-    if len(line) < 2 * LONG_ROW or delimiter == " ":
-        return None
-    first, _, rest = line.partition(delimiter)
-    if re.fullmatch(r'"[^"]*"', first):
-        first = first[1:-1]
-    others = rest.encode().translate(None, b"0123456789" + delimiter.encode())
-    if '"' in first or others.translate(None, b"+-eE.,") or rest.count(delimiter) < LONG_ROW:
-        return None
-    marks = "".join(mark for mark in ".," if mark.encode() in others)
-    numbers = f"{delimiter}{rest.replace(',', '.') if marks == ',' else rest}{delimiter}"
-    for _ in range(2):  # twice, as one pass fills only every other blank of a run
-        numbers = numbers.replace(2 * delimiter, f"{delimiter}nan{delimiter}")
+def _plain_rows(lines: list[str], delimiter: str) -> dict[int, PlainRow]:
+    """The long lines of bare numbers, by their index. pandas parses those of one kind at once."""
+    kinds: dict[tuple[int, str], list[tuple[int, str, bytes]]] = defaultdict(list)
+    separator = delimiter.encode()
+    for index, line in enumerate(lines):
+        if len(line) < 2 * LONG_ROW or delimiter == " ":
+            continue
+        first, _, rest = line.encode().partition(separator)
+        name = re.fullmatch(r'"([^"]*)"|([^"]*)', first.decode())
+        marks = "".join(mark for mark in ".," if mark != delimiter and mark.encode() in rest)
+        if name and len(marks) < 2 and not rest.translate(None, b"0123456789+-eE.," + separator):
+            width = int(np.count_nonzero(np.frombuffer(rest, np.uint8) == separator[0])) + 1
+            if width > LONG_ROW:
+                kinds[width, marks].append((index, (name[1] or name[2] or "").strip(), rest))
+    rows = {}
+    for (_, mark), found in kinds.items():
+        values = _parsed(b"\n".join(rest for *_, rest in found), delimiter, mark)
+        for (index, name, _), numbers in zip(found, values, strict=False):
+            rows[index] = PlainRow(name, lines[index], delimiter, numbers, mark)
+    return rows
+
+
+def _parsed(text: bytes, delimiter: str, mark: str) -> Array:
+    """No rows if any cell is not a finite number: cell by cell, the faulty one can be named."""
+    import pandas as pd
+
+    options: dict[str, Any] = {"header": None, "dtype": np.float64, "low_memory": False}
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
+        options["float_precision"] = "round_trip"  # which later versions always are
     try:
-        values = np.loadtxt([numbers[1:-1]], delimiter=delimiter, comments=None)
+        table = pd.read_csv(BytesIO(text), sep=delimiter, decimal=mark or ".", **options)
     except ValueError:
-        return None
-    return PlainRow(first.strip(), rest, delimiter, values, marks)
+        return np.empty(0)
+    values: Array = np.ascontiguousarray(table)
+    return np.empty(0) if np.isinf(values).any() else values

@@ -53,7 +53,8 @@ def read_matrix(block: Block, reading: Reading) -> Square:
     columns = names_in(block, [(0, left + c) for c in range(width)]) if top else None
     if rows and columns:
         order = _column_order(block, rows, columns)
-        body, values, blank = body.part(columns=order), values[:, order], blank[:, order]
+        if order != sorted(order):
+            body, values, blank = body.part(columns=order), values[:, order], blank[:, order]
     elif height != width:
         raise InputError(
             f"{block.name} must be square, but it is {_size(body)}. It may be cut short. If its "
@@ -167,7 +168,7 @@ def _with_blank_lines(block: Block, reading: Reading) -> Block:
 def _size_without_totals(values: Array, blank: Array) -> tuple[int, int]:
     """Totals with no telling label show by being the sums of the rest."""
     height, width = values.shape
-    cells = values.astype(float)
+    cells = values.astype(float, copy=False)
 
     def sums_up(matrix: Array) -> bool:
         return bool(

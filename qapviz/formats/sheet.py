@@ -24,7 +24,7 @@ class PlainRow:
     """A long row of a text file that has only bare numbers after its first cell, read in bulk."""
 
     first: str
-    rest: str
+    line: str
     delimiter: str
     values: Array  # of the rest; NaN where blank
     mark: str  # the decimal mark that it has, if any
@@ -33,11 +33,15 @@ class PlainRow:
         return 1 + len(self.values)
 
     def __getitem__(self, column: int) -> str:
-        return self._cells[column - 1] if column else self.first
+        if column == 0:
+            return self.first
+        if column < 3:  # what finding the table looks at, in every row
+            return self.line.split(self.delimiter, 3)[column]
+        return self._cells[column]
 
     @cached_property
     def _cells(self) -> list[str]:
-        return self.rest.split(self.delimiter)
+        return self.line.split(self.delimiter)
 
 
 @dataclass
@@ -138,7 +142,9 @@ class Block:
             values[r, : len(slow)] = [self._number(r, c, mark) for c in slow]
         blank = np.isnan(values)
         values[blank] = 0
-        if values.size and np.abs(values).max() >= 2**53:  # where floats would drop digits
+        if (
+            values.size and max(values.max(), -values.min()) >= 2**53
+        ):  # where floats would drop digits
             exact = [
                 [self._number(r, c, mark) for c in range(self.shape[1])]
                 for r in range(self.shape[0])

@@ -277,13 +277,21 @@ def test_a_workbooks_sheets_are_found_by_name(workbook):
 
 
 @pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ","), ("\t", ".")])
-@pytest.mark.parametrize("scale", [1, 0.25])
+@pytest.mark.parametrize("scale", [1, 0.25, np.pi])
 def test_long_rows_read_in_bulk_are_read_right(tmp_path, delimiter, mark, scale):
     values = np.random.default_rng(1).integers(-2, 3, (64, 64)) * scale
     names = [f"P {index}" for index in range(64)]
     frame = pd.DataFrame(values, names, names).replace(0, np.nan)
     frame.iloc[:, ::-1].to_csv(tmp_path / "f.csv", sep=delimiter, decimal=mark)
     assert load(flow=tmp_path / "f.csv", grid="8x8").flow.tolist() == values.tolist()
+
+
+@pytest.mark.parametrize(("cell", "message"), [("1-2", "not a number"), ("1e999", "infinite")])
+def test_a_fault_in_a_long_row_is_still_placed(write, cell, message):
+    rows = [["10"] * 40 for _ in range(40)]
+    rows[7][35] = cell
+    with pytest.raises(InputError, match=rf"cell AJ8\): .* {message}"):
+        load(flow=write("\n".join(map(",".join, rows)), "f.csv"), grid="8x8")
 
 
 def test_integers_beyond_a_floats_digits_stay_exact(write):
