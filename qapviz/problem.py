@@ -119,9 +119,7 @@ class Problem:
 
     def _checked(self, assignment: Any) -> Array:
         m, n = len(self.plants), len(self.sites)
-        if hasattr(assignment, "items") and not np.issubdtype(
-            np.asarray(assignment).dtype, np.integer
-        ):
+        if hasattr(assignment, "items"):
             placed = placements("The layout", assignment, *self._names)
             if missing := [name for plant, name in enumerate(self.plants) if plant not in placed]:
                 raise InputError(f"The layout gives no site to {listing(missing)}.")

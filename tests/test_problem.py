@@ -104,3 +104,8 @@ def test_an_extra_table_must_fit(keyword):
 def test_a_bad_assignment_is_refused(sites, message):
     with pytest.raises(InputError, match=message):
         load("paper").cost(sites)
+
+
+def test_a_layout_by_name_is_matched_by_name():
+    problem = load("paper")
+    assert problem.cost({"2": "3", "1": "1"}) == problem.cost(pd.Series({"2": 2, "1": 0})) == 32

@@ -70,6 +70,10 @@ class Pool:
                 worker.dismiss()
             return WorkerProcess()
 
+    def forget(self) -> None:
+        """A forked child must not talk to its parent's workers."""
+        self._idle, self._lock = [], threading.Lock()
+
     def give_back(self, workers: list[WorkerProcess], keep: int) -> None:
         """Take workers back, and dismiss the longest idle of them beyond `keep`."""
         with self._lock:
@@ -79,6 +83,8 @@ class Pool:
 
 
 POOL = Pool()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=POOL.forget)
 
 
 def _main(*queues: Any) -> None:

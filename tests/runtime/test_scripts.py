@@ -110,3 +110,12 @@ for method in METHODS:
 print(late)
 """
     assert script(code).communicate() == ("[]\n", "")
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="Needs fork.")
+def test_a_forked_child_gets_workers_of_its_own(script):
+    solve = "print(qapviz.solve('paper', method='paper', islands=1, max_iterations=9).cost)"
+    code = (
+        f"import os\n{solve}\nif not os.fork():\n    {solve}\n    os._exit(0)\nos.wait()\n{solve}"
+    )
+    assert script(code).communicate()[0] == "32\n" * 3
