@@ -88,8 +88,8 @@ def _plain_rows(lines: list[str], delimiter: str) -> dict[int, PlainRow]:
     rows = {}
     for (_, mark), found in kinds.items():
         values = _parsed(b"\n".join(rest for *_, rest in found), delimiter, mark)
-        for (index, name, _), numbers in zip(found, values, strict=False):
-            rows[index] = PlainRow(name, lines[index], delimiter, numbers, mark)
+        for (index, label, _), numbers in zip(found, values, strict=False):
+            rows[index] = PlainRow(label, lines[index], delimiter, numbers, mark)
     return rows
 
 

@@ -116,7 +116,7 @@ def _from_frame(frame: Any, role: str) -> Sheet:
     if header:
         corner = [frame.index.name or "name"] if index else []
         rows.insert(0, [_cell(cell) for cell in (*corner, *frame.columns)])
-    raw = not (header or index) and any(map(is_name, rows[0] if rows else ()))  # labels inside
+    raw = not (header or index) and any(is_name(_cell(c)) for row in cells[:1] for c in row)
     return Sheet(f"the {role} DataFrame", rows, labelled=None if raw else (header, index))
 
 
