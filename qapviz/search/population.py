@@ -7,7 +7,7 @@ import numpy as np
 
 from qapviz.arrays import Array, Cost
 from qapviz.search.form import GENE, Form
-from qapviz.search.jit import jit
+from qapviz.search.jit import jit, kernel
 
 
 class Population(NamedTuple):
@@ -36,7 +36,7 @@ def cost_in(costs: Array, index: int = 0) -> Cost:
     return cost
 
 
-@jit
+@kernel
 def evaluate(form: Form, genes: Array) -> Any:
     """The cost of a solution."""
     flow, distance, linear, _ = form
