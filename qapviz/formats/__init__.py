@@ -19,8 +19,6 @@ from qapviz.known import checksums
 from qapviz.problem import Problem
 from qapviz.tables import Table
 
-READING_OPTIONS = ("decimal", "delimiter", "encoding", "labels", "metric")
-
 
 def load(
     source: str | os.PathLike[str] | None = None,
