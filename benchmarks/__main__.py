@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import explorer, files, paper, quality, speed
+from benchmarks import claims, explorer, files, paper, quality, speed
 from benchmarks.tools import Options, hardware
 
 BENCHMARKS = {
@@ -19,6 +19,8 @@ BENCHMARKS = {
     "qaplib": quality.qaplib,
     "hard-ten": quality.hard_ten,
     "families": quality.families,
+    "claims": claims.claims,
+    "exhaustive": claims.exhaustive,
 }
 
 

@@ -8,15 +8,31 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from qapviz.errors import InputError
+from qapviz.experiments.exact import solve_exact
+from qapviz.experiments.sweeping import sweep
 from qapviz.formats import load
+from qapviz.formats.runs import open_run
 from qapviz.problem import Problem
 from qapviz.result import Result
-from qapviz.runtime.run import solve, start
+from qapviz.runtime.solving import replay, resume, solve, start
 
 if TYPE_CHECKING:
     from qapviz.explorer import explore
 
-__all__ = ["InputError", "Problem", "Result", "explore", "load", "solve", "start"]
+__all__ = [
+    "InputError",
+    "Problem",
+    "Result",
+    "explore",
+    "load",
+    "open_run",
+    "replay",
+    "resume",
+    "solve",
+    "solve_exact",
+    "start",
+    "sweep",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -33,6 +33,11 @@ def all_integer(*matrices: Array | None) -> bool:
     return all(matrix is None or matrix.dtype.kind == "i" for matrix in matrices)
 
 
+def cost_type(bound: float, *matrices: Array | None) -> np.dtype[Any]:
+    """Integers if the matrices hold them and no cost within the bound overflows, else floats."""
+    return np.dtype(np.int64 if all_integer(*matrices) and bound < SAFE_INT64 else np.float64)
+
+
 def same_cost(true: Cost, stated: Cost) -> bool:
     """Exactly for an integer cost, and to nine digits for a float."""
     return true == stated if isinstance(true, int) else math.isclose(true, stated, rel_tol=1e-9)

@@ -13,21 +13,30 @@ def escape(text: str) -> str:
     return html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
-def card(title: str, lines: Iterable[str], *tables: Sequence[Sequence[object]]) -> str:
-    """A title and some lines, above tables side by side. Each table's first row is its header."""
-    text = "".join(f"<br>{escape(line)}" for line in lines if line)
-    beside = "display: flex; flex-wrap: wrap; gap: 0 3em; align-items: flex-start"
-    shown = "".join(_table(rows) for rows in tables if len(rows) > 1)
-    return f'<p><b>{escape(title)}</b>{text}</p><div style="{beside}">{shown}</div>'
+def card(title: str, text: Iterable[str], *beside: Sequence[Sequence[object]]) -> str:
+    """A title and some lines, above tables."""
+    below = "".join(f"<br>{escape(line)}" for line in text if line)
+    return f"<p><b>{escape(title)}</b>{below}</p>{tables(*beside)}"
 
 
-def _table(rows: Sequence[Sequence[object]]) -> str:
+def lines(text: Iterable[str]) -> str:
+    return f"<p>{'<br>'.join(escape(line) for line in text if line)}</p>"
+
+
+def tables(*beside: Sequence[Sequence[object]], most: int = MOST_ROWS) -> str:
+    """Tables side by side. Each one's first row is its header."""
+    style = "display: flex; flex-wrap: wrap; gap: 0 3em; align-items: flex-start"
+    shown = "".join(_table(rows, most) for rows in beside if len(rows) > 1)
+    return f'<div style="{style}">{shown}</div>'
+
+
+def _table(rows: Sequence[Sequence[object]], most: int) -> str:
     header, *body = rows
-    lines = [_row("td", row) for row in body[:MOST_ROWS]]
-    if len(body) > MOST_ROWS:
-        lines.append(_row("td", [f"and {len(body) - MOST_ROWS:,} more"]))
+    shown = [_row("td", row) for row in body[:most]]
+    if len(body) > most:
+        shown.append(_row("td", [f"and {len(body) - most:,} more"]))
     head = _row("th", header)
-    return f'<table style="margin: 0"><thead>{head}</thead><tbody>{"".join(lines)}</tbody></table>'
+    return f'<table style="margin: 0"><thead>{head}</thead><tbody>{"".join(shown)}</tbody></table>'
 
 
 def _row(tag: str, cells: Iterable[object]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qapviz import bounds, display
-from qapviz.arrays import SAFE_INT64, Array, Cost, all_integer, cost_bound
+from qapviz.arrays import Array, Cost, all_integer, cost_bound, cost_type
 from qapviz.constraints import permitted, placements
 from qapviz.errors import InputError
 from qapviz.known import Known, recognise
@@ -78,6 +78,8 @@ class Problem:
         self._about = ""
         self._notes: list[str] = []  # on how its files were understood
         self._initial: Array | None = None  # today's layout
+        self._models: Array | None = None  # good layouts that bias the first populations
+        self._source: str | None = None  # what `load` makes just this problem of
         self._fix({} if fixed is None else fixed)
 
     @property
@@ -108,9 +110,12 @@ class Problem:
         self._permitted = permitted(self.allowed, self.fixed, *self._names)
         vars(self).pop("_bound", None)
 
-    def _with(self, fixed: Any = None, initial: Any = None) -> "Problem":
-        """A copy with other fixed plants, or with today's layout."""
+    def _with(self, fixed: Any = None, initial: Any = None, models: Any = None) -> "Problem":
+        """A copy with other fixed plants, with today's layout, or with good layouts to imitate."""
         other = copy.copy(self)
+        other._source = None
+        if models is not None:
+            other._models = np.array([self._checked(layout) for layout in models])
         if fixed is not None:
             other._fix({self.plants[plant]: self.sites[site] for plant, site in fixed.items()})
         if initial is not None:
@@ -217,9 +222,8 @@ def _arithmetic(flow: Array, distance: Array, site_cost: Array | None) -> type:
         raise InputError(
             f"Costs could pass {LARGEST_COST:g} and overflow. Give the values in a larger unit."
         )
-    if not all_integer(flow, distance, site_cost):
-        return np.float64
-    return np.int64 if bound < SAFE_INT64 else object
+    machine: type = cost_type(bound, flow, distance, site_cost).type
+    return object if machine is np.float64 and all_integer(flow, distance, site_cost) else machine
 
 
 def _optional(

@@ -5,14 +5,17 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from qapviz import display, summary
 from qapviz.arrays import Array, Cost
-from qapviz.events import IMPROVEMENT, Event
+from qapviz.events import IMPROVEMENT, SETTING_CHANGED, Event
+from qapviz.islands import GOOD_MEMBERS, IslandState
 from qapviz.problem import Problem
 from qapviz.record import Record
-from qapviz.settings import Settings
+from qapviz.settings import SPECS, Schedule, Settings
 from qapviz.text import count, number
 
 if TYPE_CHECKING:
@@ -34,7 +37,6 @@ class Result:
 
     Attributes:
         problem: The problem that was solved.
-        settings: The settings that the run began with. Later changes are in `events`.
         assignment: `assignment[i]` is the site of plant i, counted from 0.
         iterations: How many iterations the run has had.
         runtime: Seconds of search, without start-up and pauses.
@@ -43,12 +45,14 @@ class Result:
     """
 
     problem: Problem
-    settings: Settings
     assignment: Array
     iterations: int
     runtime: float
     stop_reason: str | None
+    _settings: Settings
     _record: Record
+    _islands: tuple[IslandState, ...]
+    _schedule: Schedule  # the changes that are still to come
 
     @cached_property
     def cost(self) -> Cost:
@@ -62,9 +66,14 @@ class Result:
         return 100 * (self.cost - known) / abs(known) if known else None
 
     @property
+    def settings(self) -> dict[str, Any]:
+        """The settings that the run began with, as `solve` takes them. Changes are in `events`."""
+        return self._settings.as_dict()
+
+    @property
     def seed(self) -> int:
         """The seed that repeats this run, also when none was given."""
-        return self.settings.seed
+        return self._settings.seed
 
     @property
     def time_to_best(self) -> float:
@@ -78,14 +87,14 @@ class Result:
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """Samples of each island: island, iteration, seconds, best, worst, evaluations."""
+        """Samples: island, iteration, seconds, best, worst, evaluations and diversity."""
         import pandas as pd
 
         return pd.DataFrame(self._record.samples)
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        """What happened: kind, island, iteration, seconds, cost, gained, setting, value."""
+        """What happened: kind, island, iteration, seconds, cost, and what else fits its kind."""
         import pandas as pd
 
         events = self._record.events
@@ -120,6 +129,48 @@ class Result:
         from qapviz.formats.export import export_result
 
         export_result(self, path)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole run as a `.qaprun` file, for `open_run`, `resume` and `replay`."""
+        from qapviz.formats.runs import save_run
+
+        save_run(self, path)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the run's figures and plots as one `.html` page that needs no network."""
+        from qapviz.reports import write_run_report
+
+        write_run_report(self, path)
+
+    def plot(self, view: str = "progress", island: int = 0) -> Any:
+        """One of the explorer's plots, for a notebook to show.
+
+        Args:
+            view: "progress", "layout", "diversity", "population", "placements", "origins" or,
+                after `Run.step`, "step".
+            island: Whose population or step to show, from 0.
+        """
+        from qapviz.explorer.pictures import run_picture
+
+        return run_picture(self, view, island)
+
+    @property
+    def _changes(self) -> Schedule:
+        """The changes of steering that the run has had."""
+        changes: Schedule = {}
+        for event in self._of_kind(SETTING_CHANGED):
+            name = str(event.setting)
+            changes.setdefault(event.iteration, {})[name] = SPECS[name].check(name, event.value)
+        return changes
+
+    @property
+    def _steering(self) -> dict[str, Any]:
+        """The last value of each setting that has been changed."""
+        return {name: value for each in self._changes.values() for name, value in each.items()}
+
+    @property
+    def _good_layouts(self) -> Array:
+        return np.concatenate([state.members.sites[:GOOD_MEMBERS] for state in self._islands])
 
     @property
     def _layout(self) -> dict[str, str]:
@@ -156,15 +207,16 @@ class Result:
         ending = STOP_REASONS[self.stop_reason] if self.stop_reason else "the run goes on"
         return f"<Result: {self._headline}; {ending}>"
 
+    @property
+    def _tables(self) -> tuple[summary.Rows, summary.Rows]:
+        """The layout, and its costliest flows."""
+        header, *flows = summary.costliest_flows(self.problem, self.assignment, 10)
+        titled = ("costliest flows: from", *header[1:])
+        return summary.layout(self.problem, self.assignment), [titled, *flows]
+
     def _repr_html_(self) -> str:
-        problem = self.problem
-        _, *flows = costliest = summary.costliest_flows(problem, self.assignment, 10)
-        return display.card(
-            f"{problem.name or 'Result'}: {self._headline}",
-            [*self._comparisons, self._story],
-            summary.layout(problem, self.assignment),
-            [("costliest flows: from", *costliest[0][1:]), *flows],
-        )
+        title = f"{self.problem.name or 'Result'}: {self._headline}"
+        return display.card(title, [*self._comparisons, self._story], *self._tables)
 
 
 def _frame(rows: summary.Rows) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import re
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from qapviz.errors import InputError, did_you_mean
 from qapviz.text import number
 
 METHODS = ("memetic", "paper")
+TOPOLOGIES = ("broadcast", "ring", "random")
+CROSSOVERS = ("order", "uniform", "cycle", "pmx")
 GROUPED = r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"
 
 
@@ -77,7 +79,10 @@ class Spec:
         return value if isinstance(value, int) else self.kind(value)
 
     def parse(self, name: str, text: str) -> Any:
-        """The number that a person has typed, perhaps with commas between the thousands."""
+        """The value that a person has typed. A number may have commas between the thousands."""
+        words = {"true": True, "on": True, "false": False, "off": False, "none": None}
+        if self.choices or text.lower() in words:
+            return self.check(name, text if self.choices else words[text.lower()])
         plain = text.replace(",", "") if re.fullmatch(GROUPED, text) else text
         for kind in (int, float):
             try:
@@ -95,6 +100,9 @@ class Spec:
         if not isinstance(value, int | float) or not abs(value) < 1e308:
             return False
         return self.low <= value <= self.high and (self.kind is float or value % 1 == 0)
+
+
+_ITERATION = Spec("Iteration", int, 0, "", low=0)
 
 
 def setting(*declaration: Any, **details: Any) -> Any:
@@ -151,6 +159,16 @@ class Settings:
     second_chance: bool = setting(
         "Second chance", bool, True,
         "A converged island keeps its best members and draws the rest anew. Without it, it halts.")
+    topology: str = setting(
+        "Topology", str, "broadcast",
+        "Whose best member an island gets at a pollination: that of all islands, that of the "
+        "island before it, or that of a random other one.",
+        choices=TOPOLOGIES)
+    seeding: str = setting(
+        "Seeding", str, "random",
+        "How a second chance draws new members: at random, or biased by the placements that "
+        "the island's best members share.",
+        choices=("random", "biased"))
     max_iterations: int | None = setting(
         "Iteration limit", int, None,
         "Stop after this many iterations of each island.",
@@ -176,6 +194,11 @@ class Settings:
         "Horizon", float, the_time_limit,
         "The seconds of work that the search plans for. It explores early, and refines late.",
         low=0.001, high=10**6, only="memetic")
+    crossover: str = setting(
+        "Crossover", str, "order",
+        "How two parents make a child: order-based as in the paper, position-preserving uniform, "
+        "cycle, or partially mapped.",
+        choices=CROSSOVERS, only="paper")
     selection_bias: float = setting(
         "Selection bias", float, 1.5,
         "How many times likelier the best member is to be a parent than the median one.",
@@ -207,7 +230,7 @@ class Settings:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Settings":
         """Check the given settings, and take the method's defaults for the others."""
-        chosen = _checked(given)
+        chosen = checked(given)
         method = chosen.get("method", SPECS["method"].default)
         for name in chosen:
             if not SPECS[name].applies_to(method):
@@ -223,20 +246,54 @@ class Settings:
         """The method's settings as keyword arguments, which `solve` takes back."""
         return {n: getattr(self, n) for n, spec in SPECS.items() if spec.applies_to(self.method)}
 
-    def updated(self, changes: Mapping[str, Any]) -> "Settings":
-        """These settings with some of the live ones changed."""
-        chosen = _checked(changes)
+    def updated(self, changes: Mapping[str, Any], free: tuple[str, ...] = ()) -> "Settings":
+        """These settings with some changed: of those that are `free`, or else of the live ones."""
+        chosen, free = checked(changes), free or LIVE
         for name in chosen:
-            if name not in LIVE:
-                raise InputError(f"{name} cannot change during a run. Only {', '.join(LIVE)} can.")
+            if name not in free and (free is LIVE or chosen[name] != getattr(self, name)):
+                raise InputError(f"{name} cannot change during a run. Only {', '.join(free)} can.")
         return replace(self, **chosen)
 
 
 SPECS: dict[str, Spec] = {each.name: each.metadata["spec"] for each in fields(Settings)}
 LIVE = tuple(name for name, spec in SPECS.items() if spec.live)
+STEERING = ("pollination_interval", "mutation_rate")  # the live ones that change a run's course
+LIMITS = ("max_iterations", "time_limit", "target", "patience")
+
+Schedule: TypeAlias = dict[int, dict[str, Any]]  # changes of steering, by their iteration
 
 
-def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
+def checked_schedule(schedule: Any) -> Schedule:
+    example = "such as {2000: {'mutation_rate': 0.5}}"
+    if not isinstance(schedule, Mapping):
+        raise InputError(f"schedule must map iterations to changes, {example}.")
+    found = {}
+    for iteration, changes in schedule.items():
+        if not isinstance(changes, Mapping) or not set(changes) <= set(STEERING):
+            raise InputError(f"schedule can change only {' and '.join(STEERING)}, {example}.")
+        found[_ITERATION.check("An iteration in schedule", iteration)] = checked(changes)
+    return found
+
+
+def worded(name: str, value: Any) -> str:
+    """A setting's value as people read it."""
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if name == "pollination_interval" and not value:
+        return "never"
+    if isinstance(value, str) or name == "seed":
+        return str(value)
+    return SPECS[name].none if value is None else number(value)
+
+
+def described(values: Mapping[str, Any]) -> str:
+    """Some settings in a few words, as a label: "P = 50, topology = ring"."""
+    labels = {name: SPECS[name].label.lower() for name in values} | {"pollination_interval": "P"}
+    return ", ".join(f"{labels[name]} = {worded(name, value)}" for name, value in values.items())
+
+
+def checked(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The given settings as plain values, if they exist and are allowed."""
     for name in given:
         if name not in SPECS:
             hint = did_you_mean(name, SPECS) or f" The settings are {', '.join(SPECS)}."

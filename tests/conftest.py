@@ -1,5 +1,7 @@
 import os
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -58,3 +60,27 @@ def workbook(tmp_path):
         return tmp_path / name
 
     return written
+
+
+@pytest.fixture
+def script(tmp_path):
+    """Runs code in a fresh interpreter, in the temporary folder."""
+    started = []
+
+    def launch(code, **environment):
+        path = tmp_path / "script.py"
+        path.write_text(f"import logging, sys, qapviz\n{code}")
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        process = subprocess.Popen(
+            [sys.executable, "-u", path],
+            cwd=tmp_path,
+            env=os.environ | environment,
+            start_new_session=True,
+            **pipes,
+        )
+        started.append(process)
+        return process
+
+    yield launch
+    for process in started:
+        process.kill()

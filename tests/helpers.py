@@ -1,15 +1,21 @@
 """Plain references and problem makers that the tests share."""
 
+import re
 import threading
 import time
+from contextlib import suppress
 from itertools import permutations
 
 import numpy as np
 import pandas as pd
+import psutil
 from hypothesis import strategies as st
 
-from qapviz import Problem
+from qapviz import Problem, start
+from qapviz.islands import Leg
 from qapviz.search.form import Matrices
+
+ENDLESS = {"method": "paper", "seed": 1, "patience": 10**9, "time_limit": None}
 
 
 def plain_cost(problem, sites):
@@ -30,6 +36,12 @@ def brute_force(problem):
 
 def form_of(problem):
     return Matrices.of(problem.flow, problem.distance, problem.site_cost).form()
+
+
+def advance(island, until, mutation_rate):
+    """An island's news on a leg, in a form that can be compared."""
+    news = island.travel(Leg(until, mutation_rate, None))
+    return [n._replace(genes=n.genes.tolist()) if hasattr(n, "genes") else n for n in news]
 
 
 @st.composite
@@ -53,12 +65,29 @@ def problems(draw, most=9):
 
 
 def assert_same_course(first, second):
-    """Two results agree in all but the clock."""
+    """Two results agree in all but the clock and the workers that they lost."""
     assert first.assignment.tolist() == second.assignment.tolist()
     assert (first.iterations, first.stop_reason) == (second.iterations, second.stop_reason)
-    for table in ("history", "events"):
-        one, other = (getattr(each, table).drop(columns="seconds") for each in (first, second))
+    for one, other in zip(_timeless(first), _timeless(second), strict=True):
         pd.testing.assert_frame_equal(one, other)
+    assert first._good_layouts.tolist() == second._good_layouts.tolist()
+
+
+def _timeless(result):
+    events = result.events.query("kind != 'island_lost'").reset_index(drop=True)
+    tables = (result.history, events, pd.DataFrame(result._record.gains))
+    return [table.drop(columns="seconds") for table in tables]
+
+
+def pids(run):
+    """The process of each island, from the islands' own log lines."""
+
+    def found():
+        lines = "\n".join(record.getMessage() for record in run._host.log.records())
+        return dict(re.findall(r"Island (\d+) began in process (\d+)", lines))
+
+    until(lambda: len(found()) == run._host._wanted.islands)
+    return [int(pid) for _, pid in sorted(found().items())]
 
 
 def until(condition, seconds=120):
@@ -68,3 +97,28 @@ def until(condition, seconds=120):
         assert time.monotonic() < deadline, "The condition never held."
         threading.Event().wait(0.005)
     return value
+
+
+def killed_at(moments, problem, **settings):
+    """A run in which one island's process is killed soon after each of these iterations."""
+    with start(problem, pace=1, **settings) as run:
+        run.pause()
+        for turn, moment in enumerate(moments):
+            run.step(max(1, moment - run.result().iterations))
+            victim = pids(run)[turn % run._host._wanted.islands]
+            losses = run.result().event_counts.get("island_lost", 0)
+            run._host.pause(steps=50)
+            psutil.Process(victim).kill()
+            run.step()
+            run.step()
+            until(lambda known=losses: run.result().event_counts.get("island_lost", 0) > known)
+            until(lambda dead=victim: dead not in pids(run))
+        run.update(pace=None)
+        run.resume()
+        return run.result()
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False

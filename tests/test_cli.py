@@ -17,7 +17,11 @@ def test_json_is_one_object_that_agrees_with_python():
     options = "--method paper --seed 5 --max-iterations 300 --islands 2 --no-second-chance"
     printed = json.loads(run("solve", "hospital", "--json", *options.split()).stdout)
     result = qapviz.solve("hospital", **printed["settings"])
-    assert (result.seed, result.settings.islands, result.settings.second_chance) == (5, 2, False)
+    assert (result.seed, result.settings["islands"], result.settings["second_chance"]) == (
+        5,
+        2,
+        False,
+    )
     assert (printed["cost"], printed["assignment"]) == (result.cost, result.assignment.tolist())
 
 

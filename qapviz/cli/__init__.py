@@ -4,7 +4,9 @@ import typer
 
 from qapviz.cli.check import check
 from qapviz.cli.lab import lab
+from qapviz.cli.report import report
 from qapviz.cli.solve import solve
+from qapviz.cli.sweep import sweep
 from qapviz.cli.template import template
 from qapviz.cli.terminal import without_traceback
 
@@ -16,6 +18,5 @@ app = typer.Typer(
 )
 _PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
 app.command(context_settings=_PASS_ON)(without_traceback(lab))
-app.command()(without_traceback(solve))
-app.command()(without_traceback(check))
-app.command()(without_traceback(template))
+for command in (solve, check, sweep, report, template):
+    app.command()(without_traceback(command))

@@ -8,11 +8,18 @@ import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from qapviz import summary
-from qapviz.cli.options import ProblemArgument, given, loaded, with_options
+from qapviz.cli.options import INPUTS, ProblemArgument, given, loaded, with_options
 from qapviz.cli.terminal import err, say, tabulate
+from qapviz.errors import InputError
 from qapviz.formats import export
+from qapviz.formats.runs import is_run, open_run
+from qapviz.formats.writing import target
 from qapviz.result import Result
-from qapviz.runtime.host import COMPILING_NOTICE, Host, State
+from qapviz.runtime.course import Course
+from qapviz.runtime.crew import COMPILING_NOTICE
+from qapviz.runtime.host import Host, State
+from qapviz.runtime.reprise import resumption
+from qapviz.runtime.solving import hosted
 from qapviz.settings import Settings
 from qapviz.text import number
 
@@ -28,11 +35,18 @@ def solve(
     output: Annotated[
         Path | None, typer.Option(help="Write the layout to an .xlsx, .csv, .json or .sln file.")
     ] = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(help="Save the run in a .qaprun file, now and then and at its end."),
+    ] = None,
     **options: Any,
 ) -> None:
-    """Search for the layout of least cost. Ctrl-C stops and prints the best so far."""
-    path = output and export.target(output)
-    host = Host(loaded(problem, options), Settings.of(given(options)))
+    """Search for the layout of least cost. Ctrl-C stops and prints the best so far.
+
+    Given a .qaprun file, it goes on with that run.
+    """
+    path = output and target(output, export.RESULT_FORMATS)
+    host = hosted(_course(problem, options), checkpoint=checkpoint)
     try:
         _watch(host)
     except KeyboardInterrupt:
@@ -45,9 +59,17 @@ def solve(
         _describe(result)
     if result and path:
         result.export(path)
-    if host.error or not result:
-        say(f"Error: {host.error or 'The run was stopped before it had a result.'}", err, "red")
+    if host.trouble or not result:
+        say(f"Error: {host.trouble or 'The run was stopped before it had a result.'}", err, "red")
         raise typer.Exit(1)
+
+
+def _course(source: str | None, options: dict[str, Any]) -> Course:
+    if source is None or not is_run(source):
+        return Course(loaded(source, options), Settings.of(given(options)))
+    if any(options[name] is not None for name in INPUTS):
+        raise InputError(f"{source} goes on with its own problem. Leave out the input options.")
+    return resumption(open_run(source), given(options))
 
 
 def _watch(host: Host) -> None:
@@ -70,7 +92,7 @@ def _watch(host: Host) -> None:
 
 
 def _share_done(result: Result) -> float:
-    settings = result.settings
+    settings = result._settings
     spent = ((result.runtime, settings.time_limit), (result.iterations, settings.max_iterations))
     return max((amount / limit for amount, limit in spent if limit), default=0)
 

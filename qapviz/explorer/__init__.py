@@ -6,28 +6,47 @@ from typing import Any
 from qapviz.explorer.cells import close_with_cell
 from qapviz.explorer.widget import Explorer
 from qapviz.formats import as_problem
-from qapviz.formats.layouts import starting_from
+from qapviz.formats.layouts import learning_from, starting_from
+from qapviz.formats.runs import as_result, is_run, run_target
 from qapviz.problem import Problem
+from qapviz.result import Result
+from qapviz.runtime.cluster import backend_for
 
 
 def explore(
-    problem_or_result: Problem | str | os.PathLike[str] | None = None,
+    problem_or_result: Problem | Result | str | os.PathLike[str] | None = None,
     *,
     initial: Any = None,
+    learn_from: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
     **settings: Any,
 ) -> Explorer:
     """The explorer widget. Show it as a cell's last expression, and press Start.
 
     Args:
         problem_or_result: A `Problem`, or anything that `load` takes. By default, the hospital.
-        initial: Today's layout, as for `solve`.
+            A result or a `.qaprun` file is shown as it ended, with its own settings.
+        initial, learn_from, client: As for `start`.
+        checkpoint: As for `start`. Each new run takes the last one's place in the file.
         **settings: What the controls begin with, as for `solve`. The method is "paper"
             unless given, and its run is paced and limited so that it takes about a minute.
 
     The widget's `result` is the run so far, for other cells to read. Its `close()` ends the
     run, and so does running its cell again.
     """
-    source = "hospital" if problem_or_result is None else problem_or_result
-    explorer = Explorer(starting_from(as_problem(source), initial), settings)
+    source: Any = "hospital" if problem_or_result is None else problem_or_result
+    saved = as_result(source) if is_run(source) else None
+    if saved and settings.get("method") in (None, saved._settings.method):
+        settings = saved.settings | saved._steering | settings
+    problem = saved.problem if saved else as_problem(source)
+    backend_for(client)  # to refuse a bad one now, not at Start
+    explorer = Explorer(
+        learning_from(starting_from(problem, initial), learn_from),
+        saved,
+        settings,
+        client=client,
+        checkpoint=None if checkpoint is None else run_target(checkpoint).absolute(),
+    )
     close_with_cell(explorer.close)
     return explorer

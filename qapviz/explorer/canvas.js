@@ -18,12 +18,17 @@ function unpacked(column) {
 // Draws at most once for each frame of the screen, so a slow page skips data and never lags.
 function feed(model, doc) {
   const stale = new Set();
+  let acknowledged = 0;
   const draw = () => {
     for (const source of stale) {
       const columns = Object.entries(model.get(`data_${source.name}`) ?? source.data);
       source.data = Object.fromEntries(columns.map(([name, column]) => [name, unpacked(column)]));
     }
     stale.clear();
+    if (model.get("frame") >= acknowledged + 4) {
+      acknowledged = model.get("frame");
+      model.send({ seen: acknowledged });
+    }
   };
   for (const source of doc.all_models) {
     if (source.type !== "ColumnDataSource" || !source.name) continue;

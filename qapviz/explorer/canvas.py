@@ -6,6 +6,7 @@ jupyter_bokeh sends patches instead, which a reloaded page cannot catch up on.
 """
 
 import json
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,13 @@ from anywidget import AnyWidget
 from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, CustomJS
 from bokeh.resources import Resources
-from traitlets import Dict, Unicode
+from traitlets import Dict, Int, Unicode
 
 from qapviz.plots.look import THEME_VARIABLES
 from qapviz.plots.view import View
-from qapviz.problem import Problem
-from qapviz.result import Result
+
+# A page that is slow, hidden or closed gets a frame only now and then, so that none pile up.
+MOST_UNSEEN_FRAMES, UNSEEN_FRAME_SECONDS = 8, 5
 
 
 def asset(name: str) -> str:
@@ -43,10 +45,12 @@ class Canvas(AnyWidget):
 
     _esm = asset("canvas.js")
     item = Unicode().tag(sync=True)
+    frame = Int().tag(sync=True)
     theme = Dict(THEME_VARIABLES).tag(sync=True)
 
     def __init__(self, view: View, on_tap: Callable[[float, float], None] | None = None) -> None:
-        self._view = view
+        self._view, self._on_tap = view, on_tap
+        self._seen, self._sent_at = 0, 0.0
         if on_tap:
             tell = "cb_obj.origin.document.tapped(cb_obj.x, cb_obj.y)"
             for event in ("tap", "doubletap"):  # to Bokeh, any quick second click is a double one
@@ -55,18 +59,39 @@ class Canvas(AnyWidget):
         self._sources = {f"data_{source.name}": source for source in sources if source.name}
         super().__init__(item=json.dumps(json_item(view.root)))
         self.add_traits(**{name: Dict().tag(sync=True) for name in self._sources})
-        if on_tap:
-            self.on_msg(lambda _widget, point, _buffers: on_tap(point["x"], point["y"]))
+        self.on_msg(self._hear)
 
-    def show(self, problem: Problem, result: Result | None) -> None:
-        self._view.update(problem, result)
-        with self.hold_sync():
-            for name, source in self._sources.items():
-                setattr(self, name, {key: _packed(column) for key, column in source.data.items()})
+    def show(self, subject: Any, passing: bool = False) -> None:
+        """A `passing` frame will soon be followed by another, and so may be left out."""
+        behind = self.frame - self._seen > MOST_UNSEEN_FRAMES
+        if passing and behind and time.monotonic() - self._sent_at < UNSEEN_FRAME_SECONDS:
+            return
+        self._view.update(subject)
+        changed = {
+            name: data
+            for name, source in self._sources.items()
+            if (data := {k: _packed(v) for k, v in source.data.items()}) != getattr(self, name)
+        }
+        if changed:
+            self._sent_at = time.monotonic()
+            with self.hold_sync():
+                self.frame += 1
+                for name, data in changed.items():
+                    setattr(self, name, data)
+
+    def _hear(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
+        if "seen" in message:
+            self._seen = max(self._seen, message["seen"])
+        elif self._on_tap:
+            self._on_tap(message["x"], message["y"])
+
+
+def _is_number(cell: object) -> bool:
+    return isinstance(cell, int | float | np.number) and not isinstance(cell, bool)
 
 
 def _packed(column: Any) -> Any:
     """Arrays as bytes of float64, which travel as binary buffers; the rest as lists."""
-    if isinstance(column, np.ndarray) or (column and isinstance(column[0], int | float)):
+    if isinstance(column, np.ndarray) or (column and _is_number(column[0])):
         return np.asarray(column, "<f8").tobytes()
     return [_packed(cell) if isinstance(cell, np.ndarray) else cell for cell in column]

@@ -1,4 +1,4 @@
-"""Ties a widget's life to the notebook cell that made it."""
+"""A widget's comings and goings. Its life is tied to the notebook cell that made it."""
 
 from collections.abc import Callable
 from typing import Any
@@ -20,6 +20,18 @@ def close_with_cell(close: Callable[[], None]) -> None:
             close()
 
     shell.events.register("pre_run_cell", before_each_cell)
+
+
+def dispose(widget: Any) -> None:
+    """Close a widget and all inside it. ipywidgets keeps each of them alive until then."""
+    parts = (getattr(widget, name, None) for name in ("layout", "style"))
+    for part in (*getattr(widget, "children", ()), *filter(None, parts)):
+        dispose(part)
+    widget.close()
+
+
+def reveal(widget: Any, shown: bool) -> None:
+    widget.layout.display = None if shown else "none"
 
 
 def _cell(request: dict[str, Any]) -> Any:

@@ -98,8 +98,11 @@ class FilesPanel:
         result, suffix = self._result(), self._format.value
         if result is None:
             return None
-        name = re.sub(r"\W+", "-", f"{result.problem.name or ''} layout").strip("-")
-        return name + suffix, RESULT_FORMATS[suffix](result)
+        return file_name(result, f"layout{suffix}"), RESULT_FORMATS[suffix](result)
+
+
+def file_name(result: Result, ending: str) -> str:
+    return re.sub(r"\W+", "-", f"{result.problem.name or ''} ").lstrip("-") + ending
 
 
 def _reading_options() -> dict[str, Any]:

@@ -1,14 +1,17 @@
 """The explorer's inputs for all settings."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 import ipywidgets as widgets
 
+from qapviz.errors import InputError
+from qapviz.explorer.cells import reveal
 from qapviz.explorer.fields import Field
-from qapviz.runtime.course import STEERING
-from qapviz.settings import LIVE, SPECS, Settings
+from qapviz.result import Result
+from qapviz.settings import LIMITS, LIVE, SPECS, STEERING, Settings
 
 # The paper's method would be over in a blink. These make its run last a minute.
 WATCHABLE = {"pace": 500, "max_iterations": 30_000}
@@ -19,7 +22,9 @@ AUTOMATIC = ("seed", "horizon")
 class SettingsForm:
     """`sliders` steer a run, `full_speed` overrides its pace, and `others` holds the rest."""
 
-    def __init__(self, given: Mapping[str, Any], on_steer: Callable[[], None]) -> None:
+    def __init__(
+        self, given: Mapping[str, Any], on_steer: Callable[[dict[str, Any]], None]
+    ) -> None:
         self._fields = {name: Field(name) for name in SPECS}
         self.full_speed = widgets.ToggleButton(
             description="Full speed",
@@ -32,11 +37,17 @@ class SettingsForm:
         folded = (
             field for name, field in self._fields.items() if name not in (*STEERING, "method")
         )
-        self.others = widgets.Box([field.widget for field in folded])
+        self.learning = widgets.Checkbox(
+            description="Learn from the last run",
+            tooltip="Bias the first populations by the placements that its good layouts share.",
+            indent=False,
+        )
+        self.others = widgets.Box([*(field.widget for field in folded), self.learning])
         self.others.add_class("qapviz-settings")
         self.enter(given)
-        for widget in (self.full_speed, *(self._fields[name].widget for name in LIVE)):
-            widget.observe(lambda _: on_steer(), "value")
+        steering = [(self._fields[name].widget, name) for name in LIVE]
+        for widget, name in (*steering, (self.full_speed, "pace")):
+            widget.observe(lambda _, name=name: on_steer({name: self.live()[name]}), "value")
         self.method.observe(self._switch_method, "value")
 
     def _switch_method(self, change: Any) -> None:
@@ -55,9 +66,36 @@ class SettingsForm:
             watchable.pop("max_iterations", None)
         values = asdict(Settings.of(watchable | chosen))
         values |= {name: None for name in AUTOMATIC if given.get(name) is None}
+        self.change(values)
         for name, field in self._fields.items():
-            field.value = values[name]
-            field.widget.layout.display = None if SPECS[name].applies_to(method) else "none"
+            reveal(field.widget, SPECS[name].applies_to(method))
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            self._fields[name].value = value
+
+    def entered(self, name: str) -> Any:
+        """One setting, or None if its entry is empty or bad."""
+        with suppress(InputError):
+            return self._fields[name].value
+        return None
+
+    def continuing(self, result: Result) -> dict[str, Any]:
+        """Show a run's own settings, with limits that let it go on. Returns what may differ."""
+        if self.method.value != result._settings.method:
+            self.enter(result.settings | result._steering)
+        free = (*LIMITS, *LIVE, "seed")
+        self.change({n: v for n, v in result.settings.items() if n not in (*free, "horizon")})
+        limits = {name: self._fields[name].value for name in LIMITS}
+        for name, spent in (("max_iterations", result.iterations), ("time_limit", result.runtime)):
+            if limits[name] is not None and limits[name] <= spent:
+                limits[name] = max(1, round(2 * spent))
+        if result.stop_reason == "target" and limits["target"] == result._settings.target:
+            limits["target"] = None
+        if result.stop_reason == "converged":
+            limits["patience"] = max(limits["patience"] or 0, 2 * result._settings.patience + 1)
+        self.change(limits)
+        return limits | self.live()
 
     def settings(self) -> Settings:
         """All that has been entered. Raises `InputError` for a bad entry."""

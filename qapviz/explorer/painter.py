@@ -1,9 +1,12 @@
 """The one thread that redraws an explorer."""
 
 import threading
+import time
 from collections.abc import Callable
 
 from qapviz.runtime.logs import LOGGER
+
+REST_FACTOR = 3  # A frame that was slow to draw is followed by a rest so many times as long.
 
 
 class Painter:
@@ -33,7 +36,9 @@ class Painter:
             if self._closed:
                 return
             try:
+                began = time.perf_counter()
                 delay = self._paint()
+                delay = delay and max(delay, REST_FACTOR * (time.perf_counter() - began))
             except Exception:
                 LOGGER.exception("The explorer could not be drawn.")
                 delay = None

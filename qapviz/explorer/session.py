@@ -1,26 +1,41 @@
 """What an explorer is working on: a problem, and perhaps a run of it. It has no widgets."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from qapviz.formats.layouts import learning_from
 from qapviz.problem import Problem
 from qapviz.result import Result
 from qapviz.runtime.course import Course
 from qapviz.runtime.crew import COMPILING, warm_up
 from qapviz.runtime.host import Host
+from qapviz.runtime.pool import POOL, WARM_WORKERS
+from qapviz.runtime.reprise import Replay, resumption
+from qapviz.runtime.solving import hosted
 from qapviz.settings import Settings
+
+EARLIER_RUNS = 5
 
 
 class Session:
     """Turns the buttons' commands, in whatever order they come, into commands to a host."""
 
     def __init__(
-        self, problem: Problem, settings: Callable[[], Settings], on_state: Callable[[], None]
+        self,
+        problem: Problem,
+        settings: Callable[[], Settings],
+        on_state: Callable[[], None],
+        client: Any = None,
+        checkpoint: Any = None,
     ) -> None:
-        self.problem = problem
+        self.problem, self.client = problem, client
         self.host: Host | None = None
-        self._settings, self._on_state = settings, on_state
+        self.earlier: deque[Result] = deque(maxlen=EARLIER_RUNS)  # on this problem
+        self.learning = False  # whether a new run learns from the last
+        self._opened: Result | None = None
+        self._settings, self._on_state, self._checkpoint = settings, on_state, checkpoint
         self._warming = threading.Thread()
 
     @property
@@ -31,8 +46,9 @@ class Session:
 
     @property
     def state(self) -> str:
-        host = self.host
-        return host.state.value if host else "compiling" if COMPILING.is_set() else "ready"
+        if host := self.host:
+            return host.state.value
+        return "saved" if self._opened else "compiling" if COMPILING.is_set() else "ready"
 
     @property
     def busy(self) -> bool:
@@ -40,22 +56,31 @@ class Session:
         host = self.host
         return not host.at_rest if host else self._warming.is_alive()
 
+    @property
+    def still(self) -> object:
+        """What the run comes from, if it has come to rest."""
+        host = self.host
+        return (host.at_rest and host) if host else self._opened
+
     def result(self) -> Result | None:
         host = self.host
-        return host.result() if host else None
+        return host.result() if host else self._opened
 
     def warm_up(self) -> None:
-        """Get workers ready in the background, while the user is still looking."""
-        settings = self._settings()
-        order = Course(self.problem, settings).preparation()
-        self._warming = threading.Thread(
-            target=warm_up, args=(settings.islands, order), daemon=True
-        )
-        self._warming.start()
+        """Get local workers ready in the background, while the user is still looking."""
+        if self.client is None:
+            settings = self._settings()
+            order = Course(self.problem, settings).preparation()
+            arguments = POOL, min(settings.islands, WARM_WORKERS), order
+            self._warming = threading.Thread(target=warm_up, args=arguments, daemon=True)
+            self._warming.start()
 
-    def start(self) -> None:
+    def start(self, paused: bool = False) -> None:
         if not self.running:
-            self.host = self._new_host(paused=False)
+            settings = self._settings()
+            self.reset()
+            last = self.earlier[-1] if self.learning and self.earlier else None
+            self._follow(Course(learning_from(self.problem, last), settings), paused)
 
     def pause(self) -> None:
         """Pause, or resume if already paused."""
@@ -63,8 +88,9 @@ class Session:
             host.resume() if host.paused else host.pause()
 
     def step(self) -> None:
-        self.host = self.running or self._new_host(paused=True)
-        self.host.pause(steps=1)
+        self.start(paused=True)
+        if host := self.host:
+            host.pause(steps=1)
 
     def steer(self, changes: Mapping[str, Any]) -> None:
         if host := self.running:
@@ -80,8 +106,36 @@ class Session:
 
     def reset(self, problem: Problem | None = None) -> None:
         self.stop()
-        self.host = None
+        if problem and not _alike(problem, self.problem):
+            self.earlier.clear()
+        elif (result := self.result()) and result.iterations:
+            self.earlier.append(result)
+        self.host = self._opened = None
         self.problem = problem or self.problem
 
-    def _new_host(self, paused: bool) -> Host:
-        return Host(self.problem, self._settings(), paused=paused, on_state=self._on_state)
+    def open(self, saved: Result, problem: Problem | None = None) -> None:
+        """Show a saved run. New runs are of its problem, unless another is given."""
+        self.reset(problem or saved.problem)
+        self._opened = saved
+
+    def go_on(self, changes: Mapping[str, Any]) -> None:
+        if not self.running and (result := self.result()):
+            self._follow(resumption(result, changes))
+
+    def replay(self, pace: float | None) -> None:
+        """Without a checkpoint, as that holds the whole of this run already."""
+        if not self.running and (result := self.result()):
+            host = hosted(Replay(result, pace), self.client, on_state=self._on_state)
+            self.reset()
+            self.host = host
+
+    def _follow(self, course: Course, paused: bool = False) -> None:
+        manner = {"paused": paused, "on_state": self._on_state}
+        self.host, self._opened = hosted(course, self.client, self._checkpoint, **manner), None
+
+
+def _alike(one: Problem, other: Problem) -> bool:
+    """Whether a layout of one is a layout of the other, and its flows cost the same."""
+    if (one.plants, one.sites, one.maximize) != (other.plants, other.sites, other.maximize):
+        return False
+    return bool((one.flow == other.flow).all() and (one.distance == other.distance).all())

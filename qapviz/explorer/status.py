@@ -4,11 +4,12 @@ import logging
 import time
 
 from qapviz import summary
+from qapviz.arrays import Cost
 from qapviz.display import escape
-from qapviz.events import POLLINATION, SECOND_CHANCE
-from qapviz.problem import Problem
+from qapviz.events import ISLAND_LOST, POLLINATION, SECOND_CHANCE
+from qapviz.plots.view import Scene
 from qapviz.result import STOP_REASONS, Result
-from qapviz.runtime.host import COMPILING_NOTICE
+from qapviz.runtime.crew import COMPILING_NOTICE
 from qapviz.text import count, number
 
 MOST_SITES_FOR_A_LIVE_BOUND = 400
@@ -21,17 +22,20 @@ _WAITING = {
 }
 
 
-def status(state: str, problem: Problem, result: Result | None, error: str | None) -> str:
+def status(state: str, scene: Scene, error: str | None) -> str:
     """How good the best layout is, and how far the run has come."""
+    problem, result = scene.problem, scene.result
     if result is None:
         headline = escape(_WAITING.get(state, ""))
         detail = " ".join([f"{problem._size}.", *problem._facts])
+    elif scene.moment is not None:
+        cost = problem.cost(scene.layout)
+        headline = f"At iteration {number(scene.moment)} the best cost was {_cost(result, cost)}."
+        detail = _progress(result)
     else:
         found = result._last_improvement
-        standing = summary.standing(result.problem, result.cost)
-        standing = f", {standing}" if standing else ""
         headline = (
-            f"Best cost <b>{number(result.cost)}</b>{standing}. "
+            f"Best cost {_cost(result, result.cost)}. "
             f"First found at iteration {number(found.iteration)}, after {found.seconds:,.1f} s."
         )
         quick = len(problem.sites) <= MOST_SITES_FOR_A_LIVE_BOUND or bool(result.stop_reason)
@@ -55,11 +59,18 @@ def log(records: list[logging.LogRecord]) -> str:
     return f'<div class="qapviz-log tex2jax_ignore mathjax_ignore">{text}</div>'
 
 
+def _cost(result: Result, cost: Cost) -> str:
+    standing = summary.standing(result.problem, cost)
+    return f"<b>{number(cost)}</b>" + (f", {standing}" if standing else "")
+
+
 def _progress(result: Result) -> str:
     counts = result.event_counts
     ending = f" Ended because {STOP_REASONS[result.stop_reason]}." if result.stop_reason else ""
+    lost = f" {count(counts[ISLAND_LOST], 'worker')} lost." if ISLAND_LOST in counts else ""
     return (
         f"Iteration {number(result.iterations)} after {result.runtime:,.1f} s, with "
         f"{count(counts.get(POLLINATION, 0), 'pollination')} and "
-        f"{count(counts.get(SECOND_CHANCE, 0), 'second chance')}. Seed {result.seed}.{ending}"
+        f"{count(counts.get(SECOND_CHANCE, 0), 'second chance')}. Seed {result.seed}."
+        f"{lost}{ending}"
     )

@@ -8,6 +8,7 @@ import ipywidgets as widgets
 from qapviz.arrays import Array
 from qapviz.display import escape
 from qapviz.errors import InputError
+from qapviz.explorer.buttons import button
 from qapviz.problem import Problem
 from qapviz.text import number
 
@@ -23,12 +24,8 @@ class WhatIfPanel:
         self._plant = _list("Plant", "The plant to swap or to pin. You can also click it.")
         self._other = _list("swap with", "Shows what the swap would cost. The run is not changed.")
         self._site = _list("Site", "Where to pin the plant.")
-        self._pin = widgets.Button(
-            description="Pin", tooltip="Keep the plant on this site from the next run on."
-        )
-        self._unpin = widgets.Button(description="Unpin", tooltip="Let the plant move again.")
-        self._pin.on_click(pin)
-        self._unpin.on_click(unpin)
+        self._pin = button("Pin", "Keep the plant on this site from the next run on.", pin)
+        self._unpin = button("Unpin", "Let the plant move again.", unpin)
         self._verdict = widgets.HTML().add_class("qapviz-verdict")
         self._names: object = None
         self._sites: Array | None = None  # the layout on show

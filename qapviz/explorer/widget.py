@@ -1,7 +1,8 @@
 """The explorer widget: wires the controls to a session, and the session to the plots."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as widgets
@@ -10,19 +11,24 @@ from qapviz.errors import InputError
 from qapviz.explorer import status
 from qapviz.explorer.buttons import Buttons
 from qapviz.explorer.canvas import Assets, Canvas
+from qapviz.explorer.cells import dispose
 from qapviz.explorer.files import FilesPanel
 from qapviz.explorer.form import SettingsForm
 from qapviz.explorer.painter import Painter
 from qapviz.explorer.picker import ProblemPicker
+from qapviz.explorer.saving import SavingPanel
 from qapviz.explorer.session import Session
+from qapviz.explorer.sweeping import SweepPanel
+from qapviz.explorer.tabs import ViewTabs
+from qapviz.explorer.viewpoint import Viewpoint
 from qapviz.explorer.what_if import WhatIfPanel
+from qapviz.plots.catalogue import RUN_VIEWS
 from qapviz.plots.layout import LayoutView
-from qapviz.plots.progress import ProgressView
 from qapviz.problem import Problem
 from qapviz.result import Result
 
 # Seconds between two frames. At full speed, drawing gives way to the search.
-PACED_FRAME, FULL_SPEED_FRAME = 0.25, 2.0
+PACED_FRAME, SWEEP_FRAME, FULL_SPEED_FRAME = 0.25, 1.0, 2.0
 # Warm islands report within this time. Drawing "Starting" first would only delay their points.
 QUICK_START = 0.1
 
@@ -32,40 +38,49 @@ class Explorer(widgets.VBox):
 
     _painter: Painter | None = None
 
-    def __init__(self, problem: Problem, settings: Mapping[str, Any]) -> None:
-        command = self._command
+    def __init__(
+        self, problem: Problem, saved: Result | None, settings: Mapping[str, Any], **places: Any
+    ) -> None:
+        command, redraw = self._command, self._redraw
         self._commanding = threading.RLock()
         self._complaint: str | None = None
-        self._form = SettingsForm(settings, command(lambda: session.steer(self._form.live())))
-        session = self._session = Session(problem, self._form.settings, self._redraw)
+        form = self._form = SettingsForm(
+            settings, lambda changes: command(lambda: session.steer(changes))()
+        )
+        session = self._session = Session(problem, form.settings, redraw, **places)
+        form.learning.observe(lambda change: setattr(session, "learning", change.new), "value")
         self._picker = ProblemPicker(
             problem, command(lambda: session.reset(self._picker.problem()))
         )
         self._buttons = Buttons(
-            start=command(session.start),
-            pause=command(session.pause),
-            step=command(session.step),
+            start=command(lambda: self._run_on(session.start)),
+            pause=command(lambda: self._run_on(session.pause)),
+            step=command(self._step),
             stop=command(session.stop),
             reset=command(session.reset),
         )
         self._files = FilesPanel(command(self._open_upload), session.result)
+        self._saving = SavingPanel(
+            session.result, command, self._open_run, self._continue, self._replay
+        )
+        self._sweep = SweepPanel(session, form, command, redraw)
         self._what_if = WhatIfPanel(
-            on_pick=lambda _: self._redraw(),
+            on_pick=lambda _: redraw(),
             pin=command(lambda: session.pin(self._what_if.pins(session.problem, pinning=True))),
             unpin=command(lambda: session.pin(self._what_if.pins(session.problem, pinning=False))),
         )
-        self._layout = LayoutView()
-        self._canvases = [
-            Canvas(ProgressView()),
-            Canvas(self._layout, lambda x, y: self._what_if.tap(self._layout.plant_near(x, y))),
-        ]
+        self._tabs = ViewTabs({n: v for n, v in RUN_VIEWS.items() if n != "layout"}, redraw)
+        self._viewpoint, layout = Viewpoint(redraw), LayoutView()
+        self._layout = Canvas(layout, lambda x, y: self._what_if.tap(layout.plant_near(x, y)))
         self._status, self._log = widgets.HTML(), widgets.HTML()
         super().__init__(self._arranged())
         self.add_class("qapviz")
+        if saved:
+            session.open(saved, problem)
         self._paint()
         session.warm_up()
         self._painter = Painter(self._paint)
-        self._redraw()
+        redraw()
 
     @property
     def result(self) -> Result | None:
@@ -77,29 +92,49 @@ class Explorer(widgets.VBox):
         painter, self._painter = self._painter, None
         if painter:
             self._session.stop()
+            self._sweep.stop()
             painter.close()
-            for part in list(_parts(self)):
-                part.close()
+            dispose(self)
         super().close()
 
     def __repr__(self) -> str:
         return f"<Explorer of {self._session.problem!r}: shown in JupyterLab once this cell runs>"
 
     def _arranged(self) -> list[Any]:
-        form, (progress, layout) = self._form, self._canvases
-        panels = {"Your own problem": self._files.widget, "Settings": form.others, "Log": self._log}
+        form = self._form
+        panels = {
+            "Your own problem": self._files.widget,
+            "Settings": form.others,
+            "Save, replay and reproduce": self._saving.widget,
+            "Sweep": self._sweep.widget,
+            "Log": self._log,
+        }
         self._folded = widgets.Accordion(list(panels.values()), titles=list(panels))
         self._folded.observe(lambda _: self._redraw(), "selected_index")
         buttons = widgets.Box([*self._buttons.widgets, form.full_speed]).add_class("qapviz-buttons")
-        beside = widgets.VBox([layout, self._what_if.widget]).add_class("qapviz-layout")
+        views = widgets.VBox([self._tabs.widget, self._viewpoint.widget])
+        beside = widgets.VBox([self._layout, self._what_if.widget])
+        plots = _row(views.add_class("qapviz-progress"), beside.add_class("qapviz-layout"))
         return [
             Assets(),
             _row(self._picker.widget, form.method, buttons),
             _row(*form.sliders),
             self._status,
-            _row(progress.add_class("qapviz-progress"), beside),
+            plots.add_class("qapviz-plots"),
             self._folded,
         ]
+
+    def _step(self) -> None:
+        self._session.step()
+        if self._form.method.value == "paper" and self._tabs.current == "progress":
+            self._tabs.open("step")
+
+    def _run_on(self, action: Callable[[], None]) -> None:
+        """The Step tab has nothing to show of a run that goes on."""
+        action()
+        host = self._session.running
+        if host and not host.paused and self._tabs.current == "step":
+            self._tabs.open("progress")
 
     def _open_upload(self) -> None:
         """Whoever brings a problem wants its best layout, so the memetic method is chosen."""
@@ -107,6 +142,19 @@ class Explorer(widgets.VBox):
         self._session.reset(problem)
         self._picker.offer(problem)
         self._form.method.value = "memetic"
+
+    def _open_run(self, saved: Result) -> None:
+        self._session.open(saved)
+        self._picker.offer(saved.problem)
+        self._form.enter(saved.settings | saved._steering)
+
+    def _continue(self) -> None:
+        if not self._session.running and (result := self.result):
+            changes = self._form.continuing(result)
+            self._run_on(lambda: self._session.go_on(changes))
+
+    def _replay(self) -> None:
+        self._run_on(lambda: self._session.replay(self._form.live()["pace"]))
 
     def _command(self, action: Callable[[], None]) -> Callable[..., None]:
         """A callback that acts, shows bad input in the status line, and redraws."""
@@ -132,36 +180,34 @@ class Explorer(widgets.VBox):
         if starting := session.running:
             starting.wait_for(lambda: starting.state != "starting", QUICK_START)
         with self._commanding:
-            host, problem, running = session.host, session.problem, session.running
+            host, running, still = session.host, session.running, session.still
             busy, state, result = session.busy, session.state, session.result()
-            self._what_if.show(problem, result.assignment if result else problem._initial)
-        self._layout.picked = self._what_if.picked
-        for canvas in self._canvases:
-            canvas.show(problem, result)
-        self._buttons.show(bool(host), bool(running), bool(running and running.paused))
+            earlier, view = list(session.earlier), self._tabs.current
+            scene = self._viewpoint.scene(session.problem, result, earlier, view, still)
+            self._what_if.show(scene.problem, scene.layout)
+        scene = replace(scene, picked=self._what_if.picked)
+        self._tabs.show(scene, passing=busy)
+        self._layout.show(scene, passing=busy)
+        self._buttons.show(bool(host or result), bool(running), bool(running and running.paused))
         self._form.lock(bool(running))
         self._picker.widget.disabled = self._files.upload.disabled = bool(running)
         self._files.download.disabled = result is None
-        error = self._complaint or (host.error if host else None)
-        self._status.value = status.status(state, problem, result, error)
-        if self._folded.selected_index == self._folded.children.index(self._log):
+        error = self._complaint or (host.trouble if host else None)
+        self._status.value = status.status(state, scene, error)
+        if self._unfolded(self._log):
             self._log.value = status.log(host.log.records() if host else [])
+        if self._unfolded(self._saving.widget):
+            self._saving.show(result, bool(running))
+        sweeping = self._unfolded(self._sweep.widget) and self._sweep.show()
         if not busy:
-            return None
+            return SWEEP_FRAME if sweeping else None
         if result is None or self._form.live()["pace"]:
             return PACED_FRAME
         return min(FULL_SPEED_FRAME, 2 * PACED_FRAME + result.runtime)
 
+    def _unfolded(self, panel: Any) -> bool:
+        return bool(self._folded.selected_index == self._folded.children.index(panel))
+
 
 def _row(*children: Any) -> Any:
     return widgets.Box(children).add_class("qapviz-row")
-
-
-def _parts(widget: Any) -> Iterator[Any]:
-    """The widgets inside one. ipywidgets keeps each of them alive until it is closed."""
-    for name in ("layout", "style"):
-        if part := getattr(widget, name, None):
-            yield part
-    for child in getattr(widget, "children", ()):
-        yield from _parts(child)
-        yield child

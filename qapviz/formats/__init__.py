@@ -13,6 +13,7 @@ from qapviz.formats.download import fetch, local_instances
 from qapviz.formats.planner import assemble, read_options
 from qapviz.formats.qaplib import read_problem
 from qapviz.formats.reading import Reading
+from qapviz.formats.runs import as_result, is_run
 from qapviz.formats.sources import as_path, is_path, open_book
 from qapviz.formats.workbook import is_workbook
 from qapviz.known import checksums
@@ -69,6 +70,9 @@ def load(
     given |= {"initial": initial, "maximize": maximize}
     reading = Reading(decimal, delimiter, encoding, labels, metric)
     problem = read(source, given, reading)
+    options = (*given.values(), metric, decimal, delimiter, encoding, labels)
+    if source and is_path(source) and all(option is None for option in options):
+        problem._source = os.fspath(source)
     for notice in reading.notices:
         warnings.warn(notice, stacklevel=2)
     return problem
@@ -85,7 +89,7 @@ def read(source: Any, given: dict[str, Any], reading: Reading) -> Problem:
     if source is None:
         flow = given.get("flow", "")
         return assemble(given, as_path(flow).stem or None if is_path(flow) else None, reading)
-    found = _find(source)
+    found = as_result(source).problem if is_run(source) else _find(source)
     if isinstance(found, Path) and is_workbook(data := read_bytes(found), str(found)):
         tables: dict[str, Any] = dict(open_book(found, data, reading))
         if "options" in tables:

@@ -6,15 +6,13 @@ import json
 import os
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from qapviz import summary
 from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.formats.places import Places
 from qapviz.formats.reading import Reading
-from qapviz.formats.sources import as_path
+from qapviz.formats.writing import target, write
 from qapviz.labels import Labels
 from qapviz.problem import Problem
 from qapviz.result import Result
@@ -58,15 +56,20 @@ def as_dict(result: Result) -> dict[str, Any]:
         "iterations": result.iterations,
         "runtime": result.runtime,
         "time_to_best": result.time_to_best,
-        "settings": result.settings.as_dict(),
+        "settings": result.settings,
     }
 
 
 def _result_csv(result: Result) -> bytes:
+    return as_csv(summary.layout(result.problem, result.assignment))
+
+
+def as_csv(rows: Rows) -> bytes:
+    """Text that a spreadsheet would take for a formula gets an apostrophe."""
     text = io.StringIO()
-    for row in summary.layout(result.problem, result.assignment):
+    for row in rows:
         csv.writer(text).writerow(
-            f"'{c}" if str(c).startswith(("=", "+", "-", "@")) else c for c in row
+            f"'{c}" if isinstance(c, str) and c.startswith(("=", "+", "-", "@")) else c for c in row
         )
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark
@@ -126,36 +129,13 @@ def problem_workbook(problem: Problem) -> bytes:
     return _workbook(sheets)
 
 
-def target(path: str | os.PathLike[str], suffixes: Any = RESULT_FORMATS) -> Path:
-    """The path, if its ending is a known format and its folder exists."""
-    path = as_path(path)
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path} must end in {' or '.join(suffixes)}.")
-    if not path.parent.is_dir():
-        raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
-    return path
-
-
 def export_result(result: Result, path: str | os.PathLike[str]) -> None:
-    path = target(path)
-    _write(path, RESULT_FORMATS[path.suffix.lower()](result))
+    path = target(path, RESULT_FORMATS)
+    write(path, RESULT_FORMATS[path.suffix.lower()](result))
 
 
 def export_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
-    _write(target(path, [".xlsx"]), problem_workbook(problem))
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Replace the file in one move, so that a failure leaves what was there."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        try:
-            draft.write_bytes(content)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    write(target(path, [".xlsx"]), problem_workbook(problem))
 
 
 def _metric(problem: Problem) -> str | None:

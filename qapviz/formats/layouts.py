@@ -9,11 +9,11 @@ from qapviz.formats.decoding import decode, read_bytes
 from qapviz.formats.qaplib import read_solution
 from qapviz.formats.reading import Reading
 from qapviz.formats.rules import read_placements
+from qapviz.formats.runs import as_result, is_run
 from qapviz.formats.sheet import Sheet
 from qapviz.formats.sources import as_path, is_frame, is_path, open_sheet
 from qapviz.formats.tidy import find_table
 from qapviz.problem import Problem
-from qapviz.result import Result
 
 
 class Layout(NamedTuple):
@@ -33,11 +33,11 @@ def read_layout(source: Any, problem: Problem, reading: Reading) -> Layout:
     if suffix == ".json":
         where = f"{source}: "
         source, stated = _from_json(source, reading)
+    elif is_run(source):
+        source = as_result(source)._layout
     elif isinstance(source, Sheet) or is_path(source) or is_frame(source):
         block = find_table(open_sheet(source, "initial", reading), reading)
         where, source = f"{block.name}: ", read_placements(block, *problem._names, reading)
-    elif isinstance(source, Result):
-        source = source._layout
     elif isinstance(source, list | tuple) and source and all(isinstance(s, str) for s in source):
         source = [problem._names[1].named(site, "initial") for site in source]
     try:
@@ -57,6 +57,16 @@ def starting_from(problem: Problem, initial: Any) -> Problem:
             "stand, or leave initial out."
         )
     return problem._with(initial=sites)
+
+
+def learning_from(problem: Problem, earlier: Any) -> Problem:
+    """The problem with an earlier result's good layouts, which bias its first populations."""
+    if earlier is None:
+        return problem
+    result = as_result(earlier)
+    if (result.problem.plants, result.problem.sites) != (problem.plants, problem.sites):
+        raise InputError("learn_from must be a result for the same plants and sites.")
+    return problem._with(models=result._good_layouts)
 
 
 def _from_json(source: Any, reading: Reading) -> tuple[Any, Cost | None]:

@@ -1,17 +1,20 @@
 """A close view of the best costs: each island's, the run's, and the best known."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from qapviz.events import IMPROVEMENT
+from qapviz.plots.earlier import EarlierCurves
 from qapviz.plots.look import FAINT, INK, frame, hover, island_colour, plain_figure
-from qapviz.plots.thinning import Band
-from qapviz.plots.view import fill, source
+from qapviz.plots.thinning import Band, staircase
+from qapviz.plots.view import Bound, fill, source
 from qapviz.result import Result
 from qapviz.text import number
 
+HEIGHT, HEIGHT_TO_COMPARE = 160, 250
 SETTLING = 0.04  # the share of a run whose first, high costs may leave the top of the plot
 
 
@@ -22,9 +25,12 @@ class CostPlot:
         self._known = source("best_known", "y text")
         self.extent = source("cost_extent", "x y")
 
-        plot = self.figure = plain_figure(title="Best cost", y_axis_label="Cost", **options)
+        plot = self.figure = plain_figure(
+            title="Best cost", y_axis_label="Cost", height=HEIGHT, **options
+        )
         plot.yaxis.ticker.desired_num_ticks = 4
         frame(plot, self.extent)
+        self._height, self._earlier = Bound("cost_height", plot, "height"), EarlierCurves(plot)
         known = plot.hspan(
             "y", source=self._known, line_color=FAINT, line_dash="dashed", line_width=1.5
         )
@@ -42,12 +48,14 @@ class CostPlot:
         for each in (self._islands, self._overall, self._known):
             fill(each)
         fill(self.extent, [(0, 0), (1_000, 1)])
+        self._earlier.update((), None, (0, 0))
+        self._height.set(HEIGHT)
 
-    def update(self, result: Result, bands: list[Band]) -> None:
+    def update(self, result: Result, bands: list[Band], earlier: Sequence[Result]) -> None:
         fill(
             self._islands,
             (
-                (*_steps(band), island_colour(island), f"Best of island {island + 1}")
+                (*staircase(band), island_colour(island), f"Best of island {island + 1}")
                 for island, band in enumerate(bands)
             ),
         )
@@ -74,15 +82,15 @@ class CostPlot:
         early = SETTLING * result.iterations
         settled = (float(np.interp(early, band.iteration, band.best)) for band in bands)
         worst = min(settled) if result.problem.maximize else max(settled)
-        span = worst - best or result.problem._sign * max(abs(best) / 100, 1)
+        sign = result.problem._sign
+        ends = [sign * cost for cost in (best, worst, *(float(run.cost) for run in earlier))]
+        best, worst = sign * min(ends), sign * max(ends)
+        span = worst - best or sign * max(abs(best) / 100, 1)
         bottom, top = sorted([best - 0.07 * span, best + 1.15 * span])
-        fill(self.extent, [(0, bottom), (_right_edge(result), top)])
-
-
-def _steps(band: Band) -> tuple[Any, Any]:
-    """The corners of the staircase that an island's best cost descends."""
-    corners = np.unique([0, *np.flatnonzero(np.diff(band.best)) + 1, len(band.best) - 1])
-    return band.iteration[corners].repeat(2)[1:], band.best[corners].repeat(2)[:-1]
+        right = max(map(_right_edge, [result, *earlier]))
+        fill(self.extent, [(0, bottom), (right, top)])
+        self._earlier.update(earlier, result, corner=(right, top))
+        self._height.set(HEIGHT_TO_COMPARE if earlier else HEIGHT)
 
 
 def _right_edge(result: Result) -> float:
@@ -90,5 +98,5 @@ def _right_edge(result: Result) -> float:
     reach = max(10, result.iterations * 1.01)
     if result.stop_reason:
         return reach
-    limit = 1.01 * (result.settings.max_iterations or math.inf)
+    limit = 1.01 * (result._settings.max_iterations or math.inf)
     return max(reach, min(limit, math.pow(1.5, math.ceil(math.log(reach, 1.5)))))

@@ -1,15 +1,16 @@
 """A lane for each island: its costs as a band, with second chances and pollinations."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from bokeh.models import BasicTicker, CustomJSTickFormatter
 
-from qapviz.events import HALTED, POLLINATION, SECOND_CHANCE, Event
+from qapviz.events import HALTED, ISLAND_LOST, POLLINATION, SECOND_CHANCE, Event
 from qapviz.plots.look import FAINT, INK, PAPER, frame, hover, island_colour, plain_figure
 from qapviz.plots.thinning import Band, one_a_slot, slot_width
-from qapviz.plots.view import fill, source
+from qapviz.plots.view import Bound, fill, fill_columns, source
 from qapviz.result import Result
 from qapviz.text import count, number
 
@@ -17,15 +18,25 @@ MARK_SLOTS = 70  # the most marks of one kind along a lane
 FLOOR, CEILING = -0.4, 0.32  # of a band, about the middle of its lane
 
 
-class LanePlot:
-    """Island i is drawn about y = -(i + 1), so the first is on top and ticks can name them."""
+def lanes_height(islands: int) -> int:
+    """Pixels for a plot with so many lanes. It grows, so that a lane stays readable."""
+    return max(290, 85 + min(24 * islands, max(800, 12 * islands)))
 
+
+def name_lanes(plot: Any) -> None:
+    """Island i is drawn about y = -(i + 1), so the first is on top and ticks can name them."""
+    plot.yaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=300)
+    plot.yaxis.formatter = CustomJSTickFormatter(code="return `Island ${-tick}`")
+
+
+class LanePlot:
     def __init__(self, **options: Any) -> None:
         self._bands = source("bands", "x y colour")
         self._bests = source("band_floors", "x y colour")
         self._samples = source("samples", "x y island best worst")
         self._chances = source("second_chances", "x y size text")
         self._halts = source("halts", "x y text")
+        self._losses = source("losses", "x y text")
         self._rounds = source("pollinations", "x alpha text")
         self._gave = source("gave", "x y size text")
         self._gained = source("gained", "x y size text")
@@ -39,8 +50,8 @@ class LanePlot:
         )
         frame(plot, self._extent)
         plot.grid.visible = False
-        plot.yaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=10)
-        plot.yaxis.formatter = CustomJSTickFormatter(code="return `Island ${-tick}`")
+        name_lanes(plot)
+        self._height = Bound("lane_height", plot, "height")
 
         plot.patches("x", "y", source=self._bands, color="colour", alpha=0.4, line_width=0.5)
         plot.multi_line("x", "y", source=self._bests, color="colour", line_width=2)
@@ -59,7 +70,9 @@ class LanePlot:
             "Gained": marks(self._gained, "circle", PAPER),
             "Second chance": marks(self._chances, "inverted_triangle", FAINT),
             "Halted": marks(self._halts, "square", INK, size=9),
+            "Lost": marks(self._losses, "x", PAPER, size=10),
         }
+        self.legend["Lost"].glyph.line_width = 2.5
         self.legend["Second chance"].glyph.line_color = None
         hover(plot, list(self.legend.values()))
         hover(
@@ -70,12 +83,13 @@ class LanePlot:
         )
 
     def clear(self) -> None:
-        marks = (self._chances, self._halts, self._rounds, self._gave, self._gained)
+        marks = (self._chances, self._halts, self._losses, self._rounds, self._gave, self._gained)
         for each in (self._bands, self._bests, self._samples, *marks):
             fill(each)
         self._span(lanes=4)
 
-    def update(self, result: Result, bands: list[Band]) -> None:
+    def update(self, result: Result, bands: list[Band], reach: int) -> None:
+        """`reach` is how many iterations the plot has to have room for."""
         sign = result.problem._sign
         low = min(sign * band.best[-1] for band in bands)
         spread = max((sign * band.worst).max() for band in bands) - low or 1
@@ -91,7 +105,7 @@ class LanePlot:
         self._span(len(bands))
         self._draw_bands(bands, height)
         size = min(9.0, 4 + 20 / len(bands))
-        width = slot_width(result.iterations, MARK_SLOTS)
+        width = slot_width(reach, MARK_SLOTS // (1 if len(bands) <= 8 else 2))
         self._draw_second_chances(result, width, size)
         self._draw_pollinations(result, width, size, at_best)
         fill(
@@ -101,13 +115,15 @@ class LanePlot:
                 for event in result._of_kind(HALTED)
             ),
         )
+        fill(self._losses, map(_loss, result._of_kind(ISLAND_LOST)))
 
     def _span(self, lanes: int) -> None:
+        self._height.set(lanes_height(lanes))
         fill(self._extent, [(0, -0.48), (0, -lanes - 0.54)])
 
     def _draw_bands(self, bands: list[Band], height: Callable[[int, Any], Any]) -> None:
         outlines, floors, samples = [], [], []
-        for island, (x, best, worst) in enumerate(bands):
+        for island, (x, best, worst, _) in enumerate(bands):
             floor, ceiling, colour = (
                 height(island, best),
                 height(island, worst),
@@ -118,10 +134,12 @@ class LanePlot:
             samples.append((x, (floor + ceiling) / 2, np.full(len(x), island + 1), best, worst))
         fill(self._bands, outlines)
         fill(self._bests, floors)
-        self._samples.data = dict(zip(self._samples.data, np.hstack(samples), strict=True))
+        fill_columns(self._samples, *np.hstack(samples))
 
     def _draw_second_chances(self, result: Result, width: int, size: float) -> None:
-        events = result._of_kind(SECOND_CHANCE)
+        by_island: dict[int, list[Event]] = defaultdict(list)
+        for event in result._of_kind(SECOND_CHANCE):
+            by_island[event.island or 0].append(event)
         fill(
             self._chances,
             (
@@ -131,8 +149,8 @@ class LanePlot:
                     size - 1,
                     _told(event, "took a second chance"),
                 )
-                for island in range(result.settings.islands)
-                for event in one_a_slot((e for e in events if e.island == island), width)
+                for island in sorted(by_island)
+                for event in one_a_slot(by_island[island], width)
             ),
         )
 
@@ -141,13 +159,18 @@ class LanePlot:
     ) -> None:
         rounds, gave, gained = [], [], []
         for event in one_a_slot(result._of_kind(POLLINATION), width, lambda e: len(e.gained)):
-            x, giver = event.iteration, event.island or 0
+            x = event.iteration
             gain = f"{count(len(event.gained), 'island')} gained" if event.gained else "none gained"
-            text = f"{_told(event, 'gave its best')}; {gain}"
-            rounds.append((x, 0.6 if event.gained else 0.15, text))
-            if event.gained:
+            rounds.append(
+                (x, 0.6 if event.gained else 0.15, f"{_told(event, 'had the best')}; {gain}")
+            )
+            for giver in dict.fromkeys(event.givers):
+                text = (
+                    f"Island {giver + 1} gave its best at iteration {number(x)}; "
+                    f"{count(event.givers.count(giver), 'island')} gained"
+                )
                 gave.append((x, at_best(giver, event), size + 5, text))
-            for island in event.gained:
+            for island, giver in zip(event.gained, event.givers, strict=True):
                 text = (
                     f"Island {island + 1} gained from island {giver + 1} at iteration {number(x)}"
                 )
@@ -155,6 +178,15 @@ class LanePlot:
         fill(self._rounds, rounds)
         fill(self._gave, gave)
         fill(self._gained, gained)
+
+
+def _loss(event: Event) -> tuple[int, int, str]:
+    island = (event.island or 0) + 1
+    return (
+        event.iteration,
+        -island,
+        f"Island {island} {event.cause}, at iteration {number(event.iteration)}",
+    )
 
 
 def _told(event: Event, deed: str) -> str:

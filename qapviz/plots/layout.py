@@ -10,7 +10,7 @@ import numpy as np
 from qapviz.arrays import Array
 from qapviz.plots.geometry import Geometry
 from qapviz.plots.look import FAINT, INK, PAPER, RULE, TILE, frame, hover, plain_figure
-from qapviz.plots.view import fill, source
+from qapviz.plots.view import Bound, Scene, fill, source
 from qapviz.problem import Problem
 from qapviz.result import Result
 from qapviz.text import number
@@ -31,10 +31,10 @@ class LayoutView:
         self._plants = source("plants", "x y label font outline")
         self._extent = source("layout_extent", "x y")
         self._caption = source("caption", "x y text")
-        self._problem: Problem | None = None
+        self._surveyed: Array | None = None
         self._points: Array = np.empty((0, 2))  # of the problem's plants
         self._drawn: object = None
-        self.picked: tuple[int, ...] = ()  # the plants to outline
+        self._picked: tuple[int, ...] = ()
 
         plot = self.root = plain_figure(
             title="Best layout, with its heaviest flows",
@@ -43,6 +43,7 @@ class LayoutView:
             tools="box_zoom,reset",
             min_border=2,
         )
+        self._title = Bound("layout_title", plot.title, "text")
         plot.toolbar.tools[0].match_aspect = True
         plot.axis.visible = plot.grid.visible = False
         frame(plot, self._extent)
@@ -71,20 +72,20 @@ class LayoutView:
         )  # fmt: skip
         hover(plot, [tiles, dots, flows], line_policy="interp")
 
-    def update(self, problem: Problem, result: Result | None) -> None:
-        shown = (problem, result and result.assignment.tobytes(), self.picked)
+    def update(self, scene: Scene) -> None:
+        problem, layout = scene.problem, scene.layout
+        placed = np.empty(0, int) if layout is None else layout
+        shown = (problem, scene.result is None, placed.tobytes(), scene.picked, scene.moment)
         if shown == self._drawn:
             return
-        self._drawn = shown
-        if (
-            self._problem is None or problem.flow is not self._problem.flow
-        ):  # a pin changes no shape
+        self._drawn, self._picked = shown, scene.picked
+        if problem.flow is not self._surveyed:  # a pin changes no shape
             self._survey(problem)
+        when = "" if scene.moment is None else f" at iteration {number(scene.moment)}"
+        self._title.set(f"Best layout{when}, with its heaviest flows")
         geometry = self._geometry
         plants, sites = problem.plants, problem.sites
-        today = np.empty(0, int) if problem._initial is None else problem._initial
-        placed = result.assignment if result else today
-        fill(self._caption, [(*self._foot, _caption(problem, geometry, result))])
+        fill(self._caption, [(*self._foot, _caption(problem, geometry, scene.result))])
         if geometry.exchanged:
             plants, sites, placed = sites, plants, np.argsort(placed)
         self._draw_sites(sites, {site: plants[plant] for plant, site in enumerate(placed)})
@@ -98,7 +99,7 @@ class LayoutView:
         return int(np.linalg.norm(points - (x, y), axis=1).argmin()) if len(points) else None
 
     def _survey(self, problem: Problem) -> None:
-        self._problem = problem
+        self._surveyed = problem.flow
         geometry = self._geometry = Geometry.of(problem)
         low, high = geometry.points.min(axis=0), geometry.points.max(axis=0)
         margin = np.array(geometry.tile) / 2 if geometry.tile else 0.11 * ((high - low).max() or 1)
@@ -135,7 +136,7 @@ class LayoutView:
             name = names[index] if sites <= MOST_NAMES or len(names[index]) <= 3 else str(index + 1)
             lines = wrap(name, 11, break_long_words=False) + ["(pinned)"] * (plant in fixed)
             font = "11px" if sites <= MOST_NAMES else "9px"
-            yield *geometry.points[site], "\n".join(lines), font, 3 if plant in self.picked else 1
+            yield *geometry.points[site], "\n".join(lines), font, 3 if plant in self._picked else 1
 
     def _arcs(self, plants: tuple[str, ...], points: Array) -> Iterator[tuple[Any, ...]]:
         """Slightly bent lines, so that a flow past a site does not seem to end there."""

@@ -4,8 +4,10 @@ import math
 from typing import Any
 
 from bokeh.models import (
+    ColorBar,
     ColumnDataSource,
     DataRange1d,
+    FixedTicker,
     HoverTool,
     Legend,
     LegendItem,
@@ -74,6 +76,17 @@ def frame(plot: Any, source: Any) -> None:
 def hover(plot: Any, renderers: list[Any], text: str = "@text", **options: Any) -> None:
     """Show text over marks. Bokeh escapes the values of columns, so names stay text."""
     plot.add_tools(HoverTool(renderers=renderers, tooltips=text, visible=False, **options))
+
+
+def colour_bar(plot: Any, shades: Any, title: str, labels: dict[float, str]) -> None:
+    """A key to a heat map's colours, on its right."""
+    bar = ColorBar(
+        color_mapper=shades.transform, ticker=FixedTicker(ticks=list(labels)), title=title,
+        major_label_overrides=labels, width=10, padding=4, background_fill_color=None,
+        title_text_font_style="normal", title_text_font_size="12px", title_text_color=FAINT,
+        major_label_text_color=FAINT, major_tick_line_color=None,
+    )  # fmt: skip
+    plot.add_layout(bar, "right")
 
 
 def legend(plot: Any, renderers: dict[str, Any]) -> None:

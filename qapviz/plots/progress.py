@@ -9,13 +9,11 @@ from qapviz.events import SETTING_CHANGED, Event
 from qapviz.plots.costs import CostPlot
 from qapviz.plots.lanes import MARK_SLOTS, LanePlot
 from qapviz.plots.look import FAINT, INK, PAPER, hover, legend
-from qapviz.plots.thinning import band, one_a_slot, slot_width
-from qapviz.plots.view import fill, source
-from qapviz.problem import Problem
+from qapviz.plots.thinning import bands, one_a_slot, slot_width
+from qapviz.plots.view import Scene, fill, source
 from qapviz.result import Result
 from qapviz.text import number
 
-SAMPLE_SLOTS = 2_400  # shared by all islands
 LABEL_ROOM = 0.16  # the share of the width that a changed setting's label needs
 LABEL_ROWS = {"pollination_interval": 0, "mutation_rate": 1}
 
@@ -25,13 +23,13 @@ class ProgressView:
 
     def __init__(self) -> None:
         shared = {"min_border_left": 84, "tools": "xbox_zoom,reset"}
-        self._costs, self._lanes = CostPlot(height=165, **shared), LanePlot(height=305, **shared)
+        self._costs, self._lanes = CostPlot(**shared), LanePlot(**shared)
         above, below = self._costs.figure, self._lanes.figure
         below.x_range = above.x_range
         above.xaxis.visible = False
 
         self._changes = source("setting_changes", "x y label offset align alpha text")
-        self._hint = source("hint", "text")
+        self._hint, self._moment = source("hint", "text"), source("moment", "x")
         for plot in (below, above):
             changes = plot.vspan(
                 "x",
@@ -42,6 +40,7 @@ class ProgressView:
                 line_alpha="alpha",
             )
             hover(plot, [changes])
+            plot.vspan("x", source=self._moment, line_color=INK, line_width=2.5)
         above.text(
             "x", "y", "label", source=self._changes, y_offset="offset", text_align="align",
             text_baseline="top", text_font_size="11px", text_color=INK, padding=(3, 1),
@@ -55,20 +54,18 @@ class ProgressView:
         legend(below, self._lanes.legend)
         self.root = column(above, below, sizing_mode="stretch_width")
 
-    def update(self, problem: Problem, result: Result | None) -> None:
+    def update(self, scene: Scene) -> None:
+        result = scene.result
+        fill(self._moment, [] if scene.moment is None else [(scene.moment,)])
         if result is None:
             self._costs.clear()
             self._lanes.clear()
             fill(self._changes)
             fill(self._hint, [("Costs appear here once the run starts.",)])
             return
-        islands = result.settings.islands
-        width = slot_width(result.iterations, SAMPLE_SLOTS // max(4, min(islands, 16)))
-        bands = [
-            band(result._record.samples, island, width, problem._sign) for island in range(islands)
-        ]
-        self._costs.update(result, bands)
-        self._lanes.update(result, bands)
+        drawn = bands(result)
+        self._costs.update(result, drawn, scene.earlier)
+        self._lanes.update(result, drawn, max(run.iterations for run in (result, *scene.earlier)))
         fill(self._changes, _changes(result, top=self._costs.extent.data["y"][1]))
         fill(self._hint)
 

@@ -7,14 +7,18 @@ import numpy as np
 
 from qapviz.arrays import Array
 from qapviz.events import Event
+from qapviz.result import Result
+
+SAMPLE_SLOTS = 2_400  # shared by all islands
 
 
 class Band(NamedTuple):
-    """An island's best and worst cost over the iterations."""
+    """An island's best and worst cost, and its diversity, over the iterations."""
 
     iteration: Array
     best: Array
     worst: Array
+    diversity: Array
 
 
 def slot_width(iterations: int, slots: int) -> int:
@@ -22,14 +26,27 @@ def slot_width(iterations: int, slots: int) -> int:
     return 1 << (iterations // slots).bit_length()
 
 
-def band(samples: Array, island: int, width: int, sign: int) -> Band:
-    """The island's last best cost and very worst cost in each slot of iterations."""
-    own = samples["island"] == island
-    iterations = samples["iteration"][own]
-    _, firsts = np.unique(-(-iterations // width), return_index=True)
-    lasts = np.append(firsts[1:], len(iterations)) - 1
-    worst = sign * np.maximum.reduceat(sign * samples["worst"][own], firsts)
-    return Band(*(a.astype(float) for a in (iterations[lasts], samples["best"][own][lasts], worst)))
+def bands(result: Result) -> list[Band]:
+    """For each island and slot of iterations: the last best cost, and the peaks of the rest."""
+    samples, islands, sign = result._record.samples, result._settings.islands, result.problem._sign
+    width = slot_width(result.iterations, SAMPLE_SLOTS // max(4, min(islands, 16)))
+    order = np.argsort(samples["island"], kind="stable")
+    ends = np.cumsum(np.bincount(samples["island"]))
+    return [_band(samples[own], width, sign) for own in np.split(order, ends[:-1])]
+
+
+def _band(samples: Array, width: int, sign: int) -> Band:
+    _, firsts = np.unique(-(-samples["iteration"] // width), return_index=True)
+    lasts = samples[np.append(firsts[1:], len(samples)) - 1]
+    worst = sign * np.maximum.reduceat(sign * samples["worst"], firsts)
+    diversity = np.maximum.reduceat(samples["diversity"], firsts)
+    return Band(*(a.astype(float) for a in (lasts["iteration"], lasts["best"], worst, diversity)))
+
+
+def staircase(band: Band) -> tuple[Array, Array]:
+    """The corners of the steps that a best cost descends."""
+    corners = np.unique([0, *np.flatnonzero(np.diff(band.best)) + 1, len(band.best) - 1])
+    return band.iteration[corners].repeat(2)[1:], band.best[corners].repeat(2)[:-1]
 
 
 def one_a_slot(

@@ -1,144 +1,182 @@
-"""The workers of one run: one for each island."""
+"""The workers of one run or sweep. One that dies, hangs or raises is replaced."""
 
 import logging
 import threading
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from queue import Empty
+from queue import Empty, SimpleQueue
 from typing import Any, Self
 
-from qapviz.runtime.messages import Compiling, Failure, Order, Prepare, Rest
-from qapviz.runtime.pool import POOL, WorkerProcess
+from qapviz.runtime.backend import Backend
+from qapviz.runtime.messages import Compiling, Failure, Order, Prepare, Rest, Stock
+from qapviz.runtime.post import IslandError, Post, Terms
 
 POLL_SECONDS = 0.05
 REST_SECONDS = 0.3  # for the workers to finish what they are doing, when a run has ended
-WARM_WORKERS = 8  # kept for later runs, or as many as the last run had
 
 COMPILING = threading.Event()
-_ASSEMBLING = threading.RLock()
-
-
-class IslandError(RuntimeError):
-    """An island raised an exception, or its process died."""
+COMPILING_NOTICE = "Compiling the search for this computer. That happens once, in under a minute."
 
 
 class Abandoned(Exception):
     """The host has stopped waiting for answers."""
 
 
+class Employer:
+    """What a crew asks of whoever it works for, and tells them."""
+
+    noun = "Worker"
+    log: logging.Handler = logging.NullHandler()
+
+    def seconds(self) -> float:
+        """The time on the run's clock."""
+        return 0.0
+
+    def gives_up(self) -> bool:
+        """Asked now and then during a wait, which ends in `Abandoned` if so."""
+        return False
+
+    def on_compile(self) -> None:
+        """The wait will be a long one."""
+
+    def on_loss(self, index: int, cause: str, replaced: bool) -> None:
+        """A worker has been lost."""
+
+
 class Crew:
-    """Borrows workers from the pool, and returns those that have answered every order.
+    """Borrows workers from a back end, and returns those that have answered every order."""
 
-    `give_up` is asked now and then during a wait, which ends in `Abandoned` if it says so.
-    """
-
-    def __init__(self, log: logging.Handler, give_up: Callable[[], bool]) -> None:
-        self._log, self._give_up = log, give_up
-        self._workers: list[WorkerProcess] = []
-        self._owed: Counter[int] = Counter()  # answers, by island
+    def __init__(self, backend: Backend, employer: Employer) -> None:
+        self._backend, self._employer = backend, employer
+        self._posts: list[Post] = []
+        self._assembling = False
+        self._inbox: SimpleQueue[tuple[Post, int, Any]] = SimpleQueue()
 
     def __enter__(self) -> Self:
         return self
 
-    def assemble(self, size: int, order: Prepare, on_compile: Callable[[], None]) -> None:
-        """Get workers ready. The first goes ahead, so that the others find its compiled code."""
-        with self._turn_to_assemble(on_compile):
+    def assemble(self, size: int, prepare: Prepare, stock: Any, work: float = 0) -> None:
+        """Get workers ready. The first goes ahead, so that the others find its compiled code.
+
+        `work` is how many multiplications it takes each of them to draw a population.
+        """
+        employer = self._employer
+        terms = Terms(
+            self._backend,
+            prepare,
+            Stock(stock),
+            employer.log,
+            employer.seconds,
+            deliver=lambda *message: self._inbox.put(message),
+            start_seconds=60 + size * (2 + work / 1e8),
+        )
+        with self._turn_to_assemble():
             for _ in range(size):
-                self._workers.append(POOL.take())
-                self._workers[-1].log_to(self._log)
-            self._send(0, order)
-            while isinstance(self._receive(0), Compiling):
-                COMPILING.set()
-                on_compile()
-            for island in range(1, size):
-                self._send(island, order)
-            for island in range(1, size):
-                self._answer(island)
+                self._posts.append(Post(terms))
+            for group in (self._posts[:1], self._posts[1:]):
+                for post in group:
+                    post.prepare()
+                for post in group:
+                    while not post.idle:
+                        self._listen()
 
     def send(self, orders: Sequence[Order]) -> None:
-        """Give each island its order."""
-        for island, order in enumerate(orders):
-            self._send(island, order)
+        """Give each worker its order."""
+        for post, order in zip(self._posts, orders, strict=True):
+            post.send(order)
 
     def collect(self) -> list[Any]:
-        """Wait for each island's answer to its oldest order."""
-        return [self._answer(island) for island in range(len(self._workers))]
+        """Wait for each worker's answer to its oldest order."""
+        for post in self._posts:
+            while not post.answers:
+                self._listen()
+        return [post.answers.popleft() for post in self._posts]
+
+    def share_out(self, orders: Iterator[Order]) -> Iterator[Any]:
+        """The answers to orders that any worker can carry out, as they come."""
+        for post, order in zip(self._posts * 2, orders, strict=False):  # so that none runs dry
+            post.send(order)
+        while not all(post.idle for post in self._posts):
+            self._listen()
+            for post in self._posts:
+                while post.answers:
+                    if (following := next(orders, None)) is not None:
+                        post.send(following)
+                    yield post.answers.popleft()
 
     def __exit__(self, *exception: object) -> None:
         deadline = time.perf_counter() + REST_SECONDS
-        self._give_up = lambda: time.perf_counter() > deadline
-        rested = []
-        for island, worker in enumerate(self._workers):
-            if self._rests(island):
-                rested.append(worker)
-            else:
-                worker.dismiss()
-        POOL.give_back(rested, keep=max(WARM_WORKERS, len(rested)))
+        busy = set(self._posts)
+        for post in busy:
+            post.send(Rest())
+        with suppress(Empty):
+            while busy:
+                post, hiring, message = self._inbox.get(
+                    timeout=max(0, deadline - time.perf_counter())
+                )
+                if hiring == post.hirings and not isinstance(message, Compiling):
+                    if not isinstance(message, Failure):
+                        post.hear(message)
+                    if post.idle or isinstance(message, Failure):
+                        busy.discard(post)
+        for post in self._posts:
+            if not post.idle:
+                post.link.dismiss()
+        self._backend.release([post.link for post in self._posts if post.idle])
 
-    def _rests(self, island: int) -> bool:
-        """Let a worker finish its orders, unheeded, and forget its island. Says whether it did."""
+    def _listen(self) -> None:
+        """Deal with the next message, or with the lack of one."""
         try:
-            self._send(island, Rest())
-            while self._owed[island]:
-                self._answer(island)
-        except (IslandError, Abandoned):
-            return False
-        return True
-
-    def _answer(self, island: int) -> Any:
-        while isinstance(answer := self._receive(island), Compiling):
-            pass
-        return answer
-
-    def _send(self, island: int, order: Order) -> None:
-        self._owed[island] += 1
-        with self._noticing_death(island):
-            self._workers[island].orders.put(order)
-
-    def _receive(self, island: int) -> Any:
-        while True:
-            try:
-                with self._noticing_death(island):
-                    message = self._workers[island].reports.get(POLL_SECONDS)
-                break
-            except Empty:
-                if self._give_up():
-                    raise Abandoned from None
+            post, hiring, message = self._inbox.get(timeout=POLL_SECONDS)
+        except Empty:
+            if self._employer.gives_up():
+                raise Abandoned from None
+            for post in self._posts:
+                if failure := post.wait(POLL_SECONDS):
+                    self._lose(post, failure)
+            return
+        if hiring != post.hirings:
+            return  # the last words of a dismissed worker
         if isinstance(message, Failure):
-            raise IslandError(f"Island {island + 1} failed with {message.cause}")
-        if not isinstance(message, Compiling):
-            self._owed[island] -= 1
-        return message
+            self._lose(post, message)
+        elif isinstance(message, Compiling):
+            post.excuse()
+            self._compiling()
+        else:
+            post.hear(message)
 
-    @contextmanager
-    def _noticing_death(self, island: int) -> Iterator[None]:
-        try:
-            yield
-        except (EOFError, OSError):
-            process = self._workers[island].process
-            process.join(1)
+    def _lose(self, post: Post, failure: Failure) -> None:
+        index, replaced = self._posts.index(post), post.replace(failure)
+        self._employer.on_loss(index, failure.cause, replaced)
+        if not replaced:
             raise IslandError(
-                f"The process of island {island + 1} died with exit code {process.exitcode}."
-            ) from None
+                f"{self._employer.noun} {index + 1} was lost again and again. "
+                f"The last time, it {failure.cause.rstrip('.')}."
+            )
+
+    def _compiling(self) -> None:
+        if self._assembling:
+            COMPILING.set()
+            self._employer.on_compile()
 
     @contextmanager
-    def _turn_to_assemble(self, on_compile: Callable[[], None]) -> Iterator[None]:
-        """Two runs that begin together must not both compile."""
-        while not _ASSEMBLING.acquire(timeout=POLL_SECONDS):
+    def _turn_to_assemble(self) -> Iterator[None]:
+        while not self._backend.assembling.acquire(timeout=POLL_SECONDS):
             if COMPILING.is_set():
-                on_compile()
-            if self._give_up():
+                self._employer.on_compile()
+            if self._employer.gives_up():
                 raise Abandoned
+        self._assembling = True
         try:
             yield
         finally:
+            self._assembling = False
             COMPILING.clear()
-            _ASSEMBLING.release()
+            self._backend.assembling.release()
 
 
-def warm_up(size: int, order: Prepare) -> None:
-    """Leave workers in the pool that are ready for a run. Any fault is left to that run."""
-    with _ASSEMBLING, suppress(IslandError), Crew(logging.NullHandler(), lambda: False) as crew:
-        crew.assemble(min(size, WARM_WORKERS), order, on_compile=lambda: None)
+def warm_up(backend: Backend, size: int, order: Prepare) -> None:
+    """Leave workers with the back end that are ready for a run. Any fault is left to that run."""
+    with backend.assembling, suppress(IslandError), Crew(backend, Employer()) as crew:
+        crew.assemble(size, order, None)

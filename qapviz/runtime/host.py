@@ -6,22 +6,25 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from enum import StrEnum
+from pathlib import Path
 from typing import Any
 
-from qapviz.problem import Problem
 from qapviz.result import STOP_REASONS, Result
+from qapviz.runtime.backend import Backend
+from qapviz.runtime.checkpoints import Checkpoints
 from qapviz.runtime.course import Course
-from qapviz.runtime.crew import Abandoned, Crew, IslandError
+from qapviz.runtime.crew import COMPILING_NOTICE, Abandoned, Crew, Employer
 from qapviz.runtime.logs import RunLog
 from qapviz.runtime.messages import Report
+from qapviz.runtime.pool import POOL
+from qapviz.runtime.post import IslandError
 from qapviz.runtime.timing import LEG_SECONDS, Pacer, Stopwatch
 from qapviz.settings import SPECS, Settings
 from qapviz.text import count, number
 
-# How long a run that should end waits for a leg, before it ends with what it has.
-GRACE_SECONDS = 0.5
+# How long a run that should end waits for a leg, and for its first population.
+GRACE_SECONDS, FIRST_GRACE_SECONDS = 0.5, 20
 LEGS_AHEAD = 5
-COMPILING_NOTICE = "Compiling the search for this computer. That happens once, in under a minute."
 
 
 class State(StrEnum):
@@ -33,31 +36,34 @@ class State(StrEnum):
     FAILED = "failed"
 
 
-class Host:
+class Host(Employer):
     """One run. Any thread may call its methods, and only `wait_for` waits for the islands."""
+
+    noun = "Island"
 
     def __init__(
         self,
-        problem: Problem,
-        settings: Settings,
+        course: Course,
+        backend: Backend = POOL,
+        checkpoint: Path | None = None,
         paused: bool = False,
         on_state: Callable[[], None] = lambda: None,
     ) -> None:
         self._on_state = on_state  # called when the state changes, or the run comes to rest
         self.state = State.STARTING
         self.error: str | None = None
-        self.log = RunLog()
-        self._course = Course(problem, settings)
-        self._clock, self._pacer = Stopwatch(), Pacer()
+        self.log: RunLog = RunLog()
+        self._course, self._backend = course, backend
+        self._clock, self._pacer = Stopwatch(course.ledger.earlier_seconds), Pacer()
         self._stop_reason: str | None = None
         self._stepping = False  # whether the leg under way counts towards the steps asked for
 
         # What the user has asked for. This lock guards it and all of the above.
         self._changed = threading.Condition()
-        self._wanted = settings
         self._paused = paused
         self._steps = 0
         self._stop_asked_at = math.inf
+        self._checkpoints = Checkpoints(checkpoint, self.result, self.log) if checkpoint else None
         threading.Thread(target=self._main, name="qapviz-host", daemon=True).start()
 
     @property
@@ -75,9 +81,15 @@ class Host:
         waiting = self._paused and not self._steps and self._stop_asked_at == math.inf
         return self.ended or (self.state is State.PAUSED and waiting)
 
+    @property
+    def trouble(self) -> str | None:
+        """Why the run failed, or else why its last checkpoint did."""
+        unsaved = self._checkpoints.error if self._checkpoints else None
+        return self.error or (unsaved and f"No checkpoint: {unsaved}")
+
     def update(self, changes: Mapping[str, Any]) -> None:
         with self._changed:
-            self._wanted = self._wanted.updated(changes)
+            self._course.wanted = self._wanted.updated(changes)
             self._changed.notify_all()
 
     def pause(self, steps: int = 0) -> None:
@@ -107,14 +119,42 @@ class Host:
     def result(self) -> Result | None:
         """The run so far, once the islands have reported."""
         with self._changed:
-            if not self._course.begun:
+            if not self._course.ledger.begun:
                 return None
             return self._course.result(self._clock.seconds, self._stop_reason)
+
+    def seconds(self) -> float:
+        return self._clock.seconds
+
+    def gives_up(self) -> bool:
+        since_stop = time.perf_counter() - self._stop_asked_at
+        if self._course.ledger.begun:
+            return max(since_stop, -self._seconds_left()) > GRACE_SECONDS
+        # There is no result yet, so wait for one, unless that means sitting out a compilation.
+        return since_stop > (
+            GRACE_SECONDS if self.state is State.COMPILING else FIRST_GRACE_SECONDS
+        )
+
+    def on_compile(self) -> None:
+        with self._changed:
+            if self.state is not State.COMPILING:
+                self.log.say(COMPILING_NOTICE)
+                self._enter(State.COMPILING)
+
+    def on_loss(self, index: int, cause: str, replaced: bool) -> None:
+        with self._changed:
+            self._course.ledger.enter_loss(index, self.seconds(), cause)
+        sequel = " A new worker goes on from its last state." * replaced
+        self.log.say(f"Island {index + 1} {cause.rstrip('.')}.{sequel}", logging.WARNING)
+
+    @property
+    def _wanted(self) -> Settings:
+        return self._course.wanted
 
     def _main(self) -> None:
         reason: str | None
         try:
-            with Crew(self.log, self._overdue) as crew:
+            with Crew(self._backend, self) as crew:
                 try:
                     reason = self._search(crew)
                 except Abandoned:
@@ -130,14 +170,19 @@ class Host:
         with self._changed:
             self._clock.hold()
             self._stop_reason = reason
+        if self._checkpoints:
+            self._checkpoints.close()
+        with self._changed:
             self._enter(State.FAILED if self.error else State.FINISHED)
 
     def _search(self, crew: Crew) -> str:
-        course, settings = self._course, self._course.settings
+        course, settings = self._course, self._wanted
         self.log.say(f"Starting {count(settings.islands, 'island')} with seed {settings.seed}.")
-        crew.assemble(settings.islands, course.preparation(), self._compiling)
-        self._clock.run()
-        crew.send(course.beginnings())
+        work = settings.population_size * course.problem.flow.size
+        crew.assemble(settings.islands, course.preparation(), course.matrices, work)
+        if not course.ledger.begun:  # To bring islands back is not yet to search.
+            self._clock.run()
+        crew.send(course.beginnings(self.seconds()))
         while True:
             reports = crew.collect()
             with self._changed:
@@ -152,14 +197,14 @@ class Host:
                     self._send_legs(crew)
 
     def _absorb(self, reports: list[Report]) -> None:
-        before = self._course.iteration
+        before = self._course.ledger.iteration
         for event in self._course.absorb(reports):
             if event.setting:
                 self.log.say(
                     f"{SPECS[event.setting].label} is {number(event.value or 0)} "
                     f"from iteration {number(event.iteration)}."
                 )
-        done = self._course.iteration - before
+        done = self._course.ledger.iteration - before
         self._pacer.finished(done, self._clock.seconds)
         if self._stepping:
             self._steps = max(0, self._steps - done)
@@ -172,7 +217,7 @@ class Host:
         length = self._pacer.length(
             None if self._steps else self._wanted.pace, self._seconds_left()
         )
-        crew.send(course.plan(self._wanted, min(length, self._steps or length), seconds))
+        crew.send(course.plan(min(length, self._steps or length), seconds, self._stepping))
 
     def _may_run_ahead(self) -> bool:
         """At full speed the islands get several legs at once, so that none waits for another."""
@@ -181,7 +226,7 @@ class Host:
             under_way < LEGS_AHEAD
             and not (self._paused or self._interruption() or self._stepping or self._wanted.pace)
             and self._seconds_left() > under_way * LEG_SECONDS
-            and self._course.can_plan(self._wanted)
+            and self._course.can_plan
         )
 
     def _await_turn(self) -> str | None:
@@ -207,20 +252,6 @@ class Host:
         if self._stop_asked_at < math.inf:
             return "stopped"
         return "time_limit" if self._seconds_left() <= 0 else None
-
-    def _overdue(self) -> bool:
-        """Whether to give up on the answers that the islands owe."""
-        since_stop = time.perf_counter() - self._stop_asked_at
-        if self._course.begun:
-            return max(since_stop, -self._seconds_left()) > GRACE_SECONDS
-        # There is no result yet, so wait for one, unless that means sitting out a compilation.
-        return self.state is State.COMPILING and since_stop > GRACE_SECONDS
-
-    def _compiling(self) -> None:
-        with self._changed:
-            if self.state is not State.COMPILING:
-                self.log.say(COMPILING_NOTICE)
-                self._enter(State.COMPILING)
 
     def _enter(self, state: State) -> None:
         if state is not self.state or self.at_rest:

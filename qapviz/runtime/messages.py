@@ -1,10 +1,12 @@
 """What the host and a worker say to each other. Each order gets one answer."""
 
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
 
 from qapviz.arrays import Array
-from qapviz.events import Event, Sample
-from qapviz.search.form import Form, Matrices
+from qapviz.events import Event, Gain, Sample
+from qapviz.islands import Brood, Leg, Members, Snapshot
+from qapviz.search.form import Form
 from qapviz.settings import Settings
 
 
@@ -12,29 +14,35 @@ class Prepare(NamedTuple):
     """Load or compile the code that these tiny forms need. The answer is `Ready`."""
 
     forms: list[Form]
-    method: str
+    methods: tuple[str, ...]
+
+
+class Stock(NamedTuple):
+    """Keep what later orders need, such as a run's matrices. The answer is `Ready`."""
+
+    content: Any
 
 
 class Begin(NamedTuple):
-    """Become an island and draw a population. The answer is a `Report`."""
+    """Become an island, as the snapshot has it or else anew. The answer is a `Report`."""
 
     island: int
-    matrices: Matrices
     settings: Settings
-    initial: Array | None  # genes that join it
+    initial: Array | None  # genes that join the first population
+    models: Array | None  # genes that bias it
+    snapshot: Snapshot | None = None
+    seconds: float = 0.0  # on the run's clock
 
 
-class Leg(NamedTuple):
-    """Take in the migrant, then evolve up to an iteration. The answer is a `Report`."""
+class Job(NamedTuple):
+    """Answer with `function(stock, argument)`."""
 
-    until: int
-    mutation_rate: float
-    migrant: Array | None
-    seconds: float | None  # on the run's clock; None if the leg follows the last without a break
+    function: Callable[[Any, Any], Any]
+    argument: Any
 
 
 class Rest(NamedTuple):
-    """Forget the island. The answer is `Ready`."""
+    """Forget the island and the stock. The answer is `Ready`."""
 
 
 class Ready(NamedTuple):
@@ -42,14 +50,17 @@ class Ready(NamedTuple):
 
 
 class Report(NamedTuple):
-    """What happened on a leg, and where it ended."""
+    """The answer to a `Leg`: what happened on it, and where it ended."""
 
     samples: list[Sample]
-    events: list[Event]
+    events: list[Gain | Event]
     latest: Sample
     best: Array
     convergences: int
     halted: bool
+    members: Members
+    brood: Brood | None
+    snapshot: Snapshot | None  # A worker sends one now and then, and its post fills in the rest.
 
 
 class Compiling(NamedTuple):
@@ -57,9 +68,14 @@ class Compiling(NamedTuple):
 
 
 class Failure(NamedTuple):
-    """The answer to an order that raised an exception."""
+    """In place of an answer: the worker is of no more use."""
 
-    cause: str
+    cause: str  # completes "Island 1 ..."
+    own_fault: bool  # so that it is likely to happen again
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        return cls(f"failed with {type(error).__name__}: {error}", own_fault=True)
 
 
-Order: TypeAlias = Prepare | Begin | Leg | Rest
+Order: TypeAlias = Prepare | Stock | Begin | Leg | Job | Rest

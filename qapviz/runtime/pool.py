@@ -4,82 +4,133 @@ import logging
 import os
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from queue import SimpleQueue
 from typing import Any
 
 from loky.backend import get_context
 
+from qapviz.islands import Leg
 from qapviz.runtime.logs import LogBridge
+from qapviz.runtime.messages import Compiling, Failure, Order
 from qapviz.runtime.queues import Queue
+from qapviz.settings import usable_cores
+
+WARM_WORKERS = 8  # kept for later runs, or as many as the last run had
 
 # An island is one core's work, so its libraries must not start threads of their own.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+_KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
+_NOBODY = (lambda _message: None, logging.NullHandler())
 
 
 class WorkerProcess:
-    """The host's handle on one worker.
+    """A `Link` to a process. One thread writes to it and one reads, so the host never blocks.
 
     loky starts it: a fork is unsafe in a threaded kernel, and multiprocessing's spawn would run
     the user's script again.
     """
 
-    def __init__(self) -> None:
-        their_orders, self.orders = Queue.ends()
-        self.reports, their_reports = Queue.ends()
+    def __init__(self, listener: Callable[[Any], None], log: logging.Handler) -> None:
+        their_orders, self._orders = Queue.ends()
+        reports, their_reports = Queue.ends()
         logs, their_logs = Queue.ends()
         their_lifeline, self._lifeline = Queue.ends()
         theirs = (their_orders, their_reports, their_logs, their_lifeline)
-        self.process = get_context("loky").Process(
+        self._process = get_context("loky").Process(
             target=_main, args=theirs, name="qapviz-island", daemon=True, env=_ONE_THREAD
         )
         with _interrupts_held():
-            self.process.start()
+            self._process.start()
         for end in theirs:
             end.close()
-        self._bridge = LogBridge(logs, logging.NullHandler())
+        self.ended = False
+        self._sent = self._answered = 0
+        self._listener, self._bridge = listener, LogBridge(logs, log)
+        self._outbox: SimpleQueue[Order | None] = SimpleQueue()
+        self._ending = threading.Lock()
+        for carry, queue in ((self._write, self._orders), (self._read, reports)):
+            threading.Thread(target=carry, args=(queue,), name="qapviz-link", daemon=True).start()
 
-    def log_to(self, handler: logging.Handler) -> None:
-        self._bridge.sub_handler = handler
+    def answer_to(self, listener: Callable[[Any], None], log: logging.Handler) -> None:
+        self._listener, self._bridge.sub_handler = listener, log
+
+    def send(self, order: Order) -> None:
+        idle, self._sent = self._sent == self._answered, self._sent + 1
+        if idle and isinstance(order, Leg):  # It fits in the empty pipe, and is quicker this way.
+            with suppress(OSError):
+                self._orders.put(order)
+        else:
+            self._outbox.put(order)
 
     def dismiss(self) -> None:
-        """End the process, whatever it is doing."""
-        if self.process.is_alive():
-            os.kill(self.process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-        self.process.join()
-        for end in (self.orders, self.reports, self._lifeline):
-            end.close()
+        with self._ending:
+            if self._process.is_alive():
+                os.kill(self._process.pid, _KILL)
+            self._process.join()
+            self._lifeline.close()
+            self._outbox.put(None)
+
+    def _write(self, orders: Queue) -> None:
+        with suppress(OSError):  # The reader tells of its death.
+            while (order := self._outbox.get()) is not None:
+                orders.put(order)
+        orders.close()
+
+    def _read(self, reports: Queue) -> None:
+        with suppress(EOFError, OSError):
+            while True:
+                message = reports.get()
+                self._answered += not isinstance(message, Compiling)
+                self._listener(message)
+        self.ended = True
+        reports.close()
+        with self._ending:
+            self._process.join(1)
+        code = self._process.exitcode
+        own_fault = code not in (-_KILL, -signal.SIGTERM, signal.SIGTERM)  # the last on Windows
+        self._listener(Failure(f"died with exit code {code}", own_fault))
 
 
 class Pool:
-    """The workers that no run is using."""
+    """A `Backend` of processes on this computer. It holds those that no run is using."""
+
+    patience = 5.0
 
     def __init__(self) -> None:
-        self._idle: list[WorkerProcess] = []
-        self._lock = threading.Lock()
+        self.forget()
 
-    def take(self) -> WorkerProcess:
+    @property
+    def cores(self) -> int:
+        return usable_cores()
+
+    def hire(self, listener: Callable[[Any], None], log: logging.Handler) -> WorkerProcess:
         """A warm worker if one is alive, otherwise a new one."""
         with self._lock:
             while self._idle:
                 worker = self._idle.pop()
-                if worker.process.is_alive():
+                worker.answer_to(listener, log)
+                if not worker.ended:
                     return worker
+                worker.answer_to(*_NOBODY)
                 worker.dismiss()
-            return WorkerProcess()
+            return WorkerProcess(listener, log)
+
+    def release(self, links: list[WorkerProcess]) -> None:
+        with self._lock:
+            for worker in reversed(links):
+                worker.answer_to(*_NOBODY)
+                self._idle.append(worker)
+            while len(self._idle) > max(WARM_WORKERS, len(links)):
+                self._idle.pop(0).dismiss()
 
     def forget(self) -> None:
         """A forked child must not talk to its parent's workers."""
-        self._idle, self._lock = [], threading.Lock()
-
-    def give_back(self, workers: list[WorkerProcess], keep: int) -> None:
-        """Take workers back, and dismiss the longest idle of them beyond `keep`."""
-        with self._lock:
-            self._idle += reversed(workers)
-            while len(self._idle) > keep:
-                self._idle.pop(0).dismiss()
+        self._idle: list[WorkerProcess] = []
+        self._lock, self.assembling = threading.Lock(), threading.RLock()
 
 
 POOL = Pool()
@@ -88,7 +139,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def _main(*queues: Any) -> None:
-    from qapviz.runtime.worker import serve  # here, so that only workers load numba
+    from qapviz.runtime.process import serve  # here, so that only workers load numba
 
     serve(*queues)
 

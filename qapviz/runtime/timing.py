@@ -9,8 +9,8 @@ LEG_SECONDS = 0.05  # short enough for controls to feel instant, long enough to 
 class Stopwatch:
     """Counts seconds only while it runs."""
 
-    def __init__(self) -> None:
-        self._banked = 0.0
+    def __init__(self, seconds: float = 0.0) -> None:
+        self._banked = seconds
         self._since: float | None = None
 
     @property
@@ -39,8 +39,10 @@ class Pacer:
         return max(1, int(speed * min(LEG_SECONDS, seconds_left)))
 
     def due(self, pace: float | None) -> float:
-        """When the next leg may start."""
-        return self._last_start + self._last_length / pace if pace else 0.0
+        """When the next leg may start. A long leg from before this pace is not made up for."""
+        if not pace:
+            return 0.0
+        return self._last_start + min(self._last_length, max(1, pace * LEG_SECONDS)) / pace
 
     def started(self, seconds: float) -> None:
         """Islands that stood still have been sent on."""

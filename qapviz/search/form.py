@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import SAFE_INT64, Array, all_integer, cost_bound
+from qapviz.arrays import Array, cost_bound, cost_type
 
 GENE = np.uint32  # unsigned, so that indexing by a gene needs no check for negative values
 ANYWHERE = np.ones((0, 0), bool)
@@ -47,9 +47,8 @@ class Matrices(NamedTuple):
             allowed = ANYWHERE
         else:
             bound += len(flow) * penalty(bound)
-        exact = all_integer(flow, distance, linear) and bound < SAFE_INT64
         narrow = None if linear is None else _narrowed(linear)
-        dtype = np.dtype(np.int64 if exact else np.float64)
+        dtype = cost_type(bound, flow, distance, linear)
         return cls(_narrowed(flow), _narrowed(distance), narrow, allowed, dtype, bound)
 
     def form(self) -> Form:

@@ -1,30 +1,54 @@
 """One island: a search method, its count of iterations, and what it has to tell."""
 
 from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.events import HALTED, IMPROVEMENT, SECOND_CHANCE, Event, Sample, sample_stride
+from qapviz.arrays import Array, Cost
+from qapviz.events import (
+    BY_MIGRANT,
+    BY_SECOND_CHANCE,
+    BY_START,
+    HALTED,
+    SECOND_CHANCE,
+    Event,
+    Gain,
+    Sample,
+    next_sampled,
+)
+from qapviz.islands import GOOD_MEMBERS, Leg, Members
 from qapviz.search.chance import generator
-from qapviz.search.form import Form
+from qapviz.search.form import GENE, Form
 from qapviz.search.memetic.method import MemeticMethod
 from qapviz.search.method import Method
 from qapviz.search.paper import PaperMethod
+from qapviz.search.population import diversity
 from qapviz.settings import Settings
 
-METHODS: dict[str, Callable[[Form, Settings, Array], Method]] = {
+METHODS: dict[str, Callable[[Form, Settings, Array, Array], Method]] = {
     "memetic": MemeticMethod,
     "paper": PaperMethod,
 }
+SHOWN_MEMBERS = 100
+
+News: TypeAlias = Iterator[Sample | Gain | Event]
 
 
 class Island:
-    """Its course depends on the seed and on the orders it gets, never on where legs end."""
+    """Its course depends on the seed and on the orders it gets, never on where legs end.
 
-    def __init__(self, index: int, form: Form, settings: Settings) -> None:
+    `models` are the genes of good solutions that bias its first population.
+    """
+
+    def __init__(
+        self, index: int, form: Form, settings: Settings, models: Array | None = None
+    ) -> None:
         self.index = index
-        self.method = METHODS[settings.method](form, settings, generator(settings.seed, index))
+        self._plants, sites = form.linear.shape
+        models = np.empty((0, sites), GENE) if models is None else models.copy()
+        rng = generator(settings.seed, index)
+        self.method = METHODS[settings.method](form, settings, rng, models)
         self.iteration = 0
         self.convergences = 0  # since the best cost last fell
         self._second_chance = settings.second_chance
@@ -37,7 +61,7 @@ class Island:
     def state(self) -> dict[str, Array]:
         """A copy of all that changes, as plain arrays."""
         arrays = {name: array.copy() for name, array in self.method.state.items()}
-        return arrays | {"progress": np.array([self.iteration, self.convergences])}
+        return arrays | {"progress": np.array([self.iteration, self.convergences], np.int64)}
 
     @state.setter
     def state(self, arrays: dict[str, Array]) -> None:
@@ -45,28 +69,24 @@ class Island:
             array[...] = arrays[name]
         self.iteration, self.convergences = arrays["progress"].tolist()
 
-    def opening(self) -> Iterator[Sample | Event]:
-        """What there is to tell of the first population."""
-        yield self._event(IMPROVEMENT)
+    def opening(self, initial: Array | None = None) -> News:
+        """Let these genes join the first population, and tell of it."""
+        if initial is not None:
+            self.method.receive(initial.copy())
+        yield self._gain(BY_START)
         yield self.sample()
 
-    def receive(self, migrant: Array) -> None:
-        before = self.method.best_cost
-        self.method.receive(migrant)
-        if self.method.best_cost < before:
-            self.convergences = 0
-
-    def advance(self, until: int, mutation_rate: float) -> Iterator[Sample | Event]:
-        """Evolve up to an iteration, and tell of samples and events as they occur."""
-        while self.iteration < until and not self.halted:
-            stride = sample_stride(self.iteration)
-            next_sample = (self.iteration // stride + 1) * stride
+    def travel(self, leg: Leg) -> News:
+        """Go on a leg, and tell of samples, gains and events as they occur."""
+        if leg.migrant is not None:
             before = self.method.best_cost
-            iterations = min(until, next_sample) - self.iteration
-            self.iteration += self.method.evolve(iterations, mutation_rate)
-            if self.method.best_cost < before:
-                self.convergences = 0
-                yield self._event(IMPROVEMENT)
+            self.method.receive(leg.migrant.copy())
+            yield from self._gained(before, BY_MIGRANT)
+        while self.iteration < leg.until and not self.halted:
+            before, next_sample = self.method.best_cost, next_sampled(self.iteration)
+            iterations = min(leg.until, next_sample) - self.iteration
+            self.iteration += self.method.evolve(iterations, leg.mutation_rate)
+            yield from self._gained(before, self.method.origin)
             if self.method.converged:
                 yield from self._converge()
             if self.iteration == next_sample or self.halted:
@@ -74,26 +94,38 @@ class Island:
 
     def sample(self) -> Sample:
         method = self.method
-        return Sample(
-            self.index, self.iteration, 0.0, method.best_cost, method.worst_cost, method.evaluations
-        )
+        costs = method.best_cost, method.worst_cost
+        unlike = diversity(method.members[0], self._plants)
+        return Sample(self.index, self.iteration, 0.0, *costs, method.evaluations, unlike)
 
-    def _converge(self) -> Iterator[Event]:
+    def members(self) -> Members:
+        genes, costs = self.method.members
+        ranks = np.arange(min(len(costs), SHOWN_MEMBERS))
+        if len(costs) > SHOWN_MEMBERS:
+            rest = SHOWN_MEMBERS - GOOD_MEMBERS
+            ranks[GOOD_MEMBERS:] = np.linspace(GOOD_MEMBERS, len(costs) - 1, rest)
+        return Members(ranks, costs[ranks], genes[ranks, : self._plants])
+
+    def _converge(self) -> News:
         self.convergences += 1
-        if not self._second_chance:
-            yield self._event(HALTED)
-            return
-        yield self._event(SECOND_CHANCE)
-        before = self.method.best_cost
-        self.method.second_chance()
+        before, kind = self.method.best_cost, SECOND_CHANCE if self._second_chance else HALTED
+        yield Event(kind, self.index, self.iteration, cost=before)
+        if self._second_chance:
+            self.method.second_chance()
+            yield from self._gained(before, BY_SECOND_CHANCE)
+
+    def _gained(self, before: Cost, origin: int) -> News:
         if self.method.best_cost < before:
             self.convergences = 0
-            yield self._event(IMPROVEMENT)
+            yield self._gain(origin)
 
-    def _event(self, kind: str) -> Event:
-        return Event(kind, self.index, self.iteration, cost=self.method.best_cost)
+    def _gain(self, origin: int) -> Gain:
+        method = self.method
+        return Gain(self.index, self.iteration, 0.0, method.best_cost, origin, method.best)
 
 
 def rehearse(form: Form, method: str) -> None:
     """Call each compiled function that a run on such a form needs, so that it is ready."""
-    Island(0, form, Settings.of({"method": method, "islands": 1})).method.rehearse()
+    island = Island(0, form, Settings.of({"method": method, "islands": 1}))
+    island.sample()
+    island.method.rehearse()

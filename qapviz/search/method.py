@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from qapviz.arrays import Array, Cost
+from qapviz.islands import Brood
 
 
 class Method(Protocol):
@@ -22,6 +23,14 @@ class Method(Protocol):
     def worst_cost(self) -> Cost: ...
 
     @property
+    def members(self) -> tuple[Array, Array]:
+        """The population's genes and costs, best first."""
+
+    @property
+    def origin(self) -> int:
+        """What made the new best, if `evolve` has just found one."""
+
+    @property
     def evaluations(self) -> int: ...
 
     @property
@@ -35,6 +44,9 @@ class Method(Protocol):
 
     def second_chance(self) -> None:
         """Start afresh after convergence."""
+
+    def brood(self) -> Brood | None:
+        """The last iteration in detail, if it can be shown."""
 
     def rehearse(self) -> None:
         """Call each compiled function once. The state is of no use afterwards."""

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from qapviz.arrays import Array
-from qapviz.search.chance import below, normal, shuffle, uniform
+from qapviz.search.chance import below, normal, uniform
 from qapviz.search.form import Form
 from qapviz.search.jit import jit
 from qapviz.search.population import Population, evaluate, insert, overwrite
 from qapviz.search.repair import repair
+from qapviz.search.seeding import seeding
 
 ELITE_SHARE = 0.1
 MOST_DRAWS = 20  # for each place in a population
@@ -84,14 +85,16 @@ def convergence(population: Population, tolerance: float) -> bool:
 
 
 @jit
-def second_chance(rng: Array, form: Form, population: Population, survivors: int) -> int:
+def second_chance(
+    rng: Array, form: Form, population: Population, survivors: int, models: Array
+) -> int:
     """Keep the best members and draw the rest anew. Returns the number of evaluations."""
     for rank in range(survivors, len(population.costs)):
         population.costs[rank] = population.empty
     stranger = population.genes[0].copy()
     evaluations = 0
     while population.costs[-1] == population.empty:
-        shuffle(rng, stranger)
+        seeding(rng, models, population.plants, stranger)
         repair(rng, form.allowed, stranger)
         if evaluations < MOST_DRAWS * len(population.costs):
             insert(population, stranger, evaluate(form, stranger))

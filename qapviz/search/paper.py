@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from qapviz.arrays import Array, Cost
+from qapviz.events import BY_CROSSOVER, BY_MUTANT
+from qapviz.islands import GOOD_MEMBERS, PAIRINGS, Brood
 from qapviz.search.chance import below, uniform
+from qapviz.search.crossovers import bit_string, cross
 from qapviz.search.form import Form
 from qapviz.search.jit import jit
+from qapviz.search.nursery import ENTERED, FIRST_CHILD, MUTANT, REFUSED, UNBORN, Nursery
 from qapviz.search.operators import (
     convergence,
-    crossover,
     mutation,
     replacement,
     second_chance,
@@ -18,18 +21,19 @@ from qapviz.search.operators import (
 )
 from qapviz.search.population import Population, copy, cost_in, evaluate, insert
 from qapviz.search.repair import repair
-from qapviz.settings import Settings
+from qapviz.settings import CROSSOVERS, Settings
 
 SURVIVORS = 10
 NEVER = 2**62
 
 # The cells of an island's tally.
-EVALUATIONS, STALLED, CONVERGED = range(3)
+EVALUATIONS, STALLED, CONVERGED, ORIGIN = range(4)
 
 
 class Rules(NamedTuple):
     """The settings that the compiled loop needs. The tolerance is in units of cost."""
 
+    crossover: int
     selection_bias: float
     elite_spread: float
     mutation_rate: float
@@ -39,15 +43,17 @@ class Rules(NamedTuple):
 
 
 @jit
-def breed(rng: Array, population: Population, rules: Rules, bits: Array, children: Array) -> None:
+def breed(rng: Array, population: Population, nursery: Nursery, rules: Rules) -> None:
     """Make six children from three parents and one random bit string."""
-    parents = selection(rng, len(population.costs), rules.selection_bias, rules.elite_spread)
-    for place in range(len(bits)):
-        bits[place] = uniform(rng) < 0.5
-    for pair, (a, b) in enumerate(((0, 1), (0, 2), (1, 2))):
-        first, second = population.genes[parents[a]], population.genes[parents[b]]
-        crossover(first, second, bits, True, children[2 * pair])
-        crossover(second, first, bits, False, children[2 * pair + 1])
+    genes = nursery.genes
+    ranks = selection(rng, len(population.costs), rules.selection_bias, rules.elite_spread)
+    for parent, rank in enumerate(ranks):
+        nursery.ranks[parent], nursery.costs[parent] = rank, population.costs[rank]
+        copy(population.genes[rank], genes[parent])
+    bit_string(rules.crossover, rng, nursery.bits)
+    for pairing, (keeper, donor) in enumerate(PAIRINGS):
+        child = genes[FIRST_CHILD + pairing]
+        cross(rules.crossover, genes[keeper], genes[donor], nursery.bits, pairing % 2 == 0, child)
 
 
 @jit
@@ -55,6 +61,7 @@ def evolve(
     rng: Array,
     form: Form,
     population: Population,
+    nursery: Nursery,
     rules: Rules,
     tally: Array,
     worst: Array,
@@ -65,28 +72,31 @@ def evolve(
     Convergence and `worst` are taken before the mutant enters. It enters however bad it is, and
     would otherwise hide how alike the rest have grown.
     """
-    size, sites = population.genes.shape
-    bits = np.empty(sites, np.bool_)
-    children = np.empty((6, sites), population.genes.dtype)
-    mutant = np.empty(sites, population.genes.dtype)
+    genes, costs, entries = nursery.genes, nursery.costs, nursery.entries
     best, constrained = population.costs[0], len(form.allowed) > 0
     for iteration in range(iterations):
-        breed(rng, population, rules, bits, children)
-        for child in children:
+        breed(rng, population, nursery, rules)
+        for row in range(FIRST_CHILD, MUTANT):
+            child = genes[row]
             if constrained:
                 repair(rng, form.allowed, child)
-            replacement(population, child, evaluate(form, child))
-        tally[EVALUATIONS] += len(children)
-        worst[0] = population.costs[-1]
+            costs[row], nursery.bars[row] = evaluate(form, child), population.costs[-1]
+            entries[row] = ENTERED if replacement(population, child, costs[row]) else REFUSED
+        tally[EVALUATIONS] += len(PAIRINGS)
+        bred, worst[0] = population.costs[0], population.costs[-1]
         converged = convergence(population, rules.tolerance)
 
+        entries[MUTANT] = UNBORN
         if uniform(rng) < rules.mutation_rate:
-            copy(population.genes[below(rng, size)], mutant)
+            mutant = genes[MUTANT]
+            copy(population.genes[below(rng, len(population.costs))], mutant)
             mutation(rng, mutant, population.plants, rules.mutation_swaps)
             repair(rng, form.allowed, mutant)
-            insert(population, mutant, evaluate(form, mutant))
+            costs[MUTANT] = evaluate(form, mutant)
+            entries[MUTANT] = ENTERED if insert(population, mutant, costs[MUTANT]) else REFUSED
             tally[EVALUATIONS] += 1
 
+        tally[ORIGIN] = BY_MUTANT if population.costs[0] < bred else BY_CROSSOVER
         improved = population.costs[0] < best
         tally[STALLED] = 0 if improved else tally[STALLED] + 1
         tally[CONVERGED] = converged or tally[STALLED] >= rules.stall_limit
@@ -98,12 +108,14 @@ def evolve(
 class PaperMethod:
     """A `Method`: steady-state evolution from a random population."""
 
-    def __init__(self, form: Form, settings: Settings, rng: Array) -> None:
+    def __init__(self, form: Form, settings: Settings, rng: Array, models: Array) -> None:
         self._form, self._settings, self._rng = form, settings, rng
         self._population = Population.vacant(form, settings.population_size, settings.duplicates)
-        self._tally = np.zeros(3, np.int64)
+        self._tally = np.zeros(4, np.int64)
         self._worst = np.zeros(1, form.flow.dtype)
-        self._draw(survivors=0)
+        self._crossover = CROSSOVERS.index(settings.crossover)
+        self._nursery = Nursery.of(self._population)
+        self._draw(0, models)
         self._tolerance = np.array(settings.tolerance * (self.worst_cost - self.best_cost), float)
 
     @property
@@ -130,6 +142,14 @@ class PaperMethod:
         return cost_in(self._worst)
 
     @property
+    def members(self) -> tuple[Array, Array]:
+        return self._population.genes, self._population.costs
+
+    @property
+    def origin(self) -> int:
+        return int(self._tally[ORIGIN])
+
+    @property
     def evaluations(self) -> int:
         return int(self._tally[EVALUATIONS])
 
@@ -140,6 +160,7 @@ class PaperMethod:
     def evolve(self, iterations: int, mutation_rate: float) -> int:
         settings = self._settings
         rules = Rules(
+            self._crossover,
             float(settings.selection_bias),
             float(settings.elite_spread),
             float(mutation_rate),
@@ -148,7 +169,14 @@ class PaperMethod:
             min(settings.stall_limit or NEVER, NEVER),
         )
         return evolve(
-            self._rng, self._form, self._population, rules, self._tally, self._worst, iterations
+            self._rng,
+            self._form,
+            self._population,
+            self._nursery,
+            rules,
+            self._tally,
+            self._worst,
+            iterations,
         )
 
     def receive(self, migrant: Array) -> None:
@@ -160,15 +188,21 @@ class PaperMethod:
 
     def second_chance(self) -> None:
         size = len(self._population.costs)
-        self._draw(SURVIVORS if size > SURVIVORS else (size + 1) // 2)
+        survivors = SURVIVORS if size > SURVIVORS else (size + 1) // 2
+        models = min(survivors, GOOD_MEMBERS) if self._settings.seeding == "biased" else 0
+        self._draw(survivors, self._population.genes[:models].copy())
+
+    def brood(self) -> Brood:
+        return self._nursery.brood(self._population, self._crossover)
 
     def rehearse(self) -> None:
         self.evolve(1, 0)
         self.receive(self.best)
+        self.brood()
 
-    def _draw(self, survivors: int) -> None:
+    def _draw(self, survivors: int, models: Array) -> None:
         self._tally[EVALUATIONS] += second_chance(
-            self._rng, self._form, self._population, survivors
+            self._rng, self._form, self._population, survivors, models
         )
         self._tally[STALLED] = self._tally[CONVERGED] = 0
         self._worst[0] = self._population.costs[-1]

@@ -65,6 +65,20 @@ def differences(first: Array, second: Array, plants: int) -> int:
 
 
 @jit
+def diversity(members: Array, plants: int) -> float:
+    """The share of plants that two members put on different sites, as a mean over all pairs."""
+    size, agreements = len(members), 0
+    tenants = np.zeros(members.shape[1], np.int64)
+    for plant in range(plants):
+        for rank in range(size):
+            agreements += tenants[members[rank, plant]]
+            tenants[members[rank, plant]] += 1
+        for rank in range(size):
+            tenants[members[rank, plant]] = 0
+    return 1 - 2 * agreements / (plants * size * (size - 1)) if size > 1 else 0.0
+
+
+@jit
 def insert(population: Population, genes: Array, cost: Any) -> bool:
     """Put a solution in the place of the worst member, unless it is a refused duplicate."""
     members, costs = population.genes, population.costs

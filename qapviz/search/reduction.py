@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qapviz.arrays import SAFE_INT64, Array, all_integer, cost_bound
+from qapviz.arrays import Array, cost_bound, cost_type
 from qapviz.search.form import GENE, Matrices
 
 
@@ -30,7 +30,7 @@ class Reduction:
             return cls(Matrices.of(flow, distance, linear), plants, sites, base)
 
         bound = cost_bound(flow, distance, linear)
-        dtype = np.int64 if all_integer(flow, distance, linear) and bound < SAFE_INT64 else float
+        dtype = cost_type(bound, flow, distance, linear)
         flow, distance = sign * flow.astype(dtype), distance.astype(dtype)
         linear = np.zeros((m, n), dtype) if linear is None else sign * linear.astype(dtype)
         if allowed is not None:
@@ -49,9 +49,9 @@ class Reduction:
         return cls(Matrices.of(flow, distance, linear, restricting), plants, sites, base)
 
     def assignment(self, genes: Array) -> Array:
-        """The site of each of the problem's plants."""
-        sites = self.base.copy()
-        sites[self.plants] = self.sites[genes[: len(self.plants)]]
+        """The site of each of the problem's plants, for one solution or for rows of them."""
+        sites = np.tile(self.base, (*genes.shape[:-1], 1))
+        sites[..., self.plants] = self.sites[genes[..., : len(self.plants)]]
         return sites
 
     def genes(self, assignment: Array) -> Array:
@@ -60,6 +60,10 @@ class Reduction:
         genes = [number.get(site) for site in assignment[self.plants].tolist()]
         spare = iter(sorted(set(number.values()) - set(genes)))
         return np.array([*(next(spare) if gene is None else gene for gene in genes), *spare], GENE)
+
+    def rows(self, assignments: Array) -> Array:
+        """The genes of each of several assignments."""
+        return np.array([self.genes(assignment) for assignment in assignments])
 
 
 def _product(left: Array, right: Array, bound: float) -> Array:

@@ -19,7 +19,8 @@ PATIENCE_MS = 120_000
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 SOURCE = """([name, index]) => {
-    const sources = (window.qapvizBokeh?.documents ?? []).map(d => d.get_model_by_name(name));
+    const sources = ((window.qapvizBokeh ?? window.Bokeh)?.documents ?? [])
+        .map(d => d.get_model_by_name(name));
     const data = sources.filter(Boolean)[index]?.data ?? {};
     const plain = (column) => typeof column === "object" ? Array.from(column, plain) : column;
     return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, plain(column)]));
@@ -69,9 +70,9 @@ def chromium():
 class Lab:
     """One JupyterLab page. It notes console errors, and blocks and notes requests that leave."""
 
-    def __init__(self, browser, address, width=1440, height=900):
+    def __init__(self, browser, address, width=1440, height=900, offline=False):
         self.errors, self.outside = [], []
-        context = browser.new_context(viewport={"width": width, "height": height})
+        context = browser.new_context(viewport={"width": width, "height": height}, offline=offline)
         context.route(_leaves_loopback, lambda r: (self.outside.append(r.request.url), r.abort()))
         page = self.page = context.new_page()
         page.set_default_timeout(PATIENCE_MS)
@@ -86,6 +87,9 @@ class Lab:
 
     def unfold(self, title):
         self.page.locator(".qapviz .jupyter-widget-Collapse-header", has_text=title).click()
+
+    def open_tab(self, title, index=0):
+        self.page.locator(".qapviz .lm-TabBar-tab", has_text=title).nth(index).click()
 
     def slide(self, label, key, times=1):
         """Move a slider with the keyboard."""
@@ -105,7 +109,10 @@ class Lab:
 
     def wait_for_data(self, source, condition, index=0):
         """Wait until a JavaScript condition holds of the source's `data`."""
-        check = f"(which) => {{ const data = ({SOURCE})(which); return data.x && ({condition}); }}"
+        check = f"""(which) => {{
+            const data = ({SOURCE})(which);
+            return Object.keys(data).length && ({condition});
+        }}"""
         self.page.wait_for_function(check, arg=[source, index], polling=50)
         return self.data(source, index)
 
@@ -113,7 +120,7 @@ class Lab:
         script = "async ([name, args]) => { await jupyterapp.commands.execute(name, args); }"
         self.page.evaluate(script, [name, arguments])
 
-    def run_cell(self, index, code=None):
+    def run_cell(self, index, code=None, wait=True):
         """Run a cell of the notebook, with new code if there is some."""
         self.page.evaluate(
             """([index, code]) => {
@@ -123,7 +130,8 @@ class Lab:
             }""",
             [index, code],
         )
-        self.command("notebook:run-cell")
+        run = "jupyterapp.commands.execute('notebook:run-cell')"
+        self.page.evaluate(f"async () => {{ {'await ' * wait}{run}; }}")
 
     def python(self, expression):
         """The value of an expression in the notebook's kernel, by way of JSON."""

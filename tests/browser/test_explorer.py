@@ -34,6 +34,8 @@ def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab):
     assert min(rates) == 7  # six children and a mutant in every iteration
 
     lab.button("Step").click()
+    lab.wait_for_data("step_cells", "data.x.length > 0")
+    lab.open_tab("Progress")
     whole = lab.wait_for_data("samples", f"Math.max(...data.x) == {iterations + 1}")
     marks = lab.data("setting_changes")
     lab.command("docmanager:save")

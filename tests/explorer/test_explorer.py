@@ -1,11 +1,16 @@
 """The widget's logic, without a browser."""
 
+import random
 from contextlib import closing
+from functools import partial
 
 import ipywidgets
 import pytest
 
 import qapviz
+from qapviz.explorer import canvas
+from qapviz.plots.layout import LayoutView
+from qapviz.plots.view import Scene
 from tests.helpers import assert_same_course, until
 
 
@@ -82,3 +87,132 @@ def test_closing_ends_the_run_and_frees_every_widget():
     explorer.close()
     until(lambda: explorer.result.stop_reason == "stopped")
     assert set(alive) == before
+
+
+def unfold(explorer, title):
+    explorer._folded.selected_index = explorer._folded.titles.index(title)
+
+
+def click(button):
+    until(lambda: not button.disabled)
+    button.click()
+
+
+def run_to(explorer, iterations):
+    field(explorer, "max_iterations").value = str(iterations)
+    explorer._form.full_speed.value = True
+    press(explorer, "Start")
+    shows(explorer, f"Iteration {iterations:,} after")
+    shows(explorer, "Finished")
+    return explorer.result
+
+
+def test_a_hidden_view_is_neither_made_nor_drawn(explorer):
+    pages = explorer._tabs._pages
+    run_to(explorer, 50)
+    assert [name for name, page in pages.items() if page.children] == ["progress"]
+    explorer._tabs.open("population")
+    until(lambda: pages["population"].children)
+    frame = pages["progress"].children[0].frame
+    run_to(explorer, 70)
+    assert pages["progress"].children[0].frame == frame
+
+
+def test_a_page_that_does_not_answer_is_sent_few_frames_but_always_the_last(monkeypatch):
+    monkeypatch.setattr(canvas, "UNSEEN_FRAME_SECONDS", 10**6)
+    result = qapviz.solve("hospital", method="paper", max_iterations=40)
+    with closing(canvas.Canvas(LayoutView())) as page:
+
+        def frames(moments, passing=True):
+            for moment in moments:
+                page.show(Scene(result.problem, result, moment=moment), passing)
+            return page.frame
+
+        assert (frames(range(30)), frames([30], passing=False)) == (9, 10)
+        page._hear(page, {"seen": 8}, [])
+        assert frames([31, 32]) == 12
+
+
+def test_a_run_is_saved_opened_continued_and_replayed(explorer, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    half, panel = run_to(explorer, 300), explorer._saving
+    unfold(explorer, "Save, replay and reproduce")
+    click(panel._save)
+    click(panel._save)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["run-2.qaprun", "run.qaprun"]
+    explorer._picker.widget.value = "keyboard"
+    explorer._form.method.value = "memetic"
+    click(panel._open)
+    shows(explorer, "Saved")
+    assert_same_course(explorer.result, half)
+    assert (explorer._picker.widget.value, explorer._form.method.value) == ("hospital", "paper")
+
+    whole = qapviz.solve("hospital", method="paper", seed=4, max_iterations=600)
+    for button in (panel._continue, panel._replay):
+        before = explorer._session.host
+        click(button)
+        until(lambda old=before: explorer._session.host is not old and explorer._session.host.ended)
+        assert_same_course(explorer.result, whole)
+    until(lambda: "max_iterations=600" in panel._call.value)
+
+    panel._name.value = "missing"
+    click(panel._open)
+    shows(explorer, "missing.qaprun cannot be read")
+    assert explorer.result.iterations == 600
+    with closing(qapviz.explore("run.qaprun")) as other:
+        assert_same_course(other.result, half)
+        assert other._form.settings() == half._settings
+
+
+def test_a_new_run_can_learn_from_the_last(explorer):
+    first = run_to(explorer, 200)
+    explorer._form.learning.value = True
+    expected = qapviz.solve("hospital", learn_from=first, **first.settings | {"max_iterations": 9})
+    assert_same_course(run_to(explorer, 9), expected)
+
+
+def test_a_sweep_starts_from_the_settings_and_its_winner_is_taken_over(explorer):
+    panel = explorer._sweep
+    unfold(explorer, "Sweep")
+    field(explorer, "pollination_interval").value = 500
+    until(lambda: panel._axes[0].grid() == {"pollination_interval": [0, 5, 50, 500]})
+    panel._axes[0].name.value, panel._seeds.value = "second_chance", 2
+    field(explorer, "second_chance").value = False
+    click(panel._launch)
+    until(lambda: "second chance = on has the least mean gap" in panel._text.value)
+    assert panel._findings._design.fixed["pollination_interval"] == 500
+    click(panel._adopt)
+    assert explorer._form.settings().second_chance is True
+
+
+def test_frantic_use_of_two_explorers_leaves_runs_that_replay(caplog):
+    rng = random.Random(1)
+    with (
+        closing(qapviz.explore(seed=1, islands=2)) as one,
+        closing(qapviz.explore("keyboard", seed=2, islands=2)) as two,
+    ):
+        for _ in range(600):
+            each = rng.choice([one, two])
+            buttons = each._buttons._buttons
+            rng.choice(
+                [
+                    *[buttons[name].click for name in ["Start", "Pause", "Step"] * 4],
+                    *[buttons[name].click for name in ("Stop", "Reset")],
+                    each._saving._continue.click,
+                    each._saving._replay.click,
+                    partial(setattr, field(each, "mutation_rate"), "value", rng.random()),
+                    partial(
+                        setattr, field(each, "pollination_interval"), "index", rng.randrange(9)
+                    ),
+                    partial(setattr, each._form.full_speed, "value", rng.random() < 0.5),
+                    partial(setattr, each._tabs.widget, "selected_index", rng.randrange(6)),
+                    partial(setattr, each._viewpoint._time, "value", rng.randrange(50)),
+                ]
+            )()
+        for each in (one, two):
+            each._buttons._buttons["Step"].click()
+            until(lambda e=each: e._session.host.at_rest)
+            each._buttons._buttons["Stop"].click()
+            shows(each, "Finished")
+            assert_same_course(qapviz.replay(each.result), each.result)
+    assert not [record for record in caplog.records if record.levelname == "ERROR"]

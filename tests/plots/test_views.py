@@ -1,18 +1,25 @@
+import re
+
 import numpy as np
 import pytest
+from bokeh.models import ColumnDataSource
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 from qapviz import Problem, load, solve
+from qapviz.plots.catalogue import RUN_VIEWS
 from qapviz.plots.geometry import Geometry, scaling
 from qapviz.plots.lanes import MARK_SLOTS
 from qapviz.plots.layout import LayoutView
 from qapviz.plots.progress import ProgressView
+from qapviz.plots.view import Scene
+from qapviz.settings import METHODS
 from tests.helpers import problems
 
 
-def drawn(view, result):
-    view.update(result.problem, result)
+def drawn(view, result, **viewpoint):
+    view.update(Scene(result.problem, result, **viewpoint))
     return lambda name: view.root.select_one({"name": name}).data
 
 
@@ -79,3 +86,75 @@ def test_any_problem_is_drawn_with_each_site_in_a_place_of_its_own(problem):
     assert len(set(zip(dots["x"], dots["y"], strict=True))) == len(problem.sites)
     low, high = drawn(ProgressView(), result)("cost_extent")["y"]
     assert low < result.cost < high
+
+
+@pytest.mark.parametrize("name", RUN_VIEWS)
+@settings(max_examples=12)
+@given(problems(), st.sampled_from(METHODS), st.sampled_from([0, 4]))
+def test_every_view_frames_any_run_and_clears(name, problem, method, iterations):
+    result = solve(problem, method=method, seed=1, islands=2, max_iterations=iterations)
+    view = RUN_VIEWS[name]()
+
+    def sources(scene):
+        view.update(scene)
+        return {
+            s.name: dict(s.data) for s in view.root.select({"type": ColumnDataSource}) if s.name
+        }
+
+    empty = sources(Scene(problem))
+    for source, data in sources(Scene(problem, result, 1, 0, [result])).items():
+        if source.endswith("extent"):
+            assert all(np.isfinite(column).all() and np.ptp(column) for column in data.values())
+    np.testing.assert_equal(sources(Scene(problem)), empty)
+
+
+def test_the_heat_maps_hold_the_islands_own_members():
+    result = paper("factories", max_iterations=40, population_size=300)
+    members = result._islands[2].members
+    assert members.ranks.tolist()[9:11] + members.ranks.tolist()[-1:] == [9, 10, 299]
+    cells = drawn(RUN_VIEWS["population"](), result, island=2)("population_cells")
+    assert cells["site"].tolist() == members.sites[cells["x"], -cells["y"]].tolist()
+    assert len(cells["site"]) == 100 * 12
+
+    cells = drawn(RUN_VIEWS["placements"](), result)("placements_cells")
+    good = np.concatenate([state.members.sites[:10] for state in result._islands])
+    expected = [np.mean(good[:, -y] == x) for x, y in zip(cells["x"], cells["y"], strict=True)]
+    assert (cells["share"].tolist(), sum(expected)) == (expected, pytest.approx(12))
+
+
+def test_diversity_falls_and_springs_back_at_a_second_chance():
+    result = paper("factories", islands=1, max_iterations=500, stall_limit=50)
+    samples = drawn(RUN_VIEWS["diversity"](), result)("diversity_samples")
+    share = dict(zip(samples["x"], samples["share"], strict=True))
+    chance = result.events.query("kind == 'second_chance'").iteration.min()
+    assert min(share[0], share[chance]) > 0.9 > 0.7 > share[chance - 1]
+
+
+def test_origins_account_for_every_fall_of_an_islands_best():
+    result = paper("hospital", max_iterations=300, pollination_interval=100, mutation_rate=1)
+    data = drawn(RUN_VIEWS["origins"](), result)
+    tallies = dict(zip(data("origins_rows")["name"], data("origins_tallies")["text"], strict=True))
+    counts = {name: int(text.split()[0]) for name, text in tallies.items()}
+    assert list(counts) == ["Crossover", "Mutant", "Migrant", "Second chance"]
+    assert counts["Migrant"] == result.events.gained.map(len).sum() > 0
+    falls = (result.history.groupby("island").best.diff() < 0).sum()
+    assert falls <= sum(counts.values()) <= falls + counts["Migrant"]
+    shares = [float(re.search(r"([\d.]+)%", text)[1]) for text in tallies.values()]
+    assert sum(shares) == pytest.approx(100, abs=0.2)
+
+
+def test_earlier_runs_are_labelled_by_what_differs():
+    now = paper("hospital", max_iterations=100)
+    earlier = [
+        paper("hospital", max_iterations=900, pollination_interval=0, second_chance=False),
+        solve("hospital", seed=1, max_iterations=5),
+        paper("hospital", max_iterations=100, schedule={5: {"mutation_rate": 1}}),
+    ]
+    data = drawn(ProgressView(), now, earlier=earlier)
+    assert data("earlier_keys")["label"] == [
+        "1: P = never, second chance = off",
+        "2: method = memetic",
+        "3: steered to mutation rate = 1",
+    ]
+    assert [y[-1] for y in data("earlier_runs")["y"]] == [run.cost for run in earlier]
+    assert data("cost_extent")["x"][1] >= 900

@@ -1,27 +1,12 @@
 import logging
 import os
-import re
 
-import psutil
 import pytest
 
 from qapviz import InputError, solve, start
 from qapviz.runtime import timing
 from qapviz.settings import METHODS
-from tests.helpers import assert_same_course, until
-
-ENDLESS = {"method": "paper", "seed": 1, "patience": 10**9, "time_limit": None}
-
-
-def pids(run):
-    """The islands' process numbers, from their own log lines."""
-
-    def found():
-        lines = "\n".join(record.getMessage() for record in run._host.log.records())
-        return {int(pid) for pid in re.findall(r"began in process (\d+)", lines)}
-
-    until(lambda: len(found()) == run.result(wait=False).settings.islands)
-    return found()
+from tests.helpers import ENDLESS, assert_same_course, pids, until
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -53,7 +38,7 @@ def test_pauses_steps_pace_and_leg_length_change_nothing(method, monkeypatch):
 def test_a_run_without_a_seed_reports_one_that_repeats_it():
     first, second = (solve("hospital", method="paper", max_iterations=200) for _ in range(2))
     assert first.assignment.tolist() != second.assignment.tolist()
-    assert_same_course(first, solve("hospital", **first.settings.as_dict()))
+    assert_same_course(first, solve("hospital", **first.settings))
 
 
 def test_a_pause_holds_the_clock_and_a_step_is_one_iteration():
@@ -96,11 +81,11 @@ def test_a_bad_command_leaves_the_run_going():
 
 def test_each_island_has_a_process_whose_log_arrives_and_which_stays_warm(caplog):
     with caplog.at_level(logging.INFO, "qapviz"), start("hospital", **ENDLESS) as run:
-        first = pids(run)
+        first = set(pids(run))
         until(lambda: {record.process for record in caplog.records} >= first)
     assert len(first - {os.getpid()}) == 4
     with start("keyboard", **ENDLESS) as run:
-        assert pids(run) == first
+        assert set(pids(run)) == first
 
 
 def test_two_runs_at_once_do_not_disturb_each_other():
@@ -110,19 +95,8 @@ def test_two_runs_at_once_do_not_disturb_each_other():
         assert_same_course(one.result(), solve("hospital", **settings))
 
 
-def test_a_killed_worker_ends_the_run_with_the_cause_and_the_best_so_far():
-    with start("hospital", **ENDLESS) as run:
-        psutil.Process(min(pids(run))).kill()
-        with pytest.warns(RuntimeWarning, match=r"process of island \d died"):
-            result = run.result()
-    assert (run.state, result.stop_reason) == ("failed", "failed")
-    assert result.cost == result.history.best.min()
-    assert solve("paper", max_iterations=5).cost == 32
-
-
-def test_stop_does_not_wait_for_a_hung_worker():
-    with start("hospital", **ENDLESS) as run:
-        hung = psutil.Process(min(pids(run)))
-        hung.suspend()
-    assert run.result().stop_reason == "stopped"
-    assert not hung.is_running()
+def test_slowing_down_does_not_make_up_for_the_speed_before():
+    pacer = timing.Pacer()
+    pacer.started(10)
+    pacer.finished(5_000, 10.05)
+    assert (pacer.due(None), pacer.due(1), pacer.due(200)) == (0, 11, 10.05)

@@ -2,38 +2,13 @@
 
 import os
 import signal
-import subprocess
-import sys
-from contextlib import suppress
 
 import psutil
 import pytest
 
-from tests.helpers import until
+from tests.helpers import alive, until
 
 ENDLESS = "'hospital', method='paper', patience=10**9"
-
-
-@pytest.fixture
-def script(tmp_path):
-    started = []
-
-    def launch(code, **environment):
-        path = tmp_path / "script.py"
-        path.write_text(f"import logging, sys, qapviz\n{code}")
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        process = subprocess.Popen(
-            [sys.executable, "-u", path],
-            env=os.environ | environment,
-            start_new_session=True,
-            **pipes,
-        )
-        started.append(process)
-        return process
-
-    yield launch
-    for process in started:
-        process.kill()
 
 
 def test_a_script_needs_no_main_guard_and_exits_silently(script):
@@ -44,7 +19,7 @@ def test_a_script_needs_no_main_guard_and_exits_silently(script):
 
 def test_the_host_needs_no_numba_and_a_worker_no_bokeh_or_pandas(script):
     heavy = "print(*(name for name in ('numba', 'bokeh', 'pandas') if name in sys.modules))"
-    code = f"{heavy}\nimport qapviz.runtime.pool, qapviz.runtime.worker\n{heavy}"
+    code = f"{heavy}\nimport qapviz.runtime.pool, qapviz.runtime.process\n{heavy}"
     assert script(code).communicate()[0] == "\nnumba\n"
 
 
@@ -82,15 +57,10 @@ def test_ctrl_c_gives_back_the_best_so_far(script):
     assert "Traceback" not in process.stderr.read()
 
 
-def alive(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
-    return False
-
-
 def test_rehearsal_leaves_nothing_to_compile_or_load_once_the_clock_runs(script):
     code = """
 from numba.core.dispatcher import Dispatcher
+from qapviz.islands import Leg
 from qapviz.search.form import Matrices
 from qapviz.search.island import Island, rehearse
 from qapviz.settings import METHODS, Settings
@@ -104,9 +74,9 @@ for method in METHODS:
         for form in matrices.miniatures():
             rehearse(form, method)
         Dispatcher.compile = lambda *call: late.append(call) or original(*call)
-        island = Island(0, matrices.form(), Settings.of({"method": method}))
-        list(island.advance(1_100 if method == "paper" else 100, 0.5))
-        island.receive(island.method.best)
+        island = Island(0, matrices.form(), Settings.of({"method": method, "seeding": "biased"}))
+        list(island.travel(Leg(1_100 if method == "paper" else 100, 0.5, island.method.best)))
+        island.method.brood()
 print(late)
 """
     assert script(code).communicate() == ("[]\n", "")

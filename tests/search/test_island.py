@@ -4,9 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qapviz import load
+from qapviz.events import ORIGINS
+from qapviz.islands import Leg
 from qapviz.search.island import Island
 from qapviz.settings import METHODS, Settings
-from tests.helpers import form_of, plain_cost, problems
+from tests.helpers import advance, form_of, plain_cost, problems
 
 
 def island(problem="hospital", index=0, **settings):
@@ -21,7 +23,7 @@ def members(island):
 @given(problems(), st.integers(2, 30), st.booleans(), st.sampled_from([0, 0.3, 1]))
 def test_members_stay_valid_and_sorted_with_true_costs(problem, size, duplicates, mutation_rate):
     one = island(problem, population_size=size, duplicates=duplicates, stall_limit=20)
-    bests = [sample.best for sample in one.advance(100, mutation_rate) if hasattr(sample, "best")]
+    bests = [sample.best for sample in advance(one, 100, mutation_rate) if hasattr(sample, "best")]
     m, costs = len(problem.plants), one.state["costs"].tolist()
     assert bests == sorted(bests, reverse=True)
     assert costs == sorted(costs)
@@ -36,7 +38,7 @@ def test_each_island_draws_its_own_population():
 
 def test_a_second_chance_keeps_the_top_ten_and_draws_the_rest_anew():
     one = island(second_chance=False)
-    list(one.advance(10_000, 0.3))
+    list(advance(one, 10_000, 0.3))
     before = members(one)
     one.method.second_chance()
     assert members(one)[:10] == before[:10]
@@ -47,25 +49,26 @@ def test_a_second_chance_keeps_the_top_ten_and_draws_the_rest_anew():
 def test_without_second_chance_an_island_halts_within_the_tolerance():
     one = island(second_chance=False, tolerance=0.2, stall_limit=None)
     first_spread = one.method.worst_cost - one.method.best_cost
-    *_, before, halt, last = one.advance(10_000, 0)
+    *_, before, halt, last = advance(one, 10_000, 0)
     assert (halt.kind, halt.iteration, one.halted) == ("halted", one.iteration, True)
     assert last.worst - last.best <= 0.2 * first_spread < before.worst - before.best
-    assert list(one.advance(20_000, 0)) == []
+    assert list(advance(one, 20_000, 0)) == []
 
 
 @pytest.mark.parametrize(("rate", "low", "high"), [(0, 0, 0), (0.25, 440, 560), (1, 2000, 2000)])
 def test_mutants_come_at_the_mutation_rate(rate, low, high):
     one = island(tolerance=0, stall_limit=None)
-    list(one.advance(2_000, rate))
+    list(advance(one, 2_000, rate))
     assert low <= one.method.evaluations - 100 - 6 * 2_000 <= high
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_better_migrant_becomes_the_best(method):
     giver, taker = island(method=method, index=1), island(method=method)
-    list(giver.advance(300, 0.3))
+    list(advance(giver, 300, 0.3))
     assert giver.method.best_cost < taker.method.best_cost
-    taker.receive(giver.method.best)
+    (gain,) = taker.travel(Leg(0, 0, giver.method.best))
+    assert ORIGINS[gain.origin] == "migrant"
     assert taker.method.best.tolist() == giver.method.best.tolist()
     assert taker.method.best_cost == giver.method.best_cost
 
@@ -73,9 +76,9 @@ def test_a_better_migrant_becomes_the_best(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_state_is_plain_arrays_and_holds_everything(method):
     original, copy = island(method=method), island(method=method, seed=2)
-    list(original.advance(333, 0.3))
+    list(advance(original, 333, 0.3))
     assert all(type(a) is np.ndarray and a.dtype != object for a in original.state.values())
     copy.state = original.state
-    in_legs = [item for until in (334, 700, 1_001, 1_500) for item in copy.advance(until, 0.3)]
-    assert in_legs == list(original.advance(1_500, 0.3))
+    in_legs = [item for until in (334, 700, 1_001, 1_500) for item in advance(copy, until, 0.3)]
+    assert in_legs == list(advance(original, 1_500, 0.3))
     assert members(copy) == members(original)

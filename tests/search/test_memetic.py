@@ -13,7 +13,7 @@ from qapviz.search.memetic.smoothing import smoothed
 from qapviz.search.memetic.tactics import HOT, WARM, Tactician
 from qapviz.search.population import Population
 from qapviz.settings import Settings
-from tests.helpers import form_of, plain_cost, problems
+from tests.helpers import advance, form_of, plain_cost, problems
 
 
 def landscape(problem):
@@ -39,7 +39,7 @@ def rough_planted(size):
 @given(problems(most=20))
 def test_members_and_the_best_are_valid_with_true_costs(problem):
     one = island(problem, horizon=0.02)
-    list(one.advance(25, 0.3))
+    list(advance(one, 25, 0.3))
     method, m = one.method, len(problem.plants)
     members = zip(one.state["genes"], one.state["costs"][: method._members], strict=False)
     solutions = [(method._landscape.genes(sites), cost) for sites, cost in members]
@@ -121,12 +121,12 @@ def test_smoothing_recovers_the_grid_under_the_noise_and_finds_the_narrow_optimu
     assert smoothed(rough.flow, rough.distance).tolist() == grid.distance.tolist()
     assert landscape("random-30").smooth is None
     one = island(rough)
-    assert any(getattr(item, "cost", None) == grid.best_known for item in one.advance(5_000, 0.3))
+    assert any(getattr(item, "cost", None) == grid.best_known for item in advance(one, 5_000, 0.3))
 
 
 def test_the_mutation_rate_steers_the_search():
     never, always = island(load("random-30")), island(load("random-30"))
-    assert list(never.advance(100, 0)) != list(always.advance(100, 1))
+    assert list(advance(never, 100, 0)) != list(advance(always, 100, 1))
 
 
 def test_travel_weighs_plants_by_their_flows_and_ignores_mirroring():

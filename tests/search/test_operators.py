@@ -7,6 +7,7 @@ from scipy import stats
 from qapviz import load
 from qapviz.search.chance import generator, shuffle
 from qapviz.search.form import GENE
+from qapviz.search.nursery import Nursery
 from qapviz.search.operators import (
     convergence,
     crossover,
@@ -27,7 +28,7 @@ def genes(*sites):
 def filled(name="random-12", size=100, duplicates=False):
     form = form_of(load(name))
     population = Population.vacant(form, size, duplicates)
-    second_chance(generator(1, 0), form, population, 0)
+    second_chance(generator(1, 0), form, population, 0, population.genes[:0])
     return form, population
 
 
@@ -84,8 +85,9 @@ def test_three_pairings_share_one_bit_string_and_give_six_children():
     a, b, c = (
         population.genes[rank].tolist() for rank in selection(generator(5, 0), 100, 1.5, 0.5)
     )
-    bits, children = np.empty(12, bool), np.empty((6, 12), GENE)
-    breed(generator(5, 0), population, Rules(1.5, 0.5, 0.0, 1, 0.0, 1), bits, children)
+    nursery = Nursery.of(population)
+    breed(generator(5, 0), population, nursery, Rules(0, 1.5, 0.5, 0.0, 1, 0.0, 1))
+    bits, children = nursery.bits, nursery.genes[3:9]
     assert 0 < bits.sum() < 12
     assert children.tolist() == [
         child

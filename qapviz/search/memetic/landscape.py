@@ -131,12 +131,11 @@ class Landscape:
         return np.array((np.argsort(genes) if self.exchanged else genes)[self.order], GENE)
 
     def genes(self, sites: Array) -> Array:
-        """The inverse of `sites`."""
-        genes = np.empty(len(sites), GENE)
+        """The inverse of `sites`, for one solution or for rows of them."""
         if self.exchanged:
-            genes[sites] = self.order
-        else:
-            genes[self.order] = sites
+            return np.array(self.order[np.argsort(sites)], GENE)
+        genes = np.empty(sites.shape, GENE)
+        genes[..., self.order] = sites
         return genes
 
 

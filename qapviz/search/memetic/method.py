@@ -7,8 +7,10 @@ about a millisecond's. That keeps islands in step, and lets a run pause anywhere
 import numpy as np
 
 from qapviz.arrays import Array, Cost
-from qapviz.search.chance import below, shuffle, uniform
-from qapviz.search.form import Form
+from qapviz.events import BY_CROSSOVER, BY_MUTANT, BY_SECOND_CHANCE, BY_START
+from qapviz.islands import GOOD_MEMBERS
+from qapviz.search.chance import below, uniform
+from qapviz.search.form import GENE, Form
 from qapviz.search.memetic import tactics
 from qapviz.search.memetic.breeding import crossover, mutation, replacement
 from qapviz.search.memetic.improver import Improver
@@ -17,6 +19,7 @@ from qapviz.search.memetic.plan import BROAD, DEEP, Plan
 from qapviz.search.memetic.smoothing import hops_between
 from qapviz.search.memetic.work import SECOND, iteration_work
 from qapviz.search.population import Population, cost_in
+from qapviz.search.seeding import seeding
 from qapviz.settings import Settings
 
 MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutation shuffles
@@ -25,7 +28,7 @@ MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutati
 class MemeticMethod:
     """A `Method`. Members must keep apart by a radius that shrinks to nothing over an epoch."""
 
-    def __init__(self, form: Form, settings: Settings, rng: Array) -> None:
+    def __init__(self, form: Form, settings: Settings, rng: Array, models: Array) -> None:
         self._settings, self._rng = settings, rng
         landscape = self._landscape = Landscape.of(form)
         self._improver = Improver(landscape, rng)
@@ -37,7 +40,10 @@ class MemeticMethod:
         self._best = landscape.repaired(rng, landscape.first_guess())
         self._best_cost = np.array([landscape.cost(self._best)], form.flow.dtype)
         counters = ("credit", "spent", "epoch", "epoch_began", "born", "tactic", *Plan._fields)
-        self._at = np.zeros((), [(name, np.int64) for name in counters])
+        sources = ("child_origin", "best_origin", "models")
+        self._at = np.zeros((), [(name, np.int64) for name in (*counters, *sources)])
+        self._models = np.zeros((max(len(models), GOOD_MEMBERS), len(self._best)), GENE)
+        self._imitate([landscape.sites(genes) for genes in models])
         self._begin_epoch()
 
     @property
@@ -49,6 +55,7 @@ class MemeticMethod:
             "best": self._best,
             "best_cost": self._best_cost,
             "scores": self._tactician.scores,
+            "models": self._models,
             "counters": self._at,
         }
 
@@ -63,6 +70,16 @@ class MemeticMethod:
     @property
     def worst_cost(self) -> Cost:
         return cost_in(self._places.costs, self._members - 1) if self._members else self.best_cost
+
+    @property
+    def members(self) -> tuple[Array, Array]:
+        if not (size := self._members):
+            return self.best[None], self._best_cost
+        return self._landscape.genes(self._places.genes[:size]), self._places.costs[:size]
+
+    @property
+    def origin(self) -> int:
+        return int(self._at["best_origin"])
 
     @property
     def evaluations(self) -> int:
@@ -93,9 +110,14 @@ class MemeticMethod:
         self._admit(self._landscape.repaired(self._rng, self._landscape.sites(migrant)))
 
     def second_chance(self) -> None:
+        good = min(self._members, GOOD_MEMBERS) if self._settings.seeding == "biased" else 0
+        self._imitate(list(self._places.genes[:good]))
         self._places.costs[1:] = self._places.empty
         self._at["epoch"] += 1
         self._begin_epoch()
+
+    def brood(self) -> None:
+        """An iteration is only a slice of one child's improvement."""
 
     def rehearse(self) -> None:
         self._improver.begin(self._best, tactics.WARM, work=1)
@@ -107,8 +129,14 @@ class MemeticMethod:
         mutation(self._rng, self._best, kinds, 0.5)
         below(self._rng, 1)
         uniform(self._rng)
-        shuffle(self._rng, self._best)
+        seeding(self._rng, self._models[:0], 0, self._best)
         hops_between(np.zeros((1, 1), bool))
+
+    def _imitate(self, models: list[Array]) -> None:
+        """Bias the founders from now on by these layouts."""
+        self._at["models"] = len(models)
+        for index, sites in enumerate(models):
+            self._models[index] = sites
 
     def _begin_epoch(self) -> None:
         at, horizon = self._at, int(self._settings.horizon * SECOND)
@@ -140,10 +168,11 @@ class MemeticMethod:
         return self._improver.prices.child
 
     def _founder(self) -> Array:
-        """A random layout, but for the run's first, which starts from the first guess."""
-        sites = self._best.copy()
-        if self._at["spent"]:
-            shuffle(self._rng, sites)
+        """A new layout. The run's first is the first guess, unless there are models."""
+        at, sites = self._at, self._best.copy()
+        at["child_origin"] = BY_SECOND_CHANCE if at["epoch"] else BY_START
+        if at["spent"] or at["models"]:
+            seeding(self._rng, self._models[: at["models"]], len(sites), sites)
         return sites
 
     def _offspring(self, mutation_rate: float) -> Array:
@@ -153,7 +182,9 @@ class MemeticMethod:
         first = below(rng, members)
         second = (first + 1 + below(rng, members - 1)) % members
         mother, father = self._places.genes[[first, second]]
-        if uniform(rng) < mutation_rate or first == second:
+        mutant = uniform(rng) < mutation_rate or first == second
+        self._at["child_origin"] = BY_MUTANT if mutant else BY_CROSSOVER
+        if mutant:
             least, most = MUTATED
             return mutation(rng, mother, landscape.kinds, least + (most - least) * uniform(rng))
         return crossover(rng, mother, father, landscape.kinds, landscape.symmetries)
@@ -185,4 +216,5 @@ class MemeticMethod:
         cost = self._landscape.cost(sites)
         if cost < self.best_cost:
             self._best[:], self._best_cost[0] = sites, cost
+            self._at["best_origin"] = self._at["child_origin"]
         return cost

@@ -1,0 +1,22 @@
+"""`qapviz report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qapviz.cli.terminal import say
+from qapviz.formats.runs import open_run
+
+
+def report(
+    run: Annotated[Path, typer.Argument(help="A saved run: a .qaprun file.", show_default=False)],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The .html file.", show_default="the run's name"),
+    ] = None,
+) -> None:
+    """Write a saved run as one HTML page that needs no network."""
+    result = open_run(run)
+    result.report(page := output or run.with_suffix(".html"))
+    say(f"Wrote {page}.")

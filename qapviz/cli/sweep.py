@@ -1,0 +1,75 @@
+"""`qapviz sweep`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from qapviz.cli.options import given, loaded, with_options
+from qapviz.cli.terminal import err, say, tabulate
+from qapviz.errors import InputError
+from qapviz.experiments import sweeping
+from qapviz.formats.export import as_csv
+from qapviz.formats.writing import target, write
+from qapviz.settings import SPECS, checked
+
+
+@with_options(settings=True)
+def sweep(
+    problems: Annotated[
+        list[str] | None, typer.Argument(help="One or more, as for solve.", show_default=False)
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SETTING=A,B",
+            help="A setting and its values, such as pollination-interval=0,10,1000. Repeat it "
+            "for a grid.",
+        ),
+    ] = None,
+    seeds: Annotated[int, typer.Option(help="How many, counted from --seed or 0.")] = 10,
+    max_evaluations: Annotated[
+        int | None, typer.Option(help="A run's budget, for all of its islands together.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(help="Gets each run as it ends. Runs in it are not done again.")
+    ] = None,
+    output: Annotated[Path | None, typer.Option(help="Write a row for each run to a .csv.")] = None,
+    report: Annotated[Path | None, typer.Option(help="Write the plots to an .html page.")] = None,
+    **options: Any,
+) -> None:
+    """Run every combination of some settings with the same seeds, and compare them."""
+    table, page = output and target(output, [".csv"]), report and target(report, [".html", ".htm"])
+    sources: list[str | None] = [*problems] if problems else [None]
+    try:
+        found = sweeping.sweep(
+            [loaded(source, options) for source in sources],
+            _grid(vary or []),
+            seeds=seeds,
+            max_evaluations=max_evaluations,
+            checkpoint=checkpoint,
+            **given(options),
+        )
+    except RuntimeError as error:
+        say(f"Error: {error}", err, "red")
+        raise typer.Exit(1) from None
+    say(f"{found._headline}. {found._conclusion}")
+    tabulate(found._standings)
+    if table:
+        write(table, as_csv([tuple(found.table), *found.table.itertuples(index=False, name=None)]))
+    if page:
+        found.report(page)
+    if len(found.table) < len(found._design.trials):
+        raise typer.Exit(1)
+
+
+def _grid(entries: list[str]) -> dict[str, list[Any]]:
+    grid: dict[str, list[Any]] = {}
+    for entry in entries:
+        option, _, values = entry.partition("=")
+        checked({(name := option.strip().replace("-", "_")): None})
+        if not values:
+            raise InputError(f"--vary needs values, as in --vary {option}=A,B.")
+        parsed = (SPECS[name].parse(option, value.strip()) for value in values.split(","))
+        grid.setdefault(name, []).extend(parsed)
+    return grid

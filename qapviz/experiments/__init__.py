@@ -1,0 +1,1 @@
+"""Sweeps over settings, their statistics, and exhaustive search."""

@@ -1,0 +1,86 @@
+"""`solve_exact`: exhaustive search, by branch and bound."""
+
+import math
+import os
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from qapviz.arrays import Array, Cost
+from qapviz.errors import InputError
+from qapviz.formats import as_problem
+from qapviz.formats.layouts import starting_from
+from qapviz.problem import Problem
+from qapviz.runtime.course import reduced
+from qapviz.settings import SPECS
+from qapviz.text import number
+
+MOST_SITES = 256  # A node takes n³ steps, and cannot be interrupted.
+SLICE_STEPS = 10**7  # between two looks at the clock
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExactResult:
+    """What an exhaustive search found.
+
+    Attributes:
+        cost: The cost of the best layout that it saw.
+        assignment: `assignment[i]` is the site of plant i, counted from 0.
+        proven: Whether no layout is better. For floats, that holds to within their rounding.
+        bound: No layout is better than this. It equals `cost` if that is proven.
+        runtime: Seconds of search, without compiling.
+    """
+
+    cost: Cost
+    assignment: Array
+    proven: bool
+    bound: Cost
+    runtime: float
+
+    def __repr__(self) -> str:
+        verdict = "proven optimal" if self.proven else f"not proven; bound {number(self.bound)}"
+        return f"<ExactResult: cost {number(self.cost)}, {verdict}>"
+
+
+def solve_exact(
+    problem: Problem | str | os.PathLike[str],
+    *,
+    time_limit: float | None = 60,
+    initial: Any = None,
+) -> ExactResult:
+    """Prove the optimum by branch and bound, which is practical up to about 16 plants.
+
+    It runs on one core. At its time limit or on Ctrl-C, it gives its best layout and a bound.
+
+    Args:
+        problem: A `Problem`, or anything that `load` takes. Its constraints are kept.
+        time_limit: In seconds, or None for no limit.
+        initial: A layout to beat, as for `start`. A good one, such as a result, saves time.
+
+    >>> solve_exact("paper")
+    <ExactResult: cost 32, proven optimal>
+    """
+    seconds = SPECS["time_limit"].check("time_limit", time_limit) or math.inf
+    problem = starting_from(as_problem(problem), initial)
+    reduction, today = reduced(problem), problem._initial
+    if (sites := len(reduction.sites)) > MOST_SITES:
+        raise InputError(
+            f"solve_exact takes up to {MOST_SITES} free sites, and this problem has {sites:,}. "
+            "Use solve, whose result has a bound too."
+        )
+    from qapviz.search.exact import BranchAndBound  # here, as it loads numba
+
+    BranchAndBound(reduction.matrices.miniatures()[0])  # compiles, before the clock starts
+    began = time.perf_counter()
+    known = None if today is None or problem._breaches(today) else reduction.genes(today)
+    search = BranchAndBound(reduction.matrices.form(), known)
+    with suppress(KeyboardInterrupt):
+        while not search.done and time.perf_counter() - began < seconds:
+            search.advance(1 + SLICE_STEPS // (sites + 10) ** 3)
+    assignment = reduction.assignment(search.best)
+    cost, bound, proven = problem.cost(assignment), search.bound, search.done
+    if isinstance(cost, int) and isinstance(bound, float):  # too large to be searched exactly
+        bound, proven = math.floor(bound - reduction.matrices.bound * 2**-40), False
+    bound = cost if proven else problem._sign * bound
+    return ExactResult(cost, assignment, proven, bound, time.perf_counter() - began)

@@ -1,0 +1,66 @@
+"""Confidence intervals, and paired comparisons of settings."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qapviz.arrays import Array
+
+ALPHA = 0.05
+
+
+class Estimate(NamedTuple):
+    mean: float
+    low: float
+    high: float
+
+
+class Difference(NamedTuple):
+    """First minus second, in runs that share their problem and their seed."""
+
+    pairs: int
+    estimate: Estimate
+    effect: float  # the rank-biserial correlation: -1 if the first always wins, 1 if it never does
+    p: float
+
+
+def estimate(values: Array) -> Estimate:
+    """The mean, within its 95% confidence interval by Student's t."""
+    from scipy.stats import t
+
+    mean = float(values.mean()) if len(values) else math.nan
+    if len(values) < 2:
+        return Estimate(mean, math.nan, math.nan)
+    error = float(values.std(ddof=1)) / math.sqrt(len(values))
+    margin = float(t.ppf(1 - ALPHA / 2, len(values) - 1)) * error
+    return Estimate(mean, mean - margin, mean + margin)
+
+
+def difference(first: Array, second: Array) -> Difference:
+    """By Wilcoxon's signed-rank test, as gaps are skewed. NaN stands for a run that is missing."""
+    from scipy.stats import rankdata, wilcoxon
+
+    changes = np.round(first - second, 10)  # so that equal differences tie
+    changes = changes[~np.isnan(changes)]
+    unequal = changes[changes != 0]
+    if not len(unequal):
+        return Difference(len(changes), estimate(changes), 0.0, 1.0)
+    ranks = rankdata(np.abs(unequal))
+    effect = float(ranks @ np.sign(unequal) / ranks.sum())
+    # With ties among few pairs, the exact test errs on the safe side, and the default is slow.
+    test = wilcoxon(unequal, method="exact" if len(unequal) <= 13 else "auto")
+    return Difference(len(changes), estimate(changes), effect, float(test.pvalue))
+
+
+def holm(p_values: Array) -> Array:
+    """Holm's correction, after which the chance of any false finding is at most ALPHA."""
+    order = np.argsort(p_values, kind="stable")
+    corrected = np.empty(len(order))
+    corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(corrected, 1)
+
+
+def can_tell(pairs: int, comparisons: int) -> bool:
+    """Whether so many pairs would be evidence even if the same setting won them all."""
+    return bool(comparisons * 2.0 ** (1 - pairs) < ALPHA)

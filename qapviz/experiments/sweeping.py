@@ -1,0 +1,91 @@
+"""`sweep`."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from qapviz.experiments.findings import Sweep
+from qapviz.experiments.journal import Journal
+from qapviz.experiments.sweeper import Sweeper
+from qapviz.experiments.trials import Design
+from qapviz.formats import as_problem
+from qapviz.formats.layouts import learning_from, starting_from
+from qapviz.runtime.cluster import backend_for
+
+UNEQUAL = (
+    "With max_iterations, more islands get more evaluations. For equal budgets, give "
+    "max_evaluations or time_limit instead."
+)
+
+
+def sweep(
+    problem: Any,
+    grid: Mapping[str, Iterable[Any]],
+    *,
+    seeds: int | Iterable[int] = 10,
+    max_evaluations: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    initial: Any = None,
+    learn_from: Any = None,
+    **settings: Any,
+) -> Sweep:
+    """Run every combination of some settings with the same seeds, on one problem or on several.
+
+    Each run has one core, on which its islands take turns. Ctrl-C gives back the finished runs.
+
+    Args:
+        problem: A `Problem`, anything that `load` takes, or a list of those.
+        grid: The values to try for each setting, such as `{"pollination_interval": [0, 10]}`.
+        seeds: How many, counted from `seed` or 0, or a list of them.
+        max_evaluations: A run's budget, for all of its islands together. `max_iterations` or
+            `time_limit` can be the budget instead. docs/sweeps.md has the default.
+        checkpoint: A file that gets each run as it ends. Runs that it has are not done again.
+        client, initial, learn_from: As for `start`.
+        **settings: Those that do not vary, as for `solve`.
+
+    >>> found = sweep("factories", {"mutation_rate": [0, 0.5]}, seeds=3, method="paper")
+    >>> len(found.table), list(found.best)
+    (6, ['mutation_rate'])
+    """
+    sources = problem if isinstance(problem, list | tuple) else [problem]
+    problems = [learning_from(starting_from(as_problem(s), initial), learn_from) for s in sources]
+    design = Design.of(problems, grid, seeds, settings, max_evaluations)
+    varied = len({trial.key.settings.islands for trial in design.trials}) > 1
+    if varied and design.fixed.get("max_iterations") and not max_evaluations:
+        warnings.warn(UNEQUAL, stacklevel=2)
+    backend = backend_for(client)
+    sweeper = Sweeper(design, backend, None if checkpoint is None else Journal(checkpoint))
+    try:
+        _watch(sweeper)
+    except KeyboardInterrupt:
+        sweeper.stop()
+        sweeper.ended.wait()
+    if sweeper.done < sweeper.total or sweeper.error:
+        cause = sweeper.error or "The sweep was interrupted."
+        if not sweeper.done and sweeper.error:
+            raise RuntimeError(cause)
+        done = f"{sweeper.done:,} of its {sweeper.total:,} runs are done."
+        warnings.warn(f"{cause} {done}", RuntimeWarning, stacklevel=2)
+    return sweeper.findings()
+
+
+def _watch(sweeper: Sweeper) -> None:
+    """Show a progress bar in a terminal or a notebook, and elsewhere a line for each tenth."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console, tenths = Console(stderr=True), 0
+    live = console.is_terminal or console.is_jupyter
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    options: dict[str, Any] = {"transient": True, "auto_refresh": False, "disable": not live}
+    with Progress(*columns, console=console, **options) as bar:
+        task = bar.add_task("Sweeping", total=sweeper.total, completed=sweeper.done)
+        while not sweeper.ended.wait(0.3):
+            doing = "Compiling, once" if sweeper.compiling else "Sweeping"
+            bar.update(task, completed=sweeper.done, description=doing, refresh=True)
+            if not live and (now := 10 * sweeper.done // sweeper.total) > tenths:
+                tenths = now
+                print(f"{sweeper.done:,} of {sweeper.total:,} runs", file=sys.stderr)

@@ -1,0 +1,113 @@
+"""`solve`, `start`, `resume` and `replay`."""
+
+import os
+from typing import Any
+
+from qapviz.formats import as_problem
+from qapviz.formats.layouts import learning_from, starting_from
+from qapviz.formats.runs import as_result, run_target
+from qapviz.problem import Problem
+from qapviz.result import Result
+from qapviz.runtime.cluster import backend_for
+from qapviz.runtime.course import Course
+from qapviz.runtime.host import Host
+from qapviz.runtime.reprise import Replay, resumption
+from qapviz.runtime.run import Run
+from qapviz.settings import Schedule, Settings, checked_schedule
+
+
+def solve(problem: Problem | str | os.PathLike[str], **options: Any) -> Result:
+    """Search for the assignment of least cost. Ctrl-C gives back the best so far.
+
+    Args:
+        problem: A `Problem`, or anything that `load` takes.
+        **options: Settings such as `method`, `seed`, `islands`, `population_size`,
+            `pollination_interval`, `mutation_rate`, `second_chance`, `max_iterations`,
+            `time_limit` and `target`. docs/settings.md has them all, with their defaults.
+            With none, the memetic method runs on every core for up to 10 seconds.
+            Also `initial`, `learn_from`, `schedule`, `checkpoint` and `client`, as for `start`.
+
+    >>> result = solve("paper", seed=1)
+    >>> result.cost, result.assignment.tolist()
+    (32, [0, 2])
+    """
+    return _finished(start(problem, **options))
+
+
+def start(
+    problem: Problem | str | os.PathLike[str],
+    *,
+    initial: Any = None,
+    learn_from: Result | str | os.PathLike[str] | None = None,
+    schedule: Schedule | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    **settings: Any,
+) -> Run:
+    """Start a search and return at once.
+
+    Args:
+        problem: A `Problem`, or anything that `load` takes.
+        initial: Today's layout, to start from. The result is never worse. It is an assignment,
+            a dict from plant to site, an earlier result, or a table or file of plants and sites.
+        learn_from: An earlier result or saved run. The placements that its good layouts share
+            bias the first populations.
+        schedule: Changes of `pollination_interval` and `mutation_rate` by iteration, such as
+            `{2000: {"mutation_rate": 0.5}}`.
+        checkpoint: A `.qaprun` file to save the run in, every few seconds and at its end.
+        client: A `dask.distributed.Client`, to run the islands on its cluster.
+        **settings: As for `solve`.
+
+    >>> with start("hospital", method="paper", seed=1) as run:
+    ...     run.update(pollination_interval=50)
+    ...     run.pause()
+    ...     run.state
+    'paused'
+    """
+    posed = learning_from(starting_from(as_problem(problem), initial), learn_from)
+    changes = checked_schedule({} if schedule is None else schedule)
+    return Run(hosted(Course(posed, Settings.of(settings), changes), client, checkpoint))
+
+
+def resume(
+    saved: Result | str | os.PathLike[str],
+    *,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    **changes: Any,
+) -> Result:
+    """Go on with a run, as if it had never stopped.
+
+    Args:
+        saved: A result, or the path of a saved run.
+        checkpoint, client: As for `start`.
+        **changes: New limits, which count from the run's beginning: `max_iterations`,
+            `time_limit`, `target` and `patience`. Any of them lifts the limit that ended the run.
+            Also `pollination_interval`, `mutation_rate` and `pace`.
+
+    >>> half = solve("hospital", method="paper", seed=1, max_iterations=500)
+    >>> resume(half, max_iterations=1_000).iterations
+    1000
+    """
+    return _finished(Run(hosted(resumption(as_result(saved), changes), client, checkpoint)))
+
+
+def replay(saved: Result | str | os.PathLike[str], *, client: Any = None) -> Result:
+    """Compute a run again from its seed, with the recorded changes, up to where it ended.
+
+    >>> first = solve("hospital", method="paper", time_limit=0.1)
+    >>> replay(first).cost == first.cost
+    True
+    """
+    return _finished(Run(hosted(Replay(as_result(saved)), client)))
+
+
+def hosted(course: Course, client: Any = None, checkpoint: Any = None, **manner: Any) -> Host:
+    """A host that has begun this course, once the user's client and checkpoint are checked."""
+    path = None if checkpoint is None else run_target(checkpoint).absolute()
+    return Host(course, backend_for(client), path, **manner)
+
+
+def _finished(run: Run) -> Result:
+    with run:
+        return run.result()

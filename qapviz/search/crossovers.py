@@ -1,0 +1,91 @@
+"""The paper's crossover, and three others to compare it with.
+
+Each makes a child from a keeper, a donor and a bit string, and has no chance of its own. The
+places whose bit equals `keep` are the keeper's.
+"""
+
+import numpy as np
+
+from qapviz.arrays import Array
+from qapviz.search.chance import below, uniform
+from qapviz.search.jit import jit
+from qapviz.search.operators import crossover
+from qapviz.settings import CROSSOVERS
+
+ORDER, UNIFORM, CYCLE, PMX = map(CROSSOVERS.index, ("order", "uniform", "cycle", "pmx"))
+
+
+@jit
+def bit_string(kind: int, rng: Array, bits: Array) -> None:
+    """Random bits. For partially mapped crossover, ones between two random cuts."""
+    if kind == PMX:
+        one, other = below(rng, len(bits)), below(rng, len(bits))
+        for place in range(len(bits)):
+            bits[place] = min(one, other) <= place <= max(one, other)
+    else:
+        for place in range(len(bits)):
+            bits[place] = uniform(rng) < 0.5
+
+
+@jit
+def cross(kind: int, keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+    if kind == ORDER:
+        crossover(keeper, donor, bits, keep, child)
+    elif kind == UNIFORM:
+        position_preserving(keeper, donor, bits, keep, child)
+    elif kind == CYCLE:
+        cycle(keeper, donor, bits, keep, child)
+    else:
+        partially_mapped(keeper, donor, bits, keep, child)
+
+
+@jit
+def position_preserving(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+    """The other places get the donor's gene, or else the keeper's, or else one that is left."""
+    n = len(bits)
+    used = np.zeros(n, np.bool_)
+    for place in range(n):
+        child[place] = keeper[place] if bits[place] == keep else n
+        used[keeper[place]] = bits[place] == keep
+    for parent in (donor, keeper):
+        for place in range(n):
+            if child[place] == n and not used[parent[place]]:
+                child[place], used[parent[place]] = parent[place], True
+    place = 0
+    for gene in donor:
+        if not used[gene]:
+            while child[place] != n:
+                place += 1
+            child[place] = gene
+
+
+@jit
+def cycle(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+    """Each cycle of places comes whole from one parent, as the bit of its first place says."""
+    n, place_of = len(bits), _places(keeper)
+    for place in range(n):
+        child[place] = n
+    for first in range(n):
+        place = first
+        while child[place] == n:
+            child[place] = keeper[place] if bits[first] == keep else donor[place]
+            place = place_of[donor[place]]
+
+
+@jit
+def partially_mapped(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+    """The other places get the donor's gene or, while that is taken, the one that it displaced."""
+    place_of = _places(keeper)
+    for place in range(len(bits)):
+        gene = keeper[place] if bits[place] == keep else donor[place]
+        while bits[place] != keep and bits[place_of[gene]] == keep:
+            gene = donor[place_of[gene]]
+        child[place] = gene
+
+
+@jit
+def _places(genes: Array) -> Array:
+    place_of = np.empty(len(genes), np.int64)
+    for place in range(len(genes)):
+        place_of[genes[place]] = place
+    return place_of

@@ -1,0 +1,173 @@
+"""Depth-first branch and bound on the Gilmore-Lawler bound.
+
+A node has the first `depth` plants on their sites. Its bound is what they cost, plus the best
+assignment of the other plants at hopeful prices. That assignment is also tried as a layout, and
+its reduced costs bound the node's children before any of them is visited.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qapviz.arrays import Array, Cost, cost_bound, magnitude
+from qapviz.search.form import GENE, Form, penalty
+from qapviz.search.jit import kernel
+from qapviz.search.matching import Matching, match
+from qapviz.search.population import cost_in, evaluate
+
+
+class Tree(NamedTuple):
+    """A search that can stop after any node. `never` is more than any cost or bound."""
+
+    path: Array  # the site of each plant
+    taken: Array
+    bounds: Array  # depth x site: of the children that are yet to be visited
+    best: Array
+    best_cost: Array
+    rising: Array  # for each plant, all plants by rising flow to them
+    falling: Array  # for each site, all sites by falling distance to them
+    free: Array  # this and the next two serve one node at a time
+    flows: Array
+    distances: Array
+    never: Any
+
+
+@kernel
+def explore(form: Form, tree: Tree, matching: Matching, depth: int, nodes: int) -> int:
+    """Visit up to so many nodes below those that are open. Returns the depth, or -1 at the end."""
+    while depth >= 0 and nodes:
+        site = 0
+        for other in range(len(tree.taken)):
+            if tree.bounds[depth, other] < tree.bounds[depth, site]:
+                site = other
+        if tree.bounds[depth, site] >= tree.best_cost[0]:
+            depth -= 1
+            if depth >= 0:
+                tree.taken[tree.path[depth]] = False
+            continue
+        inherited = tree.bounds[depth, site]
+        tree.bounds[depth, site], tree.path[depth], tree.taken[site] = tree.never, site, True
+        depth, nodes = depth + 1, nodes - 1
+        visit(form, tree, matching, depth, inherited)
+    return depth
+
+
+@kernel
+def visit(form: Form, tree: Tree, matching: Matching, depth: int, inherited: Any) -> None:
+    """Bound a node and its children, and try its assignment as a layout."""
+    plants, sites = len(form.flow) - depth, len(form.distance) - depth
+    bound = _price(form, tree, matching.prices, depth) + match(matching, plants, sites, tree.never)
+    for site in range(len(tree.taken)):
+        tree.bounds[depth, site] = tree.never
+    if bound >= tree.best_cost[0]:
+        return
+    for column in range(sites):
+        if matching.tenants[column] >= 0:
+            tree.path[depth + matching.tenants[column]] = tree.free[column]
+        if plants > 1:  # With one plant left its prices are true, so the assignment is the best.
+            reduced = matching.prices[0, column] - matching.rows[0] - matching.columns[column]
+            tree.bounds[depth, tree.free[column]] = max(inherited, bound + reduced)
+    cost = evaluate(form, tree.path)
+    if cost < tree.best_cost[0]:
+        tree.best_cost[0] = cost
+        for plant in range(len(form.flow)):
+            tree.best[plant] = tree.path[plant]
+
+
+@kernel
+def _price(form: Form, tree: Tree, prices: Array, depth: int) -> Any:
+    """Fill in the least that each free plant can add on each free site. Returns what the rest cost.
+
+    Towards the other free plants, it does best if its heaviest flows go the shortest distances.
+    """
+    flow, distance, linear, _ = form
+    plants, sites = len(flow) - depth, _sort_rows(form, tree, depth)
+    settled = flow.dtype.type(0)
+    for i in range(depth):
+        settled += linear[i, tree.path[i]]
+        for j in range(depth):
+            settled += flow[i, j] * distance[tree.path[i], tree.path[j]]
+    for row in range(plants):
+        for column in range(sites):
+            i, site = depth + row, tree.free[column]
+            price = linear[i, site] + flow[i, i] * distance[site, site]
+            for j in range(depth):
+                there = tree.path[j]
+                price += flow[i, j] * distance[site, there] + flow[j, i] * distance[there, site]
+            for k in range(sites - 1):
+                price += tree.flows[row, k] * tree.distances[column, k]
+            prices[row, column] = price
+    return settled
+
+
+@kernel
+def _sort_rows(form: Form, tree: Tree, depth: int) -> int:
+    """List the free sites, and the flows and distances among the free. Returns how many sites."""
+    plants, sites = len(form.flow), 0
+    for plant in range(depth, plants):
+        k = 0
+        for other in tree.rising[plant]:
+            if other >= depth and other != plant:  # beyond the plants, the empty sites' nothing
+                tree.flows[plant - depth, k] = form.flow[plant, other] if other < plants else 0
+                k += 1
+    for site in range(len(tree.taken)):
+        if not tree.taken[site]:
+            tree.free[sites], k = site, 0
+            for other in tree.falling[site]:
+                if not tree.taken[other] and other != site:
+                    tree.distances[sites, k] = form.distance[site, other]
+                    k += 1
+            sites += 1
+    return sites
+
+
+class BranchAndBound:
+    """The search of one form, in slices. It places the busiest plants first."""
+
+    def __init__(self, form: Form, initial: Array | None = None) -> None:
+        (m, n), dtype = form.linear.shape, form.flow.dtype
+        busy = magnitude(form.flow)
+        order = self._order = np.argsort(-(busy + busy.T).sum(axis=1), kind="stable")
+        linear = form.linear.copy()
+        if form.allowed.size:  # A forbidden site costs more than any layout can gain.
+            linear[~form.allowed] += dtype.type(penalty(cost_bound(*form[:3])))
+        flow = form.flow[np.ix_(order, order)]
+        self._form = form._replace(flow=flow, linear=linear[order])
+        never = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
+        tree = self._tree = Tree(
+            path=np.zeros(m, GENE),
+            taken=np.zeros(n, bool),
+            bounds=np.full((m, n), never),
+            best=np.zeros(m, GENE),
+            best_cost=np.full(1, never),
+            rising=np.argsort(np.pad(flow, ((0, 0), (0, n - m)))),
+            falling=np.argsort(-form.distance),
+            free=np.zeros(n, np.int64),
+            flows=np.zeros((m, n), dtype),
+            distances=np.zeros((n, n), dtype),
+            never=never,
+        )
+        if initial is not None:
+            tree.best[:] = initial[order]
+            tree.best_cost[0] = evaluate(self._form, tree.best)
+        self._matching, self._depth = Matching.of(m, n, dtype), 0
+        visit(self._form, tree, self._matching, 0, -never)
+        self.advance(0)
+
+    @property
+    def done(self) -> bool:
+        return self.bound >= cost_in(self._tree.best_cost)
+
+    @property
+    def best(self) -> Array:
+        return np.array(self._tree.best[np.argsort(self._order)])
+
+    @property
+    def bound(self) -> Cost:
+        """No layout costs less."""
+        open_bounds = self._tree.bounds[: self._depth + 1]
+        lowest: Cost = open_bounds.min(initial=self._tree.best_cost[0]).item()
+        return lowest
+
+    def advance(self, nodes: int) -> None:
+        self._depth = explore(self._form, self._tree, self._matching, self._depth, nodes)

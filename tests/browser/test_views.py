@@ -1,0 +1,130 @@
+"""The tabs, the time slider, faults and saved runs, in JupyterLab; and reports, offline."""
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+import qapviz
+from tests.browser.lab import Lab
+from tests.helpers import alive, until
+
+ODD = ["</script><img src=x onerror=window.hit=1>", "$$x$$", "=1+1", "\\(y\\)", "{a}"]
+
+
+def test_each_view_shows_the_runs_own_data(lab):
+    page = lab.page
+    lab.run_cell(1, "explorer = qapviz.explore(seed=3, pollination_interval=100)\nexplorer")
+    lab.wait_for_state("Ready")
+    lab.button("Start").click()
+    lab.wait_for_data("samples", "Math.max(...data.x) > 400")
+    assert lab.data("population_cells") == {}
+
+    lab.open_tab("Population")
+    early = lab.wait_for_data("population_title", "/island 1/.test(data.value[0])")["value"][0]
+    lab.wait_for_data("population_title", f"data.value[0] != {early!r}")
+    lab.button("Step").click()
+    lab.wait_for_state("Paused")
+    lab.open_tab("Step")
+    page.get_by_label("Island", exact=True).select_option("3")
+    lab.wait_for_data("step_title", "/Island 3/.test(data.value[0])")
+    genes = np.array(lab.python("explorer.result._islands[2].brood.genes.tolist()"))
+    strips = np.array(lab.data("step_cells")["gene"], int).reshape(-1, 25)
+    assert np.delete(strips, 3, axis=0).tolist() == (genes + 1).tolist()
+
+    lab.open_tab("Population")
+    lab.wait_for_data("population_title", "/island 3/.test(data.value[0])")
+    members = lab.python("explorer.result._islands[2].members.sites.ravel().tolist()")
+    assert lab.data("population_cells")["site"] == members
+    lab.open_tab("Placements")
+    assert sum(lab.wait_for_data("placements_cells", "data.x.length")["share"]) == pytest.approx(25)
+    lab.open_tab("Diversity")
+    assert len(lab.wait_for_data("diversity_areas", "data.x.length")["x"]) == 4
+    lab.open_tab("Origins")
+    marks = lab.wait_for_data("origins_marks", "data.x.length")["text"]
+    assert {text.split(":")[0] for text in marks} >= {"Crossover", "Migrant"}
+
+    lab.open_tab("Progress")
+    lab.button("Stop").click()
+    lab.wait_for_state("Finished")
+    final = lab.data("plants")
+    lab.slide("Iteration", "Home")
+    first = lab.python("int(explorer.result.history.query('iteration == 0').best.min())")
+    expect(lab.status()).to_contain_text(f"At iteration 0 the best cost was {first:,}")
+    lab.wait_for_data("layout_title", "/iteration 0/.test(data.value[0])")
+    assert (lab.data("moment")["x"], lab.data("plants") != final) == ([0], True)
+    lab.slide("Iteration", "End")
+    lab.wait_for_data("layout_title", "!/iteration/.test(data.value[0])")
+    assert lab.data("plants") == final
+
+    lab.unfold("Save, replay")
+    expect(page.locator(".qapviz-call")).to_contain_text("pollination_interval=100")
+    lab.button("Save").click()
+    expect(page.locator(".qapviz")).to_contain_text("Saved as run.qaprun")
+    assert lab.python("qapviz.open_run('run.qaprun').cost == explorer.result.cost")
+    with page.expect_download() as download:
+        lab.button("Download report").click()
+    assert download.value.suggested_filename == "hospital-report.html"
+
+    page.get_by_label("Keep earlier runs").check()
+    lab.slide("Pollination", "End")
+    expect(page.locator(".qapviz .widget-readout", has_text="never")).to_be_visible()
+    lab.button("Start").click()
+    assert lab.wait_for_data("earlier_keys", "data.x.length")["label"] == ["1: P = 100"]
+
+
+def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kernel(lab, tmp_path):
+    kernel = psutil.Process(lab.python("__import__('os').getpid()"))
+    lab.run_cell(3, "other = qapviz.explore('keyboard', islands=2, max_iterations=None)\nother")
+    for index in (0, 1):
+        lab.wait_for_state("Ready", index)
+        lab.button("Start", index).click()
+        lab.wait_for_state("Running", index)
+    line = "next(r.process for r in other._session.host.log.records() if 'began' in r.getMessage())"
+    psutil.Process(lab.python(line)).kill()
+    expect(lab.status(1)).to_contain_text("1 worker lost")
+    assert len(lab.wait_for_data("losses", "data.x.length", 1)["x"]) == 1
+
+    endless = "qapviz.solve('hospital', method='paper', islands=1, pace=99, checkpoint='c.qaprun')"
+    lab.run_cell(5, f"print('ended:', {endless}.stop_reason)", wait=False)
+    until((tmp_path / "notebooks" / "c.qaprun").exists)
+    lab.command("notebook:interrupt-kernel")
+    expect(lab.page.locator(".jp-OutputArea-output", has_text="ended:")).to_contain_text("stopped")
+    so_far = lab.python("other.result.iterations")
+    until(lambda: lab.python("other.result.iterations") > so_far)
+
+    processes = [kernel, *kernel.children(recursive=True)]
+    assert len(processes) > 6
+    lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.restart()")
+    until(lambda: not any(map(alive, processes)))
+
+
+def test_reports_open_with_the_network_blocked_and_keep_names_as_text(browser, tmp_path):
+    rng = np.random.default_rng(1)
+    flow, distance = (pd.DataFrame(rng.integers(1, 9, (5, 5)), ODD, ODD) for _ in range(2))
+    problem = qapviz.Problem(flow, distance, name=ODD[0])
+    with qapviz.start(problem, method="paper", seed=1, pace=1) as run:
+        run.step(20)
+    (result := run.result()).report(tmp_path / "run.html")
+    grid = {"mutation_rate": [0, 1], "pollination_interval": [0, 5]}
+    found = qapviz.sweep(problem, grid, seeds=2, method="paper", max_iterations=5)
+    found.report(tmp_path / "sweep.html")
+
+    for name, views in (("sweep.html", 3), ("run.html", 7)):
+        report = Lab(browser, (tmp_path / name).as_uri(), offline=True)
+        page = report.page
+        page.wait_for_function(
+            f"Bokeh.documents[0]?.is_idle && Bokeh.index.roots.length == {views}"
+        )
+        expect(page.locator("h1")).to_contain_text(ODD[0])
+        assert (report.errors, report.outside, page.locator("img").count()) == ([], [], 0)
+    expect(page.locator("h1")).to_contain_text(f"cost {result.cost:,}")
+    assert report.data("population_plants")["name"] == ODD
+    assert report.data("overall_best")["y"][-1] == result.cost
+    heat_map = page.locator(".plots > div").nth(3)
+    heat_map.scroll_into_view_if_needed()
+    box = heat_map.bounding_box()
+    page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 60, steps=3)
+    expect(page.locator(".bk-tooltip-content", has_text="Member").first).to_contain_text(ODD[0])
+    assert page.evaluate("[window.hit, window.MathJax]") == [None, None]

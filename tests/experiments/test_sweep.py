@@ -1,0 +1,212 @@
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from scipy.stats import wilcoxon
+
+from qapviz import InputError, Problem, load, solve, sweep
+from qapviz.experiments.journal import VERSION
+from qapviz.experiments.sweeper import Sweeper
+from qapviz.experiments.trials import Design
+from qapviz.plots.sweeps import GapsView, HeatMapView, TimeToTargetView
+from qapviz.runtime.pool import POOL
+from tests.helpers import until
+
+STORED = Path(__file__).parents[1] / "formats" / "stored"
+GRID = {"pollination_interval": [0, 20]}
+SHORT = {"method": "paper", "max_iterations": 150}
+TIMES = ["runtime", "time_to_best"]
+
+
+def assert_same_table(one, other):
+    pd.testing.assert_frame_equal(one.table.drop(columns=TIMES), other.table.drop(columns=TIMES))
+
+
+@pytest.fixture(scope="module")
+def clear_case():
+    """Two members are far too few, and the other setting hardly matters."""
+    grid = {"mutation_rate": [0.3, 0.31], "population_size": [2, 50]}
+    return sweep("hospital", grid, seeds=12, method="paper", islands=4, max_iterations=1_500)
+
+
+@pytest.mark.parametrize("settings", [SHORT, {"islands": 2, "max_iterations": 30}])
+def test_a_row_is_the_run_that_solve_gives(settings):
+    found = sweep(["keyboard", load("workshop")], GRID, seeds=[5, 9], **settings)
+    assert len(found.table) == 8
+    for row in found.table.itertuples():
+        chosen = {"seed": row.seed, "pollination_interval": row.pollination_interval}
+        result = solve(row.problem, **settings, **chosen)
+        assert (row.cost, row.iterations) == (result.cost, result.iterations)
+        assert row.evaluations == result.history.groupby("island").evaluations.last().sum()
+        assert result.gap is None or row.gap == pytest.approx(result.gap)
+
+
+def test_budgets_are_equal_however_many_islands_share_them():
+    table = sweep(
+        "hospital", {"islands": [1, 4]}, seeds=3, max_evaluations=20_000, method="paper"
+    ).table
+    assert table.evaluations.between(20_000, 20_000 + 4 * 107).all()
+    assert set(table.stop_reason) == {"max_evaluations"}
+    design = Design.of(
+        [load("hospital")], {"islands": [1, 4], "method": ["paper", "memetic"]}, 1, {"tolerance": 0}
+    )
+    shared = [t.key.settings.islands * t.key.settings.max_iterations for t in design.trials]
+    assert shared == [40_000, 2_000, 40_000, 2_000]
+    with pytest.warns(UserWarning, match="equal budgets"):
+        sweep("paper", {"islands": [1, 2]}, seeds=1, **SHORT)
+    timed = sweep(
+        "random-30", {"method": ["paper", "memetic"]}, seeds=1, time_limit=0.1, patience=99
+    )
+    assert set(timed.table.stop_reason) == {"time_limit"}
+
+
+def test_a_comparison_says_which_is_better_or_that_there_is_no_evidence(clear_case):
+    small, large = ({"mutation_rate": 0.3, "population_size": size} for size in (2, 50))
+    row = clear_case.compare(small, large).iloc[0]
+    gaps = clear_case.table.query("mutation_rate == 0.3").groupby("population_size").gap.mean()
+    assert row.low < row.difference == pytest.approx(gaps[2] - gaps[50])
+    runs = [
+        clear_case.table.query(f"mutation_rate == 0.3 and population_size == {n}") for n in (2, 50)
+    ]
+    alone = wilcoxon(*(each.cost for each in runs)).pvalue
+    assert (row.effect > 0.8, 2 * alone < row.p <= 6.001 * alone) == (True, True)
+    assert row.verdict == "mutation rate = 0.3, population size = 50 is better"
+    assert clear_case.compare(large, small).difference.item() == -row.difference
+    alike = clear_case.compare(large, large | {"mutation_rate": 0.31})
+    assert alike.verdict.item() == "no evidence of a difference"
+    assert (len(clear_case.compare()), len(clear_case.compare(large))) == (6, 3)
+    assert clear_case.best["population_size"] == 50
+    assert "better than 2 of the 3" in clear_case._repr_html_()
+    with pytest.raises(InputError, match="not a cell"):
+        clear_case.compare(7, 8)
+
+
+def test_too_few_seeds_are_named_as_the_cause():
+    assert (
+        "too few seeds" in sweep("hospital", GRID, seeds=3, **SHORT).compare(0, 20).verdict.item()
+    )
+
+
+def test_the_plots_show_the_tables_numbers(clear_case):
+    def drawn(view, name):
+        view.update(clear_case)
+        return view.root.select_one({"name": name}).data
+
+    summary, means = clear_case.summary, drawn(GapsView(), "gaps_means")
+    assert summary.gap.tolist() == pytest.approx(
+        clear_case.table.groupby(list(clear_case.best)).gap.mean()
+    )
+    assert [means[column] for column in ("x", "low", "high")] == summary[
+        ["gap", "low", "high"]
+    ].T.values.tolist()
+    cells = drawn(HeatMapView(), "heat_map_cells")
+    assert list(zip(cells["x"], cells["y"], cells["label"], strict=True)) == [
+        (index // 2, -(index % 2), f"{gap:.2f}") for index, gap in enumerate(summary.gap)
+    ]
+    median = np.sort(clear_case.table.cost)[24]
+    reached = (
+        clear_case.table.eval(f"hit = cost <= {median}").groupby(list(clear_case.best)).hit.mean()
+    )
+    assert [y[-1] for y in drawn(TimeToTargetView(), "targets_curves")["y"]] == pytest.approx(
+        100 * reached
+    )
+
+
+def test_without_a_best_known_cost_a_gap_is_from_the_sweeps_best():
+    table = sweep(load("random-20", maximize=True), GRID, seeds=3, **SHORT).table
+    assert table.gap.tolist() == pytest.approx(100 * (1 - table.cost / table.cost.max()))
+    nothing = sweep([Problem([[0]], [[0]])] * 2, GRID, seeds=1, **SHORT).table
+    assert (set(nothing.gap), nothing.problem.nunique()) == ({0}, 2)
+
+
+@pytest.mark.parametrize("ending", ["kill", "interrupt"])
+def test_a_sweep_that_is_cut_short_goes_on_to_the_same_table(script, tmp_path, ending):
+    if ending == "interrupt" and os.name == "nt":
+        pytest.skip("Sends Ctrl-C as a POSIX terminal does.")
+    path, settings = tmp_path / "sweep.jsonl", {"method": "paper", "max_iterations": 400}
+    call = f"qapviz.sweep('hospital', {GRID}, seeds=5_000, checkpoint='sweep.jsonl', **{settings})"
+    process = script(
+        f"import signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)\nprint({call})"
+    )
+    until(lambda: path.exists() and path.read_bytes().count(b"\n") > 4)
+    process.kill() if ending == "kill" else process.send_signal(signal.SIGINT)
+    out, err = process.communicate()
+    assert ending == "kill" or ("of 10,000 runs" in out and "was interrupted" in err)
+    path.write_bytes(path.read_bytes()[:-25])  # as if the kill had come in mid-line
+    kept = path.read_bytes().count(b"\n") - 1
+    seeds = kept // 2 + 4
+    continued = sweep("hospital", GRID, seeds=seeds, checkpoint=path, **settings)
+    assert_same_table(continued, sweep("hospital", GRID, seeds=seeds, **settings))
+    assert path.read_bytes().count(b"\n") == 1 + 2 * seeds + 1  # No run was done twice.
+    again = sweep("hospital", GRID, seeds=seeds, checkpoint=path, **settings)
+    pd.testing.assert_frame_equal(again.table, continued.table)
+
+
+def test_a_checkpoint_gives_no_run_of_other_settings_or_of_another_problem(tmp_path):
+    path = tmp_path / "sweep.jsonl"
+    for problem, settings in (
+        ("random-9-1", {}),
+        ("random-9-2", {}),
+        ("random-9-2", {"islands": 1}),
+    ):
+        stored = sweep(problem, GRID, seeds=1, checkpoint=path, **SHORT, **settings)
+        assert_same_table(stored, sweep(problem, GRID, seeds=1, **SHORT, **settings))
+
+
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_each_version_of_a_checkpoint_is_used_whole(version, tmp_path):
+    path = Path(shutil.copy(STORED / f"version-{version}-sweep.jsonl", tmp_path))
+    before = path.read_bytes()
+    found = sweep("keyboard", GRID, seeds=2, checkpoint=path, **SHORT)
+    assert path.read_bytes() == before
+    assert_same_table(found, sweep("keyboard", GRID, seeds=2, **SHORT))
+
+
+def test_a_killed_worker_costs_no_run():
+    design = Design.of([load("hospital")], GRID, 15, SHORT)
+    sweeper = Sweeper(design, POOL)
+    until(lambda: sweeper.done)
+    for child in psutil.Process().children():
+        if "loky" in " ".join(child.cmdline()) and "tracker" not in " ".join(child.cmdline()):
+            child.kill()
+    assert sweeper.ended.wait(120)
+    assert_same_table(sweeper.findings(), sweep("hospital", GRID, seeds=15, **SHORT))
+
+
+@pytest.mark.parametrize(
+    ("grid", "options", "message"),
+    [
+        ([1, 2], {}, "must map settings"),
+        ({"polination_interval": [1]}, {}, "Did you mean 'pollination_interval'"),
+        ({"islands": 2}, {}, "a list of values"),
+        ({"topology": "ring"}, {}, "a list of values"),
+        ({"islands": []}, {}, "no values"),
+        ({"islands": [1, 0]}, {}, "islands must be"),
+        ({"seed": [1]}, {}, "Seeds go in seeds"),
+        ({"islands": [1]}, {"islands": 2}, "both in the grid and fixed"),
+        ({"crossover": ["pmx"]}, {}, "belongs to method='paper'"),
+        (GRID, {"seeds": 0}, "seeds must be"),
+        (GRID, {"seeds": 2.5}, "seeds must be"),
+        (GRID, {"seeds": 10**12}, "the limit is"),
+        (GRID, {"max_evaluations": 0}, "max_evaluations must be"),
+        (GRID, {"client": "tcp://127.0.0.1:1"}, "must be a dask.distributed.Client"),
+    ],
+)
+def test_bad_input_is_refused_before_any_run(grid, options, message):
+    with pytest.raises(InputError, match=message):
+        sweep("paper", grid, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [("a,b\n", "not a sweep's"), ('{"format":"qapviz sweep","version":99}\n', "Upgrade qapviz")],
+)
+def test_a_foreign_or_newer_checkpoint_is_left_alone(write, content, message):
+    with pytest.raises(InputError, match=message):
+        sweep("paper", GRID, checkpoint=(path := write(content)))
+    assert path.read_text() == content
