@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import claims, explorer, files, paper, quality, speed
+from benchmarks import claims, explorer, faults, files, paper, quality, scale, speed
 from benchmarks.tools import Options, hardware
 
 BENCHMARKS = {
@@ -21,13 +21,19 @@ BENCHMARKS = {
     "families": quality.families,
     "claims": claims.claims,
     "exhaustive": claims.exhaustive,
+    "exact": scale.exact,
+    "busy": scale.busy,
+    "host": scale.host,
+    "cluster": scale.cluster,
+    "kills": faults.kills,
+    "soak": faults.soak,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
-        description="QAPVIZ_QAPLIB must name a folder of QAPLIB files. All of it takes an hour.",
+        description="QAPVIZ_QAPLIB must name a folder of QAPLIB files. All of it takes two hours.",
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
     parser.add_argument("--rots", type=Path, help="the path of a rots-qap binary")

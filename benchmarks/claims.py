@@ -55,7 +55,6 @@ def _answer(options: Options, grid: dict[str, list[Any]], fixed: dict[str, Any])
         for row in found.compare(cell, first).itertuples():
             against = _against(row.difference, row.low, row.high, row.effect, row.p)
         rows.append([described(cell), *(f"{mean:.2f}" for mean in means), *against])
-    print(found.compare().to_string(), found.table.groupby(list(grid)).evaluations.mean())
     return table(["mean gap, %", *INSTANCES, "minus the first row", "effect", "p"], rows)
 
 

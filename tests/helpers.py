@@ -64,10 +64,11 @@ def problems(draw, most=9):
     )
 
 
-def assert_same_course(first, second):
+def assert_same_course(first, second, stop_reasons=True):
     """Two results agree in all but the clock and the workers that they lost."""
     assert first.assignment.tolist() == second.assignment.tolist()
-    assert (first.iterations, first.stop_reason) == (second.iterations, second.stop_reason)
+    assert first.iterations == second.iterations
+    assert not stop_reasons or first.stop_reason == second.stop_reason
     for one, other in zip(_timeless(first), _timeless(second), strict=True):
         pd.testing.assert_frame_equal(one, other)
     assert first._good_layouts.tolist() == second._good_layouts.tolist()

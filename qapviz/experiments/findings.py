@@ -171,8 +171,8 @@ class Sweep:
         if p < statistics.ALPHA:
             verdict = f"{self._labels[one if effect < 0 else other]} is better"
         else:
-            enough = statistics.can_tell(pairs, len(self._differences))
-            verdict = "no evidence of a difference" + "; too few seeds to find any" * (not enough)
+            few = pairs < statistics.pairs_needed(len(self._differences))
+            verdict = "no evidence of a difference" + "; too few seeds to find any" * few
         return self._labels[one], self._labels[other], pairs, mean, low, high, effect, p, verdict
 
     @property
@@ -190,7 +190,8 @@ class Sweep:
         if beaten:
             rest = "For the rest there is no evidence of a difference."
             return f"{opening}, and is better than {beaten} of the {others} other choices. {rest}"
-        few = " The seeds are too few to find any." * any("few" in each for each in verdicts)
+        needed = -(-statistics.pairs_needed(len(self._differences)) // len(self._design.problems))
+        few = f" To find any takes at least {needed} seeds." * (len(self._design.seeds) < needed)
         return f"{opening}, but there is no evidence of a difference from any other choice.{few}"
 
     @property

@@ -61,6 +61,6 @@ def holm(p_values: Array) -> Array:
     return np.minimum(corrected, 1)
 
 
-def can_tell(pairs: int, comparisons: int) -> bool:
-    """Whether so many pairs would be evidence even if the same setting won them all."""
-    return bool(comparisons * 2.0 ** (1 - pairs) < ALPHA)
+def pairs_needed(comparisons: int) -> int:
+    """With fewer pairs there would be no evidence even if the same setting won them all."""
+    return math.floor(math.log2(comparisons / ALPHA)) + 2

@@ -1,9 +1,15 @@
 """The buttons that drive a run."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import ipywidgets as widgets
+
+from qapviz.display import escape
+from qapviz.errors import InputError
+from qapviz.explorer.cells import reveal
+
+Command: TypeAlias = Callable[[Callable[[], None]], Callable[..., None]]  # makes a callback
 
 BUTTONS = {
     "Start": ("play", "Begin a new run from random populations."),
@@ -18,6 +24,26 @@ def button(name: str, tooltip: str, action: Callable[..., None], icon: str = "")
     made = widgets.Button(description=name, tooltip=tooltip, icon=icon)
     made.on_click(action)
     return made
+
+
+class Complaint:
+    """Shows bad input beside a panel's own buttons too, as the status line may be out of sight."""
+
+    def __init__(self, command: Command) -> None:
+        self._command = command
+        self.widget = widgets.HTML(layout={"display": "none"}).add_class("qapviz-error")
+
+    def command(self, action: Callable[[], None]) -> Callable[..., None]:
+        def complaining() -> None:
+            reveal(self.widget, False)
+            try:
+                action()
+            except InputError as error:
+                self.widget.value = escape(str(error))
+                reveal(self.widget, True)
+                raise
+
+        return self._command(complaining)
 
 
 class Buttons:

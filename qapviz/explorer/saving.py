@@ -10,7 +10,7 @@ import ipywidgets as widgets
 from qapviz.calls import reproduction
 from qapviz.display import escape
 from qapviz.errors import InputError
-from qapviz.explorer.buttons import button
+from qapviz.explorer.buttons import Command, Complaint, button
 from qapviz.explorer.files import DownloadButton, file_name
 from qapviz.formats.runs import SUFFIX, is_run, open_run
 from qapviz.formats.sources import as_path
@@ -26,12 +26,14 @@ class SavingPanel:
     def __init__(
         self,
         result: Callable[[], Result | None],
-        command: Callable[[Callable[[], None]], Callable[..., None]],
+        command: Command,
         on_open: Callable[[Result], None],
         on_continue: Callable[[], None],
         on_replay: Callable[[], None],
     ) -> None:
         self._result, self._on_open = result, on_open
+        complaint = Complaint(command)
+        command = complaint.command
         self._name = widgets.Combobox(
             "run" + SUFFIX, description="File", tooltip="The saved run's name or path."
         )
@@ -51,7 +53,12 @@ class SavingPanel:
         self._note, self._call = widgets.HTML(HINT), widgets.HTML()
         controls = [self._name, self._save, self._open, self._continue, self._replay, self._report]
         self.widget = widgets.VBox(
-            [widgets.Box(controls).add_class("qapviz-row"), self._note, self._call]
+            [
+                widgets.Box(controls).add_class("qapviz-row"),
+                complaint.widget,
+                self._note,
+                self._call,
+            ]
         )
 
     def show(self, result: Result | None, running: bool) -> None:

@@ -10,7 +10,7 @@ from qapviz.errors import InputError
 from qapviz.experiments.findings import Sweep
 from qapviz.experiments.sweeper import Sweeper
 from qapviz.experiments.trials import SHARED_ITERATIONS, Design
-from qapviz.explorer.buttons import button
+from qapviz.explorer.buttons import Command, Complaint, button
 from qapviz.explorer.cells import reveal
 from qapviz.explorer.form import SettingsForm
 from qapviz.explorer.session import Session
@@ -41,10 +41,10 @@ def around(name: str, value: Any) -> list[Any]:
 class Axis:
     """One setting to vary, and its values."""
 
-    def __init__(self, label: str, name: str | None, form: SettingsForm) -> None:
+    def __init__(self, label: str, name: str, form: SettingsForm) -> None:
         self.name = widgets.Dropdown(
             description=label, tooltip="A setting to vary.", value=name,
-            options=[("nothing", None), *SWEPT.items()],
+            options=[("nothing", ""), *SWEPT.items()],
         )  # fmt: skip
         self._values = widgets.Text(description="over", tooltip="Its values, with spaces between.")
         self._form, self._suggested = form, ""
@@ -69,13 +69,15 @@ class SweepPanel:
         self,
         session: Session,
         form: SettingsForm,
-        command: Callable[[Callable[[], None]], Callable[..., None]],
+        command: Command,
         redraw: Callable[[], None],
     ) -> None:
         self._session, self._form = session, form
+        self._complaint = Complaint(command)
+        command = self._complaint.command
         self._sweeper: Sweeper | None = None
         self._findings: Sweep | None = None
-        self._axes = [Axis("Vary", STEERING[0], form), Axis("and", None, form)]
+        self._axes = [Axis("Vary", STEERING[0], form), Axis("and", "", form)]
         self._seeds = widgets.BoundedIntText(
             10, min=1, max=1_000, description="Seeds", tooltip="Runs for each choice of values."
         )
@@ -90,7 +92,13 @@ class SweepPanel:
         self._tabs = ViewTabs(SWEEP_VIEWS, redraw)
         controls = [self._seeds, self._launch, self._stop, self._adopt, self._bar]
         row = widgets.Box(controls).add_class("qapviz-row")
-        parts = [*(axis.widget for axis in self._axes), row, self._text, self._tabs.widget]
+        parts = [
+            *(axis.widget for axis in self._axes),
+            row,
+            self._complaint.widget,
+            self._text,
+            self._tabs.widget,
+        ]
         self.widget = widgets.VBox(parts).add_class("qapviz-sweep")
 
     @property

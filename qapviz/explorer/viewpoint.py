@@ -11,6 +11,8 @@ from qapviz.plots.view import Scene
 from qapviz.problem import Problem
 from qapviz.result import Result
 
+IDLE_MAX = 10**9  # The End key goes no further than the maximum that a slider was drawn with.
+
 
 class Viewpoint:
     """Each control shows only when it has something to act on."""
@@ -21,7 +23,7 @@ class Viewpoint:
             layout={"width": "120px"},
         )  # fmt: skip
         self._time = widgets.IntSlider(
-            description="Iteration", readout_format=",d", min=0, max=0,
+            description="Iteration", readout_format=",d", min=0, max=IDLE_MAX,
             tooltip="Go back in the run. The layout follows.",
         )  # fmt: skip
         self._keep = widgets.Checkbox(
@@ -50,7 +52,8 @@ class Viewpoint:
         run = (still, last) if still else None
         if run != self._run:
             self._run = run
-            self._time.max = last  # In one message with it, the value would be cut to the old one.
+            # One after the other: in one message, the value would be cut to the old maximum.
+            self._time.max = last or IDLE_MAX
             self._time.value = last
         scrubbing = bool(still and last)
         reveal(self._island, view in OF_ONE_ISLAND and len(islands) > 1)

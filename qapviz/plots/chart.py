@@ -5,7 +5,7 @@ from typing import Any
 
 from bokeh.models import AdaptiveTicker, CustomJSHover, CustomJSTickFormatter
 
-from qapviz.plots.look import FAINT, frame, plain_figure
+from qapviz.plots.look import FAINT, colour_bar, frame, plain_figure
 from qapviz.plots.view import Bound, fill, source
 
 HEIGHT = 450  # of the views that share the explorer's tabs
@@ -33,6 +33,10 @@ class Chart:
     def _source(self, part: str, columns: str) -> Any:
         self._sources.append(source(f"{self._name}_{part}", columns))
         return self._sources[-1]
+
+    def _colour_bar(self, shades: Any, title: str, labels: dict[float, str]) -> None:
+        bar = colour_bar(self.root, shades, title, labels)
+        self._axes.append(Bound(f"{self._name}_colour_bar", bar, "visible"))
 
     def _frame(self, title: str, *corners: tuple[float, float], height: int = HEIGHT) -> None:
         """Get ready to show something that lies between two corners."""

@@ -104,7 +104,7 @@ class LanePlot:
 
         self._span(len(bands))
         self._draw_bands(bands, height)
-        size = min(9.0, 4 + 20 / len(bands))
+        size = min(9.0, 6.5 + 10 / len(bands))
         width = slot_width(reach, MARK_SLOTS // (1 if len(bands) <= 8 else 2))
         self._draw_second_chances(result, width, size)
         self._draw_pollinations(result, width, size, at_best)

@@ -78,7 +78,7 @@ def hover(plot: Any, renderers: list[Any], text: str = "@text", **options: Any) 
     plot.add_tools(HoverTool(renderers=renderers, tooltips=text, visible=False, **options))
 
 
-def colour_bar(plot: Any, shades: Any, title: str, labels: dict[float, str]) -> None:
+def colour_bar(plot: Any, shades: Any, title: str, labels: dict[float, str]) -> Any:
     """A key to a heat map's colours, on its right."""
     bar = ColorBar(
         color_mapper=shades.transform, ticker=FixedTicker(ticks=list(labels)), title=title,
@@ -87,6 +87,7 @@ def colour_bar(plot: Any, shades: Any, title: str, labels: dict[float, str]) -> 
         major_label_text_color=FAINT, major_tick_line_color=None,
     )  # fmt: skip
     plot.add_layout(bar, "right")
+    return bar
 
 
 def legend(plot: Any, renderers: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ from bokeh.transform import linear_cmap
 
 from qapviz.islands import GOOD_MEMBERS
 from qapviz.plots.chart import NOT_STARTED, Chart, Names
-from qapviz.plots.look import colour_bar, hover
+from qapviz.plots.look import hover
 from qapviz.plots.view import Scene, fill_columns
 from qapviz.text import number
 
@@ -23,14 +23,14 @@ class PlacementsView(Chart):
         plot = self.root
         plot.grid.visible = True
         plot.xaxis.major_label_orientation = math.pi / 2
-        self._cells = self._source("cells", "x y share")
+        self._cells = self._source("cells", "x y share side")
         self._plants = Names("placements_plants", plot.yaxis[0])
         self._sites = Names("placements_sites", plot.xaxis[0])
-        shades = linear_cmap("share", Viridis256[215:50:-1], 0, 1)  # to be seen on light and dark
+        shades = linear_cmap("share", Viridis256[215:70:-1], 0, 1)  # to be seen on light and dark
         cells = plot.rect(
-            "x", "y", 0.94, 0.94, source=self._cells, fill_color=shades, line_color=None
+            "x", "y", "side", "side", source=self._cells, fill_color=shades, line_color=None
         )
-        colour_bar(plot, shades, "Share of good layouts", {0: "0%", 0.5: "50%", 1: "100%"})
+        self._colour_bar(shades, "Share of good layouts", {0: "0%", 0.5: "50%", 1: "100%"})
         formatters = {"@x": self._sites.in_hover, "@y": self._plants.in_hover}
         hover(plot, [cells], "@y{name} is on site @x{name} in @share{0%}", formatters=formatters)
 
@@ -50,4 +50,5 @@ class PlacementsView(Chart):
         )
         self._plants.set(problem.plants[:MOST_PLANTS])
         self._sites.set(problem.sites)
-        fill_columns(self._cells, cells % n, -(cells // n), counts / len(layouts))
+        shares = counts / len(layouts)
+        fill_columns(self._cells, cells % n, -(cells // n), shares, 0.25 + 0.75 * np.sqrt(shares))

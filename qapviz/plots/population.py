@@ -5,7 +5,7 @@ from bokeh.palettes import Viridis256
 from bokeh.transform import linear_cmap
 
 from qapviz.plots.chart import NOT_STARTED, Chart, Names
-from qapviz.plots.look import colour_bar, hover
+from qapviz.plots.look import hover
 from qapviz.plots.view import Scene, fill_columns
 from qapviz.text import number
 
@@ -26,7 +26,7 @@ class PopulationView(Chart):
         self._sites, self._members = Names("population_sites"), Names("population_members")
         shades = linear_cmap("shade", Viridis256, 0, 1)
         cells = plot.rect("x", "y", 1, 1, source=self._cells, color=shades, line_width=0.5)
-        colour_bar(plot, shades, "Site", {0: "first", 1: "last"})
+        self._colour_bar(shades, "Site", {0: "first", 1: "last"})
         named = {"@x": self._members, "@y": self._plants, "@site": self._sites}
         formatters = {field: names.in_hover for field, names in named.items()}
         hover(plot, [cells], "@x{name}: @y{name} on site @site{name}", formatters=formatters)

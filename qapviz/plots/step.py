@@ -74,7 +74,7 @@ class StepView(Chart):
         cells, labels = [], []
         for row, strip in enumerate(_strips(brood)):
             survivor = strip.remark.endswith(FATES[islands.SURVIVED])
-            labels.append((0.27 - row, strip.name + strip.remark, "bold" if survivor else "normal"))
+            labels.append((0.29 - row, strip.name + strip.remark, "bold" if survivor else "normal"))
             for place, gene in enumerate(strip.genes[:places]):
                 bit = strip.name == "Bit string"
                 told = f"bit {gene}" if bit else f"site {problem.sites[gene]}"

@@ -7,7 +7,7 @@ from bokeh.transform import linear_cmap
 from qapviz.arrays import Array
 from qapviz.experiments.findings import Sweep
 from qapviz.plots.chart import Chart, Names
-from qapviz.plots.look import FAINT, INK, colour_bar, hover, legend
+from qapviz.plots.look import FAINT, INK, hover, legend
 from qapviz.plots.view import Bound, fill
 from qapviz.settings import SPECS, STEERING, described, worded
 
@@ -30,7 +30,7 @@ class GapsView(Chart):
         )
         self._names = Names("gaps_names", plot.yaxis[0], most=200, longest=70)
         runs = plot.scatter(
-            "x", "y", source=self._runs, color=FAINT, alpha=0.3, line_color=None, size=5
+            "x", "y", source=self._runs, color=FAINT, alpha=0.55, line_color=None, size=5
         )
         plot.segment("low", "y", "high", "y", source=self._means, color=INK, line_width=3)
         means = plot.scatter("x", "y", source=self._means, color=INK, marker="diamond", size=14)
@@ -79,7 +79,7 @@ class HeatMapView(Chart):
             "x", "y", "label", source=self._cells, text_color="ink", text_align="center",
             text_baseline="middle", text_font_size="12px",
         )  # fmt: skip
-        colour_bar(plot, shades, "Mean gap", {0: "least", 1: "greatest"})
+        self._colour_bar(shades, "Mean gap", {0: "least", 1: "greatest"})
         hover(plot, [cells])
 
     def update(self, sweep: Sweep) -> None:

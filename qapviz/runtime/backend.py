@@ -20,6 +20,7 @@ class Link(Protocol):
 
 class Backend(Protocol):
     patience: float  # the least seconds of silence after which a worker counts as hung
+    legs_ahead: int  # how many an island may be given at once, so that it never waits for the next
     assembling: RLock  # held while a crew gets ready, so that two do not compile the same code
 
     @property

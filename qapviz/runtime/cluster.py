@@ -41,6 +41,7 @@ class Cluster:
     """A `Backend`. A new worker goes to the Dask worker that has the fewest for its threads."""
 
     patience = 60.0  # A task may have to queue behind other users'.
+    legs_ahead = 12  # They go as one task, which takes tens of milliseconds to get there and back.
 
     def __init__(self, client: Any) -> None:
         self.client = client

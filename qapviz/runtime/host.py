@@ -24,7 +24,6 @@ from qapviz.text import count, number
 
 # How long a run that should end waits for a leg, and for its first population.
 GRACE_SECONDS, FIRST_GRACE_SECONDS = 0.5, 20
-LEGS_AHEAD = 5
 
 
 class State(StrEnum):
@@ -54,7 +53,7 @@ class Host(Employer):
         self.error: str | None = None
         self.log: RunLog = RunLog()
         self._course, self._backend = course, backend
-        self._clock, self._pacer = Stopwatch(course.ledger.earlier_seconds), Pacer()
+        self._clock, self._pacer = Stopwatch(course.ledger.earlier_seconds), Pacer(backend.legs_ahead)
         self._stop_reason: str | None = None
         self._stepping = False  # whether the leg under way counts towards the steps asked for
 
@@ -223,7 +222,7 @@ class Host(Employer):
         """At full speed the islands get several legs at once, so that none waits for another."""
         under_way = self._course.under_way
         return (
-            under_way < LEGS_AHEAD
+            under_way < self._backend.legs_ahead
             and not (self._paused or self._interruption() or self._stepping or self._wanted.pace)
             and self._seconds_left() > under_way * LEG_SECONDS
             and self._course.can_plan

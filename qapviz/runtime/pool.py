@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -35,6 +36,7 @@ class WorkerProcess:
     """
 
     def __init__(self, listener: Callable[[Any], None], log: logging.Handler) -> None:
+        _allow_open_files()
         their_orders, self._orders = Queue.ends()
         reports, their_reports = Queue.ends()
         logs, their_logs = Queue.ends()
@@ -98,7 +100,7 @@ class WorkerProcess:
 class Pool:
     """A `Backend` of processes on this computer. It holds those that no run is using."""
 
-    patience = 5.0
+    patience, legs_ahead = 5.0, 5
 
     def __init__(self) -> None:
         self.forget()
@@ -142,6 +144,18 @@ def _main(*queues: Any) -> None:
     from qapviz.runtime.process import serve  # here, so that only workers load numba
 
     serve(*queues)
+
+
+def _allow_open_files(wanted: int = 4_096) -> None:
+    """A worker takes five, and macOS allows a process only 256 unless it asks for more."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < wanted:
+            with suppress(ValueError, OSError):
+                allowed = hard if 0 <= hard < wanted else wanted
+                resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 
 LEG_SECONDS = 0.05  # short enough for controls to feel instant, long enough to dwarf messages
 
@@ -28,7 +29,9 @@ class Stopwatch:
 class Pacer:
     """Sizes legs by the measured speed, and spaces them by the pace. Times are the run's."""
 
-    def __init__(self) -> None:
+    def __init__(self, window: int) -> None:
+        """The speed is taken over `window` legs, as that many reports can come all at once."""
+        self._legs: deque[tuple[int, float]] = deque(maxlen=window)
         self._speed = 0.0  # iterations a second
         self._last_start = self._busy_since = 0.0
         self._last_length = 0
@@ -49,7 +52,9 @@ class Pacer:
         self._last_start = self._busy_since = seconds
 
     def finished(self, iterations: int, seconds: float) -> None:
-        # A short leg's speed is mostly noise, so the estimate may fall at once but rises in steps.
-        speed = iterations / max(seconds - self._busy_since, 1e-6)
+        if iterations:
+            self._legs.append((iterations, seconds - self._busy_since))
+        speed = sum(done for done, _ in self._legs) / max(sum(took for _, took in self._legs), 1e-6)
+        # Short legs' speed is mostly noise, so the estimate may fall at once but rises in steps.
         self._speed = min(speed, 2 * max(self._speed, 1 / LEG_SECONDS))
         self._busy_since, self._last_length = seconds, iterations

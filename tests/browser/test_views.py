@@ -115,7 +115,7 @@ def test_reports_open_with_the_network_blocked_and_keep_names_as_text(browser, t
         report = Lab(browser, (tmp_path / name).as_uri(), offline=True)
         page = report.page
         page.wait_for_function(
-            f"Bokeh.documents[0]?.is_idle && Bokeh.index.roots.length == {views}"
+            f"Bokeh.documents[0]?.is_idle && Bokeh.documents[0].roots().length == {views}"
         )
         expect(page.locator("h1")).to_contain_text(ODD[0])
         assert (report.errors, report.outside, page.locator("img").count()) == ([], [], 0)

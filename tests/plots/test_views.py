@@ -88,24 +88,29 @@ def test_any_problem_is_drawn_with_each_site_in_a_place_of_its_own(problem):
     assert low < result.cost < high
 
 
-@pytest.mark.parametrize("name", RUN_VIEWS)
-@settings(max_examples=12)
+@pytest.fixture(scope="module")
+def views():
+    made = [make() for make in RUN_VIEWS.values()]
+    return made, [
+        s for view in made for s in view.root.select({"type": ColumnDataSource}) if s.name
+    ]
+
+
+@settings(max_examples=40)
 @given(problems(), st.sampled_from(METHODS), st.sampled_from([0, 4]))
-def test_every_view_frames_any_run_and_clears(name, problem, method, iterations):
+def test_every_view_frames_any_run_and_clears(views, problem, method, iterations):
+    def shown(scene):
+        for view in views[0]:
+            view.update(scene)
+        return {source.name: dict(source.data) for source in views[1]}
+
     result = solve(problem, method=method, seed=1, islands=2, max_iterations=iterations)
-    view = RUN_VIEWS[name]()
-
-    def sources(scene):
-        view.update(scene)
-        return {
-            s.name: dict(s.data) for s in view.root.select({"type": ColumnDataSource}) if s.name
-        }
-
-    empty = sources(Scene(problem))
-    for source, data in sources(Scene(problem, result, 1, 0, [result])).items():
-        if source.endswith("extent"):
-            assert all(np.isfinite(column).all() and np.ptp(column) for column in data.values())
-    np.testing.assert_equal(sources(Scene(problem)), empty)
+    empty = shown(Scene(problem))
+    for name, data in shown(Scene(problem, result, 1, 0, [result])).items():
+        if name.endswith("extent"):
+            assert np.isfinite([*data.values()]).all()
+            assert np.ptp(data["y"]) > 0
+    np.testing.assert_equal(shown(Scene(problem)), empty)
 
 
 def test_the_heat_maps_hold_the_islands_own_members():

@@ -72,11 +72,7 @@ def test_a_steered_run_is_given_again_by_replay_and_by_its_call(method, tmp_path
 
     names = {"qapviz": qapviz}
     exec(reproduction(open_run(tmp_path / "run.qaprun"), "unknown"), names)
-    assert_same_course(replay(names["result"]), names["result"])
-    assert (
-        names["result"].events.drop(columns="seconds").equals(result.events.drop(columns="seconds"))
-    )
-    assert names["result"].assignment.tolist() == result.assignment.tolist()
+    assert_same_course(names["result"], result, stop_reasons=False)
 
 
 def test_a_resumed_run_keeps_its_steering_and_records_new_changes():

@@ -96,7 +96,7 @@ def test_two_runs_at_once_do_not_disturb_each_other():
 
 
 def test_slowing_down_does_not_make_up_for_the_speed_before():
-    pacer = timing.Pacer()
+    pacer = timing.Pacer(1)
     pacer.started(10)
     pacer.finished(5_000, 10.05)
     assert (pacer.due(None), pacer.due(1), pacer.due(200)) == (0, 11, 10.05)

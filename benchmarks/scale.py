@@ -1,0 +1,122 @@
+"""How well sweeps, the host and a cluster use their cores, and how fast exhaustive search is."""
+
+import logging
+import pickle
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import qapviz
+from benchmarks.tools import CORES, Options, table
+from qapviz.islands import Leg
+from qapviz.runtime.course import Course
+from qapviz.runtime.host import Host
+from qapviz.runtime.messages import Begin, Order, Ready, Report, Stock
+from qapviz.runtime.run import Run
+from qapviz.runtime.worker import Worker
+from qapviz.settings import Settings
+
+ENDLESS = {"method": "paper", "seed": 1, "patience": 10**9, "time_limit": None}
+
+
+def exact(_: Options) -> str:
+    rows = []
+    for name in ("chr12a", "had12", "nug12", "tai12a", "nug14", "nug15", "had16"):
+        result = qapviz.solve_exact(name, time_limit=None)
+        assert result.cost == qapviz.load(name).best_known
+        rows.append([name, f"{result.cost:,}", f"{result.runtime:.3f} s"])
+    return table(["instance", "optimum", "proven in"], rows)
+
+
+def busy(_: Options) -> str:
+    """A run's time is its islands' and its own bookkeeping, without any waiting or messages."""
+    rows = []
+    grid = {"pollination_interval": [0, 100, 1_000]}
+    for method, iterations, seeds in (
+        ("paper", 100, 150),
+        ("paper", 2_000, 30),
+        ("memetic", 50, 30),
+    ):
+        settings = {"method": method, "max_iterations": iterations}
+        qapviz.sweep("nug30", grid, seeds=1, **settings)  # so that the workers are warm
+        began = time.perf_counter()
+        runs = qapviz.sweep("nug30", grid, seeds=seeds, **settings).table.runtime
+        share = runs.sum() / (CORES * (time.perf_counter() - began))
+        rows.append([method, len(runs), f"{1e3 * runs.mean():.0f} ms", f"{share:.0%}"])
+    return table(["method", "runs", "each takes", "share of all cores' time in runs"], rows)
+
+
+class SimulatedIsland:
+    """A `Link` that answers at once, by unpickling a real report."""
+
+    def __init__(self, listener: Callable[[Any], None], first: Report, later: bytes) -> None:
+        self._listener, self._first, self._later = listener, first, later
+        self.reports = 0
+
+    def send(self, order: Order) -> None:
+        answer: Any = self._first if isinstance(order, Begin) else Ready()
+        if isinstance(order, Leg):
+            self.reports += 1
+            report = pickle.loads(self._later)
+            answer = report._replace(latest=report.latest._replace(iteration=order.until))
+        self._listener(answer)
+
+    def dismiss(self) -> None:
+        pass
+
+
+class Simulation:
+    """A `Backend` of simulated islands, each of which repeats a late leg of a real one."""
+
+    patience, legs_ahead, cores = 60.0, 5, 1
+
+    def __init__(self, course: Course) -> None:
+        self.assembling, self.islands = threading.RLock(), []
+        worker = Worker(logging.Logger("silent", logging.CRITICAL))
+        worker.obey(Stock(course.matrices))
+        self._first = worker.obey(course.beginnings()[0])
+        worker.obey(Leg(100_000, 0.3, None))
+        time.sleep(0.1)  # so that the report has a snapshot, which is the dearer kind
+        self._later = pickle.dumps(worker.obey(Leg(101_000, 0.3, None)))
+
+    def hire(self, listener: Callable[[Any], None], log: logging.Handler) -> SimulatedIsland:
+        self.islands.append(SimulatedIsland(listener, self._first, self._later))
+        return self.islands[-1]
+
+    def release(self, links: list[Any]) -> None:
+        pass
+
+
+def host(_: Options) -> str:
+    problem, rows = qapviz.load("nug30"), []
+    for islands in (4, 16, 64, 256):
+        course = Course(problem, Settings.of(ENDLESS | {"islands": islands, "time_limit": 3}))
+        simulation = Simulation(course)
+        began = time.process_time()
+        Run(Host(course, simulation)).result()
+        each = (time.process_time() - began) / sum(i.reports for i in simulation.islands)
+        rows.append([f"{islands} simulated", f"{1e6 * each:.0f} µs"])
+    for islands in (4, 32):
+        with qapviz.start(problem, islands=islands, pollination_interval=100, **ENDLESS) as run:
+            run.step(5_000)
+            began = time.process_time()
+            run.step(20_000)
+            each = (time.process_time() - began) / (200 * islands)
+        rows.append([f"{islands} real", f"{1e6 * each:.0f} µs"])
+    return table(["islands", "the host's processor time for a report"], rows)
+
+
+def cluster(options: Options) -> str:
+    from distributed import Client, LocalCluster
+
+    rows, loopback = [], {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    workers = LocalCluster(n_workers=2, threads_per_worker=1, **loopback)
+    with workers, Client(workers) as client:
+        for method, name in (("memetic", "tai100a"), ("paper", "tai100a"), ("paper", "nug30")):
+            settings = ENDLESS | {"method": method, "islands": 2, "time_limit": options.seconds / 2}
+            local, remote = (
+                qapviz.solve(name, client=c, **settings).iterations for c in (None, client)
+            )
+            rows.append([method, name, f"{local:,}", f"{remote:,}", f"{remote / local:.0%}"])
+    return table(["iterations", "instance", "local processes", "Dask", "remains"], rows)
