@@ -36,6 +36,7 @@ class Problem:
         coordinates: n x 2 positions of the sites. They serve only to draw the layout.
 
     The labels of DataFrames become the names in `plants` and `sites`, and align the tables.
+    The other arguments become attributes of the same names, which must not be changed.
     For tables with blanks, lists of flows, or sites by their coordinates, use `load`.
 
     >>> problem = Problem([[0, 4], [10, 0]], [[0, 9, 3], [5, 0, 10], [2, 6, 0]])

@@ -1,5 +1,6 @@
 import json
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -93,3 +94,34 @@ def test_names_stay_text_in_the_terminal(write):
         printed = run(*command, "--flow", flow, "--grid", "2x2").stdout
         assert all(name in printed for name in ("[bold]a[/bold]", ":smile:", r"\x1b[2J", "=1+1"))
         assert "\x1b" not in printed
+
+
+def test_a_checkpoint_is_resumed_and_reported(tmp_path):
+    saved, options = tmp_path / "run.qaprun", ["--method", "paper", "--seed", 1]
+    run("solve", "hospital", *options, "--max-iterations", 50, "--checkpoint", saved)
+    printed = json.loads(run("solve", saved, "--max-iterations", 99, "--json").stdout)
+    whole = qapviz.solve("hospital", method="paper", seed=1, max_iterations=99)
+    assert (printed["iterations"], printed["assignment"]) == (99, whole.assignment.tolist())
+    assert run("solve", saved, "--maximize").exit_code == 2
+
+    assert run("report", saved).exit_code == 0
+    assert f"cost {qapviz.open_run(saved).cost:,}" in (tmp_path / "run.html").read_text("utf-8")
+    saved.write_bytes(saved.read_bytes()[:-99])
+    refused = run("report", saved)
+    assert (refused.exit_code, "cut short" in refused.stderr) == (2, True)
+
+
+def test_a_sweep_writes_the_table_that_python_gives(tmp_path):
+    options = "--method paper --max-iterations 50 --seeds 2 --vary second-chance=on,off"
+    more = ["--vary", "stall-limit=9,none", "--output", tmp_path / "runs.csv"]
+    done = run("sweep", "hospital", *options.split(), *more)
+    grid = {"second_chance": [True, False], "stall_limit": [9, None]}
+    table = qapviz.sweep("hospital", grid, seeds=2, method="paper", max_iterations=50).table
+    assert pd.read_csv(tmp_path / "runs.csv").cost.tolist() == table.cost.tolist()
+    assert (done.exit_code, "no evidence of a difference" in done.stdout) == (0, True)
+
+
+@pytest.mark.parametrize("vary", ["islands", "ilands=1", "islands=1,x", "topology=star"])
+def test_a_bad_grid_exits_with_2(vary):
+    refused = run("sweep", "paper", "--vary", vary)
+    assert (refused.exit_code, refused.stderr[:6]) == (2, "Error:")

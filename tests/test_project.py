@@ -1,11 +1,23 @@
 """The docs and the packaging keep in step with the code."""
 
 import re
+import shlex
+import shutil
+import socket
+import subprocess
+import sys
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
+import qapviz
+from qapviz.experiments.exact import ExactResult
+from qapviz.experiments.findings import Sweep
+from qapviz.explorer.widget import Explorer
+from qapviz.runtime.run import Run
 from qapviz.settings import SPECS
 
 ROOT = Path(__file__).parents[1]
@@ -36,9 +48,77 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if "```python" in read(p)], ids=lambda p: p.name)
-def test_the_python_examples_run(page, tmp_path, monkeypatch):
+def examples(page):
+    return re.findall(r"```(python|sh)\n(.*?)```", read(page), re.DOTALL)
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Runs a line of a shell example. What it starts in the background ends with the test."""
+    background = []
+
+    def run(line):
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "make":  # `make test` is what runs this, so it is only asked what it would do
+            subprocess.run(
+                ["make", "--dry-run", "-C", ROOT, *arguments], check=True, capture_output=True
+            )
+        elif arguments[-1] == "&":
+            background.append(psutil.Popen([sys.executable, "-m", program, *arguments[:-1]]))
+        else:
+            subprocess.run([sys.executable, "-m", program, *arguments], check=True)
+
+    yield run
+    for process in background:
+        for each in [*process.children(recursive=True), process]:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+        process.wait()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+def test_the_examples_run(page, tmp_path, monkeypatch, shell):
+    if any("make " in code for _, code in examples(page)) and not shutil.which("make"):
+        pytest.skip("This page's examples need make.")
     monkeypatch.chdir(tmp_path)
-    names = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", read(page), re.DOTALL)), names)
-    assert names["result"].cost == names["result"].problem.cost(names["result"].assignment)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = str(free.getsockname()[1])
+    names = {"__name__": "__main__"}
+    for language, code in examples(page):
+        code = code.replace("8786", port)
+        if language == "python":
+            exec(code, names)
+            assert names["result"].cost == names["result"].problem.cost(names["result"].assignment)
+        else:
+            for line in code.replace("\\\n", "").splitlines():
+                shell(line)
+
+
+def public(thing):
+    fields = getattr(thing, "__dataclass_fields__", ())
+    return " ".join(sorted({name for name in (*vars(thing), *fields) if name[0] != "_"}))
+
+
+def test_the_public_interface_is_this_and_is_documented():
+    """Programs rely on all of it, so a name may come but never go."""
+    assert " ".join(dir(qapviz)) == (
+        "InputError Problem Result explore load open_run replay resume solve solve_exact start sweep"
+    )
+    classes = {
+        qapviz.Problem: "best_known cost export",
+        qapviz.Result: "assignment bound cost costliest_flows event_counts events export gap "
+        "history iterations plot problem report runtime save saving seed settings stop_reason "
+        "time_to_best to_frame",
+        Run: "pause result resume state step stop update",
+        Sweep: "best compare plot report summary table",
+        ExactResult: "assignment bound cost proven runtime",
+        Explorer: "close result",
+    }
+    assert {each: public(each) for each in classes} == classes
+    assert public(qapviz.load("paper")) == (
+        "allowed coordinates distance fixed flow maximize name plants site_cost sites"
+    )
+    assert all(getattr(qapviz, name).__doc__ for name in dir(qapviz))
+    for each, names in classes.items():
+        for name in names.split():
+            assert f"{name}: " in each.__doc__ or getattr(each, name).__doc__, name

@@ -53,7 +53,10 @@ class Host(Employer):
         self.error: str | None = None
         self.log: RunLog = RunLog()
         self._course, self._backend = course, backend
-        self._clock, self._pacer = Stopwatch(course.ledger.earlier_seconds), Pacer(backend.legs_ahead)
+        self._clock, self._pacer = (
+            Stopwatch(course.ledger.earlier_seconds),
+            Pacer(backend.legs_ahead),
+        )
         self._stop_reason: str | None = None
         self._stepping = False  # whether the leg under way counts towards the steps asked for
 
