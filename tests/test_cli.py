@@ -70,8 +70,7 @@ def test_lab_never_overwrites_a_tutorial(tmp_path):
 
 def test_a_planners_way_from_the_template_to_a_checked_layout(tmp_path):
     book, layout = tmp_path / "plan.xlsx", tmp_path / "layout.csv"
-    assert run("template", book).exit_code == 0
-    assert "exists already" in run("template", book).stderr
+    qapviz.load("workshop").export(book)
     solved = run("solve", book, "--seed", 1, "--max-iterations", 50, "--output", layout).stdout
     for part in ("over today's layout", "a random layout's mean", "lower bound", "Costliest flows"):
         assert part in solved

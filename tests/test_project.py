@@ -66,7 +66,8 @@ def shell(tmp_path):
         elif arguments[-1] == "&":
             background.append(psutil.Popen([sys.executable, "-m", program, *arguments[:-1]]))
         else:
-            subprocess.run([sys.executable, "-m", program, *arguments], check=True)
+            module = [] if program == "python" else ["-m", program]
+            subprocess.run([sys.executable, *module, *arguments], check=True)
 
     yield run
     for process in background:
@@ -101,9 +102,8 @@ def public(thing):
 
 def test_the_public_interface_is_this_and_is_documented():
     """Programs rely on all of it, so a name may come but never go."""
-    assert " ".join(dir(qapviz)) == (
-        "InputError Problem Result explore load open_run replay resume solve solve_exact start sweep"
-    )
+    functions = "explore load open_run replay resume solve solve_exact start sweep"
+    assert " ".join(dir(qapviz)) == f"InputError Problem Result {functions}"
     classes = {
         qapviz.Problem: "best_known cost export",
         qapviz.Result: "assignment bound cost costliest_flows event_counts events export gap "

@@ -7,7 +7,6 @@ from qapviz.cli.lab import lab
 from qapviz.cli.report import report
 from qapviz.cli.solve import solve
 from qapviz.cli.sweep import sweep
-from qapviz.cli.template import template
 from qapviz.cli.terminal import without_traceback
 
 app = typer.Typer(
@@ -18,5 +17,5 @@ app = typer.Typer(
 )
 _PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
 app.command(context_settings=_PASS_ON)(without_traceback(lab))
-for command in (solve, check, sweep, report, template):
+for command in (solve, check, sweep, report):
     app.command()(without_traceback(command))

@@ -53,10 +53,7 @@ class Host(Employer):
         self.error: str | None = None
         self.log: RunLog = RunLog()
         self._course, self._backend = course, backend
-        self._clock, self._pacer = (
-            Stopwatch(course.ledger.earlier_seconds),
-            Pacer(backend.legs_ahead),
-        )
+        self._clock, self._pacer = Stopwatch(course.ledger.earlier_seconds), Pacer()
         self._stop_reason: str | None = None
         self._stepping = False  # whether the leg under way counts towards the steps asked for
 
@@ -133,9 +130,8 @@ class Host(Employer):
         if self._course.ledger.begun:
             return max(since_stop, -self._seconds_left()) > GRACE_SECONDS
         # There is no result yet, so wait for one, unless that means sitting out a compilation.
-        return since_stop > (
-            GRACE_SECONDS if self.state is State.COMPILING else FIRST_GRACE_SECONDS
-        )
+        compiling = self.state is State.COMPILING
+        return since_stop > (GRACE_SECONDS if compiling else FIRST_GRACE_SECONDS)
 
     def on_compile(self) -> None:
         with self._changed:
@@ -185,10 +181,11 @@ class Host(Employer):
         if not course.ledger.begun:  # To bring islands back is not yet to search.
             self._clock.run()
         crew.send(course.beginnings(self.seconds()))
+        cores = self._backend.cores
         while True:
             reports = crew.collect()
             with self._changed:
-                self._absorb(reports)
+                self._absorb(reports, cores)
                 if reason := course.stop_reason():
                     return reason
                 if not course.under_way:
@@ -198,7 +195,7 @@ class Host(Employer):
                 while self._may_run_ahead():
                     self._send_legs(crew)
 
-    def _absorb(self, reports: list[Report]) -> None:
+    def _absorb(self, reports: list[Report], cores: int) -> None:
         before = self._course.ledger.iteration
         for event in self._course.absorb(reports):
             if event.setting:
@@ -207,15 +204,15 @@ class Host(Employer):
                     f"from iteration {number(event.iteration)}."
                 )
         done = self._course.ledger.iteration - before
-        self._pacer.finished(done, self._clock.seconds)
+        work = [report.work for report in reports]
+        self._pacer.finished(done, max(*work, sum(work) / cores), self._clock.seconds)
         if self._stepping:
             self._steps = max(0, self._steps - done)
 
     def _send_legs(self, crew: Crew) -> None:
         course, seconds = self._course, self._clock.seconds
         self._stepping = bool(self._steps)
-        if not course.under_way:
-            self._pacer.started(seconds)
+        self._pacer.started(seconds)
         length = self._pacer.length(
             None if self._steps else self._wanted.pace, self._seconds_left()
         )

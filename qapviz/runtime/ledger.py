@@ -42,7 +42,10 @@ class Ledger:
         self.iteration = max(report.latest.iteration for report in reports)
         self._recorder.add_samples(_merged([report.samples for report in reports]))
         for item in [*opening, *_merged([report.events for report in reports])]:
-            self._gain(item) if isinstance(item, Gain) else self._recorder.add_event(item)
+            if isinstance(item, Gain):
+                self._gain(item)
+            else:
+                self._recorder.add_event(item)
 
     def enter_loss(self, island: int, seconds: float, cause: str) -> None:
         self._recorder.add_event(Event(ISLAND_LOST, island, self.iteration, seconds, cause=cause))

@@ -59,8 +59,9 @@ class Report(NamedTuple):
     convergences: int
     halted: bool
     members: Members
-    brood: Brood | None
     snapshot: Snapshot | None  # A worker sends one now and then, and its post fills in the rest.
+    brood: Brood | None = None
+    work: float = 0.0  # the processor's seconds
 
 
 class Compiling(NamedTuple):

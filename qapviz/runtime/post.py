@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from qapviz.islands import Leg, Snapshot
 from qapviz.runtime.backend import Backend
-from qapviz.runtime.messages import Begin, Failure, Job, Order, Prepare, Report, Rest, Stock
+from qapviz.runtime.messages import Begin, Failure, Job, Order, Prepare, Report, Stock
 
 # A post is given up after so many losses without progress, if they were the workers' own fault
 # or have gone on for so long. A burst of kills from outside is sat out.
@@ -61,15 +61,18 @@ class Post:
             self.link.send(order)
 
     def hear(self, answer: Any) -> None:
-        order = (self._briefing or self._owed).popleft() if not self.idle else None
-        if not isinstance(order, Prepare):
+        """Take the answer to the oldest order. Only those that the crew waits for are passed on."""
+        if not self._preparing:  # Compiling says nothing of how long a leg may take.
             self._longest_silence = max(self._longest_silence, self._silence)
         self._silence = 0.0
-        if isinstance(order, Prepare):
-            self._catch_up()
-        elif isinstance(order, Leg | Job | Rest) or (isinstance(order, Begin) and not self._begin):
+        if not self._briefing:
+            order = self._owed.popleft()
+            self.answers.append(
+                self._noted(order, answer) if isinstance(answer, Report) else answer
+            )
             self._losses.clear()
-            self.answers.append(self._noted(order, answer) if type(answer) is Report else answer)
+        elif isinstance(self._briefing.popleft(), Prepare):
+            self._catch_up()
 
     def excuse(self) -> None:
         """The worker has shown a sign of life."""
@@ -89,10 +92,8 @@ class Post:
         self.link.dismiss()
         now = time.monotonic()
         self._losses.append((now, failure.own_fault))
-        long = (
-            len(self._losses) >= MOST_LOSSES and now - self._losses[0][0] > MOST_SECONDS_OF_LOSSES
-        )
-        if long or sum(own for _, own in self._losses) >= MOST_LOSSES:
+        lasting = now - self._losses[0][0] > MOST_SECONDS_OF_LOSSES
+        if sum(own or lasting for _, own in self._losses) >= MOST_LOSSES:
             return False
         self._hire()
         self.prepare()

@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections import deque
 
 LEG_SECONDS = 0.05  # short enough for controls to feel instant, long enough to dwarf messages
+MOST_ROUND_TRIP = 0.5  # Anything longer is a mishap, which must not make the next leg jump.
 
 
 class Stopwatch:
@@ -27,34 +27,30 @@ class Stopwatch:
 
 
 class Pacer:
-    """Sizes legs by the measured speed, and spaces them by the pace. Times are the run's."""
+    """Sizes legs by the islands' speed, and spaces them by the pace. Times are the run's."""
 
-    def __init__(self, window: int) -> None:
-        """The speed is taken over `window` legs, as that many reports can come all at once."""
-        self._legs: deque[tuple[int, float]] = deque(maxlen=window)
+    def __init__(self) -> None:
         self._speed = 0.0  # iterations a second
-        self._last_start = self._busy_since = 0.0
+        self._last_start = self._round_trip = 0.0
         self._last_length = 0
 
     def length(self, pace: float | None, seconds_left: float) -> int:
-        """The iterations for the next leg."""
-        speed = min(self._speed, pace or math.inf)
-        return max(1, int(speed * min(LEG_SECONDS, seconds_left)))
+        """The iterations for the next leg. Where messages are slow, fewer legs keep the pace."""
+        paced = (pace or math.inf) * max(LEG_SECONDS, self._round_trip)
+        return max(1, int(min(paced, self._speed * min(LEG_SECONDS, seconds_left))))
 
     def due(self, pace: float | None) -> float:
         """When the next leg may start. A long leg from before this pace is not made up for."""
         if not pace:
             return 0.0
-        return self._last_start + min(self._last_length, max(1, pace * LEG_SECONDS)) / pace
+        return self._last_start + min(self._last_length, self.length(pace, math.inf)) / pace
 
     def started(self, seconds: float) -> None:
-        """Islands that stood still have been sent on."""
-        self._last_start = self._busy_since = seconds
+        self._last_start = seconds
 
-    def finished(self, iterations: int, seconds: float) -> None:
-        if iterations:
-            self._legs.append((iterations, seconds - self._busy_since))
-        speed = sum(done for done, _ in self._legs) / max(sum(took for _, took in self._legs), 1e-6)
-        # Short legs' speed is mostly noise, so the estimate may fall at once but rises in steps.
-        self._speed = min(speed, 2 * max(self._speed, 1 / LEG_SECONDS))
-        self._busy_since, self._last_length = seconds, iterations
+    def finished(self, iterations: int, work: float, seconds: float) -> None:
+        """`work` is the seconds that a leg took, without its messages' time on the way."""
+        # A short leg's speed is mostly noise, so the estimate may fall at once but rises in steps.
+        self._speed = min(iterations / max(work, 1e-6), 2 * max(self._speed, 1 / LEG_SECONDS))
+        self._round_trip = min(seconds - self._last_start, MOST_ROUND_TRIP)
+        self._last_length = iterations

@@ -72,21 +72,25 @@ class Worker:
         assert island is not None
         if leg.seconds is not None:
             self._zero = time.perf_counter() - leg.seconds
-        watched = leg.watched and not island.halted
+        began, watched = time.thread_time(), leg.watched and not island.halted
         report = self._report(island, island.travel(leg))
-        return report._replace(brood=island.method.brood()) if watched else report
+        brood = island.method.brood() if watched else None
+        return report._replace(brood=brood, work=time.thread_time() - began)
 
     def _report(self, island: Island, news: News) -> Report:
         samples: list[Sample] = []
         events: list[Gain | Event] = []
         for item in news:
             item = item._replace(seconds=time.perf_counter() - self._zero)
-            samples.append(item) if isinstance(item, Sample) else events.append(item)
+            if isinstance(item, Sample):
+                samples.append(item)
+            else:
+                events.append(item)
             if isinstance(item, Event):
                 self._tell(item)
         latest = island.sample()._replace(seconds=time.perf_counter() - self._zero)
         standing = island.method.best, island.convergences, island.halted, island.members()
-        return Report(samples, events, latest, *standing, None, self._snapshot(island))
+        return Report(samples, events, latest, *standing, self._snapshot(island))
 
     def _snapshot(self, island: Island) -> Snapshot | None:
         now, first = time.perf_counter(), not self._snapshot_due

@@ -95,8 +95,11 @@ def test_two_runs_at_once_do_not_disturb_each_other():
         assert_same_course(one.result(), solve("hospital", **settings))
 
 
-def test_slowing_down_does_not_make_up_for_the_speed_before():
-    pacer = timing.Pacer(1)
-    pacer.started(10)
-    pacer.finished(5_000, 10.05)
-    assert (pacer.due(None), pacer.due(1), pacer.due(200)) == (0, 11, 10.05)
+def test_legs_keep_their_length_when_messages_are_slow_and_the_pace_is_not_made_up_for():
+    pacer, now = timing.Pacer(), 0.0
+    for _ in range(20):
+        pacer.started(now)
+        length = pacer.length(None, 99)
+        pacer.finished(length, work=length / 2**17, seconds=(now := now + 0.25))
+    assert (length, pacer.length(400, 99)) == (int(2**17 * timing.LEG_SECONDS), 100)
+    assert (pacer.due(None), pacer.due(1)) == (0, now - 0.25 + 1)
