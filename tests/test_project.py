@@ -12,8 +12,10 @@ from pathlib import Path
 
 import psutil
 import pytest
+from typer.testing import CliRunner
 
 import qapviz
+from qapviz.cli import app
 from qapviz.experiments.exact import ExactResult
 from qapviz.experiments.findings import Sweep
 from qapviz.explorer.widget import Explorer
@@ -63,11 +65,13 @@ def shell(tmp_path):
             subprocess.run(
                 ["make", "--dry-run", "-C", ROOT, *arguments], check=True, capture_output=True
             )
+        elif program == "qapviz":
+            assert CliRunner().invoke(app, arguments).exit_code == 0, line
         elif arguments[-1] == "&":
             background.append(psutil.Popen([sys.executable, "-m", program, *arguments[:-1]]))
         else:
-            module = [] if program == "python" else ["-m", program]
-            subprocess.run([sys.executable, *module, *arguments], check=True)
+            assert program == "python"
+            subprocess.run([sys.executable, *arguments], check=True)
 
     yield run
     for process in background:

@@ -77,10 +77,9 @@ class Session:
 
     def start(self, paused: bool = False) -> None:
         if not self.running:
-            settings = self._settings()
-            self.reset()
-            last = self.earlier[-1] if self.learning and self.earlier else None
-            self._follow(Course(learning_from(self.problem, last), settings), paused)
+            last = self.result() or (self.earlier[-1] if self.earlier else None)
+            problem = learning_from(self.problem, last if self.learning else None)
+            self._replace(self._host(Course(problem, self._settings()), self._checkpoint, paused))
 
     def pause(self) -> None:
         """Pause, or resume if already paused."""
@@ -120,18 +119,20 @@ class Session:
 
     def go_on(self, changes: Mapping[str, Any]) -> None:
         if not self.running and (result := self.result()):
-            self._follow(resumption(result, changes))
+            self.host = self._host(resumption(result, changes), self._checkpoint)
 
     def replay(self, pace: float | None) -> None:
         """Without a checkpoint, as that holds the whole of this run already."""
         if not self.running and (result := self.result()):
-            host = hosted(Replay(result, pace), self.client, on_state=self._on_state)
-            self.reset()
-            self.host = host
+            self._replace(self._host(Replay(result, pace), checkpoint=None))
 
-    def _follow(self, course: Course, paused: bool = False) -> None:
-        manner = {"paused": paused, "on_state": self._on_state}
-        self.host, self._opened = hosted(course, self.client, self._checkpoint, **manner), None
+    def _host(self, course: Course, checkpoint: Any, paused: bool = False) -> Host:
+        return hosted(course, self.client, checkpoint, paused=paused, on_state=self._on_state)
+
+    def _replace(self, host: Host) -> None:
+        """The run on show joins the earlier ones."""
+        self.reset()
+        self.host = host
 
 
 def _alike(one: Problem, other: Problem) -> bool:

@@ -25,6 +25,7 @@ _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
+_KILLED = (None, -_KILL, -signal.SIGTERM, signal.SIGTERM)  # exit codes; the last is Windows'
 _NOBODY = (lambda _message: None, logging.NullHandler())
 
 
@@ -71,7 +72,8 @@ class WorkerProcess:
     def dismiss(self) -> None:
         with self._ending:
             if self._process.is_alive():
-                os.kill(self._process.pid, _KILL)
+                with suppress(OSError):  # It may have died since.
+                    os.kill(self._process.pid, _KILL)
             self._process.join()
             self._lifeline.close()
             self._outbox.put(None)
@@ -93,8 +95,7 @@ class WorkerProcess:
         with self._ending:
             self._process.join(1)
         code = self._process.exitcode
-        own_fault = code not in (-_KILL, -signal.SIGTERM, signal.SIGTERM)  # the last on Windows
-        self._listener(Failure(f"died with exit code {code}", own_fault))
+        self._listener(Failure(f"died with exit code {code}", own_fault=code not in _KILLED))
 
 
 class Pool:

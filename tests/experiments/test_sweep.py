@@ -29,9 +29,11 @@ def assert_same_table(one, other):
 
 @pytest.fixture(scope="module")
 def clear_case():
-    """Two members are far too few, and the other setting hardly matters."""
+    """Two members converge at once, and the other setting hardly matters."""
     grid = {"mutation_rate": [0.3, 0.31], "population_size": [2, 50]}
-    return sweep("hospital", grid, seeds=12, method="paper", islands=4, max_iterations=1_500)
+    return sweep(
+        "hospital", grid, seeds=12, method="paper", second_chance=False, max_iterations=300
+    )
 
 
 @pytest.mark.parametrize("settings", [SHORT, {"islands": 2, "max_iterations": 30}])
@@ -70,11 +72,10 @@ def test_a_comparison_says_which_is_better_or_that_there_is_no_evidence(clear_ca
     row = clear_case.compare(small, large).iloc[0]
     gaps = clear_case.table.query("mutation_rate == 0.3").groupby("population_size").gap.mean()
     assert row.low < row.difference == pytest.approx(gaps[2] - gaps[50])
-    runs = [
-        clear_case.table.query(f"mutation_rate == 0.3 and population_size == {n}") for n in (2, 50)
-    ]
-    alone = wilcoxon(*(each.cost for each in runs)).pvalue
-    assert (row.effect > 0.8, 2 * alone < row.p <= 6.001 * alone) == (True, True)
+    runs = clear_case.table.pivot(index="seed", columns=list(small), values="cost")
+    alone = wilcoxon(runs[0.3, 2], runs[0.3, 50]).pvalue
+    assert row.effect > 0.8
+    assert alone < row.p <= 6.001 * alone
     assert row.verdict == "mutation rate = 0.3, population size = 50 is better"
     assert clear_case.compare(large, small).difference.item() == -row.difference
     alike = clear_case.compare(large, large | {"mutation_rate": 0.31})

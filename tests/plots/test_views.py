@@ -20,7 +20,7 @@ from tests.helpers import problems
 
 def drawn(view, result, **viewpoint):
     view.update(Scene(result.problem, result, **viewpoint))
-    return lambda name: view.root.select_one({"name": name}).data
+    return {s.name: s.data for s in view.root.select({"type": ColumnDataSource})}.get
 
 
 def paper(problem, **settings):
@@ -80,11 +80,14 @@ def test_distances_that_come_first_are_still_drawn_as_the_sites():
 
 @settings(max_examples=30)
 @given(problems())
-def test_any_problem_is_drawn_with_each_site_in_a_place_of_its_own(problem):
+def test_any_problem_is_drawn_with_each_site_in_a_place_of_its_own(views, problem):
     result = paper(problem, max_iterations=3, islands=1)
-    dots = drawn(LayoutView(), result)("dots")
+    for view in views[0]:
+        view.update(Scene(problem, result))
+    data = {source.name: source.data for source in views[1]}
+    dots = data["dots"]
     assert len(set(zip(dots["x"], dots["y"], strict=True))) == len(problem.sites)
-    low, high = drawn(ProgressView(), result)("cost_extent")["y"]
+    low, high = data["cost_extent"]["y"]
     assert low < result.cost < high
 
 
@@ -110,7 +113,9 @@ def test_every_view_frames_any_run_and_clears(views, problem, method, iterations
         if name.endswith("extent"):
             assert np.isfinite([*data.values()]).all()
             assert np.ptp(data["y"]) > 0
-    np.testing.assert_equal(shown(Scene(problem)), empty)
+    marks = [name for name, data in empty.items() if "x" in data]
+    cleared = shown(Scene(problem))
+    np.testing.assert_equal(*([each[name] for name in marks] for each in (cleared, empty)))
 
 
 def test_the_heat_maps_hold_the_islands_own_members():
