@@ -9,12 +9,16 @@ import subprocess
 import sys
 import threading
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
+# QAPVIZ_PYTHON may name the Python of another installation, such as a wheel's, to test instead.
+PYTHON = Path(os.environ.get("QAPVIZ_PYTHON", sys.executable))
+COMMAND = PYTHON.with_name("qapviz")
 PATIENCE_MS = 120_000
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -28,7 +32,7 @@ SOURCE = """([name, index]) => {
 
 
 @contextmanager
-def server(folder, command=(sys.executable, "-m", "qapviz")):
+def server(folder):
     """Run `qapviz lab` in a folder, with settings of its own. Yields the address that it prints."""
     private = (
         "JUPYTER_CONFIG_DIR",
@@ -39,7 +43,7 @@ def server(folder, command=(sys.executable, "-m", "qapviz")):
     environment = os.environ | {name: str(folder / ".private" / name) for name in private}
     options = ["--no-browser", "--ip=127.0.0.1", "--LabApp.expose_app_in_browser=True"]
     process = psutil.Popen(
-        [*command, "lab", *options], cwd=folder, env=environment, stderr=subprocess.PIPE, text=True
+        [COMMAND, "lab", *options], cwd=folder, env=environment, stderr=subprocess.PIPE, text=True
     )
     try:
         printed = []

@@ -1,10 +1,16 @@
+from pathlib import Path
+
 from playwright.sync_api import expect
+
+from tests.browser.lab import PYTHON
 
 EVENTS = "explorer.result.events.query('kind == \"{}\"').iteration.tolist()"
 
 
-def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab):
-    page = lab.page
+def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, tmp_path):
+    page, tutorials = lab.page, sorted((tmp_path / "notebooks").glob("*.ipynb"))
+    assert (len(tutorials), tutorials[1].read_text()) == (5, "my notes")
+    assert Path(lab.python("__import__('sys').executable")).parent == PYTHON.parent
     for part in (lab.button("Start"), lab.status(), page.locator(".qapviz-progress")):
         expect(part).to_be_in_viewport(ratio=1)
     assert (
