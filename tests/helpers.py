@@ -87,7 +87,8 @@ def pids(run):
         lines = "\n".join(record.getMessage() for record in run._host.log.records())
         return dict(re.findall(r"Island (\d+) began in process (\d+)", lines))
 
-    until(lambda: len(found()) == run._host._wanted.islands)
+    islands = run.result(wait=False).settings["islands"]
+    until(lambda: len(found()) == islands)
     return [int(pid) for _, pid in sorted(found().items())]
 
 
@@ -106,7 +107,7 @@ def killed_at(moments, problem, **settings):
         run.pause()
         for turn, moment in enumerate(moments):
             run.step(max(1, moment - run.result().iterations))
-            victim = pids(run)[turn % run._host._wanted.islands]
+            victim = pids(run)[turn % settings["islands"]]
             losses = run.result().event_counts.get("island_lost", 0)
             run._host.pause(steps=50)
             psutil.Process(victim).kill()

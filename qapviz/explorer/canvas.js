@@ -27,7 +27,11 @@ function feed(model, doc) {
     stale.clear();
     if (model.get("frame") >= acknowledged + 4) {
       acknowledged = model.get("frame");
-      model.send({ seen: acknowledged });
+      try {
+        model.send({ seen: acknowledged });
+      } catch {
+        // The kernel has gone since it sent this frame.
+      }
     }
   };
   for (const source of doc.all_models) {

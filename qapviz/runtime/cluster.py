@@ -146,7 +146,14 @@ class DaskLink:
         while not done.wait(ROLL_CALL_SECONDS):
             if not self._present():
                 raise ConnectionAbortedError
-        return task.result(timeout=self._cluster.patience)
+        seconds = 4 * ROLL_CALL_SECONDS
+        while True:  # Its worker can still die, before the answers have been fetched.
+            try:
+                return task.result(timeout=seconds)
+            except TimeoutError:
+                if task.status == "error" or not self._present():
+                    raise
+                seconds *= 2
 
     def _present(self) -> bool:
         return not self._dismissed.is_set() and self._address in self._cluster.client.nthreads()
