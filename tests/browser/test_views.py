@@ -95,9 +95,11 @@ def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kern
     until(lambda: lab.python("other.result.iterations") > so_far)
 
     processes = [kernel, *kernel.children(recursive=True)]
-    assert len(processes) > 6
+    assert (len(processes) > 6, lab.errors) == (True, [])
     lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.restart()")
     until(lambda: not any(map(alive, processes)))
+    lab.page.close()
+    lab.errors.clear()  # JupyterLab's own widget manager may complain of a kernel that goes.
 
 
 def test_reports_open_with_the_network_blocked_and_keep_names_as_text(browser, tmp_path):
