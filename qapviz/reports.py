@@ -9,13 +9,12 @@ from bokeh.resources import Resources
 from qapviz import display
 from qapviz.calls import reproduction
 from qapviz.experiments.findings import Sweep
-from qapviz.formats.writing import target, write
+from qapviz.formats.writing import PAGE_SUFFIXES, target, write
 from qapviz.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.plots.view import Scene, View
 from qapviz.result import Result
 from qapviz.settings import SPECS, worded
 
-SUFFIXES = (".html", ".htm")
 PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -49,7 +48,7 @@ pre {{ background: #f5f5f5; padding: 1em; overflow-x: auto; }}
 
 
 def write_run_report(result: Result, path: Any) -> None:
-    write(target(path, SUFFIXES), run_report(result))
+    write(target(path, PAGE_SUFFIXES), run_report(result))
 
 
 def write_sweep_report(sweep: Sweep, path: Any) -> None:
@@ -64,7 +63,7 @@ def write_sweep_report(sweep: Sweep, path: Any) -> None:
         [(SWEEP_VIEWS[name](), sweep) for name in names],
         {"Settings of the first choice": display.tables([*_settings(fixed), *budget])},
     )
-    write(target(path, SUFFIXES), page)
+    write(target(path, PAGE_SUFFIXES), page)
 
 
 def run_report(result: Result) -> bytes:

@@ -10,7 +10,7 @@ from qapviz.cli.terminal import err, say, tabulate
 from qapviz.errors import InputError
 from qapviz.experiments import sweeping
 from qapviz.formats.export import as_csv
-from qapviz.formats.writing import target, write
+from qapviz.formats.writing import PAGE_SUFFIXES, target, write
 from qapviz.settings import SPECS, checked
 
 
@@ -39,7 +39,7 @@ def sweep(
     **options: Any,
 ) -> None:
     """Run every combination of some settings with the same seeds, and compare them."""
-    table, page = output and target(output, [".csv"]), report and target(report, [".html", ".htm"])
+    table, page = output and target(output, [".csv"]), report and target(report, PAGE_SUFFIXES)
     sources: list[str | None] = [*problems] if problems else [None]
     try:
         found = sweeping.sweep(

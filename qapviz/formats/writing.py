@@ -10,6 +10,8 @@ from typing import Any, BinaryIO
 from qapviz.errors import InputError
 from qapviz.formats.sources import as_path, is_path
 
+PAGE_SUFFIXES = (".html", ".htm")
+
 
 def target(path: Any, suffixes: Collection[str] = ()) -> Path:
     """The path, if its folder exists and its ending is one of any that are given."""

@@ -112,23 +112,27 @@ class Crew:
             post.send(Rest())
         with suppress(Empty):
             while busy:
-                post, hiring, message = self._inbox.get(
-                    timeout=max(0, deadline - time.perf_counter())
-                )
-                if hiring == post.hirings and not isinstance(message, Compiling):
-                    if not isinstance(message, Failure):
-                        post.hear(message)
-                    if post.idle or isinstance(message, Failure):
-                        busy.discard(post)
+                post, message = self._receive(max(0, deadline - time.perf_counter()))
+                if not isinstance(message, Compiling | Failure):
+                    post.hear(message)
+                if post.idle or isinstance(message, Failure):
+                    busy.discard(post)
         for post in self._posts:
             if not post.idle:
                 post.link.dismiss()
         self._backend.release([post.link for post in self._posts if post.idle])
 
+    def _receive(self, timeout: float) -> tuple[Post, Any]:
+        """The next message, passing over the last words of dismissed workers. Raises `Empty`."""
+        while True:
+            post, hiring, message = self._inbox.get(timeout=timeout)
+            if hiring == post.hirings:
+                return post, message
+
     def _listen(self) -> None:
         """Deal with the next message, or with the lack of one."""
         try:
-            post, hiring, message = self._inbox.get(timeout=POLL_SECONDS)
+            post, message = self._receive(POLL_SECONDS)
         except Empty:
             if self._employer.gives_up():
                 raise Abandoned from None
@@ -136,8 +140,6 @@ class Crew:
                 if failure := post.wait(POLL_SECONDS):
                     self._lose(post, failure)
             return
-        if hiring != post.hirings:
-            return  # the last words of a dismissed worker
         if isinstance(message, Failure):
             self._lose(post, message)
         elif isinstance(message, Compiling):

@@ -26,6 +26,7 @@ class Ledger:
         self._reports: list[Report] = []
         self._best: Array | None = None
         self._best_cost: Cost = math.inf  # as the search sees it
+        self._true_cost: Cost | None = None  # of the best, once it has been asked for
         if earlier:
             self.iteration, record = earlier.iterations, earlier._record
             self._recorder.take_over(record)
@@ -52,15 +53,16 @@ class Ledger:
 
     def assignment(self) -> Array:
         assert self._best is not None
-        problem, today = self._problem, self._problem._initial
+        today = self._problem._initial
         # By the true costs, which rounding in the search cannot blur. A tie moves nothing.
-        if today is not None and self._cost_to_beat <= problem._sign * problem.cost(self._best):
+        if today is not None and self._cost_to_beat <= self._true_best_cost:
             return _frozen(today.copy())
         return self._best
 
     def reaches(self, target: Cost | None) -> bool:
-        sign = self._problem._sign
-        return target is not None and sign * self._problem.cost(self.assignment()) <= sign * target
+        if target is None:
+            return False
+        return min(self._cost_to_beat, self._true_best_cost) <= self._problem._sign * target
 
     def record(self) -> Record:
         if self._earlier and not self._reports:
@@ -76,7 +78,7 @@ class Ledger:
     def _gain(self, gain: Gain) -> None:
         self._recorder.add_gain(gain)
         if gain.cost < self._best_cost:
-            self._best_cost = gain.cost
+            self._best_cost, self._true_cost = gain.cost, None
             self._best = _frozen(self._reduction.assignment(gain.genes))
             self._recorder.add_layout(gain.iteration, self._best)
             self._recorder.add_event(Event(IMPROVEMENT, *gain[:4], cause=ORIGINS[gain.origin]))
@@ -92,12 +94,19 @@ class Ledger:
         members = Members(ranks, sign * costs, reduction.assignment(genes))
         return IslandState(report.snapshot or Snapshot({}), members, brood)
 
+    @property
+    def _true_best_cost(self) -> Cost:
+        if self._true_cost is None:
+            self._true_cost = self._problem.cost(self._best)
+        return self._problem._sign * self._true_cost
+
     @cached_property
     def _cost_to_beat(self) -> Cost:
-        """That of today's layout, unless a pin has since ruled it out."""
+        """That of today's layout, if there is one that no pin has since ruled out."""
         problem, today = self._problem, self._problem._initial
-        assert today is not None
-        return math.inf if problem._breaches(today) else problem._sign * problem.cost(today)
+        if today is None or problem._breaches(today):
+            return math.inf
+        return problem._sign * problem.cost(today)
 
 
 def _frozen(sites: Array) -> Array:
