@@ -1,6 +1,6 @@
 """A widget's comings and goings. Its life is tied to the notebook cell that made it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from IPython.core.getipython import get_ipython
@@ -22,12 +22,18 @@ def close_with_cell(close: Callable[[], None]) -> None:
     shell.events.register("pre_run_cell", before_each_cell)
 
 
+def family(widget: Any) -> Iterator[Any]:
+    """All widgets inside this one, and then itself."""
+    for child in getattr(widget, "children", ()):
+        yield from family(child)
+    yield widget
+
+
 def dispose(widget: Any) -> None:
     """Close a widget and all inside it. ipywidgets keeps each of them alive until then."""
-    parts = (getattr(widget, name, None) for name in ("layout", "style"))
-    for part in (*getattr(widget, "children", ()), *filter(None, parts)):
-        dispose(part)
-    widget.close()
+    for each in family(widget):
+        for part in filter(None, (each.layout, getattr(each, "style", None), each)):
+            part.close()
 
 
 def reveal(widget: Any, shown: bool) -> None:

@@ -3,7 +3,8 @@
 function render({ model, el }) {
   const button = document.createElement("button");
   button.className = "jupyter-button qapviz-download";
-  button.textContent = model.get("label");
+  button.textContent = model.get("description");
+  button.title = model.get("tooltip");
   const enable = () => (button.disabled = model.get("disabled"));
   model.on("change:disabled", enable);
   enable();

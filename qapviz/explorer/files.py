@@ -28,11 +28,13 @@ class DownloadButton(AnyWidget):
     """Saves the file that `make` gives, as a name and its content, on the user's computer."""
 
     _esm = asset("download.js")
-    label = Unicode().tag(sync=True)
+    description = Unicode().tag(sync=True)
     disabled = Bool().tag(sync=True)
 
-    def __init__(self, label: str, make: Callable[[], tuple[str, bytes] | None]) -> None:
-        super().__init__(label=label)
+    def __init__(
+        self, label: str, tooltip: str, make: Callable[[], tuple[str, bytes] | None]
+    ) -> None:
+        super().__init__(description=label, tooltip=tooltip)
 
         def answer(*_: object) -> None:
             if file := make():
@@ -61,9 +63,13 @@ class FilesPanel:
             description="as", options=list(RESULT_FORMATS), layout={"width": "110px"},
             tooltip="The workbook also has the costliest flows.",
         )  # fmt: skip
-        self.download = DownloadButton("Download layout", self._layout_file)
+        self.download = DownloadButton(
+            "Download layout", "The best layout so far, as a file.", self._layout_file
+        )
         template = DownloadButton(
-            "Download template", lambda: ("template.xlsx", problem_workbook(workshop()))
+            "Download template",
+            "A filled-in workbook to overwrite with your own tables.",
+            lambda: ("template.xlsx", problem_workbook(workshop())),
         )
         self._notes = widgets.HTML(HINT)
         rows = ([self.upload, template, self.download, self._format], list(self._options.values()))

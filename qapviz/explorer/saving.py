@@ -49,7 +49,9 @@ class SavingPanel:
         self._replay = button(
             "Replay", "Run it again from its seed, with its slider moves.", command(on_replay)
         )
-        self._report = DownloadButton("Download report", self._report_file)
+        self._report = DownloadButton(
+            "Download report", "The run and its plots as one HTML page.", self._report_file
+        )
         self._note, self._call = widgets.HTML(HINT), widgets.HTML()
         controls = [self._name, self._save, self._open, self._continue, self._replay, self._report]
         self.widget = widgets.VBox(

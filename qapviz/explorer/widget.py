@@ -20,6 +20,7 @@ from qapviz.explorer.saving import SavingPanel
 from qapviz.explorer.session import Session
 from qapviz.explorer.sweeping import SweepPanel
 from qapviz.explorer.tabs import ViewTabs
+from qapviz.explorer.tooltips import Tooltips
 from qapviz.explorer.viewpoint import Viewpoint
 from qapviz.explorer.what_if import WhatIfPanel
 from qapviz.plots.catalogue import RUN_VIEWS
@@ -115,14 +116,14 @@ class Explorer(widgets.VBox):
         views = widgets.VBox([self._tabs.widget, self._viewpoint.widget])
         beside = widgets.VBox([self._layout, self._what_if.widget])
         plots = _row(views.add_class("qapviz-progress"), beside.add_class("qapviz-layout"))
-        return [
-            Assets(),
+        parts = [
             _row(self._picker.widget, form.method, buttons),
             _row(*form.sliders),
             self._status,
             plots.add_class("qapviz-plots"),
             self._folded,
         ]
+        return [Assets(), Tooltips(parts), *parts]
 
     def _step(self) -> None:
         self._session.step()

@@ -5,6 +5,9 @@ from playwright.sync_api import expect
 from tests.browser.lab import PYTHON
 
 EVENTS = "explorer.result.events.query('kind == \"{}\"').iteration.tolist()"
+WITHOUT_TOOLTIP = """(controls) => controls
+    .filter((control) => !control.closest("[title]:not([title=''])"))
+    .map((control) => control.closest(".jupyter-widgets").textContent)"""
 
 
 def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, tmp_path):
@@ -22,6 +25,9 @@ def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, tmp_path):
     early = lab.wait_for_data("samples", "data.x.length > 0")
     lab.wait_for_data("samples", f"Math.max(...data.x) > {max(early['x']) + 100}")
     assert len(lab.data("plants")["label"]) == 25
+    lab.status().hover()
+    controls = page.locator(".qapviz :is(button, select, input, .noUi-handle)")
+    assert (controls.count() > 50, controls.evaluate_all(WITHOUT_TOOLTIP)) == (True, [])
 
     lab.slide("Pollination", "ArrowLeft", 5)
     lab.wait_for_data("setting_changes", "data.label.includes('P = 50')")

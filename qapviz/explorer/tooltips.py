@@ -1,0 +1,21 @@
+"""Shows the tooltips that ipywidgets drops: those of labelled lists, boxes and tick boxes."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from anywidget import AnyWidget
+from traitlets import Dict
+
+from qapviz.explorer.canvas import asset
+from qapviz.explorer.cells import family
+
+
+class Tooltips(AnyWidget):
+    """Stands beside some widgets in an explorer, and serves all controls inside them."""
+
+    _esm = asset("tooltips.js")
+    by_label = Dict().tag(sync=True)
+
+    def __init__(self, parts: Iterable[Any]) -> None:
+        controls = (each for part in parts for each in family(part) if each.tooltip)
+        super().__init__(by_label={control.description: control.tooltip for control in controls})
