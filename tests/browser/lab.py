@@ -81,7 +81,7 @@ class Lab:
         page = self.page = context.new_page()
         page.set_default_timeout(PATIENCE_MS)
         page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(address)
 

@@ -1,5 +1,7 @@
 """The tabs, the time slider, faults and saved runs, in JupyterLab; and reports, offline."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import psutil
@@ -11,6 +13,11 @@ from tests.browser.lab import Lab
 from tests.helpers import alive, until
 
 ODD = ["</script><img src=x onerror=window.hit=1>", "$$x$$", "=1+1", "\\(y\\)", "{a}"]
+IS_INSIDE_ITS_PLOT = """(key) => {
+    let plot = key;
+    while (!plot.matches(".bk-Figure")) plot = plot.getRootNode().host;
+    return key.getBoundingClientRect().bottom <= plot.getBoundingClientRect().bottom + 1;
+}"""
 
 
 def test_each_view_shows_the_runs_own_data(lab):
@@ -41,6 +48,11 @@ def test_each_view_shows_the_runs_own_data(lab):
     assert sum(lab.wait_for_data("placements_cells", "data.x.length")["share"]) == pytest.approx(25)
     lab.open_tab("Diversity")
     assert len(lab.wait_for_data("diversity_areas", "data.x.length")["x"]) == 4
+    key = page.locator(".bk-Legend:visible")
+    lab.command("apputils:change-theme", theme="JupyterLab Dark")
+    expect(key.get_by_text("Pollination")).to_have_css("color", re.compile("255, 255, 255"))
+    expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+    until(lambda: key.evaluate(IS_INSIDE_ITS_PLOT))
     lab.open_tab("Origins")
     marks = lab.wait_for_data("origins_marks", "data.x.length")["text"]
     assert {text.split(":")[0] for text in marks} >= {"Crossover", "Migrant"}
@@ -99,7 +111,8 @@ def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kern
     lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.restart()")
     until(lambda: not any(map(alive, processes)))
     lab.page.close()
-    lab.errors.clear()  # JupyterLab's own widget manager may complain of a kernel that goes.
+    # JupyterLab's own scripts may complain of a kernel that goes. Ours are loaded from blobs.
+    lab.errors[:] = [error for error in lab.errors if "blob:" in error]
 
 
 def test_reports_open_with_the_network_blocked_and_keep_names_as_text(browser, tmp_path):
