@@ -15,6 +15,8 @@ from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
 from qapviz.search.memetic.walk import Walk, place
 
+ROUNDS = 2  # for each seed, in turns, as the machine's speed drifts
+
 
 def step_seconds(problem: qapviz.Problem) -> float:
     """The time of one tabu step, as the median of five stretches of a search."""
@@ -78,15 +80,27 @@ def _worker_megabytes(problem: qapviz.Problem) -> float:
 
 
 def islands(options: Options) -> str:
+    """Two separate runs of one island show what the machine allows, as they never wait."""
+    teams = {"one island": [1], "two islands": [2], "two separate runs": [1, 1]}
     rows = []
     for name in ("tai100a", "sko100a"):
-        done = {1: 0, 2: 0}
-        for seed in options.seeds:
-            for count in done:
-                run = qapviz.solve(name, seed=seed, islands=count, time_limit=options.seconds / 2)
-                done[count] += count * run.iterations / run.runtime / len(options.seeds)
-        rows.append([name, f"{done[1]:,.0f}", f"{done[2]:,.0f}", f"{done[2] / done[1]:.2f}"])
-    return table(["iterations a second, all islands", "one island", "two islands", "ratio"], rows)
+        _rate(name, [1, 1], seed=0, seconds=0.1)  # so that the workers are warm
+        rounds = [
+            [_rate(name, team, seed, options.seconds / 2) for team in teams.values()]
+            for seed in options.seeds * ROUNDS
+        ]
+        one, two, separate = np.mean(rounds, axis=0)
+        ratios = [each[1] / each[0] for each in rounds]
+        spread = f"{two / one:.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+        rows.append([name, *(f"{rate:,.0f}" for rate in (one, two, separate)), spread])
+    return table(["iterations a second, all islands", *teams, "two islands / one"], rows)
+
+
+def _rate(name: str, team: list[int], seed: int, seconds: float) -> float:
+    """The iterations a second of runs that go on side by side, with so many islands each."""
+    runs = [qapviz.start(name, seed=seed, islands=size, time_limit=seconds) for size in team]
+    results = [run.result() for run in runs]
+    return sum(each.settings["islands"] * each.iterations / each.runtime for each in results)
 
 
 def response(_: Options) -> str:
