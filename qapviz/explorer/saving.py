@@ -1,8 +1,6 @@
 """The panel that saves a run, opens one, goes on with it or replays it, and shows its call."""
 
-import os
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 
 import ipywidgets as widgets
@@ -14,6 +12,7 @@ from qapviz.explorer.buttons import Command, Complaint, button
 from qapviz.explorer.files import DownloadButton, file_name
 from qapviz.formats.runs import SUFFIX, is_run, open_run
 from qapviz.formats.sources import as_path
+from qapviz.formats.writing import unused
 from qapviz.reports import run_report
 from qapviz.result import Result
 
@@ -81,11 +80,7 @@ class SavingPanel:
 
     def _write(self) -> None:
         if result := self._result():
-            path = wanted = self._path()
-            others = (wanted.with_stem(f"{wanted.stem}-{number}") for number in count(2))
-            while os.path.lexists(path):
-                path = next(others)
-            result.save(path)
+            result.save(path := unused(self._path()))
             self._note.value = escape(f"Saved as {path}.")
 
     def _read(self) -> None:

@@ -36,6 +36,7 @@ class Session:
         self.learning = False  # whether a new run learns from the last
         self._opened: Result | None = None
         self._settings, self._on_state, self._checkpoint = settings, on_state, checkpoint
+        self._checkpoint_is_ours = False
         self._warming = threading.Thread()
 
     @property
@@ -127,7 +128,10 @@ class Session:
             self._replace(self._host(Replay(result, pace), checkpoint=None))
 
     def _host(self, course: Course, checkpoint: Any, paused: bool = False) -> Host:
-        return hosted(course, self.client, checkpoint, paused=paused, on_state=self._on_state)
+        manner = {"paused": paused, "on_state": self._on_state}
+        host = hosted(course, self.client, checkpoint, self._checkpoint_is_ours, **manner)
+        self._checkpoint_is_ours |= checkpoint is not None
+        return host
 
     def _replace(self, host: Host) -> None:
         """The run on show joins the earlier ones."""

@@ -12,7 +12,7 @@ from qapviz.errors import InputError
 from qapviz.events import IMPROVEMENT, Event
 from qapviz.formats import archive
 from qapviz.formats.sources import as_path, is_path
-from qapviz.formats.writing import replacing, target
+from qapviz.formats.writing import replacing, target, unused, write
 from qapviz.islands import Brood, IslandState, Leg, Members, Snapshot
 from qapviz.known import Known
 from qapviz.problem import Problem
@@ -46,6 +46,18 @@ def run_target(path: Any) -> Path:
                 f"{path} exists, and is not a saved run. Choose a name that ends in {SUFFIX}."
             ) from None
     return Path(path)
+
+
+def copy_if_unfinished(path: Path) -> Path | None:
+    """A copy of the run in this file, if there is one that was cut off before any of its limits."""
+    try:
+        ending = archive.heading(path)["stop_reason"]
+    except Exception:
+        return None
+    if ending not in (None, "stopped", "failed"):
+        return None
+    write(copy := unused(path.with_name(f"{path.stem}-unfinished{SUFFIX}")), path.read_bytes())
+    return copy
 
 
 def save_run(result: Result, path: Any) -> None:

@@ -4,6 +4,7 @@ import os
 import secrets
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from itertools import chain, count
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -25,6 +26,12 @@ def target(path: Any, suffixes: Collection[str] = ()) -> Path:
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path} is a folder. Name a file in it.")
     return Path(path)
+
+
+def unused(path: Path) -> Path:
+    """The path or, if a file has it, the first free one with a number added."""
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(each for each in chain([path], numbered) if not os.path.lexists(each))
 
 
 @contextmanager

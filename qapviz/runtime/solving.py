@@ -1,11 +1,12 @@
 """`solve`, `start`, `resume` and `replay`."""
 
 import os
+import warnings
 from typing import Any
 
 from qapviz.formats import as_problem
 from qapviz.formats.layouts import learning_from, starting_from
-from qapviz.formats.runs import as_result, run_target
+from qapviz.formats.runs import as_result, copy_if_unfinished, run_target
 from qapviz.problem import Problem
 from qapviz.result import Result
 from qapviz.runtime.cluster import backend_for
@@ -102,10 +103,23 @@ def replay(saved: Result | str | os.PathLike[str], *, client: Any = None) -> Res
     return _finished(Run(hosted(Replay(as_result(saved)), client)))
 
 
-def hosted(course: Course, client: Any = None, checkpoint: Any = None, **manner: Any) -> Host:
-    """A host that has begun this course, once the user's client and checkpoint are checked."""
+def hosted(
+    course: Course, client: Any = None, checkpoint: Any = None, ours: bool = False, **manner: Any
+) -> Host:
+    """A host that has begun this course, once the user's client and checkpoint are checked.
+
+    A new run takes the place of what is in the checkpoint. That may be hours of work whose command
+    has been given again after a crash, so it is kept, unless it is `ours` to replace.
+    """
+    backend = backend_for(client)
     path = None if checkpoint is None else run_target(checkpoint).absolute()
-    return Host(course, backend_for(client), path, **manner)
+    if path and not (ours or course.ledger.begun) and (copy := copy_if_unfinished(path)):
+        warnings.warn(
+            f"{path.name} held an unfinished run, and a new one takes its place. The old one is "
+            f"kept as {copy.name}, and can be resumed from there.",
+            stacklevel=3,
+        )
+    return Host(course, backend, path, **manner)
 
 
 def _finished(run: Run) -> Result:

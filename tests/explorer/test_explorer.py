@@ -53,6 +53,25 @@ def test_a_run_is_the_one_that_solve_gives(explorer):
     shows(explorer, f"{expected.cost:,}")
 
 
+def test_its_runs_replace_each_other_in_a_checkpoint_but_not_a_stranger(tmp_path):
+    def stop(session):
+        until(session.result)
+        session.stop()
+        until(lambda: not session.running)
+
+    path = tmp_path / "run.qaprun"
+    with qapviz.start("hospital", method="paper", seed=9, pace=1, checkpoint=path) as run:
+        run.pause()
+    with closing(qapviz.explore(seed=4, checkpoint=path)) as explorer:
+        with pytest.warns(UserWarning, match="unfinished"):
+            press(explorer, "Start")
+        stop(explorer._session)
+        explorer._session.start()
+        stop(explorer._session)
+    seeds = {each.stem: qapviz.open_run(each).seed for each in tmp_path.iterdir()}
+    assert seeds == {"run": 4, "run-unfinished": 9}
+
+
 def test_step_begins_a_paused_run_and_reset_clears_it(explorer):
     for iteration in (1, 2):
         press(explorer, "Step")

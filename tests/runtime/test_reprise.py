@@ -127,6 +127,25 @@ def test_a_checkpoint_is_written_during_the_run_and_at_its_end(tmp_path):
     assert_same_course(open_run(path), run.result())
 
 
+def test_a_new_run_keeps_the_unfinished_one_in_its_checkpoint(tmp_path):
+    path = tmp_path / "run.qaprun"
+    with start("hospital", checkpoint=path, pace=1, **ENDLESS) as run:
+        run.step(50)
+        run.result().save(tmp_path / "killed.qaprun")
+    stopped = path.read_bytes()
+    resume(path, checkpoint=path, max_iterations=60)
+    solve("paper", checkpoint=path, max_iterations=1)
+    assert sorted(each.stem for each in tmp_path.iterdir()) == ["killed", "run"]
+
+    killed = (tmp_path / "killed.qaprun").read_bytes()
+    for name, content in (("run-unfinished", stopped), ("run-unfinished-2", killed)):
+        path.write_bytes(content)
+        with pytest.warns(UserWarning, match=f"kept as {name}.qaprun"):
+            solve("paper", checkpoint=path, max_iterations=1)
+        assert (tmp_path / f"{name}.qaprun").read_bytes() == content
+        assert open_run(path).problem.name == "paper"
+
+
 def test_a_checkpoint_that_cannot_be_written_loses_nothing(tmp_path, caplog):
     (folder := tmp_path / "gone").mkdir()
     with pytest.raises(InputError, match="no folder"):
