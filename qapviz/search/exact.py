@@ -164,9 +164,8 @@ class BranchAndBound:
 
     @property
     def bound(self) -> Cost:
-        """No layout costs less."""
-        open_bounds = self._tree.bounds[: self._depth + 1]
-        lowest: Cost = open_bounds.min(initial=self._tree.best_cost[0]).item()
+        """No layout costs less. It does not go by the depth, which Ctrl-C can leave out of date."""
+        lowest: Cost = self._tree.bounds.min(initial=self._tree.best_cost[0]).item()
         return lowest
 
     def advance(self, nodes: int) -> None:

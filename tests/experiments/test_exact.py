@@ -58,6 +58,17 @@ def test_at_its_time_limit_it_gives_its_best_and_a_bound(maximize):
     assert sign * problem._bound <= sign * result.bound < sign * result.cost
 
 
+def test_ctrl_c_as_the_kernel_returns_leaves_no_branch_out_of_the_bound():
+    form = form_of(load("grid-8-0"))
+    for nodes in range(1, 20):
+        calm, interrupted = BranchAndBound(form), BranchAndBound(form)
+        calm.advance(nodes)
+        depth = interrupted._depth
+        interrupted.advance(nodes)
+        interrupted._depth = depth  # Python raises the interrupt before it stores the new one.
+        assert interrupted.bound == calm.bound
+
+
 def test_integers_too_large_to_search_exactly_are_not_called_proven():
     rng = np.random.default_rng(1)
     problem = Problem(*(rng.integers(0, 2**40, (5, 5)) for _ in range(2)))
