@@ -73,12 +73,9 @@ def _from_json(source: Any, reading: Reading) -> tuple[Any, Cost | None]:
     text = decode(read_bytes(as_path(source)), str(source), reading)
     try:
         stored = json.loads(text)
-        cost = stored.get("cost")
-        return stored.get("layout") or stored["assignment"], cost if type(cost) in (
-            int,
-            float,
-        ) else None
+        layout, cost = stored.get("layout") or stored["assignment"], stored.get("cost")
     except (ValueError, KeyError, AttributeError, RecursionError):
         raise InputError(
             f"{source} should be a JSON object with a 'layout' or an 'assignment'."
         ) from None
+    return layout, cost if type(cost) in (int, float) else None
