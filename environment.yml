@@ -18,9 +18,11 @@ dependencies:
   - pandas>=2.2
   - platformdirs>=4
   - pooch>=1.8
+  - python-calamine>=0.4
   - rich>=13
   - scipy>=1.15
   - typer>=0.16
+  - xlrd>=2
   - pip
   - pip:
       - loky>=3.5

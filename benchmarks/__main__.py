@@ -16,6 +16,7 @@ BENCHMARKS = {
     "response": speed.response,
     "explorer-rate": explorer.rate,
     "csv": files.csv,
+    "workbook": files.workbook,
     "qaplib": quality.qaplib,
     "hard-ten": quality.hard_ten,
     "families": quality.families,

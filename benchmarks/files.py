@@ -1,5 +1,6 @@
-"""How fast a large table loads, beside pandas' own reader."""
+"""How fast large files load, beside the libraries' own readers."""
 
+import shutil
 import tempfile
 import timeit
 from functools import partial
@@ -7,13 +8,17 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xlsxwriter
+from python_calamine import CalamineWorkbook
 
 import qapviz
 from benchmarks.tools import Options, table
 
+LAST_ROW = 1_048_576
+
 
 def csv(_: Options) -> str:
-    """A labelled 1,000 x 1,000 file as both flow and distance, so each side reads it twice."""
+    """Two labelled 1,000 x 1,000 files, as flow and distance."""
     rng, names = np.random.default_rng(1), [f"P{index}" for index in range(1_000)]
     kinds = {
         "integers": (rng.integers(1, 1_000, (1_000, 1_000)), {}),
@@ -26,11 +31,12 @@ def csv(_: Options) -> str:
     }
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "table.csv")
+        path, copy = Path(folder, "table.csv"), Path(folder, "copy.csv")
         for kind, (values, dialect) in kinds.items():
             pd.DataFrame(values, names, names).to_csv(path, **dialect)
+            shutil.copy(path, copy)
             ours = min(
-                timeit.repeat(partial(qapviz.load, flow=path, distance=path), number=1, repeat=9)
+                timeit.repeat(partial(qapviz.load, flow=path, distance=copy), number=1, repeat=9)
             )
             theirs = min(
                 timeit.repeat(
@@ -39,3 +45,29 @@ def csv(_: Options) -> str:
             )
             rows.append([kind, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}"])
     return table(["two 1,000 x 1,000 CSV files", "qapviz.load", "pandas.read_csv", "ratio"], rows)
+
+
+def workbook(_: Options) -> str:
+    """A small table in a sheet that is formatted down to its last row, beside calamine alone."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, formatted in (
+            ("each row and its first cell", 1),
+            ("each row and three cells", 3),
+        ):
+            with xlsxwriter.Workbook(
+                path := Path(folder, "long.xlsx"), {"constant_memory": True}
+            ) as book:
+                sheet, border = book.add_worksheet("Flow"), book.add_format({"border": 1})
+                for row in range(LAST_ROW):
+                    sheet.set_row(row, 18, border)
+                    cells = [f"P{row}", f"P{row + 1}", row + 1] if row < 20 else [None] * 3
+                    sheet.write_row(row, 0, cells[: 3 if row < 20 else formatted], border)
+            ours = min(timeit.repeat(partial(qapviz.load, path, grid="5x5"), number=1, repeat=3))
+            theirs = min(timeit.repeat(partial(_plain_read, path), number=1, repeat=3))
+            rows.append([kind, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}"])
+    return table(["formatted to row 1,048,576", "qapviz.load", "python-calamine", "ratio"], rows)
+
+
+def _plain_read(path: Path) -> None:
+    CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()

@@ -11,7 +11,7 @@ from loky import get_reusable_executor
 import qapviz
 from benchmarks.peers import Peer, peers
 from benchmarks.tools import CORES, Options, gap, table, true_cost
-from qapviz.formats.download import local_instances
+from qapviz.io.download import local_instances
 
 HARD_TEN = (
     "tai50a", "tai80a", "tai100a", "sko64", "sko100a",

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from qapviz.errors import InputError
 from qapviz.experiments.exact import solve_exact
 from qapviz.experiments.sweeping import sweep
-from qapviz.formats import load
-from qapviz.formats.runs import open_run
+from qapviz.io.load import load
+from qapviz.io.saved_run import open_run
 from qapviz.problem import Problem
 from qapviz.result import Result
 from qapviz.runtime.solving import replay, resume, solve, start

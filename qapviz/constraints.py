@@ -10,13 +10,19 @@ from qapviz.labels import Names, listing
 
 
 def placements(what: str, given: Any, plants: Names, sites: Names) -> dict[int, int]:
-    """A mapping from plant to site, by names or by indices, as indices."""
-    if not hasattr(given, "items"):
+    """A mapping from plant to site, or such pairs, by names or by indices, as indices."""
+    if hasattr(given, "columns") and len(given.columns) == 2:
+        given = given.itertuples(index=False)
+    try:
+        pairs = list(given.items() if hasattr(given, "items") else given)
+        if any(isinstance(pair, str | set) or len(pair) != 2 for pair in pairs):
+            raise TypeError
+    except TypeError:
         raise InputError(
-            f"{what} must map plants to sites, as in {{'Paint': 'Hall B'}} or {{0: 3}}."
-        )
+            f"{what} must map plants to sites, as in {{'Paint': 'Hall B'}}, {{0: 3}} or [(0, 3)]."
+        ) from None
     placed: dict[int, int] = {}
-    for name, place in given.items():
+    for name, place in pairs:
         plant, site = plants.meant(name, what), sites.meant(place, what)
         if placed.setdefault(plant, site) != site:
             raise InputError(f"{what} gives plant {plants.labels[plant]!r} two sites.")

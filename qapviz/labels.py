@@ -45,9 +45,9 @@ def listing(names: Iterable[str], most: int = 12) -> str:
 class Names:
     """The plants or the sites of a problem, for looking up."""
 
-    def __init__(self, noun: str, labels: Labels) -> None:
+    def __init__(self, noun: str, labels: Labels, aliases: Labels = ()) -> None:
         self.noun, self.labels = noun, labels
-        self._index = {key(name): index for index, name in enumerate(labels)}
+        self._index = {key(name): i for names in (aliases, labels) for i, name in enumerate(names)}
 
     def __len__(self) -> int:
         return len(self.labels)

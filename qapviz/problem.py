@@ -26,10 +26,13 @@ class Problem:
     `flow[i, j] * distance[p[i], p[j]]`, plus the sum over i of `site_cost[i, p[i]]`.
 
     Args:
-        flow: m x m amounts from plant to plant, as an array, lists or a DataFrame.
-        distance: n x n costs of moving one unit from site to site, with m <= n.
+        flow: m x m amounts from plant to plant, as an array (dense or sparse), lists, a DataFrame
+            or a networkx graph.
+        distance: n x n costs of moving one unit from site to site, with m <= n. In a graph,
+            sites without an edge between them are as far apart as their shortest path.
         site_cost: m x n costs of putting each plant on each site.
-        fixed: `{plant: site}` for plants that must stand there, by name or by index from 0.
+        fixed: `{plant: site}`, or such pairs, for plants that must stand there, by name or by
+            index from 0.
         allowed: m x n truth values: whether each plant may stand on each site.
         maximize: Seek the greatest cost, not the least.
         name: What to call the problem. A QAPLIB instance is recognised and named without it.
@@ -77,7 +80,6 @@ class Problem:
         self._known: Known | None = recognise(self.flow, self.distance) if plain else None
         self.name = str(name) if name is not None else self._known.name if self._known else None
         self._about = ""
-        self._notes: list[str] = []  # on how its files were understood
         self._initial: Array | None = None  # today's layout
         self._models: Array | None = None  # good layouts that bias the first populations
         self._source: str | None = None  # what `load` makes just this problem of
@@ -102,7 +104,7 @@ class Problem:
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the problem as an `.xlsx` workbook, to edit and to `load` again."""
-        from qapviz.formats.export import export_problem
+        from qapviz.io.export import export_problem
 
         export_problem(self, path)
 

@@ -9,7 +9,7 @@ from bokeh.resources import Resources
 from qapviz import display
 from qapviz.calls import reproduction
 from qapviz.experiments.findings import Sweep
-from qapviz.formats.writing import PAGE_SUFFIXES, target, write
+from qapviz.io.writing import PAGE_SUFFIXES, target, write
 from qapviz.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.plots.view import Scene, View
 from qapviz.result import Result

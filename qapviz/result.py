@@ -126,13 +126,13 @@ class Result:
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the layout as `.xlsx`, `.csv`, `.json` or `.sln`, by the path's ending."""
-        from qapviz.formats.export import export_result
+        from qapviz.io.export import export_result
 
         export_result(self, path)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole run as a `.qaprun` file, for `open_run`, `resume` and `replay`."""
-        from qapviz.formats.runs import save_run
+        from qapviz.io.saved_run import save_run
 
         save_run(self, path)
 

@@ -263,6 +263,9 @@ LIMITS = ("max_iterations", "time_limit", "target", "patience")
 Schedule: TypeAlias = dict[int, dict[str, Any]]  # changes of steering, by their iteration
 
 
+OF_THE_PROBLEM = ("flow", "distance", "maximize", "site_cost", "fixed", "allowed")
+
+
 def checked_schedule(schedule: Any) -> Schedule:
     example = "such as {2000: {'mutation_rate': 0.5}}"
     if not isinstance(schedule, Mapping):
@@ -295,6 +298,11 @@ def described(values: Mapping[str, Any]) -> str:
 def checked(given: Mapping[str, Any]) -> dict[str, Any]:
     """The given settings as plain values, if they exist and are allowed."""
     for name in given:
+        if name in OF_THE_PROBLEM:
+            raise InputError(
+                f"{name} belongs to the problem, not to a run. Give it to qapviz.Problem or "
+                "qapviz.load, as in solve(Problem(flow, distance, maximize=True))."
+            )
         if name not in SPECS:
             hint = did_you_mean(name, SPECS) or f" The settings are {', '.join(SPECS)}."
             raise InputError(f"There is no setting {name!r}.{hint}")

@@ -1,7 +1,7 @@
 """Turns what users pass as a matrix into a checked array with its labels."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 
 from qapviz.arrays import Array
 from qapviz.errors import InputError
+from qapviz.graphs import graph_matrix, is_graph
 from qapviz.labels import Labels, key, label
 
 MAX_SIZE = 2_000
@@ -23,15 +24,22 @@ class Table:
     values: Array
     rows: Labels | None
     columns: Labels | None
+    is_frame: bool = False
 
     @classmethod
     def read(cls, what: str, data: Any) -> "Table":
-        """Check an array, nested lists or a DataFrame, and copy its values."""
+        """Check an array, nested lists, a DataFrame or a graph, and copy its values."""
         if isinstance(data, Table):
             return data
         rows = columns = None
-        if hasattr(data, "columns") and hasattr(data, "index"):
+        if is_graph(data):
+            _check_size(what, (len(data), len(data)))
+            nodes, data = graph_matrix(what, data)
+            rows = columns = _labels(what, nodes)
+        elif hasattr(data, "columns") and hasattr(data, "index"):
+            data = in_numbered_order(data, square=True)
             rows, columns = _labels(what, data.index), _labels(what, data.columns)
+            return replace(cls.of(what, _frame_values(data), rows, columns), is_frame=True)
         return cls.of(what, data, rows, columns)
 
     @classmethod
@@ -43,15 +51,21 @@ class Table:
         height, width = self.values.shape
         if height != width:
             raise InputError(f"{self.what} must be square, but it is {height} x {width}.")
-        return self.arranged(None, self.rows), self.rows or self.columns
+        labels = self.rows or self.columns
+        return self.arranged(labels, labels), labels
 
     def arranged(self, rows: Labels | None, columns: Labels | None) -> Array:
         """The values in the order of these labels, along each axis that is labelled too."""
         values = self.values
-        if rows and self.rows not in (None, rows):
-            values = values[self._order("row", self.rows, rows)]
-        if columns and self.columns not in (None, columns):
-            values = values[:, self._order("column", self.columns, columns)]
+        for axis, own, wanted in ((0, self.rows, rows), (1, self.columns, columns)):
+            # pandas' own numbering is a label too, beside the same numbers in another order.
+            plain = tuple(map(str, range(values.shape[axis])))
+            if not own and self.is_frame and is_numbering(wanted):
+                own = plain
+            elif not wanted and is_numbering(own):
+                wanted = plain
+            if wanted and own not in (None, wanted):
+                values = values.take(self._order(("row", "column")[axis], own, wanted), axis)
         values = np.ascontiguousarray(values)
         values.flags.writeable = False
         return values
@@ -67,9 +81,40 @@ class Table:
         return [place[key(name)] for name in wanted]
 
 
+def has_own_labels(axis: Any) -> bool:
+    """Whether an axis of a DataFrame has other labels than pandas' own numbering."""
+    return list(axis) != list(range(len(axis)))
+
+
+def in_numbered_order(frame: Any, square: bool) -> Any:
+    """A DataFrame that is numbered from 0, with the axes that were reordered put back in order.
+
+    A square one keeps its order if both axes have labels, which then name its plants or sites.
+    """
+    own = [has_own_labels(axis) for axis in frame.axes]
+    labels = [tuple(map(label, axis)) for axis in frame.axes]
+    if all(own) and (square or not all(map(is_numbering, labels))):
+        return frame
+    for axis in (0, 1):
+        if own[axis] and is_numbering(labels[axis]):
+            frame = frame.take(np.argsort(list(map(int, labels[axis]))), axis=axis)
+    return frame
+
+
+def is_numbering(labels: Labels | None) -> bool:
+    return labels is not None and set(labels) == set(map(str, range(len(labels))))
+
+
+def _frame_values(frame: Any) -> Any:
+    """Nullable columns have pandas' NA where others have NaN."""
+    if all(isinstance(kind, np.dtype) for kind in frame.dtypes):
+        return frame
+    return np.where(frame.isna().to_numpy(bool), np.nan, frame.to_numpy(object))
+
+
 def _labels(what: str, index: Any) -> Labels | None:
-    if list(index) == list(range(len(index))):
-        return None  # pandas' own numbering
+    if not has_own_labels(index):
+        return None
     labels = tuple(map(label, index))
     name, times = Counter(map(key, labels)).most_common(1)[0]
     if times > 1:
@@ -87,6 +132,9 @@ def _cells(what: str, data: Any) -> Array:
                 raise InputError(
                     f"{what} is ragged: row 1 has {lengths[0]} values and row {row} has {length}."
                 )
+    if hasattr(data, "toarray"):  # one of SciPy's sparse matrices
+        _check_size(what, data.shape)
+        data = data.toarray()
     if np.ma.is_masked(data):
         raise InputError(f"{what} has masked cells. Fill them with numbers.")
     # Left to guess a type for lists, NumPy would round integers beyond 64 bits to floats.
@@ -97,12 +145,14 @@ def _cells(what: str, data: Any) -> Array:
             f"{what} must be a table of numbers with at least one row and one column, "
             f"but its shape is {cells.shape}.{hint}"
         )
-    if max(cells.shape) > MAX_SIZE:
-        raise InputError(
-            f"{what} is {cells.shape[0]:,} x {cells.shape[1]:,}, "
-            f"and the limit is {MAX_SIZE:,} sites."
-        )
+    _check_size(what, cells.shape)
     return cells
+
+
+def _check_size(what: str, shape: tuple[int, ...]) -> None:
+    if max(shape) > MAX_SIZE:
+        size = " x ".join(f"{length:,}" for length in shape)
+        raise InputError(f"{what} is {size}, and the limit is {MAX_SIZE:,} sites.")
 
 
 def _numbers(what: str, cells: Array) -> Array:

@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 
 import pandas as pd
 import pytest
@@ -124,3 +126,15 @@ def test_a_sweep_writes_the_table_that_python_gives(tmp_path):
 def test_a_bad_grid_exits_with_2(vary):
     refused = run("sweep", "paper", "--vary", vary)
     assert (refused.exit_code, refused.stderr[:6]) == (2, "Error:")
+
+
+def test_check_shows_each_table_and_asks_in_the_words_of_a_shell(workbook):
+    flows = [["From", "To", "Loads", "Cost, per load"], ["a", "b", 40, 2]]
+    book = workbook(Trips=flows, Distance=[["p", "q"], [0, 7], [7, 0]], Scratch=[[1, 2]])
+    asked = run("check", book)
+    options = [shlex.split(line) for line in asked.stderr.splitlines() if "--columns" in line]
+    assert (asked.exit_code, len(options)) == (2, 2)
+    for option, amount in zip(options, (40, 2), strict=True):
+        shown = run("check", book, *option).stdout
+        assert re.search(rf"'Trips', A1:D2\n.*'From', 'To' and.*\n.*\na +b +{amount}\n", shown)
+    assert re.search("Warning: .* passed over 'Scratch', A1:B1", shown)

@@ -1,11 +1,13 @@
 from decimal import Decimal
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse
 from hypothesis import given
 
-from qapviz import InputError, Problem, load
+from qapviz import InputError, Problem, explore, load, solve, solve_exact, start
 from tests.helpers import plain_cost, problems
 
 TWO = [[0, 1], [1, 0]]
@@ -109,3 +111,84 @@ def test_a_bad_assignment_is_refused(sites, message):
 def test_a_layout_by_name_is_matched_by_name():
     problem = load("paper")
     assert problem.cost({"2": "3", "1": "1"}) == problem.cost(pd.Series({"2": 2, "1": 0})) == 32
+
+
+THREE = np.array([[0, 4, 1], [0, 0, 7], [2, 0, 0]])
+
+
+@pytest.mark.parametrize(
+    "flow",
+    [
+        scipy.sparse.csr_array(THREE),
+        scipy.sparse.coo_matrix(THREE),
+        nx.DiGraph(
+            [
+                (2, 0, {"weight": 2}),
+                (1, 2, {"weight": 7}),
+                (0, 1, {"weight": 4}),
+                (0, 2, {"weight": 1}),
+            ]
+        ),
+        nx.from_numpy_array(THREE, create_using=nx.MultiDiGraph, edge_attr="pallets"),
+        pd.DataFrame(THREE).convert_dtypes(),
+        pd.DataFrame(THREE).astype("Float64"),
+        pd.DataFrame(THREE).iloc[[2, 0, 1]],
+        pd.DataFrame(THREE)[[2, 0, 1]],
+        pd.DataFrame(THREE, columns=["0", "1", "2"])[["2", "0", "1"]],
+    ],
+)
+def test_pythons_own_kinds_of_matrix(flow):
+    for problem in (Problem(flow, THREE), load(flow=flow, grid="1x3")):
+        assert problem.flow.tolist() == THREE.tolist()
+
+
+@pytest.mark.parametrize("make", [Problem, load])
+def test_reordered_dataframes_stay_aligned_with_each_other(make):
+    frame, order = pd.DataFrame(THREE), [2, 0, 1]
+    for costs in (frame.iloc[order], frame[order], frame.loc[order, order]):
+        assert (
+            make(flow=THREE, distance=THREE + THREE.T, site_cost=costs).site_cost.tolist()
+            == THREE.tolist()
+        )
+    problem = make(flow=frame.loc[order, order], distance=THREE + THREE.T, site_cost=frame)
+    assert (problem.plants, problem.site_cost.tolist()) == (("2", "0", "1"), THREE[order].tolist())
+
+
+def test_a_missing_value_in_a_nullable_frame_is_named():
+    with pytest.raises(InputError, match="row 1, column 2: nan is a missing value"):
+        Problem(pd.DataFrame([[0, None], [1, 0]], dtype="Int64"), TWO)
+
+
+def test_a_graph_of_aisles_gives_shortest_paths():
+    aisles = nx.Graph([("a", "b", {"length": 3}), ("b", "c", {"length": 4})])
+    with pytest.warns(UserWarning, match="shortest paths"):
+        problem = Problem(nx.path_graph(2), aisles)
+    assert (problem.flow.tolist(), problem.sites) == (TWO, ("a", "b", "c"))
+    assert problem.distance[2].tolist() == [7, 4, 0]
+    aisles.add_node("d")
+    with pytest.raises(InputError, match="no path from 'a' to 'd'"):
+        Problem(TWO, aisles)
+    with pytest.raises(InputError, match="the edges have 'kg' and 'trips'"):
+        Problem(nx.Graph([(0, 1, {"kg": 1, "trips": 2})]), TWO)
+
+
+@pytest.mark.parametrize(
+    "fixed", [[(0, 2), (1, 0)], np.array([[0, 2], [1, 0]]), zip("12", "31", strict=True)]
+)
+def test_fixed_may_be_pairs(fixed):
+    assert Problem(TWO, THREE, fixed=fixed).fixed == {0: 2, 1: 0}
+
+
+@pytest.mark.parametrize("call", [solve, start, solve_exact, explore])
+def test_two_matrices_are_pointed_to_problem(call):
+    with pytest.raises(InputError, match=r"qapviz.Problem\(flow, distance\)"):
+        call(TWO, TWO)
+
+
+def test_maximize_is_pointed_to_problem_and_survives_loading():
+    with pytest.raises(
+        InputError, match=r"belongs to the problem.*Problem\(flow, distance, maximize"
+    ):
+        solve("paper", maximize=True)
+    result = solve(Problem(TWO, THREE, maximize=True), max_iterations=1, method="paper", islands=1)
+    assert load(result, fixed={0: 0}).maximize

@@ -1,15 +1,19 @@
 """`qapviz check`."""
 
+from dataclasses import fields
 from typing import Annotated, Any
 
 import typer
 
 from qapviz import summary
 from qapviz.arrays import same_cost
-from qapviz.cli.options import ProblemArgument, loaded, with_options
-from qapviz.cli.terminal import say
-from qapviz.formats.layouts import read_layout
-from qapviz.formats.reading import Reading
+from qapviz.cli.options import ProblemArgument, inputs, with_options
+from qapviz.cli.terminal import say, tabulate
+from qapviz.io.layouts import read_layout
+from qapviz.io.load import read
+from qapviz.io.reading import Reading
+from qapviz.io.tables.interpret.direction import AXES
+from qapviz.io.tables.interpret.square import matrix_summary
 from qapviz.labels import listing
 from qapviz.problem import Problem
 from qapviz.text import number
@@ -26,9 +30,11 @@ def check(
     """Say how the files were understood, and verify a solution: exit 1 if it is not allowed."""
     if options["flow"] and solution is None:
         problem, solution = None, problem
-    understood, reading = loaded(problem, options), Reading(encoding=options["encoding"])
+    given = inputs(problem, options)
+    account = Reading(**{f.name: given.pop(f.name) for f in fields(Reading) if f.name in given})
+    understood, reading = read(problem, given, account), Reading(encoding=options["encoding"])
     layout = read_layout(solution, understood, reading) if solution else None
-    _describe(understood)
+    _describe(understood, account)
     if layout is None:
         return
     for note in reading.notes:
@@ -48,16 +54,26 @@ def check(
         say(line)
 
 
-def _describe(problem: Problem) -> None:
+def _describe(problem: Problem, reading: Reading) -> None:
     say(f"{problem.name}: {problem._size}.", style="bold")
-    for line in (*problem._notes, *problem._facts):
+    for line in (
+        *problem._facts,
+        f"Plants: {listing(problem.plants)}.",
+        f"Sites: {listing(problem.sites)}.",
+    ):
         say(line)
-    say(f"Plants: {listing(problem.plants)}.")
-    say(f"Sites: {listing(problem.sites)}.")
-    for name, matrix in (("Flows", problem.flow), ("Distances", problem.distance)):
-        low, high, total = (
-            number(v)
-            for v in (matrix.min().item(), matrix.max().item(), sum(matrix.ravel().tolist()))
+    for role, matrix in (("flow", problem.flow), ("distance", problem.distance)):
+        if role not in reading.tables:
+            say(matrix_summary(role, matrix))
+    for role, (place, form, columns, first_rows, total) in reading.tables.items():
+        say("")
+        say(f"{role.replace('_', ' ').capitalize()}: {place}", style="bold")
+        used = f", from the columns {listing(columns)}" * (
+            bool(columns) and set(columns) != set(AXES)
         )
-        shape = "symmetric" if (matrix == matrix.T).all() else "not symmetric"
-        say(f"{name} run from {low} to {high}, add up to {total}, and are {shape}.")
+        say(f"Read as {form}{used}. {total}")
+        tabulate(first_rows, spaced=False)
+    if reading.notes:
+        say("")
+    for note in reading.notes:
+        say(f"Warning: {note}", style="yellow") if note in reading.warnings else say(note)

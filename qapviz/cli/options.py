@@ -1,5 +1,6 @@
 """An option for each input, and one for each setting, made from its declaration."""
 
+import csv
 import inspect
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -7,21 +8,22 @@ from typing import Annotated, Any
 import typer
 
 from qapviz.errors import InputError
-from qapviz.formats import load
+from qapviz.io.load import load
+from qapviz.io.reading import parse_distance, parse_ratings
 from qapviz.problem import Problem
 from qapviz.settings import SPECS
 
 ProblemArgument = Annotated[
     str | None,
     typer.Argument(
-        help="An .xlsx workbook, a QAPLIB file or name, or an example such as hospital.",
+        help="A workbook, a QAPLIB file or name, or an example such as hospital.",
         show_default=False,
     ),
 ]
 
 # The keyword arguments of `load`: each one's placeholder, or None for a flag, and its help.
 INPUTS = {
-    "flow": ("FILE", "Flows between plants: a matrix, or a list of from, to and amount."),
+    "flow": ("FILE", "Flows between plants. Any FILE may be a sheet or range, as in Sheet1!B3:H9."),
     "distance": ("FILE", "Distances between sites: a matrix or a list."),
     "sites": ("FILE", "Sites by name and coordinates."),
     "grid": ("ROWSxCOLUMNS", "Sites on a grid, such as 4x5."),
@@ -35,6 +37,12 @@ INPUTS = {
     "delimiter": ("MARK", "What separates the cells, where it is not detected."),
     "encoding": ("NAME", "Of text files that are neither UTF-8 nor UTF-16."),
     "labels": (None, "Whether a first row and column of numbers are labels, if in doubt."),
+    "columns": (
+        "TABLE=A,B,C",
+        "A table's columns, as in flow=From,To,Loads. Repeat it for others.",
+    ),
+    "ratings": ("A=16,E=8", "What closeness letters are worth."),
+    "floor_distance": ("NUMBER", "What is added for each floor between two sites."),
 }
 
 
@@ -56,9 +64,28 @@ def with_options(settings: bool) -> Callable[[Callable[..., None]], Callable[...
 
 def loaded(source: str | None, options: dict[str, Any]) -> Problem:
     """The problem that the arguments name."""
+    return load(source, **inputs(source, options))
+
+
+def inputs(source: str | None, options: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `load`, from their options."""
     if source is None and options["flow"] is None:
         raise InputError("Name a problem, or give --flow with --distance, --sites or --grid.")
-    return load(source, **{name: options[name] for name in INPUTS})
+    parsers: dict[str, Callable[[Any], Any]] = {
+        "columns": _columns,
+        "ratings": parse_ratings,
+        "floor_distance": parse_distance,
+    }
+    given = {name: options[name] for name in INPUTS if options[name] not in (None, [])}
+    return given | {name: parse(given[name]) for name, parse in parsers.items() if name in given}
+
+
+def _columns(entries: list[str]) -> dict[str, list[str]]:
+    """A heading with a comma stands in quotation marks, as in a CSV file."""
+    parts = [entry.partition("=") for entry in entries]
+    if not all(names for *_, names in parts):
+        raise InputError("--columns needs a table and its columns, as in flow=From,To,Loads.")
+    return {role.strip().replace("-", "_"): next(csv.reader([names])) for role, _, names in parts}
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
@@ -84,7 +111,7 @@ def _option(
 ) -> inspect.Parameter:
     """An option that is None unless it is given."""
     option = typer.Option(help=text, metavar=metavar, show_default=default, rich_help_panel=panel)
-    kind: Any = str if metavar else bool
+    kind: Any = list[str] if name == "columns" else str if metavar else bool
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from qapviz.cli.terminal import say
-from qapviz.formats.runs import open_run
+from qapviz.io.saved_run import open_run
 
 
 def report(

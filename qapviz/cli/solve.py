@@ -11,9 +11,9 @@ from qapviz import summary
 from qapviz.cli.options import INPUTS, ProblemArgument, given, loaded, with_options
 from qapviz.cli.terminal import err, say, tabulate
 from qapviz.errors import InputError
-from qapviz.formats import export
-from qapviz.formats.runs import is_run, open_run
-from qapviz.formats.writing import target
+from qapviz.io import export
+from qapviz.io.saved_run import is_run, open_run
+from qapviz.io.writing import target
 from qapviz.result import Result
 from qapviz.runtime.course import Course
 from qapviz.runtime.crew import COMPILING_NOTICE

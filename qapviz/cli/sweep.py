@@ -9,8 +9,8 @@ from qapviz.cli.options import given, loaded, with_options
 from qapviz.cli.terminal import err, say, tabulate
 from qapviz.errors import InputError
 from qapviz.experiments import sweeping
-from qapviz.formats.export import as_csv
-from qapviz.formats.writing import PAGE_SUFFIXES, target, write
+from qapviz.io.export import as_csv
+from qapviz.io.writing import PAGE_SUFFIXES, target, write
 from qapviz.settings import SPECS, checked
 
 

@@ -1,6 +1,7 @@
 """How the commands write: results to stdout, all else to stderr, and users' text as text."""
 
 import functools
+import shlex
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,6 +11,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from qapviz.errors import InputError
+from qapviz.io.reading import Question
 from qapviz.text import cell_text, printable
 
 out = Console(markup=False, emoji=False, highlight=False)
@@ -22,18 +24,37 @@ def say(text: str, console: Console = out, style: str | None = None) -> None:
     console.print(shown, style=style, soft_wrap=True)
 
 
-def tabulate(rows: Sequence[Sequence[Any]], title: str = "") -> None:
+def tabulate(rows: Sequence[Sequence[Any]], title: str = "", spaced: bool = True) -> None:
     """Print a table whose first row is its header, with numbers to the right."""
     cells = [[printable(cell_text(cell)) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     numeric = [type(cell) in (int, float) for cell in rows[-1]]
-    out.print()
+    if spaced:
+        out.print()
     if title:
         say(title)
     for number, row in enumerate(cells):
         gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
         parts = (g + c if right else c + g for c, g, right in zip(row, gaps, numeric, strict=True))
         say("  ".join(parts).rstrip(), style=None if number else "bold")
+
+
+def _worded(error: InputError) -> str:
+    """A question's answers become options, as they are typed in a shell."""
+    if not isinstance(error, Question):
+        return printable(str(error))
+
+    def option(name: str, value: Any) -> str:
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            return f"--{'' if value else 'no-'}{flag}"
+        if name == "columns":
+            ((role, names),) = value.items()
+            quoted = ('"' + n.replace('"', '""') + '"' if set(n) & set(',"') else n for n in names)
+            value = f"{role}={','.join(quoted)}"
+        return f"--{flag} {shlex.quote(str(value))}"
+
+    return error.offering([" ".join(map(option, a, a.values())) for a in error.answers])
 
 
 def without_traceback(command: Callable[..., None]) -> Callable[..., None]:
@@ -46,7 +67,8 @@ def without_traceback(command: Callable[..., None]) -> Callable[..., None]:
             try:
                 command(**arguments)
             except InputError as error:
-                say(f"Error: {error}", err, "red")
+                for line in f"Error: {_worded(error)}".split("\n"):
+                    say(line, err, "red")
                 raise typer.Exit(2) from None
 
     return guarded

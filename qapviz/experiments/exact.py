@@ -5,12 +5,12 @@ import os
 import time
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Never
 
 from qapviz.arrays import Array, Cost
 from qapviz.errors import InputError
-from qapviz.formats import as_problem
-from qapviz.formats.layouts import starting_from
+from qapviz.io.layouts import starting_from
+from qapviz.io.load import as_problem
 from qapviz.problem import Problem
 from qapviz.runtime.course import reduced
 from qapviz.settings import SPECS
@@ -45,7 +45,7 @@ class ExactResult:
 
 def solve_exact(
     problem: Problem | str | os.PathLike[str],
-    *,
+    *_: Never,
     time_limit: float | None = 60,
     initial: Any = None,
 ) -> ExactResult:
@@ -62,7 +62,7 @@ def solve_exact(
     <ExactResult: cost 32, proven optimal>
     """
     seconds = SPECS["time_limit"].check("time_limit", time_limit) or math.inf
-    problem = starting_from(as_problem(problem), initial)
+    problem = starting_from(as_problem(problem, *_), initial)
     reduction, today = reduced(problem), problem._initial
     if (sites := len(reduction.sites)) > MOST_SITES:
         raise InputError(

@@ -6,7 +6,7 @@ from typing import Any
 
 from qapviz.errors import InputError
 from qapviz.experiments.trials import Identity, Outcome
-from qapviz.formats.writing import target, write
+from qapviz.io.writing import target, write
 from qapviz.settings import Settings
 
 FORMAT, VERSION = "qapviz sweep", 1

@@ -10,8 +10,8 @@ from qapviz.experiments.findings import Sweep
 from qapviz.experiments.journal import Journal
 from qapviz.experiments.sweeper import Sweeper
 from qapviz.experiments.trials import Design
-from qapviz.formats import as_problem
-from qapviz.formats.layouts import learning_from, starting_from
+from qapviz.io.layouts import learning_from, starting_from
+from qapviz.io.load import as_problem
 from qapviz.runtime.cluster import backend_for
 
 UNEQUAL = (

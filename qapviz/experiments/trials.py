@@ -13,7 +13,7 @@ import numpy as np
 
 from qapviz.arrays import Array, Cost
 from qapviz.errors import InputError
-from qapviz.formats.runs import problem_document
+from qapviz.io.saved_run import problem_document
 from qapviz.problem import Problem
 from qapviz.settings import SPECS, Settings, Spec, checked
 

@@ -1,13 +1,13 @@
 """The explorer: ipywidgets controls around the live plots."""
 
 import os
-from typing import Any
+from typing import Any, Never
 
 from qapviz.explorer.cells import close_with_cell
 from qapviz.explorer.widget import Explorer
-from qapviz.formats import as_problem
-from qapviz.formats.layouts import learning_from, starting_from
-from qapviz.formats.runs import as_result, is_run, run_target
+from qapviz.io.layouts import learning_from, starting_from
+from qapviz.io.load import as_problem
+from qapviz.io.saved_run import as_result, is_run, run_target
 from qapviz.problem import Problem
 from qapviz.result import Result
 from qapviz.runtime.cluster import backend_for
@@ -15,7 +15,7 @@ from qapviz.runtime.cluster import backend_for
 
 def explore(
     problem_or_result: Problem | Result | str | os.PathLike[str] | None = None,
-    *,
+    *_: Never,
     initial: Any = None,
     learn_from: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -39,7 +39,7 @@ def explore(
     saved = as_result(source) if is_run(source) else None
     if saved and settings.get("method") in (None, saved._settings.method):
         settings = saved.settings | saved._steering | settings
-    problem = saved.problem if saved else as_problem(source)
+    problem = saved.problem if saved else as_problem(source, *_)
     backend_for(client)  # to refuse a bad one now, not at Start
     explorer = Explorer(
         learning_from(starting_from(problem, initial), learn_from),

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import ipywidgets as widgets
 
 from qapviz import examples
-from qapviz.formats import as_problem
-from qapviz.formats.download import local_instances
+from qapviz.io.download import local_instances
+from qapviz.io.load import as_problem
 from qapviz.problem import Problem
 
 

@@ -10,9 +10,9 @@ from qapviz.display import escape
 from qapviz.errors import InputError
 from qapviz.explorer.buttons import Command, Complaint, button
 from qapviz.explorer.files import DownloadButton, file_name
-from qapviz.formats.runs import SUFFIX, is_run, open_run
-from qapviz.formats.sources import as_path
-from qapviz.formats.writing import unused
+from qapviz.io.files import as_path
+from qapviz.io.saved_run import SUFFIX, is_run, open_run
+from qapviz.io.writing import unused
 from qapviz.reports import run_report
 from qapviz.result import Result
 

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from qapviz.formats.layouts import learning_from
+from qapviz.io.layouts import learning_from
 from qapviz.problem import Problem
 from qapviz.result import Result
 from qapviz.runtime.course import Course

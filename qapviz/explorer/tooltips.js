@@ -6,7 +6,7 @@ function render({ model, el }) {
     if (!explorer?.contains(target)) return;
     for (const label of explorer.querySelectorAll("label")) {
       const tooltip = model.get("by_label")[label.textContent];
-      if (tooltip) label.closest(".jupyter-widgets").title ||= tooltip;
+      if (tooltip) label.closest(".jupyter-widgets").title = tooltip;
     }
   };
   document.addEventListener("pointerover", entitle);

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from qapviz.errors import InputError
-from qapviz.explorer import status
+from qapviz.explorer import status, table_card
 from qapviz.explorer.buttons import Buttons
 from qapviz.explorer.canvas import Assets, Canvas
 from qapviz.explorer.cells import dispose
@@ -50,11 +50,9 @@ class Explorer(widgets.VBox):
         )
         session = self._session = Session(problem, form.settings, redraw, **places)
         form.learning.observe(lambda change: setattr(session, "learning", change.new), "value")
-        self._picker = ProblemPicker(
-            problem, command(lambda: session.reset(self._picker.problem()))
-        )
+        self._picker = ProblemPicker(problem, command(self._pick_problem))
         self._buttons = Buttons(
-            start=command(lambda: self._run_on(session.start)),
+            start=command(self._start),
             pause=command(lambda: self._run_on(session.pause)),
             step=command(self._step),
             stop=command(session.stop),
@@ -123,9 +121,10 @@ class Explorer(widgets.VBox):
             plots.add_class("qapviz-plots"),
             self._folded,
         ]
-        return [Assets(), Tooltips(parts), *parts]
+        return [Assets(), Tooltips(parts, table_card.TOOLTIPS), *parts]
 
     def _step(self) -> None:
+        self._check_tables()
         self._session.step()
         if self._form.method.value == "paper" and self._tabs.current == "progress":
             self._tabs.open("step")
@@ -139,13 +138,27 @@ class Explorer(widgets.VBox):
 
     def _open_upload(self) -> None:
         """Whoever brings a problem wants its best layout, so the memetic method is chosen."""
-        problem = self._files.problem()
-        self._session.reset(problem)
-        self._picker.offer(problem)
-        self._form.method.value = "memetic"
+        if problem := self._files.problem():
+            self._session.reset(problem)
+            self._picker.offer(problem)
+            self._form.method.value = "memetic"
+
+    def _pick_problem(self) -> None:
+        self._session.reset(self._picker.problem())
+        self._files.trouble = None
+
+    def _check_tables(self) -> None:
+        """While the user's tables are in doubt, a run would be of the problem before them."""
+        if self._files.trouble:
+            raise InputError(f"{self._files.trouble} Or press Clear, to solve the problem shown.")
+
+    def _start(self) -> None:
+        self._check_tables()
+        self._run_on(self._session.start)
 
     def _open_run(self, saved: Result) -> None:
         self._session.open(saved)
+        self._files.trouble = None
         self._picker.offer(saved.problem)
         self._form.enter(saved.settings | saved._steering)
 
@@ -191,7 +204,8 @@ class Explorer(widgets.VBox):
         self._layout.show(scene, passing=busy)
         self._buttons.show(bool(host or result), bool(running), bool(running and running.paused))
         self._form.lock(bool(running))
-        self._picker.widget.disabled = self._files.upload.disabled = bool(running)
+        self._picker.widget.disabled = bool(running)
+        self._files.lock(bool(running))
         self._files.download.disabled = result is None
         error = self._complaint or (host.trouble if host else None)
         self._status.value = status.status(state, scene, error)

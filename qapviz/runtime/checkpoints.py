@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from qapviz.errors import InputError
-from qapviz.formats.runs import save_run
+from qapviz.io.saved_run import save_run
 from qapviz.result import Result
 from qapviz.runtime.logs import RunLog
 

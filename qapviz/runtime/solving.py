@@ -2,11 +2,11 @@
 
 import os
 import warnings
-from typing import Any
+from typing import Any, Never
 
-from qapviz.formats import as_problem
-from qapviz.formats.layouts import learning_from, starting_from
-from qapviz.formats.runs import as_result, copy_if_unfinished, run_target
+from qapviz.io.layouts import learning_from, starting_from
+from qapviz.io.load import as_problem
+from qapviz.io.saved_run import as_result, copy_if_unfinished, run_target
 from qapviz.problem import Problem
 from qapviz.result import Result
 from qapviz.runtime.cluster import backend_for
@@ -17,7 +17,7 @@ from qapviz.runtime.run import Run
 from qapviz.settings import Schedule, Settings, checked_schedule
 
 
-def solve(problem: Problem | str | os.PathLike[str], **options: Any) -> Result:
+def solve(problem: Problem | str | os.PathLike[str], *_: Never, **options: Any) -> Result:
     """Search for the assignment of least cost. Ctrl-C gives back the best so far.
 
     Args:
@@ -32,12 +32,12 @@ def solve(problem: Problem | str | os.PathLike[str], **options: Any) -> Result:
     >>> result.cost, result.assignment.tolist()
     (32, [0, 2])
     """
-    return _finished(start(problem, **options))
+    return _finished(start(problem, *_, **options))
 
 
 def start(
     problem: Problem | str | os.PathLike[str],
-    *,
+    *_: Never,
     initial: Any = None,
     learn_from: Result | str | os.PathLike[str] | None = None,
     schedule: Schedule | None = None,
@@ -65,7 +65,7 @@ def start(
     ...     run.state
     'paused'
     """
-    posed = learning_from(starting_from(as_problem(problem), initial), learn_from)
+    posed = learning_from(starting_from(as_problem(problem, *_), initial), learn_from)
     changes = checked_schedule({} if schedule is None else schedule)
     return Run(hosted(Course(posed, Settings.of(settings), changes), client, checkpoint))
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -91,3 +93,52 @@ def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
     lab.run_cell(3, "explorer.result")
     expect(page.locator(".jp-RenderedHTML td", has_text="$$x$$").first).to_be_visible()
     assert page.locator("img[src=x], mjx-container").count() == 0
+
+
+def pick(card, label, option):
+    card.locator(".widget-dropdown", has_text=re.compile(f"^{label}")).locator(
+        "select"
+    ).select_option(label=option)
+
+
+def test_a_planner_settles_an_untouched_workbook_by_picking(lab, workbook):
+    page, names, bays = lab.page, ["Saws", "Lathes", "Paint", "Packing"], list(SITES)
+    loads = {(0, 1): 40, (1, 2): 25, (2, 3): 30, (3, 0): 7, (0, 2): 5}
+    listed = [[names[i], names[j], amount, 1 + i] for (i, j), amount in loads.items()]
+    points = np.array(list(SITES.values()))
+    distance = abs(points[:, None] - points).sum(axis=2)
+    walks = [
+        [None, *bays],
+        *([bay, *row] for bay, row in zip(bays, distance.tolist(), strict=True)),
+    ]
+    rows = [["From", "To", "Loads", "Cost per load"], *listed, [], [], *walks]
+    lab.unfold("Your own problem")
+    upload(lab, workbook(Sheet1=rows, Sheet2=[[None, *bays], *walks[:0:-1]]))
+
+    cards = page.locator(".qapviz-table")
+    expect(cards).to_have_count(3)
+    expect(lab.status()).to_contain_text("Pick the table that has the distances")
+    lab.button("Start").click()
+    expect(lab.status()).to_contain_text("Or press Clear")
+    pick(cards.nth(1), "Role", "distances")
+    expect(lab.status()).to_contain_text("could be under 'Loads' and 'Cost per load'")
+    pick(cards.nth(0), "Amount", "Loads")
+    expect(lab.status()).to_contain_text("4 plants on 6 sites")
+    expect(cards.nth(0)).to_contain_text("add up to 107")
+    expect(cards.nth(1).locator("input")).to_have_value("A9:G15")
+    expect(page.locator(".qapviz-warning")).to_contain_text("passed over 'Sheet2', A1:G7")
+
+    lab.button("Start").click()
+    lab.wait_for_state("Finished")
+    layout = lab.python("explorer.result.to_frame().set_index('plant').site.to_dict()")
+    at = [bays.index(layout[name]) for name in names]
+    total = sum(amount * distance[at[i], at[j]] for (i, j), amount in loads.items())
+    expect(lab.status()).to_contain_text(f"Best cost {total:,}")
+
+    lab.button("Clear").click()
+    expect(cards).to_have_count(0)
+    page.locator(".qapviz textarea").fill("from\tto\ttrips\na\tb\t3\nb\tc\t2\n")
+    expect(cards).to_contain_text("pasted 1.tsv")
+    page.get_by_label("Grid").fill("2x2")
+    page.keyboard.press("Enter")
+    expect(lab.status()).to_contain_text("3 plants on 4 sites")

@@ -17,7 +17,7 @@ from qapviz.plots.sweeps import GapsView, HeatMapView, TimeToTargetView
 from qapviz.runtime.pool import POOL
 from tests.helpers import until
 
-STORED = Path(__file__).parents[1] / "formats" / "stored"
+STORED = Path(__file__).parents[1] / "io" / "stored"
 GRID = {"pollination_interval": [0, 20]}
 SHORT = {"method": "paper", "max_iterations": 150}
 TIMES = ["runtime", "time_to_best"]

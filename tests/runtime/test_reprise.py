@@ -165,7 +165,7 @@ def test_killing_the_host_while_it_saves_leaves_the_previous_checkpoint(script, 
     process = script(
         f"""
 import os, threading
-from qapviz.formats import archive
+from qapviz.io import archive
 pack = archive.pack
 
 def stuck_halfway(document, file):

@@ -1,0 +1,1 @@
+"""Problems, layouts and runs, from files and to files."""

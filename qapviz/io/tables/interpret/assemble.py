@@ -1,0 +1,188 @@
+"""Puts a problem together from its tables."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qapviz.errors import InputError
+from qapviz.io.geometry import Sites, grid_sites
+from qapviz.io.reading import Question, Reading
+from qapviz.io.tables.cells import VALUE, column_letters
+from qapviz.io.tables.find import FoundTable
+from qapviz.io.tables.interpret.list_columns import list_columns
+from qapviz.io.tables.interpret.lists import read_list
+from qapviz.io.tables.interpret.matrix import read_matrix
+from qapviz.io.tables.interpret.placements import is_unrelated, unlabelled_cells
+from qapviz.io.tables.interpret.roles import NOT_ALLOWED, RATINGS, Evidence, role_named, scale_of
+from qapviz.io.tables.interpret.rules import RuleTable
+from qapviz.io.tables.interpret.sites import read_sites
+from qapviz.io.tables.interpret.square import Square, all_distances, is_symmetric
+from qapviz.labels import Labels, Names, listing, numbered
+from qapviz.problem import Problem
+from qapviz.tables import Table
+
+RULE_ROLES = ("site_cost", "allowed", NOT_ALLOWED, "fixed")
+
+
+def assemble(
+    tables: Mapping[str, Any], name: str | None, reading: Reading, guessed: Collection[str]
+) -> tuple[Problem, tuple[Names, Names]]:
+    """The problem of these tables by role, each a `FoundTable` or data; and all of its names.
+
+    `guessed` are the roles that the user did not give, whose tables may turn out to be unrelated.
+    """
+    for role, table in tables.items():
+        if isinstance(table, FoundTable):
+            _tell_surroundings(table, role, reading)
+    if RATINGS in tables and not reading.ratings:
+        reading.ratings = scale_of(tables[RATINGS])
+        reading.used.add("ratings")
+        reading.note(f"{tables[RATINGS].place} gives the ratings their values.")
+
+    flow, places = _square("flow", tables["flow"], reading), _sites(tables, reading)
+    measured = places.distances(reading) if places and "distance" not in tables else None
+    distance = _square("distance", tables.get("distance", measured), reading)
+    _settle_direction(flow, distance, reading)
+
+    data = {role: tables.get(role) for role in (*RULE_ROLES, "initial")}
+    for role in RULE_ROLES:
+        if role in guessed and is_unrelated(data[role], _names(flow, distance)[1], reading):
+            data[role] = None
+    if unlabelled := [role for role in data if _is_positional(role, data[role], flow, distance)]:
+        flow = _in_order(flow, "plant", unlabelled[0], reading)
+    if unlabelled := unlabelled or ["sites"] * bool(places and not measured and not places.labels):
+        distance = _in_order(distance, "site", unlabelled[0], reading)
+
+    names = _names(flow, distance)
+    for role in RULE_ROLES:
+        if isinstance(table := data[role], FoundTable):
+            data[role] = RuleTable(table, role, *names, reading).read()
+    allowed, unbarred = data["allowed"], data[NOT_ALLOWED]
+    problem = Problem(
+        Table("flow", flow.values, flow.labels, flow.labels),
+        Table("distance", distance.values, distance.labels, distance.labels),
+        site_cost=data["site_cost"],
+        allowed=allowed if unbarred is None else unbarred & (True if allowed is None else allowed),
+        fixed=data["fixed"],
+        maximize=tables.get("maximize", False),
+        name=name,
+        coordinates=places and _drawing(places, distance, reading),
+    )
+    return problem, names
+
+
+def _is_positional(role: str, table: Any, flow: Square, distance: Square) -> bool:
+    """Whether a rule knows the plants and the sites only by their order."""
+    if not isinstance(table, FoundTable):
+        return role != "fixed" and isinstance(table, list | tuple | np.ndarray)
+    return bool(unlabelled_cells(table, len(flow.values), len(distance.values))) and role not in (
+        "fixed",
+        "initial",
+    )
+
+
+def _names(flow: Square, distance: Square) -> tuple[Names, Names]:
+    plants, sites = (
+        Names(noun, each.labels or numbered(len(each.values)), each.aliases or ())
+        for noun, each in (("plant", flow), ("site", distance))
+    )
+    return plants, sites
+
+
+def _square(role: str, source: Any, reading: Reading) -> Square:
+    if not isinstance(source, FoundTable):
+        values, labels = Table.read(role, source).square()
+        return Square(values, np.zeros(values.shape, bool), labels, "data")
+    if columns := list_columns(source, role, reading):
+        square = read_list(source, columns, role, reading)
+    else:
+        square = read_matrix(source, role, reading)
+    name = source.sheet.name
+    values = square.values if role == "flow" else all_distances(square, name, reading)
+    square = replace(square, values=Table.of(name, values, None, None).values)
+    reading.tables[role] = square.account(source.place, role)
+    return square
+
+
+def _sites(tables: Mapping[str, Any], reading: Reading) -> Sites | None:
+    source = tables.get("sites")
+    if "grid" in tables:
+        if source is not None:
+            raise InputError("The sites are given both by coordinates and as a grid. Keep one.")
+        return grid_sites(tables["grid"])
+    if isinstance(source, FoundTable):
+        sites = read_sites(source, reading)
+        reading.tables["sites"] = sites.account(source.place, reading)
+        return sites
+    if source is None:
+        return None
+    points = Table.read("sites", source).values
+    if points.shape[1] not in (2, 3):
+        raise InputError(
+            f"sites must have 2 or 3 coordinates for each site, not {points.shape[1]}."
+        )
+    return Sites("sites", points.astype(float))
+
+
+def _drawing(places: Sites, distance: Square, reading: Reading) -> Table:
+    """The points, under the names that the distances have for them."""
+    drawing = places.drawing(reading)
+    if drawing.rows and distance.labels and distance.aliases:
+        sites = Names("site", distance.labels, distance.aliases)
+        rows = tuple(sites.labels[sites.named(name, places.name)] for name in drawing.rows)
+        return replace(drawing, rows=rows)
+    return drawing
+
+
+def _settle_direction(flow: Square, distance: Square, reading: Reading) -> None:
+    """Turning one matrix round changes no cost if the other is symmetric."""
+    for own, other in ((flow, distance), (distance, flow)):
+        if isinstance(question := own.direction, Question):
+            if not is_symmetric(other.values):
+                raise question
+            reading.warn(f"{question.doubt} The rows were taken, which changes no cost.")
+
+
+def _in_order(square: Square, noun: str, role: str, reading: Reading) -> Square:
+    """A list has no order of its own, but a table without labels goes by one."""
+    labels: Labels = square.labels or ()
+    if not square.listed:
+        return square
+    if not all(name.isdecimal() for name in labels):
+        reading.warn(
+            f"{role} has no labels, so it was taken to have the {noun}s in the order in which "
+            f"their list has them: {listing(labels, 6)}."
+        )
+        return square
+    order = np.argsort([float(name) for name in labels])
+    values = square.values[np.ix_(order, order)]
+    return replace(square, values=values, labels=tuple(labels[index] for index in order))
+
+
+def _tell_surroundings(table: FoundTable, role: str, reading: Reading) -> None:
+    sheet, block = table.sheet, table.block
+    titled = role_named(table.titles[0].text(0)) if table.titles else None
+    if titled and titled.evidence > Evidence.HINT and {titled.role, role} == {"flow", "distance"}:
+        reading.warn(f"{table.place} was read as {role}, though its title says {titled.role}.")
+    for kind, texts in (("title", table.titles[::-1]), ("footnote", table.footnotes)):
+        for row in texts:
+            numeric = len(row.columns) > 1 and VALUE in row.kinds and sheet.delimiter != " "
+            (reading.warn if numeric else reading.note)(
+                f"{sheet.name}: row {row.rows[0] + 1}, {row.text(0)[:40]!r}, "
+                f"was passed over as a {kind}."
+            )
+    rows = [str(row + 1) for row in sorted(sheet.hidden_rows.intersection(block.rows))]
+    columns = list(map(column_letters, sorted(sheet.hidden_columns.intersection(block.columns))))
+    for kind, lines in (("rows", rows), ("columns", columns)):
+        if lines:
+            which = ", ".join(lines[:9]) + " and more" * (len(lines) > 9)
+            reading.warn(
+                f"{table.place} has hidden {kind} ({which}), which were read like the others. "
+                "If they should not count, delete them."
+            )
+    if sheet.hidden:
+        reading.warn(f"{sheet.name} is hidden, and was read all the same.")
+    if sheet.doubt:
+        reading.warn(f"{sheet.name}: {sheet.doubt}")

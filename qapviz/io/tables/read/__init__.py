@@ -1,0 +1,25 @@
+"""Step 1: a file's cells, as sheets."""
+
+from qapviz.io.files import InputFile
+from qapviz.io.reading import Reading
+from qapviz.io.tables.cells import Sheet
+from qapviz.io.tables.read.delimited import read_delimited
+from qapviz.io.tables.read.structured import is_json, is_numpy, read_json, read_numpy
+from qapviz.io.tables.read.workbook import is_workbook, read_workbook
+
+
+def is_plain_text(file: InputFile) -> bool:
+    """Whether nothing in its name or its first bytes says that it holds tables."""
+    return not (is_numpy(file) or is_workbook(file) or file.suffix in (".csv", ".tsv", ".json"))
+
+
+def read_sheets(file: InputFile, reading: Reading) -> list[Sheet]:
+    """The format is known by the content, where that tells."""
+    if is_numpy(file):
+        return read_numpy(file)
+    if is_workbook(file):
+        return read_workbook(file)
+    text = file.text(reading)
+    if is_json(text, file.suffix):
+        return read_json(text, file.name)
+    return [read_delimited(text, file.name, reading)]

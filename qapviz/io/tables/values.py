@@ -1,0 +1,175 @@
+"""What one cell says: a number with either decimal mark, a quantity with its unit, or a name."""
+
+import datetime
+import re
+from fractions import Fraction
+from functools import lru_cache
+from numbers import Integral, Real
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from qapviz.arrays import Cost
+
+Cell: TypeAlias = str | int | float  # "" is blank
+
+DASHES = frozenset(("-", "--", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}"))
+NOT_A_NUMBER = frozenset(("nan", "na", "n/a", "#n/a", "null", "none"))
+INFINITE = frozenset(("inf", "+inf", "-inf", "infinity", "-infinity", "\N{INFINITY}"))
+YES = frozenset(("1", "x", "y", "yes", "true", "ok", "ja", "wahr", "oui", "\N{CHECK MARK}", "✔"))
+NO = frozenset(("0", "n", "no", "false", "nein", "falsch", "non")) | DASHES
+
+_PLAIN = str.maketrans(
+    dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'", " ")
+    | {"\N{RIGHT SINGLE QUOTATION MARK}": " ", "\N{MINUS SIGN}": "-"}
+    | {chr(ord(narrow) + 0xFEE0): narrow for narrow in "0123456789.,+-"}  # full-width forms
+    | dict.fromkeys("$€£¥", "")
+)
+_PATTERNS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:[1-9]\d?\d?(?:[{group} ]\d\d\d)+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_TERM = re.compile(r"([-+]?[\d.,][\d., ]*)([^\W\d]+\.?|%) ?")
+_PERIOD = re.compile(r"(?: ?/ ?| per | a )(hour|h|shift|day|d|week|wk|month|year|yr)$")
+_CLOCK = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):([0-5]\d(?:\.\d{1,9})?)")
+
+
+class Unit(NamedTuple):
+    name: str
+    measures: str
+    size: Fraction  # in metres, seconds or kilograms
+
+
+_SIZES = {
+    "length": {
+        "mm": "0.001",
+        "cm": "0.01",
+        "m meter meters metre metres": "1",
+        "km kilometer kilometers kilometre kilometres": "1000",
+        "in inch inches": "0.0254",
+        "ft foot feet": "0.3048",
+        "yd yds yard yards": "0.9144",
+        "mi mile miles": "1609.344",
+    },
+    "time": {
+        "s sec secs second seconds": "1",
+        "min mins minute minutes": "60",
+        "h hr hrs hour hours": "3600",
+        "day days": "86400",
+    },
+    "mass": {"g": "0.001", "kg": "1", "t tonne tonnes": "1000", "lb lbs": "0.45359237"},
+}
+_COUNTS = ("pallet", "trip", "load", "piece", "pc", "unit", "move", "step", "ton", "%")
+UNITS = {
+    spelling: Unit(spellings.split()[0], measures, Fraction(size))
+    for measures, sizes in _SIZES.items()
+    for spellings, size in sizes.items()
+    for spelling in spellings.split()
+} | {noun + s: Unit(noun + "s", noun + "s", Fraction(1)) for noun in _COUNTS for s in ("", "s")}
+# 1:30 is 90 minutes or 90 seconds. That matters only beside times that are written with units.
+CLOCK = Unit("s", "clock time", Fraction(1))
+
+
+class Quantity(NamedTuple):
+    amount: Fraction
+    unit: Unit
+
+
+def as_cell(value: Any) -> Cell:
+    """A value from a workbook, a DataFrame or JSON. A duration is written as h:mm:ss."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta) and value.total_seconds() >= 0:
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+    if isinstance(value, bool | np.bool_) or not isinstance(value, Real):
+        return "" if value is None else str(value).strip()
+    return int(value) if isinstance(value, Integral) else float(value)
+
+
+@lru_cache(maxsize=2**16)
+def parse(text: str, mark: str) -> Cost | None:
+    """The number, if the text is one with this decimal mark. Thousands may be grouped."""
+    text = text.translate(_PLAIN).strip()
+    if not _PATTERNS[mark].fullmatch(text):
+        return None
+    text = text.replace(" ", "").replace("," if mark == "." else ".", "").replace(",", ".")
+    return int(text) if len(text) < 30 and text.lstrip("+-").isdigit() else float(text)
+
+
+@lru_cache(maxsize=2**16)
+def parse_quantity(text: str, mark: str) -> Quantity | None:
+    """The quantity, if the text is one such as "1.2 km", "1 h 20 min" or "0:01:30"."""
+    text = text.translate(_PLAIN).strip()
+    if clock := _CLOCK.fullmatch(text):
+        hours, minutes, seconds = (Fraction(part or 0) for part in clock.groups())
+        return Quantity(3600 * hours + 60 * minutes + seconds, CLOCK)
+    period = _PERIOD.search(text)
+    text = text[: period.start()] if period else text
+    terms = _TERM.findall(text) if len(text) < 60 and not _TERM.sub("", text) else []
+    found = [(parse(digits, mark), unit_named(name)) for digits, name in terms]
+    parts = [(Fraction(str(n)), unit) for n, unit in found if n is not None and unit]
+    if not parts or len(parts) < len(terms) or len({unit.measures for _, unit in parts}) > 1:
+        return None
+    last = parts[-1][1]
+    amount = sum((n * unit.size / last.size for n, unit in parts), Fraction())
+    if period:
+        last = last._replace(measures=f"{last.measures} per {period[1]}")
+    return Quantity(amount, last)
+
+
+def unit_named(name: str) -> Unit | None:
+    """A single letter is a unit only in lower case, since 3M and 2H are names of rooms."""
+    name = name.rstrip(".")
+    return UNITS.get(name if len(name) == 1 else name.lower())
+
+
+def value_of(text: str, mark: str) -> Cost | Quantity | None:
+    number = parse(text, mark)
+    return parse_quantity(text, mark) if number is None else number
+
+
+def is_word(cell: Cell) -> bool:
+    """Whether a cell holds text that is no number, no quantity and no dash."""
+    return isinstance(cell, str) and _is_word(cell)
+
+
+@lru_cache(maxsize=2**16)
+def _is_word(text: str) -> bool:
+    if text == "" or text in DASHES:
+        return False
+    return value_of(text, ".") is None and value_of(text, ",") is None
+
+
+def is_name(cell: Cell) -> bool:
+    """Whether it is a word that does not stand for a missing, infinite or failed number."""
+    if not is_word(cell):
+        return False
+    text = str(cell).lower()
+    return not (text in NOT_A_NUMBER or text in INFINITE or _is_error(text))
+
+
+def fault(cell: Cell, mark: str) -> str:
+    """Why a cell will not do as a number, and what to do about it."""
+    text = str(cell).lower()
+    if text in NOT_A_NUMBER:
+        return "is a missing value (NaN). Put a number there."
+    if text in INFINITE or parse(text, mark) is not None:
+        return "is infinite. Put a finite number there, or forbid the placement with allowed."
+    if text.startswith("="):
+        return "is a formula with no saved value. Open the file in a spreadsheet, and save it."
+    if _is_error(text):
+        return "is a spreadsheet's error value. Correct its formula."
+    if not is_word(cell):
+        return f"does not go with the decimal mark {mark!r} of the rest. Write all numbers alike."
+    return "is not a number."
+
+
+def _is_error(text: str) -> bool:
+    return text.startswith("#") and text.endswith(("!", "?", "##"))

@@ -1,0 +1,56 @@
+"""Writes a file whole, or not at all."""
+
+import os
+import secrets
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from itertools import chain, count
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from qapviz.errors import InputError
+from qapviz.io.files import as_path, is_path
+
+PAGE_SUFFIXES = (".html", ".htm")
+
+
+def target(path: Any, suffixes: Collection[str] = ()) -> Path:
+    """The path, if its folder exists and its ending is one of any that are given."""
+    if not is_path(path):
+        raise InputError(f"Expected the path of a file to write, not {path!r}.")
+    path = as_path(path)
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise InputError(f"{path} must end in {' or '.join(suffixes)}.")
+    if not os.path.isdir(path.parent):  # noqa: PTH112 - Path's own raises on too long a name
+        raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    return Path(path)
+
+
+def unused(path: Path) -> Path:
+    """The path or, if a file has it, the first free one with a number added."""
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(each for each in chain([path], numbered) if not os.path.lexists(each))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A draft that replaces the file in one move, so that a failure leaves what was there."""
+    draft = path.with_name(f".qapviz-{secrets.token_hex(6)}.tmp")
+    try:
+        try:
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def write(path: Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)
