@@ -7,7 +7,7 @@ import numpy as np
 import qapviz
 from benchmarks.tools import Options, gap, table
 from qapviz.experiments.statistics import difference
-from qapviz.settings import CROSSOVERS, TOPOLOGIES, described
+from qapviz.model.settings import CROSSOVERS, TOPOLOGIES, described
 
 INSTANCES = ["nug15", "nug20", "nug30", "tai25b"]
 SEEDS = 30

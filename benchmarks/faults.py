@@ -11,7 +11,7 @@ import psutil
 import qapviz
 from benchmarks.explorer import opened
 from benchmarks.tools import Options, table
-from tests.helpers import assert_same_course
+from tests.helpers import assert_same_run
 
 KILLS = 50
 SOAK_MINUTES = 15
@@ -27,7 +27,7 @@ TIME_TO_STOP = """async () => {
 
 
 def kills(_: Options) -> str:
-    """At full speed, so kills fall on legs, reports, restarts and recoveries alike."""
+    """At full speed, so kills fall on batches, reports, restarts and recoveries alike."""
     rows, rng = [], random.Random(1)
     for method, name in (("paper", "nug30"), ("memetic", "tai50a")):
         settings = {"method": method, "seed": 1, "islands": 3, "time_limit": None}
@@ -43,7 +43,7 @@ def kills(_: Options) -> str:
             run.step(100)
         result = run.result()
         calm = qapviz.solve(name, max_iterations=result.iterations, **settings)
-        assert_same_course(result, calm, stop_reasons=False)
+        assert_same_run(result, calm, stop_reasons=False)
         lost = result.events.query("kind == 'island_lost'")
         rows.append([method, KILLS, len(lost), lost.iteration.nunique(), f"{result.iterations:,}"])
     return table(["method", "kills", "workers lost", "at different iterations", "iterations"], rows)

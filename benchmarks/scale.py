@@ -9,13 +9,13 @@ from typing import Any
 
 import qapviz
 from benchmarks.tools import CORES, Options, table
-from qapviz.islands import Leg
-from qapviz.runtime.course import Course
-from qapviz.runtime.host import Host
-from qapviz.runtime.messages import Begin, Order, Ready, Report, Stock
-from qapviz.runtime.run import Run
-from qapviz.runtime.worker import Worker
-from qapviz.settings import Settings
+from qapviz.io.layouts import run_spec
+from qapviz.islands.host import Host
+from qapviz.islands.model import IslandModel
+from qapviz.islands.run import Run
+from qapviz.model.island_state import EvolveRequest
+from qapviz.parallel.messages import Ready, Report, Request, SetProblem, StartIsland
+from qapviz.parallel.worker import Worker
 
 ENDLESS = {"method": "paper", "seed": 1, "patience": 10**9, "time_limit": None}
 
@@ -48,53 +48,55 @@ def busy(_: Options) -> str:
 
 
 class SimulatedIsland:
-    """A `Link` that answers at once, by unpickling a real report."""
+    """A `Connection` that answers at once, by unpickling a real report."""
 
     def __init__(self, listener: Callable[[Any], None], first: Report, later: bytes) -> None:
         self._listener, self._first, self._later = listener, first, later
         self.reports = 0
 
-    def send(self, order: Order) -> None:
-        answer: Any = self._first if isinstance(order, Begin) else Ready()
-        if isinstance(order, Leg):
+    def send(self, request: Request) -> None:
+        answer: Any = self._first if isinstance(request, StartIsland) else Ready()
+        if isinstance(request, EvolveRequest):
             self.reports += 1
             report = pickle.loads(self._later)
-            answer = report._replace(latest=report.latest._replace(iteration=order.until))
+            answer = report._replace(latest=report.latest._replace(iteration=request.until))
         self._listener(answer)
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         pass
 
 
 class Simulation:
-    """A `Backend` of simulated islands, each of which repeats a late leg of a real one."""
+    """A `Backend` of simulated islands, each of which repeats a late batch of a real one."""
 
-    patience, legs_ahead, cores = 60.0, 5, 1
+    patience, requests_ahead, cores = 60.0, 5, 1
 
-    def __init__(self, course: Course) -> None:
-        self.assembling, self.islands = threading.RLock(), []
-        worker = Worker(logging.Logger("silent", logging.CRITICAL))
-        worker.obey(Stock(course.matrices))
-        self._first = worker.obey(course.beginnings()[0])
-        worker.obey(Leg(100_000, 0.3, None))
+    def __init__(self, model: IslandModel) -> None:
+        self.warming_up, self.islands = threading.RLock(), []
+        worker = Worker(logging.NullHandler())
+        worker.carry_out(SetProblem(model.reduction.data))
+        self._first = worker.carry_out(model.start_requests()[0])
+        worker.carry_out(EvolveRequest(100_000, 0.3, None))
         time.sleep(0.1)  # so that the report has a snapshot, which is the dearer kind
-        self._later = pickle.dumps(worker.obey(Leg(101_000, 0.3, None)))
+        self._later = pickle.dumps(worker.carry_out(EvolveRequest(101_000, 0.3, None)))
 
-    def hire(self, listener: Callable[[Any], None], log: logging.Handler) -> SimulatedIsland:
+    def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> SimulatedIsland:
         self.islands.append(SimulatedIsland(listener, self._first, self._later))
         return self.islands[-1]
 
-    def release(self, links: list[Any]) -> None:
+    def release(self, connections: list[Any]) -> None:
         pass
 
 
 def host(_: Options) -> str:
     problem, rows = qapviz.load("nug30"), []
     for islands in (4, 16, 64, 256):
-        course = Course(problem, Settings.of(ENDLESS | {"islands": islands, "time_limit": 3}))
-        simulation = Simulation(course)
+        model = IslandModel(
+            run_spec(problem, settings=ENDLESS | {"islands": islands, "time_limit": 3})
+        )
+        simulation = Simulation(model)
         began = time.process_time()
-        Run(Host(course, simulation)).result()
+        Run(Host(model, simulation).start()).result()
         each = (time.process_time() - began) / sum(i.reports for i in simulation.islands)
         rows.append([f"{islands} simulated", f"{1e6 * each:.0f} µs"])
     for islands in (4, 32):

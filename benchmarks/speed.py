@@ -9,18 +9,18 @@ import psutil
 import qapviz
 from benchmarks.peers import rots_output
 from benchmarks.tools import Options, table
-from qapviz.search.chance import generator
-from qapviz.search.form import Matrices
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
 from qapviz.search.memetic.walk import Walk, place
+from qapviz.search.problem_data import ProblemData
+from qapviz.search.rng import generator
 
 ROUNDS = 2  # for each seed, in turns, as the machine's speed drifts
 
 
 def step_seconds(problem: qapviz.Problem) -> float:
     """The time of one tabu step, as the median of five stretches of a search."""
-    terms = Landscape.of(Matrices.of(problem.flow, problem.distance, None).form()).terms
+    terms = Landscape.of(ProblemData.of(problem.flow, problem.distance, None)).terms
     n, walk, tabu, rng = len(problem.flow), Walk.on(terms), Tabu.on(terms), generator(1, 0)
     walk.begin(terms, np.random.default_rng(1).permutation(n))
     place(terms, walk, 0, n)

@@ -7,14 +7,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qapviz.errors import InputError
 from qapviz.experiments.exact import solve_exact
-from qapviz.experiments.sweeping import sweep
+from qapviz.experiments.sweep import sweep
 from qapviz.io.load import load
 from qapviz.io.saved_run import open_run
-from qapviz.problem import Problem
-from qapviz.result import Result
-from qapviz.runtime.solving import replay, resume, solve, start
+from qapviz.islands.solve import replay, resume, solve, start
+from qapviz.model import InputError, Problem, Result
 
 if TYPE_CHECKING:
     from qapviz.explorer import explore

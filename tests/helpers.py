@@ -12,8 +12,9 @@ import psutil
 from hypothesis import strategies as st
 
 from qapviz import Problem, start
-from qapviz.islands import Leg
-from qapviz.search.form import Matrices
+from qapviz.model.island_state import EvolveRequest
+from qapviz.model.result import record_of
+from qapviz.search.problem_data import ProblemData
 
 ENDLESS = {"method": "paper", "seed": 1, "patience": 10**9, "time_limit": None}
 
@@ -34,13 +35,13 @@ def brute_force(problem):
     return min(plain_cost(problem, sites) for sites in placements)
 
 
-def form_of(problem):
-    return Matrices.of(problem.flow, problem.distance, problem.site_cost).form()
+def data_of(problem):
+    return ProblemData.of(problem.flow, problem.distance, problem.site_cost)
 
 
 def advance(island, until, mutation_rate):
-    """An island's news on a leg, in a form that can be compared."""
-    news = island.travel(Leg(until, mutation_rate, None))
+    """What an island observes in a batch, in a form that can be compared."""
+    news = island.evolve(EvolveRequest(until, mutation_rate, None))
     return [n._replace(genes=n.genes.tolist()) if hasattr(n, "genes") else n for n in news]
 
 
@@ -64,19 +65,19 @@ def problems(draw, most=9):
     )
 
 
-def assert_same_course(first, second, stop_reasons=True):
+def assert_same_run(first, second, stop_reasons=True):
     """Two results agree in all but the clock and the workers that they lost."""
     assert first.assignment.tolist() == second.assignment.tolist()
     assert first.iterations == second.iterations
     assert not stop_reasons or first.stop_reason == second.stop_reason
     for one, other in zip(_timeless(first), _timeless(second), strict=True):
         pd.testing.assert_frame_equal(one, other)
-    assert first._good_layouts.tolist() == second._good_layouts.tolist()
+    assert record_of(first).good_layouts.tolist() == record_of(second).good_layouts.tolist()
 
 
 def _timeless(result):
     events = result.events.query("kind != 'island_lost'").reset_index(drop=True)
-    tables = (result.history, events, pd.DataFrame(result._record.gains))
+    tables = (result.history, events, pd.DataFrame(record_of(result).history.gains))
     return [table.drop(columns="seconds") for table in tables]
 
 

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import qapviz
 from qapviz.cli import app
 from qapviz.cli.lab import put_tutorials
-from qapviz.settings import SPECS
+from qapviz.model.settings import SETTINGS
 
 
 def run(*arguments):
@@ -38,7 +38,7 @@ def test_people_read_sites_from_one_and_progress_goes_to_stderr():
 
 def test_every_setting_has_an_option():
     shown = run("solve", "--help").stdout
-    assert [name for name in SPECS if f"--{name.replace('_', '-')}" not in shown] == []
+    assert [name for name in SETTINGS if f"--{name.replace('_', '-')}" not in shown] == []
 
 
 @pytest.mark.parametrize(

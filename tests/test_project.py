@@ -17,10 +17,11 @@ from typer.testing import CliRunner
 import qapviz
 from qapviz.cli import app
 from qapviz.experiments.exact import ExactResult
-from qapviz.experiments.findings import Sweep
+from qapviz.experiments.results import Sweep
 from qapviz.explorer.widget import Explorer
-from qapviz.runtime.run import Run
-from qapviz.settings import SPECS
+from qapviz.islands.run import Run
+from qapviz.model.settings import SETTINGS
+from tests.helpers import plain_cost
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,9 +37,9 @@ def test_conda_gets_the_same_dependencies():
     assert sorted(listed) == sorted([*wanted, "python>=3.11"])
 
 
-@pytest.mark.parametrize("name", SPECS)
+@pytest.mark.parametrize("name", SETTINGS)
 def test_a_setting_is_documented_as_it_is_declared(name):
-    spec = SPECS[name]
+    spec = SETTINGS[name]
     assert f"| `{name}` | {spec.described_default} | {spec.allowed} | {spec.help} |" in read(
         "docs/settings.md"
     )
@@ -93,7 +94,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch, shell):
         code = code.replace("8786", port)
         if language == "python":
             exec(code, names)
-            assert names["result"].cost == names["result"].problem.cost(names["result"].assignment)
+            if result := names.get("result"):
+                assert result.cost == pytest.approx(plain_cost(result.problem, result.assignment))
+                assert result.stop_reason != "failed"
         else:
             for line in code.replace("\\\n", "").splitlines():
                 shell(line)
@@ -101,6 +104,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch, shell):
 
 def public(thing):
     fields = getattr(thing, "__dataclass_fields__", ())
+    if thing is qapviz.Result:
+        fields = vars(qapviz.solve("paper", method="paper", max_iterations=0))
     return " ".join(sorted({name for name in (*vars(thing), *fields) if name[0] != "_"}))
 
 

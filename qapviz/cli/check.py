@@ -5,8 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from qapviz import summary
-from qapviz.arrays import same_cost
 from qapviz.cli.options import ProblemArgument, inputs, with_options
 from qapviz.cli.terminal import say, tabulate
 from qapviz.io.layouts import read_layout
@@ -14,9 +12,11 @@ from qapviz.io.load import read
 from qapviz.io.reading import Reading
 from qapviz.io.tables.interpret.direction import AXES
 from qapviz.io.tables.interpret.square import matrix_summary
-from qapviz.labels import listing
-from qapviz.problem import Problem
-from qapviz.text import number
+from qapviz.model import Problem, listing, number
+from qapviz.model.arrays import same_cost
+from qapviz.model.problem import breaches
+from qapviz.model.provenance import provenance_of
+from qapviz.views.text import compared, description, size
 
 
 @with_options(settings=False)
@@ -46,21 +46,17 @@ def check(
         claim = (
             ", as it states" if same_cost(cost, stated) else f", not the stated {number(stated)}"
         )
-    if astray := understood._breaches(sites):
+    if astray := breaches(understood, sites):
         say(f"{solution} breaks the constraints on {astray}. It costs {number(cost)}{claim}.")
         raise typer.Exit(1)
     say(f"{solution} is a valid layout and costs {number(cost)}{claim}.", style="bold")
-    for line in summary.comparisons(understood, sites, cost):
+    for line in compared(understood, provenance_of(understood).initial, sites, bound=True):
         say(line)
 
 
 def _describe(problem: Problem, reading: Reading) -> None:
-    say(f"{problem.name}: {problem._size}.", style="bold")
-    for line in (
-        *problem._facts,
-        f"Plants: {listing(problem.plants)}.",
-        f"Sites: {listing(problem.sites)}.",
-    ):
+    say(f"{problem.name}: {size(problem)}.", style="bold")
+    for line in description(problem):
         say(line)
     for role, matrix in (("flow", problem.flow), ("distance", problem.distance)):
         if role not in reading.tables:

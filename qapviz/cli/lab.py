@@ -6,7 +6,7 @@ from pathlib import Path
 
 import typer
 
-from qapviz.errors import InputError
+from qapviz.model import InputError
 
 PACKAGE = Path(__file__).parents[1]
 FIRST = "01_explore.ipynb"

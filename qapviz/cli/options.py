@@ -7,11 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
-from qapviz.errors import InputError
 from qapviz.io.load import load
 from qapviz.io.reading import parse_distance, parse_ratings
-from qapviz.problem import Problem
-from qapviz.settings import SPECS
+from qapviz.model import SETTINGS, InputError, Problem
 
 ProblemArgument = Annotated[
     str | None,
@@ -54,7 +52,7 @@ def with_options(settings: bool) -> Callable[[Callable[..., None]], Callable[...
         parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
         for name, (metavar, text) in INPUTS.items():
             parameters.append(_option(name, metavar, text, "Input", default=False))
-        parameters += [_setting(name) for name in SPECS if settings]
+        parameters += [_setting(name) for name in SETTINGS if settings]
         vars(command)["__signature__"] = signature.replace(parameters=parameters)
         command.__annotations__ = {each.name: each.annotation for each in parameters}
         return command
@@ -91,16 +89,16 @@ def _columns(entries: list[str]) -> dict[str, list[str]]:
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """The settings that the user gave. Numbers arrive as text, so that big ones stay exact."""
     return {
-        name: SPECS[name].parse(f"--{name.replace('_', '-')}", value)
-        if SPECS[name].kind in (int, float)
+        name: SETTINGS[name].parse(f"--{name.replace('_', '-')}", value)
+        if SETTINGS[name].kind in (int, float)
         else value
         for name, value in options.items()
-        if name in SPECS and value is not None
+        if name in SETTINGS and value is not None
     }
 
 
 def _setting(name: str) -> inspect.Parameter:
-    spec = SPECS[name]
+    spec = SETTINGS[name]
     metavar = None if spec.kind is bool else "|".join(spec.choices) or "NUMBER"
     panel = f"Settings of --method {spec.only}" if spec.only else "Settings"
     return _option(name, metavar, spec.help, panel, spec.described_default)

@@ -7,21 +7,20 @@ from typing import Annotated, Any
 import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from qapviz import summary
 from qapviz.cli.options import INPUTS, ProblemArgument, given, loaded, with_options
 from qapviz.cli.terminal import err, say, tabulate
-from qapviz.errors import InputError
-from qapviz.io import export
-from qapviz.io.saved_run import is_run, open_run
+from qapviz.io.layouts import run_spec
+from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.writing import target
-from qapviz.result import Result
-from qapviz.runtime.course import Course
-from qapviz.runtime.crew import COMPILING_NOTICE
-from qapviz.runtime.host import Host, State
-from qapviz.runtime.reprise import resumption
-from qapviz.runtime.solving import hosted
-from qapviz.settings import Settings
-from qapviz.text import number
+from qapviz.islands.host import Host
+from qapviz.islands.model import IslandModel
+from qapviz.islands.resume import resumed
+from qapviz.islands.solve import hosted
+from qapviz.model import InputError, RunRecord, number
+from qapviz.model.provenance import provenance_of
+from qapviz.views.layout_files import LAYOUT_FORMATS, as_dict, export_layout
+from qapviz.views.tables import costliest_flows, layout_rows
+from qapviz.views.text import comparisons, headline, size, story
 
 SECONDS_BETWEEN_LINES = 5  # of progress, where stderr is no terminal
 
@@ -45,66 +44,67 @@ def solve(
 
     Given a .qaprun file, it goes on with that run.
     """
-    path = output and target(output, export.RESULT_FORMATS)
-    host = hosted(_course(problem, options), checkpoint=checkpoint)
+    path = output and target(output, LAYOUT_FORMATS)
+    host = hosted(_model(problem, options), checkpoint=checkpoint)
     try:
         _watch(host)
     except KeyboardInterrupt:
         host.stop()
         host.wait_for(lambda: host.ended)
-    result = host.result()
-    if result and as_json:
-        print(json.dumps(export.as_dict(result)))
-    elif result:
-        _describe(result)
-    if result and path:
-        result.export(path)
-    if host.trouble or not result:
+    run = host.record()
+    if run and as_json:
+        print(json.dumps(as_dict(run)))
+    elif run:
+        _describe(run)
+    if run and path:
+        export_layout(run, path)
+    if host.trouble or not run:
         say(f"Error: {host.trouble or 'The run was stopped before it had a result.'}", err, "red")
         raise typer.Exit(1)
 
 
-def _course(source: str | None, options: dict[str, Any]) -> Course:
+def _model(source: str | None, options: dict[str, Any]) -> IslandModel:
     if source is None or not is_run(source):
-        return Course(loaded(source, options), Settings.of(given(options)))
+        return IslandModel(run_spec(loaded(source, options), settings=given(options)))
     if any(options[name] is not None for name in INPUTS):
         raise InputError(f"{source} goes on with its own problem. Leave out the input options.")
-    return resumption(open_run(source), given(options))
+    return resumed(as_record(source), given(options))
 
 
 def _watch(host: Host) -> None:
     """Show progress on stderr until the run ends."""
     text = TextColumn("{task.description}", markup=False)
     columns = (SpinnerColumn(), BarColumn(20), TimeElapsedColumn(), text)
-    announced, next_line = False, 0.0
+    next_line = 0.0
+
+    def show() -> None:
+        nonlocal next_line
+        if run := host.record():
+            line = f"Iteration {number(run.iterations)}: {headline(run)}"
+            progress.update(task, completed=_share_done(run), description=line)
+            if not err.is_terminal and run.runtime >= next_line:
+                next_line += SECONDS_BETWEEN_LINES
+                say(line, err)
+
     with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as progress:
         task = progress.add_task("Starting the islands", total=1)
-        while not host.wait_for(lambda: host.ended, timeout=0.2):
-            if host.state is State.COMPILING and not announced:
-                announced = True
-                say(COMPILING_NOTICE, err)
-            if result := host.result():
-                line = f"Iteration {number(result.iterations)}: {result._headline}"
-                progress.update(task, completed=_share_done(result), description=line)
-                if not err.is_terminal and result.runtime >= next_line:
-                    next_line += SECONDS_BETWEEN_LINES
-                    say(line, err)
+        host.watch(lambda: host.ended, show)
 
 
-def _share_done(result: Result) -> float:
-    settings = result._settings
-    spent = ((result.runtime, settings.time_limit), (result.iterations, settings.max_iterations))
+def _share_done(run: RunRecord) -> float:
+    settings = run.settings
+    spent = ((run.runtime, settings.time_limit), (run.iterations, settings.max_iterations))
     return max((amount / limit for amount, limit in spent if limit), default=0)
 
 
-def _describe(result: Result) -> None:
-    problem = result.problem
-    say(f"{problem.name}: {problem._size}. {problem._about}".strip())
-    say(f"Best {result._headline}.", style="bold")
-    for line in (*result._comparisons, result._story):
+def _describe(run: RunRecord) -> None:
+    problem = run.problem
+    say(f"{problem.name}: {size(problem)}. {provenance_of(problem).about}".strip())
+    say(f"Best {headline(run)}.", style="bold")
+    for line in (*comparisons(run), story(run)):
         say(line)
-    if problem._initial is None and all(name.isdigit() for name in problem.plants + problem.sites):
-        say(f"Site of each plant, from 1: {' '.join(result._layout.values())}")
+    if run.spec.initial is None and all(name.isdigit() for name in problem.plants + problem.sites):
+        say(f"Site of each plant, from 1: {' '.join(run.named_layout.values())}")
         return
-    tabulate(summary.layout(problem, result.assignment))
-    tabulate(summary.costliest_flows(problem, result.assignment, 5), "Costliest flows:")
+    tabulate(layout_rows(run))
+    tabulate(costliest_flows(run, 5), "Costliest flows:")

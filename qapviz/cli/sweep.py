@@ -7,11 +7,14 @@ import typer
 
 from qapviz.cli.options import given, loaded, with_options
 from qapviz.cli.terminal import err, say, tabulate
-from qapviz.errors import InputError
-from qapviz.experiments import sweeping
+from qapviz.experiments.results import analysis_of
+from qapviz.experiments.sweep import sweep as run_sweep
 from qapviz.io.export import as_csv
 from qapviz.io.writing import PAGE_SUFFIXES, target, write
-from qapviz.settings import SPECS, checked
+from qapviz.model import SETTINGS, InputError
+from qapviz.model.settings import checked
+from qapviz.views.tables import standings
+from qapviz.views.text import conclusion, sweep_headline
 
 
 @with_options(settings=True)
@@ -42,7 +45,7 @@ def sweep(
     table, page = output and target(output, [".csv"]), report and target(report, PAGE_SUFFIXES)
     sources: list[str | None] = [*problems] if problems else [None]
     try:
-        found = sweeping.sweep(
+        found = run_sweep(
             [loaded(source, options) for source in sources],
             _grid(vary or []),
             seeds=seeds,
@@ -53,13 +56,14 @@ def sweep(
     except RuntimeError as error:
         say(f"Error: {error}", err, "red")
         raise typer.Exit(1) from None
-    say(f"{found._headline}. {found._conclusion}")
-    tabulate(found._standings)
+    analysis = analysis_of(found)
+    say(f"{sweep_headline(analysis)}. {conclusion(analysis)}")
+    tabulate(standings(analysis))
     if table:
         write(table, as_csv([tuple(found.table), *found.table.itertuples(index=False, name=None)]))
     if page:
         found.report(page)
-    if len(found.table) < len(found._design.trials):
+    if len(analysis.runs) < len(analysis.design.trials):
         raise typer.Exit(1)
 
 
@@ -70,6 +74,6 @@ def _grid(entries: list[str]) -> dict[str, list[Any]]:
         checked({(name := option.strip().replace("-", "_")): None})
         if not values:
             raise InputError(f"--vary needs values, as in --vary {option}=A,B.")
-        parsed = (SPECS[name].parse(option, value.strip()) for value in values.split(","))
+        parsed = (SETTINGS[name].parse(option, value.strip()) for value in values.split(","))
         grid.setdefault(name, []).extend(parsed)
     return grid

@@ -10,9 +10,9 @@ import typer
 from rich.cells import cell_len
 from rich.console import Console
 
-from qapviz.errors import InputError
 from qapviz.io.reading import Question
-from qapviz.text import cell_text, printable
+from qapviz.model import InputError
+from qapviz.model.wording import cell_text, printable
 
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)

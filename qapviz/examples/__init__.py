@@ -3,15 +3,14 @@
 import re
 from collections.abc import Callable
 
-from qapviz.errors import InputError
 from qapviz.examples.factories import factories
 from qapviz.examples.generators import grid, planted, random
 from qapviz.examples.hospital import hospital
 from qapviz.examples.keyboard import keyboard
 from qapviz.examples.paper import paper
 from qapviz.examples.workshop import workshop
-from qapviz.problem import Problem
-from qapviz.tables import MAX_SIZE
+from qapviz.model import InputError, Problem
+from qapviz.model.matrix import MAX_SIZE
 
 FIXED: dict[str, Callable[[], Problem]] = {
     "hospital": hospital,

@@ -1,7 +1,7 @@
 """An invented bicycle maker: 12 plants to build among 20 towns."""
 
 from qapviz.examples.parts import described, laid_out
-from qapviz.problem import Problem
+from qapviz.model import Problem
 
 TOWNS_KM = {
     "Alderwick": (10, 150), "Brackmoor": (72, 172), "Cinderby": (140, 160),

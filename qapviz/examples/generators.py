@@ -7,9 +7,8 @@ import math
 
 import numpy as np
 
-from qapviz.arrays import Array
 from qapviz.examples.parts import described, distances
-from qapviz.problem import Problem
+from qapviz.model import Array, Problem
 
 
 def random(size: int, seed: int) -> Problem:

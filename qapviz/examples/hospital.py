@@ -1,7 +1,7 @@
 """An invented hospital: 25 departments for the 25 rooms of one floor."""
 
 from qapviz.examples.parts import described, laid_out
-from qapviz.problem import Problem
+from qapviz.model import Problem
 
 ROOM_WIDTH, ROOM_DEPTH = 15, 12  # metres
 

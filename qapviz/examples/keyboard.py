@@ -3,7 +3,7 @@
 import re
 
 from qapviz.examples.parts import described, laid_out
-from qapviz.problem import Problem
+from qapviz.model import Problem
 
 KEY_MM = 19
 ROWS = (("Top", 10, 0.0), ("Middle", 9, 0.25), ("Bottom", 7, 0.75))  # name, keys, indent

@@ -1,7 +1,7 @@
 """The worked example of Hines, Thorpe, Winiecki and Harris, who credit Horowitz and Sahni."""
 
 from qapviz.examples.parts import described
-from qapviz.problem import Problem
+from qapviz.model import Problem
 
 
 def paper() -> Problem:

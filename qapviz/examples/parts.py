@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from qapviz.arrays import Array, Cost
-from qapviz.known import Known
-from qapviz.problem import Problem
-from qapviz.tables import Table
+from qapviz.model import Array, Cost, Problem
+from qapviz.model.known import Known
+from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.provenance import with_provenance
 
 
 def distances(points: Array, order: int) -> Array:
@@ -33,8 +33,8 @@ def laid_out(
             flow[plants.index(origin), plants.index(destination)] += amount
     points = np.array(list(places.values()))
     return Problem(
-        Table("flow", flow, tuple(plants), None),
-        Table("distance", distances(points, order), tuple(places), None),
+        LabelledMatrix("flow", flow, tuple(plants), None),
+        LabelledMatrix("distance", distances(points, order), tuple(places), None),
         name=name,
         coordinates=points,
     )
@@ -47,7 +47,5 @@ def described(
 
     A best known cost that is not proven is the least that the memetic method has found.
     """
-    problem._about = about
-    if best_known is not None:
-        problem._known = Known(problem.name or "", best_known, proven)
-    return problem
+    known = None if best_known is None else Known(problem.name or "", best_known, proven)
+    return with_provenance(problem, known, about=about)

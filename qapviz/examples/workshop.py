@@ -3,8 +3,9 @@
 import numpy as np
 
 from qapviz.examples.parts import described, laid_out
-from qapviz.problem import Problem
-from qapviz.tables import Table
+from qapviz.model import Problem
+from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.provenance import with_provenance
 
 PALLETS_A_WEEK = {
     "Receiving > Saws > Planing > Assembly": 40,
@@ -30,8 +31,8 @@ def workshop() -> Problem:
     allowed[plants.index("Paint")] = np.isin(sites, VENTILATED)
     site_cost[plants.index("Saws"), 4:] = 300  # only the first row has dust extraction
     problem = Problem(
-        Table("flow", plain.flow, plants, plants),
-        Table("distance", plain.distance, sites, sites),
+        LabelledMatrix("flow", plain.flow, plants, plants),
+        LabelledMatrix("distance", plain.distance, sites, sites),
         site_cost=site_cost,
         fixed={"Receiving": "Bay A1"},
         allowed=allowed,
@@ -40,6 +41,6 @@ def workshop() -> Problem:
     )
     today = ("B2", "C1", "A3", "C4", "B4", "A1", "A2", "C2", "B1")
     return described(
-        problem._with(initial=[sites.index(f"Bay {bay}") for bay in today]),
+        with_provenance(problem, initial=np.array([sites.index(f"Bay {bay}") for bay in today])),
         "A joinery's stations in bays; the cost is metres that pallets go a week. Invented data.",
     )

@@ -7,14 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Never
 
-from qapviz.arrays import Array, Cost
-from qapviz.errors import InputError
-from qapviz.io.layouts import starting_from
+from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
-from qapviz.problem import Problem
-from qapviz.runtime.course import reduced
-from qapviz.settings import SPECS
-from qapviz.text import number
+from qapviz.islands.model import reduced
+from qapviz.model import SETTINGS, Array, Cost, InputError, Problem, number, sign_of
+from qapviz.search.problem_data import miniature
 
 MOST_SITES = 256  # A node takes n³ steps, and cannot be interrupted.
 SLICE_STEPS = 10**7  # between two looks at the clock
@@ -61,9 +58,10 @@ def solve_exact(
     >>> solve_exact("paper")
     <ExactResult: cost 32, proven optimal>
     """
-    seconds = SPECS["time_limit"].check("time_limit", time_limit) or math.inf
-    problem = starting_from(as_problem(problem, *_), initial)
-    reduction, today = reduced(problem), problem._initial
+    seconds = SETTINGS["time_limit"].check("time_limit", time_limit) or math.inf
+    problem = as_problem(problem, *_)
+    reduction = reduced(problem)
+    today = run_spec(problem, initial).feasible_initial
     if (sites := len(reduction.sites)) > MOST_SITES:
         raise InputError(
             f"solve_exact takes up to {MOST_SITES} free sites, and this problem has {sites:,}. "
@@ -71,16 +69,16 @@ def solve_exact(
         )
     from qapviz.search.exact import BranchAndBound  # here, as it loads numba
 
-    BranchAndBound(reduction.matrices.miniatures()[0])  # compiles, before the clock starts
+    BranchAndBound(miniature(reduction.data.number_types[0]))  # compiles, before the clock starts
     began = time.perf_counter()
-    known = None if today is None or problem._breaches(today) else reduction.genes(today)
-    search = BranchAndBound(reduction.matrices.form(), known)
+    known = None if today is None else reduction.genes(today)
+    search = BranchAndBound(reduction.data, known)
     with suppress(KeyboardInterrupt):
         while not search.done and time.perf_counter() - began < seconds:
             search.advance(1 + SLICE_STEPS // (sites + 10) ** 3)
     assignment = reduction.assignment(search.best)
     cost, bound, proven = problem.cost(assignment), search.bound, search.done
     if isinstance(cost, int) and isinstance(bound, float):  # too large to be searched exactly
-        bound, proven = math.floor(bound - reduction.matrices.bound * 2**-40), False
-    bound = cost if proven else problem._sign * bound
+        bound, proven = math.floor(bound - reduction.data.bound * 2**-40), False
+    bound = cost if proven else sign_of(problem) * bound
     return ExactResult(cost, assignment, proven, bound, time.perf_counter() - began)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array
+from qapviz.model import Array
 
 ALPHA = 0.05
 

@@ -3,14 +3,13 @@
 import os
 from typing import Any, Never
 
-from qapviz.explorer.cells import close_with_cell
 from qapviz.explorer.widget import Explorer
-from qapviz.io.layouts import learning_from, starting_from
+from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
-from qapviz.io.saved_run import as_result, is_run, run_target
-from qapviz.problem import Problem
-from qapviz.result import Result
-from qapviz.runtime.cluster import backend_for
+from qapviz.io.saved_run import as_record, is_run, run_target
+from qapviz.model import Problem, Result
+from qapviz.parallel.dask import backend_for
+from qapviz.views.notebook import close_with_cell
 
 
 def explore(
@@ -36,17 +35,13 @@ def explore(
     run, and so does running its cell again.
     """
     source: Any = "hospital" if problem_or_result is None else problem_or_result
-    saved = as_result(source) if is_run(source) else None
-    if saved and settings.get("method") in (None, saved._settings.method):
-        settings = saved.settings | saved._steering | settings
-    problem = saved.problem if saved else as_problem(source, *_)
+    saved = as_record(source) if is_run(source) else None
+    if saved and settings.get("method") in (None, saved.settings.method):
+        settings = saved.settings.as_dict() | saved.steering | settings
+    problem = Result(saved).problem if saved else as_problem(source, *_)
     backend_for(client)  # to refuse a bad one now, not at Start
-    explorer = Explorer(
-        learning_from(starting_from(problem, initial), learn_from),
-        saved,
-        settings,
-        client=client,
-        checkpoint=None if checkpoint is None else run_target(checkpoint).absolute(),
-    )
+    spec = run_spec(problem, initial, learn_from)
+    path = None if checkpoint is None else run_target(checkpoint).absolute()
+    explorer = Explorer(spec, saved, settings, client=client, checkpoint=path)
     close_with_cell(explorer.close)
     return explorer

@@ -1,20 +1,19 @@
 """What an explorer is working on: a problem, and perhaps a run of it. It has no widgets."""
 
-import threading
 from collections import deque
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from qapviz.io.layouts import learning_from
-from qapviz.problem import Problem
-from qapviz.result import Result
-from qapviz.runtime.course import Course
-from qapviz.runtime.crew import COMPILING, warm_up
-from qapviz.runtime.host import Host
-from qapviz.runtime.pool import POOL, WARM_WORKERS
-from qapviz.runtime.reprise import Replay, resumption
-from qapviz.runtime.solving import hosted
-from qapviz.settings import Settings
+from qapviz.io.layouts import run_spec
+from qapviz.islands.host import Host
+from qapviz.islands.model import IslandModel
+from qapviz.islands.resume import Replay, resumed
+from qapviz.islands.solve import hosted
+from qapviz.model import Problem, Result, RunRecord, RunSpec, Settings
+from qapviz.model.provenance import with_fixed
+from qapviz.parallel.job import State, WarmUpJob
+from qapviz.parallel.local import LOCAL, WARM_WORKERS
 
 EARLIER_RUNS = 5
 
@@ -24,20 +23,24 @@ class Session:
 
     def __init__(
         self,
-        problem: Problem,
+        spec: RunSpec,
         settings: Callable[[], Settings],
         on_state: Callable[[], None],
         client: Any = None,
         checkpoint: Any = None,
     ) -> None:
-        self.problem, self.client = problem, client
+        self.spec, self.client = spec, client  # A new run has this spec, but for the settings.
         self.host: Host | None = None
-        self.earlier: deque[Result] = deque(maxlen=EARLIER_RUNS)  # on this problem
+        self.earlier: deque[RunRecord] = deque(maxlen=EARLIER_RUNS)  # on this problem
         self.learning = False  # whether a new run learns from the last
-        self._opened: Result | None = None
+        self._opened: RunRecord | None = None
         self._settings, self._on_state, self._checkpoint = settings, on_state, checkpoint
         self._checkpoint_is_ours = False
-        self._warming = threading.Thread()
+        self._warming: WarmUpJob | None = None
+
+    @property
+    def problem(self) -> Problem:
+        return self.spec.problem
 
     @property
     def running(self) -> Host | None:
@@ -49,13 +52,14 @@ class Session:
     def state(self) -> str:
         if host := self.host:
             return host.state.value
-        return "saved" if self._opened else "compiling" if COMPILING.is_set() else "ready"
+        compiling = self._warming and self._warming.state is State.COMPILING
+        return "saved" if self._opened else "compiling" if compiling else "ready"
 
     @property
     def busy(self) -> bool:
         """Whether anything can change without a command."""
         host = self.host
-        return not host.at_rest if host else self._warming.is_alive()
+        return not host.at_rest if host else bool(self._warming and not self._warming.ended)
 
     @property
     def still(self) -> object:
@@ -63,24 +67,24 @@ class Session:
         host = self.host
         return (host.at_rest and host) if host else self._opened
 
-    def result(self) -> Result | None:
+    def record(self) -> RunRecord | None:
         host = self.host
-        return host.result() if host else self._opened
+        return host.record() if host else self._opened
 
     def warm_up(self) -> None:
         """Get local workers ready in the background, while the user is still looking."""
         if self.client is None:
-            settings = self._settings()
-            order = Course(self.problem, settings).preparation()
-            arguments = POOL, min(settings.islands, WARM_WORKERS), order
-            self._warming = threading.Thread(target=warm_up, args=arguments, daemon=True)
-            self._warming.start()
+            model = IslandModel(replace(self.spec, settings=self._settings()))
+            size = min(model.wanted.islands, WARM_WORKERS)
+            self._warming = WarmUpJob(LOCAL, size, model.warm_up_request()).start()
 
     def start(self, paused: bool = False) -> None:
         if not self.running:
-            last = self.result() or (self.earlier[-1] if self.earlier else None)
-            problem = learning_from(self.problem, last if self.learning else None)
-            self._replace(self._host(Course(problem, self._settings()), self._checkpoint, paused))
+            spec = replace(self.spec, settings=self._settings())
+            last = self.record() or (self.earlier[-1] if self.earlier else None)
+            if last and self.learning:
+                spec = replace(spec, learn_from=last.good_layouts)
+            self._replace(self._host(IslandModel(spec), self._checkpoint, paused))
 
     def pause(self) -> None:
         """Pause, or resume if already paused."""
@@ -98,38 +102,38 @@ class Session:
 
     def pin(self, fixed: dict[int, int]) -> None:
         """Fix these plants, and no others, from the next run on."""
-        self.problem = self.problem._with(fixed=fixed)
+        self.spec = replace(self.spec, problem=with_fixed(self.problem, fixed))
 
     def stop(self) -> None:
         if host := self.running:
             host.stop()
 
-    def reset(self, problem: Problem | None = None) -> None:
+    def reset(self, spec: RunSpec | None = None) -> None:
         self.stop()
-        if problem and not _alike(problem, self.problem):
+        if spec and not _alike(spec.problem, self.problem):
             self.earlier.clear()
-        elif (result := self.result()) and result.iterations:
-            self.earlier.append(result)
+        elif (run := self.record()) and run.iterations:
+            self.earlier.append(run)
         self.host = self._opened = None
-        self.problem = problem or self.problem
+        self.spec = spec or self.spec
 
-    def open(self, saved: Result, problem: Problem | None = None) -> None:
-        """Show a saved run. New runs are of its problem, unless another is given."""
-        self.reset(problem or saved.problem)
+    def open(self, saved: RunRecord, spec: RunSpec | None = None) -> None:
+        """Show a saved run. New runs are of its problem, unless another spec is given."""
+        self.reset(spec or run_spec(Result(saved).problem))
         self._opened = saved
 
     def go_on(self, changes: Mapping[str, Any]) -> None:
-        if not self.running and (result := self.result()):
-            self.host = self._host(resumption(result, changes), self._checkpoint)
+        if not self.running and (run := self.record()):
+            self.host = self._host(resumed(run, changes), self._checkpoint)
 
     def replay(self, pace: float | None) -> None:
         """Without a checkpoint, as that holds the whole of this run already."""
-        if not self.running and (result := self.result()):
-            self._replace(self._host(Replay(result, pace), checkpoint=None))
+        if not self.running and (run := self.record()):
+            self._replace(self._host(Replay(run, pace), checkpoint=None))
 
-    def _host(self, course: Course, checkpoint: Any, paused: bool = False) -> Host:
-        manner = {"paused": paused, "on_state": self._on_state}
-        host = hosted(course, self.client, checkpoint, self._checkpoint_is_ours, **manner)
+    def _host(self, model: IslandModel, checkpoint: Any, paused: bool = False) -> Host:
+        options = {"paused": paused, "on_state": self._on_state}
+        host = hosted(model, self.client, checkpoint, self._checkpoint_is_ours, **options)
         self._checkpoint_is_ours |= checkpoint is not None
         return host
 

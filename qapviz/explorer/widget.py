@@ -7,26 +7,24 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from qapviz.errors import InputError
-from qapviz.explorer import status, table_card
-from qapviz.explorer.buttons import Buttons
-from qapviz.explorer.canvas import Assets, Canvas
-from qapviz.explorer.cells import dispose
-from qapviz.explorer.files import FilesPanel
-from qapviz.explorer.form import SettingsForm
-from qapviz.explorer.painter import Painter
-from qapviz.explorer.picker import ProblemPicker
-from qapviz.explorer.saving import SavingPanel
+from qapviz.explorer.page import PageExtras
+from qapviz.explorer.panels import status, table_card
+from qapviz.explorer.panels.buttons import Buttons, row
+from qapviz.explorer.panels.files import FilesPanel
+from qapviz.explorer.panels.picker import ProblemPicker
+from qapviz.explorer.panels.saving import SavingPanel
+from qapviz.explorer.panels.settings import SettingsForm
+from qapviz.explorer.panels.sweep import SweepPanel
+from qapviz.explorer.panels.view_controls import ViewControls, ViewTabs
+from qapviz.explorer.panels.what_if import WhatIfPanel
+from qapviz.explorer.redraw import RedrawThread
 from qapviz.explorer.session import Session
-from qapviz.explorer.sweeping import SweepPanel
-from qapviz.explorer.tabs import ViewTabs
-from qapviz.explorer.tooltips import Tooltips
-from qapviz.explorer.viewpoint import Viewpoint
-from qapviz.explorer.what_if import WhatIfPanel
-from qapviz.plots.catalogue import RUN_VIEWS
-from qapviz.plots.layout import LayoutView
-from qapviz.problem import Problem
-from qapviz.result import Result
+from qapviz.io.layouts import run_spec
+from qapviz.model import InputError, Result, RunRecord, RunSpec
+from qapviz.views.canvas import Assets, Canvas
+from qapviz.views.notebook import dispose
+from qapviz.views.plots.catalogue import RUN_VIEWS
+from qapviz.views.plots.layout import LayoutView
 
 # Seconds between two frames. At full speed, drawing gives way to the search.
 PACED_FRAME, SWEEP_FRAME, FULL_SPEED_FRAME = 0.25, 1.0, 2.0
@@ -37,20 +35,20 @@ QUICK_START = 0.1
 class Explorer(widgets.VBox):
     """Controls, status and live plots for one run at a time. `explore` makes it."""
 
-    _painter: Painter | None = None
+    _redraws: RedrawThread | None = None
 
     def __init__(
-        self, problem: Problem, saved: Result | None, settings: Mapping[str, Any], **places: Any
+        self, spec: RunSpec, saved: RunRecord | None, settings: Mapping[str, Any], **places: Any
     ) -> None:
         command, redraw = self._command, self._redraw
         self._commanding = threading.RLock()
-        self._complaint: str | None = None
+        self._bad_input: str | None = None
         form = self._form = SettingsForm(
             settings, lambda changes: command(lambda: session.steer(changes))()
         )
-        session = self._session = Session(problem, form.settings, redraw, **places)
+        session = self._session = Session(spec, form.settings, redraw, **places)
         form.learning.observe(lambda change: setattr(session, "learning", change.new), "value")
-        self._picker = ProblemPicker(problem, command(self._pick_problem))
+        self._picker = ProblemPicker(spec, command(self._pick_problem))
         self._buttons = Buttons(
             start=command(self._start),
             pause=command(lambda: self._run_on(session.pause)),
@@ -58,9 +56,9 @@ class Explorer(widgets.VBox):
             stop=command(session.stop),
             reset=command(session.reset),
         )
-        self._files = FilesPanel(command(self._open_upload), session.result)
+        self._files = FilesPanel(command(self._open_upload), session.record)
         self._saving = SavingPanel(
-            session.result, command, self._open_run, self._continue, self._replay
+            session.record, command, self._open_run, self._continue, self._replay
         )
         self._sweep = SweepPanel(session, form, command, redraw)
         self._what_if = WhatIfPanel(
@@ -69,30 +67,30 @@ class Explorer(widgets.VBox):
             unpin=command(lambda: session.pin(self._what_if.pins(session.problem, pinning=False))),
         )
         self._tabs = ViewTabs({n: v for n, v in RUN_VIEWS.items() if n != "layout"}, redraw)
-        self._viewpoint, layout = Viewpoint(redraw), LayoutView()
+        self._view_controls, layout = ViewControls(redraw), LayoutView()
         self._layout = Canvas(layout, lambda x, y: self._what_if.tap(layout.plant_near(x, y)))
         self._status, self._log = widgets.HTML(), widgets.HTML()
         super().__init__(self._arranged())
         self.add_class("qapviz")
         if saved:
-            session.open(saved, problem)
-        self._paint()
+            session.open(saved, spec)
+        self._draw()
         session.warm_up()
-        self._painter = Painter(self._paint)
+        self._redraws = RedrawThread(self._draw)
         redraw()
 
     @property
     def result(self) -> Result | None:
         """The current run so far, or None before Start."""
-        return self._session.result()
+        return Result(run) if (run := self._session.record()) else None
 
     def close(self) -> None:
         """Stop the run and remove the widget. `result` stays readable."""
-        painter, self._painter = self._painter, None
-        if painter:
+        redraws, self._redraws = self._redraws, None
+        if redraws:
             self._session.stop()
             self._sweep.stop()
-            painter.close()
+            redraws.close()
             dispose(self)
         super().close()
 
@@ -111,17 +109,17 @@ class Explorer(widgets.VBox):
         self._folded = widgets.Accordion(list(panels.values()), titles=list(panels))
         self._folded.observe(lambda _: self._redraw(), "selected_index")
         buttons = widgets.Box([*self._buttons.widgets, form.full_speed]).add_class("qapviz-buttons")
-        views = widgets.VBox([self._tabs.widget, self._viewpoint.widget])
+        views = widgets.VBox([self._tabs.widget, self._view_controls.widget])
         beside = widgets.VBox([self._layout, self._what_if.widget])
-        plots = _row(views.add_class("qapviz-progress"), beside.add_class("qapviz-layout"))
+        plots = row(views.add_class("qapviz-progress"), beside.add_class("qapviz-layout"))
         parts = [
-            _row(self._picker.widget, form.method, buttons),
-            _row(*form.sliders),
+            row(self._picker.widget, form.method, buttons),
+            row(*form.sliders),
             self._status,
             plots.add_class("qapviz-plots"),
             self._folded,
         ]
-        return [Assets(), Tooltips(parts, table_card.TOOLTIPS), *parts]
+        return [Assets(), PageExtras(parts, table_card.TOOLTIPS), *parts]
 
     def _step(self) -> None:
         self._check_tables()
@@ -139,12 +137,12 @@ class Explorer(widgets.VBox):
     def _open_upload(self) -> None:
         """Whoever brings a problem wants its best layout, so the memetic method is chosen."""
         if problem := self._files.problem():
-            self._session.reset(problem)
-            self._picker.offer(problem)
+            self._session.reset(run_spec(problem))
+            self._picker.offer(self._session.spec)
             self._form.method.value = "memetic"
 
     def _pick_problem(self) -> None:
-        self._session.reset(self._picker.problem())
+        self._session.reset(self._picker.spec())
         self._files.trouble = None
 
     def _check_tables(self) -> None:
@@ -156,15 +154,15 @@ class Explorer(widgets.VBox):
         self._check_tables()
         self._run_on(self._session.start)
 
-    def _open_run(self, saved: Result) -> None:
+    def _open_run(self, saved: RunRecord) -> None:
         self._session.open(saved)
         self._files.trouble = None
-        self._picker.offer(saved.problem)
-        self._form.enter(saved.settings | saved._steering)
+        self._picker.offer(self._session.spec)
+        self._form.enter(saved.settings.as_dict() | saved.steering)
 
     def _continue(self) -> None:
-        if not self._session.running and (result := self.result):
-            changes = self._form.continuing(result)
+        if not self._session.running and (run := self._session.record()):
+            changes = self._form.continuing(run)
             self._run_on(lambda: self._session.go_on(changes))
 
     def _replay(self) -> None:
@@ -177,52 +175,48 @@ class Explorer(widgets.VBox):
             with self._commanding:
                 try:
                     action()
-                    self._complaint = None
+                    self._bad_input = None
                 except InputError as error:
-                    self._complaint = str(error)
+                    self._bad_input = str(error)
             self._redraw()
 
         return callback
 
     def _redraw(self) -> None:
-        if painter := self._painter:
-            painter.wake()
+        if redraws := self._redraws:
+            redraws.wake()
 
-    def _paint(self) -> float | None:
+    def _draw(self) -> float | None:
         """Draw one frame, the plots first, and say when the next is due."""
         session = self._session
         if starting := session.running:
             starting.wait_for(lambda: starting.state != "starting", QUICK_START)
         with self._commanding:
             host, running, still = session.host, session.running, session.still
-            busy, state, result = session.busy, session.state, session.result()
+            busy, state, run = session.busy, session.state, session.record()
             earlier, view = list(session.earlier), self._tabs.current
-            scene = self._viewpoint.scene(session.problem, result, earlier, view, still)
+            scene = self._view_controls.scene(session.spec, run, earlier, view, still)
             self._what_if.show(scene.problem, scene.layout)
         scene = replace(scene, picked=self._what_if.picked)
         self._tabs.show(scene, passing=busy)
         self._layout.show(scene, passing=busy)
-        self._buttons.show(bool(host or result), bool(running), bool(running and running.paused))
+        self._buttons.show(bool(host or run), bool(running), bool(running and running.paused))
         self._form.lock(bool(running))
         self._picker.widget.disabled = bool(running)
         self._files.lock(bool(running))
-        self._files.download.disabled = result is None
-        error = self._complaint or (host.trouble if host else None)
+        self._files.download.disabled = run is None
+        error = self._bad_input or (host.trouble if host else None)
         self._status.value = status.status(state, scene, error)
         if self._unfolded(self._log):
             self._log.value = status.log(host.log.records() if host else [])
         if self._unfolded(self._saving.widget):
-            self._saving.show(result, bool(running))
+            self._saving.show(run, bool(running))
         sweeping = self._unfolded(self._sweep.widget) and self._sweep.show()
         if not busy:
             return SWEEP_FRAME if sweeping else None
-        if result is None or self._form.live()["pace"]:
+        if run is None or self._form.live()["pace"]:
             return PACED_FRAME
-        return min(FULL_SPEED_FRAME, 2 * PACED_FRAME + result.runtime)
+        return min(FULL_SPEED_FRAME, 2 * PACED_FRAME + run.runtime)
 
     def _unfolded(self, panel: Any) -> bool:
         return bool(self._folded.selected_index == self._folded.children.index(panel))
-
-
-def _row(*children: Any) -> Any:
-    return widgets.Box(children).add_class("qapviz-row")

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from qapviz.arrays import Array
+from qapviz.model import Array
 
 DOCUMENT = "run.json"
 

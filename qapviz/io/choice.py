@@ -7,22 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.errors import InputError
 from qapviz.io.reading import Question, Reading
 from qapviz.io.sources import MOST_LISTED, Source, inventory, strongest
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import label_keys
 from qapviz.io.tables.interpret.matrix import read_matrix
-from qapviz.io.tables.interpret.roles import (
-    NOT_ALLOWED,
-    OPTIONS,
-    Guess,
-    fits,
-    sheet_role,
-)
+from qapviz.io.tables.interpret.roles import NOT_ALLOWED, OPTIONS, Guess, fits, sheet_role
 from qapviz.io.tables.interpret.square import all_distances, is_symmetric
-from qapviz.labels import key
-from qapviz.problem import Problem
+from qapviz.model import InputError, Problem, key
 
 SITE_FORMS = frozenset(("distance", "sites", "grid"))
 
@@ -137,10 +129,8 @@ def tell_unused(
         for fault in filter(None, (sheet.fault for sheet in source.sheets)):
             reading.warn(f"{fault} It was left out.")
         for table in source.tables:
-            block, role = (
-                table.block,
-                source.guesses[table].role if table in source.guesses else None,
-            )
+            block = table.block
+            role = source.guesses[table].role if table in source.guesses else None
             if table in used or (role == OPTIONS and source.is_own):
                 continue
             if parts := [other for other in used if block.overlaps(other.block)]:

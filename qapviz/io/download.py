@@ -5,8 +5,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_dir
 
-from qapviz.errors import InputError
-from qapviz.known import checksums
+from qapviz.model import InputError
+from qapviz.model.known import checksums
 
 FOLDER, CACHE, ADDRESS = "QAPVIZ_QAPLIB", "QAPVIZ_CACHE", "QAPVIZ_QAPLIB_URL"
 COMMIT = "85b2b645bb222e641e00a9a7c5d72660052516b2"
@@ -16,10 +16,8 @@ TIMEOUT_SECONDS = 15
 
 def local_instances() -> dict[str, Path]:
     """The files in the user's QAPLIB folder, by name."""
-    folder = os.environ.get(FOLDER)
-    return (
-        {path.stem.lower(): path for path in sorted(Path(folder).glob("*.dat"))} if folder else {}
-    )
+    paths = Path(folder).glob("*.dat") if (folder := os.environ.get(FOLDER)) else ()
+    return {path.stem.lower(): path for path in sorted(paths)}
 
 
 def fetch(name: str) -> Path:

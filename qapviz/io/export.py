@@ -1,24 +1,19 @@
-"""Writes results and problems for people and for other programs."""
+"""Writes tables as CSV and as workbooks, and a problem as a workbook that `load` reads back."""
 
 import csv
 import io
-import json
 import os
 import re
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeAlias
 
-from qapviz import summary
-from qapviz.arrays import Array
 from qapviz.io.geometry import Sites
 from qapviz.io.reading import Reading
 from qapviz.io.writing import target, write
-from qapviz.labels import Labels
-from qapviz.problem import Problem
-from qapviz.result import Result
-from qapviz.summary import Rows
+from qapviz.model import Array, Labels, Problem
+from qapviz.model.provenance import provenance_of
 
-MOST_FLOWS = 50
+Rows: TypeAlias = list[tuple[Any, ...]]  # the first is the header
 
 GUIDE = (
     "Replace the example with your own data. The sheets are found by their names.",
@@ -37,35 +32,6 @@ GUIDE = (
 )
 
 
-def as_dict(result: Result) -> dict[str, Any]:
-    problem = result.problem
-    header, *flows = summary.costliest_flows(problem, result.assignment, 10)
-    return {
-        "problem": problem.name,
-        "cost": result.cost,
-        "assignment": result.assignment.tolist(),
-        "layout": result._layout,
-        "costliest_flows": [dict(zip(header, flow, strict=True)) for flow in flows],
-        "best_known": problem.best_known,
-        "gap": result.gap,
-        "bound": result.bound if problem.best_known is None else None,
-        "saving": result.saving,
-        "moved": [
-            row[0] for row in summary.layout(problem, result.assignment)[1:] if row[3:] == (True,)
-        ],
-        "seed": result.seed,
-        "stop_reason": result.stop_reason,
-        "iterations": result.iterations,
-        "runtime": result.runtime,
-        "time_to_best": result.time_to_best,
-        "settings": result.settings,
-    }
-
-
-def _result_csv(result: Result) -> bytes:
-    return as_csv(summary.layout(result.problem, result.assignment))
-
-
 def as_csv(rows: Rows) -> bytes:
     """Text that a spreadsheet would take for a formula gets an apostrophe."""
     text = io.StringIO()
@@ -75,31 +41,6 @@ def as_csv(rows: Rows) -> bytes:
         )
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark
-
-
-def _result_workbook(result: Result) -> bytes:
-    problem, sites = result.problem, result.assignment
-    facts: Rows = [("problem", problem.name or ""), ("cost", result.cost), ("seed", result.seed)]
-    return _workbook(
-        {
-            "Layout": summary.layout(problem, sites),
-            "Costliest flows": summary.costliest_flows(problem, sites, MOST_FLOWS),
-            "Summary": facts + [(line,) for line in result._comparisons],
-        }
-    )
-
-
-def _result_sln(result: Result) -> bytes:
-    sites = " ".join(str(site + 1) for site in result.assignment)
-    return f"{len(result.assignment)} {result.cost}\n{sites}\n".encode()
-
-
-RESULT_FORMATS: dict[str, Callable[[Result], bytes]] = {
-    ".xlsx": _result_workbook,
-    ".csv": _result_csv,
-    ".json": lambda result: json.dumps(as_dict(result), indent=2).encode(),
-    ".sln": _result_sln,
-}
 
 
 def problem_workbook(problem: Problem) -> bytes:
@@ -112,28 +53,17 @@ def problem_workbook(problem: Problem) -> bytes:
         sheets["Sites"] = _matrix("site", sites, ("x", "y"), problem.coordinates)
     if metric is None:
         sheets["Distance"] = _matrix("from \\ to", sites, sites, problem.distance)
-    sheets["Fixed"] = [
-        ("plant", "site"),
-        *((plants[p], sites[s]) for p, s in problem.fixed.items()),
-    ]
-    sheets["Allowed"] = [("plant", "site")]
-    for plant, row in zip(plants, () if problem.allowed is None else problem.allowed, strict=False):
-        sheets["Allowed"] += [(plant, sites[s]) for s in row.nonzero()[0] if not row.all()]
+    sheets["Fixed"] = _placements(problem, problem.fixed.items())
+    rows = enumerate(() if problem.allowed is None else problem.allowed)
+    open_to = ((plant, site) for plant, row in rows if not row.all() for site in row.nonzero()[0])
+    sheets["Allowed"] = _placements(problem, open_to)
     if problem.site_cost is not None:
         sheets["Site cost"] = _matrix("plant \\ site", plants, sites, problem.site_cost)
-    sheets["Current layout"] = [("plant", "site")]
-    if problem._initial is not None:
-        sheets["Current layout"] += [
-            row[:2] for row in summary.layout(problem, problem._initial)[1:]
-        ]
+    today = provenance_of(problem).initial
+    sheets["Current layout"] = _placements(problem, () if today is None else enumerate(today))
     maximize = "yes" if problem.maximize else "no"
     sheets["Options"] = [("option", "value"), ("metric", metric), ("maximize", maximize)]
-    return _workbook(sheets)
-
-
-def export_result(result: Result, path: str | os.PathLike[str]) -> None:
-    path = target(path, RESULT_FORMATS)
-    write(path, RESULT_FORMATS[path.suffix.lower()](result))
+    return as_workbook(sheets)
 
 
 def export_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -153,14 +83,16 @@ def _metric(problem: Problem) -> str | None:
     return next(fitting, None)
 
 
+def _placements(problem: Problem, pairs: Iterable[tuple[int, int]]) -> Rows:
+    return [("plant", "site"), *((problem.plants[p], problem.sites[s]) for p, s in pairs)]
+
+
 def _matrix(corner: str, rows: Labels, columns: Labels, values: Array) -> Rows:
-    return [
-        (corner, *columns),
-        *((name, *row) for name, row in zip(rows, values.tolist(), strict=True)),
-    ]
+    body = zip(rows, values.tolist(), strict=True)
+    return [(corner, *columns), *((name, *row) for name, row in body)]
 
 
-def _workbook(sheets: dict[str, Rows]) -> bytes:
+def as_workbook(sheets: dict[str, Rows]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font

@@ -6,8 +6,8 @@ import re
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
-from qapviz.errors import InputError
 from qapviz.io.reading import Reading
+from qapviz.model import InputError
 
 MAX_BYTES = 200 * 10**6
 
@@ -18,17 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = [
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "big5",
-]
+_CODE_PAGES = "cp1250 cp1251 cp1253 cp1255 cp1256 cp932 gb18030 cp949 big5"
 
 
 def is_path(source: Any) -> bool:
@@ -117,7 +107,7 @@ def _code_page(data: bytes) -> str:
     if not re.search(rb"[\x80-\xff]{4}", data) and _decodes(data, "cp1252"):
         return "cp1252"
     words = b" ".join(re.findall(rb"[\x40-\xff]{2,}", data[:200_000]))
-    guess = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    guess = from_bytes(words, cp_isolation=_CODE_PAGES.split()).best()
     return guess.encoding if guess and _decodes(data, guess.encoding) else "latin-1"
 
 

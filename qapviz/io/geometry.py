@@ -5,12 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.io.reading import SHOWN_ROWS, Question, Reading, TableAccount
-from qapviz.labels import Labels, numbered
-from qapviz.tables import MAX_SIZE, Table
-from qapviz.text import count, number
+from qapviz.model import Array, InputError, Labels, count, number
+from qapviz.model.labels import numbered
+from qapviz.model.matrix import MAX_SIZE, LabelledMatrix
 
 EARTH_RADIUS_KM = 6_371.0088  # the mean radius
 MOST_DRAWN_LEVELS = 12
@@ -26,7 +24,7 @@ class Sites(NamedTuple):
     floors: Array | None = None
     columns: tuple[str, ...] = ()
 
-    def distances(self, reading: Reading) -> Table:
+    def distances(self, reading: Reading) -> LabelledMatrix:
         metric = reading.metric or self.metric
         if metric is None:
             reading.warn(
@@ -50,9 +48,9 @@ class Sites(NamedTuple):
             reading.warn(
                 f"{self.name}: the sites {labels[one]!r} and {labels[other]!r} are 0 apart."
             )
-        return Table.of(f"The distances of {self.name}", values, self.labels, self.labels)
+        return LabelledMatrix.of(f"The distances of {self.name}", values, self.labels, self.labels)
 
-    def drawing(self, reading: Reading) -> Table:
+    def drawing(self, reading: Reading) -> LabelledMatrix:
         """Where to draw the sites. A map is flattened about its middle, and floors lie in a row."""
         points = self.points[:, :2]
         if "great-circle" in (reading.metric, self.metric):
@@ -65,7 +63,7 @@ class Sites(NamedTuple):
             width, depth = np.ptp(points, axis=0)
             stride = min(width, depth) + 0.4 * (max(width, depth) or 1)
             points = points + np.outer(level * stride, (1, 0) if width <= depth else (0, 1))
-        return Table.of(self.name, points, self.labels, None)
+        return LabelledMatrix.of(self.name, points, self.labels, None)
 
     def account(self, place: str, reading: Reading) -> TableAccount:
         on_globe = "great-circle" in (reading.metric, self.metric)

@@ -1,19 +1,19 @@
 """Reads a layout, in any of the forms in which qapviz writes one."""
 
 import json
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from qapviz.arrays import Array, Cost
-from qapviz.errors import InputError
 from qapviz.io.files import InputFile, as_path, is_path
 from qapviz.io.qaplib import read_solution
 from qapviz.io.reading import Reading
-from qapviz.io.saved_run import as_result, is_run
+from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.sources import Sources
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.rules import RuleTable
-from qapviz.labels import Names
-from qapviz.problem import Problem
+from qapviz.model import Array, Cost, InputError, Names, Problem, RunSpec, Settings
+from qapviz.model.problem import breaches, checked_layout, names_of
+from qapviz.model.provenance import provenance_of
 
 
 class Layout(NamedTuple):
@@ -33,7 +33,7 @@ def read_layout(
     """From a table of plants and sites, a `.sln` or `.json` file, a result, or an assignment."""
     where, stated = "", None
     if is_run(source):
-        source = as_result(source)._layout
+        source = as_record(source).named_layout
     elif is_layout_file("initial", source):
         source = InputFile.open(source)
     if isinstance(source, InputFile) and source.suffix == ".sln":
@@ -44,37 +44,37 @@ def read_layout(
     if isinstance(source, InputFile):
         where, (source, stated) = f"{source.name}: ", _from_json(source, reading)
     elif isinstance(table := Sources(reading).table(source, "initial")[1], FoundTable):
-        rule = RuleTable(table, "initial", *(names or problem._names), reading)
+        rule = RuleTable(table, "initial", *(names or names_of(problem)), reading)
         where, source = f"{table.sheet.name}: ", rule.placements()
     elif isinstance(source, list | tuple) and source and all(isinstance(s, str) for s in source):
-        source = [problem._names[1].named(site, "initial") for site in source]
+        source = [names_of(problem)[1].named(site, "initial") for site in source]
     try:
-        return Layout(problem._checked(source), stated)
+        return Layout(checked_layout(problem, source), stated)
     except InputError as error:
         raise InputError(f"{where}{error}") from None
 
 
-def starting_from(problem: Problem, initial: Any) -> Problem:
-    """The problem with today's layout, which must keep to the constraints."""
-    if initial is None:
-        return problem
-    sites = read_layout(initial, problem, Reading()).assignment
-    if astray := problem._breaches(sites):
-        raise InputError(
-            f"initial breaks the constraints on {astray}. Move them to sites where they may "
-            "stand, or leave initial out."
-        )
-    return problem._with(initial=sites)
-
-
-def learning_from(problem: Problem, earlier: Any) -> Problem:
-    """The problem with an earlier result's good layouts, which bias its first populations."""
-    if earlier is None:
-        return problem
-    result = as_result(earlier)
-    if (result.problem.plants, result.problem.sites) != (problem.plants, problem.sites):
-        raise InputError("learn_from must be a result for the same plants and sites.")
-    return problem._with(models=result._good_layouts)
+def run_spec(
+    problem: Problem,
+    initial: Any = None,
+    learn_from: Any = None,
+    settings: Mapping[str, Any] | None = None,
+) -> RunSpec:
+    """A run of a problem, from its other parts as users give them."""
+    today, good = provenance_of(problem).initial, None
+    if initial is not None:
+        today = read_layout(initial, problem, Reading()).assignment
+        if astray := breaches(problem, today):
+            raise InputError(
+                f"initial breaks the constraints on {astray}. Move them to sites where they may "
+                "stand, or leave initial out."
+            )
+    if learn_from is not None:
+        earlier = as_record(learn_from)
+        if (earlier.problem.plants, earlier.problem.sites) != (problem.plants, problem.sites):
+            raise InputError("learn_from must be a result for the same plants and sites.")
+        good = earlier.good_layouts
+    return RunSpec(problem, Settings.of(settings or {}), today, good)
 
 
 def _from_json(file: InputFile, reading: Reading) -> tuple[Any, Cost | None]:

@@ -8,22 +8,24 @@ from pathlib import Path
 from typing import Any
 
 from qapviz import examples
-from qapviz.errors import InputError, did_you_mean
 from qapviz.io.choice import SITE_FORMS, candidates, chosen_tables, completed, tell_unused
 from qapviz.io.download import fetch, local_instances
 from qapviz.io.files import InputFile, as_path, is_file, is_path
 from qapviz.io.layouts import is_layout_file, read_layout
 from qapviz.io.qaplib import is_qaplib, read_problem
 from qapviz.io.reading import TABLE_ROLES, Reading
-from qapviz.io.saved_run import as_result, is_run
+from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.sources import Source, Sources
 from qapviz.io.tables.interpret.assemble import assemble
 from qapviz.io.tables.interpret.options import read_options
 from qapviz.io.tables.interpret.placements import is_unrelated
 from qapviz.io.tables.interpret.roles import NOT_ALLOWED, OPTIONS, RATINGS, sheet_role
-from qapviz.known import checksums
-from qapviz.problem import Problem
-from qapviz.tables import Table
+from qapviz.model import InputError, Problem, Result
+from qapviz.model.errors import did_you_mean
+from qapviz.model.known import checksums
+from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.problem import breaches, known_of
+from qapviz.model.provenance import provenance_of, with_provenance
 
 
 def load(
@@ -87,7 +89,7 @@ def load(
     reading = Reading(*options)
     problem = read(source, given, reading)
     if source and is_path(source) and all(each is None for each in (*given.values(), *options)):
-        problem._source = os.fspath(source)
+        problem = with_provenance(problem, source=os.fspath(source))
     for warning in reading.warnings:
         warnings.warn(warning, stacklevel=2)
     return problem
@@ -106,9 +108,7 @@ def as_problem(source: Problem | str | os.PathLike[str], *more: Any) -> Problem:
 def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Problem:
     """What `load` does, with the account of it left in `reading`."""
     given = {role: table for role, table in given.items() if table is not None}
-    found = (
-        None if source is None else as_result(source).problem if is_run(source) else _find(source)
-    )
+    found = None if source is None else _find(source)
     file = InputFile.open(found) if isinstance(found, Path) else None
     if file and is_qaplib(file):
         found, file = read_problem(file, reading), None
@@ -138,7 +138,7 @@ def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Problem:
     problem = from_tables(tables, name, reading, guessed=tables.keys() - stated)
     tell_unused(sources.all, tables, stated, problem, reading)
     if isinstance(found, Problem) and given.keys() <= {"fixed", "allowed", "initial"}:
-        problem._known, problem._about = found._known, found._about
+        return with_provenance(problem, known_of(found), about=provenance_of(found).about)
     return problem
 
 
@@ -156,8 +156,9 @@ def from_tables(
     if "initial" in tables and not (
         "initial" in guessed and is_unrelated(tables["initial"], names[1], reading)
     ):
-        problem._initial = read_layout(tables["initial"], problem, reading, names).assignment
-        if astray := problem._breaches(problem._initial):
+        today = read_layout(tables["initial"], problem, reading, names).assignment
+        problem = with_provenance(problem, initial=today)
+        if astray := breaches(problem, today):
             reading.warn(
                 f"Today's layout breaks the constraints on {astray}, so a result may cost more."
             )
@@ -179,6 +180,8 @@ def options_of(source: Source, reading: Reading) -> dict[str, Any]:
 
 
 def _find(source: Any) -> Problem | Path:
+    if is_run(source):
+        return Result(as_record(source)).problem
     if not is_path(source):
         raise InputError(
             f"Expected a Problem, a path or an example's name, not {type(source).__name__}. "
@@ -205,13 +208,13 @@ def _find(source: Any) -> Problem | Path:
 def _tables_of(problem: Problem) -> dict[str, Any]:
     plants, sites = problem.plants, problem.sites
     return {
-        "flow": Table("flow", problem.flow, plants, plants),
-        "distance": Table("distance", problem.distance, sites, sites),
+        "flow": LabelledMatrix("flow", problem.flow, plants, plants),
+        "distance": LabelledMatrix("distance", problem.distance, sites, sites),
         "sites": problem.coordinates,
         "site_cost": problem.site_cost,
         "allowed": problem.allowed,
         "fixed": {plants[plant]: sites[site] for plant, site in problem.fixed.items()},
-        "initial": problem._initial,
+        "initial": provenance_of(problem).initial,
         "maximize": problem.maximize,
     }
 
@@ -220,7 +223,4 @@ def _overridden(tables: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]
     """New sites, in whatever form, replace the old ones in all of their forms."""
     stale = set(SITE_FORMS if SITE_FORMS & given.keys() else ())
     stale |= {"allowed"} if NOT_ALLOWED in given else set()
-    kept = {
-        role: table for role, table in tables.items() if role not in stale and table is not None
-    }
-    return kept | given
+    return {role: t for role, t in tables.items() if role not in stale and t is not None} | given

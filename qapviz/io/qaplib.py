@@ -7,14 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qapviz.arrays import Array, Cost, same_cost
-from qapviz.errors import InputError
 from qapviz.io.files import InputFile
 from qapviz.io.reading import Reading
 from qapviz.io.tables.read import is_plain_text
-from qapviz.problem import Problem
-from qapviz.tables import MAX_SIZE
-from qapviz.text import count, number
+from qapviz.model import Array, Cost, InputError, Problem, count, number
+from qapviz.model.arrays import same_cost
+from qapviz.model.matrix import MAX_SIZE
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -114,7 +112,8 @@ def read_solution(file: InputFile, problem: Problem) -> Solution:
         values.insert(0, m)
     if (size := _size(file, values[0])) not in (m, n):
         raise InputError(
-            f"{path} is a solution of size {size}, but the problem has {problem._size}."
+            f"{path} is a solution of size {size}, but the problem has {count(m, 'plant')} on "
+            f"{count(n, 'site')}."
         )
     if len(values) != m + 2:
         raise InputError(

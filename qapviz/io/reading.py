@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, NamedTuple
 
-from qapviz.errors import InputError
-from qapviz.labels import key, label, listing
+from qapviz.model import InputError, key, label, listing
 
 METRICS = ("manhattan", "euclidean", "great-circle")
 TABLE_ROLES = ("flow", "distance", "sites", "site_cost", "fixed", "allowed", "initial")

@@ -7,19 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
-from qapviz.events import IMPROVEMENT, Event
 from qapviz.io import archive
 from qapviz.io.files import as_path, is_path
 from qapviz.io.writing import replacing, target, unused, write
-from qapviz.islands import Brood, IslandState, Leg, Members, Snapshot
-from qapviz.known import Known
-from qapviz.problem import Problem
-from qapviz.record import Record, row_types
-from qapviz.result import STOP_REASONS, Result
-from qapviz.settings import Settings, checked_schedule
-from qapviz.tables import Table
+from qapviz.model import InputError, Problem, Result, RunRecord, RunSpec, Settings
+from qapviz.model.events import IMPROVEMENT, Event
+from qapviz.model.history import History, row_types
+from qapviz.model.island_state import EvolveRequest, IslandState, IterationTrace, Members, Snapshot
+from qapviz.model.known import Known
+from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.problem import checked_layout, known_of
+from qapviz.model.provenance import provenance_of, with_provenance
+from qapviz.model.result import record_of
+from qapviz.model.run_record import STOP_REASONS
+from qapviz.model.settings import checked_schedule
 
 FORMAT, VERSION, SUFFIX = "qapviz run", 1, ".qaprun"
 
@@ -31,8 +32,8 @@ def is_run(source: Any) -> bool:
     )
 
 
-def as_result(saved: Result | str | os.PathLike[str]) -> Result:
-    return saved if isinstance(saved, Result) else open_run(saved)
+def as_record(saved: Result | str | os.PathLike[str]) -> RunRecord:
+    return record_of(saved if isinstance(saved, Result) else open_run(saved))
 
 
 def run_target(path: Any) -> Path:
@@ -60,35 +61,35 @@ def copy_if_unfinished(path: Path) -> Path | None:
     return copy
 
 
-def save_run(result: Result, path: Any) -> None:
-    record = result._record
+def save_run(run: RunRecord, path: Any) -> None:
+    history = run.history
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "problem": problem_document(result.problem),
-        "settings": result.settings,
-        "schedule": list(result._schedule.items()),
-        "assignment": result.assignment,
-        "iterations": result.iterations,
-        "runtime": result.runtime,
-        "stop_reason": result.stop_reason,
+        "problem": problem_document(run.spec),
+        "settings": run.settings.as_dict(),
+        "schedule": list(run.spec.schedule.items()),
+        "assignment": run.assignment,
+        "iterations": run.iterations,
+        "runtime": run.runtime,
+        "stop_reason": run.stop_reason,
         "record": {
-            "samples": record.scheduled,
-            "latest": record.latest,
-            "gains": record.gains,
-            "events": [_filled(event) for event in record.events],
-            "counts": record.counts,
-            "layout_iterations": list(record.layouts),
-            "layouts": np.array(list(record.layouts.values()), np.int16),
+            "samples": history.scheduled,
+            "latest": history.latest,
+            "gains": history.gains,
+            "events": [_filled(event) for event in history.events],
+            "counts": history.counts,
+            "layout_iterations": list(history.layouts),
+            "layouts": np.array(list(history.layouts.values()), np.int16),
         },
         "islands": [
             {
                 "state": state.snapshot.arrays,
-                "legs": [leg[:3] for leg in state.snapshot.legs],
+                "legs": [request[:3] for request in state.snapshot.requests],
                 "members": state.members._asdict(),
-                "brood": state.brood and state.brood._asdict(),
+                "brood": state.trace and state.trace._asdict(),
             }
-            for state in result._islands
+            for state in run.islands
         ],
     }
     with replacing(run_target(path)) as file:
@@ -105,19 +106,20 @@ def open_run(path: str | os.PathLike[str]) -> Result:
     path = as_path(path)
     _check_heading(path)
     try:
-        return _result(archive.unpack(path))
+        return Result(_run(archive.unpack(path)))
     except Exception as error:  # zipfile, zlib, json and NumPy each have several of their own
         raise InputError(
             f"{path} is damaged ({error}). Use another copy, or an earlier checkpoint."
         ) from None
 
 
-def problem_document(problem: Problem) -> dict[str, Any]:
+def problem_document(spec: RunSpec) -> dict[str, Any]:
+    problem, provenance = spec.problem, provenance_of(spec.problem)
     return {
         "name": problem.name,
-        "about": problem._about,
-        "named": problem._source == problem.name,
-        "known": problem._known,
+        "about": provenance.about,
+        "named": provenance.source == problem.name,
+        "known": known_of(problem),
         "plants": problem.plants,
         "sites": problem.sites,
         "flow": problem.flow,
@@ -127,8 +129,8 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         "allowed": problem.allowed,
         "fixed": list(problem.fixed.items()),
         "maximize": problem.maximize,
-        "initial": problem._initial,
-        "models": problem._models,
+        "initial": spec.initial,
+        "models": spec.learn_from,
     }
 
 
@@ -155,45 +157,52 @@ def _filled(event: Event) -> dict[str, Any]:
     return {name: value for name, value in event._asdict().items() if value not in (None, ())}
 
 
-def _result(stored: dict[str, Any]) -> Result:
-    problem, settings = _problem(stored["problem"]), Settings.of(stored["settings"])
-    result = Result(
+def _run(stored: dict[str, Any]) -> RunRecord:
+    problem, models = _problem(stored["problem"]), stored["problem"]["models"]
+    spec = RunSpec(
         problem,
-        _layout(problem, stored["assignment"]),
+        Settings.of(stored["settings"]),
+        provenance_of(problem).initial,
+        None if models is None else np.array([checked_layout(problem, each) for each in models]),
+        checked_schedule(dict(stored["schedule"])),
+    )
+    run = RunRecord(
+        spec,
+        checked_layout(problem, stored["assignment"]),
         int(stored["iterations"]),
         float(stored["runtime"]),
         stored["stop_reason"],
-        settings,
-        _record(problem, stored["record"]),
+        _history(problem, stored["record"]),
         tuple(_island(problem, island) for island in stored["islands"]),
-        checked_schedule(dict(stored["schedule"])),
     )
-    if not len(result._islands) == len(result._record.latest) == settings.islands:
+    if not len(run.islands) == len(run.history.latest) == spec.settings.islands:
         raise ValueError("an island is missing")
-    if result.stop_reason not in (None, *STOP_REASONS) or not result._of_kind(IMPROVEMENT):
+    if run.stop_reason not in (None, *STOP_REASONS) or not run.events(IMPROVEMENT):
         raise ValueError("its record is incomplete")
-    return result
+    return run
 
 
 def _problem(stored: dict[str, Any]) -> Problem:
     plants, sites = tuple(stored["plants"]), tuple(stored["sites"])
     problem = Problem(
-        Table.of("flow", stored["flow"], plants, plants),
-        Table.of("distance", stored["distance"], sites, sites),
+        LabelledMatrix.of("flow", stored["flow"], plants, plants),
+        LabelledMatrix.of("distance", stored["distance"], sites, sites),
         fixed={plants[plant]: sites[site] for plant, site in stored["fixed"]},
         **{key: stored[key] for key in ("site_cost", "allowed", "coordinates", "maximize", "name")},
     )
-    problem._about = str(stored["about"])
-    problem._known = problem._known or (stored["known"] and Known(*stored["known"]))
-    problem = problem._with(initial=stored["initial"], models=stored["models"])
-    problem._source = problem.name if stored["named"] else None
-    return problem
+    return with_provenance(
+        problem,
+        known_of(problem) or (stored["known"] and Known(*stored["known"])),
+        about=str(stored["about"]),
+        source=problem.name if stored["named"] else None,
+        initial=None if stored["initial"] is None else checked_layout(problem, stored["initial"]),
+    )
 
 
-def _record(problem: Problem, stored: dict[str, Any]) -> Record:
+def _history(problem: Problem, stored: dict[str, Any]) -> History:
     sample, gain = row_types(stored["samples"]["best"].dtype)
-    layouts = (_layout(problem, sites) for sites in stored["layouts"])
-    return Record(
+    layouts = (checked_layout(problem, sites) for sites in stored["layouts"])
+    return History(
         stored["samples"].astype(sample),
         stored["latest"].astype(sample),
         stored["gains"].astype(gain),
@@ -210,14 +219,8 @@ def _event(stored: dict[str, Any]) -> Event:
 
 
 def _island(problem: Problem, stored: dict[str, Any]) -> IslandState:
-    legs = tuple(Leg(*leg) for leg in stored["legs"])
+    requests = tuple(EvolveRequest(*request) for request in stored["legs"])
     members = Members(**stored["members"])
-    _layout(problem, members.sites[0])
-    brood = stored["brood"] and Brood(**stored["brood"])
-    return IslandState(Snapshot(dict(stored["state"]), legs), members, brood)
-
-
-def _layout(problem: Problem, sites: Array) -> Array:
-    checked = problem._checked(sites)
-    checked.flags.writeable = False
-    return checked
+    checked_layout(problem, members.sites[0])
+    trace = stored["brood"] and IterationTrace(**stored["brood"])
+    return IslandState(Snapshot(dict(stored["state"]), requests), members, trace)

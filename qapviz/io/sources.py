@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from qapviz.errors import InputError, did_you_mean
 from qapviz.io.files import InputFile, as_path, is_file, is_path
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables.cells import Sheet, parse_range
@@ -20,7 +19,8 @@ from qapviz.io.tables.interpret.roles import (
 )
 from qapviz.io.tables.read import read_sheets
 from qapviz.io.tables.read.structured import is_frame, read_frame
-from qapviz.labels import key, listing
+from qapviz.model import InputError, key, listing
+from qapviz.model.errors import did_you_mean
 
 MOST_LISTED = 12
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from qapviz.errors import InputError
 from qapviz.io.choice import SITE_FORMS, candidates, completed, tell_unused
 from qapviz.io.files import InputFile
 from qapviz.io.load import from_tables, options_of
@@ -12,7 +11,7 @@ from qapviz.io.qaplib import is_qaplib, read_problem
 from qapviz.io.reading import Reading
 from qapviz.io.sources import Source
 from qapviz.io.tables.find import FoundTable
-from qapviz.problem import Problem
+from qapviz.model import InputError, Problem
 
 
 class Upload:

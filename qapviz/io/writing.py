@@ -8,8 +8,8 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from qapviz.errors import InputError
 from qapviz.io.files import as_path, is_path
+from qapviz.model import InputError
 
 PAGE_SUFFIXES = (".html", ".htm")
 

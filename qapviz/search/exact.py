@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array, Cost, cost_bound, magnitude
-from qapviz.search.form import GENE, Form, penalty
+from qapviz.model.arrays import Array, Cost, cost_bound, magnitude
 from qapviz.search.jit import kernel
 from qapviz.search.matching import Matching, match
 from qapviz.search.population import cost_in, evaluate
+from qapviz.search.problem_data import GENE, ProblemData, penalty
 
 
 class Tree(NamedTuple):
@@ -33,7 +33,7 @@ class Tree(NamedTuple):
 
 
 @kernel
-def explore(form: Form, tree: Tree, matching: Matching, depth: int, nodes: int) -> int:
+def explore(data: ProblemData, tree: Tree, matching: Matching, depth: int, nodes: int) -> int:
     """Visit up to so many nodes below those that are open. Returns the depth, or -1 at the end."""
     while depth >= 0 and nodes:
         site = 0
@@ -48,15 +48,15 @@ def explore(form: Form, tree: Tree, matching: Matching, depth: int, nodes: int) 
         inherited = tree.bounds[depth, site]
         tree.bounds[depth, site], tree.path[depth], tree.taken[site] = tree.never, site, True
         depth, nodes = depth + 1, nodes - 1
-        visit(form, tree, matching, depth, inherited)
+        visit(data, tree, matching, depth, inherited)
     return depth
 
 
 @kernel
-def visit(form: Form, tree: Tree, matching: Matching, depth: int, inherited: Any) -> None:
+def visit(data: ProblemData, tree: Tree, matching: Matching, depth: int, inherited: Any) -> None:
     """Bound a node and its children, and try its assignment as a layout."""
-    plants, sites = len(form.flow) - depth, len(form.distance) - depth
-    bound = _price(form, tree, matching.prices, depth) + match(matching, plants, sites, tree.never)
+    plants, sites = len(data.flow) - depth, len(data.distance) - depth
+    bound = _price(data, tree, matching.prices, depth) + match(matching, plants, sites, tree.never)
     for site in range(len(tree.taken)):
         tree.bounds[depth, site] = tree.never
     if bound >= tree.best_cost[0]:
@@ -67,21 +67,21 @@ def visit(form: Form, tree: Tree, matching: Matching, depth: int, inherited: Any
         if plants > 1:  # With one plant left its prices are true, so the assignment is the best.
             reduced = matching.prices[0, column] - matching.rows[0] - matching.columns[column]
             tree.bounds[depth, tree.free[column]] = max(inherited, bound + reduced)
-    cost = evaluate(form, tree.path)
+    cost = evaluate(data, tree.path)
     if cost < tree.best_cost[0]:
         tree.best_cost[0] = cost
-        for plant in range(len(form.flow)):
+        for plant in range(len(data.flow)):
             tree.best[plant] = tree.path[plant]
 
 
 @kernel
-def _price(form: Form, tree: Tree, prices: Array, depth: int) -> Any:
+def _price(data: ProblemData, tree: Tree, prices: Array, depth: int) -> Any:
     """Fill in the least that each free plant can add on each free site. Returns what the rest cost.
 
     Towards the other free plants, it does best if its heaviest flows go the shortest distances.
     """
-    flow, distance, linear, _ = form
-    plants, sites = len(flow) - depth, _sort_rows(form, tree, depth)
+    flow, distance, linear, _ = data
+    plants, sites = len(flow) - depth, _sort_rows(data, tree, depth)
     settled = flow.dtype.type(0)
     for i in range(depth):
         settled += linear[i, tree.path[i]]
@@ -101,38 +101,38 @@ def _price(form: Form, tree: Tree, prices: Array, depth: int) -> Any:
 
 
 @kernel
-def _sort_rows(form: Form, tree: Tree, depth: int) -> int:
+def _sort_rows(data: ProblemData, tree: Tree, depth: int) -> int:
     """List the free sites, and the flows and distances among the free. Returns how many sites."""
-    plants, sites = len(form.flow), 0
+    plants, sites = len(data.flow), 0
     for plant in range(depth, plants):
         k = 0
         for other in tree.rising[plant]:
             if other >= depth and other != plant:  # beyond the plants, the empty sites' nothing
-                tree.flows[plant - depth, k] = form.flow[plant, other] if other < plants else 0
+                tree.flows[plant - depth, k] = data.flow[plant, other] if other < plants else 0
                 k += 1
     for site in range(len(tree.taken)):
         if not tree.taken[site]:
             tree.free[sites], k = site, 0
             for other in tree.falling[site]:
                 if not tree.taken[other] and other != site:
-                    tree.distances[sites, k] = form.distance[site, other]
+                    tree.distances[sites, k] = data.distance[site, other]
                     k += 1
             sites += 1
     return sites
 
 
 class BranchAndBound:
-    """The search of one form, in slices. It places the busiest plants first."""
+    """The search of one problem, in slices. It places the busiest plants first."""
 
-    def __init__(self, form: Form, initial: Array | None = None) -> None:
-        (m, n), dtype = form.linear.shape, form.flow.dtype
-        busy = magnitude(form.flow)
+    def __init__(self, data: ProblemData, initial: Array | None = None) -> None:
+        (m, n), dtype = data.linear.shape, data.flow.dtype
+        busy = magnitude(data.flow)
         order = self._order = np.argsort(-(busy + busy.T).sum(axis=1), kind="stable")
-        linear = form.linear.copy()
-        if form.allowed.size:  # A forbidden site costs more than any layout can gain.
-            linear[~form.allowed] += dtype.type(penalty(cost_bound(*form[:3])))
-        flow = form.flow[np.ix_(order, order)]
-        self._form = form._replace(flow=flow, linear=linear[order])
+        linear = data.linear.copy()
+        if data.allowed.size:  # A forbidden site costs more than any layout can gain.
+            linear[~data.allowed] += dtype.type(penalty(cost_bound(*data[:3])))
+        flow = data.flow[np.ix_(order, order)]
+        self._data = data._replace(flow=flow, linear=linear[order])
         never = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
         tree = self._tree = Tree(
             path=np.zeros(m, GENE),
@@ -141,7 +141,7 @@ class BranchAndBound:
             best=np.zeros(m, GENE),
             best_cost=np.full(1, never),
             rising=np.argsort(np.pad(flow, ((0, 0), (0, n - m)))),
-            falling=np.argsort(-form.distance),
+            falling=np.argsort(-data.distance),
             free=np.zeros(n, np.int64),
             flows=np.zeros((m, n), dtype),
             distances=np.zeros((n, n), dtype),
@@ -149,9 +149,9 @@ class BranchAndBound:
         )
         if initial is not None:
             tree.best[:] = initial[order]
-            tree.best_cost[0] = evaluate(self._form, tree.best)
+            tree.best_cost[0] = evaluate(self._data, tree.best)
         self._matching, self._depth = Matching.of(m, n, dtype), 0
-        visit(self._form, tree, self._matching, 0, -never)
+        visit(self._data, tree, self._matching, 0, -never)
         self.advance(0)
 
     @property
@@ -169,4 +169,4 @@ class BranchAndBound:
         return lowest
 
     def advance(self, nodes: int) -> None:
-        self._depth = explore(self._form, self._tree, self._matching, self._depth, nodes)
+        self._depth = explore(self._data, self._tree, self._matching, self._depth, nodes)

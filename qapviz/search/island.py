@@ -1,12 +1,13 @@
 """One island: a search method, its count of iterations, and what it has to tell."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
 
-from qapviz.arrays import Array, Cost
-from qapviz.events import (
+from qapviz.model.arrays import Array, Cost
+from qapviz.model.events import (
     BY_MIGRANT,
     BY_SECOND_CHANCE,
     BY_START,
@@ -17,38 +18,38 @@ from qapviz.events import (
     Sample,
     next_sampled,
 )
-from qapviz.islands import GOOD_MEMBERS, Leg, Members
-from qapviz.search.chance import generator
-from qapviz.search.form import GENE, Form
-from qapviz.search.memetic.method import MemeticMethod
+from qapviz.model.island_state import GOOD_MEMBERS, EvolveRequest, Members
+from qapviz.model.settings import Settings
+from qapviz.search.ga.algorithm import PaperMethod
+from qapviz.search.memetic.algorithm import MemeticMethod
 from qapviz.search.method import Method
-from qapviz.search.paper import PaperMethod
 from qapviz.search.population import diversity
-from qapviz.settings import Settings
+from qapviz.search.problem_data import GENE, ProblemData, miniature
+from qapviz.search.rng import generator
 
-METHODS: dict[str, Callable[[Form, Settings, Array, Array], Method]] = {
+METHODS: dict[str, Callable[[ProblemData, Settings, Array, Array], Method]] = {
     "memetic": MemeticMethod,
     "paper": PaperMethod,
 }
 SHOWN_MEMBERS = 100
 
-News: TypeAlias = Iterator[Sample | Gain | Event]
+Observations: TypeAlias = Iterator[Sample | Gain | Event]
 
 
 class Island:
-    """Its course depends on the seed and on the orders it gets, never on where legs end.
+    """What it does depends on the seed and on its migrants and rates, never on where batches end.
 
     `models` are the genes of good solutions that bias its first population.
     """
 
     def __init__(
-        self, index: int, form: Form, settings: Settings, models: Array | None = None
+        self, index: int, data: ProblemData, settings: Settings, models: Array | None = None
     ) -> None:
         self.index = index
-        self._plants, sites = form.linear.shape
+        self._plants, sites = data.linear.shape
         models = np.empty((0, sites), GENE) if models is None else models.copy()
         rng = generator(settings.seed, index)
-        self.method = METHODS[settings.method](form, settings, rng, models)
+        self.method = METHODS[settings.method](data, settings, rng, models)
         self.iteration = 0
         self.convergences = 0  # since the best cost last fell
         self._second_chance = settings.second_chance
@@ -69,23 +70,23 @@ class Island:
             array[...] = arrays[name]
         self.iteration, self.convergences = arrays["progress"].tolist()
 
-    def opening(self, initial: Array | None = None) -> News:
+    def start(self, initial: Array | None = None) -> Observations:
         """Let these genes join the first population, and tell of it."""
         if initial is not None:
             self.method.receive(initial.copy())
         yield self._gain(BY_START)
         yield self.sample()
 
-    def travel(self, leg: Leg) -> News:
-        """Go on a leg, and tell of samples, gains and events as they occur."""
-        if leg.migrant is not None:
+    def evolve(self, request: EvolveRequest) -> Observations:
+        """Run a batch of iterations, and tell of samples, gains and events as they occur."""
+        if request.migrant is not None:
             before = self.method.best_cost
-            self.method.receive(leg.migrant.copy())
+            self.method.receive(request.migrant.copy())
             yield from self._gained(before, BY_MIGRANT)
-        while self.iteration < leg.until and not self.halted:
+        while self.iteration < request.until and not self.halted:
             before, next_sample = self.method.best_cost, next_sampled(self.iteration)
-            iterations = min(leg.until, next_sample) - self.iteration
-            self.iteration += self.method.evolve(iterations, leg.mutation_rate)
+            iterations = min(request.until, next_sample) - self.iteration
+            self.iteration += self.method.evolve(iterations, request.mutation_rate)
             yield from self._gained(before, self.method.origin)
             if self.method.converged:
                 yield from self._converge()
@@ -106,7 +107,7 @@ class Island:
             ranks[GOOD_MEMBERS:] = np.linspace(GOOD_MEMBERS, len(costs) - 1, rest)
         return Members(ranks, costs[ranks], genes[ranks, : self._plants])
 
-    def _converge(self) -> News:
+    def _converge(self) -> Observations:
         self.convergences += 1
         before, kind = self.method.best_cost, SECOND_CHANCE if self._second_chance else HALTED
         yield Event(kind, self.index, self.iteration, cost=before)
@@ -114,7 +115,7 @@ class Island:
             self.method.second_chance()
             yield from self._gained(before, BY_SECOND_CHANCE)
 
-    def _gained(self, before: Cost, origin: int) -> News:
+    def _gained(self, before: Cost, origin: int) -> Observations:
         if self.method.best_cost < before:
             self.convergences = 0
             yield self._gain(origin)
@@ -124,8 +125,9 @@ class Island:
         return Gain(self.index, self.iteration, 0.0, method.best_cost, origin, method.best)
 
 
-def rehearse(form: Form, method: str) -> None:
-    """Call each compiled function that a run on such a form needs, so that it is ready."""
-    island = Island(0, form, Settings.of({"method": method, "islands": 1}))
+@cache
+def warm_up(method: str, number_type: str) -> None:
+    """Call each compiled function that such a run needs, so that it is ready."""
+    island = Island(0, miniature(number_type), Settings.of({"method": method, "islands": 1}))
     island.sample()
-    island.method.rehearse()
+    island.method.warm_up()

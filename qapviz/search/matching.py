@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array
+from qapviz.model.arrays import Array
 from qapviz.search.jit import kernel
 
 

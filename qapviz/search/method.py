@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
-from qapviz.arrays import Array, Cost
-from qapviz.islands import Brood
+from qapviz.model.arrays import Array, Cost
+from qapviz.model.island_state import IterationTrace
 
 
 class Method(Protocol):
@@ -45,8 +45,8 @@ class Method(Protocol):
     def second_chance(self) -> None:
         """Start afresh after convergence."""
 
-    def brood(self) -> Brood | None:
+    def trace(self) -> IterationTrace | None:
         """The last iteration in detail, if it can be shown."""
 
-    def rehearse(self) -> None:
+    def warm_up(self) -> None:
         """Call each compiled function once. The state is of no use afterwards."""

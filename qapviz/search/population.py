@@ -1,13 +1,14 @@
-"""An island's members, kept in order of cost."""
+"""An island's members: how they are drawn, priced, and kept in order of cost."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array, Cost
-from qapviz.search.form import GENE, Form
+from qapviz.model.arrays import Array, Cost
 from qapviz.search.jit import jit, kernel
+from qapviz.search.problem_data import GENE, ProblemData
+from qapviz.search.rng import below, shuffle, uniform
 
 
 class Population(NamedTuple):
@@ -20,14 +21,14 @@ class Population(NamedTuple):
     empty: Any  # the cost of an empty place
 
     @classmethod
-    def vacant(cls, form: Form, size: int, duplicates: bool) -> "Population":
+    def vacant(cls, data: ProblemData, size: int, duplicates: bool) -> "Population":
         """Places for `size` members, or for as many as can differ if duplicates are refused."""
-        plants, sites = form.linear.shape
+        plants, sites = data.linear.shape
         if not duplicates:
             size = min(size, math.perm(sites, plants))
-        empty = np.iinfo(np.int64).max if form.flow.dtype.kind == "i" else math.inf
+        empty = np.iinfo(np.int64).max if data.flow.dtype.kind == "i" else math.inf
         genes = np.tile(np.arange(sites, dtype=GENE), (size, 1))
-        return cls(genes, np.full(size, empty, form.flow.dtype), plants, duplicates, empty)
+        return cls(genes, np.full(size, empty, data.flow.dtype), plants, duplicates, empty)
 
 
 def cost_in(costs: Array, index: int = 0) -> Cost:
@@ -37,9 +38,9 @@ def cost_in(costs: Array, index: int = 0) -> Cost:
 
 
 @kernel
-def evaluate(form: Form, genes: Array) -> Any:
+def evaluate(data: ProblemData, genes: Array) -> Any:
     """The cost of a solution."""
-    flow, distance, linear, _ = form
+    flow, distance, linear, _ = data
     total = flow.dtype.type(0)
     for i in range(len(flow)):
         total += linear[i, genes[i]]
@@ -101,3 +102,27 @@ def overwrite(population: Population, rank: int, genes: Array, cost: Any) -> Non
         rank -= 1
     costs[rank] = cost
     copy(genes, members[rank])
+
+
+IMITATION = 0.5  # the chance that a plant tries the site that it has in a good solution
+
+
+@jit
+def seeding(rng: Array, models: Array, plants: int, genes: Array) -> None:
+    """Shuffle the genes. Given models, a plant may then move to its site in a random one of them.
+
+    So the more models share a placement, the likelier it is.
+    """
+    shuffle(rng, genes)
+    if not len(models):
+        return
+    holder, order = np.empty(len(genes), np.int64), genes.copy()
+    for place in range(len(genes)):
+        holder[genes[place]] = place
+    shuffle(rng, order)
+    for plant in order:
+        if plant < plants and uniform(rng) < IMITATION:
+            wanted = models[below(rng, len(models)), plant]
+            other, vacated = holder[wanted], genes[plant]
+            genes[other], holder[vacated] = vacated, other
+            genes[plant], holder[wanted] = wanted, plant

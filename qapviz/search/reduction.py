@@ -1,11 +1,11 @@
-"""The one place where maximising, fixed plants and forbidden sites become a plain form."""
+"""The one place where maximising, fixed plants and forbidden sites become plain `ProblemData`."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from qapviz.arrays import Array, cost_bound, cost_type
-from qapviz.search.form import GENE, Matrices
+from qapviz.model.arrays import Array, cost_bound, cost_type
+from qapviz.search.problem_data import GENE, ProblemData
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Reduction:
     A plant with only one site leaves the problem, and its flows become linear costs of the rest.
     """
 
-    matrices: Matrices
+    data: ProblemData
     plants: Array
     sites: Array
     base: Array  # an assignment that is right for the fixed plants
@@ -27,7 +27,7 @@ class Reduction:
         m, n = len(flow), len(distance)
         plants, sites, base = np.arange(m), np.arange(n), np.zeros(m, np.int64)
         if allowed is None and sign == 1:
-            return cls(Matrices.of(flow, distance, linear), plants, sites, base)
+            return cls(ProblemData.of(flow, distance, linear), plants, sites, base)
 
         bound = cost_bound(flow, distance, linear)
         dtype = cost_type(bound, flow, distance, linear)
@@ -46,7 +46,7 @@ class Reduction:
             flow, distance = flow[np.ix_(plants, plants)], distance[np.ix_(sites, sites)]
             allowed = allowed[np.ix_(plants, sites)]
         restricting = None if allowed is None or allowed.all() else allowed
-        return cls(Matrices.of(flow, distance, linear, restricting), plants, sites, base)
+        return cls(ProblemData.of(flow, distance, linear, restricting), plants, sites, base)
 
     def assignment(self, genes: Array) -> Array:
         """The site of each of the problem's plants, for one solution or for rows of them."""
@@ -60,10 +60,6 @@ class Reduction:
         genes = [number.get(site) for site in assignment[self.plants].tolist()]
         spare = iter(sorted(set(number.values()) - set(genes)))
         return np.array([*(next(spare) if gene is None else gene for gene in genes), *spare], GENE)
-
-    def rows(self, assignments: Array) -> Array:
-        """The genes of each of several assignments."""
-        return np.array([self.genes(assignment) for assignment in assignments])
 
 
 def _product(left: Array, right: Array, bound: float) -> Array:

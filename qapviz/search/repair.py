@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.search.chance import shuffle
+from qapviz.model.arrays import Array
 from qapviz.search.jit import jit
+from qapviz.search.rng import shuffle
 
 NOBODY = -1
 

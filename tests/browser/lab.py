@@ -20,6 +20,7 @@ CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", 
 PYTHON = Path(os.environ.get("QAPVIZ_PYTHON", sys.executable))
 COMMAND = PYTHON.with_name("qapviz")
 PATIENCE_MS = 120_000
+FIRST_CELL = "import qapviz\n\nexplorer = qapviz.explore()\nexplorer"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 SOURCE = """([name, index]) => {
@@ -75,7 +76,7 @@ class Lab:
     """One JupyterLab page. It notes console errors, and blocks and notes requests that leave."""
 
     def __init__(self, browser, address, width=1440, height=900, offline=False):
-        self.errors, self.outside = [], []
+        self.errors, self.outside, self._used = [], [], False
         context = browser.new_context(viewport={"width": width, "height": height}, offline=offline)
         context.route(_leaves_loopback, lambda r: (self.outside.append(r.request.url), r.abort()))
         page = self.page = context.new_page()
@@ -84,6 +85,15 @@ class Lab:
         page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(address)
+
+    def begin_again(self):
+        """Bring the first tutorial back to how it opens, but in the same kernel."""
+        if self._used:
+            for index in (3, 5):
+                self.run_cell(index, "pass")
+            self.run_cell(1, FIRST_CELL)
+            self.wait_for_state("Ready")
+        self._used = True
 
     def button(self, name, index=0):
         buttons = self.page.locator(".qapviz button")

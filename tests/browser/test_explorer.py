@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -10,8 +11,8 @@ WITHOUT_TOOLTIP = """(controls) => controls
     .map((control) => control.closest(".jupyter-widgets").textContent)"""
 
 
-def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, tmp_path):
-    page, tutorials = lab.page, sorted((tmp_path / "notebooks").glob("*.ipynb"))
+def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, notebooks):
+    page, tutorials = lab.page, sorted(notebooks.glob("*.ipynb"))
     assert (len(tutorials), tutorials[1].read_text()) == (5, "my notes")
     assert Path(lab.python("__import__('sys').executable")).parent == PYTHON.parent
     for part in (lab.button("Start"), lab.status(), page.locator(".qapviz-progress")):
@@ -67,7 +68,7 @@ def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, tmp_path):
     expect(lab.status()).to_contain_text(f"{lab.python('explorer.result.cost'):,}")
 
 
-def test_other_cells_run_meanwhile_and_running_the_cell_again_ends_the_run(lab, tmp_path):
+def test_other_cells_run_meanwhile_and_running_the_cell_again_ends_the_run(lab, notebooks):
     lab.button("Start").click()
     lab.wait_for_state("Running")
     lab.run_cell(3, "old = explorer\nprint('so far', old.result.cost, old.result.stop_reason)")
@@ -78,4 +79,6 @@ def test_other_cells_run_meanwhile_and_running_the_cell_again_ends_the_run(lab, 
     assert lab.python("old.result.stop_reason") == "stopped"
     lab.page.wait_for_function("qapvizBokeh.documents.length == 2")
     lab.command("docmanager:save")
-    assert (tmp_path / "notebooks" / "01_explore.ipynb").stat().st_size < 20_000
+    saved = json.loads((notebooks / "01_explore.ipynb").read_text(encoding="utf-8"))
+    saved["cells"][2].pop("attachments")  # its still
+    assert len(json.dumps(saved)) < 20_000

@@ -13,6 +13,7 @@ from tests.browser.lab import Lab
 from tests.helpers import alive, until
 
 ODD = ["</script><img src=x onerror=window.hit=1>", "$$x$$", "=1+1", "\\(y\\)", "{a}"]
+KERNEL_IS_IDLE = "jupyterapp.shell.currentWidget.sessionContext.session.kernel.status == 'idle'"
 IS_INSIDE_ITS_PLOT = """(key) => {
     let plot = key;
     while (!plot.matches(".bk-Figure")) plot = plot.getRootNode().host;
@@ -36,13 +37,13 @@ def test_each_view_shows_the_runs_own_data(lab):
     lab.open_tab("Step")
     page.get_by_label("Island", exact=True).select_option("3")
     lab.wait_for_data("step_title", "/Island 3/.test(data.value[0])")
-    genes = np.array(lab.python("explorer.result._islands[2].brood.genes.tolist()"))
+    genes = np.array(lab.python("explorer.result._run.islands[2].trace.genes.tolist()"))
     strips = np.array(lab.data("step_cells")["gene"], int).reshape(-1, 25)
     assert np.delete(strips, 3, axis=0).tolist() == (genes + 1).tolist()
 
     lab.open_tab("Population")
     lab.wait_for_data("population_title", "/island 3/.test(data.value[0])")
-    members = lab.python("explorer.result._islands[2].members.sites.ravel().tolist()")
+    members = lab.python("explorer.result._run.islands[2].members.sites.ravel().tolist()")
     assert lab.data("population_cells")["site"] == members
     lab.open_tab("Placements")
     assert sum(lab.wait_for_data("placements_cells", "data.x.length")["share"]) == pytest.approx(25)
@@ -86,7 +87,7 @@ def test_each_view_shows_the_runs_own_data(lab):
     assert lab.wait_for_data("earlier_keys", "data.x.length")["label"] == ["1: P = 100"]
 
 
-def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kernel(lab, tmp_path):
+def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kernel(lab, notebooks):
     kernel = psutil.Process(lab.python("__import__('os').getpid()"))
     lab.run_cell(3, "other = qapviz.explore('keyboard', islands=2, max_iterations=None)\nother")
     for index in (0, 1):
@@ -100,7 +101,7 @@ def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kern
 
     endless = "qapviz.solve('hospital', method='paper', islands=1, pace=99, checkpoint='c.qaprun')"
     lab.run_cell(5, f"print('ended:', {endless}.stop_reason)", wait=False)
-    until((tmp_path / "notebooks" / "c.qaprun").exists)
+    until((notebooks / "c.qaprun").exists)
     lab.command("notebook:interrupt-kernel")
     expect(lab.page.locator(".jp-OutputArea-output", has_text="ended:")).to_contain_text("stopped")
     so_far = lab.python("other.result.iterations")
@@ -110,7 +111,7 @@ def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kern
     assert (len(processes) > 6, lab.errors) == (True, [])
     lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.restart()")
     until(lambda: not any(map(alive, processes)))
-    lab.page.close()
+    lab.page.wait_for_function(KERNEL_IS_IDLE)
     # JupyterLab's own scripts may complain of a kernel that goes. Ours are loaded from blobs.
     lab.errors[:] = [error for error in lab.errors if "blob:" in error]
 

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from qapviz import InputError, Problem, load, solve_exact
+from qapviz.model.bounds import gilmore_lawler, random_cost
 from qapviz.search.exact import BranchAndBound
-from tests.helpers import brute_force, form_of, plain_cost, problems
+from tests.helpers import brute_force, data_of, plain_cost, problems
 
 
 @settings(max_examples=300)
@@ -30,7 +31,7 @@ def test_it_agrees_with_brute_force_under_any_constraints(base, maximize, share,
 
 @given(problems(most=7))
 def test_the_bound_is_valid_after_every_node_and_only_rises(problem):
-    search, optimum, bounds = BranchAndBound(form_of(problem)), brute_force(problem), []
+    search, optimum, bounds = BranchAndBound(data_of(problem)), brute_force(problem), []
     while not search.done:
         bounds.append(search.bound)
         search.advance(1)
@@ -54,14 +55,15 @@ def test_it_proves_qaplibs_twelves(qaplib, name):
 def test_at_its_time_limit_it_gives_its_best_and_a_bound(maximize):
     problem = load("random-40", maximize=maximize)
     result, sign = solve_exact(problem, time_limit=0.05), -1 if maximize else 1
-    assert (result.proven, result.cost) == (False, problem.cost(result.assignment))
-    assert sign * problem._bound <= sign * result.bound < sign * result.cost
+    assert (result.proven, result.cost) == (False, plain_cost(problem, result.assignment))
+    assert sign * result.cost < sign * random_cost(problem)
+    assert sign * gilmore_lawler(problem) <= sign * result.bound < sign * result.cost
 
 
 def test_ctrl_c_as_the_kernel_returns_leaves_no_branch_out_of_the_bound():
-    form = form_of(load("grid-8-0"))
+    data = data_of(load("grid-8-0"))
     for nodes in range(1, 20):
-        calm, interrupted = BranchAndBound(form), BranchAndBound(form)
+        calm, interrupted = BranchAndBound(data), BranchAndBound(data)
         calm.advance(nodes)
         depth = interrupted._depth
         interrupted.advance(nodes)

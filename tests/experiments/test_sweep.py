@@ -10,14 +10,17 @@ import pytest
 from scipy.stats import wilcoxon
 
 from qapviz import InputError, Problem, load, solve, sweep
-from qapviz.experiments.journal import VERSION
-from qapviz.experiments.sweeper import Sweeper
-from qapviz.experiments.trials import Design
-from qapviz.plots.sweeps import GapsView, HeatMapView, TimeToTargetView
-from qapviz.runtime.pool import POOL
+from qapviz.experiments.checkpoint import VERSION
+from qapviz.experiments.design import Design
+from qapviz.experiments.results import Sweep, analysis_of
+from qapviz.experiments.runner import SweepRunner
+from qapviz.io.layouts import run_spec
+from qapviz.parallel.local import LOCAL
+from qapviz.views.plots.sweeps import GapsView, HeatMapView, TimeToTargetView
 from tests.helpers import until
 
 STORED = Path(__file__).parents[1] / "io" / "stored"
+HOSPITAL = run_spec(load("hospital"))
 GRID = {"pollination_interval": [0, 20]}
 SHORT = {"method": "paper", "max_iterations": 150}
 TIMES = ["runtime", "time_to_best"]
@@ -55,7 +58,7 @@ def test_budgets_are_equal_however_many_islands_share_them():
     assert table.evaluations.between(20_000, 20_000 + 4 * 107).all()
     assert set(table.stop_reason) == {"max_evaluations"}
     design = Design.of(
-        [load("hospital")], {"islands": [1, 4], "method": ["paper", "memetic"]}, 1, {"tolerance": 0}
+        [HOSPITAL], {"islands": [1, 4], "method": ["paper", "memetic"]}, 1, {"tolerance": 0}
     )
     shared = [t.key.settings.islands * t.key.settings.max_iterations for t in design.trials]
     assert shared == [40_000, 2_000, 40_000, 2_000]
@@ -95,7 +98,7 @@ def test_too_few_seeds_are_named_as_the_cause():
 
 def test_the_plots_show_the_tables_numbers(clear_case):
     def drawn(view, name):
-        view.update(clear_case)
+        view.update(analysis_of(clear_case))
         return view.root.select_one({"name": name}).data
 
     summary, means = clear_case.summary, drawn(GapsView(), "gaps_means")
@@ -169,14 +172,14 @@ def test_each_version_of_a_checkpoint_is_used_whole(version, tmp_path):
 
 
 def test_a_killed_worker_costs_no_run():
-    design = Design.of([load("hospital")], GRID, 15, SHORT)
-    sweeper = Sweeper(design, POOL)
+    design = Design.of([HOSPITAL], GRID, 15, SHORT)
+    sweeper = SweepRunner(design, LOCAL).start()
     until(lambda: sweeper.done)
     for child in psutil.Process().children():
         if "loky" in " ".join(child.cmdline()) and "tracker" not in " ".join(child.cmdline()):
             child.kill()
-    assert sweeper.ended.wait(120)
-    assert_same_table(sweeper.findings(), sweep("hospital", GRID, seeds=15, **SHORT))
+    assert sweeper.wait_for(lambda: sweeper.ended, 120)
+    assert_same_table(Sweep(sweeper.analysis()), sweep("hospital", GRID, seeds=15, **SHORT))
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,11 @@ import ipywidgets
 import pytest
 
 import qapviz
-from qapviz.explorer import canvas
-from qapviz.plots.layout import LayoutView
-from qapviz.plots.view import Scene
-from tests.helpers import assert_same_course, until
+from qapviz.model.result import record_of
+from qapviz.views import canvas
+from qapviz.views.plots.layout import LayoutView
+from qapviz.views.plots.view import Scene
+from tests.helpers import assert_same_run, until
 
 
 @pytest.fixture
@@ -49,13 +50,13 @@ def test_a_run_is_the_one_that_solve_gives(explorer):
     press(explorer, "Start")
     shows(explorer, "the iteration limit was reached")
     expected = qapviz.solve("hospital", method="paper", seed=4, islands=3, max_iterations=2_500)
-    assert_same_course(explorer.result, expected)
+    assert_same_run(explorer.result, expected)
     shows(explorer, f"{expected.cost:,}")
 
 
 def test_its_runs_replace_each_other_in_a_checkpoint_but_not_a_stranger(tmp_path):
     def stop(session):
-        until(session.result)
+        until(session.record)
         session.stop()
         until(lambda: not session.running)
 
@@ -139,12 +140,12 @@ def test_a_hidden_view_is_neither_made_nor_drawn(explorer):
 
 def test_a_page_that_does_not_answer_is_sent_few_frames_but_always_the_last(monkeypatch):
     monkeypatch.setattr(canvas, "UNSEEN_FRAME_SECONDS", 10**6)
-    result = qapviz.solve("hospital", method="paper", max_iterations=40)
+    run = record_of(qapviz.solve("hospital", method="paper", max_iterations=40))
     with closing(canvas.Canvas(LayoutView())) as page:
 
         def frames(moments, passing=True):
             for moment in moments:
-                page.show(Scene(result.problem, result, moment=moment), passing)
+                page.show(Scene(run.spec, run, moment=moment), passing)
             return page.frame
 
         assert (frames(range(30)), frames([30], passing=False)) == (9, 10)
@@ -163,7 +164,7 @@ def test_a_run_is_saved_opened_continued_and_replayed(explorer, tmp_path, monkey
     explorer._form.method.value = "memetic"
     click(panel._open)
     shows(explorer, "Saved")
-    assert_same_course(explorer.result, half)
+    assert_same_run(explorer.result, half)
     assert (explorer._picker.widget.value, explorer._form.method.value) == ("hospital", "paper")
 
     whole = qapviz.solve("hospital", method="paper", seed=4, max_iterations=600)
@@ -171,7 +172,7 @@ def test_a_run_is_saved_opened_continued_and_replayed(explorer, tmp_path, monkey
         before = explorer._session.host
         click(button)
         until(lambda old=before: explorer._session.host is not old and explorer._session.host.ended)
-        assert_same_course(explorer.result, whole)
+        assert_same_run(explorer.result, whole)
     until(lambda: "max_iterations=600" in panel._call.value)
 
     panel._name.value = "missing"
@@ -179,15 +180,15 @@ def test_a_run_is_saved_opened_continued_and_replayed(explorer, tmp_path, monkey
     shows(explorer, "missing.qaprun cannot be read")
     assert explorer.result.iterations == 600
     with closing(qapviz.explore("run.qaprun")) as other:
-        assert_same_course(other.result, half)
-        assert other._form.settings() == half._settings
+        assert_same_run(other.result, half)
+        assert other._form.settings() == record_of(half).settings
 
 
 def test_a_new_run_can_learn_from_the_last(explorer):
     first = run_to(explorer, 200)
     explorer._form.learning.value = True
     expected = qapviz.solve("hospital", learn_from=first, **first.settings | {"max_iterations": 9})
-    assert_same_course(run_to(explorer, 9), expected)
+    assert_same_run(run_to(explorer, 9), expected)
 
 
 def test_a_sweep_starts_from_the_settings_and_its_winner_is_taken_over(explorer):
@@ -199,7 +200,7 @@ def test_a_sweep_starts_from_the_settings_and_its_winner_is_taken_over(explorer)
     field(explorer, "second_chance").value = False
     click(panel._launch)
     until(lambda: "second chance = on has the least mean gap" in panel._text.value)
-    assert panel._findings._design.fixed["pollination_interval"] == 500
+    assert panel._analysis.design.fixed["pollination_interval"] == 500
     click(panel._adopt)
     assert explorer._form.settings().second_chance is True
 
@@ -225,7 +226,7 @@ def test_frantic_use_of_two_explorers_leaves_runs_that_replay(caplog):
                     ),
                     partial(setattr, each._form.full_speed, "value", rng.random() < 0.5),
                     partial(setattr, each._tabs.widget, "selected_index", rng.randrange(6)),
-                    partial(setattr, each._viewpoint._time, "value", rng.randrange(50)),
+                    partial(setattr, each._view_controls._time, "value", rng.randrange(50)),
                 ]
             )()
         for each in (one, two):
@@ -233,5 +234,5 @@ def test_frantic_use_of_two_explorers_leaves_runs_that_replay(caplog):
             until(lambda e=each: e._session.host.at_rest)
             each._buttons._buttons["Stop"].click()
             shows(each, "Finished")
-            assert_same_course(qapviz.replay(each.result), each.result)
+            assert_same_run(qapviz.replay(each.result), each.result)
     assert not [record for record in caplog.records if record.levelname == "ERROR"]

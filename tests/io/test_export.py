@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from qapviz import InputError, Problem, load, solve
+from qapviz.model.provenance import provenance_of
 
 HOSTILE = ["<img src=x onerror=alert(1)>", "=1+1", "$$x$$", "@SUM(A1)", "Café"]
 
@@ -52,17 +53,8 @@ def test_an_exported_problem_reads_back_whole(tmp_path, name):
     problem = load(name)
     problem.export(tmp_path / "a.xlsx")
     again = load(tmp_path / "a.xlsx")
-    parts = (
-        "flow",
-        "distance",
-        "site_cost",
-        "allowed",
-        "coordinates",
-        "plants",
-        "sites",
-        "fixed",
-        "_initial",
-    )
+    parts = ("flow", "distance", "site_cost", "allowed", "coordinates", "plants", "sites", "fixed")
+    np.testing.assert_equal(provenance_of(again).initial, provenance_of(problem).initial)
     for part in parts:
         np.testing.assert_equal(getattr(again, part), getattr(problem, part), part)
 

@@ -4,16 +4,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qapviz import load
-from qapviz.events import ORIGINS
-from qapviz.islands import Leg
+from qapviz.model.events import ORIGINS
+from qapviz.model.island_state import EvolveRequest
+from qapviz.model.settings import METHODS, Settings
 from qapviz.search.island import Island
-from qapviz.settings import METHODS, Settings
-from tests.helpers import advance, form_of, plain_cost, problems
+from tests.helpers import advance, data_of, plain_cost, problems
 
 
 def island(problem="hospital", index=0, **settings):
     problem = load(problem) if isinstance(problem, str) else problem
-    return Island(index, form_of(problem), Settings.of({"method": "paper", "seed": 1} | settings))
+    return Island(index, data_of(problem), Settings.of({"method": "paper", "seed": 1} | settings))
 
 
 def members(island):
@@ -67,7 +67,7 @@ def test_a_better_migrant_becomes_the_best(method):
     giver, taker = island(method=method, index=1), island(method=method)
     list(advance(giver, 300, 0.3))
     assert giver.method.best_cost < taker.method.best_cost
-    (gain,) = taker.travel(Leg(0, 0, giver.method.best))
+    (gain,) = taker.evolve(EvolveRequest(0, 0, giver.method.best))
     assert ORIGINS[gain.origin] == "migrant"
     assert taker.method.best.tolist() == giver.method.best.tolist()
     assert taker.method.best_cost == giver.method.best_cost

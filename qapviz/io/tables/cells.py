@@ -8,11 +8,9 @@ from typing import NoReturn, TypeAlias
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.io.tables.values import Cell, is_name
-from qapviz.labels import label
-from qapviz.tables import MAX_SIZE
+from qapviz.model import Array, InputError, label
+from qapviz.model.matrix import MAX_SIZE
 
 MAX_COLUMNS = 2 * MAX_SIZE + 100  # leaves room for labels, totals and empty columns
 MAX_CELLS = 3 * MAX_SIZE**2 + 100_000  # a list of all pairs

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from qapviz.arrays import Cost
+from qapviz.model import Cost
 
 Cell: TypeAlias = str | int | float  # "" is blank
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from qapviz.labels import key
+from qapviz.model import key
 
 
 @lru_cache(maxsize=2**14)

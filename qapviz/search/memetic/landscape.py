@@ -1,16 +1,16 @@
-"""A form, rearranged so that the local searches can move through it quickly."""
+"""`ProblemData`, rearranged so that the local searches can move through it quickly."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array, Cost, cost_bound, magnitude
-from qapviz.search.form import GENE, Form, penalty
-from qapviz.search.memetic.likeness import symmetries, twins
+from qapviz.model.arrays import Array, Cost, cost_bound, magnitude
+from qapviz.search.memetic.simd import padded
 from qapviz.search.memetic.smoothing import smoothed
-from qapviz.search.memetic.vectors import padded
+from qapviz.search.memetic.symmetry import symmetries, twins
 from qapviz.search.population import evaluate
+from qapviz.search.problem_data import GENE, ProblemData, penalty
 from qapviz.search.repair import repair
 
 
@@ -30,18 +30,9 @@ class Terms(NamedTuple):
     barred: Any  # more than any swap can cost
 
 
-class Ruler(NamedTuple):
-    """What it takes to measure how far apart two layouts are."""
-
-    kinds: Array
-    symmetries: Array
-    distance: Array
-    weights: Array  # each plant's share of all flow, over the mean distance, times n
-
-
 @dataclass(frozen=True)
 class Landscape:
-    """The terms, and the way between their numbering and the form's.
+    """The terms, and the way between their numbering and the problem data's.
 
     Each empty site gets a plant without flows. Twins, such as those, stand together and are not
     each other's partners. If the distances are the sparser matrix, the two exchange roles,
@@ -51,24 +42,24 @@ class Landscape:
     layout may pass through others, but its best is always allowed.
     """
 
-    form: Form
+    data: ProblemData
     terms: Terms
     smooth: Terms | None  # the same with smoothed distances, if the problem is sparse
     geometric: bool  # whether a matrix is much like distances in a space of few dimensions
     kinds: Array  # equal for twins, and ascending
     symmetries: Array
-    order: Array  # the form's number for each plant
+    order: Array  # the problem data's number for each plant
     exchanged: bool
 
     @classmethod
-    def of(cls, form: Form) -> "Landscape":
-        m, n = form.linear.shape
-        flow, distance = np.pad(form.flow, (0, n - m)), form.distance.copy()
-        linear = np.pad(form.linear, ((0, n - m), (0, 0))) + np.outer(
+    def of(cls, data: ProblemData) -> "Landscape":
+        m, n = data.linear.shape
+        flow, distance = np.pad(data.flow, (0, n - m)), data.distance.copy()
+        linear = np.pad(data.linear, ((0, n - m), (0, 0))) + np.outer(
             flow.diagonal(), distance.diagonal()
         )
-        if form.allowed.size:
-            linear[:m][~form.allowed] += linear.dtype.type(penalty(cost_bound(*form[:3])))
+        if data.allowed.size:
+            linear[:m][~data.allowed] += linear.dtype.type(penalty(cost_bound(*data[:3])))
         np.fill_diagonal(flow, 0)
         np.fill_diagonal(distance, 0)
         exchanged = m == n and np.count_nonzero(distance) < np.count_nonzero(flow)
@@ -81,12 +72,12 @@ class Landscape:
         partners = np.repeat(firsts, np.diff(firsts, append=n))
         flow, linear = flow[np.ix_(order, order)], linear[order]
         terms = _terms(flow, distance, linear, partners, np.dtype(np.int32))
-        hops = None if form.allowed.size else smoothed(flow, distance)
+        hops = None if data.allowed.size else smoothed(flow, distance)
         smooth = (
             None if hops is None else _terms(flow, hops, 0 * linear, partners, terms.linear.dtype)
         )
         return cls(
-            form,
+            data,
             terms,
             smooth if smooth and smooth.linear.dtype == terms.linear.dtype else None,
             _is_geometric(distance) or _is_geometric(flow),
@@ -102,20 +93,14 @@ class Landscape:
         n = len(self.kinds)
         return min(n, 2 * (n - int(np.count_nonzero(self.kinds == 0))))
 
-    def ruler(self) -> Ruler:
-        n, distance = len(self.kinds), self.terms.distances[0]
-        busy = magnitude(self.terms.flows).sum(axis=(0, 1))[:n]
-        scale = busy.sum() * magnitude(distance).sum() / n**3
-        return Ruler(self.kinds, self.symmetries, distance, busy / (scale or 1))
-
     def cost(self, sites: Array) -> Cost:
-        cost: Cost = evaluate(self.form, self.genes(sites))
+        cost: Cost = evaluate(self.data, self.genes(sites))
         return cost
 
     def repaired(self, rng: Array, sites: Array) -> Array:
         """A solution like this one, with every plant where it is allowed."""
         genes = self.genes(sites)
-        repair(rng, self.form.allowed, genes)
+        repair(rng, self.data.allowed, genes)
         return self.sites(genes)
 
     def first_guess(self) -> Array:
@@ -127,7 +112,7 @@ class Landscape:
         return sites
 
     def sites(self, genes: Array) -> Array:
-        """A solution of the form, as the site of each plant here."""
+        """Genes, as the site of each plant here."""
         return np.array((np.argsort(genes) if self.exchanged else genes)[self.order], GENE)
 
     def genes(self, sites: Array) -> Array:

@@ -7,7 +7,7 @@ near sites, in their place, gives the plain a slope towards it.
 
 import numpy as np
 
-from qapviz.arrays import Array
+from qapviz.model.arrays import Array
 from qapviz.search.jit import jit
 
 MOST_FLOWS = 8  # for each plant, on average, in a problem that counts as sparse

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.search.chance import below
-from qapviz.search.form import GENE
+from qapviz.model.arrays import Array
 from qapviz.search.jit import kernel
 from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.vectors import lanes, load, padded, spread, store, where_less
+from qapviz.search.memetic.simd import lanes, load, padded, spread, store, where_less
 from qapviz.search.memetic.walk import NEVER_NEGATIVE, Walk, delta, move
+from qapviz.search.problem_data import GENE
+from qapviz.search.rng import below
 
 REMEMBERED, FORGOTTEN, TENURE = range(3)  # the cells of `counts`
 MEMORY = 8_192  # departures; more than the longest tenure needs

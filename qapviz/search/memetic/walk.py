@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.search.form import GENE
+from qapviz.model.arrays import Array
 from qapviz.search.jit import kernel
 from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.vectors import lanes, load, padded, store
+from qapviz.search.memetic.simd import lanes, load, padded, store
+from qapviz.search.problem_data import GENE
 
 NOW, LOWEST = 0, 1
 NEVER_NEGATIVE: Any = np.uint64  # an index of this type spares numba's check for negative ones

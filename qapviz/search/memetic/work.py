@@ -1,26 +1,31 @@
-"""Counts effort without a clock, so that every computer takes the same course.
+"""Counts and plans effort without a clock, so that every computer runs the same iterations.
 
 A unit of work is about a nanosecond on a server core with 512-bit vectors. The weights were fitted
 to timings on such a core. Only their proportions affect the search.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from qapviz.search.form import Form
 from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.vectors import VECTOR_BYTES
+from qapviz.search.memetic.simd import VECTOR_BYTES
+from qapviz.search.problem_data import ProblemData
 
 SECOND = 800_000_000  # what a second is planned to hold, with a margin for the host and for Python
 
+# In tabu steps for each plant: the least and the most work of a child, and of the first epoch.
+LEAST, MOST, FIRST_EPOCH = 8, 300, 20_000
+FIRST_CHILDREN = 200  # whose breeding the first epoch has room for
 
-def iteration_work(form: Form) -> int:
+
+def iteration_work(data: ProblemData) -> int:
     """A millisecond's work, or more where evaluating one solution would take much of that."""
-    return max(1_000_000, 8 * form.linear.size)
+    return max(1_000_000, 8 * data.linear.size)
 
 
-class Prices(NamedTuple):
+class WorkCosts(NamedTuple):
     """The work of each basic operation on one landscape."""
 
     row: int  # updating a row of the gains in a move
@@ -32,7 +37,7 @@ class Prices(NamedTuple):
     child: int  # crossover and replacement
 
     @classmethod
-    def of(cls, terms: Terms) -> "Prices":
+    def of(cls, terms: Terms) -> "WorkCosts":
         n, count = len(terms.partners), len(terms.flows)
         lanes = VECTOR_BYTES // terms.linear.itemsize
         across, scanned = -(-n // lanes), int((-(-terms.partners.astype(int) // lanes)).sum())
@@ -49,3 +54,23 @@ class Prices(NamedTuple):
             look=4 + count + n // 300,
             child=150_000 + 4 * n * n,
         )
+
+
+class Plan(NamedTuple):
+    """Of an *epoch*, the time between two second chances: its work, a child's, and its members."""
+
+    work: int
+    child_work: int
+    members: int
+
+    @classmethod
+    def of(cls, children: int, work_costs: WorkCosts, n: int, epoch: int, left: int) -> "Plan":
+        """Epochs double, so an easy problem is soon done and a hard one gets long epochs."""
+        sweep = n * work_costs.whole_step
+        first = min(FIRST_EPOCH, 12 * n * n) * sweep + FIRST_CHILDREN * work_costs.child
+        work = first << min(epoch, 30)
+        if 3 * work > left:  # no room for a longer one after it
+            work = left
+        child_work = min(max(work // children, LEAST * sweep), MOST * sweep, work // 2)
+        children = work // (child_work + work_costs.child)
+        return cls(work, max(1, child_work), max(1, round(math.sqrt(children / 2))))

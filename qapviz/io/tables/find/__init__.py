@@ -8,7 +8,7 @@ from qapviz.io.tables.cells import VALUE, WORD, Block, Position, Sheet, column_l
 from qapviz.io.tables.find.shapes import corner_of
 from qapviz.io.tables.find.split import pieces
 from qapviz.io.tables.find.trim import footnotes, has_unit_row, side_banner, without_titles
-from qapviz.labels import key, label, listing
+from qapviz.model import key, label, listing
 
 
 @dataclass(frozen=True, eq=False)

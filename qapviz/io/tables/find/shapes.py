@@ -7,11 +7,10 @@ from itertools import product
 
 import numpy as np
 
-from qapviz.arrays import Array
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block, Position
 from qapviz.io.tables.values import Cell
-from qapviz.labels import key
+from qapviz.model import Array, key
 
 _DIRECTION = re.compile(r"(from|to|von|nach)[ :_]+(?=\S)", re.IGNORECASE)
 

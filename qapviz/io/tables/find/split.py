@@ -11,18 +11,10 @@ import numpy as np
 
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
-from qapviz.io.tables.find.shapes import (
-    corner_of,
-    counts_up,
-    heads_pairs,
-    is_hollow,
-    is_whole_matrix,
-    label_keys,
-    mostly_words,
-)
+from qapviz.io.tables.find import shapes
 from qapviz.io.tables.find.trim import footnotes, is_size_line, without_titles
 from qapviz.io.tables.values import Cell
-from qapviz.labels import key
+from qapviz.model import key
 
 _SAMPLE = 50  # rows that show what kind of cell each column has
 
@@ -49,11 +41,11 @@ def _is_one_matrix(block: Block) -> bool:
     """Whether it makes one matrix, whatever gaps it has."""
     block = block.part(slice(len(block.rows) - footnotes(block))).filled()
     if (block.kinds == WORD).any():
-        return is_whole_matrix(block) and WORD not in block.kinds[2:, 2:]
+        return shapes.is_whole_matrix(block) and WORD not in block.kinds[2:, 2:]
     body = block.part(
-        slice(int(len(block.rows) > len(block.columns) and counts_up(block.row(0))), None)
+        slice(int(len(block.rows) > len(block.columns) and shapes.counts_up(block.row(0))), None)
     )
-    return body.shape[0] == body.shape[1] and is_hollow(body)
+    return body.shape[0] == body.shape[1] and shapes.is_hollow(body)
 
 
 def _gaps(lines: list[int]) -> list[int]:
@@ -78,23 +70,23 @@ def _side_by_side(block: Block) -> list[Block]:
 def _stands_apart(left: Block, right: Block) -> bool:
     """Whether the columns on the right are something else than more of the table on the left."""
     titled, right = len(right.rows) > len((core := without_titles(right)).rows), core
-    if is_whole_matrix(left) or (titled and min(*right.shape, len(left.columns)) > 1):
+    if shapes.is_whole_matrix(left) or (titled and min(*right.shape, len(left.columns)) > 1):
         return True
     if not (left.kinds == WORD).any() and not (right.kinds == WORD).any():
-        return is_whole_matrix(right)  # otherwise it is one matrix with many blanks
+        return shapes.is_whole_matrix(right)  # otherwise it is one matrix with many blanks
     shared = len(set(left.rows) & set(right.rows))
     if len(left.columns) == 1:  # labels, or a remark in the margin
-        labelled = corner_of(right) and mostly_words(right.kinds[1:, 0])
-        return bool(2 * shared <= len(right.rows) or labelled or heads_pairs(right.row(0)))
+        labelled = shapes.corner_of(right) and shapes.mostly_words(right.kinds[1:, 0])
+        return bool(2 * shared <= len(right.rows) or labelled or shapes.heads_pairs(right.row(0)))
     if shared < len(right.rows) or right.rows[0] != left.rows[0] or right.shape == (1, 1):
         return True
     ours, theirs = left.row(0), right.row(0)
-    lacking = len(ours) == 2 if heads_pairs(ours) else heads_pairs([*ours, *theirs])
-    if len(right.columns) == 1 or (lacking and not heads_pairs(theirs)):
+    lacking = len(ours) == 2 if shapes.heads_pairs(ours) else shapes.heads_pairs([*ours, *theirs])
+    if len(right.columns) == 1 or (lacking and not shapes.heads_pairs(theirs)):
         return False
-    headed = heads_pairs(right.row(0)) or _names_columns(right.row(0)[:1])
-    labelled = mostly_words(right.kinds[1:, 0]) or headed
-    return bool(labelled or is_whole_matrix(right))
+    headed = shapes.heads_pairs(right.row(0)) or _names_columns(right.row(0)[:1])
+    labelled = shapes.mostly_words(right.kinds[1:, 0]) or headed
+    return bool(labelled or shapes.is_whole_matrix(right))
 
 
 def _touching(block: Block) -> list[Block]:
@@ -104,7 +96,7 @@ def _touching(block: Block) -> list[Block]:
         labelled = (core.kinds[1:3] == WORD).all(axis=0)
         for column in np.flatnonzero(labelled[3:-2] & ~labelled[2:-3]).tolist()[:10]:
             sides = [block.part(columns=s) for s in (slice(column + 3), slice(column + 3, None))]
-            if all(is_whole_matrix(without_titles(side.filled())) for side in sides):
+            if all(shapes.is_whole_matrix(without_titles(side.filled())) for side in sides):
                 return sides
     return [block]
 
@@ -128,7 +120,7 @@ def _stacked(block: Block) -> list[Block]:
         if len(above.rows) > 2 * len(above.columns) + 2 * _SAMPLE:
             above = above.part([*range(_SAMPLE), *range(-_SAMPLE, 0)])
         above = without_titles(above.filled())
-        own_labels = set(label_keys(above.row(0)))
+        own_labels = set(shapes.label_keys(above.row(0)))
         first = row  # the first row after any titles, or the end
         while first < height and is_text[first] and key(block.text(first)) not in own_labels:
             first += 1
@@ -151,22 +143,22 @@ def _begins_anew(above: Block, below: Block, titles: list[str], after_gap: bool)
         return after_gap and (is_legend or (bool(titles) and VALUE not in row.kinds))
     if words.is_total(name) and not titles:
         return False
-    heads_list = VALUE not in row.kinds and heads_pairs(row.row(0))
-    if is_whole_matrix(above) or heads_list or str(name).endswith(":"):
+    heads_list = VALUE not in row.kinds and shapes.heads_pairs(row.row(0))
+    if shapes.is_whole_matrix(above) or heads_list or str(name).endswith(":"):
         return True
     head = below.part(slice(len(row.columns) + 1)).filled()
-    if len(head.rows) > 2 and corner_of(head) == (0, 0) and _has_header(head):
+    if len(head.rows) > 2 and shapes.corner_of(head) == (0, 0) and _has_header(head):
         return True
     if not titles and not (after_gap and (WORD in above.kinds or WORD in row.kinds)):
         return False
     if not above.columns[0] <= row.columns[0] <= row.columns[-1] <= above.columns[-1]:
         return True
-    headed = mostly_words(above.kinds[0])
+    headed = shapes.mostly_words(above.kinds[0])
     if VALUE not in row.kinds and _names_columns(row.row(0)):
         return True
     if titles and (not (above.kinds == WORD).any() or any(map(words.ROLE.within, titles))):
         return True
-    if headed and key(name) in label_keys(above.row(0)[1:]):
+    if headed and key(name) in shapes.label_keys(above.row(0)[1:]):
         return False
 
     known = {key(cell) for r in range(1, len(above.rows)) for cell in above.row(r)[:4]}
@@ -191,6 +183,6 @@ def _names_columns(cells: list[Cell]) -> bool:
 
 
 def _has_header(block: Block) -> bool:
-    return mostly_words(block.kinds[0, 1:]) or (
-        block.kinds[0, 0] != VALUE and counts_up(block.row(0)[1:])
+    return shapes.mostly_words(block.kinds[0, 1:]) or (
+        block.kinds[0, 0] != VALUE and shapes.counts_up(block.row(0)[1:])
     )

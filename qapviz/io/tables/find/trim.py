@@ -8,7 +8,7 @@ from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
 from qapviz.io.tables.find.shapes import corner_of, heads_pairs, label_keys
 from qapviz.io.tables.values import DASHES, Cell, unit_named
-from qapviz.labels import key, label
+from qapviz.model import key, label
 
 
 def without_titles(block: Block) -> Block:

@@ -8,12 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables.cells import WORD, Block, NumberRow, Position
 from qapviz.io.tables.values import DASHES, Cell, Quantity, Unit, fault, unit_named, value_of
-from qapviz.labels import key
-from qapviz.text import number
+from qapviz.model import Array, key, number
 
 # Muther's closeness letters. Each counts twice the next, and X keeps two plants apart.
 DEFAULT_RATINGS = {"A": 16, "E": 8, "I": 4, "O": 2, "U": 0, "X": -16}

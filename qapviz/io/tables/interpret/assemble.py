@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.errors import InputError
 from qapviz.io.geometry import Sites, grid_sites
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables.cells import VALUE, column_letters
@@ -19,9 +18,9 @@ from qapviz.io.tables.interpret.roles import NOT_ALLOWED, RATINGS, Evidence, rol
 from qapviz.io.tables.interpret.rules import RuleTable
 from qapviz.io.tables.interpret.sites import read_sites
 from qapviz.io.tables.interpret.square import Square, all_distances, is_symmetric
-from qapviz.labels import Labels, Names, listing, numbered
-from qapviz.problem import Problem
-from qapviz.tables import Table
+from qapviz.model import InputError, Labels, Names, Problem, listing
+from qapviz.model.labels import numbered
+from qapviz.model.matrix import LabelledMatrix
 
 RULE_ROLES = ("site_cost", "allowed", NOT_ALLOWED, "fixed")
 
@@ -61,8 +60,8 @@ def assemble(
             data[role] = RuleTable(table, role, *names, reading).read()
     allowed, unbarred = data["allowed"], data[NOT_ALLOWED]
     problem = Problem(
-        Table("flow", flow.values, flow.labels, flow.labels),
-        Table("distance", distance.values, distance.labels, distance.labels),
+        LabelledMatrix("flow", flow.values, flow.labels, flow.labels),
+        LabelledMatrix("distance", distance.values, distance.labels, distance.labels),
         site_cost=data["site_cost"],
         allowed=allowed if unbarred is None else unbarred & (True if allowed is None else allowed),
         fixed=data["fixed"],
@@ -93,7 +92,7 @@ def _names(flow: Square, distance: Square) -> tuple[Names, Names]:
 
 def _square(role: str, source: Any, reading: Reading) -> Square:
     if not isinstance(source, FoundTable):
-        values, labels = Table.read(role, source).square()
+        values, labels = LabelledMatrix.read(role, source).square()
         return Square(values, np.zeros(values.shape, bool), labels, "data")
     if columns := list_columns(source, role, reading):
         square = read_list(source, columns, role, reading)
@@ -101,7 +100,7 @@ def _square(role: str, source: Any, reading: Reading) -> Square:
         square = read_matrix(source, role, reading)
     name = source.sheet.name
     values = square.values if role == "flow" else all_distances(square, name, reading)
-    square = replace(square, values=Table.of(name, values, None, None).values)
+    square = replace(square, values=LabelledMatrix.of(name, values, None, None).values)
     reading.tables[role] = square.account(source.place, role)
     return square
 
@@ -118,7 +117,7 @@ def _sites(tables: Mapping[str, Any], reading: Reading) -> Sites | None:
         return sites
     if source is None:
         return None
-    points = Table.read("sites", source).values
+    points = LabelledMatrix.read("sites", source).values
     if points.shape[1] not in (2, 3):
         raise InputError(
             f"sites must have 2 or 3 coordinates for each site, not {points.shape[1]}."
@@ -126,7 +125,7 @@ def _sites(tables: Mapping[str, Any], reading: Reading) -> Sites | None:
     return Sites("sites", points.astype(float))
 
 
-def _drawing(places: Sites, distance: Square, reading: Reading) -> Table:
+def _drawing(places: Sites, distance: Square, reading: Reading) -> LabelledMatrix:
     """The points, under the names that the distances have for them."""
     drawing = places.drawing(reading)
     if drawing.rows and distance.labels and distance.aliases:

@@ -6,14 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
-from qapviz.errors import InputError
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE, WORD, column_index
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import counts_up, mostly_words
 from qapviz.io.tables.values import NO, YES, parse, unit_named
-from qapviz.labels import key, listing
+from qapviz.model import InputError, key, listing
 
 SAMPLE = 200  # rows that show what a column holds
 

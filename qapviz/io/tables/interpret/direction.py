@@ -4,12 +4,11 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from qapviz.errors import InputError
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.square import Square, is_symmetric
-from qapviz.labels import key
+from qapviz.model import InputError, key
 
 AXES = ("rows", "columns")
 

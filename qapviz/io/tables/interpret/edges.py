@@ -7,16 +7,13 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
 from qapviz.io.tables.find.shapes import corner_of, counts_up, label_keys, mostly_words, triangle
 from qapviz.io.tables.interpret.amounts import CROSSED_OUT, is_rated, rating_of, read_amounts
 from qapviz.io.tables.values import Cell, is_name, is_word
-from qapviz.labels import key, label
-from qapviz.text import count
+from qapviz.model import Array, InputError, count, key, label
 
 _SIZE = r"(area|size|width|depth|length|capacity|staff|headcount)( ?[(\[].*| (m2|sq\W?m|sq\W?ft))?"
 

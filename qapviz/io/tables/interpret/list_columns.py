@@ -3,7 +3,6 @@
 from itertools import combinations
 from typing import NamedTuple
 
-from qapviz.errors import InputError
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE, WORD
@@ -20,7 +19,7 @@ from qapviz.io.tables.interpret.columns import (
 )
 from qapviz.io.tables.interpret.direction import AXES
 from qapviz.io.tables.interpret.routes import route_columns, separator_of
-from qapviz.labels import key, listing
+from qapviz.model import InputError, key, listing
 
 
 class ListColumns(NamedTuple):

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from qapviz.errors import InputError
 from qapviz.io.reading import Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
@@ -27,9 +26,8 @@ from qapviz.io.tables.interpret.routes import split_routes
 from qapviz.io.tables.interpret.square import Square
 from qapviz.io.tables.values import DASHES
 from qapviz.io.tables.words import Words
-from qapviz.labels import Labels, key
-from qapviz.tables import MAX_SIZE
-from qapviz.text import count
+from qapviz.model import InputError, Labels, count, key
+from qapviz.model.matrix import MAX_SIZE
 
 Route = tuple[int, list[str]]  # the row that has its amount, and its stops
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qapviz.errors import InputError
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import BLANK, Block
 from qapviz.io.tables.find import FoundTable
@@ -21,8 +20,8 @@ from qapviz.io.tables.interpret.edges import (
 from qapviz.io.tables.interpret.names import names_in
 from qapviz.io.tables.interpret.sides import Sides
 from qapviz.io.tables.interpret.square import Square
-from qapviz.labels import label, listing
-from qapviz.tables import MAX_SIZE
+from qapviz.model import InputError, label, listing
+from qapviz.model.matrix import MAX_SIZE
 
 
 def read_matrix(table: FoundTable, role: str, reading: Reading) -> Square:

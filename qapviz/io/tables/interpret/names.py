@@ -8,7 +8,7 @@ from itertools import combinations
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import Block, Position
 from qapviz.io.tables.find.shapes import counts_up
-from qapviz.labels import Labels, key, listing
+from qapviz.model import Labels, key, listing
 
 MOST_WARNINGS = 5
 

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from qapviz.errors import did_you_mean
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import Block, Sheet
 from qapviz.io.tables.interpret.amounts import read_amounts
 from qapviz.io.tables.values import NO, YES
-from qapviz.labels import key, listing
+from qapviz.model import key, listing
+from qapviz.model.errors import did_you_mean
 
 NAMES = ("metric", "maximize", "grid", "floor_distance")
 

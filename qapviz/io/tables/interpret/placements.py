@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import Block
@@ -17,8 +15,8 @@ from qapviz.io.tables.interpret.columns import picked_columns, sample
 from qapviz.io.tables.interpret.edges import check_even
 from qapviz.io.tables.interpret.names import names_in
 from qapviz.io.tables.values import NO, YES, is_name
-from qapviz.labels import Names, key, listing
-from qapviz.tables import is_numbering
+from qapviz.model import Array, InputError, Names, key, listing
+from qapviz.model.matrix import is_numbering
 
 _OWN_HEADING = {"fixed": words.FIXED, "initial": words.CURRENT, "allowed": words.ALLOWED}
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qapviz.errors import InputError
 from qapviz.io.reading import Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE, WORD
@@ -18,6 +17,7 @@ from qapviz.io.tables.interpret.list_columns import find_stops
 from qapviz.io.tables.interpret.rules import LEGEND
 from qapviz.io.tables.interpret.sites import axis_columns
 from qapviz.io.tables.words import Words
+from qapviz.model import InputError
 
 # Roles beside the keywords of `load`. A table that is only for people has the role "".
 NOT_ALLOWED, OPTIONS, RATINGS = "not_allowed", "options", "ratings"

@@ -9,7 +9,7 @@ from qapviz.io.tables.cells import VALUE, Block
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import counts_up
 from qapviz.io.tables.interpret.columns import headed, numeric_columns, sample, text_columns
-from qapviz.labels import key, label
+from qapviz.model import key, label
 
 ARROWS = re.compile(r"\s*(?:<?[-=\u2013\u2014]*>+|[→⇒➔➝⟶»↔])\s*")
 HYPHEN = re.compile(r"\s*[-\u2013\u2014]\s*")

@@ -6,8 +6,6 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.io.reading import SHOWN_ROWS, Question, Reading, TableAccount
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import Block
@@ -15,15 +13,9 @@ from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.amounts import read_amounts
 from qapviz.io.tables.interpret.columns import is_identifier, numeric_columns, tell_left_out
 from qapviz.io.tables.interpret.edges import check_even
-from qapviz.io.tables.interpret.placements import (
-    PlacementList,
-    PlacementMatrix,
-    as_list,
-    as_matrix,
-)
+from qapviz.io.tables.interpret.placements import PlacementList, PlacementMatrix, as_list, as_matrix
 from qapviz.io.tables.values import NO, YES
-from qapviz.labels import Names, key, listing
-from qapviz.text import count, number
+from qapviz.model import Array, InputError, Names, count, key, listing, number
 
 LEGEND = re.compile(
     r"(?<![\w])(\w+|[\N{CHECK MARK}✔])\W? ?(?:=|means|marks) ?((?:(?!\w+\W? ?=)[^,;=])+)"

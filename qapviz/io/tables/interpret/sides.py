@@ -5,13 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from qapviz.arrays import Array
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import Block
 from qapviz.io.tables.find.shapes import without_direction
 from qapviz.io.tables.interpret.edges import Edges
 from qapviz.io.tables.interpret.names import lookalikes, names_in, spelt_out
-from qapviz.labels import Labels, Names, key, label, listing
+from qapviz.model import Array, Labels, Names, key, label, listing
 
 
 @dataclass(frozen=True)

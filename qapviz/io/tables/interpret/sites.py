@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.io.geometry import Sites
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables import words
@@ -27,8 +25,8 @@ from qapviz.io.tables.interpret.edges import check_even
 from qapviz.io.tables.interpret.names import names_in
 from qapviz.io.tables.values import unit_named
 from qapviz.io.tables.words import Words
-from qapviz.labels import key, label, listing
-from qapviz.tables import MAX_SIZE
+from qapviz.model import Array, InputError, key, label, listing
+from qapviz.model.matrix import MAX_SIZE
 
 # The headings of two columns, and the metric that they imply, if any.
 AXES = (

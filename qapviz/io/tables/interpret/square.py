@@ -4,12 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.io.reading import SHOWN_ROWS, Question, Reading, TableAccount
 from qapviz.io.tables.cells import Block
-from qapviz.labels import Labels, numbered
-from qapviz.text import count, number
+from qapviz.model import Array, InputError, Labels, count, number
+from qapviz.model.labels import numbered
 
 
 @dataclass(frozen=True)

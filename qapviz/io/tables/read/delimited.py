@@ -10,12 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import NumberRow, Row, Sheet, check_extent
 from qapviz.io.tables.values import Cell
-from qapviz.labels import key
+from qapviz.model import Array, InputError, key
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 LONG_ROW = 30  # cells, from which reading in bulk pays

@@ -9,12 +9,11 @@ from zipfile import ZipFile
 
 import numpy as np
 
-from qapviz.arrays import Array
-from qapviz.errors import InputError
 from qapviz.io.files import InputFile
 from qapviz.io.tables.cells import MAX_CELLS, Sheet, check_extent
 from qapviz.io.tables.values import Cell, as_cell, is_name
-from qapviz.tables import has_own_labels, in_numbered_order
+from qapviz.model import Array, InputError
+from qapviz.model.matrix import has_own_labels, in_numbered_order
 
 
 def is_frame(source: Any) -> bool:

@@ -9,11 +9,11 @@ from itertools import product
 from typing import Any
 from zipfile import ZipFile
 
-from qapviz.errors import InputError
 from qapviz.io.files import InputFile
 from qapviz.io.tables.cells import Sheet, check_extent
 from qapviz.io.tables.read.markup import Markup, scan_ods, scan_xlsx
 from qapviz.io.tables.values import Cell, as_cell
+from qapviz.model import InputError
 
 MAX_UNPACKED = 1_000 * 10**6
 

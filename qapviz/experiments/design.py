@@ -1,0 +1,158 @@
+"""Which runs, or *trials*, a sweep has."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+from itertools import product
+from numbers import Integral
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from qapviz.io.saved_run import problem_document
+from qapviz.model import SETTINGS, Array, InputError, RunSpec, Settings
+from qapviz.model.declaration import Declaration
+from qapviz.model.settings import checked
+
+# With no budget given, the iterations that a run's islands share.
+SHARED_ITERATIONS = {"memetic": 2_000, "paper": 40_000}
+MEMETIC_ITERATIONS_A_SECOND = 1_000
+MEMETIC_ISLANDS = 2  # not one for each core, as the same sweep must suit any computer
+MOST_TRIALS = 1_000_000
+COUNT = Declaration("Count", int, None, "", low=1, none="no limit")
+
+Cell: TypeAlias = dict[str, Any]  # one value for each setting of the grid
+
+
+class TrialKey(NamedTuple):
+    """All that decides a run. It is the same in every sweep that has this run."""
+
+    digest: str  # of the problem
+    settings: Settings
+    max_evaluations: int | None
+
+
+class Trial(NamedTuple):
+    """A run in its place in a sweep."""
+
+    key: TrialKey
+    problem: int
+    cell: int
+
+
+@dataclass(frozen=True)
+class Design:
+    """Problems, by cells of a grid, by seeds. `fixed` holds the settings that do not vary."""
+
+    starts: list[RunSpec]  # each problem with where its runs start; a trial brings the settings
+    grid: dict[str, list[Any]]
+    seeds: list[int]
+    fixed: dict[str, Any]
+    max_evaluations: int | None = None
+
+    @classmethod
+    def of(
+        cls,
+        starts: list[RunSpec],
+        grid: Any,
+        seeds: Any,
+        settings: Mapping[str, Any],
+        max_evaluations: Any = None,
+    ) -> "Design":
+        fixed = checked(settings)
+        values = _checked_grid(grid, fixed)
+        chosen = _checked_seeds(seeds, fixed.pop("seed", 0))
+        if not starts:
+            raise InputError("A sweep needs at least one problem.")
+        runs = len(starts) * len(chosen) * int(np.prod([len(v) for v in values.values()]))
+        if runs > MOST_TRIALS:
+            raise InputError(f"This sweep has {runs:,} runs, and the limit is {MOST_TRIALS:,}.")
+        budget = COUNT.check("max_evaluations", max_evaluations)
+        design = cls(starts, values, chosen, fixed, budget)
+        for cell in design.cells:
+            design._settings(cell, 0)  # to refuse a setting of the other method now
+        return design
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return [
+            dict(zip(self.grid, values, strict=True)) for values in product(*self.grid.values())
+        ]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """A different name for each problem."""
+        names = [start.problem.name or "problem" for start in self.starts]
+        return [f"{n} ({i + 1})" if names.count(n) > 1 else n for i, n in enumerate(names)]
+
+    @cached_property
+    def trials(self) -> list[Trial]:
+        """Seed by seed, so that a sweep that is cut short has treated all cells alike."""
+        digests = [_digest(start) for start in self.starts]
+        problems, cells = list(enumerate(digests)), list(enumerate(self.cells))
+        return [
+            Trial(
+                TrialKey(digest, self._settings(cell, seed), self.max_evaluations), problem, index
+            )
+            for seed, (problem, digest), (index, cell) in product(self.seeds, problems, cells)
+        ]
+
+    def _settings(self, cell: Cell, seed: int) -> Settings:
+        given: dict[str, Any] = self.fixed | cell | {"seed": seed}
+        method = given.get("method") or SETTINGS["method"].default
+        if "method" in self.grid:
+            given = {name: v for name, v in given.items() if SETTINGS[name].applies_to(method)}
+        implied: dict[str, Any] = {"time_limit": None}
+        if method == "memetic":
+            implied["islands"] = MEMETIC_ISLANDS
+        islands = Settings.of(implied | given).islands
+        seconds = given.get("time_limit")
+        if not (seconds or self.max_evaluations) and given.get("max_iterations") is None:
+            given = given | {"max_iterations": SHARED_ITERATIONS[method] // islands}
+            seconds = SHARED_ITERATIONS["memetic"] / MEMETIC_ITERATIONS_A_SECOND
+        if seconds and method == "memetic":  # The islands take turns on one core.
+            implied["horizon"] = min(max(seconds / islands, 0.001), SETTINGS["horizon"].high)
+        return Settings.of(implied | given | {"pace": None})
+
+
+def _checked_grid(grid: Any, fixed: Mapping[str, Any]) -> dict[str, list[Any]]:
+    example = "such as {'pollination_interval': [0, 10, 1000]}"
+    if not isinstance(grid, Mapping):
+        raise InputError(f"The grid must map settings to lists of values, {example}.")
+    values = {}
+    for name, listed in grid.items():
+        checked({name: None})
+        if name in ("seed", "pace"):
+            raise InputError(
+                f"{name} cannot be in the grid. Seeds go in seeds, and no run is paced."
+            )
+        if name in fixed:
+            raise InputError(f"{name} is both in the grid and fixed. Leave one of them out.")
+        if isinstance(listed, str | Mapping) or not isinstance(listed, Iterable):
+            raise InputError(f"The grid must give a list of values for {name}, {example}.")
+        values[name] = list(dict.fromkeys(SETTINGS[name].check(name, value) for value in listed))
+        if not values[name]:
+            raise InputError(f"The grid gives no values for {name}.")
+    return values
+
+
+def _checked_seeds(seeds: Any, first: int) -> list[int]:
+    if isinstance(seeds, Integral) and not isinstance(seeds, bool):
+        seeds = range(first, first + min(int(seeds), MOST_TRIALS + 1))
+    if isinstance(seeds, str) or not isinstance(seeds, Iterable) or not (listed := list(seeds)):
+        raise InputError("seeds must be a number of seeds from 1 up, or a list of seeds.")
+    return list(dict.fromkeys(SETTINGS["seed"].check("A seed", seed) for seed in listed))
+
+
+def _digest(start: RunSpec) -> str:
+    """Of all but the settings that decides what a run does."""
+
+    def digested(array: Array) -> str:
+        return sha256(array.astype(array.dtype.newbyteorder("<")).tobytes()).hexdigest()
+
+    document = problem_document(start)
+    parts = ("flow", "distance", "site_cost", "allowed", "fixed", "maximize", "initial", "models")
+    text = json.dumps([document[part] for part in parts], default=digested)
+    return sha256(text.encode()).hexdigest()[:24]

@@ -1,0 +1,60 @@
+"""Shares a sweep's trials out among workers."""
+
+from itertools import islice
+
+from qapviz.experiments.analysis import SweepAnalysis
+from qapviz.experiments.checkpoint import SweepCheckpoint
+from qapviz.experiments.design import Design
+from qapviz.experiments.trial import TrialResult, run_trial
+from qapviz.islands.model import reduced
+from qapviz.parallel.backend import Backend
+from qapviz.parallel.job import Job, State
+from qapviz.parallel.messages import Call, WarmUp
+
+
+class SweepRunner(Job):
+    """A sweep, with a trial on each core."""
+
+    after_loss = " Its runs begin again."
+
+    def __init__(
+        self, design: Design, backend: Backend, checkpoint: SweepCheckpoint | None = None
+    ) -> None:
+        super().__init__(backend)
+        self.total = len({trial.key for trial in design.trials})
+        self._design, self._checkpoint = design, checkpoint
+        stored = checkpoint.results if checkpoint else {}
+        self._results = {t.key: stored[t.key] for t in design.trials if t.key in stored}
+
+    @property
+    def done(self) -> int:
+        return len(self._results)
+
+    def analysis(self) -> SweepAnalysis:
+        """Of the runs so far."""
+        return SweepAnalysis(self._design, self._results.copy())
+
+    def _work(self) -> None:
+        starts = self._design.starts
+        trials = {t.key: t for t in self._design.trials if t.key not in self._results}.values()
+        if not trials:
+            return
+        methods = {trial.key.settings.method for trial in trials}
+        types = {each for start in starts for each in reduced(start.problem).data.number_types}
+        size = min(self._backend.cores, len(trials))
+        self._start_workers(size, WarmUp((*methods,), (*types,)), starts)
+        self._enter(State.RUNNING)
+        workers, calls = self._group.workers, (Call(run_trial, trial) for trial in trials)
+        for worker, call in zip(workers * 2, calls, strict=False):  # so that none runs dry
+            worker.send(call)
+        while not (all(worker.idle for worker in workers) or self._gives_up()):
+            self._poll()
+            for worker in (worker for worker in workers if worker.answers):
+                for call in islice(calls, 1):
+                    worker.send(call)
+                self._keep(worker.answers.popleft())
+
+    def _keep(self, result: TrialResult) -> None:
+        self._results[result.key] = result
+        if self._checkpoint:
+            self._checkpoint.add(result)

@@ -1,0 +1,227 @@
+"""The panel that takes a planner's files in, and gives a layout out."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+from anywidget import AnyWidget
+from traitlets import Bool, Unicode
+
+from qapviz.examples.workshop import workshop
+from qapviz.explorer.panels.buttons import button, row
+from qapviz.explorer.panels.table_card import TableCard
+from qapviz.io.export import problem_workbook
+from qapviz.io.files import InputFile
+from qapviz.io.reading import METRICS, Question, Reading, parse_distance, parse_ratings
+from qapviz.io.tables.find import FoundTable
+from qapviz.io.uploads import Upload
+from qapviz.model import InputError, Problem, RunRecord
+from qapviz.views.canvas import static
+from qapviz.views.html import escape, lines
+from qapviz.views.layout_files import LAYOUT_FORMATS
+from qapviz.views.notebook import dispose, family, reveal
+
+HINT = (
+    "Upload a workbook or several files at once, or paste one table after another. You will see "
+    "how each table was read, and can correct that. The template shows every kind of table."
+)
+MOST_CARDS = 20
+
+
+class DownloadButton(AnyWidget):
+    """Saves the file that `make` gives, as a name and its content, on the user's computer."""
+
+    _esm = static("explorer/static/download.js")
+    description = Unicode().tag(sync=True)
+    disabled = Bool().tag(sync=True)
+
+    def __init__(
+        self, label: str, tooltip: str, make: Callable[[], tuple[str, bytes] | None]
+    ) -> None:
+        super().__init__(description=label, tooltip=tooltip)
+
+        def answer(*_: object) -> None:
+            if file := make():
+                self.send({"name": file[0]}, [file[1]])
+
+        self.on_msg(answer)
+
+
+class FilesPanel:
+    """`on_change` is called when there are new tables, or new choices of how to read them."""
+
+    def __init__(
+        self, on_change: Callable[[], None], record: Callable[[], RunRecord | None]
+    ) -> None:
+        self._record, self._on_change = record, on_change
+        self._files: list[InputFile] = []
+        self._cards: dict[str, TableCard] = {}  # by the place where each table was found
+        self.trouble: str | None = None  # why the tables make no problem yet
+        self._upload = widgets.FileUpload(
+            description="Upload",
+            multiple=True,
+            accept=".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt,.prn,.json,.npy,.npz,.dat,.qap,.sln",
+            tooltip="Solve your own tables. They stay in this notebook's kernel.",
+        )
+        self._upload.observe(self._take, "value")
+        self._paste = widgets.Textarea(
+            description="or paste",
+            placeholder="a spreadsheet's cells",
+            tooltip="Cells with their headings. They are added to the tables below.",
+            rows=1,
+        )
+        self._paste.observe(self._take_pasted, "value")
+        self._clear = button("Clear", "Forget these tables.", lambda _: self._replace([]))
+        self._options = _reading_options()
+        for option in self._options.values():
+            option.observe(lambda _: on_change() if self._files else None, "value")
+        self._format = widgets.Dropdown(
+            description="as", options=list(LAYOUT_FORMATS), layout={"width": "110px"},
+            tooltip="The workbook also has the costliest flows.",
+        )  # fmt: skip
+        self.download = DownloadButton(
+            "Download layout", "The best layout so far, as a file.", self._layout_file
+        )
+        template = DownloadButton(
+            "Download template",
+            "A filled-in workbook to overwrite with your own tables.",
+            lambda: ("template.xlsx", problem_workbook(workshop())),
+        )
+        self._verdict, self._notes = widgets.HTML(HINT), widgets.HTML()
+        self._tables, options = widgets.VBox(), row(*self._options.values())
+        buttons = row(self._upload, self._paste, self._clear, template, self.download, self._format)
+        self._details = widgets.VBox([self._tables, options, self._notes])
+        self.widget = widgets.VBox([buttons, self._verdict, self._details])
+        self.widget.add_class("qapviz-files")
+        options.add_class("qapviz-options")
+        self._replace([])
+
+    def problem(self) -> Problem | None:
+        """The problem of the tables, if there are any. The panel shows how they were read."""
+        if not self._files:
+            return None
+        reading, answers = Reading(), tuple[Any, ...]()
+        try:
+            entered = {name: widget.value for name, widget in self._options.items()}
+            options = {name: v for name, v in entered.items() if v not in ("", "automatic")}
+            grid = {"grid": options.pop("grid")} if "grid" in options else {}
+            upload = Upload(self._files, reading := _reading(options))
+            self._make_cards(upload.suggested_roles())
+            cards = [card for card in self._cards.values() if card.role]
+            reading.columns = {
+                c.role.removeprefix("not_"): names for c in cards if (names := c.columns)
+            }
+            problem = upload.problem([(card.role, card.table) for card in cards], grid)
+        except InputError as error:
+            answers = error.answers if isinstance(error, Question) else ()
+            self.trouble = error.doubt if isinstance(error, Question) else str(error)
+            if named := [name for name in self._options if answers and name in answers[0]]:
+                self.trouble += f" Set {self._options[named[0]].description} below."
+            raise InputError(self.trouble) from None
+        else:
+            self.trouble = None
+            return problem
+        finally:
+            self._show(reading, answers)
+
+    def lock(self, running: bool) -> None:
+        """A run's problem cannot change under it."""
+        for part in (self._upload, self._paste, self._clear, *family(self._details)):
+            if part.has_trait("disabled"):
+                part.disabled = running
+
+    def _make_cards(self, roles: dict[FoundTable, str]) -> None:
+        """A card for each table. One that is there already keeps what the user has picked."""
+        chosen = sorted(roles, key=lambda table: not roles[table])[:MOST_CARDS]
+        cards = {}
+        for table in (table for table in roles if table in chosen):
+            kept = self._cards.pop(table.place, None)
+            card = kept or TableCard(table, roles[table], self._on_change)
+            card.found, cards[table.place] = table, card
+        self._tables.children = [card.widget for card in cards.values()]
+        for card in self._cards.values():
+            dispose(card.widget)
+        self._cards = cards
+
+    def _show(self, reading: Reading, answers: Sequence[Any]) -> None:
+        for card in self._cards.values():
+            role = card.role.removeprefix("not_")
+            offered = [a["columns"][role] for a in answers if role in a.get("columns", ())]
+            card.show(reading.tables.get(card.role), offered)
+        told = [("error", self.trouble), *(("warning", line) for line in reading.warnings)]
+        spans = (f'<span class="qapviz-{k}">{escape(text)}</span>' for k, text in told if text)
+        self._verdict.value = "<br>".join(spans) or "These tables were read. Press Start."
+        self._notes.value = lines(note for note in reading.notes if note not in reading.warnings)
+
+    def _take(self, change: Any) -> None:
+        if change.new:
+            self._upload.value = ()  # so that the same file can be chosen again, once corrected
+            self._replace([InputFile(file["name"], bytes(file["content"])) for file in change.new])
+
+    def _take_pasted(self, change: Any) -> None:
+        if "\n" in change.new.strip():  # a table, and not a few letters that were typed
+            self._paste.value = ""
+            name = f"pasted {len(self._files) + 1}.tsv"
+            self._replace([*self._files, InputFile(name, change.new.encode())], keep_picks=True)
+
+    def _replace(self, files: list[InputFile], keep_picks: bool = False) -> None:
+        had, self._files = self._files, files
+        if not keep_picks:
+            self._make_cards({})
+        self.trouble, self._verdict.value = None, HINT
+        for part in (self._clear, self._details):
+            reveal(part, bool(files))
+        if had or files:
+            self._on_change()
+
+    def _layout_file(self) -> tuple[str, bytes] | None:
+        run, suffix = self._record(), self._format.value
+        if run is None:
+            return None
+        return file_name(run, f"layout{suffix}"), LAYOUT_FORMATS[suffix](run)
+
+
+def file_name(run: RunRecord, ending: str) -> str:
+    return re.sub(r"\W+", "-", f"{run.problem.name or ''} ").lstrip("-") + ending
+
+
+def _reading(options: dict[str, Any]) -> Reading:
+    if "ratings" in options:
+        options["ratings"] = parse_ratings(options["ratings"])
+    if "floor_distance" in options:
+        options["floor_distance"] = parse_distance(options["floor_distance"])
+    return Reading(**options)
+
+
+def _reading_options() -> dict[str, Any]:
+    return {
+        "grid": _text(
+            "Grid", "Sites as rows by columns, in place of a table of them.", "such as 4x5"
+        ),
+        "metric": _choice("Metric", "How to measure between coordinates.", {m: m for m in METRICS}),
+        "floor_distance": _text("Floor distance", "Added for each floor between two sites.", ""),
+        "ratings": _text("Ratings", "What closeness letters are worth.", "A=16,E=8,..."),
+        "decimal": _choice(
+            "Decimal mark", "Settles what 1,234 means.", {"point": ".", "comma": ","}
+        ),
+        "labels": _choice(
+            "Numeric labels",
+            "Whether a first row and column of numbers are labels.",
+            {"yes": True, "no": False},
+        ),
+        "encoding": _text(
+            "Encoding", "Of text files that are not UTF-8, such as cp1250.", "automatic"
+        ),
+    }
+
+
+def _text(label: str, tooltip: str, placeholder: str) -> Any:
+    return widgets.Text(
+        description=label, tooltip=tooltip, placeholder=placeholder, continuous_update=False
+    )
+
+
+def _choice(label: str, tooltip: str, choices: dict[str, Any]) -> Any:
+    options = [("automatic", "automatic"), *choices.items()]
+    return widgets.Dropdown(description=label, tooltip=tooltip, options=options)

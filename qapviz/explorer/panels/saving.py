@@ -1,0 +1,82 @@
+"""The panel that saves a run, opens one, goes on with it or replays it, and shows its call."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import ipywidgets as widgets
+
+from qapviz.explorer.panels.buttons import Command, ErrorLine, button, row
+from qapviz.explorer.panels.files import DownloadButton, file_name
+from qapviz.io.files import as_path
+from qapviz.io.saved_run import SUFFIX, as_record, is_run, save_run
+from qapviz.io.writing import unused
+from qapviz.model import InputError, RunRecord
+from qapviz.views.html import escape
+from qapviz.views.report import run_report
+from qapviz.views.text import reproduction
+
+CALL = 'This call gives the same run:<pre class="qapviz-call">{}</pre>'
+HINT = "Runs are saved in the notebook's folder, and never over another file."
+
+
+class SavingPanel:
+    """Its callbacks go through `command`, which shows bad input."""
+
+    def __init__(
+        self,
+        record: Callable[[], RunRecord | None],
+        command: Command,
+        on_open: Callable[[RunRecord], None],
+        on_continue: Callable[[], None],
+        on_replay: Callable[[], None],
+    ) -> None:
+        self._record, self._on_open = record, on_open
+        error_line = ErrorLine(command)
+        command = error_line.command
+        self._name = widgets.Combobox(
+            "run" + SUFFIX, description="File", tooltip="The saved run's name or path."
+        )
+        self._save = button(
+            "Save", "Write the whole run so far to this file.", command(self._write)
+        )
+        self._open = button("Open", "Show the run in this file.", command(self._read))
+        self._continue = button(
+            "Continue",
+            "Go on with the run, as if it had never stopped. A limit that it reached is doubled.",
+            command(on_continue),
+        )
+        self._replay = button(
+            "Replay", "Run it again from its seed, with its slider moves.", command(on_replay)
+        )
+        self._report = DownloadButton(
+            "Download report", "The run and its plots as one HTML page.", self._report_file
+        )
+        self._note, self._call = widgets.HTML(HINT), widgets.HTML()
+        controls = [self._name, self._save, self._open, self._continue, self._replay, self._report]
+        self.widget = widgets.VBox([row(*controls), error_line.widget, self._note, self._call])
+
+    def show(self, run: RunRecord | None, running: bool) -> None:
+        self._name.options = sorted(path.name for path in Path().glob(f"*{SUFFIX}"))
+        self._save.disabled = self._report.disabled = run is None
+        self._continue.disabled = self._replay.disabled = run is None or running
+        self._open.disabled = running
+        self._call.value = CALL.format(escape(reproduction(run, "explorer.result"))) if run else ""
+
+    def _path(self) -> Path:
+        name = self._name.value.strip()
+        if not name:
+            raise InputError(f"Give a file's name, such as run{SUFFIX}.")
+        return as_path(name if is_run(name) else name + SUFFIX)
+
+    def _write(self) -> None:
+        if run := self._record():
+            save_run(run, path := unused(self._path()))
+            self._note.value = escape(f"Saved as {path}.")
+
+    def _read(self) -> None:
+        self._on_open(as_record(path := self._path()))
+        self._note.value = escape(f"Opened {path}.")
+
+    def _report_file(self) -> tuple[str, bytes] | None:
+        run = self._record()
+        return (file_name(run, "report.html"), run_report(run)) if run else None

@@ -1,0 +1,91 @@
+"""Under the layout: what swapping two plants would cost, and pins for the next run."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+from qapviz.explorer.panels.buttons import button, row
+from qapviz.model import Array, InputError, Problem, number
+from qapviz.model.problem import breaches
+from qapviz.views.html import escape
+
+NOBODY = -1
+
+
+class WhatIfPanel:
+    """Plants are picked by clicking them in the layout, or from the lists."""
+
+    def __init__(
+        self, on_pick: Callable[..., None], pin: Callable[..., None], unpin: Callable[..., None]
+    ) -> None:
+        self._plant = _list("Plant", "The plant to swap or to pin. You can also click it.")
+        self._other = _list("swap with", "Shows what the swap would cost. The run is not changed.")
+        self._site = _list("Site", "Where to pin the plant.")
+        self._pin = button("Pin", "Keep the plant on this site from the next run on.", pin)
+        self._unpin = button("Unpin", "Let the plant move again.", unpin)
+        self._verdict = widgets.HTML().add_class("qapviz-verdict")
+        self._names: object = None
+        self._sites: Array | None = None  # the layout on show
+        self._plant.observe(self._suggest_site, "value")
+        for choice in (self._plant, self._other, self._site):
+            choice.observe(on_pick, "value")
+        rows = row(self._plant, self._other), row(self._site, self._pin, self._unpin)
+        self.widget = widgets.VBox([*rows, self._verdict]).add_class("qapviz-what-if")
+
+    @property
+    def picked(self) -> tuple[int, ...]:
+        plant, other = self._plant.value, self._other.value
+        return () if plant == NOBODY else (plant,) if other in (NOBODY, plant) else (plant, other)
+
+    def tap(self, plant: int | None) -> None:
+        """A first click picks a plant, a second picks the other, and a third begins again."""
+        if plant is None:
+            return
+        if len(self.picked) == 1 and plant not in self.picked:
+            self._other.value = plant
+        else:
+            self._other.value, self._plant.value = NOBODY, plant
+
+    def pins(self, problem: Problem, pinning: bool) -> dict[int, int]:
+        """The problem's fixed plants, with the picked one or without it."""
+        plant, site = self._plant.value, self._site.value
+        if plant == NOBODY or (pinning and site == NOBODY):
+            raise InputError("Pick a plant and a site first.")
+        others = {each: place for each, place in problem.fixed.items() if each != plant}
+        return others | {plant: site} if pinning else others
+
+    def show(self, problem: Problem, sites: Array | None) -> None:
+        self._sites = sites
+        if self._names != (problem.plants, problem.sites):
+            self._names = (problem.plants, problem.sites)
+            for choice in (self._plant, self._other, self._site):
+                names = problem.sites if choice is self._site else problem.plants
+                with choice.hold_trait_notifications():
+                    choice.options = [("", NOBODY), *((name, i) for i, name in enumerate(names))]
+                choice.value = NOBODY
+        self._pin.disabled = NOBODY in (self._plant.value, self._site.value)
+        self._unpin.disabled = self._plant.value not in problem.fixed
+        self._verdict.value = escape(_verdict(problem, sites, self.picked))
+
+    def _suggest_site(self, change: Any) -> None:
+        if self._sites is not None and change.new not in (None, NOBODY):
+            self._site.value = int(self._sites[change.new])
+
+
+def _verdict(problem: Problem, sites: Array | None, picked: tuple[int, ...]) -> str:
+    if len(picked) == 1 and picked[0] in problem.fixed:
+        plant, site = problem.plants[picked[0]], problem.sites[problem.fixed[picked[0]]]
+        return f"{plant} is pinned to {site}."
+    if len(picked) < 2 or sites is None:
+        return "Click two plants to see what swapping them would cost."
+    swapped = sites.copy()
+    swapped[list(picked)] = sites[list(picked[::-1])]
+    before, after = problem.cost(sites), problem.cost(swapped)
+    change = f"{'+' * (after > before)}{number(after - before)}"
+    breach = " It would break a constraint." if breaches(problem, swapped) else ""
+    return f"Swapped, the cost would be {number(after)} ({change}).{breach}"
+
+
+def _list(label: str, tooltip: str) -> Any:
+    return widgets.Dropdown(description=label, tooltip=tooltip, options=[("", NOBODY)])

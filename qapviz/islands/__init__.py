@@ -1,0 +1,1 @@
+"""The island model: what happens in a run, and when."""

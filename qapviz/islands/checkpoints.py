@@ -1,0 +1,51 @@
+"""Saves a run now and then, beside the search."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from qapviz.io.saved_run import save_run
+from qapviz.model import InputError, RunRecord
+from qapviz.parallel.logs import RunLog
+
+SECONDS_BETWEEN = 2.0
+MOST_SHARE = 0.05  # of the time may go into saving, so a large run is saved less often
+
+
+class Checkpoints:
+    """A save that fails is logged, and the run goes on. `error` tells of the last one."""
+
+    def __init__(self, path: Path, record: Callable[[], RunRecord | None], log: RunLog) -> None:
+        self.error: str | None = None
+        self._path, self._record, self._log = path, record, log
+        self._saved_at: int | None = None
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._main, name="qapviz-checkpoint", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        """Save for the last time."""
+        self._closed.set()
+        self._thread.join()
+        if run := self._record():
+            self._save(run)
+
+    def _main(self) -> None:
+        took = 0.0
+        while not self._closed.wait(max(SECONDS_BETWEEN, took / MOST_SHARE)):
+            began = time.perf_counter()
+            if (run := self._record()) and run.iterations != self._saved_at:
+                self._save(run)
+            took = time.perf_counter() - began
+
+    def _save(self, run: RunRecord) -> None:
+        try:
+            save_run(run, self._path)
+        except InputError as error:
+            if str(error) != self.error:
+                self._log.say(f"No checkpoint: {error}", logging.WARNING)
+            self.error = str(error)
+        else:
+            self._saved_at, self.error = run.iterations, None

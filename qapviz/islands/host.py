@@ -1,0 +1,194 @@
+"""The host: the one run loop. It sends the islands their batches, and obeys commands in between."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from qapviz.islands.checkpoints import Checkpoints
+from qapviz.islands.model import IslandModel
+from qapviz.islands.pacing import BATCH_SECONDS, Pacer
+from qapviz.model import SETTINGS, RunRecord, Settings, count, number
+from qapviz.model.events import ISLAND_LOST, Event
+from qapviz.model.island_state import EvolveRequest
+from qapviz.model.run_record import STOP_REASONS
+from qapviz.parallel.backend import Backend
+from qapviz.parallel.clock import Stopwatch
+from qapviz.parallel.group import Loss
+from qapviz.parallel.job import Job, State
+from qapviz.parallel.local import LOCAL
+from qapviz.parallel.messages import Report
+
+# How long a run that should end waits for a batch, and for its first populations.
+GRACE_SECONDS, FIRST_GRACE_SECONDS = 0.5, 20
+
+
+class Host(Job):
+    """One run. `on_state` is called when its state changes, or it comes to rest."""
+
+    noun, after_loss = "Island", " A new worker goes on from its last state."
+
+    def __init__(
+        self,
+        model: IslandModel,
+        backend: Backend = LOCAL,
+        checkpoint: Path | None = None,
+        paused: bool = False,
+        on_state: Callable[[], None] = lambda: None,
+    ) -> None:
+        super().__init__(backend, on_state)
+        self._model, self._pacer = model, Pacer()
+        self._clock = Stopwatch(model.history.earlier_seconds)
+        self._stop_reason: str | None = None
+        self._paused, self._steps = paused, 0  # what the user has asked for
+        self._stepping = False  # whether the batch under way counts towards those steps
+        self._checkpoints = Checkpoints(checkpoint, self.record, self.log) if checkpoint else None
+
+    @property
+    def paused(self) -> bool:
+        """Whether a pause has been asked for, even if the islands are still finishing a batch."""
+        return self._paused
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether nothing more will happen without a command."""
+        waiting = self._paused and not self._steps and self._stop_asked_at == math.inf
+        return self.ended or (self.state is State.PAUSED and waiting)
+
+    @property
+    def trouble(self) -> str | None:
+        """Why the run failed, or else why its last checkpoint did."""
+        unsaved = self._checkpoints.error if self._checkpoints else None
+        return self.error or (unsaved and f"No checkpoint: {unsaved}")
+
+    def update(self, changes: Mapping[str, Any]) -> None:
+        with self._changed:
+            self._model.wanted = self._wanted.updated(changes)
+            self._changed.notify_all()
+
+    def pause(self, steps: int = 0) -> None:
+        """Pause, after so many more iterations."""
+        with self._changed:
+            self._paused = True
+            self._steps += steps
+            self._changed.notify_all()
+
+    def resume(self) -> None:
+        with self._changed:
+            self._paused, self._steps = False, 0
+            if self.state is State.PAUSED:
+                self.state = State.RUNNING
+            self._changed.notify_all()
+
+    def record(self) -> RunRecord | None:
+        """The run so far, once the islands have reported."""
+        with self._changed:
+            if not self._model.history.begun:
+                return None
+            return self._model.record(self._clock.seconds, self._stop_reason)
+
+    def _work(self) -> None:
+        model, settings, group = self._model, self._wanted, self._group
+        self.log.say(f"Starting {count(settings.islands, 'island')} with seed {settings.seed}.")
+        work = settings.population_size * model.spec.problem.flow.size
+        self._start_workers(settings.islands, model.warm_up_request(), model.reduction.data, work)
+        if not model.history.begun:  # To bring islands back is not yet to search.
+            self._clock.run()
+        group.send(model.start_requests())
+        cores = self._backend.cores
+        while True:
+            while not all(worker.answers for worker in group.workers):
+                self._poll()
+            with self._changed:
+                self._absorb([worker.answers.popleft() for worker in group.workers], cores)
+                if reason := model.stop_reason() or (not model.under_way and self._await_turn()):
+                    self._clock.hold()
+                    self._stop_reason = reason
+                    return
+                batches = [] if model.under_way else [self._plan()]
+                while self._may_run_ahead():
+                    batches.append(self._plan())
+            for requests in batches:  # not under the lock, as a back end may search right here
+                group.send(requests)
+
+    def _absorb(self, reports: list[Report], cores: int) -> None:
+        before = self._model.history.iteration
+        for event in self._model.absorb(reports):
+            if event.setting:
+                label, value = SETTINGS[event.setting].label, number(event.value or 0)
+                self.log.say(f"{label} is {value} from iteration {number(event.iteration)}.")
+        done = self._model.history.iteration - before
+        work = [report.work for report in reports]
+        self._pacer.finished(done, max(*work, sum(work) / cores), self._clock.seconds)
+        if self._stepping:
+            self._steps = max(0, self._steps - done)
+
+    def _plan(self) -> list[EvolveRequest]:
+        seconds, steps = self._clock.seconds, self._steps
+        self._stepping = bool(steps)
+        self._pacer.started(seconds)
+        length = self._pacer.length(None if steps else self._wanted.pace, self._seconds_left())
+        return self._model.plan(min(length, steps or length), seconds, self._stepping)
+
+    def _may_run_ahead(self) -> bool:
+        """At full speed the islands get several batches at once, so that none waits for another."""
+        under_way = self._model.under_way
+        return (
+            under_way < self._backend.requests_ahead
+            and not (self._paused or self._interruption() or self._stepping or self._wanted.pace)
+            and self._seconds_left() > under_way * BATCH_SECONDS
+            and self._model.can_plan
+        )
+
+    def _await_turn(self) -> str | None:
+        """Wait out pauses and the pace. Returns a reason if the run should end instead."""
+        while not (reason := self._interruption()):
+            if self._paused and not self._steps:
+                self._clock.hold()
+                self._enter(State.PAUSED)
+                self._changed.wait()
+                continue
+            self._clock.run()
+            self._enter(State.PAUSED if self._paused else State.RUNNING)
+            early = self._pacer.due(self._wanted.pace) - self._clock.seconds
+            if self._steps or early <= 0:
+                break
+            self._changed.wait(min(early, self._seconds_left()))
+        return reason
+
+    def _gives_up(self) -> bool:
+        since_stop = time.perf_counter() - self._stop_asked_at
+        if self._model.history.begun:
+            return max(since_stop, -self._seconds_left()) > GRACE_SECONDS
+        # There is no result yet, so wait for one, unless that means sitting out a compilation.
+        return since_stop > (
+            GRACE_SECONDS if self.state is State.COMPILING else FIRST_GRACE_SECONDS
+        )
+
+    def _on_loss(self, loss: Loss) -> None:
+        with self._changed:
+            history, seconds = self._model.history, self._clock.seconds
+            history.add_event(
+                Event(ISLAND_LOST, loss.worker, history.iteration, seconds, cause=loss.cause)
+            )
+        super()._on_loss(loss)
+
+    def _finish(self) -> None:
+        reason = "failed" if self.exception else self._stop_reason or self._interruption()
+        self._stop_reason = reason
+        self.log.say(f"The run ended because {STOP_REASONS[str(reason)]}.")
+        if self._checkpoints:
+            self._checkpoints.close()
+
+    @property
+    def _wanted(self) -> Settings:
+        return self._model.wanted
+
+    def _seconds_left(self) -> float:
+        return (self._wanted.time_limit or math.inf) - self._clock.seconds
+
+    def _interruption(self) -> str | None:
+        if self._stop_asked_at < math.inf:
+            return "stopped"
+        return "time_limit" if self._seconds_left() <= 0 else None

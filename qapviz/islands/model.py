@@ -1,0 +1,130 @@
+"""The island model: where islands meet, what they are told, and when they are done.
+
+Nothing here waits or reads a clock. Islands meet only at iterations that the settings fix, so
+the outcome does not depend on how the host cuts the run into batches.
+"""
+
+import math
+from collections import deque
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from qapviz.islands.history_builder import HistoryBuilder
+from qapviz.islands.pollination import pollination
+from qapviz.islands.stopping import CHECK_INTERVAL, evaluations, next_count, stop_reason
+from qapviz.model import Array, Problem, RunRecord, RunSpec, sign_of
+from qapviz.model.events import SETTING_CHANGED, Event
+from qapviz.model.island_state import EvolveRequest, Snapshot
+from qapviz.model.problem import permitted_sites
+from qapviz.model.settings import STEERING
+from qapviz.parallel.messages import Report, StartIsland, WarmUp
+from qapviz.search.reduction import Reduction
+
+
+def reduced(problem: Problem) -> Reduction:
+    matrices = problem.flow, problem.distance, problem.site_cost
+    return Reduction.of(*matrices, permitted_sites(problem), sign_of(problem))
+
+
+class IslandModel:
+    """Plans the islands' requests, and takes their reports into the history.
+
+    `wanted` holds the settings for the batches that are yet to be planned.
+    """
+
+    def __init__(self, spec: RunSpec, earlier: RunRecord | None = None) -> None:
+        self.spec, self.reduction = spec, reduced(spec.problem)
+        self.history = HistoryBuilder(spec, self.reduction, earlier)
+        self._in_force = self.wanted = replace(spec.settings, **earlier.steering if earlier else {})
+        self._planned = self.history.iteration
+        self._count_at = self._planned if spec.max_evaluations else None  # of the evaluations
+        self._pending: deque[list[Event]] = deque()  # recorded once their batches have ended
+        self._follow_schedule()
+
+    def warm_up_request(self) -> WarmUp:
+        return WarmUp((self.wanted.method,), self.reduction.data.number_types)
+
+    def start_requests(self) -> list[StartIsland]:
+        spec, genes = self.spec, self.reduction.genes
+        initial = None if spec.initial is None else genes(spec.initial)
+        models = None if spec.learn_from is None else np.array([*map(genes, spec.learn_from)])
+        blind = replace(spec.settings, target=None)
+        snapshots: list[Snapshot | None] = [state.snapshot for state in self.history.islands()]
+        return [
+            StartIsland(island, blind, initial, models, snapshot)
+            for island, snapshot in enumerate(snapshots or [None] * blind.islands)
+        ]
+
+    @property
+    def under_way(self) -> int:
+        """How many batches each island has been sent, and has not yet reported on."""
+        return len(self._pending)
+
+    @property
+    def can_plan(self) -> bool:
+        """Whether the next batch can be planned before those under way have ended."""
+        return not (
+            self._planned in (self.wanted.max_iterations, self._count_at) or self._pollinates
+        )
+
+    def plan(self, longest: int, seconds: float, traced: bool = False) -> list[EvolveRequest]:
+        """A request for each island, for up to `longest` more iterations."""
+        now, wanted = self._planned, self.wanted
+        events = [
+            Event(SETTING_CHANGED, None, now, setting=name, value=value)
+            for name in STEERING
+            if (value := getattr(wanted, name)) != getattr(self._in_force, name)
+        ]
+        migrants: list[Array | None] = [None] * wanted.islands
+        if self._pollinates:
+            event, migrants = pollination(wanted, now, self.history.reports)
+            events.append(event)
+        meeting = self._next_meeting()
+        if now == self._count_at and (most := self.spec.max_evaluations):
+            self._count_at = min(meeting, next_count(most, self.history.reports))
+        until = min(now + longest, meeting, self._count_at or meeting)
+        self._pending.append([event._replace(seconds=seconds) for event in events])
+        self._in_force, self._planned = wanted, until
+        self._follow_schedule()
+        return [EvolveRequest(until, wanted.mutation_rate, each, None, traced) for each in migrants]
+
+    def absorb(self, reports: list[Report]) -> list[Event]:
+        """Record one report from each island. Returns the events with which their batch began."""
+        events = self._pending.popleft() if self.history.reports else []
+        self.history.add(events, reports)
+        return events
+
+    def stop_reason(self) -> str | None:
+        history, most = self.history, self.spec.max_evaluations or math.inf
+        spent = history.iteration == self._count_at and evaluations(history.reports) >= most
+        on_target = partial(history.reaches, self.wanted.target)
+        reason = stop_reason(self.wanted, history.reports, on_target)
+        return reason or ("max_evaluations" if spent else None)
+
+    def record(self, runtime: float, stop_reason: str | None) -> RunRecord:
+        history, now = self.history, self.history.iteration
+        to_come = {at: changes for at, changes in self.spec.schedule.items() if at >= now}
+        spec, best = replace(self.spec, schedule=to_come), history.assignment()
+        return RunRecord(spec, best, now, runtime, stop_reason, history.build(), history.islands())
+
+    def _next_meeting(self) -> int:
+        """The next iteration at which all islands must report."""
+        now, wanted = self._planned, self.wanted
+        intervals = (self._interval, CHECK_INTERVAL[wanted.method])
+        regular = min((now // every + 1) * every for every in intervals if every)
+        changes = (iteration for iteration in self.spec.schedule if iteration > now)
+        return min(regular, wanted.max_iterations or regular, *changes)
+
+    def _follow_schedule(self) -> None:
+        if changes := self.spec.schedule.get(self._planned):
+            self.wanted = self.wanted.updated(changes)
+
+    @property
+    def _interval(self) -> int:
+        return self.wanted.pollination_interval if self.wanted.islands > 1 else 0
+
+    @property
+    def _pollinates(self) -> bool:
+        return bool(self._interval and self._planned and self._planned % self._interval == 0)

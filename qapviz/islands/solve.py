@@ -1,0 +1,132 @@
+"""`solve`, `start`, `resume` and `replay`."""
+
+import os
+import warnings
+from dataclasses import replace
+from typing import Any, Never
+
+from qapviz.io.layouts import run_spec
+from qapviz.io.load import as_problem
+from qapviz.io.saved_run import as_record, copy_if_unfinished, run_target
+from qapviz.islands.host import Host
+from qapviz.islands.model import IslandModel
+from qapviz.islands.resume import Replay, resumed
+from qapviz.islands.run import Run
+from qapviz.model import Problem, Result
+from qapviz.model.settings import Schedule, checked_schedule
+from qapviz.parallel.dask import backend_for
+
+
+def solve(problem: Problem | str | os.PathLike[str], *_: Never, **options: Any) -> Result:
+    """Search for the assignment of least cost. Ctrl-C gives back the best so far.
+
+    Args:
+        problem: A `Problem`, or anything that `load` takes.
+        **options: Settings such as `method`, `seed`, `islands`, `population_size`,
+            `pollination_interval`, `mutation_rate`, `second_chance`, `max_iterations`,
+            `time_limit` and `target`. docs/settings.md has them all, with their defaults.
+            With none, the memetic method runs on every core for up to 10 seconds.
+            Also `initial`, `learn_from`, `schedule`, `checkpoint` and `client`, as for `start`.
+
+    >>> result = solve("paper", seed=1)
+    >>> result.cost, result.assignment.tolist()
+    (32, [0, 2])
+    """
+    return _finished(start(problem, *_, **options))
+
+
+def start(
+    problem: Problem | str | os.PathLike[str],
+    *_: Never,
+    initial: Any = None,
+    learn_from: Result | str | os.PathLike[str] | None = None,
+    schedule: Schedule | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    **settings: Any,
+) -> Run:
+    """Start a search and return at once.
+
+    Args:
+        problem: A `Problem`, or anything that `load` takes.
+        initial: Today's layout, to start from. The result is never worse. It is an assignment,
+            a dict from plant to site, an earlier result, or a table or file of plants and sites.
+        learn_from: An earlier result or saved run. The placements that its good layouts share
+            bias the first populations.
+        schedule: Changes of `pollination_interval` and `mutation_rate` by iteration, such as
+            `{2000: {"mutation_rate": 0.5}}`.
+        checkpoint: A `.qaprun` file to save the run in, every few seconds and at its end.
+        client: A `dask.distributed.Client`, to run the islands on its cluster.
+        **settings: As for `solve`.
+
+    >>> with start("hospital", method="paper", seed=1) as run:
+    ...     run.update(pollination_interval=50)
+    ...     run.pause()
+    ...     run.state
+    'paused'
+    """
+    spec = run_spec(as_problem(problem, *_), initial, learn_from, settings)
+    if schedule is not None:
+        spec = replace(spec, schedule=checked_schedule(schedule))
+    return Run(hosted(IslandModel(spec), client, checkpoint))
+
+
+def resume(
+    saved: Result | str | os.PathLike[str],
+    *,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    **changes: Any,
+) -> Result:
+    """Go on with a run, as if it had never stopped.
+
+    Args:
+        saved: A result, or the path of a saved run.
+        checkpoint, client: As for `start`.
+        **changes: New limits, which count from the run's beginning: `max_iterations`,
+            `time_limit`, `target` and `patience`. Any of them lifts the limit that ended the run.
+            Also `pollination_interval`, `mutation_rate` and `pace`.
+
+    >>> half = solve("hospital", method="paper", seed=1, max_iterations=500)
+    >>> resume(half, max_iterations=1_000).iterations
+    1000
+    """
+    return _finished(Run(hosted(resumed(as_record(saved), changes), client, checkpoint)))
+
+
+def replay(saved: Result | str | os.PathLike[str], *, client: Any = None) -> Result:
+    """Compute a run again from its seed, with the recorded changes, up to where it ended.
+
+    >>> first = solve("hospital", method="paper", time_limit=0.1)
+    >>> replay(first).cost == first.cost
+    True
+    """
+    return _finished(Run(hosted(Replay(as_record(saved)), client)))
+
+
+def hosted(
+    model: IslandModel,
+    client: Any = None,
+    checkpoint: Any = None,
+    ours: bool = False,
+    **options: Any,
+) -> Host:
+    """A host that has begun this run, once the user's client and checkpoint are checked.
+
+    A new run takes the place of what is in the checkpoint. That may be hours of work whose command
+    has been given again after a crash, so it is kept, unless it is `ours` to replace.
+    """
+    backend = backend_for(client)
+    path = None if checkpoint is None else run_target(checkpoint).absolute()
+    if path and not (ours or model.history.begun) and (copy := copy_if_unfinished(path)):
+        warnings.warn(
+            f"{path.name} held an unfinished run, and a new one takes its place. The old one is "
+            f"kept as {copy.name}, and can be resumed from there.",
+            stacklevel=3,
+        )
+    return Host(model, backend, path, **options).start()
+
+
+def _finished(run: Run) -> Result:
+    with run:
+        return run.result()

@@ -1,0 +1,134 @@
+"""What a run found, as users see it."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from qapviz.model.arrays import Cost
+from qapviz.model.bounds import gilmore_lawler
+from qapviz.model.events import Event
+from qapviz.model.provenance import provenance_of, with_provenance
+from qapviz.model.run_record import STOP_REASONS, RunRecord
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result:
+    """The best layout of a run, with the run's history. `solve` and `Run.result` make it.
+
+    Attributes:
+        problem: The problem that was solved, with today's layout if the run had one.
+        assignment: `assignment[i]` is the site of plant i, counted from 0.
+        cost: The assignment's cost, recomputed from the problem's own matrices.
+        gap: Percent above the best known cost. None if there is none, or if it is 0.
+        saving: By how much the cost is better than that of `initial`. None without one.
+        iterations: How many iterations the run has had.
+        runtime: Seconds of search, without start-up and pauses.
+        time_to_best: Seconds of search until the best cost was first found.
+        stop_reason: "time_limit", "max_iterations", "target", "converged", "stopped" or
+            "failed". None while the run goes on.
+        seed: The seed that repeats this run, also when none was given.
+    """
+
+    def __init__(self, run: RunRecord) -> None:
+        self._run, self.problem = run, run.problem
+        if run.spec.initial is not provenance_of(run.problem).initial:
+            self.problem = with_provenance(run.problem, initial=run.spec.initial)
+        self.assignment, self.cost = run.assignment, run.cost
+        self.gap, self.saving = run.gap, run.saving
+        self.iterations, self.runtime = run.iterations, run.runtime
+        self.time_to_best = run.last_improvement.seconds
+        self.stop_reason, self.seed = run.stop_reason, run.settings.seed
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The settings that the run began with, as `solve` takes them. Changes are in `events`."""
+        return self._run.settings.as_dict()
+
+    @property
+    def bound(self) -> Cost:
+        """The Gilmore-Lawler bound: no layout is better, though none need come near it."""
+        return gilmore_lawler(self.problem)
+
+    @property
+    def event_counts(self) -> dict[str, int]:
+        """The exact number of events of each kind, even when `events` has been thinned."""
+        return dict(self._run.history.counts)
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """Samples: island, iteration, seconds, best, worst, evaluations and diversity."""
+        import pandas as pd
+
+        return pd.DataFrame(self._run.history.samples)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """What happened: kind, island, iteration, seconds, cost, and what else fits its kind."""
+        import pandas as pd
+
+        history = self._run.history
+        costs = "Int64" if history.samples["best"].dtype.kind == "i" else "Float64"
+        table = pd.DataFrame(list(history.events), columns=Event._fields, dtype=object)
+        types = {"island": "Int64", "iteration": "int64", "seconds": "float64", "value": "float64"}
+        return table.astype(types | {"cost": costs}).infer_objects()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The layout by name: plant and site and, after a start from `initial`, was and moved."""
+        from qapviz.views.tables import as_frame, layout_rows
+
+        return as_frame(layout_rows(self._run))
+
+    def costliest_flows(self, most: int = 10) -> pd.DataFrame:
+        """The flows that add most to the cost: from, to, flow, distance and cost."""
+        from qapviz.views.tables import as_frame, costliest_flows
+
+        return as_frame(costliest_flows(self._run, most))
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write the layout as `.xlsx`, `.csv`, `.json` or `.sln`, by the path's ending."""
+        from qapviz.views.layout_files import export_layout
+
+        export_layout(self._run, path)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole run as a `.qaprun` file, for `open_run`, `resume` and `replay`."""
+        from qapviz.io.saved_run import save_run
+
+        save_run(self._run, path)
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the run's figures and plots as one `.html` page that needs no network."""
+        from qapviz.views.report import write_run_report
+
+        write_run_report(self._run, path)
+
+    def plot(self, view: str = "progress", island: int = 0) -> Any:
+        """One of the explorer's plots, for a notebook to show.
+
+        Args:
+            view: "progress", "layout", "diversity", "population", "placements", "origins" or,
+                after `Run.step`, "step".
+            island: Whose population or step to show, from 0.
+        """
+        from qapviz.views.picture import run_picture
+
+        return run_picture(self._run, view, island)
+
+    def __repr__(self) -> str:
+        from qapviz.views.text import headline
+
+        ending = STOP_REASONS[self.stop_reason] if self.stop_reason else "the run goes on"
+        return f"<Result: {headline(self._run)}; {ending}>"
+
+    def _repr_html_(self) -> str:
+        from qapviz.views.html import run_card
+
+        return run_card(self._run)
+
+
+def record_of(result: Result) -> RunRecord:
+    return result._run

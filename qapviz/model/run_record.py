@@ -1,0 +1,91 @@
+"""All that is known of a run so far. Views are drawn from it, and `Result` shows it to users."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qapviz.model.arrays import Array, Cost
+from qapviz.model.events import IMPROVEMENT, SETTING_CHANGED, Event
+from qapviz.model.history import History
+from qapviz.model.island_state import GOOD_MEMBERS, IslandState
+from qapviz.model.problem import Problem, sign_of
+from qapviz.model.run_spec import RunSpec
+from qapviz.model.settings import SETTINGS, Schedule, Settings
+
+STOP_REASONS = {
+    "time_limit": "the time limit was reached",
+    "max_iterations": "the iteration limit was reached",
+    "max_evaluations": "the evaluations were used up",
+    "target": "the target cost was reached",
+    "converged": "all islands converged",
+    "stopped": "you stopped it",
+    "failed": "an island failed",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RunRecord:
+    """`spec` has the settings that the run began with, and the changes that are still to come."""
+
+    spec: RunSpec
+    assignment: Array
+    iterations: int
+    runtime: float
+    stop_reason: str | None
+    history: History
+    islands: tuple[IslandState, ...]
+
+    @property
+    def problem(self) -> Problem:
+        return self.spec.problem
+
+    @property
+    def settings(self) -> Settings:
+        return self.spec.settings
+
+    @cached_property
+    def cost(self) -> Cost:
+        return self.problem.cost(self.assignment)
+
+    @property
+    def gap(self) -> float | None:
+        known = self.problem.best_known
+        return 100 * (self.cost - known) / abs(known) if known else None
+
+    @property
+    def saving(self) -> Cost | None:
+        if self.spec.initial is None:
+            return None
+        return sign_of(self.problem) * (self.problem.cost(self.spec.initial) - self.cost)
+
+    @property
+    def named_layout(self) -> dict[str, str]:
+        sites = (self.problem.sites[site] for site in self.assignment)
+        return dict(zip(self.problem.plants, sites, strict=True))
+
+    @property
+    def good_layouts(self) -> Array:
+        return np.concatenate([state.members.sites[:GOOD_MEMBERS] for state in self.islands])
+
+    def events(self, kind: str) -> list[Event]:
+        return [event for event in self.history.events if event.kind == kind]
+
+    @property
+    def last_improvement(self) -> Event:
+        return self.events(IMPROVEMENT)[-1]
+
+    @property
+    def changes(self) -> Schedule:
+        """The changes of steering that the run has had."""
+        changes: Schedule = {}
+        for event in self.events(SETTING_CHANGED):
+            name = str(event.setting)
+            changes.setdefault(event.iteration, {})[name] = SETTINGS[name].check(name, event.value)
+        return changes
+
+    @property
+    def steering(self) -> dict[str, Any]:
+        """The last value of each setting that has been changed."""
+        return {name: value for each in self.changes.values() for name, value in each.items()}

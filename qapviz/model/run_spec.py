@@ -1,0 +1,26 @@
+"""All that decides what a run does."""
+
+from dataclasses import dataclass, field
+
+from qapviz.model.arrays import Array
+from qapviz.model.problem import Problem, breaches
+from qapviz.model.settings import Schedule, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class RunSpec:
+    """A problem, where its search starts, and how that goes on."""
+
+    problem: Problem
+    settings: Settings
+    initial: Array | None = None  # today's layout, which joins the first populations
+    learn_from: Array | None = None  # good layouts, which bias them
+    schedule: Schedule = field(default_factory=dict)
+    max_evaluations: int | None = None  # of all islands together
+
+    @property
+    def feasible_initial(self) -> Array | None:
+        """Today's layout, unless it breaks the constraints, as it may after a pin."""
+        return (
+            None if self.initial is None or breaches(self.problem, self.initial) else self.initial
+        )

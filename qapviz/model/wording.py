@@ -1,0 +1,25 @@
+"""How numbers and counts are written for people."""
+
+from qapviz.model.arrays import Cost
+
+
+def number(value: Cost) -> str:
+    """With thousands separators: an integer in full, a float to ten significant digits."""
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
+
+
+def cell_text(value: object) -> str:
+    """A table's cell as people read it."""
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return number(value) if isinstance(value, int | float) else str(value)
+
+
+def count(amount: int, noun: str) -> str:
+    """An amount with its noun: "1 plant", "1,200 plants"."""
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -1,0 +1,88 @@
+"""The workers of one run or sweep."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
+
+from qapviz.parallel.backend import Backend
+from qapviz.parallel.messages import Clear, Compiling, Failure, Request
+from qapviz.parallel.supervisor import Setup, SupervisedWorker
+
+POLL_SECONDS = 0.05
+CLEAR_SECONDS = 0.3  # for the workers to finish what they are doing, when a run has ended
+
+
+class Loss(NamedTuple):
+    """A worker has died, hung or raised."""
+
+    worker: int
+    cause: str
+    replaced: bool
+
+
+class Silence(NamedTuple):
+    """No worker has said anything for a moment."""
+
+
+class WorkerGroup:
+    """Borrows workers from a back end, and returns those that have answered every request.
+
+    It acts only when it is called, and calls nobody back.
+    """
+
+    def __init__(self, backend: Backend) -> None:
+        self.workers: list[SupervisedWorker] = []
+        self._backend = backend
+        self._inbox: SimpleQueue[tuple[SupervisedWorker, int, Any]] = SimpleQueue()
+
+    def add(self, setup: Setup) -> None:
+        self.workers.append(SupervisedWorker(setup, self._inbox))
+
+    def send(self, requests: Sequence[Request]) -> None:
+        """Give each worker its request."""
+        for worker, request in zip(self.workers, requests, strict=True):
+            worker.send(request)
+
+    def poll(self) -> Compiling | Loss | Silence | None:
+        """Deal with the next message. An answer joins its worker's `answers`; the rest is told."""
+        try:
+            worker, message = self._receive(POLL_SECONDS)
+        except Empty:
+            for worker in self.workers:
+                if failure := worker.wait(POLL_SECONDS):
+                    return self._lose(worker, failure)
+            return Silence()
+        if isinstance(message, Failure):
+            return self._lose(worker, message)
+        worker.hear(message)
+        return message if isinstance(message, Compiling) else None
+
+    def close(self) -> None:
+        deadline = time.perf_counter() + CLEAR_SECONDS
+        busy = set(self.workers)
+        for worker in busy:
+            worker.send(Clear())
+        with suppress(Empty):
+            while busy:
+                worker, message = self._receive(max(0, deadline - time.perf_counter()))
+                if not isinstance(message, Failure):
+                    worker.hear(message)
+                if worker.idle or isinstance(message, Failure):
+                    busy.discard(worker)
+        for worker in self.workers:
+            if not worker.idle:
+                worker.connection.close()
+        self._backend.release([worker.connection for worker in self.workers if worker.idle])
+        self.workers.clear()
+
+    def _receive(self, timeout: float) -> tuple[SupervisedWorker, Any]:
+        """The next message, passing over the last words of replaced workers. Raises `Empty`."""
+        while True:
+            worker, restarts, message = self._inbox.get(timeout=timeout)
+            if restarts == worker.restarts:
+                return worker, message
+
+    def _lose(self, worker: SupervisedWorker, failure: Failure) -> Loss:
+        return Loss(self.workers.index(worker), failure.cause.rstrip("."), worker.restart(failure))

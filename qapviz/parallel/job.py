@@ -1,0 +1,179 @@
+"""What a run and a sweep share: a thread, its state, and its wait for a group of workers."""
+
+import logging
+import math
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from enum import StrEnum
+from typing import Any, Self
+
+from qapviz.model import InputError
+from qapviz.parallel.backend import Backend
+from qapviz.parallel.clock import Stopwatch
+from qapviz.parallel.group import POLL_SECONDS, Loss, Silence, WorkerGroup
+from qapviz.parallel.logs import RunLog
+from qapviz.parallel.messages import Compiling, SetProblem, WarmUp
+from qapviz.parallel.supervisor import Setup
+
+COMPILING_NOTICE = "Compiling the search for this computer. That happens once, in under a minute."
+_COMPILING = threading.Event()  # tells the jobs that wait for their turn why they do
+
+
+class State(StrEnum):
+    STARTING = "starting"
+    COMPILING = "compiling"
+    RUNNING = "running"
+    PAUSED = "paused"
+    FINISHED = "finished"
+    FAILED = "failed"
+
+
+class WorkerError(RuntimeError):
+    """Worker after worker failed at the same task."""
+
+
+class Abandoned(Exception):
+    """A job has stopped waiting for answers."""
+
+
+class Job:
+    """A subclass gives it `_work`. Any thread may call the public methods."""
+
+    noun, after_loss = "Worker", ""  # for the log
+
+    def __init__(self, backend: Backend, on_state: Callable[[], None] = lambda: None) -> None:
+        self.state, self.log = State.STARTING, RunLog()
+        self.exception: Exception | None = None
+        self._backend, self._on_state = backend, on_state
+        self._group, self._clock = WorkerGroup(backend), Stopwatch()
+        self._changed = threading.Condition()  # guards the state, and all that commands change
+        self._stop_asked_at = math.inf
+        self._announced = False
+
+    @property
+    def ended(self) -> bool:
+        return self.state in (State.FINISHED, State.FAILED)
+
+    @property
+    def error(self) -> str | None:
+        """Why it failed, if it did."""
+        if isinstance(self.exception, WorkerError | InputError):
+            return str(self.exception)
+        return None if self.exception is None else repr(self.exception)
+
+    def start(self) -> Self:
+        """Do the work in a thread of its own."""
+        threading.Thread(target=self.run, name="qapviz-job", daemon=True).start()
+        return self
+
+    def run(self) -> None:
+        """Do the work in this thread."""
+        try:
+            with closing(self._group), suppress(Abandoned):
+                try:
+                    self._work()
+                finally:
+                    self._clock.hold()
+        except Exception as error:
+            self.exception = error
+            self.log.say(str(self.error), logging.ERROR)
+        self._finish()
+        self._enter(State.FAILED if self.exception else State.FINISHED)
+
+    def stop(self) -> None:
+        with self._changed:
+            self._stop_asked_at = min(self._stop_asked_at, time.perf_counter())
+            self._changed.notify_all()
+
+    def wait_for(self, condition: Callable[[], bool], timeout: float | None = None) -> bool:
+        """Wait for a condition on the state, and say whether it holds."""
+        with self._changed:
+            return self._changed.wait_for(condition, timeout)
+
+    def watch(self, until: Callable[[], bool], show: Callable[[], None] = lambda: None) -> None:
+        """Wait as a user does, who sees the progress and is told if the wait is for compiling."""
+        while not self.wait_for(until, timeout=0.2):  # Windows delivers Ctrl-C only between waits.
+            if self.state is State.COMPILING and not self._announced:
+                self._announced = True
+                print(COMPILING_NOTICE, file=sys.stderr)
+            show()
+
+    def _work(self) -> None:
+        raise NotImplementedError
+
+    def _finish(self) -> None:
+        """Called once the workers are released, whether the work succeeded or not."""
+
+    def _gives_up(self) -> bool:
+        """Asked whenever the workers are silent."""
+        return self._stop_asked_at < math.inf
+
+    def _start_workers(self, size: int, warm_up: WarmUp, problem: Any, work: float = 0) -> None:
+        """The first goes ahead, so that the others find its compiled code.
+
+        `work` is how many multiplications it takes each of them to draw a population.
+        """
+        seconds, workers = 60 + size * (2 + work / 1e8), self._group.workers
+        setup = Setup(self._backend, warm_up, SetProblem(problem), self.log, self._clock, seconds)
+        with self._turn_to_warm_up():
+            for _ in range(size):
+                self._group.add(setup)
+            for together in (workers[:1], workers[1:]):
+                for worker in together:
+                    worker.warm_up()
+                while not all(worker.idle for worker in together):
+                    if isinstance(self._poll(), Compiling):
+                        _COMPILING.set()
+                        self._enter(State.COMPILING)
+
+    def _poll(self) -> object:
+        notice = self._group.poll()
+        if isinstance(notice, Loss):
+            self._on_loss(notice)
+        elif isinstance(notice, Silence) and self._gives_up():
+            raise Abandoned
+        return notice
+
+    def _on_loss(self, loss: Loss) -> None:
+        who = f"{self.noun} {loss.worker + 1}"
+        self.log.say(f"{who} {loss.cause}.{self.after_loss * loss.replaced}", logging.WARNING)
+        if not loss.replaced:
+            raise WorkerError(f"{who} was lost again and again. The last time, it {loss.cause}.")
+
+    @contextmanager
+    def _turn_to_warm_up(self) -> Iterator[None]:
+        while not self._backend.warming_up.acquire(timeout=POLL_SECONDS):
+            if _COMPILING.is_set():
+                self._enter(State.COMPILING)
+            if self._gives_up():
+                raise Abandoned
+        try:
+            yield
+        finally:
+            _COMPILING.clear()
+            self._backend.warming_up.release()
+
+    def _enter(self, state: State) -> None:
+        with self._changed:
+            if state is self.state and state is not State.PAUSED:  # A step ends in a new pause.
+                return
+            if state is State.COMPILING:
+                self.log.say(COMPILING_NOTICE)
+            self.state = state
+            self._changed.notify_all()
+            self._on_state()
+
+
+class WarmUpJob(Job):
+    """Leaves workers with the back end that are ready for a run. Any fault is left to that run."""
+
+    def __init__(self, backend: Backend, size: int, request: WarmUp) -> None:
+        super().__init__(backend)
+        self._size, self._request = size, request
+
+    def _work(self) -> None:
+        with self._turn_to_warm_up(), closing(self._group):  # so that the next run finds them
+            self._start_workers(self._size, self._request, None)

@@ -1,0 +1,53 @@
+"""Carries workers' log records to the host, and keeps each run's own lines."""
+
+import logging
+import threading
+from collections import deque
+
+from multiprocessing_logging import MultiProcessingHandler
+
+from qapviz.parallel.queues import Queue
+
+LOGGER = logging.getLogger("qapviz")
+LOGGER.addHandler(logging.NullHandler())
+
+KEPT_LINES = 200
+
+
+class LogBridge(MultiProcessingHandler):
+    """multiprocessing-logging's handler, on one end of a worker's own log queue.
+
+    The library expects a fork to copy one handler into every process, and its constructor makes
+    a queue that no spawned process can share. So each side builds its own around the given queue:
+    the worker's emits into it, and the host's passes what arrives to `sub_handler`.
+    """
+
+    def __init__(self, queue: Queue, sub_handler: logging.Handler | None = None) -> None:
+        logging.Handler.__init__(self)
+        self.queue, self.sub_handler = queue, sub_handler
+        self._is_closed = sub_handler is None  # the worker's side has nothing to close
+        if sub_handler is not None:
+            self._receive_thread = threading.Thread(
+                target=self._receive, name="qapviz-log", daemon=True
+            )
+            self._receive_thread.start()
+
+
+class RunLog(logging.Handler):
+    """A run's latest lines. They also go to the "qapviz" logger, as far as it is enabled."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._records: deque[logging.LogRecord] = deque(maxlen=KEPT_LINES)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._records.append(record)
+        if LOGGER.isEnabledFor(record.levelno):
+            LOGGER.handle(record)
+
+    def say(self, message: str, level: int = logging.INFO) -> None:
+        """Add a line of the host's own."""
+        self.emit(LOGGER.makeRecord(LOGGER.name, level, __file__, 0, message, (), None))
+
+    def records(self) -> list[logging.LogRecord]:
+        return list(self._records.copy())

@@ -1,0 +1,80 @@
+"""What the host and a worker say to each other. Each request gets one answer."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from qapviz.model import Array, Settings
+from qapviz.model.events import Event, Gain, Sample
+from qapviz.model.island_state import EvolveRequest, IterationTrace, Members, Snapshot
+
+
+class WarmUp(NamedTuple):
+    """Load or compile the code for these methods and types of number. The answer is `Ready`."""
+
+    methods: tuple[str, ...]
+    number_types: tuple[str, ...]
+
+
+class SetProblem(NamedTuple):
+    """Keep a run's `ProblemData`, or a sweep's problems. The answer is `Ready`."""
+
+    problem: Any
+
+
+class StartIsland(NamedTuple):
+    """Become an island, as the snapshot has it or else anew. The answer is a `Report`."""
+
+    island: int
+    settings: Settings
+    initial: Array | None  # genes that join the first population
+    models: Array | None  # genes that bias it
+    snapshot: Snapshot | None = None
+    seconds: float = 0.0  # on the run's clock
+
+
+class Call(NamedTuple):
+    """Answer with `function(problem, argument)`."""
+
+    function: Callable[[Any, Any], Any]
+    argument: Any
+
+
+class Clear(NamedTuple):
+    """Forget the island and the problem. The answer is `Ready`."""
+
+
+class Ready(NamedTuple):
+    """The worker waits for its next request."""
+
+
+class Report(NamedTuple):
+    """The answer to an `EvolveRequest`: what happened in the batch, and where it ended."""
+
+    samples: list[Sample]
+    events: list[Gain | Event]
+    latest: Sample
+    best: Array
+    convergences: int
+    halted: bool
+    members: Members
+    snapshot: Snapshot | None  # A worker sends one now and then; its supervisor adds the rest.
+    trace: IterationTrace | None = None
+    work: float = 0.0  # the processor's seconds
+
+
+class Compiling(NamedTuple):
+    """Not an answer, but a warning that it will take a while."""
+
+
+class Failure(NamedTuple):
+    """In place of an answer: the worker is of no more use."""
+
+    cause: str  # completes "Island 1 ..."
+    own_fault: bool  # so that it is likely to happen again
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        return cls(f"failed with {type(error).__name__}: {error}", own_fault=True)
+
+
+Request: TypeAlias = WarmUp | SetProblem | StartIsland | EvolveRequest | Call | Clear

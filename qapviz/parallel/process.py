@@ -1,0 +1,54 @@
+"""What runs in a local worker's process: take a request, have it carried out, answer."""
+
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+
+from numba.core import event as numba_event
+from numba.core.registry import cpu_target
+
+from qapviz.parallel.logs import LogBridge
+from qapviz.parallel.messages import Compiling
+from qapviz.parallel.queues import Queue
+from qapviz.parallel.worker import Worker
+
+
+def serve(requests: Queue, reports: Queue, logs: Queue, lifeline: Queue) -> None:
+    """Answer requests until the host goes away."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the host decides what an interrupt means
+    threading.Thread(target=_exit_with_host, args=(lifeline,), daemon=True).start()
+    numba_event.register("numba:compile", _CompileListener(reports))
+    _start_numba()
+    worker = Worker(LogBridge(logs))
+    with suppress(EOFError, OSError):
+        while True:
+            reports.put(worker.answer(requests.get()))
+
+
+class _CompileListener(numba_event.Listener):
+    """Tells the host when numba compiles, which it does only if its cache lacks the code."""
+
+    def __init__(self, reports: Queue) -> None:
+        self._reports = reports
+
+    def on_start(self, event: object) -> None:
+        self._reports.put(Compiling())
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
+def _start_numba() -> None:
+    """Do the slow part of numba's start now, in all workers at once, not each in its turn."""
+    # Numba would load SciPy's linear algebra, a quarter of the start-up, only to see if it exists.
+    sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
+    cpu_target.target_context.refresh()
+
+
+def _exit_with_host(lifeline: Queue) -> None:
+    """Nothing is ever put on the lifeline. It closes when the host does, even in mid-batch."""
+    with suppress(EOFError, OSError):
+        lifeline.get()
+    os._exit(0)

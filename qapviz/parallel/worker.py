@@ -1,0 +1,123 @@
+"""A worker: carries out the host's requests, wherever it runs."""
+
+import logging
+import os
+import time
+from itertools import product
+from typing import Any
+
+from qapviz.model import number
+from qapviz.model.events import HALTED, Event, Gain, Sample
+from qapviz.model.island_state import EvolveRequest, Snapshot
+from qapviz.parallel.logs import LOGGER
+from qapviz.parallel.messages import (
+    Call,
+    Clear,
+    Failure,
+    Ready,
+    Report,
+    Request,
+    SetProblem,
+    StartIsland,
+    WarmUp,
+)
+from qapviz.search.island import Island, Observations, warm_up
+
+QUIET_SECONDS = 0.5  # between two log lines on second chances, which can come by the thousand
+# Snapshots come no oftener and no faster than this, so that they cost the search next to nothing.
+SNAPSHOT_SECONDS, SNAPSHOT_BYTES_A_SECOND = 0.04, 2e6
+
+
+class Worker:
+    """Holds one island at a time."""
+
+    def __init__(self, log: logging.Handler) -> None:
+        self._log = logging.Logger(LOGGER.name, logging.INFO)
+        self._log.addHandler(log)
+        self._problem: Any = None
+        self._island: Island | None = None
+        self._zero = 0.0  # when the run's clock would have shown 0
+        self._quiet_until = self._snapshot_due = 0.0
+
+    def answer(self, request: Request) -> Any:
+        """Like `carry_out`, but an exception becomes a `Failure`."""
+        try:
+            return self.carry_out(request)
+        except Exception as error:
+            self._log.exception("A worker failed.")
+            return Failure.of(error)
+
+    def carry_out(self, request: Request) -> Any:
+        match request:
+            case WarmUp(methods, number_types):
+                for method, number_type in product(methods, number_types):
+                    warm_up(method, number_type)
+            case SetProblem(problem):
+                self._problem = problem
+            case StartIsland():
+                return self._start(request)
+            case EvolveRequest():
+                return self._evolve(request)
+            case Call(function, argument):
+                return function(self._problem, argument)
+            case Clear():
+                self._problem = self._island = None
+        return Ready()
+
+    def _start(self, request: StartIsland) -> Report:
+        self._zero = time.perf_counter() - request.seconds
+        self._quiet_until = self._snapshot_due = 0.0
+        island = Island(request.island, self._problem, request.settings, request.models)
+        self._island, observed = island, list(island.start(request.initial))
+        if snapshot := request.snapshot:
+            if snapshot.arrays:
+                island.state = snapshot.arrays
+            for earlier in snapshot.requests:
+                list(island.evolve(earlier))
+            observed = []  # The host has heard it all.
+        self._log.info("Island %d began in process %d.", request.island + 1, os.getpid())
+        return self._report(island, iter(observed))
+
+    def _evolve(self, request: EvolveRequest) -> Report:
+        island = self._island
+        assert island is not None
+        if request.seconds is not None:
+            self._zero = time.perf_counter() - request.seconds
+        began, traced = time.thread_time(), request.traced and not island.halted
+        report = self._report(island, island.evolve(request))
+        trace = island.method.trace() if traced else None
+        return report._replace(trace=trace, work=time.thread_time() - began)
+
+    def _report(self, island: Island, observed: Observations) -> Report:
+        samples: list[Sample] = []
+        events: list[Gain | Event] = []
+        for item in observed:
+            item = item._replace(seconds=time.perf_counter() - self._zero)
+            if isinstance(item, Sample):
+                samples.append(item)
+            else:
+                events.append(item)
+            if isinstance(item, Event):
+                self._tell(item)
+        latest = island.sample()._replace(seconds=time.perf_counter() - self._zero)
+        standing = island.method.best, island.convergences, island.halted, island.members()
+        return Report(samples, events, latest, *standing, self._snapshot(island))
+
+    def _snapshot(self, island: Island) -> Snapshot | None:
+        now, first = time.perf_counter(), not self._snapshot_due
+        if now < self._snapshot_due:
+            return None
+        size = sum(array.nbytes for array in island.method.state.values())
+        self._snapshot_due = now + max(SNAPSHOT_SECONDS, min(size / SNAPSHOT_BYTES_A_SECOND, 10))
+        return None if first and size > SNAPSHOT_BYTES_A_SECOND else Snapshot(island.state)
+
+    def _tell(self, event: Event) -> None:
+        now = time.perf_counter()
+        if event.kind == HALTED or now >= self._quiet_until:
+            self._quiet_until = now + QUIET_SECONDS
+            self._log.info(
+                "Island %d converged at iteration %s, and %s.",
+                (event.island or 0) + 1,
+                number(event.iteration),
+                "halts" if event.kind == HALTED else "takes a second chance",
+            )

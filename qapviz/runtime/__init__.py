@@ -1,1 +1,0 @@
-"""The host, the island workers, and the queues between them."""

@@ -1,0 +1,1 @@
+"""The genetic algorithm of Hines, Thorpe, Winiecki and Harris, in the order of their paper."""

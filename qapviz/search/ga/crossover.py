@@ -1,0 +1,113 @@
+"""The paper's crossover, and three others to compare it with.
+
+Each makes a child from a keeper, a donor and a bit string, and draws no random numbers. The
+places whose bit equals `keep` are the keeper's.
+"""
+
+import numpy as np
+
+from qapviz.model.arrays import Array
+from qapviz.model.settings import CROSSOVERS
+from qapviz.search.jit import jit
+from qapviz.search.rng import below, uniform
+
+ORDER, UNIFORM, CYCLE, PMX = map(CROSSOVERS.index, ("order", "uniform", "cycle", "pmx"))
+
+
+@jit
+def crossover(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+    """Uniform order-based crossover (Davis).
+
+    The child has the keeper's genes where the bit equals `keep`, and the other genes in the
+    order that they have in the donor.
+    """
+    kept = np.empty(len(bits), np.bool_)
+    for place in range(len(bits)):
+        kept[keeper[place]] = bits[place] == keep
+    rest = np.empty(len(bits) + 1, donor.dtype)
+    # Counting in place of branching: the bits are random, so a processor cannot predict them.
+    size = 0
+    for gene in donor:
+        rest[size] = gene
+        size += not kept[gene]
+    taken = 0
+    for place in range(len(bits)):
+        own, given = keeper[place], rest[taken]
+        child[place] = own if bits[place] == keep else given
+        taken += bits[place] != keep
+
+
+@jit
+def bit_string(kind: int, rng: Array, bits: Array) -> None:
+    """Random bits. For partially mapped crossover, ones between two random cuts."""
+    if kind == PMX:
+        one, other = below(rng, len(bits)), below(rng, len(bits))
+        for place in range(len(bits)):
+            bits[place] = min(one, other) <= place <= max(one, other)
+    else:
+        for place in range(len(bits)):
+            bits[place] = uniform(rng) < 0.5
+
+
+@jit
+def cross(kind: int, keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+    if kind == ORDER:
+        crossover(keeper, donor, bits, keep, child)
+    elif kind == UNIFORM:
+        position_preserving(keeper, donor, bits, keep, child)
+    elif kind == CYCLE:
+        cycle(keeper, donor, bits, keep, child)
+    else:
+        partially_mapped(keeper, donor, bits, keep, child)
+
+
+@jit
+def position_preserving(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+    """The other places get the donor's gene, or else the keeper's, or else one that is left."""
+    n = len(bits)
+    used = np.zeros(n, np.bool_)
+    for place in range(n):
+        child[place] = keeper[place] if bits[place] == keep else n
+        used[keeper[place]] = bits[place] == keep
+    for parent in (donor, keeper):
+        for place in range(n):
+            if child[place] == n and not used[parent[place]]:
+                child[place], used[parent[place]] = parent[place], True
+    place = 0
+    for gene in donor:
+        if not used[gene]:
+            while child[place] != n:
+                place += 1
+            child[place] = gene
+
+
+@jit
+def cycle(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+    """Each cycle of places comes whole from one parent, as the bit of its first place says."""
+    n, place_of = len(bits), _places(keeper)
+    for place in range(n):
+        child[place] = n
+    for first in range(n):
+        place = first
+        while child[place] == n:
+            child[place] = keeper[place] if bits[first] == keep else donor[place]
+            place = place_of[donor[place]]
+
+
+@jit
+def partially_mapped(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+    """The other places get the donor's gene or, while that is taken, the one that it displaced."""
+    place_of = _places(keeper)
+    for place in range(len(bits)):
+        gene = keeper[place] if bits[place] == keep else donor[place]
+        while bits[place] != keep and bits[place_of[gene]] == keep:
+            gene = donor[place_of[gene]]
+        child[place] = gene
+
+
+@jit
+def _places(genes: Array) -> Array:
+    place_of = np.empty(len(genes), np.int64)
+    for place in range(len(genes)):
+        place_of[genes[place]] = place
+    return place_of

@@ -1,0 +1,223 @@
+"""The memetic method, as one island runs it.
+
+A child can take seconds on a large problem, so an iteration is not a child but a slice of work,
+about a millisecond's. That keeps islands in step, and lets a run pause anywhere.
+"""
+
+import numpy as np
+
+from qapviz.model.arrays import Array, Cost
+from qapviz.model.events import BY_CROSSOVER, BY_MUTANT, BY_SECOND_CHANCE, BY_START
+from qapviz.model.island_state import GOOD_MEMBERS
+from qapviz.model.settings import Settings
+from qapviz.search.memetic import operators
+from qapviz.search.memetic.diversity import BROAD, DEEP, LayoutDistance, replacement
+from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.memetic.local_search import LocalSearch
+from qapviz.search.memetic.smoothing import hops_between
+from qapviz.search.memetic.variation import crossover, mutation
+from qapviz.search.memetic.work import SECOND, Plan, iteration_work
+from qapviz.search.population import Population, cost_in, seeding
+from qapviz.search.problem_data import GENE, ProblemData
+from qapviz.search.rng import below, uniform
+
+MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutation shuffles
+
+
+class MemeticMethod:
+    """A `Method`. Members must keep apart by a radius that shrinks to nothing over an epoch."""
+
+    def __init__(self, data: ProblemData, settings: Settings, rng: Array, models: Array) -> None:
+        self._settings, self._rng = settings, rng
+        landscape = self._landscape = Landscape.of(data)
+        self._local_search = LocalSearch(landscape, rng)
+        self._selector = operators.OperatorSelector(operators.suited_to(landscape))
+        self._diversity = BROAD if landscape.geometric else DEEP
+        self._metric = LayoutDistance.of(landscape)
+        self._population = Population.vacant(data, settings.population_size, duplicates=True)
+        self._slice = iteration_work(data)
+        self._best = landscape.repaired(rng, landscape.first_guess())
+        self._best_cost = np.array([landscape.cost(self._best)], data.flow.dtype)
+        fields = ("credit", "spent", "epoch", "epoch_began", "born", "tactic", *Plan._fields)
+        sources = ("child_origin", "best_origin", "models")
+        self._counters = np.zeros((), [(name, np.int64) for name in (*fields, *sources)])
+        self._models = np.zeros((max(len(models), GOOD_MEMBERS), len(self._best)), GENE)
+        self._imitate([landscape.sites(genes) for genes in models])
+        self._begin_epoch()
+
+    @property
+    def state(self) -> dict[str, Array]:
+        return self._local_search.state | {
+            "rng": self._rng,
+            "genes": self._population.genes,
+            "costs": self._population.costs,
+            "best": self._best,
+            "best_cost": self._best_cost,
+            "scores": self._selector.scores,
+            "models": self._models,
+            "counters": self._counters,
+        }
+
+    @property
+    def best(self) -> Array:
+        return self._landscape.genes(self._best)
+
+    @property
+    def best_cost(self) -> Cost:
+        return cost_in(self._best_cost)
+
+    @property
+    def worst_cost(self) -> Cost:
+        size = self._members
+        return cost_in(self._population.costs, size - 1) if size else self.best_cost
+
+    @property
+    def members(self) -> tuple[Array, Array]:
+        if not (size := self._members):
+            return self.best[None], self._best_cost
+        return self._landscape.genes(self._population.genes[:size]), self._population.costs[:size]
+
+    @property
+    def origin(self) -> int:
+        return int(self._counters["best_origin"])
+
+    @property
+    def evaluations(self) -> int:
+        return self._local_search.evaluations
+
+    @property
+    def converged(self) -> bool:
+        return self._local_search.done and self._progress >= 1
+
+    def evolve(self, iterations: int, mutation_rate: float) -> int:
+        counters, search, before = self._counters, self._local_search, self.best_cost
+        for iteration in range(1, iterations + 1):
+            counters["credit"] += self._slice
+            while counters["credit"] > 0 and not self.converged:
+                work = self._breed(mutation_rate) if search.done else 0
+                work += search.advance(int(counters["credit"]))
+                counters["credit"] -= work
+                counters["spent"] += work
+                if search.best_cost < self.best_cost:
+                    self._note(search.best)
+                if search.done:
+                    self._offer(search.best)
+            if self.best_cost < before or self.converged:
+                return iteration
+        return iterations
+
+    def receive(self, migrant: Array) -> None:
+        self._admit(self._landscape.repaired(self._rng, self._landscape.sites(migrant)))
+
+    def second_chance(self) -> None:
+        good = min(self._members, GOOD_MEMBERS) if self._settings.seeding == "biased" else 0
+        self._imitate(list(self._population.genes[:good]))
+        self._population.costs[1:] = self._population.empty
+        self._counters["epoch"] += 1
+        self._begin_epoch()
+
+    def trace(self) -> None:
+        """An iteration is only a slice of one child's improvement."""
+
+    def warm_up(self) -> None:
+        self._local_search.begin(self._best, operators.WARM, work=1)
+        while not self._local_search.done:
+            self._local_search.advance(1)
+        self._admit(self._best)
+        kinds, symmetries = self._landscape.kinds, self._landscape.symmetries
+        crossover(self._rng, self._best, self._best, kinds, symmetries)
+        mutation(self._rng, self._best, kinds, 0.5)
+        below(self._rng, 1)
+        uniform(self._rng)
+        seeding(self._rng, self._models[:0], 0, self._best)
+        hops_between(np.zeros((1, 1), bool))
+
+    def _imitate(self, models: list[Array]) -> None:
+        """Bias the first members from now on by these layouts."""
+        self._counters["models"] = len(models)
+        for index, sites in enumerate(models):
+            self._models[index] = sites
+
+    def _begin_epoch(self) -> None:
+        counters, horizon = self._counters, int(self._settings.horizon * SECOND)
+        left = horizon - int(counters["spent"]) if counters["spent"] < 0.9 * horizon else horizon
+        work_costs, epoch = self._local_search.work_costs, int(counters["epoch"])
+        plan = Plan.of(self._diversity.children, work_costs, len(self._best), epoch, left)
+        counters["work"], counters["child_work"] = plan.work, plan.child_work
+        counters["members"] = min(plan.members, self._settings.population_size)
+        counters["epoch_began"], counters["born"], counters["credit"] = counters["spent"], 0, 0
+
+    @property
+    def _progress(self) -> float:
+        """The share of this epoch's work that is done."""
+        counters = self._counters
+        return float((counters["spent"] - counters["epoch_began"]) / counters["work"])
+
+    @property
+    def _members(self) -> int:
+        return int(np.count_nonzero(self._population.costs != self._population.empty))
+
+    def _breed(self, mutation_rate: float) -> int:
+        """Hand the local search a new child. An epoch's first members try the operators in turn."""
+        counters, choices = self._counters, self._selector.operators
+        if counters["born"] < counters["members"]:
+            child, counters["tactic"] = self._first_member(), counters["born"] % len(choices)
+        else:
+            child = self._offspring(mutation_rate)
+            counters["tactic"] = self._selector.pick(self._rng)
+        counters["born"] += 1
+        child = self._landscape.repaired(self._rng, child)
+        self._local_search.begin(child, choices[counters["tactic"]], int(counters["child_work"]))
+        return self._local_search.work_costs.child
+
+    def _first_member(self) -> Array:
+        """A new layout. The run's first is the first guess, unless there are models."""
+        counters, sites = self._counters, self._best.copy()
+        counters["child_origin"] = BY_SECOND_CHANCE if counters["epoch"] else BY_START
+        if counters["spent"] or counters["models"]:
+            seeding(self._rng, self._models[: counters["models"]], len(sites), sites)
+        return sites
+
+    def _offspring(self, mutation_rate: float) -> Array:
+        if self._counters["members"] == 1:
+            return self._best  # There is no time for breeding, only for searching on.
+        rng, members, landscape = self._rng, self._members, self._landscape
+        first = below(rng, members)
+        second = (first + 1 + below(rng, members - 1)) % members
+        mother, father = self._population.genes[[first, second]]
+        mutant = uniform(rng) < mutation_rate or first == second
+        self._counters["child_origin"] = BY_MUTANT if mutant else BY_CROSSOVER
+        if mutant:
+            least, most = MUTATED
+            return mutation(rng, mother, landscape.kinds, least + (most - least) * uniform(rng))
+        return crossover(rng, mother, father, landscape.kinds, landscape.symmetries)
+
+    def _offer(self, child: Array) -> None:
+        """Offer a finished child to the population, and reward its operator by those it beats."""
+        costs = self._population.costs[: self._members].copy()
+        cost, admitted = self._admit(child)
+        if len(costs):
+            beaten = float(np.mean(costs > cost))
+            had_rivals = self._counters["born"] > self._counters["members"]
+            self._selector.reward(
+                int(self._counters["tactic"]), admitted * (beaten + 0.3 * bool(had_rivals))
+            )
+
+    def _admit(self, sites: Array) -> tuple[Cost, bool]:
+        size = self._counters["members"]
+        cost = self._note(sites)
+        population = self._population._replace(
+            genes=self._population.genes[:size], costs=self._population.costs[:size]
+        )
+        radius, reach = (
+            self._landscape.movers * share for share in self._diversity.at(self._progress)
+        )
+        return cost, replacement(population, sites, cost, self._metric, radius, reach)
+
+    def _note(self, sites: Array) -> Cost:
+        """The true cost of a solution, which becomes the island's best if it is."""
+        cost = self._landscape.cost(sites)
+        if cost < self.best_cost:
+            self._best[:], self._best_cost[0] = sites, cost
+            self._counters["best_origin"] = self._counters["child_origin"]
+        return cost

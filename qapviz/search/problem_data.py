@@ -1,0 +1,75 @@
+"""A problem as the search knows it: numbers, without names."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qapviz.model.arrays import Array, cost_bound, cost_type
+
+GENE = np.uint32  # unsigned, so that indexing by a gene needs no check for negative values
+ANYWHERE = np.ones((0, 0), bool)
+
+
+def penalty(bound: float) -> float:
+    """More than two costs within this bound can differ by."""
+    return 2.5 * bound or 1
+
+
+class ProblemData(NamedTuple):
+    """Minimise the sum of `flow[i, j] * distance[p[i], p[j]]` and `linear[i, p[i]]`.
+
+    The three are m x m, n x n and m x n: all int64 if no cost can overflow that, otherwise all
+    float64. A solution p, its *genes*, is a permutation of all n sites: the m plants' sites, then
+    the empty ones.
+    """
+
+    flow: Array
+    distance: Array
+    linear: Array
+    allowed: Array  # m x n: where plants may stand; 0 x 0 if anywhere
+
+    @classmethod
+    def of(
+        cls, flow: Array, distance: Array, linear: Array | None, allowed: Array | None = None
+    ) -> "ProblemData":
+        linear = np.zeros((len(flow), len(distance)), np.int8) if linear is None else linear
+        given = cls(flow, distance, linear, ANYWHERE if allowed is None else allowed)
+        return _cast(given, cost_type(given.bound, flow, distance, linear))
+
+    @property
+    def bound(self) -> float:
+        """No cost is larger, even with a penalty for each plant on a forbidden site."""
+        bound = cost_bound(self.flow, self.distance, self.linear)
+        return bound + len(self.allowed) * penalty(bound)
+
+    @property
+    def number_types(self) -> tuple[str, ...]:
+        """Those in which a search of it may compute. Each needs its own compiled code."""
+        if self.flow.dtype.kind == "f":
+            return ("float64",)
+        return ("int32", "int64") if 8 * self.bound >= 2**31 else ("int32",)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It travels to the workers in the narrowest integers that hold it."""
+        return _cast, (tuple(map(_narrowed, self)), self.flow.dtype)
+
+
+def miniature(number_type: str) -> ProblemData:
+    """A tiny problem whose search computes in this type."""
+    pair = np.array([[0, 1], [1, 0]])
+    return ProblemData.of(
+        {"int32": 1, "int64": 2**40, "float64": 1.0}[number_type] * pair, pair, None
+    )
+
+
+def _cast(arrays: tuple[Array, ...], dtype: np.dtype[Any]) -> ProblemData:
+    """Copies, as numba would compile again for arrays that are read-only or in another order."""
+    types = (dtype, dtype, dtype, np.dtype(bool))
+    return ProblemData(*(np.array(a, t, order="C") for a, t in zip(arrays, types, strict=True)))
+
+
+def _narrowed(matrix: Array) -> Array:
+    if matrix.dtype.kind != "i":
+        return matrix
+    size = max(int(matrix.max()), -int(matrix.min()) - 1)
+    return matrix.astype(np.min_scalar_type(-size - 1))

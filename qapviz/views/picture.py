@@ -1,0 +1,36 @@
+"""One view on its own in a notebook, for `Result.plot` and `Sweep.plot`."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import ipywidgets as widgets
+
+from qapviz.experiments.analysis import SweepAnalysis
+from qapviz.model import InputError, RunRecord
+from qapviz.model.declaration import Declaration
+from qapviz.views.canvas import Assets, Canvas
+from qapviz.views.notebook import close_with_cell, dispose
+from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
+from qapviz.views.plots.view import Scene, View
+
+
+class Picture(widgets.VBox):
+    def __init__(self, views: Mapping[str, Callable[[], View]], name: Any, subject: Any) -> None:
+        if not isinstance(name, str) or name not in views:
+            raise InputError(f"There is no view {name!r}. The views are {', '.join(views)}.")
+        self._name, canvas = name, Canvas(views[name]())
+        canvas.show(subject)
+        super().__init__([Assets(), canvas], layout={"max_width": "900px"})
+        close_with_cell(lambda: dispose(self))
+
+    def __repr__(self) -> str:
+        return f"<Plot of the {self._name}: shown in JupyterLab once this cell runs>"
+
+
+def run_picture(run: RunRecord, view: str, island: int) -> Picture:
+    choice = Declaration("Island", int, 0, "", low=0, high=len(run.islands) - 1)
+    return Picture(RUN_VIEWS, view, Scene(run.spec, run, choice.check("island", island)))
+
+
+def sweep_picture(sweep: SweepAnalysis, view: str) -> Picture:
+    return Picture(SWEEP_VIEWS, view, sweep)

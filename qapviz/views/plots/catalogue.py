@@ -1,0 +1,30 @@
+"""All views, by the names that `plot` takes. The explorer and the reports show them in turn."""
+
+from collections.abc import Callable
+
+from qapviz.views.plots.diversity import DiversityView
+from qapviz.views.plots.layout import LayoutView
+from qapviz.views.plots.origins import OriginsView
+from qapviz.views.plots.placements import PlacementsView
+from qapviz.views.plots.population import PopulationView
+from qapviz.views.plots.progress import ProgressView
+from qapviz.views.plots.step import StepView
+from qapviz.views.plots.sweeps import GapsView, HeatMapView, TimeToTargetView
+from qapviz.views.plots.view import View
+
+RUN_VIEWS: dict[str, Callable[[], View]] = {
+    "progress": ProgressView,
+    "layout": LayoutView,
+    "diversity": DiversityView,
+    "population": PopulationView,
+    "placements": PlacementsView,
+    "origins": OriginsView,
+    "step": StepView,
+}
+OF_ONE_ISLAND = ("population", "step")
+
+SWEEP_VIEWS: dict[str, Callable[[], View]] = {
+    "gaps": GapsView,
+    "heat_map": HeatMapView,
+    "time_to_target": TimeToTargetView,
+}

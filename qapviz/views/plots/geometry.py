@@ -1,0 +1,89 @@
+"""Where to draw a problem's sites."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qapviz.model import Array, Problem
+
+LANDMARKS = 150  # sites that decide the scaling; the others are placed relative to them
+MOST_TO_SPREAD = 300
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Points for the sites, and the flows to draw between them.
+
+    Many QAPLIB files have the distances first. Then `exchanged` is true: the points belong to
+    the problem's plants, and the flows are its distances. The cost is the same either way.
+    """
+
+    points: Array
+    flow: Array
+    exchanged: bool
+    tile: tuple[float, float] | None  # the width and height of a site, if sites stand in rows
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Geometry":
+        if problem.coordinates is not None:
+            points = problem.coordinates.astype(float)
+            return cls(points, problem.flow, False, _tile(points))
+        points, fit = scaling(problem.distance)
+        exchanged = False
+        if problem.plants == problem.sites and problem.site_cost is None:
+            other_points, other_fit = scaling(problem.flow)
+            if exchanged := other_fit > fit + 0.1:
+                points = other_points
+        return cls(
+            _spread(points), problem.distance if exchanged else problem.flow, exchanged, None
+        )
+
+
+def scaling(distance: Array) -> tuple[Array, float]:
+    """Classical multidimensional scaling, and how well its distances correlate with the given."""
+    marks = np.unique(np.linspace(0, len(distance) - 1, LANDMARKS).astype(int))
+    apart = distance[:, marks] / 2 + distance[marks].T / 2
+    apart[marks, np.arange(len(marks))] = 0
+    apart = np.maximum(apart, 0) / (np.abs(apart).max() or 1)
+    centred = apart**2 - (apart[marks] ** 2).mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    values, vectors = np.linalg.eigh(-centred[marks] / 2)
+    points = np.zeros((len(distance), 2))
+    for axis, (value, vector) in enumerate(zip(values[:-3:-1], vectors.T[::-1], strict=False)):
+        if value > 1e-9:
+            points[:, axis] = -centred @ vector / (2 * math.sqrt(value))
+    pairs = np.triu_indices(len(marks), 1)
+    given, drawn = apart[marks][pairs], _between(points[marks], points[marks])[pairs]
+    varied = len(given) > 1 and given.std() > 1e-9 and drawn.std() > 1e-9
+    return points, float(np.corrcoef(given, drawn)[0, 1]) if varied else 0.0
+
+
+def _between(first: Array, second: Array) -> Array:
+    lengths: Array = np.linalg.norm(first[:, None] - second, axis=2)
+    return lengths
+
+
+def _spread(points: Array) -> Array:
+    """Move points that would hide each other to the nearest free crossings of a grid."""
+    from scipy.optimize import linear_sum_assignment
+
+    if not 1 < len(points) <= MOST_TO_SPREAD:
+        return points
+    side = math.ceil(math.sqrt(3 * len(points)))
+    step = (np.ptp(points, axis=0).max() or 1) / (side - 1)
+    if _between(points, points)[np.triu_indices(len(points), 1)].min() > 0.6 * step:
+        return points
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    crossings: Array = middle + step * (np.indices((side, side)).reshape(2, -1).T - (side - 1) / 2)
+    return np.array(crossings[linear_sum_assignment(_between(points, crossings) ** 2)[1]])
+
+
+def _tile(points: Array) -> tuple[float, float] | None:
+    """The largest box that fits around each site, if the sites stand in rows."""
+    rows = np.unique(points[:, 1])
+    if not 1 < len(rows) <= len(points) / 2:
+        return None
+    gaps = np.concatenate([np.diff(np.sort(points[points[:, 1] == row, 0])) for row in rows])
+    width, height = float(gaps.min()), float(np.diff(rows).min())
+    return (min(width, 2 * height), min(height, 2 * width)) if width else None

@@ -1,0 +1,49 @@
+"""How often each plant is on each site, among the islands' good solutions."""
+
+import math
+
+import numpy as np
+from bokeh.palettes import Viridis256
+from bokeh.transform import linear_cmap
+
+from qapviz.model import RunRecord, number
+from qapviz.model.island_state import GOOD_MEMBERS
+from qapviz.views.plots.chart import RunChart, TickNames
+from qapviz.views.plots.style import hover
+from qapviz.views.plots.view import Scene, fill_columns
+
+MOST_PLANTS = 150
+
+
+class PlacementsView(RunChart):
+    def __init__(self) -> None:
+        super().__init__("placements", x_axis_label="Site", y_axis_label="Plant")
+        plot = self.root
+        plot.grid.visible = True
+        plot.xaxis.major_label_orientation = math.pi / 2
+        self._cells = self._source("cells", "x y share side")
+        self._plants = TickNames("placements_plants", plot.yaxis[0])
+        self._sites = TickNames("placements_sites", plot.xaxis[0])
+        shades = linear_cmap("share", Viridis256[215:70:-1], 0, 1)  # to be seen on light and dark
+        cells = plot.rect(
+            "x", "y", "side", "side", source=self._cells, fill_color=shades, line_color=None
+        )
+        self._colour_bar(shades, "Share of good layouts", {0: "0%", 0.5: "50%", 1: "100%"})
+        formatters = {"@x": self._sites.in_hover, "@y": self._plants.in_hover}
+        hover(plot, [cells], "@y{name} is on site @x{name} in @share{0%}", formatters=formatters)
+
+    def _draw(self, scene: Scene, run: RunRecord) -> None:
+        problem = scene.problem
+        layouts, n = run.good_layouts[:, :MOST_PLANTS], len(problem.sites)
+        cells, counts = np.unique(np.arange(layouts.shape[1]) * n + layouts, return_counts=True)
+        cut = f" (the first {MOST_PLANTS} plants)" * (len(problem.plants) > MOST_PLANTS)
+        self._frame(
+            f"Placements in each island's {GOOD_MEMBERS} best members, "
+            f"at iteration {number(run.iterations)}{cut}",
+            (-0.5, 0.5),
+            (n - 0.5, 0.5 - layouts.shape[1]),
+        )
+        self._plants.set(problem.plants[:MOST_PLANTS])
+        self._sites.set(problem.sites)
+        shares = counts / len(layouts)
+        fill_columns(self._cells, cells % n, -(cells // n), shares, 0.25 + 0.75 * np.sqrt(shares))

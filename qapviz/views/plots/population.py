@@ -1,0 +1,50 @@
+"""An island's population as plants by members. Convergence shows as stripes."""
+
+import numpy as np
+from bokeh.palettes import Viridis256
+from bokeh.transform import linear_cmap
+
+from qapviz.model import RunRecord, number
+from qapviz.views.plots.chart import RunChart, TickNames
+from qapviz.views.plots.style import hover
+from qapviz.views.plots.view import Scene, fill_columns
+
+MOST_PLANTS = 60
+
+
+class PopulationView(RunChart):
+    def __init__(self) -> None:
+        super().__init__(
+            "population", x_axis_label="Member, from the best to the worst", y_axis_label="Plant"
+        )
+        plot = self.root
+        self._cells = self._source("cells", "x y site shade")
+        self._plants = TickNames("population_plants", plot.yaxis[0])
+        self._ranks = TickNames("population_ranks", plot.xaxis[0], most=8)
+        self._sites, self._members = TickNames("population_sites"), TickNames("population_members")
+        shades = linear_cmap("shade", Viridis256, 0, 1)
+        cells = plot.rect("x", "y", 1, 1, source=self._cells, color=shades, line_width=0.5)
+        self._colour_bar(shades, "Site", {0: "first", 1: "last"})
+        named = {"@x": self._members, "@y": self._plants, "@site": self._sites}
+        formatters = {field: names.in_hover for field, names in named.items()}
+        hover(plot, [cells], "@x{name}: @y{name} on site @site{name}", formatters=formatters)
+
+    def _draw(self, scene: Scene, run: RunRecord) -> None:
+        problem = scene.problem
+        ranks, costs, sites = run.islands[scene.island].members
+        sites = sites[:, :MOST_PLANTS]
+        plants, members = np.meshgrid(np.arange(sites.shape[1]), np.arange(len(sites)))
+        cut = f" (the first {MOST_PLANTS} plants)" * (len(problem.plants) > MOST_PLANTS)
+        self._frame(
+            f"Where the members of island {scene.island + 1} put each plant, "
+            f"at iteration {number(run.iterations)}{cut}",
+            (-0.5, 0.5),
+            (len(ranks) - 0.5, 0.5 - sites.shape[1]),
+        )
+        self._plants.set(problem.plants[:MOST_PLANTS])
+        self._sites.set(problem.sites)
+        self._ranks.set(number(rank + 1) for rank in ranks.tolist())
+        told = zip(ranks.tolist(), costs.tolist(), strict=True)
+        self._members.set(f"Member {number(rank + 1)}, cost {number(cost)}" for rank, cost in told)
+        shades = sites / max(1, len(problem.sites) - 1)
+        fill_columns(self._cells, members, -plants, sites, shades)

@@ -1,0 +1,103 @@
+"""The colours and the plain figure that all views share."""
+
+import math
+from typing import Any
+
+from bokeh import models
+from bokeh.plotting import figure
+
+# Okabe and Ito's colour-blind-safe set. Olive and violet stand in for its yellow and its black,
+# which vanish on a light and on a dark page.
+ISLAND_COLOURS = (
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#8866cc",
+)  # fmt: skip
+
+INK, FAINT, RULE, TILE, PAPER = "#212121", "#616161", "#e0e0e0", "#eeeeee", "#ffffff"
+
+# The JupyterLab variables that replace those colours in the page, to follow its theme.
+THEME_VARIABLES = {
+    INK: "--jp-ui-font-color1",
+    FAINT: "--jp-ui-font-color2",
+    RULE: "--jp-border-color2",
+    TILE: "--jp-layout-color2",
+    PAPER: "--jp-layout-color0",
+}
+
+# The options of a figure whose x axis is the iteration.
+TIMELINE = {"x_axis_label": "Iteration", "tools": "xbox_zoom,reset", "min_border_left": 84}
+
+
+def island_colour(island: int) -> str:
+    return ISLAND_COLOURS[island % len(ISLAND_COLOURS)]
+
+
+def plain_figure(**options: Any) -> Any:
+    """A figure as wide as its place, in the page's own colours."""
+    defaults = {
+        "sizing_mode": "stretch_width",
+        "tools": "",
+        "toolbar_location": None,
+        "background_fill_color": None,
+        "border_fill_color": None,
+        "outline_line_color": None,
+    }
+    plot = figure(**defaults | options)
+    plot.title.update(text_color=INK, text_font_size="12px")
+    for grid in plot.grid:
+        grid.update(grid_line_color=RULE, grid_line_alpha=0.6)
+    for axis in plot.axis:
+        axis.update(
+            formatter=models.NumeralTickFormatter(format="0,0.[0000]"),
+            axis_label_text_color=FAINT,
+            axis_label_text_font_style="normal",
+            axis_label_text_font_size="12px",
+            major_label_text_color=FAINT,
+            axis_line_color=RULE,
+            major_tick_line_color=RULE,
+            minor_tick_line_color=None,
+        )
+    return plot
+
+
+def frame(plot: Any, source: Any) -> None:
+    """Make the plot span the `x` and `y` of a source, until the user zooms."""
+    corners = plot.scatter("x", "y", source=source, fill_color=None, line_color=None)
+    for axis_range in (plot.x_range, plot.y_range):
+        assert isinstance(axis_range, models.DataRange1d)
+        axis_range.update(renderers=[corners], range_padding=0)
+
+
+def hover(plot: Any, renderers: list[Any], text: str = "@text", **options: Any) -> None:
+    """Show text over marks. Bokeh escapes the values of columns, so names stay text."""
+    plot.add_tools(models.HoverTool(renderers=renderers, tooltips=text, visible=False, **options))
+
+
+def colour_bar(plot: Any, shades: Any, title: str, labels: dict[float, str]) -> Any:
+    """A key to a heat map's colours, on its right."""
+    bar = models.ColorBar(
+        color_mapper=shades.transform, ticker=models.FixedTicker(ticks=list(labels)), title=title,
+        major_label_overrides=labels, width=10, padding=4, background_fill_color=None,
+        title_text_font_style="normal", title_text_font_size="12px", title_text_color=FAINT,
+        major_label_text_color=FAINT, major_tick_line_color=None,
+    )  # fmt: skip
+    plot.add_layout(bar, "right")
+    return bar
+
+
+def legend(plot: Any, renderers: dict[str, Any]) -> None:
+    """A row of keys below a plot.
+
+    Each key shows a twin of its renderer, with one mark that lies nowhere. So it is drawn before
+    the first real mark is, and the legend is not laid out again whenever the data changes.
+    """
+    items = []
+    for label, renderer in renderers.items():
+        nowhere = {"x": [math.nan], "y": [math.nan], "size": [9], "alpha": [0.8]}
+        twin = plot.add_glyph(models.ColumnDataSource(nowhere), renderer.glyph.clone())
+        items.append(models.LegendItem(label=label, renderers=[twin]))
+    keys = models.Legend(
+        items=items, orientation="horizontal", location="center", margin=0, padding=0, spacing=10,
+        label_standoff=2, glyph_height=18, label_height=18, label_text_font_size="11px",
+        label_text_color=FAINT, background_fill_color=None, border_line_color=None,
+    )  # fmt: skip
+    plot.add_layout(keys, "below")

@@ -1,0 +1,72 @@
+"""Tables about a run and a sweep, as rows for the screen and for files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qapviz.experiments.analysis import SweepAnalysis
+from qapviz.io.export import Rows
+from qapviz.model import Array, Problem, RunRecord
+from qapviz.model.arrays import magnitude
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def as_frame(rows: Rows) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(rows[1:], columns=list(rows[0]))
+
+
+def layout_rows(run: RunRecord) -> Rows:
+    """Each plant with its site and, if today's layout is known, where it was."""
+    if run.spec.initial is None:
+        return [("plant", "site"), *run.named_layout.items()]
+    before = (run.problem.sites[site] for site in run.spec.initial)
+    pairs = zip(run.named_layout.items(), before, strict=True)
+    return [("plant", "site", "was", "moved"), *((*now, was, was != now[1]) for now, was in pairs)]
+
+
+def costliest_flows(run: RunRecord, most: int, first_heading: str = "from") -> Rows:
+    """The flows that add most to the cost."""
+    problem, sites = run.problem, run.assignment
+    travelled = problem.distance[np.ix_(sites, sites)]
+    rows: Rows = [(first_heading, "to", "flow", "distance", "cost")]
+    for i, j in _largest(problem.flow.astype(float) * travelled, most):
+        flow, distance = problem.flow[i, j].item(), travelled[i, j].item()
+        if flow and distance:
+            rows.append((problem.plants[i], problem.plants[j], flow, distance, flow * distance))
+    return rows
+
+
+def heaviest_flows(problem: Problem) -> Rows:
+    names, flow = problem.plants, problem.flow
+    rows = ((names[i], names[j], flow[i, j].item()) for i, j in _largest(magnitude(flow), 5))
+    return [("heaviest flows: from", "to", "amount"), *(row for row in rows if row[2])]
+
+
+def run_tables(run: RunRecord) -> tuple[Rows, Rows]:
+    return layout_rows(run), costliest_flows(run, 10, "costliest flows: from")
+
+
+def standings(sweep: SweepAnalysis) -> Rows:
+    """Each cell's mean gap, and how it compares with the winner's."""
+    rows: Rows = [("choice", "mean gap", "95% interval", "effect size", "p", "against the best")]
+    for cell, (mean, low, high) in enumerate(sweep.estimates):
+        against = ("", "", "")
+        if cell != sweep.winner:
+            *_, effect, p, verdict = sweep.comparison(cell, sweep.winner)
+            against = (f"{effect:.2f}", f"{p:.2g}", verdict)
+        interval = f"{low:.2f} to {high:.2f}" if np.isfinite(low) else ""
+        if np.isfinite(mean):
+            rows.append((sweep.labels[cell], f"{mean:.2f}%", interval, *against))
+    return rows
+
+
+def _largest(matrix: Array, most: int) -> Iterator[tuple[int, int]]:
+    order = np.argsort(-matrix, axis=None, kind="stable")[:most]
+    return (divmod(cell, len(matrix)) for cell in order.tolist())

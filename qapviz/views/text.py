@@ -1,0 +1,154 @@
+"""Sentences about a problem, a run and a sweep, and the call that gives a run again."""
+
+from qapviz.experiments.analysis import SweepAnalysis
+from qapviz.model import SETTINGS, Array, Cost, Problem, RunRecord, count, listing, number, sign_of
+from qapviz.model.bounds import gilmore_lawler, random_cost
+from qapviz.model.problem import reference
+from qapviz.model.provenance import provenance_of
+from qapviz.model.run_record import STOP_REASONS
+
+
+def size(problem: Problem) -> str:
+    return f"{count(len(problem.plants), 'plant')} on {count(len(problem.sites), 'site')}"
+
+
+def facts(problem: Problem, initial: Array | None) -> list[str]:
+    """What else there is to know of a problem, a sentence each."""
+    known = reference(problem)
+    barred = 0 if problem.allowed is None else int((~problem.allowed).sum())
+    fixed = ", ".join(
+        f"{problem.plants[p]} on {problem.sites[s]}" for p, s in problem.fixed.items()
+    )
+    sentences = (
+        provenance_of(problem).about,
+        known and f"{'Optimum' if known.proven else 'Best known cost'}: {number(known.cost)}.",
+        problem.maximize and "The greatest cost is sought.",
+        problem.site_cost is not None and "Each plant also has a cost for its site.",
+        fixed and f"Fixed: {fixed}.",
+        barred and f"Not allowed: {count(barred, 'placement')}.",
+        initial is not None and f"Today's layout costs {number(problem.cost(initial))}.",
+    )
+    return [sentence for sentence in sentences if isinstance(sentence, str) and sentence]
+
+
+def description(problem: Problem) -> list[str]:
+    """The facts of a problem as it was loaded, and its names."""
+    names = [f"Plants: {listing(problem.plants)}.", f"Sites: {listing(problem.sites)}."]
+    return [*facts(problem, provenance_of(problem).initial), *names]
+
+
+def standing(problem: Problem, cost: Cost) -> str:
+    """How a cost compares with the best known one, if there is one, to follow it in a sentence."""
+    if (known := reference(problem)) is None:
+        return ""
+    goal = f"the {'optimum' if known.proven else 'best known'} {number(known.cost)}"
+    excess = cost - known.cost
+    if known.cost == 0 or excess == 0:
+        return f", {number(excess)} above {goal}" if excess else f", gap 0 to {goal}"
+    return f", gap {_percent(excess, known.cost)} {'above' if excess > 0 else 'below'} {goal}"
+
+
+def headline(run: RunRecord) -> str:
+    return f"cost {number(run.cost)}{standing(run.problem, run.cost)}"
+
+
+def ending(run: RunRecord) -> str:
+    return f" Ended because {STOP_REASONS[run.stop_reason]}." if run.stop_reason else ""
+
+
+def story(run: RunRecord) -> str:
+    """When the best was found, and why the run ended."""
+    return (
+        f"First found after {run.last_improvement.seconds:,.2f} s of {run.runtime:,.2f} s and "
+        f"{count(run.iterations, 'iteration')}, with seed {run.settings.seed}.{ending(run)}"
+    )
+
+
+def comparisons(run: RunRecord, bound: bool = True) -> list[str]:
+    return compared(run.problem, run.spec.initial, run.assignment, bound)
+
+
+def compared(problem: Problem, initial: Array | None, sites: Array, bound: bool) -> list[str]:
+    """Sentences that compare a layout with today's and, lacking a best known cost, with bounds."""
+    lines, cost = [], problem.cost(sites)
+    if initial is not None:
+        today, moved = problem.cost(initial), int((sites != initial).sum())
+        change = _change(problem, cost, today)
+        lines.append(f"{change} today's layout ({number(today)}); {count(moved, 'plant')} moved.")
+    if problem.best_known is None:
+        mean = random_cost(problem)
+        mean = round(mean) if abs(mean) >= 1_000 else float(f"{mean:.4g}")
+        lines.append(
+            f"{_change(problem, cost, mean)} a random layout's mean cost ({number(mean)})."
+        )
+    if problem.best_known is None and bound:
+        side, beyond = ("upper", "more") if problem.maximize else ("lower", "less")
+        lines.append(
+            f"Gilmore-Lawler {side} bound: {number(gilmore_lawler(problem))}. No layout costs "
+            f"{beyond}, though none need come near it."
+        )
+    return lines
+
+
+def sweep_headline(sweep: SweepAnalysis) -> str:
+    design, done = sweep.design, len(sweep.runs)
+    share = "" if done == len(design.trials) else f"{done:,} of "
+    return f"{share}{count(len(design.trials), 'run')} on {', '.join(design.names)}"
+
+
+def conclusion(sweep: SweepAnalysis) -> str:
+    """Whether a sweep's winner is really better."""
+    design, others, winner = sweep.design, len(sweep.labels) - 1, sweep.winner
+    if not others or not sweep.runs:
+        return ""
+    verdicts = [sweep.comparison(winner, i).verdict for i in range(others + 1) if i != winner]
+    beaten = verdicts.count(f"{sweep.labels[winner]} is better")
+    opening = f"{sweep.labels[winner]} has the least mean gap"
+    if beaten == others:
+        return f"{opening}, and is better than every other choice."
+    if beaten:
+        rest = "For the rest there is no evidence of a difference."
+        return f"{opening}, and is better than {beaten} of the {others} other choices. {rest}"
+    needed = -(-sweep.pairs_needed // len(design.starts))
+    few = f" To find any takes at least {needed} seeds." * (len(design.seeds) < needed)
+    return f"{opening}, but there is no evidence of a difference from any other choice.{few}"
+
+
+def _change(problem: Problem, cost: Cost, other: Cost) -> str:
+    gain = sign_of(problem) * (other - cost)
+    if gain == 0:
+        return "The same as"
+    size = _percent(gain, other) if other else number(abs(gain))
+    if gain < 0:
+        return f"{size} worse than"
+    return f"{'Gains' if problem.maximize else 'Saves'} {size} over"
+
+
+def _percent(part: Cost, whole: Cost) -> str:
+    share = abs(100 * part / whole)
+    return f"{share:.2f}%" if share >= 0.01 else f"{share:.1g}%"
+
+
+ALWAYS = ("method", "seed", "islands")
+
+
+def reproduction(run: RunRecord, result: str | None = None) -> str:
+    """`result` is an expression for the run's own result, where the reader has that at hand."""
+    spec, source = run.spec, provenance_of(run.problem).source
+    if result and spec.learn_from is not None:
+        return f"result = qapviz.replay({result})"
+    given = {
+        name: value
+        for name, value in (spec.settings.as_dict() | {"target": None, "pace": None}).items()
+        if name in ALWAYS or value != SETTINGS[name].default_for(spec.settings.method)
+    }
+    given |= {"max_iterations": run.iterations, "time_limit": None}
+    if run.changes:
+        given["schedule"] = run.changes
+    if spec.feasible_initial is not None:  # One that is not came with the problem.
+        given["initial"] = spec.feasible_initial.tolist()
+    lines = [f"{source!r}," if source else f"{result}.problem," if result else "problem,"]
+    lines += [f"{name}={value!r}," for name, value in given.items()]
+    if spec.learn_from is not None:
+        lines.append("learn_from=earlier,  # the result that this run learnt from")
+    return "result = qapviz.solve(\n" + "".join(f"    {line}\n" for line in lines) + ")"

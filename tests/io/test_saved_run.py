@@ -1,0 +1,157 @@
+"""`.qaprun` files."""
+
+import io
+import json
+import random
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+
+from qapviz import InputError, Problem, load, open_run, replay, resume, solve, start
+from qapviz.io.saved_run import VERSION
+from qapviz.model.result import record_of
+from tests.helpers import assert_same_run, problems
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.fixture(scope="module")
+def result():
+    return solve("workshop", method="paper", seed=1, islands=2, max_iterations=30)
+
+
+@pytest.fixture
+def saved(result, tmp_path):
+    result.save(path := tmp_path / "run.qaprun")
+    return path
+
+
+def rewritten(path, change):
+    """Change the members of a saved run, and leave it a sound zip file."""
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    document = json.loads(members["run.json"])
+    change(document, members)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (members | {"run.json": json.dumps(document)}).items():
+            archive.writestr(name, content)
+    return path
+
+
+def assert_whole(opened, result):
+    assert_same_run(opened, result)
+    pd.testing.assert_frame_equal(opened.events, result.events)
+    pd.testing.assert_frame_equal(opened.history, result.history)
+    assert opened._repr_html_() == result._repr_html_()
+    assert opened.problem._repr_html_() == result.problem._repr_html_()
+    assert (opened.settings, opened.cost) == (result.settings, result.cost)
+    for name in ("flow", "distance", "site_cost", "allowed", "coordinates"):
+        np.testing.assert_array_equal(
+            getattr(opened.problem, name), getattr(result.problem, name), strict=True
+        )
+    for name in ("initial", "learn_from"):
+        starts = (getattr(record_of(each).spec, name) for each in (opened, result))
+        np.testing.assert_array_equal(*starts, strict=True)
+
+
+def test_a_run_opens_whole(saved, result):
+    assert_whole(open_run(saved), result)
+    assert load(saved).fixed == result.problem.fixed != {}
+    assert [path.name for path in saved.parent.iterdir()] == ["run.qaprun"]
+
+
+@settings(max_examples=25)
+@given(problems())
+def test_a_run_of_any_problem_opens_whole(tmp_path, problem):
+    result = solve(problem, method="paper", seed=2**70, islands=2, max_iterations=5)
+    result.save(tmp_path / "any.qaprun")
+    assert_whole(open_run(tmp_path / "any.qaprun"), result)
+
+
+def test_odd_names_maximising_and_a_step_are_kept(tmp_path):
+    names = ["7", "1", "<b>", "$$x$$", "é\U0001f3ed", "array"]
+    rng = np.random.default_rng(1)
+    flow, distance = (pd.DataFrame(rng.random((6, 6)), names, names) for _ in range(2))
+    problem = Problem(flow, distance, fixed={"7": "1"}, maximize=True, name="\udcff")
+    with start(problem, method="paper", pace=1) as run:
+        run.step(2)
+        run.result().save(tmp_path / "odd.qaprun")
+        opened = open_run(tmp_path / "odd.qaprun")
+        assert_whole(opened, run.result())
+        np.testing.assert_equal(
+            record_of(opened).islands[3].trace, record_of(run.result()).islands[3].trace
+        )
+
+
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+@pytest.mark.parametrize(("method", "cost"), [("paper", 5584), ("memetic", 4414)])
+def test_each_format_version_opens_resumes_and_replays(version, method, cost, tmp_path):
+    stored = open_run(STORED / f"version-{version}-{method}.qaprun")
+    assert (stored.cost, stored.iterations, stored.problem.name) == (cost, 20, "workshop")
+    assert record_of(stored).changes == {8: {"mutation_rate": 0.9}}
+    assert_same_run(replay(stored), stored)
+    further = resume(stored, max_iterations=60)
+    assert record_of(further).changes[30] == {"pollination_interval": 4}
+    assert_same_run(replay(further), further)
+    stored.report(tmp_path / "report.html")
+
+
+def test_damage_anywhere_is_refused_or_harmless(saved, result):
+    sound, rng, refused = saved.read_bytes(), random.Random(1), 0
+    for trial in range(300):
+        at = rng.randrange(len(sound))
+        flipped = bytes([sound[at] ^ 1 << rng.randrange(8)])
+        saved.write_bytes(sound[:at] + (flipped + sound[at + 1 :] if trial % 4 else b""))
+        try:
+            opened = open_run(saved)
+        except InputError as error:
+            refused += "damaged" in str(error) and "run.qaprun" in str(error)
+        else:
+            assert_whole(opened, result)
+    assert refused > 200
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda doc, _: doc.update(version=VERSION + 1, record=0), "version 2.*Upgrade qapviz"),
+        (lambda doc, _: doc.update(format="other"), "not a saved run"),
+        (lambda doc, _: doc["islands"].pop(), "damaged .an island is missing"),
+        (lambda doc, _: doc["settings"].update(islands=0), "damaged .islands must be"),
+        (lambda _, members: members.pop("0.npy"), "damaged"),
+    ],
+)
+def test_a_newer_or_incomplete_file_is_refused(saved, change, message):
+    with pytest.raises(InputError, match=message):
+        open_run(rewritten(saved, change))
+
+
+def test_a_pickle_inside_is_not_loaded(saved, tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return Path.touch, (tmp_path / "sprung",)
+
+    np.save(pickled := io.BytesIO(), np.array([Trap()]), allow_pickle=True)
+    with pytest.raises(InputError, match="damaged"):
+        open_run(rewritten(saved, lambda _, members: members.update({"0.npy": pickled.getvalue()})))
+    assert not (tmp_path / "sprung").exists()
+
+
+def test_other_files_are_neither_opened_nor_overwritten(result, write, tmp_path):
+    plan = write("my only copy", "plan.csv")
+    with pytest.raises(InputError, match="not a saved run"):
+        open_run(plan)
+    with pytest.raises(InputError, match="exists, and is not a saved run"):
+        result.save(plan)
+    assert plan.read_text() == "my only copy"
+    with pytest.raises(InputError, match="cannot be read"):
+        open_run(tmp_path / "missing.qaprun")
+    with pytest.raises(InputError, match="is a folder"):
+        result.save(tmp_path)
+    for _ in range(2):
+        result.save(tmp_path / "any name")
+    assert open_run(tmp_path / "any name").cost == result.cost

@@ -1,0 +1,95 @@
+"""A real scheduler, and two worker processes, on loopback."""
+
+import gc
+import os
+from contextlib import closing
+
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+from qapviz import InputError, explore, replay, resume, solve, start, sweep
+from qapviz.model.result import record_of
+from qapviz.model.settings import METHODS
+from tests.helpers import ENDLESS, assert_same_run, killed_at, pids, until
+
+RUN = {"seed": 5, "islands": 3, "pollination_interval": 130, "time_limit": None}
+LENGTH = {"paper": 1_500, "memetic": 300}
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+
+
+@pytest.fixture(scope="module")
+def cluster_client():
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def client(cluster_client):
+    cluster_client.wait_for_workers(2)
+    return cluster_client
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_three_islands_on_two_workers_run_as_on_local_processes(client, method, monkeypatch):
+    settings = RUN | {"method": method, "max_iterations": LENGTH[method]}
+    sent, scatter = [], client.scatter
+    monkeypatch.setattr(
+        client, "scatter", lambda *a, **k: sent.append(k["workers"]) or scatter(*a, **k)
+    )
+    with start("hospital", client=client, **settings) as run:
+        result = run.result()
+        assert set(pids(run)) == set(client.run(os.getpid).values())
+    assert_same_run(result, solve("hospital", **settings))
+    assert sorted(sent) == [[address] for address in sorted(client.nthreads())]
+    del run
+    until(lambda: gc.collect() >= 0 and not any(client.has_what().values()))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_dask_worker_that_is_killed_midway_changes_nothing(client, method):
+    settings = RUN | {"method": method, "max_iterations": LENGTH[method]}
+    result = killed_at([LENGTH[method] // 2], "hospital", client=client, **settings)
+    assert_same_run(result, solve("hospital", **settings))
+    assert result.events.query("kind == 'island_lost'").cause.str.contains("Dask worker").all()
+
+
+def test_a_run_moves_between_processes_and_a_cluster(client):
+    settings = RUN | {"method": "paper"}
+    whole = solve("workshop", max_iterations=600, **settings)
+    half = solve("workshop", max_iterations=300, **settings)
+    assert_same_run(resume(half, max_iterations=600, client=client), whole)
+    assert_same_run(replay(whole, client=client), whole)
+
+
+def test_a_sweep_gives_the_same_table(client):
+    arguments = (["hospital", "factories"], {"topology": ["ring", "random"]})
+    settings = {"seeds": 3, "method": "paper", "max_iterations": 200, "pollination_interval": 9}
+    tables = (sweep(*arguments, client=each, **settings).table for each in (client, None))
+    pd.testing.assert_frame_equal(*(t.drop(columns=["runtime", "time_to_best"]) for t in tables))
+
+
+def test_the_explorer_steps_on_a_cluster(client):
+    with closing(explore(client=client, seed=1)) as explorer:
+        explorer._buttons._buttons["Step"].click()
+        until(lambda: explorer.result and record_of(explorer.result).islands[0].trace)
+        local = solve("hospital", method="paper", seed=1, max_iterations=1)
+        assert explorer.result.history.best.equals(local.history.best)
+
+
+def test_a_run_waits_for_a_worker_and_ends_with_its_best_when_the_cluster_goes():
+    with (
+        LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as cluster,
+        Client(cluster) as client,
+    ):
+        run = start("hospital", client=client, **ENDLESS)
+        until(lambda: any("Waiting for" in r.getMessage() for r in run._host.log.records()))
+        cluster.scale(1)
+        until(lambda: run.result(wait=False).iterations)
+    with pytest.warns(RuntimeWarning, match="lost again and again"):
+        assert run.result().stop_reason == "failed"
+    with pytest.raises(InputError, match="connected"):
+        solve("paper", client=client)

@@ -1,0 +1,136 @@
+"""Workers that die, hang or raise."""
+
+import logging
+import random
+from dataclasses import replace
+
+import psutil
+import pytest
+
+from qapviz import Result, load, resume, solve, start
+from qapviz.islands.host import Host
+from qapviz.islands.model import IslandModel
+from qapviz.islands.run import Run
+from qapviz.model.island_state import EvolveRequest, Snapshot
+from qapviz.model.result import record_of
+from qapviz.model.run_spec import RunSpec
+from qapviz.model.settings import METHODS, Settings
+from qapviz.parallel import supervisor
+from qapviz.parallel.local import LOCAL, WorkerProcess
+from tests.helpers import ENDLESS, assert_same_run, killed_at, pids, until
+
+RUN = {"seed": 2, "islands": 2, "pollination_interval": 70, "time_limit": None, "patience": 999}
+SHORT = RUN | {"method": "paper", "max_iterations": 400}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_killed_workers_change_nothing_but_are_told_of(method, caplog):
+    settings = RUN | {"method": method, "max_iterations": {"paper": 9_000, "memetic": 600}[method]}
+    moments = sorted(random.Random(1).sample(range(settings["max_iterations"] // 2), 3))
+    with caplog.at_level(logging.WARNING, "qapviz"):
+        result = killed_at(moments, "hospital", **settings)
+    assert_same_run(result, solve("hospital", **settings))
+    lost = result.events.query("kind == 'island_lost'")
+    assert len(lost) == caplog.text.count("A new worker goes on from its last state") == 3
+    assert lost.cause.str.startswith("died with exit code").all()
+
+
+def test_a_worker_that_is_killed_as_it_starts_is_replaced_too(monkeypatch):
+    started, connect = [], LOCAL.connect
+
+    def ill_fated(*arguments):
+        started.append(worker := connect(*arguments))
+        if len(started) <= 5:
+            psutil.Process(worker._process.pid).kill()
+        return worker
+
+    expected = solve("hospital", **SHORT)
+    monkeypatch.setattr(LOCAL, "connect", ill_fated)
+    result = solve("hospital", **SHORT)
+    assert_same_run(result, expected)
+    assert result.event_counts["island_lost"] == 5
+
+
+def test_a_hung_worker_is_replaced(monkeypatch):
+    expected = solve("hospital", **SHORT)
+    with start("hospital", pace=1, **SHORT) as run:
+        run.step(30)
+        hung = psutil.Process(pids(run)[1])
+        hung.suspend()
+        monkeypatch.setattr(LOCAL, "patience", 1)
+        run.update(pace=None)
+        run.resume()
+        result = run.result()
+    assert_same_run(result, expected)
+    lost = result.events.query("kind == 'island_lost'").iloc[0]
+    assert (lost.island, lost.cause.startswith("gave no answer")) == (1, True)
+    assert not hung.is_running()
+
+
+def test_a_worker_that_raises_once_is_replaced(monkeypatch):
+    expected, send, garbled = solve("hospital", **SHORT), WorkerProcess.send, []
+
+    def garbling(worker, request):
+        if isinstance(request, EvolveRequest) and request.until > 200 and not garbled:
+            garbled.append(request := request._replace(until="soon"))
+        send(worker, request)
+
+    monkeypatch.setattr(WorkerProcess, "send", garbling)
+    result = solve("hospital", **SHORT)
+    assert_same_run(result, expected)
+    assert result.events.query("kind == 'island_lost'").cause.item().startswith("failed with Type")
+
+
+def test_repeated_failure_ends_the_run_with_the_cause_and_the_best_so_far():
+    half = solve("hospital", **SHORT)
+    spoilt = record_of(half).islands[1]._replace(snapshot=Snapshot({"rng": None}))
+    with pytest.warns(RuntimeWarning, match="Island 2 was lost again and again.*TypeError"):
+        result = resume(
+            Result(replace(record_of(half), islands=(record_of(half).islands[0], spoilt))),
+            max_iterations=800,
+        )
+    assert (result.stop_reason, result.cost) == ("failed", half.cost)
+    assert result.event_counts["island_lost"] == 3
+    assert solve("paper", max_iterations=5).cost == 32
+
+
+def test_kills_without_end_give_up_with_a_result_that_can_be_resumed(monkeypatch):
+    connect = LOCAL.connect
+
+    def ill_fated(*arguments):
+        worker = connect(*arguments)
+        psutil.Process(worker._process.pid).kill()
+        return worker
+
+    with start("hospital", pace=1, **SHORT) as run, monkeypatch.context() as patch:
+        run.step(100)
+        patch.setattr(LOCAL, "connect", ill_fated)
+        patch.setattr(supervisor, "MOST_SECONDS_OF_LOSSES", 0)
+        psutil.Process(pids(run)[0]).kill()
+        run.resume()
+        with pytest.warns(RuntimeWarning, match="Island 1 .* died with exit code"):
+            failed = run.result()
+    assert (run.state, failed.cost) == ("failed", failed.history.best.min())
+    assert_same_run(resume(failed), solve("hospital", **SHORT))
+
+
+def test_stop_does_not_wait_for_a_hung_worker(monkeypatch):
+    monkeypatch.setattr(LOCAL, "patience", 10**6)
+    with start("hospital", **ENDLESS) as run:
+        hung = psutil.Process(pids(run)[0])
+        hung.suspend()
+    assert run.result().stop_reason == "stopped"
+    until(lambda: not hung.is_running())
+
+
+def test_a_state_too_large_to_send_often_is_made_up_for_by_the_requests_since():
+    settings = Settings.of({"seed": 1, "islands": 1, "max_iterations": 40, "time_limit": None})
+    problem = load("random-600")
+    with Run(Host(IslandModel(RunSpec(problem, settings)), paused=True).start()) as run:
+        run.step(3)
+        early = run.result()
+    assert (
+        not record_of(early).islands[0].snapshot.arrays
+        or record_of(early).islands[0].snapshot.requests
+    )
+    assert_same_run(resume(early), solve(problem, **settings.as_dict()))

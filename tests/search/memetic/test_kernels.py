@@ -1,0 +1,159 @@
+"""The tuned kernels, held against plain arithmetic on the problem's own matrices."""
+
+import re
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from qapviz import Problem, load
+from qapviz.search.memetic.annealing import TEMPERATURE, anneal, begin_annealing
+from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
+from qapviz.search.memetic.walk import LOWEST, NOW, Walk, delta, move, place
+from qapviz.search.memetic.work import WorkCosts
+from qapviz.search.rng import generator
+from tests.helpers import data_of, problems
+
+
+class Search:
+    """A walk from a random layout, with a plain twin of each thing that it keeps track of."""
+
+    def __init__(self, problem):
+        self.problem, self.rng = problem, generator(1, 0)
+        self.landscape = Landscape.of(data_of(problem))
+        self.terms, self.n = self.landscape.terms, len(problem.sites)
+        self.walk, self.tabu = Walk.on(self.terms), Tabu.on(self.terms)
+        self.walk.begin(self.terms, np.random.default_rng(1).permutation(self.n))
+        place(self.terms, self.walk, 0, self.n)
+        begin_tabu(self.terms, self.walk, self.tabu)
+        self.origin = self.cost(self.walk.sites)
+        exact = self.terms.linear.dtype.kind == "i"
+        self.same = (
+            (lambda value: value) if exact else (lambda value: pytest.approx(value, abs=1e-7))
+        )
+
+    def cost(self, sites):
+        return self.problem.cost(self.landscape.genes(sites)[: len(self.problem.plants)])
+
+    def plain_deltas(self):
+        sites, deltas = self.walk.sites, {}
+        now = self.cost(sites)
+        for i in range(self.n):
+            for j in range(i):
+                swapped = sites.copy()
+                swapped[[i, j]] = sites[[j, i]]
+                deltas[i, j] = self.cost(swapped) - now
+        return deltas
+
+    def steps(self, steps, tenure=3):
+        tabu_steps(self.rng, self.terms, self.walk, self.tabu, steps, tenure)
+
+    def is_tabu(self, i, j):
+        sites, left = self.walk.sites, self.tabu.left
+        return left[i, sites[j]] and left[j, sites[i]]
+
+    def check_walk(self):
+        costs = self.walk.costs.tolist()
+        assert self.origin + costs[NOW] == self.same(self.cost(self.walk.sites))
+        assert self.origin + costs[LOWEST] == self.same(self.cost(self.walk.best))
+        assert costs[LOWEST] <= min(0, costs[NOW])
+        for (i, j), plain in self.plain_deltas().items():
+            assert delta(self.terms, self.walk, i, j) == self.same(plain)
+
+    def check_tabu(self):
+        unbarred = set()
+        for (i, j), plain in self.plain_deltas().items():
+            if j >= self.terms.partners[i]:
+                assert plain == self.same(0)  # twins
+            elif not self.is_tabu(i, j):
+                assert self.tabu.deltas[i, j].item() == self.same(plain)
+                unbarred.add((i, j))
+        assert set(map(tuple, np.argwhere(self.tabu.deltas != self.terms.barred))) == unbarred
+
+
+@given(problems(most=20), st.integers(1, 30))
+def test_deltas_and_costs_stay_true_through_a_long_tabu_search(problem, tenure):
+    search = Search(problem)
+    search.steps(3_000, tenure)
+    search.check_walk()
+    search.check_tabu()
+
+
+@settings(max_examples=50)
+@given(problems(most=20))
+def test_costs_stay_true_through_annealing(problem):
+    search, oven = Search(problem), np.zeros(2)
+    begin_annealing(search.rng, search.terms, search.walk, oven)
+    anneal(
+        search.rng, search.terms, search.walk, oven, WorkCosts.of(search.terms), 10**6, 2.0, 1e-6
+    )
+    search.check_walk()
+    assert 0 <= oven[TEMPERATURE] < np.inf
+
+
+def extreme(seed, size, offset=0):
+    """Asymmetric matrices with every value at the edge of its range, one way or the other."""
+    rng = np.random.default_rng(seed)
+    return Problem(rng.choice([-size, size], (6, 6)), offset + rng.choice([0, 1], (6, 6)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_kernels_are_exact_on_both_sides_of_the_32_bit_bound(seed):
+    def bits(size):
+        return 8 * Landscape.of(data_of(extreme(seed, size))).terms.linear.itemsize
+
+    low, high = 1, 2**31
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if bits(middle) == 32 else (low, middle)
+    assert (bits(low), bits(high)) == (32, 64)
+    for size in (low, high, 2**31 - 1, 2**31, 2**54):
+        search = Search(extreme(seed, size))
+        search.steps(5_000)
+        search.check_walk()
+        search.check_tabu()
+
+
+def test_gains_may_wrap_around_32_bits_without_harm():
+    rng = np.random.default_rng(1)
+    search = Search(Problem(rng.integers(0, 10**4, (9, 9)), rng.integers(0, 10**4, (9, 9))))
+    search.walk.gains[:] += np.int32(2**31 - 1)  # a constant changes no delta
+    search.walk.own[:] += np.int32(2**31 - 1)
+    search.steps(2_000)
+    assert search.terms.linear.dtype == np.int32
+    search.check_walk()
+    search.check_tabu()
+
+
+def test_each_step_makes_the_cheapest_swap_that_is_not_tabu():
+    search, made = Search(load("random-35")), []
+    for _ in range(60):
+        before, deltas = search.walk.sites.copy(), search.plain_deltas()
+        free = min(value for pair, value in deltas.items() if not search.is_tabu(*pair))
+        search.steps(1, tenure=200)  # so long that nothing is forgotten
+        j, i = np.flatnonzero(before != search.walk.sites)
+        assert deltas[i, j] == free
+        assert search.is_tabu(i, j)
+        made.append(free)
+    assert min(made) < 0 < max(made)
+
+
+def test_two_empty_sites_are_never_partners():
+    terms = Landscape.of(data_of(load("factories"))).terms
+    assert terms.partners.sum() == 12 * 11 // 2 + 12 * 8
+
+
+@pytest.mark.parametrize(
+    ("scale", "lanes"), [(1, "16 x i32"), (2**31, "8 x i64"), (0.3, "8 x double")]
+)
+def test_a_move_compiles_to_vector_arithmetic(scale, lanes):
+    grid = load("grid-20")
+    search = Search(Problem(grid.flow * scale, grid.distance))
+    fresh = numba.njit(move.py_func)  # code that comes from the cache cannot be inspected
+    fresh(search.terms, search.walk, 1, 0)
+    (code,) = fresh.inspect_llvm().values()
+    assert re.search(rf"= f?mul <{lanes}>", code)
+    search.check_walk()
