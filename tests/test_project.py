@@ -82,6 +82,7 @@ def shell(tmp_path):
         process.wait()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
 def test_the_examples_run(page, tmp_path, monkeypatch, shell):
     if any("make " in code for _, code in examples(page)) and not shutil.which("make"):

@@ -81,7 +81,7 @@ class Lab:
         context.route(_leaves_loopback, lambda r: (self.outside.append(r.request.url), r.abort()))
         page = self.page = context.new_page()
         page.set_default_timeout(PATIENCE_MS)
-        page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
+        page.on("console", lambda m: _is_fault(m) and self.errors.append(m.text))
         page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(address)
@@ -159,6 +159,11 @@ class Lab:
         )
         assert reply["status"] == "ok", reply
         return json.loads(ast.literal_eval(reply["data"]["text/plain"]))
+
+
+def _is_fault(message):
+    """JupyterLab lets the browser try a picture's `attachment:` address before it resolves it."""
+    return message.type == "error" and not message.location["url"].startswith("attachment:")
 
 
 def _leaves_loopback(url):

@@ -12,6 +12,7 @@ from qapviz.search.exact import BranchAndBound
 from tests.helpers import brute_force, data_of, plain_cost, problems
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(problems(most=6), st.booleans(), st.sampled_from([1, 1, 0.6, 0.2]), st.integers(0, 999))
 def test_it_agrees_with_brute_force_under_any_constraints(base, maximize, share, seed):

@@ -205,6 +205,7 @@ def test_a_sweep_starts_from_the_settings_and_its_winner_is_taken_over(explorer)
     assert explorer._form.settings().second_chance is True
 
 
+@pytest.mark.slow
 def test_frantic_use_of_two_explorers_leaves_runs_that_replay(caplog):
     rng = random.Random(1)
     with (

@@ -62,6 +62,7 @@ def outcome(*source, **tables):
         assert np.isfinite(float(problem.cost(np.arange(len(problem.plants)))))
 
 
+@pytest.mark.slow
 @settings(max_examples=1_500)
 @given(
     tables | damaged([s.encode() for s in SAMPLES]) | st.binary(max_size=40), st.sampled_from(ROLES)

@@ -64,6 +64,7 @@ def test_a_run_opens_whole(saved, result):
     assert [path.name for path in saved.parent.iterdir()] == ["run.qaprun"]
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(problems())
 def test_a_run_of_any_problem_opens_whole(tmp_path, problem):

@@ -56,6 +56,7 @@ def test_a_run_in_full_flight_can_be_resumed_with_its_constraints(method):
     assert_same_run(resume(caught, **limits), solve("workshop", **settings | limits))
 
 
+@pytest.mark.slow
 def test_thinned_events_and_halted_islands_resume_too():
     for settings in ({"pollination_interval": 1}, {"second_chance": False, "stall_limit": 400}):
         whole = solve("keyboard", max_iterations=2_300, **PAPER | settings)

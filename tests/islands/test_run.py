@@ -9,6 +9,7 @@ from qapviz.model.settings import METHODS
 from tests.helpers import ENDLESS, assert_same_run, pids, until
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_pauses_steps_pace_and_batch_length_change_nothing(method, monkeypatch):
     length = {"paper": 2_500, "memetic": 600}[method]

@@ -25,6 +25,7 @@ def test_the_papers_example_is_solved_and_the_run_ends_by_itself(method):
     assert result.stop_reason == "converged"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @settings(max_examples=60)
 @given(problems(most=6))
@@ -44,6 +45,7 @@ def test_large_integers_give_the_exact_optimum(method, scale):
     assert solve(problem, method=method, seed=1, max_iterations=100).cost == brute_force(problem)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "most"), [("nug20", 1.2), ("nug30", 2)])
 def test_the_mean_gap_after_20000_iterations(qaplib, name, most):
     assert np.mean([paper(name, seed=s, max_iterations=20_000).gap for s in range(10)]) <= most

@@ -39,6 +39,7 @@ def constrained(draw):
     return (lambda: Problem(plain.flow, plain.distance, **keywords)), layouts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @settings(max_examples=200)
 @given(constrained(), st.booleans())

@@ -53,6 +53,7 @@ def test_the_marks_are_the_runs_own():
     assert data("overall_best")["y"][-1] == result.cost
 
 
+@pytest.mark.slow
 def test_a_long_run_is_thinned_and_its_first_costs_leave_the_plot():
     result = paper("hospital", max_iterations=6_000, pollination_interval=2, patience=999)
     data = drawn(ProgressView(), result)

@@ -117,6 +117,7 @@ def test_grids_count_as_geometric_and_noise_does_not():
     assert [landscape(name).geometric for name in ("random-30", "random-200")] == [False, False]
 
 
+@pytest.mark.slow
 def test_smoothing_recovers_the_grid_under_the_noise_and_finds_the_narrow_optimum():
     rough, grid = rough_planted(64)
     assert smoothed(rough.flow, rough.distance).tolist() == grid.distance.tolist()
