@@ -10,6 +10,7 @@ dependencies:
   - anywidget>=0.9
   - bokeh>=3.9,<4
   - charset-normalizer>=3.3
+  - filelock>=4
   - ipywidgets>=8.1
   - jupyterlab>=4.4,<5
   - numba>=0.61
@@ -18,6 +19,7 @@ dependencies:
   - pandas>=2.2
   - platformdirs>=4
   - pooch>=1.8
+  - psutil>=6
   - python-calamine>=0.4
   - rich>=13
   - scipy>=1.15

@@ -3,12 +3,15 @@
 import csv
 import inspect
 from collections.abc import Callable
+from itertools import combinations
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from qapviz.io.load import load
 from qapviz.io.reading import parse_distance, parse_ratings
+from qapviz.io.writing import is_same_file
 from qapviz.model import SETTINGS, InputError, Problem
 
 ProblemArgument = Annotated[
@@ -58,6 +61,14 @@ def with_options(settings: bool) -> Callable[[Callable[..., None]], Callable[...
         return command
 
     return decorate
+
+
+def check_outputs(**paths: Path | None) -> None:
+    """Refuse two options that would write the same file."""
+    named = [(name, path) for name, path in paths.items() if path]
+    for (one, path), (other, second) in combinations(named, 2):
+        if is_same_file(path, second):
+            raise InputError(f"--{one} and --{other} are both {path}. Give each its own file.")
 
 
 def loaded(source: str | None, options: dict[str, Any]) -> Problem:

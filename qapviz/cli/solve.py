@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from qapviz.cli.options import INPUTS, ProblemArgument, given, loaded, with_options
+from qapviz.cli.options import INPUTS, ProblemArgument, check_outputs, given, loaded, with_options
 from qapviz.cli.terminal import err, say, tabulate
 from qapviz.io.layouts import run_spec
 from qapviz.io.saved_run import as_record, is_run
@@ -44,20 +44,24 @@ def solve(
 
     Given a .qaprun file, it goes on with that run.
     """
-    path = output and target(output, LAYOUT_FORMATS)
-    host = hosted(_model(problem, options), checkpoint=checkpoint)
+    check_outputs(output=output, checkpoint=checkpoint)
+    model = _model(problem, options)
+    path = output and target(output, LAYOUT_FORMATS, model.spec.files)
+    host = hosted(model, checkpoint=checkpoint)
     try:
         _watch(host)
     except KeyboardInterrupt:
         host.stop()
         host.wait_for(lambda: host.ended)
     run = host.record()
-    if run and as_json:
-        print(json.dumps(as_dict(run)))
-    elif run:
-        _describe(run)
-    if run and path:
-        export_layout(run, path)
+    try:
+        if run and path:
+            export_layout(run, path)
+    finally:  # Neither a full disk nor a closed pipe may cost both.
+        if run and as_json:
+            print(json.dumps(as_dict(run)))
+        elif run:
+            _describe(run)
     if host.trouble or not run:
         say(f"Error: {host.trouble or 'The run was stopped before it had a result.'}", err, "red")
         raise typer.Exit(1)

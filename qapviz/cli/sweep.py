@@ -5,13 +5,14 @@ from typing import Annotated, Any
 
 import typer
 
-from qapviz.cli.options import given, loaded, with_options
+from qapviz.cli.options import check_outputs, given, loaded, with_options
 from qapviz.cli.terminal import err, say, tabulate
 from qapviz.experiments.results import analysis_of
 from qapviz.experiments.sweep import sweep as run_sweep
 from qapviz.io.export import as_csv
 from qapviz.io.writing import PAGE_SUFFIXES, target, write
 from qapviz.model import SETTINGS, InputError
+from qapviz.model.provenance import provenance_of
 from qapviz.model.settings import checked
 from qapviz.views.tables import standings
 from qapviz.views.text import conclusion, sweep_headline
@@ -42,11 +43,15 @@ def sweep(
     **options: Any,
 ) -> None:
     """Run every combination of some settings with the same seeds, and compare them."""
-    table, page = output and target(output, [".csv"]), report and target(report, PAGE_SUFFIXES)
+    check_outputs(output=output, report=report, checkpoint=checkpoint)
     sources: list[str | None] = [*problems] if problems else [None]
+    chosen = [loaded(source, options) for source in sources]
+    inputs = [file for problem in chosen for file in provenance_of(problem).files]
+    table = output and target(output, [".csv"], inputs)
+    page = report and target(report, PAGE_SUFFIXES, inputs)
     try:
         found = run_sweep(
-            [loaded(source, options) for source in sources],
+            chosen,
             _grid(vary or []),
             seeds=seeds,
             max_evaluations=max_evaluations,
@@ -57,12 +62,14 @@ def sweep(
         say(f"Error: {error}", err, "red")
         raise typer.Exit(1) from None
     analysis = analysis_of(found)
-    say(f"{sweep_headline(analysis)}. {conclusion(analysis)}")
-    tabulate(standings(analysis))
-    if table:
-        write(table, as_csv([tuple(found.table), *found.table.itertuples(index=False, name=None)]))
-    if page:
-        found.report(page)
+    try:
+        if table:
+            write(table, as_csv([tuple(found.table), *found.table.itertuples(False, None)]))
+        if page:
+            found.report(page)
+    finally:
+        say(f"{sweep_headline(analysis)}. {conclusion(analysis)}")
+        tabulate(standings(analysis))
     if len(analysis.runs) < len(analysis.design.trials):
         raise typer.Exit(1)
 

@@ -2,8 +2,11 @@
 
 import functools
 import shlex
+import signal
+import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import typer
@@ -57,12 +60,34 @@ def _worded(error: InputError) -> str:
     return error.offering([" ".join(map(option, a, a.values())) for a in error.answers])
 
 
+@contextmanager
+def _ending_as_ctrl_c() -> Iterator[None]:
+    """A batch system's SIGTERM, or a closed terminal's SIGHUP, lets a command save what it has."""
+    known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    in_charge = threading.current_thread() is threading.main_thread()
+    ours = [each for each in known if in_charge and signal.getsignal(each) is signal.SIG_DFL]
+
+    def handle_by(handler: Any) -> None:
+        for each in ours:
+            signal.signal(each, handler)
+
+    def interrupt(*_: object) -> None:
+        handle_by(lambda *_: None)  # A second one must not cut the saving short.
+        raise KeyboardInterrupt
+
+    handle_by(interrupt)
+    try:
+        yield
+    finally:
+        handle_by(signal.SIG_DFL)
+
+
 def without_traceback(command: Callable[..., None]) -> Callable[..., None]:
     """Show warnings as plain lines, and bad input as one line with exit status 2."""
 
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _ending_as_ctrl_c():
             warnings.showwarning = lambda message, *_: say(f"Warning: {message}", err, "yellow")
             try:
                 command(**arguments)

@@ -1,18 +1,17 @@
 """Which runs, or *trials*, a sweep has."""
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from hashlib import sha256
 from itertools import product
 from numbers import Integral
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from qapviz.io.saved_run import problem_document
-from qapviz.model import SETTINGS, Array, InputError, RunSpec, Settings
+from qapviz.io.saved_run import problem_digest
+from qapviz.model import SETTINGS, InputError, RunSpec, Settings
 from qapviz.model.declaration import Declaration
 from qapviz.model.settings import checked
 
@@ -75,6 +74,10 @@ class Design:
             design._settings(cell, 0)  # to refuse a setting of the other method now
         return design
 
+    @property
+    def files(self) -> list[Path]:
+        return [file for start in self.starts for file in start.files]
+
     @cached_property
     def cells(self) -> list[Cell]:
         return [
@@ -90,7 +93,7 @@ class Design:
     @cached_property
     def trials(self) -> list[Trial]:
         """Seed by seed, so that a sweep that is cut short has treated all cells alike."""
-        digests = [_digest(start) for start in self.starts]
+        digests = [problem_digest(start) for start in self.starts]
         problems, cells = list(enumerate(digests)), list(enumerate(self.cells))
         return [
             Trial(
@@ -144,15 +147,3 @@ def _checked_seeds(seeds: Any, first: int) -> list[int]:
     if isinstance(seeds, str) or not isinstance(seeds, Iterable) or not (listed := list(seeds)):
         raise InputError("seeds must be a number of seeds from 1 up, or a list of seeds.")
     return list(dict.fromkeys(SETTINGS["seed"].check("A seed", seed) for seed in listed))
-
-
-def _digest(start: RunSpec) -> str:
-    """Of all but the settings that decides what a run does."""
-
-    def digested(array: Array) -> str:
-        return sha256(array.astype(array.dtype.newbyteorder("<")).tobytes()).hexdigest()
-
-    document = problem_document(start)
-    parts = ("flow", "distance", "site_cost", "allowed", "fixed", "maximize", "initial", "models")
-    text = json.dumps([document[part] for part in parts], default=digested)
-    return sha256(text.encode()).hexdigest()[:24]

@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Never
@@ -11,6 +10,7 @@ from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
 from qapviz.islands.model import reduced
 from qapviz.model import SETTINGS, Array, Cost, InputError, Problem, number, sign_of
+from qapviz.parallel.clock import Stopwatch
 from qapviz.search.problem_data import miniature
 
 MOST_SITES = 256  # A node takes n³ steps, and cannot be interrupted.
@@ -70,15 +70,15 @@ def solve_exact(
     from qapviz.search.exact import BranchAndBound  # here, as it loads numba
 
     BranchAndBound(miniature(reduction.data.number_types[0]))  # compiles, before the clock starts
-    began = time.perf_counter()
+    (clock := Stopwatch()).run()
     known = None if today is None else reduction.genes(today)
     search = BranchAndBound(reduction.data, known)
     with suppress(KeyboardInterrupt):
-        while not search.done and time.perf_counter() - began < seconds:
+        while not search.done and clock.seconds < seconds:
             search.advance(1 + SLICE_STEPS // (sites + 10) ** 3)
     assignment = reduction.assignment(search.best)
     cost, bound, proven = problem.cost(assignment), search.bound, search.done
     if isinstance(cost, int) and isinstance(bound, float):  # too large to be searched exactly
         bound, proven = math.floor(bound - reduction.data.bound * 2**-40), False
     bound = cost if proven else sign_of(problem) * bound
-    return ExactResult(cost, assignment, proven, bound, time.perf_counter() - began)
+    return ExactResult(cost, assignment, proven, bound, clock.seconds)

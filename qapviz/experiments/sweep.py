@@ -12,7 +12,7 @@ from qapviz.experiments.results import Sweep
 from qapviz.experiments.runner import SweepRunner
 from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
-from qapviz.parallel.dask import backend_for
+from qapviz.parallel.choice import backend_for
 
 UNEQUAL = (
     "With max_iterations, more islands get more evaluations. For equal budgets, give "

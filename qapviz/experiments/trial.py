@@ -1,5 +1,6 @@
 """One run of a sweep, inside one worker."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,13 +25,13 @@ class TrialResult(NamedTuple):
     trace: list[tuple[float, Cost]]  # the seconds and the cost of the last improvements
 
 
-def run_trial(starts: list[RunSpec], trial: Trial) -> TrialResult:
+def run_trial(starts: list[RunSpec], trial: Trial, alive: Callable[[], None]) -> TrialResult:
     """The usual host runs it, with islands that take turns."""
     key = trial.key
     spec = replace(
         starts[trial.problem], settings=key.settings, max_evaluations=key.max_evaluations
     )
-    host = Host(IslandModel(spec), InlineBackend())
+    host = Host(IslandModel(spec), InlineBackend(alive))
     host.run()
     if host.exception:
         raise host.exception

@@ -6,9 +6,10 @@ from typing import Any, Never
 from qapviz.explorer.widget import Explorer
 from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
-from qapviz.io.saved_run import as_record, is_run, run_target
+from qapviz.io.run_file import run_target
+from qapviz.io.saved_run import as_record, is_run
 from qapviz.model import Problem, Result
-from qapviz.parallel.dask import backend_for
+from qapviz.parallel.choice import backend_for
 from qapviz.views.notebook import close_with_cell
 
 
@@ -41,7 +42,7 @@ def explore(
     problem = Result(saved).problem if saved else as_problem(source, *_)
     backend_for(client)  # to refuse a bad one now, not at Start
     spec = run_spec(problem, initial, learn_from)
-    path = None if checkpoint is None else run_target(checkpoint).absolute()
+    path = None if checkpoint is None else run_target(checkpoint, saved.spec if saved else spec)
     explorer = Explorer(spec, saved, settings, client=client, checkpoint=path)
     close_with_cell(explorer.close)
     return explorer

@@ -35,7 +35,7 @@ class Session:
         self.learning = False  # whether a new run learns from the last
         self._opened: RunRecord | None = None
         self._settings, self._on_state, self._checkpoint = settings, on_state, checkpoint
-        self._checkpoint_is_ours = False
+        self._checkpointed: Host | None = None  # the last run that had the checkpoint
         self._warming: WarmUpJob | None = None
 
     @property
@@ -133,8 +133,10 @@ class Session:
 
     def _host(self, model: IslandModel, checkpoint: Any, paused: bool = False) -> Host:
         options = {"paused": paused, "on_state": self._on_state}
-        host = hosted(model, self.client, checkpoint, self._checkpoint_is_ours, **options)
-        self._checkpoint_is_ours |= checkpoint is not None
+        if last := self._checkpointed:
+            last.wait_for(lambda: last.ended)  # Reset does not wait for that.
+        host = hosted(model, self.client, checkpoint, last.record() if last else None, **options)
+        self._checkpointed = host if checkpoint else last
         return host
 
     def _replace(self, host: Host) -> None:

@@ -67,7 +67,7 @@ def problem_workbook(problem: Problem) -> bytes:
 
 
 def export_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
-    write(target(path, [".xlsx"]), problem_workbook(problem))
+    write(target(path, [".xlsx"], provenance_of(problem).files), problem_workbook(problem))
 
 
 def _metric(problem: Problem) -> str | None:

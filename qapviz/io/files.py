@@ -29,6 +29,10 @@ def as_path(source: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(source))  # noqa: PTH111 - Path's own raises on unknown users
 
 
+def real_path(source: str | os.PathLike[str]) -> Path:
+    return Path(os.path.realpath(as_path(source)))
+
+
 def is_file(source: str | os.PathLike[str]) -> bool:
     return os.path.isfile(as_path(source))  # noqa: PTH113 - Path's own raises on too long a name
 
@@ -40,8 +44,9 @@ class InputFile(NamedTuple):
     data: bytes
 
     @classmethod
-    def open(cls, source: str | os.PathLike[str]) -> "InputFile":
+    def open(cls, source: str | os.PathLike[str], reading: Reading) -> "InputFile":
         path = as_path(source)
+        reading.files.append(real_path(path))
         try:
             if path.stat().st_size > MAX_BYTES:
                 raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 10**6} MB.")

@@ -4,14 +4,14 @@ import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from qapviz.io.files import InputFile, as_path, is_path
+from qapviz.io.files import InputFile, as_path, is_path, real_path
 from qapviz.io.qaplib import read_solution
 from qapviz.io.reading import Reading
 from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.sources import Sources
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.rules import RuleTable
-from qapviz.model import Array, Cost, InputError, Names, Problem, RunSpec, Settings
+from qapviz.model import Array, Cost, InputError, Names, Problem, RunRecord, RunSpec, Settings
 from qapviz.model.problem import breaches, checked_layout, names_of
 from qapviz.model.provenance import provenance_of
 
@@ -33,9 +33,9 @@ def read_layout(
     """From a table of plants and sites, a `.sln` or `.json` file, a result, or an assignment."""
     where, stated = "", None
     if is_run(source):
-        source = as_record(source).named_layout
+        source = _earlier(source, reading).named_layout
     elif is_layout_file("initial", source):
-        source = InputFile.open(source)
+        source = InputFile.open(source, reading)
     if isinstance(source, InputFile) and source.suffix == ".sln":
         solution = read_solution(source, problem)
         order = "each site's plant" if solution.inverted else "each plant's site"
@@ -61,20 +61,28 @@ def run_spec(
     settings: Mapping[str, Any] | None = None,
 ) -> RunSpec:
     """A run of a problem, from its other parts as users give them."""
-    today, good = provenance_of(problem).initial, None
+    provenance, reading = provenance_of(problem), Reading()
+    today, good = provenance.initial, None
     if initial is not None:
-        today = read_layout(initial, problem, Reading()).assignment
+        today = read_layout(initial, problem, reading).assignment
         if astray := breaches(problem, today):
             raise InputError(
                 f"initial breaks the constraints on {astray}. Move them to sites where they may "
                 "stand, or leave initial out."
             )
     if learn_from is not None:
-        earlier = as_record(learn_from)
+        earlier = _earlier(learn_from, reading)
         if (earlier.problem.plants, earlier.problem.sites) != (problem.plants, problem.sites):
             raise InputError("learn_from must be a result for the same plants and sites.")
         good = earlier.good_layouts
-    return RunSpec(problem, Settings.of(settings or {}), today, good)
+    inputs = (*provenance.files, *reading.files)
+    return RunSpec(problem, Settings.of(settings or {}), today, good, inputs=inputs)
+
+
+def _earlier(source: Any, reading: Reading) -> RunRecord:
+    if is_path(source):
+        reading.files.append(real_path(source))
+    return as_record(source)
 
 
 def _from_json(file: InputFile, reading: Reading) -> tuple[Any, Cost | None]:

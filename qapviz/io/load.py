@@ -88,6 +88,7 @@ def load(
     options = (decimal, delimiter, encoding, labels, metric, columns, ratings, floor_distance)
     reading = Reading(*options)
     problem = read(source, given, reading)
+    problem = with_provenance(problem, files=tuple(reading.files))
     if source and is_path(source) and all(each is None for each in (*given.values(), *options)):
         problem = with_provenance(problem, source=os.fspath(source))
     for warning in reading.warnings:
@@ -109,7 +110,8 @@ def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Problem:
     """What `load` does, with the account of it left in `reading`."""
     given = {role: table for role, table in given.items() if table is not None}
     found = None if source is None else _find(source)
-    file = InputFile.open(found) if isinstance(found, Path) else None
+    reading.files += provenance_of(found).files if isinstance(found, Problem) else ()
+    file = InputFile.open(found, reading) if isinstance(found, Path) else None
     if file and is_qaplib(file):
         found, file = read_problem(file, reading), None
     if isinstance(found, Problem) and not given:

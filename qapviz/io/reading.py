@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from qapviz.model import InputError, key, label, listing
@@ -58,6 +59,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # the notes that a user must not miss
     used: set[str] = field(default_factory=set)  # of the options that only some tables need
+    files: list[Path] = field(default_factory=list)  # that were read, by their real paths
 
     def __post_init__(self) -> None:
         if isinstance(self.metric, str):

@@ -1,16 +1,20 @@
 """`.qaprun` files. docs/saved-runs.md describes the format."""
 
+import json
 import os
 from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from qapviz.io import archive
-from qapviz.io.files import as_path, is_path
-from qapviz.io.writing import replacing, target, unused, write
-from qapviz.model import InputError, Problem, Result, RunRecord, RunSpec, Settings
+from qapviz.io.files import as_path, is_path, real_path
+from qapviz.io.writing import replacing
+from qapviz.model import Array, InputError, Problem, Result, RunRecord, RunSpec, Settings
 from qapviz.model.events import IMPROVEMENT, Event
 from qapviz.model.history import History, row_types
 from qapviz.model.island_state import EvolveRequest, IslandState, IterationTrace, Members, Snapshot
@@ -36,37 +40,14 @@ def as_record(saved: Result | str | os.PathLike[str]) -> RunRecord:
     return record_of(saved if isinstance(saved, Result) else open_run(saved))
 
 
-def run_target(path: Any) -> Path:
-    """The path, unless it is that of a file that may be something other than a saved run."""
-    path = target(path)
-    if not is_run(path) and os.path.exists(path) and os.path.getsize(path):  # noqa: PTH110, PTH202
-        try:
-            _check_heading(path)
-        except InputError:
-            raise InputError(
-                f"{path} exists, and is not a saved run. Choose a name that ends in {SUFFIX}."
-            ) from None
-    return Path(path)
-
-
-def copy_if_unfinished(path: Path) -> Path | None:
-    """A copy of the run in this file, if there is one that was cut off before any of its limits."""
-    try:
-        ending = archive.heading(path)["stop_reason"]
-    except Exception:
-        return None
-    if ending not in (None, "stopped", "failed"):
-        return None
-    write(copy := unused(path.with_name(f"{path.stem}-unfinished{SUFFIX}")), path.read_bytes())
-    return copy
-
-
-def save_run(run: RunRecord, path: Any) -> None:
+def write_run(run: RunRecord, path: Path) -> None:
+    """`RunFile` says when that is allowed."""
     history = run.history
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "problem": problem_document(run.spec),
+        "problem": _problem_document(run.spec),
+        "inputs": _relative(run.spec.inputs, real_path(path.parent)),
         "settings": run.settings.as_dict(),
         "schedule": list(run.spec.schedule.items()),
         "assignment": run.assignment,
@@ -92,7 +73,7 @@ def save_run(run: RunRecord, path: Any) -> None:
             for state in run.islands
         ],
     }
-    with replacing(run_target(path)) as file:
+    with replacing(path) as file:
         archive.pack(document, file)
 
 
@@ -104,16 +85,16 @@ def open_run(path: str | os.PathLike[str]) -> Result:
     if not is_path(path):
         raise InputError(f"Expected a result or a saved run's path, not {type(path).__name__}.")
     path = as_path(path)
-    _check_heading(path)
+    check_heading(path)
     try:
-        return Result(_run(archive.unpack(path)))
+        return Result(_run(archive.unpack(path), path))
     except Exception as error:  # zipfile, zlib, json and NumPy each have several of their own
         raise InputError(
             f"{path} is damaged ({error}). Use another copy, or an earlier checkpoint."
         ) from None
 
 
-def problem_document(spec: RunSpec) -> dict[str, Any]:
+def _problem_document(spec: RunSpec) -> dict[str, Any]:
     problem, provenance = spec.problem, provenance_of(spec.problem)
     return {
         "name": problem.name,
@@ -134,7 +115,19 @@ def problem_document(spec: RunSpec) -> dict[str, Any]:
     }
 
 
-def _check_heading(path: Path) -> None:
+def problem_digest(spec: RunSpec) -> str:
+    """Of all but the settings that decides what a run does."""
+
+    def digested(array: Array) -> str:
+        return sha256(array.astype(array.dtype.newbyteorder("<")).tobytes()).hexdigest()
+
+    document = _problem_document(spec)
+    parts = ("flow", "distance", "site_cost", "allowed", "fixed", "maximize", "initial", "models")
+    text = json.dumps([document[part] for part in parts], default=digested)
+    return sha256(text.encode()).hexdigest()[:24]
+
+
+def check_heading(path: Path) -> None:
     try:
         path.open("rb").close()
     except OSError as error:
@@ -153,18 +146,30 @@ def _check_heading(path: Path) -> None:
         )
 
 
+def _relative(files: Iterable[Path], folder: Path) -> list[str]:
+    """No output has the ending of a QAPLIB file, so where the user keeps those is not told."""
+    found = []
+    for file in (file for file in dict.fromkeys(files) if file.suffix not in (".dat", ".qap")):
+        with suppress(ValueError):  # It is on another drive.
+            found.append(Path(os.path.relpath(file, folder)).as_posix())
+    return found
+
+
 def _filled(event: Event) -> dict[str, Any]:
     return {name: value for name, value in event._asdict().items() if value not in (None, ())}
 
 
-def _run(stored: dict[str, Any]) -> RunRecord:
-    problem, models = _problem(stored["problem"]), stored["problem"]["models"]
+def _run(stored: dict[str, Any], path: Path) -> RunRecord:
+    itself = real_path(path)
+    inputs = tuple(real_path(itself.parent / name) for name in stored.get("inputs", ()))
+    problem, models = _problem(stored["problem"], (*inputs, itself)), stored["problem"]["models"]
     spec = RunSpec(
         problem,
         Settings.of(stored["settings"]),
         provenance_of(problem).initial,
         None if models is None else np.array([checked_layout(problem, each) for each in models]),
         checked_schedule(dict(stored["schedule"])),
+        inputs=inputs,
     )
     run = RunRecord(
         spec,
@@ -182,7 +187,7 @@ def _run(stored: dict[str, Any]) -> RunRecord:
     return run
 
 
-def _problem(stored: dict[str, Any]) -> Problem:
+def _problem(stored: dict[str, Any], files: tuple[Path, ...]) -> Problem:
     plants, sites = tuple(stored["plants"]), tuple(stored["sites"])
     problem = Problem(
         LabelledMatrix.of("flow", stored["flow"], plants, plants),
@@ -196,6 +201,7 @@ def _problem(stored: dict[str, Any]) -> Problem:
         about=str(stored["about"]),
         source=problem.name if stored["named"] else None,
         initial=None if stored["initial"] is None else checked_layout(problem, stored["initial"]),
+        files=files,
     )
 
 

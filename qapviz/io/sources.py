@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
-from qapviz.io.files import InputFile, as_path, is_file, is_path
+from qapviz.io.files import InputFile, is_file, is_path, real_path
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables.cells import Sheet, parse_range
 from qapviz.io.tables.find import FoundTable, find_tables, table_in, without_remarks
@@ -137,10 +138,10 @@ class Sources:
 
     def __init__(self, reading: Reading, own: Source | None = None) -> None:
         self.reading, self.own = reading, own
-        self._opened: dict[str, Source] = {}
+        self._opened: dict[Path, Source] = {}
         if own:
             own.is_own = True
-            self._opened[os.path.realpath(own.name)] = own
+            self._opened[real_path(own.name)] = own
 
     def table(self, given: Any, role: str) -> tuple[str, Any]:
         """The role and the table that a keyword's value stands for. Other data is left as it is."""
@@ -177,8 +178,8 @@ class Sources:
         return source, source.table_for(role)
 
     def _open(self, path: str | os.PathLike[str]) -> Source:
-        if (real := os.path.realpath(as_path(path))) not in self._opened:
-            self._opened[real] = Source.of(InputFile.open(path), self.reading)
+        if (real := real_path(path)) not in self._opened:
+            self._opened[real] = Source.of(InputFile.open(path, self.reading), self.reading)
         return self._opened[real]
 
     @property

@@ -2,20 +2,20 @@
 
 import os
 import secrets
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import chain, count
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from qapviz.io.files import as_path, is_path
+from qapviz.io.files import as_path, is_path, real_path
 from qapviz.model import InputError
 
 PAGE_SUFFIXES = (".html", ".htm")
 
 
-def target(path: Any, suffixes: Collection[str] = ()) -> Path:
-    """The path, if its folder exists and its ending is one of any that are given."""
+def target(path: Any, suffixes: Collection[str] = (), inputs: Iterable[Path] = ()) -> Path:
+    """The path, if its folder exists, it has one of any given endings, and it is no input's."""
     if not is_path(path):
         raise InputError(f"Expected the path of a file to write, not {path!r}.")
     path = as_path(path)
@@ -25,7 +25,16 @@ def target(path: Any, suffixes: Collection[str] = ()) -> Path:
         raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path} is a folder. Name a file in it.")
+    if any(is_same_file(path, each) for each in inputs):
+        raise InputError(f"{path} is an input, and would be replaced. Choose another name.")
     return Path(path)
+
+
+def is_same_file(one: Path, other: Path) -> bool:
+    """However they are spelt or linked, and whether or not the file exists yet."""
+    with suppress(OSError, ValueError):
+        return one.samefile(other)
+    return os.path.normcase(real_path(one)) == os.path.normcase(real_path(other))
 
 
 def unused(path: Path) -> Path:

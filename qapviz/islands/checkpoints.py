@@ -4,9 +4,9 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import closing
 
-from qapviz.io.saved_run import save_run
+from qapviz.io.run_file import RunFile
 from qapviz.model import InputError, RunRecord
 from qapviz.parallel.logs import RunLog
 
@@ -17,9 +17,11 @@ MOST_SHARE = 0.05  # of the time may go into saving, so a large run is saved les
 class Checkpoints:
     """A save that fails is logged, and the run goes on. `error` tells of the last one."""
 
-    def __init__(self, path: Path, record: Callable[[], RunRecord | None], log: RunLog) -> None:
+    def __init__(self, file: RunFile, record: Callable[[], RunRecord | None], log: RunLog) -> None:
         self.error: str | None = None
-        self._path, self._record, self._log = path, record, log
+        self._file, self._record, self._log = file, record, log
+        if file.warning:
+            log.say(file.warning, logging.WARNING)
         self._saved_at: int | None = None
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._main, name="qapviz-checkpoint", daemon=True)
@@ -29,8 +31,9 @@ class Checkpoints:
         """Save for the last time."""
         self._closed.set()
         self._thread.join()
-        if run := self._record():
-            self._save(run)
+        with closing(self._file):
+            if run := self._record():
+                self._save(run)
 
     def _main(self) -> None:
         took = 0.0
@@ -42,7 +45,7 @@ class Checkpoints:
 
     def _save(self, run: RunRecord) -> None:
         try:
-            save_run(run, self._path)
+            self._file.write(run)
         except InputError as error:
             if str(error) != self.error:
                 self._log.say(f"No checkpoint: {error}", logging.WARNING)

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import count
 from operator import attrgetter
 from typing import Any
 
@@ -45,6 +46,7 @@ class HistoryBuilder:
         self._new_gains: list[tuple[Any, ...]] = []
         self._series: dict[object, list[tuple[int, Event]]] = defaultdict(list)
         self._counts: Counter[str] = Counter()
+        self._places = count()  # of the events, in their order of arrival
         self._layouts: dict[int, Array] = {}
         self._best_cost: Cost = math.inf  # as the search sees it
         self._true_best_cost: Cost | None = None  # once it has been asked for
@@ -65,11 +67,20 @@ class HistoryBuilder:
         for item in [*events, *_merged(report.events for report in reports)]:
             self._add_gain(item) if isinstance(item, Gain) else self.add_event(item)
 
+    def begin(self, reports: list[Report]) -> None:
+        """Record the first populations, in place of what was known of them so far."""
+        self._samples, self._gains = self._samples[:0], self._gains[:0]
+        self._new_samples, self._new_gains, self._layouts = [], [], {}
+        self._best_cost = math.inf
+        self._series.pop((IMPROVEMENT, None), None)
+        del self._counts[IMPROVEMENT]
+        self.add([], reports)
+
     def add_event(self, event: Event) -> None:
         if event.cost is not None:
             event = event._replace(cost=self._sign * event.cost)
         series = self._series_of(event)
-        series.append((self._counts.total(), event))
+        series.append((next(self._places), event))
         self._counts[event.kind] += 1
         if event.kind in (POLLINATION, SECOND_CHANCE) and len(series) > EVENT_LIMIT:
             series[:] = _thinned(series)
@@ -108,8 +119,8 @@ class HistoryBuilder:
         self.iteration, self.earlier_seconds = earlier.iterations, earlier.runtime
         self._samples, self._gains = history.scheduled, history.gains
         self._counts, self._layouts = history.counts.copy(), dict(history.layouts)
-        for place, event in enumerate(history.events):
-            self._series_of(event).append((place, event))
+        for event in history.events:
+            self._series_of(event).append((next(self._places), event))
         self._best_cost = self._sign * (earlier.last_improvement.cost or 0)
 
     def _add_gain(self, gain: Gain) -> None:

@@ -2,10 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
-from pathlib import Path
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
+from qapviz.io.run_file import RunFile
 from qapviz.islands.checkpoints import Checkpoints
 from qapviz.islands.model import IslandModel
 from qapviz.islands.pacing import BATCH_SECONDS, Pacer
@@ -14,14 +14,16 @@ from qapviz.model.events import ISLAND_LOST, Event
 from qapviz.model.island_state import EvolveRequest
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.parallel.backend import Backend
-from qapviz.parallel.clock import Stopwatch
+from qapviz.parallel.clock import TICK_SECONDS, Stopwatch
 from qapviz.parallel.group import Loss
-from qapviz.parallel.job import Job, State
+from qapviz.parallel.job import Abandoned, Job, State
 from qapviz.parallel.local import LOCAL
 from qapviz.parallel.messages import Report
+from qapviz.parallel.supervisor import SupervisedWorker
 
 # How long a run that should end waits for a batch, and for its first populations.
 GRACE_SECONDS, FIRST_GRACE_SECONDS = 0.5, 20
+DRAWING_SECONDS = 0.4  # between two reports on first populations
 
 
 class Host(Job):
@@ -33,7 +35,7 @@ class Host(Job):
         self,
         model: IslandModel,
         backend: Backend = LOCAL,
-        checkpoint: Path | None = None,
+        checkpoint: RunFile | None = None,
         paused: bool = False,
         on_state: Callable[[], None] = lambda: None,
     ) -> None:
@@ -91,17 +93,12 @@ class Host(Job):
     def _work(self) -> None:
         model, settings, group = self._model, self._wanted, self._group
         self.log.say(f"Starting {count(settings.islands, 'island')} with seed {settings.seed}.")
-        work = settings.population_size * model.spec.problem.flow.size
-        self._start_workers(settings.islands, model.warm_up_request(), model.reduction.data, work)
-        if not model.history.begun:  # To bring islands back is not yet to search.
-            self._clock.run()
-        group.send(model.start_requests())
+        data, sites = model.reduction.data, len(model.reduction.sites)
+        self._start_workers(settings.islands, model.warm_up_request(), data, sites)
         cores = self._backend.cores
+        self._populate(cores)
         while True:
-            while not all(worker.answers for worker in group.workers):
-                self._poll()
             with self._changed:
-                self._absorb([worker.answers.popleft() for worker in group.workers], cores)
                 if reason := model.stop_reason() or (not model.under_way and self._await_turn()):
                     self._clock.hold()
                     self._stop_reason = reason
@@ -111,6 +108,35 @@ class Host(Job):
                     batches.append(self._plan())
             for requests in batches:  # not under the lock, as a back end may search right here
                 group.send(requests)
+            reports = self._answers(group.workers)
+            with self._changed:
+                self._absorb(reports, cores)
+
+    def _populate(self, cores: int) -> None:
+        """Bring the islands back, or have their first populations drawn, in pieces if need be."""
+        model, workers = self._model, self._group.workers
+        pending = dict(zip(workers, model.start_requests(), strict=True))
+        reports: dict[SupervisedWorker, Report] = {}
+        drawing = DRAWING_SECONDS * min(1, cores / len(workers))
+        if not model.history.iteration:  # To bring islands back is not yet to search.
+            self._clock.run()
+            pending = {worker: each._replace(drawing=drawing) for worker, each in pending.items()}
+        while pending:
+            for worker, request in pending.items():
+                worker.send(request._replace(goes_on=worker in reports))
+            reports |= zip(pending, self._answers(pending), strict=True)
+            pending = {
+                worker: each for worker, each in pending.items() if not reports[worker].drawn
+            }
+            with self._changed:
+                model.begin(list(reports.values()))
+            if pending and self._interruption():
+                raise Abandoned(self)
+
+    def _answers(self, workers: Collection[SupervisedWorker]) -> list[Report]:
+        while not all(worker.answers for worker in workers):
+            self._poll()
+        return [worker.answers.popleft() for worker in workers]
 
     def _absorb(self, reports: list[Report], cores: int) -> None:
         before = self._model.history.iteration
@@ -154,7 +180,7 @@ class Host(Job):
             early = self._pacer.due(self._wanted.pace) - self._clock.seconds
             if self._steps or early <= 0:
                 break
-            self._changed.wait(min(early, self._seconds_left()))
+            self._changed.wait(min(early, self._seconds_left(), TICK_SECONDS))
         return reason
 
     def _gives_up(self) -> bool:

@@ -35,7 +35,7 @@ class IslandModel:
     """
 
     def __init__(self, spec: RunSpec, earlier: RunRecord | None = None) -> None:
-        self.spec, self.reduction = spec, reduced(spec.problem)
+        self.spec, self.earlier, self.reduction = spec, earlier, reduced(spec.problem)
         self.history = HistoryBuilder(spec, self.reduction, earlier)
         self._in_force = self.wanted = replace(spec.settings, **earlier.steering if earlier else {})
         self._planned = self.history.iteration
@@ -51,7 +51,8 @@ class IslandModel:
         initial = None if spec.initial is None else genes(spec.initial)
         models = None if spec.learn_from is None else np.array([*map(genes, spec.learn_from)])
         blind = replace(spec.settings, target=None)
-        snapshots: list[Snapshot | None] = [state.snapshot for state in self.history.islands()]
+        states = self.history.islands() if self.history.iteration else ()
+        snapshots: list[Snapshot | None] = [state.snapshot for state in states]
         return [
             StartIsland(island, blind, initial, models, snapshot)
             for island, snapshot in enumerate(snapshots or [None] * blind.islands)
@@ -88,11 +89,18 @@ class IslandModel:
         self._pending.append([event._replace(seconds=seconds) for event in events])
         self._in_force, self._planned = wanted, until
         self._follow_schedule()
-        return [EvolveRequest(until, wanted.mutation_rate, each, None, traced) for each in migrants]
+        return [EvolveRequest(until, wanted.mutation_rate, each, 0, traced) for each in migrants]
+
+    def begin(self, reports: list[Report]) -> None:
+        """Record the answers to `start_requests`. Half a population outranks no earlier result."""
+        if self.history.iteration:
+            self.history.add([], reports)
+        elif not self.earlier or all(report.drawn for report in reports):
+            self.history.begin(reports)
 
     def absorb(self, reports: list[Report]) -> list[Event]:
         """Record one report from each island. Returns the events with which their batch began."""
-        events = self._pending.popleft() if self.history.reports else []
+        events = self._pending.popleft()
         self.history.add(events, reports)
         return events
 

@@ -1,20 +1,21 @@
 """`solve`, `start`, `resume` and `replay`."""
 
 import os
-import warnings
 from dataclasses import replace
 from typing import Any, Never
 
 from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
-from qapviz.io.saved_run import as_record, copy_if_unfinished, run_target
+from qapviz.io.run_file import RunFile
+from qapviz.io.saved_run import as_record
 from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
 from qapviz.islands.resume import Replay, resumed
 from qapviz.islands.run import Run
-from qapviz.model import Problem, Result
+from qapviz.model import Problem, Result, RunRecord
 from qapviz.model.settings import Schedule, checked_schedule
-from qapviz.parallel.dask import backend_for
+from qapviz.parallel.choice import backend_for
+from qapviz.parallel.memory import check_fit
 
 
 def solve(problem: Problem | str | os.PathLike[str], *_: Never, **options: Any) -> Result:
@@ -108,23 +109,17 @@ def hosted(
     model: IslandModel,
     client: Any = None,
     checkpoint: Any = None,
-    ours: bool = False,
+    replaces: RunRecord | None = None,
     **options: Any,
 ) -> Host:
     """A host that has begun this run, once the user's client and checkpoint are checked.
 
-    A new run takes the place of what is in the checkpoint. That may be hours of work whose command
-    has been given again after a crash, so it is kept, unless it is `ours` to replace.
+    `replaces` is a run that need not be kept if it is in the checkpoint.
     """
     backend = backend_for(client)
-    path = None if checkpoint is None else run_target(checkpoint).absolute()
-    if path and not (ours or model.history.begun) and (copy := copy_if_unfinished(path)):
-        warnings.warn(
-            f"{path.name} held an unfinished run, and a new one takes its place. The old one is "
-            f"kept as {copy.name}, and can be resumed from there.",
-            stacklevel=3,
-        )
-    return Host(model, backend, path, **options).start()
+    check_fit(model.spec.problem, model.wanted, backend, workers=model.wanted.islands)
+    file = None if checkpoint is None else RunFile(checkpoint, model.spec, model.earlier, replaces)
+    return Host(model, backend, file, **options).start()
 
 
 def _finished(run: Run) -> Result:

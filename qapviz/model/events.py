@@ -15,6 +15,13 @@ ISLAND_LOST = "island_lost"
 ORIGINS = ("start", "crossover", "mutant", "migrant", "second_chance")
 BY_START, BY_CROSSOVER, BY_MUTANT, BY_MIGRANT, BY_SECOND_CHANCE = range(len(ORIGINS))
 
+# Why an island counts as converged: the `cause` of a second chance or a halt, and that in words.
+CONVERGENCE = {
+    "tolerance": "its best and worst costs met",
+    "stall_limit": "it reached the stall limit",
+    "epoch": "its epoch ended",
+}
+
 
 class Event(NamedTuple):
     """One row of `Result.events`."""
@@ -28,7 +35,7 @@ class Event(NamedTuple):
     givers: tuple[int, ...] = ()  # and from which island each of them gained
     setting: str | None = None
     value: float | None = None
-    cause: str | None = None  # an improvement's origin, or why an island was lost
+    cause: str | None = None  # an improvement's origin, or why an island converged or was lost
 
 
 class Gain(NamedTuple):

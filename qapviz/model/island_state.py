@@ -28,7 +28,7 @@ class EvolveRequest(NamedTuple):
     until: int
     mutation_rate: float
     migrant: Array | None
-    seconds: float | None = None  # on the run's clock; None if it follows the last batch at once
+    seconds: float = 0.0  # on the run's clock, when it was sent
     traced: bool = False  # whether to report the last iteration in detail
 
 

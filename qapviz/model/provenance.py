@@ -1,5 +1,6 @@
 """What `load` knows of a problem beside the problem itself."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from qapviz.model.arrays import Array
@@ -11,6 +12,7 @@ class Provenance(NamedTuple):
     about: str = ""  # a sentence on an example
     source: str | None = None  # the name or path of which `load` makes just this problem
     initial: Array | None = None  # today's layout, from which runs start unless they get another
+    files: tuple[Path, ...] = ()  # that it was read from
 
 
 class LoadedProblem(Problem):

@@ -96,7 +96,7 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole run as a `.qaprun` file, for `open_run`, `resume` and `replay`."""
-        from qapviz.io.saved_run import save_run
+        from qapviz.io.run_file import save_run
 
         save_run(self._run, path)
 

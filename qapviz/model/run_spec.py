@@ -1,9 +1,11 @@
 """All that decides what a run does."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from qapviz.model.arrays import Array
 from qapviz.model.problem import Problem, breaches
+from qapviz.model.provenance import provenance_of
 from qapviz.model.settings import Schedule, Settings
 
 
@@ -17,6 +19,12 @@ class RunSpec:
     learn_from: Array | None = None  # good layouts, which bias them
     schedule: Schedule = field(default_factory=dict)
     max_evaluations: int | None = None  # of all islands together
+    inputs: tuple[Path, ...] = ()  # the files that all this was read from
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The inputs, and the saved run that this was opened from. No output may replace one."""
+        return (*self.inputs, *provenance_of(self.problem).files)
 
     @property
     def feasible_initial(self) -> Array | None:

@@ -1,21 +1,41 @@
 """How long a run has gone on."""
 
+import threading
 import time
+
+SUSPENDED_SECONDS = 1.0
+TICK_SECONDS = 0.25  # the longest that its owner may wait without reading a running stopwatch
 
 
 class Stopwatch:
-    """Counts seconds only while it runs."""
+    """Counts seconds only while it runs, and not those for which the process is suspended.
+
+    No system tells of Ctrl-Z, a closed lid and a batch system's suspension alike. They show as a
+    second or more in which the process has neither computed nor read the stopwatch.
+    """
 
     def __init__(self, seconds: float = 0.0) -> None:
-        self._reading: tuple[float, float | None] = seconds, None  # one, for other threads' sake
+        self._seconds, self._running, self._lock = seconds, False, threading.Lock()
+        self._read_at = self._computed = 0.0
 
     @property
     def seconds(self) -> float:
-        banked, since = self._reading
-        return banked + (0 if since is None else time.perf_counter() - since)
+        return self.tick()
 
-    def run(self) -> None:
-        self._reading = self.seconds, time.perf_counter()
+    def tick(self) -> float:
+        with self._lock:
+            now, computed = time.perf_counter(), time.process_time()
+            passed, busy = now - self._read_at, computed - self._computed
+            if self._running:
+                self._seconds += passed if passed - busy < SUSPENDED_SECONDS else busy
+            self._read_at, self._computed = now, computed
+            return self._seconds
+
+    def run(self, at_least: float = 0.0) -> None:
+        self.tick()
+        with self._lock:
+            self._seconds, self._running = max(self._seconds, at_least), True
 
     def hold(self) -> None:
-        self._reading = self.seconds, None
+        self.tick()
+        self._running = False

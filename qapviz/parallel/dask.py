@@ -5,36 +5,22 @@ pinned to that one. So it keeps its island between batches, and goes when the cl
 """
 
 import logging
+import math
+import secrets
 import threading
 import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from logging.handlers import BufferingHandler
 from queue import SimpleQueue
-from typing import Any, NoReturn
+from typing import Any
 
-from qapviz.model import InputError
-from qapviz.parallel.backend import Backend
-from qapviz.parallel.local import LOCAL
-from qapviz.parallel.logs import KEPT_LINES, LOGGER
-from qapviz.parallel.messages import Failure, Request, SetProblem
+from qapviz.parallel.backend import WorkerError
+from qapviz.parallel.dask_worker import DaskWorker, Opaque, signs_of_life
+from qapviz.parallel.logs import LOGGER
+from qapviz.parallel.messages import Alive, Failure, Request, SetProblem
 
 CHECK_SECONDS = 0.5  # between two checks that a silent Dask worker is still there
-
-
-def backend_for(client: Any) -> Backend:
-    """The cluster of a `dask.distributed.Client`, or without one this computer's processes."""
-    if client is None:
-        return LOCAL
-    if not hasattr(client, "scatter"):
-        raise InputError(
-            f"client must be a dask.distributed.Client, not {type(client).__name__}. "
-            "The extra qapviz[cluster] installs Dask."
-        )
-    if client.status != "running" or client.asynchronous:
-        raise InputError("client must be a connected, synchronous Client. Make a new one.")
-    return DaskBackend(client)
 
 
 class DaskBackend:
@@ -42,9 +28,10 @@ class DaskBackend:
 
     patience = 60.0  # A task may have to queue behind other users'.
     requests_ahead = 12  # They go as one task, whose round trip takes tens of milliseconds.
+    worker_bytes = 0
 
     def __init__(self, client: Any) -> None:
-        self.client = client
+        self.client, self.scheduler = client, client.scheduler.address
         self.warming_up = threading.RLock()
         self._load: Counter[str] = Counter()
         self._problems: dict[str, tuple[SetProblem, Any]] = {}
@@ -52,7 +39,20 @@ class DaskBackend:
 
     @property
     def cores(self) -> int:
-        return max(1, sum(self.client.nthreads().values()))
+        return max(1, sum(worker["nthreads"] for worker in self.workers("running").values()))
+
+    def free_bytes(self) -> float:
+        """Unlimited for an empty cluster, which may grow."""
+        workers = self.workers("running").values()
+        return sum(worker["memory_limit"] or math.inf for worker in workers) or math.inf
+
+    def workers(self, *states: str) -> dict[str, Any]:
+        """The Dask workers that are in these states, by address. It raises without a scheduler."""
+        with suppress(Exception):
+            if self.client.status == "running":
+                known = self.client.sync(self.client.scheduler.identity, n_workers=-1)["workers"]
+                return {at: worker for at, worker in known.items() if worker["status"] in states}
+        raise WorkerError(f"The connection to the Dask scheduler at {self.scheduler} is lost.")
 
     def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> "DaskConnection":
         return DaskConnection(self, listener, log)
@@ -65,7 +65,7 @@ class DaskBackend:
     def least_loaded(self) -> str | None:
         """The address for one more worker, unless the cluster is empty."""
         with self._lock:
-            threads = self.client.nthreads()
+            threads = {at: worker["nthreads"] for at, worker in self.workers("running").items()}
             address: str | None = min(
                 threads, key=lambda each: self._load[each] / threads[each], default=None
             )
@@ -91,7 +91,7 @@ class DaskConnection:
         self._cluster, self._listener, self._log = cluster, listener, log
         self._requests: SimpleQueue[Request | None] = SimpleQueue()
         self._closed = threading.Event()
-        self._address = ""
+        self._address, self._name, self._signs = "", secrets.token_hex(8), 0
         threading.Thread(target=self._main, name="qapviz-dask", daemon=True).start()
 
     def send(self, request: Request) -> None:
@@ -104,7 +104,7 @@ class DaskConnection:
     def _main(self) -> None:
         try:
             self._address = self._find_address()
-            worker = self._submit(DaskWorker)
+            worker = self._submit(DaskWorker, self._name)
             while requests := self._waiting_requests():
                 answers, records = self._outcome(self._submit(DaskWorker.serve, worker, *requests))
                 for record in records:
@@ -115,10 +115,11 @@ class DaskConnection:
             self._listener(self._failure(error))
 
     def _find_address(self) -> str:
-        told = False
+        demand = None
         while not (address := self._cluster.least_loaded()):
-            if not told:
-                told, text = True, "Waiting for the cluster to have a worker."
+            if demand is None:  # An adaptive cluster grows only for tasks that any worker may take.
+                demand = self._cluster.client.submit(int, pure=False)
+                text = "Waiting for the cluster to have a worker."
                 self._log.handle(
                     LOGGER.makeRecord(LOGGER.name, logging.WARNING, "", 0, text, (), None)
                 )
@@ -149,6 +150,7 @@ class DaskConnection:
         while not done.wait(CHECK_SECONDS):
             if not self._present():
                 raise ConnectionAbortedError
+            self._look_for_life()
         seconds = 4 * CHECK_SECONDS
         while True:  # Its worker can still die, before the answers have been fetched.
             try:
@@ -159,39 +161,24 @@ class DaskConnection:
                 seconds *= 2
 
     def _present(self) -> bool:
-        return not self._closed.is_set() and self._address in self._cluster.client.nthreads()
+        """One that is being retired starts no more tasks, and so counts as gone."""
+        staying = ("running", "paused")
+        return not self._closed.is_set() and self._address in self._cluster.workers(*staying)
+
+    def _look_for_life(self) -> None:
+        ask = {"workers": [self._address], "callback_timeout": 4 * CHECK_SECONDS}
+        with suppress(Exception):
+            signs = self._cluster.client.run(signs_of_life, self._name, **ask)[self._address]
+            if signs > self._signs:
+                self._signs = signs
+                self._listener(Alive())
 
     def _failure(self, error: Exception) -> Failure:
         """A Dask worker's death shows as one of many errors, and takes a moment to be known."""
         time.sleep(CHECK_SECONDS)
-        with suppress(Exception):
+        try:
             if not self._present():
                 return Failure(f"lost its Dask worker {self._address}", own_fault=False)
+        except WorkerError as lost:
+            return Failure.of(error)._replace(fatal=lost)
         return Failure.of(error)
-
-
-class Opaque:
-    """Keeps Dask from taking a request apart in search of futures."""
-
-    def __init__(self, request: Any) -> None:
-        self.request = request
-
-
-class DaskWorker:
-    """A `Worker` on a Dask worker, which sends its log lines along with its answers."""
-
-    def __init__(self) -> None:
-        from qapviz.parallel.worker import Worker  # here, so that only workers load numba
-
-        self._lines = BufferingHandler(KEPT_LINES)
-        self._worker = Worker(self._lines)
-
-    def serve(self, *wrapped: Opaque) -> tuple[list[Any], list[logging.LogRecord]]:
-        answers = [self._worker.answer(each.request) for each in wrapped]
-        records, self._lines.buffer = self._lines.buffer, []
-        for record in records:
-            record.msg, record.args, record.exc_info = self._lines.format(record), (), None
-        return answers, records
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("A DaskWorker changes in place, so Dask must neither copy nor spill it.")

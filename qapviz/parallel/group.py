@@ -7,7 +7,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 from qapviz.parallel.backend import Backend
-from qapviz.parallel.messages import Clear, Compiling, Failure, Request
+from qapviz.parallel.messages import Alive, Clear, Failure, Request
 from qapviz.parallel.supervisor import Setup, SupervisedWorker
 
 POLL_SECONDS = 0.05
@@ -22,8 +22,8 @@ class Loss(NamedTuple):
     replaced: bool
 
 
-class Silence(NamedTuple):
-    """No worker has said anything for a moment."""
+class Waiting(NamedTuple):
+    """Another moment has gone by in waiting for the workers."""
 
 
 class WorkerGroup:
@@ -34,7 +34,7 @@ class WorkerGroup:
 
     def __init__(self, backend: Backend) -> None:
         self.workers: list[SupervisedWorker] = []
-        self._backend = backend
+        self._backend, self._waited = backend, 0.0
         self._inbox: SimpleQueue[tuple[SupervisedWorker, int, Any]] = SimpleQueue()
 
     def add(self, setup: Setup) -> None:
@@ -45,19 +45,20 @@ class WorkerGroup:
         for worker, request in zip(self.workers, requests, strict=True):
             worker.send(request)
 
-    def poll(self) -> Compiling | Loss | Silence | None:
+    def poll(self) -> Alive | Loss | Waiting | None:
         """Deal with the next message. An answer joins its worker's `answers`; the rest is told."""
+        if self._waited >= POLL_SECONDS:
+            return self._count_waiting()
+        began = time.perf_counter()
         try:
             worker, message = self._receive(POLL_SECONDS)
         except Empty:
-            for worker in self.workers:
-                if failure := worker.wait(POLL_SECONDS):
-                    return self._lose(worker, failure)
-            return Silence()
+            return self._count_waiting()
+        self._waited += time.perf_counter() - began  # Busy workers must not hide a hung one.
         if isinstance(message, Failure):
             return self._lose(worker, message)
         worker.hear(message)
-        return message if isinstance(message, Compiling) else None
+        return message if isinstance(message, Alive) else None
 
     def close(self) -> None:
         deadline = time.perf_counter() + CLEAR_SECONDS
@@ -84,5 +85,14 @@ class WorkerGroup:
             if restarts == worker.restarts:
                 return worker, message
 
+    def _count_waiting(self) -> Loss | Waiting:
+        self._waited = 0.0
+        for worker in self.workers:
+            if failure := worker.wait(POLL_SECONDS):
+                return self._lose(worker, failure)
+        return Waiting()
+
     def _lose(self, worker: SupervisedWorker, failure: Failure) -> Loss:
+        if failure.fatal:
+            raise failure.fatal
         return Loss(self.workers.index(worker), failure.cause.rstrip("."), worker.restart(failure))

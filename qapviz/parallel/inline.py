@@ -6,32 +6,48 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from qapviz.parallel.messages import Request
+from qapviz.model.island_state import EvolveRequest
+from qapviz.parallel.memory import free_bytes
+from qapviz.parallel.messages import Request, StartIsland
 
 
 class InlineBackend:
-    """A `Backend` on which a run's islands take turns. An exception in one reaches the sender."""
+    """A `Backend` on which a run's islands take turns. An exception in one reaches the sender.
 
-    patience, requests_ahead, cores = math.inf, 1, 1
+    Nobody can watch a worker meanwhile, so it calls the `watchers` as it gets on. They may raise.
+    """
 
-    def __init__(self) -> None:
-        self.warming_up = threading.RLock()
+    patience, requests_ahead, cores, worker_bytes = math.inf, 1, 1, 0
+
+    def __init__(self, *watchers: Callable[[], None]) -> None:
+        self.warming_up, self.watchers = threading.RLock(), list(watchers)
+
+    def free_bytes(self) -> float:
+        return free_bytes()
 
     def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> "InlineConnection":
-        return InlineConnection(listener, log)
+        return InlineConnection(listener, log, self._alive)
 
     def release(self, connections: list[Any]) -> None:
         """There is nothing to keep warm."""
 
+    def _alive(self) -> None:
+        for watcher in self.watchers:
+            watcher()
+
 
 class InlineConnection:
-    def __init__(self, listener: Callable[[Any], None], log: logging.Handler) -> None:
+    def __init__(
+        self, listener: Callable[[Any], None], log: logging.Handler, alive: Callable[[], None]
+    ) -> None:
         from qapviz.parallel.worker import Worker  # here, as it loads numba
 
-        self._listener, self._worker = listener, Worker(log)
+        self._listener, self._worker, self._alive = listener, Worker(log, alive), alive
 
     def send(self, request: Request) -> None:
         self._listener(self._worker.carry_out(request))
+        if isinstance(request, StartIsland | EvolveRequest):
+            self._alive()
 
     def close(self) -> None:
         """There is nothing to end."""

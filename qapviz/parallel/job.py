@@ -1,5 +1,6 @@
 """What a run and a sweep share: a thread, its state, and its wait for a group of workers."""
 
+import errno
 import logging
 import math
 import sys
@@ -11,11 +12,12 @@ from enum import StrEnum
 from typing import Any, Self
 
 from qapviz.model import InputError
-from qapviz.parallel.backend import Backend
+from qapviz.parallel.backend import Backend, WorkerError
 from qapviz.parallel.clock import Stopwatch
-from qapviz.parallel.group import POLL_SECONDS, Loss, Silence, WorkerGroup
+from qapviz.parallel.group import POLL_SECONDS, Loss, Waiting, WorkerGroup
+from qapviz.parallel.inline import InlineBackend
 from qapviz.parallel.logs import RunLog
-from qapviz.parallel.messages import Compiling, SetProblem, WarmUp
+from qapviz.parallel.messages import Alive, SetProblem, WarmUp
 from qapviz.parallel.supervisor import Setup
 
 COMPILING_NOTICE = "Compiling the search for this computer. That happens once, in under a minute."
@@ -31,12 +33,8 @@ class State(StrEnum):
     FAILED = "failed"
 
 
-class WorkerError(RuntimeError):
-    """Worker after worker failed at the same task."""
-
-
 class Abandoned(Exception):
-    """A job has stopped waiting for answers."""
+    """This job has stopped waiting for answers. One that runs inside it passes that on."""
 
 
 class Job:
@@ -52,6 +50,8 @@ class Job:
         self._changed = threading.Condition()  # guards the state, and all that commands change
         self._stop_asked_at = math.inf
         self._announced = False
+        if isinstance(backend, InlineBackend):
+            backend.watchers.append(self._check_waiting)
 
     @property
     def ended(self) -> bool:
@@ -60,9 +60,7 @@ class Job:
     @property
     def error(self) -> str | None:
         """Why it failed, if it did."""
-        if isinstance(self.exception, WorkerError | InputError):
-            return str(self.exception)
-        return None if self.exception is None else repr(self.exception)
+        return None if self.exception is None else _explained(self.exception)
 
     def start(self) -> Self:
         """Do the work in a thread of its own."""
@@ -72,9 +70,12 @@ class Job:
     def run(self) -> None:
         """Do the work in this thread."""
         try:
-            with closing(self._group), suppress(Abandoned):
+            with closing(self._group):
                 try:
                     self._work()
+                except Abandoned as abandoned:
+                    if self not in abandoned.args:
+                        raise
                 finally:
                     self._clock.hold()
         except Exception as error:
@@ -98,7 +99,8 @@ class Job:
         while not self.wait_for(until, timeout=0.2):  # Windows delivers Ctrl-C only between waits.
             if self.state is State.COMPILING and not self._announced:
                 self._announced = True
-                print(COMPILING_NOTICE, file=sys.stderr)
+                with suppress(AttributeError, OSError, ValueError):  # if there is no stderr
+                    sys.stderr.write(f"{COMPILING_NOTICE}\n")
             show()
 
     def _work(self) -> None:
@@ -108,16 +110,18 @@ class Job:
         """Called once the workers are released, whether the work succeeded or not."""
 
     def _gives_up(self) -> bool:
-        """Asked whenever the workers are silent."""
+        """Asked again and again, while the job waits."""
         return self._stop_asked_at < math.inf
 
-    def _start_workers(self, size: int, warm_up: WarmUp, problem: Any, work: float = 0) -> None:
-        """The first goes ahead, so that the others find its compiled code.
+    def _check_waiting(self) -> None:
+        self._clock.tick()
+        if self._gives_up():
+            raise Abandoned(self)
 
-        `work` is how many multiplications it takes each of them to draw a population.
-        """
-        seconds, workers = 60 + size * (2 + work / 1e8), self._group.workers
-        setup = Setup(self._backend, warm_up, SetProblem(problem), self.log, self._clock, seconds)
+    def _start_workers(self, size: int, warm_up: WarmUp, problem: Any, sites: int = 0) -> None:
+        """The first goes ahead, so that the others find its compiled code."""
+        seconds, workers = (60 + 2 * size, size * sites**2 / 2e5), self._group.workers
+        setup = Setup(self._backend, warm_up, SetProblem(problem), self.log, self._clock, *seconds)
         with self._turn_to_warm_up():
             for _ in range(size):
                 self._group.add(setup)
@@ -125,7 +129,7 @@ class Job:
                 for worker in together:
                     worker.warm_up()
                 while not all(worker.idle for worker in together):
-                    if isinstance(self._poll(), Compiling):
+                    if isinstance(notice := self._poll(), Alive) and notice.compiling:
                         _COMPILING.set()
                         self._enter(State.COMPILING)
 
@@ -133,8 +137,8 @@ class Job:
         notice = self._group.poll()
         if isinstance(notice, Loss):
             self._on_loss(notice)
-        elif isinstance(notice, Silence) and self._gives_up():
-            raise Abandoned
+        elif isinstance(notice, Waiting):
+            self._check_waiting()
         return notice
 
     def _on_loss(self, loss: Loss) -> None:
@@ -148,8 +152,7 @@ class Job:
         while not self._backend.warming_up.acquire(timeout=POLL_SECONDS):
             if _COMPILING.is_set():
                 self._enter(State.COMPILING)
-            if self._gives_up():
-                raise Abandoned
+            self._check_waiting()
         try:
             yield
         finally:
@@ -165,6 +168,19 @@ class Job:
             self.state = state
             self._changed.notify_all()
             self._on_state()
+
+
+def _explained(error: Exception) -> str:
+    code = error.errno if isinstance(error, OSError) else None
+    if code in (errno.EMFILE, errno.ENFILE):
+        return (
+            "There are too few file descriptors: each island's process takes five. Lower islands, "
+            "or raise the limit on open files, as with `ulimit -n 4096`."
+        )
+    no_thread = "can't start new thread" in str(error)
+    if no_thread or code in (errno.ENOMEM, errno.EAGAIN) or isinstance(error, MemoryError):
+        return f"The system has no more memory, processes or threads ({error!r}). Lower islands."
+    return str(error) if isinstance(error, WorkerError | InputError) else repr(error)
 
 
 class WarmUpJob(Job):

@@ -3,53 +3,38 @@
 import logging
 import os
 import signal
-import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import wait
 from queue import SimpleQueue
 from typing import Any
-
-from loky.backend import get_context
 
 from qapviz.model.island_state import EvolveRequest
 from qapviz.model.settings import usable_cores
 from qapviz.parallel.logs import LogBridge
-from qapviz.parallel.messages import Compiling, Failure, Request
+from qapviz.parallel.memory import free_bytes
+from qapviz.parallel.messages import Alive, Failure, Request
 from qapviz.parallel.queues import Queue
+from qapviz.parallel.spawning import prepare_descriptors, spawn
 
 WARM_WORKERS = 8  # kept for later runs, or as many as the last run had
 
-# An island is one core's work, so its libraries must not start threads of their own.
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
 _KILLED = (None, -_KILL, -signal.SIGTERM, signal.SIGTERM)  # exit codes; the last is Windows'
 _NOBODY = (lambda _message: None, logging.NullHandler())
 
 
 class WorkerProcess:
-    """A `Connection` to a process. One thread writes to it and one reads, so the host never blocks.
-
-    loky starts it: a fork is unsafe in a threaded kernel, and multiprocessing's spawn would run
-    the user's script again.
-    """
+    """A `Connection` to a process. One thread writes and one reads, so the host never blocks."""
 
     def __init__(self, listener: Callable[[Any], None], log: logging.Handler) -> None:
-        _allow_open_files()
+        prepare_descriptors()
         their_requests, self._requests = Queue.ends()
         reports, their_reports = Queue.ends()
         logs, their_logs = Queue.ends()
         their_lifeline, self._lifeline = Queue.ends()
-        theirs = (their_requests, their_reports, their_logs, their_lifeline)
-        self._process = get_context("loky").Process(
-            target=_main, args=theirs, name="qapviz-island", daemon=True, env=_ONE_THREAD
-        )
-        with _interrupts_held():
-            self._process.start()
-        for end in theirs:
-            end.close()
+        self._process = spawn(their_requests, their_reports, their_logs, their_lifeline)
         self.ended = False
         self._sent = self._answered = 0
         self._listener, self._bridge = listener, LogBridge(logs, log)
@@ -88,9 +73,11 @@ class WorkerProcess:
 
     def _read(self, reports: Queue) -> None:
         with suppress(EOFError, OSError):
-            while True:
+            # On Windows, the pipe of a process that dies before it has taken it never ends.
+            began = reports.connection in wait([reports.connection, self._process.sentinel])
+            while began:
                 message = reports.get()
-                self._answered += not isinstance(message, Compiling)
+                self._answered += not isinstance(message, Alive)
                 self._listener(message)
         self.ended = True
         reports.close()
@@ -103,7 +90,7 @@ class WorkerProcess:
 class LocalBackend:
     """A `Backend` of processes on this computer. It holds those that no run is using."""
 
-    patience, requests_ahead = 5.0, 5
+    patience, requests_ahead, worker_bytes = 5.0, 5, 80_000_000
 
     def __init__(self) -> None:
         self.forget()
@@ -111,6 +98,9 @@ class LocalBackend:
     @property
     def cores(self) -> int:
         return usable_cores()
+
+    def free_bytes(self) -> float:
+        return free_bytes() + len(self._idle) * self.worker_bytes
 
     def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> WorkerProcess:
         """A warm worker if one is alive, otherwise a new one."""
@@ -141,34 +131,3 @@ class LocalBackend:
 LOCAL = LocalBackend()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=LOCAL.forget)
-
-
-def _main(*queues: Any) -> None:
-    from qapviz.parallel.process import serve  # here, so that only workers load numba
-
-    serve(*queues)
-
-
-def _allow_open_files(wanted: int = 4_096) -> None:
-    """A worker takes five, and macOS allows a process only 256 unless it asks for more."""
-    if sys.platform != "win32":
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        if 0 <= soft < wanted:
-            with suppress(ValueError, OSError):
-                allowed = hard if 0 <= hard < wanted else wanted
-                resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A process started meanwhile inherits the block, so Ctrl-C cannot break its start-up."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)

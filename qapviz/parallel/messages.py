@@ -1,5 +1,6 @@
 """What the host and a worker say to each other. Each request gets one answer."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
@@ -29,13 +30,15 @@ class StartIsland(NamedTuple):
     initial: Array | None  # genes that join the first population
     models: Array | None  # genes that bias it
     snapshot: Snapshot | None = None
-    seconds: float = 0.0  # on the run's clock
+    seconds: float = 0.0  # on the run's clock, when it was sent
+    drawing: float = math.inf  # the seconds after which to report, even on half a population
+    goes_on: bool = False  # whether the worker has such a half, and is to add to it
 
 
 class Call(NamedTuple):
-    """Answer with `function(problem, argument)`."""
+    """Answer with `function(problem, argument, alive)`, which calls `alive` as it gets on."""
 
-    function: Callable[[Any, Any], Any]
+    function: Callable[[Any, Any, Callable[[], None]], Any]
     argument: Any
 
 
@@ -60,10 +63,13 @@ class Report(NamedTuple):
     snapshot: Snapshot | None  # A worker sends one now and then; its supervisor adds the rest.
     trace: IterationTrace | None = None
     work: float = 0.0  # the processor's seconds
+    drawn: bool = True  # whether the first population is complete
 
 
-class Compiling(NamedTuple):
-    """Not an answer, but a warning that it will take a while."""
+class Alive(NamedTuple):
+    """Not an answer, but a sign that the work on one is getting on."""
+
+    compiling: bool = False
 
 
 class Failure(NamedTuple):
@@ -71,6 +77,7 @@ class Failure(NamedTuple):
 
     cause: str  # completes "Island 1 ..."
     own_fault: bool  # so that it is likely to happen again
+    fatal: Exception | None = None  # what ends the job, as another worker would do no better
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":

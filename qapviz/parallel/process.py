@@ -10,7 +10,7 @@ from numba.core import event as numba_event
 from numba.core.registry import cpu_target
 
 from qapviz.parallel.logs import LogBridge
-from qapviz.parallel.messages import Compiling
+from qapviz.parallel.messages import Alive
 from qapviz.parallel.queues import Queue
 from qapviz.parallel.worker import Worker
 
@@ -21,7 +21,7 @@ def serve(requests: Queue, reports: Queue, logs: Queue, lifeline: Queue) -> None
     threading.Thread(target=_exit_with_host, args=(lifeline,), daemon=True).start()
     numba_event.register("numba:compile", _CompileListener(reports))
     _start_numba()
-    worker = Worker(LogBridge(logs))
+    worker = Worker(LogBridge(logs), lambda: reports.put(Alive()))
     with suppress(EOFError, OSError):
         while True:
             reports.put(worker.answer(requests.get()))
@@ -34,7 +34,7 @@ class _CompileListener(numba_event.Listener):
         self._reports = reports
 
     def on_start(self, event: object) -> None:
-        self._reports.put(Compiling())
+        self._reports.put(Alive(compiling=True))
 
     def on_end(self, event: object) -> None:
         pass

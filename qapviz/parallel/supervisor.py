@@ -11,8 +11,8 @@ from qapviz.model.island_state import EvolveRequest, Snapshot
 from qapviz.parallel.backend import Backend
 from qapviz.parallel.clock import Stopwatch
 from qapviz.parallel.messages import (
+    Alive,
     Call,
-    Compiling,
     Failure,
     Report,
     Request,
@@ -34,7 +34,8 @@ class Setup(NamedTuple):
     problem: SetProblem
     log: logging.Handler
     clock: Stopwatch
-    start_seconds: float  # that a worker may take to start, or to draw a population
+    start_seconds: float  # that a worker may take to start
+    prepare_seconds: float  # that it may take to prepare an island, without a sign of life
 
 
 class SupervisedWorker:
@@ -63,7 +64,7 @@ class SupervisedWorker:
             self._catch_up(self._setup.warm_up)
 
     def send(self, request: Request) -> None:
-        if self.idle and isinstance(request, StartIsland | EvolveRequest):
+        if isinstance(request, StartIsland | EvolveRequest):
             request = request._replace(seconds=self._setup.clock.seconds)
         self._owed.append(request)
         if not self._cold:
@@ -74,7 +75,7 @@ class SupervisedWorker:
         if not self._cold:  # Compiling says nothing of how long a batch may take.
             self._longest_silence = max(self._longest_silence, self._silence)
         self._silence = 0.0
-        if isinstance(message, Compiling):
+        if isinstance(message, Alive):
             return
         if not self._catching_up:
             request = self._owed.popleft()
@@ -125,9 +126,7 @@ class SupervisedWorker:
         if self._start:
             self._catch_up(self._start._replace(seconds=self._setup.clock.seconds))
         for request in self._owed:
-            self.connection.send(
-                request._replace(seconds=None) if isinstance(request, EvolveRequest) else request
-            )
+            self.connection.send(request)
 
     def _with_snapshot(self, request: Request, report: Report) -> Report:
         """The report with a snapshot, even if the worker has sent none."""
@@ -135,15 +134,17 @@ class SupervisedWorker:
         assert start is not None
         arrays, since = start.snapshot or Snapshot({})
         since = (*since, request) if isinstance(request, EvolveRequest) else since
-        self._start = start._replace(snapshot=report.snapshot or Snapshot(arrays, since))
-        return report._replace(snapshot=self._start.snapshot)
+        snapshot = report.snapshot or Snapshot(arrays, since)
+        if report.drawn:  # Until then, a new worker begins again.
+            self._start = start._replace(snapshot=snapshot, drawing=math.inf, goes_on=False)
+        return report._replace(snapshot=snapshot)
 
     def _patience(self) -> float:
         request = (self._catching_up or self._owed)[0]
-        if isinstance(request, Call):
-            return math.inf  # A whole run may take any time.
         least = self._setup.backend.patience
         if not isinstance(request, EvolveRequest):
+            least += self._setup.prepare_seconds
+        if not isinstance(request, EvolveRequest | Call):
             least += self._setup.start_seconds
         faults = sum(own for _, own in self._losses)
         return float(max(least, 10 * self._longest_silence) * 2**faults)

@@ -3,12 +3,14 @@
 import logging
 import os
 import time
+from collections.abc import Callable
 from itertools import product
 from typing import Any
 
 from qapviz.model import number
-from qapviz.model.events import HALTED, Event, Gain, Sample
+from qapviz.model.events import CONVERGENCE, HALTED, Event, Gain, Sample
 from qapviz.model.island_state import EvolveRequest, Snapshot
+from qapviz.parallel.clock import TICK_SECONDS, Stopwatch
 from qapviz.parallel.logs import LOGGER
 from qapviz.parallel.messages import (
     Call,
@@ -29,15 +31,16 @@ SNAPSHOT_SECONDS, SNAPSHOT_BYTES_A_SECOND = 0.04, 2e6
 
 
 class Worker:
-    """Holds one island at a time."""
+    """Holds one island at a time. It calls `alive` now and then while a request takes long."""
 
-    def __init__(self, log: logging.Handler) -> None:
+    def __init__(self, log: logging.Handler, alive: Callable[[], None]) -> None:
         self._log = logging.Logger(LOGGER.name, logging.INFO)
         self._log.addHandler(log)
+        self._tell_alive = alive
         self._problem: Any = None
         self._island: Island | None = None
-        self._zero = 0.0  # when the run's clock would have shown 0
-        self._quiet_until = self._snapshot_due = 0.0
+        self._clock = Stopwatch()  # the run's, as far as the requests tell it
+        self._quiet_until = self._snapshot_due = self._alive_due = 0.0
 
     def answer(self, request: Request) -> Any:
         """Like `carry_out`, but an exception becomes a `Failure`."""
@@ -48,6 +51,7 @@ class Worker:
             return Failure.of(error)
 
     def carry_out(self, request: Request) -> Any:
+        self._alive_due = time.perf_counter() + TICK_SECONDS
         match request:
             case WarmUp(methods, number_types):
                 for method, number_type in product(methods, number_types):
@@ -59,30 +63,42 @@ class Worker:
             case EvolveRequest():
                 return self._evolve(request)
             case Call(function, argument):
-                return function(self._problem, argument)
+                return function(self._problem, argument, self._alive)
             case Clear():
                 self._problem = self._island = None
         return Ready()
 
+    def _alive(self) -> None:
+        if (now := time.perf_counter()) > self._alive_due:
+            self._alive_due = now + TICK_SECONDS
+            self._clock.tick()
+            self._tell_alive()
+
     def _start(self, request: StartIsland) -> Report:
-        self._zero = time.perf_counter() - request.seconds
+        self._clock = Stopwatch()
+        self._clock.run(request.seconds)
         self._quiet_until = self._snapshot_due = 0.0
-        island = Island(request.island, self._problem, request.settings, request.models)
-        self._island, observed = island, list(island.start(request.initial))
-        if snapshot := request.snapshot:
-            if snapshot.arrays:
-                island.state = snapshot.arrays
+        island, snapshot = self._island, request.snapshot
+        if not (island and request.goes_on):
+            index, settings, _, models = request[:4]
+            island = self._island = Island(index, self._problem, settings, models, self._alive)
+            self._log.info("Island %d began in process %d.", index + 1, os.getpid())
+        if snapshot and snapshot.arrays:
+            island.state = snapshot.arrays
+            observed = []
+        else:
+            island.draw(lambda: self._clock.seconds > request.seconds + request.drawing)
+            observed = list(island.start(request.initial))
+        if snapshot:
             for earlier in snapshot.requests:
                 list(island.evolve(earlier))
             observed = []  # The host has heard it all.
-        self._log.info("Island %d began in process %d.", request.island + 1, os.getpid())
         return self._report(island, iter(observed))
 
     def _evolve(self, request: EvolveRequest) -> Report:
         island = self._island
         assert island is not None
-        if request.seconds is not None:
-            self._zero = time.perf_counter() - request.seconds
+        self._clock.run(at_least=request.seconds)
         began, traced = time.thread_time(), request.traced and not island.halted
         report = self._report(island, island.evolve(request))
         trace = island.method.trace() if traced else None
@@ -92,16 +108,18 @@ class Worker:
         samples: list[Sample] = []
         events: list[Gain | Event] = []
         for item in observed:
-            item = item._replace(seconds=time.perf_counter() - self._zero)
+            item = item._replace(seconds=self._clock.seconds)
             if isinstance(item, Sample):
                 samples.append(item)
             else:
                 events.append(item)
             if isinstance(item, Event):
                 self._tell(item)
-        latest = island.sample()._replace(seconds=time.perf_counter() - self._zero)
+        self._clock.hold()
+        latest, drawn = island.sample()._replace(seconds=self._clock.seconds), island.method.drawn
         standing = island.method.best, island.convergences, island.halted, island.members()
-        return Report(samples, events, latest, *standing, self._snapshot(island))
+        snapshot = self._snapshot(island) if drawn else None
+        return Report(samples, events, latest, *standing, snapshot, drawn=drawn)
 
     def _snapshot(self, island: Island) -> Snapshot | None:
         now, first = time.perf_counter(), not self._snapshot_due
@@ -116,8 +134,9 @@ class Worker:
         if event.kind == HALTED or now >= self._quiet_until:
             self._quiet_until = now + QUIET_SECONDS
             self._log.info(
-                "Island %d converged at iteration %s, and %s.",
+                "Island %d converged at iteration %s, as %s, and %s.",
                 (event.island or 0) + 1,
                 number(event.iteration),
+                CONVERGENCE[str(event.cause)],
                 "halts" if event.kind == HALTED else "takes a second chance",
             )

@@ -39,13 +39,19 @@ Observations: TypeAlias = Iterator[Sample | Gain | Event]
 class Island:
     """What it does depends on the seed and on its migrants and rates, never on where batches end.
 
-    `models` are the genes of good solutions that bias its first population.
+    `models` are the genes of good solutions that bias its first population. `alive` is called
+    while a long piece of work makes progress.
     """
 
     def __init__(
-        self, index: int, data: ProblemData, settings: Settings, models: Array | None = None
+        self,
+        index: int,
+        data: ProblemData,
+        settings: Settings,
+        models: Array | None = None,
+        alive: Callable[[], None] = lambda: None,
     ) -> None:
-        self.index = index
+        self.index, self._alive = index, alive
         self._plants, sites = data.linear.shape
         models = np.empty((0, sites), GENE) if models is None else models.copy()
         rng = generator(settings.seed, index)
@@ -56,7 +62,7 @@ class Island:
 
     @property
     def halted(self) -> bool:
-        return self.method.converged  # a second chance would have cleared it at once
+        return bool(self.method.converged)  # a second chance would have cleared it at once
 
     @property
     def state(self) -> dict[str, Array]:
@@ -70,9 +76,15 @@ class Island:
             array[...] = arrays[name]
         self.iteration, self.convergences = arrays["progress"].tolist()
 
+    def draw(self, enough: Callable[[], bool] = lambda: False) -> None:
+        """Complete the population, or go on with it until that is enough for now."""
+        while not (self.method.drawn or enough()):
+            self._alive()
+            self.method.draw()
+
     def start(self, initial: Array | None = None) -> Observations:
-        """Let these genes join the first population, and tell of it."""
-        if initial is not None:
+        """Tell of the first population. These genes join it, if it is complete."""
+        if initial is not None and self.method.drawn:
             self.method.receive(initial.copy())
         yield self._gain(BY_START)
         yield self.sample()
@@ -92,6 +104,7 @@ class Island:
                 yield from self._converge()
             if self.iteration == next_sample or self.halted:
                 yield self.sample()
+            self._alive()
 
     def sample(self) -> Sample:
         method = self.method
@@ -110,9 +123,10 @@ class Island:
     def _converge(self) -> Observations:
         self.convergences += 1
         before, kind = self.method.best_cost, SECOND_CHANCE if self._second_chance else HALTED
-        yield Event(kind, self.index, self.iteration, cost=before)
+        yield Event(kind, self.index, self.iteration, cost=before, cause=self.method.converged)
         if self._second_chance:
             self.method.second_chance()
+            self.draw()
             yield from self._gained(before, BY_SECOND_CHANCE)
 
     def _gained(self, before: Cost, origin: int) -> Observations:

@@ -34,7 +34,15 @@ class Method(Protocol):
     def evaluations(self) -> int: ...
 
     @property
-    def converged(self) -> bool: ...
+    def converged(self) -> str | None:
+        """By which of the `CONVERGENCE` rules, if it has."""
+
+    @property
+    def drawn(self) -> bool:
+        """Whether the first population, or that of a second chance, is complete."""
+
+    def draw(self) -> None:
+        """Draw some more members. A population that is large enough takes minutes in all."""
 
     def evolve(self, iterations: int, mutation_rate: float) -> int:
         """Run iterations and say how many. Ends early at a new best cost or on convergence."""

@@ -61,5 +61,5 @@ LAYOUT_FORMATS: dict[str, Callable[[RunRecord], bytes]] = {
 
 
 def export_layout(run: RunRecord, path: Any) -> None:
-    path = target(path, LAYOUT_FORMATS)
+    path = target(path, LAYOUT_FORMATS, run.spec.files)
     write(path, LAYOUT_FORMATS[path.suffix.lower()](run))

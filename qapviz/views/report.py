@@ -49,7 +49,7 @@ pre {{ background: #f5f5f5; padding: 1em; overflow-x: auto; }}
 
 
 def write_run_report(run: RunRecord, path: Any) -> None:
-    write(target(path, PAGE_SUFFIXES), run_report(run))
+    write(target(path, PAGE_SUFFIXES, run.spec.files), run_report(run))
 
 
 def write_sweep_report(sweep: SweepAnalysis, path: Any) -> None:
@@ -64,7 +64,7 @@ def write_sweep_report(sweep: SweepAnalysis, path: Any) -> None:
         [(SWEEP_VIEWS[name](), sweep) for name in names],
         {"Settings of the first choice": tables([*_settings(fixed), *budget])},
     )
-    write(target(path, PAGE_SUFFIXES), page)
+    write(target(path, PAGE_SUFFIXES, design.files), page)
 
 
 def run_report(run: RunRecord) -> bytes:

@@ -5,6 +5,7 @@ import pytest
 from qapviz import InputError, Problem, load
 from qapviz.io.files import InputFile
 from qapviz.io.qaplib import read_solution as read_file
+from qapviz.io.reading import Reading
 
 CLEAN = "3\n\n0 1 2\n1 0 3\n2 4 0\n\n0 5 6\n7 0 8\n9 1 0\n"
 FLOW, DISTANCE = [[0, 1, 2], [1, 0, 3], [2, 4, 0]], [[0, 5, 6], [7, 0, 8], [9, 1, 0]]
@@ -12,7 +13,7 @@ INVERTED = {"esc128", "kra30a", "kra30b", "ste36c", "tai60a", "tai80a", "tho30",
 
 
 def read_solution(path, problem):
-    return read_file(InputFile.open(path), problem)
+    return read_file(InputFile.open(path, Reading()), problem)
 
 
 @pytest.mark.parametrize(

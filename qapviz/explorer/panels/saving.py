@@ -8,7 +8,8 @@ import ipywidgets as widgets
 from qapviz.explorer.panels.buttons import Command, ErrorLine, button, row
 from qapviz.explorer.panels.files import DownloadButton, file_name
 from qapviz.io.files import as_path
-from qapviz.io.saved_run import SUFFIX, as_record, is_run, save_run
+from qapviz.io.run_file import save_run
+from qapviz.io.saved_run import SUFFIX, as_record, is_run
 from qapviz.io.writing import unused
 from qapviz.model import InputError, RunRecord
 from qapviz.views.html import escape

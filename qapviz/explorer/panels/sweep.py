@@ -15,7 +15,7 @@ from qapviz.explorer.panels.view_controls import ViewTabs
 from qapviz.explorer.session import Session
 from qapviz.model import SETTINGS, InputError, number
 from qapviz.model.settings import LIMITS, STEERING
-from qapviz.parallel.dask import backend_for
+from qapviz.parallel.choice import backend_for
 from qapviz.parallel.job import COMPILING_NOTICE, State
 from qapviz.views.html import lines, tables
 from qapviz.views.notebook import reveal

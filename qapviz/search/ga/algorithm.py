@@ -11,7 +11,7 @@ from qapviz.model.settings import CROSSOVERS, Settings
 from qapviz.search.ga.crossover import bit_string, cross
 from qapviz.search.ga.mutation import mutation
 from qapviz.search.ga.offspring import ENTERED, FIRST_CHILD, MUTANT, NOT_MADE, REFUSED, Offspring
-from qapviz.search.ga.replacement import convergence, replacement, second_chance
+from qapviz.search.ga.replacement import convergence, draw, replacement, second_chance
 from qapviz.search.ga.selection import selection
 from qapviz.search.jit import jit
 from qapviz.search.population import Population, copy, cost_in, evaluate, insert
@@ -19,11 +19,12 @@ from qapviz.search.problem_data import ProblemData
 from qapviz.search.repair import repair
 from qapviz.search.rng import below, uniform
 
-SURVIVORS = 10
 NEVER = 2**62
+DRAWING_STEPS = 5 * 10**7  # of arithmetic in one call of `draw`, which take some 50 ms
 
 # The cells of an island's tally.
 EVALUATIONS, STALLED, CONVERGED, ORIGIN = range(4)
+BY_TOLERANCE, BY_STALL_LIMIT = 1, 2
 
 
 class Params(NamedTuple):
@@ -97,7 +98,8 @@ def evolve(
         tally[ORIGIN] = BY_MUTANT if population.costs[0] < bred else BY_CROSSOVER
         improved = population.costs[0] < best
         tally[STALLED] = 0 if improved else tally[STALLED] + 1
-        tally[CONVERGED] = converged or tally[STALLED] >= params.stall_limit
+        stalled = tally[STALLED] >= params.stall_limit
+        tally[CONVERGED] = BY_TOLERANCE if converged else BY_STALL_LIMIT if stalled else 0
         if improved or tally[CONVERGED]:
             return iteration + 1
     return iterations
@@ -113,8 +115,8 @@ class PaperMethod:
         self._worst = np.zeros(1, data.flow.dtype)
         self._crossover = CROSSOVERS.index(settings.crossover)
         self._offspring = Offspring.of(self._population)
-        self._draw(0, models)
-        self._tolerance = np.array(settings.tolerance * (self.worst_cost - self.best_cost), float)
+        self._tolerance, self._is_first, self._draws = np.zeros(()), True, 0
+        self._begin_drawing(models)
 
     @property
     def state(self) -> dict[str, Array]:
@@ -141,7 +143,9 @@ class PaperMethod:
 
     @property
     def members(self) -> tuple[Array, Array]:
-        return self._population.genes, self._population.costs
+        genes, costs = self._population[:2]
+        size = costs.searchsorted(self._population.empty)
+        return genes[:size], costs[:size]
 
     @property
     def origin(self) -> int:
@@ -152,8 +156,23 @@ class PaperMethod:
         return int(self._tally[EVALUATIONS])
 
     @property
-    def converged(self) -> bool:
-        return bool(self._tally[CONVERGED])
+    def converged(self) -> str | None:
+        return (None, "tolerance", "stall_limit")[int(self._tally[CONVERGED])]
+
+    @property
+    def drawn(self) -> bool:
+        return bool(self._population.costs[-1] != self._population.empty)
+
+    def draw(self) -> None:
+        population, before = self._population, self._draws
+        most = before + 1 + DRAWING_STEPS // (self._data.flow.size + population.genes.size)
+        self._draws = draw(
+            self._rng, self._data, population, self._models, self._newcomer, before, most
+        )
+        self._tally[EVALUATIONS] += self._draws - before
+        self._worst[0] = self.members[1][-1]
+        if self._is_first:
+            self._tolerance[...] = self._settings.tolerance * (self.worst_cost - self.best_cost)
 
     def evolve(self, iterations: int, mutation_rate: float) -> int:
         settings = self._settings
@@ -177,10 +196,11 @@ class PaperMethod:
         replacement(self._population, migrant, cost)
 
     def second_chance(self) -> None:
-        size = len(self._population.costs)
-        survivors = SURVIVORS if size > SURVIVORS else (size + 1) // 2
+        survivors = second_chance(self._population)
         models = min(survivors, GOOD_MEMBERS) if self._settings.seeding == "biased" else 0
-        self._draw(survivors, self._population.genes[:models].copy())
+        self._tally[STALLED] = self._tally[CONVERGED] = 0
+        self._is_first = False
+        self._begin_drawing(self._population.genes[:models].copy())
 
     def trace(self) -> IterationTrace:
         return self._offspring.trace(self._population, self._crossover)
@@ -190,9 +210,6 @@ class PaperMethod:
         self.receive(self.best)
         self.trace()
 
-    def _draw(self, survivors: int, models: Array) -> None:
-        self._tally[EVALUATIONS] += second_chance(
-            self._rng, self._data, self._population, survivors, models
-        )
-        self._tally[STALLED] = self._tally[CONVERGED] = 0
-        self._worst[0] = self._population.costs[-1]
+    def _begin_drawing(self, models: Array) -> None:
+        self._models, self._newcomer, self._draws = models, self.best, 0
+        self.draw()

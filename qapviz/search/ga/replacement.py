@@ -8,6 +8,7 @@ from qapviz.search.population import Population, evaluate, insert, overwrite, se
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.repair import repair
 
+SURVIVORS = 10  # of a second chance
 MOST_DRAWS = 20  # for each place in a population
 
 
@@ -23,21 +24,31 @@ def convergence(population: Population, tolerance: float) -> bool:
     return bool(population.costs[-1] - population.costs[0] <= tolerance)
 
 
+def second_chance(population: Population) -> int:
+    """Keep the best members, and say how many. The other places are left for `draw` to fill."""
+    size = len(population.costs)
+    survivors = SURVIVORS if size > SURVIVORS else (size + 1) // 2
+    population.costs[survivors:] = population.empty
+    return survivors
+
+
 @jit
-def second_chance(
-    rng: Array, data: ProblemData, population: Population, survivors: int, models: Array
+def draw(
+    rng: Array,
+    data: ProblemData,
+    population: Population,
+    models: Array,
+    newcomer: Array,
+    drawn: int,
+    most: int,
 ) -> int:
-    """Keep the best members and draw the rest anew. Returns the number of evaluations."""
-    for rank in range(survivors, len(population.costs)):
-        population.costs[rank] = population.empty
-    newcomer = population.genes[0].copy()
-    evaluations = 0
-    while population.costs[-1] == population.empty:
+    """Fill empty places with new members, until `most` are drawn in all. Says how many are."""
+    while population.costs[-1] == population.empty and drawn < most:
         seeding(rng, models, population.plants, newcomer)
         repair(rng, data.allowed, newcomer)
-        if evaluations < MOST_DRAWS * len(population.costs):
+        if drawn < MOST_DRAWS * len(population.costs):
             insert(population, newcomer, evaluate(data, newcomer))
         else:  # The constraints leave too few layouts to fill the population without duplicates.
             overwrite(population, len(population.costs) - 1, newcomer, evaluate(data, newcomer))
-        evaluations += 1
-    return evaluations
+        drawn += 1
+    return drawn

@@ -27,6 +27,8 @@ MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutati
 class MemeticMethod:
     """A `Method`. Members must keep apart by a radius that shrinks to nothing over an epoch."""
 
+    drawn = True
+
     def __init__(self, data: ProblemData, settings: Settings, rng: Array, models: Array) -> None:
         self._settings, self._rng = settings, rng
         landscape = self._landscape = Landscape.of(data)
@@ -86,8 +88,11 @@ class MemeticMethod:
         return self._local_search.evaluations
 
     @property
-    def converged(self) -> bool:
-        return self._local_search.done and self._progress >= 1
+    def converged(self) -> str | None:
+        return "epoch" if self._local_search.done and self._progress >= 1 else None
+
+    def draw(self) -> None:
+        """The first members are bred in iterations, like all others."""
 
     def evolve(self, iterations: int, mutation_rate: float) -> int:
         counters, search, before = self._counters, self._local_search, self.best_cost

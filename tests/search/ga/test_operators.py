@@ -9,7 +9,7 @@ from qapviz.search.ga.algorithm import Params, breed
 from qapviz.search.ga.crossover import crossover
 from qapviz.search.ga.mutation import mutation
 from qapviz.search.ga.offspring import Offspring
-from qapviz.search.ga.replacement import convergence, replacement, second_chance
+from qapviz.search.ga.replacement import convergence, draw, replacement
 from qapviz.search.ga.selection import selection
 from qapviz.search.population import Population
 from qapviz.search.problem_data import GENE
@@ -24,7 +24,8 @@ def genes(*sites):
 def filled(name="random-12", size=100, duplicates=False):
     form = data_of(load(name))
     population = Population.vacant(form, size, duplicates)
-    second_chance(generator(1, 0), form, population, 0, population.genes[:0])
+    newcomer = population.genes[0].copy()
+    draw(generator(1, 0), form, population, population.genes[:0], newcomer, 0, 10**6)
     return form, population
 
 

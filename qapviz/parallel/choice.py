@@ -1,0 +1,30 @@
+"""Which back end a run or a sweep gets."""
+
+from multiprocessing import current_process
+from typing import Any
+
+from qapviz.model import InputError
+from qapviz.parallel.backend import Backend
+from qapviz.parallel.inline import InlineBackend
+from qapviz.parallel.local import LOCAL
+
+
+def backend_for(client: Any) -> Backend:
+    """The cluster of a `dask.distributed.Client`, or without one this computer's processes.
+
+    A daemon, such as a worker of a `multiprocessing.Pool` or of Dask, may start no processes.
+    """
+    if client is None:
+        return InlineBackend() if current_process().daemon else LOCAL
+    if not hasattr(client, "scatter"):
+        raise InputError(
+            f"client must be a dask.distributed.Client, not {type(client).__name__}. "
+            "The extra qapviz[cluster] installs Dask."
+        )
+    if client.status != "running" or client.asynchronous:
+        raise InputError(
+            "client must be a synchronous Client, connected to its scheduler. Make a new one."
+        )
+    from qapviz.parallel.dask import DaskBackend  # here, as it loads Dask
+
+    return DaskBackend(client)

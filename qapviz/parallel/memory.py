@@ -1,0 +1,43 @@
+"""How much memory islands need, and how much this computer has for them."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from qapviz.model import InputError, Problem, Settings, count
+from qapviz.parallel.backend import Backend
+
+# For each cell of an n x n matrix: the problem, and the memetic method's tables.
+CELL_BYTES = {"paper": 24, "memetic": 48}
+GENE_BYTES = 12  # in the population, in a snapshot on its way, and in the host's last one
+CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def free_bytes() -> float:
+    """At least half of all memory, as systems free much more on demand than they own up to."""
+    import psutil
+
+    memory = psutil.virtual_memory()
+    free: float = max(memory.available, memory.total / 2)
+    for path in CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            free = min(free, int(Path(path).read_text()))
+    return free
+
+
+def island_bytes(problem: Problem, settings: Settings) -> float:
+    plants, sites = (len(names) - len(problem.fixed) for names in (problem.plants, problem.sites))
+    cells = (
+        sites**2 if settings.method == "memetic" else (plants**2 + plants * sites + sites**2) / 3
+    )
+    return CELL_BYTES[settings.method] * cells + GENE_BYTES * settings.population_size * sites
+
+
+def check_fit(problem: Problem, settings: Settings, backend: Backend, workers: int) -> None:
+    """Refuse a run that would only fill the memory, until the system kills something."""
+    needed = settings.islands * island_bytes(problem, settings) + workers * backend.worker_bytes
+    if needed > (free := backend.free_bytes()):
+        raise InputError(
+            f"{count(settings.islands, 'island')} of {settings.population_size:,} members on "
+            f"{count(len(problem.sites), 'site')} would need about {needed / 1e9:,.1f} GB of "
+            f"memory, and {free / 1e9:,.1f} GB are free. Lower islands or population_size."
+        )
