@@ -1,12 +1,13 @@
-"""Tests the paper's claims and proposals, at full size."""
+"""Tests the paper's claims and proposals, at full size, each against a control."""
 
-from typing import Any
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import qapviz
 from benchmarks.tools import Options, gap, table
-from qapviz.experiments.statistics import difference
+from qapviz.experiments.statistics import difference, holm
 from qapviz.model.settings import CROSSOVERS, TOPOLOGIES, described
 
 INSTANCES = ["nug15", "nug20", "nug30", "tai25b"]
@@ -15,70 +16,110 @@ EVALUATIONS = 500_000
 PAPER = {"method": "paper", "patience": 10**9}  # so that a run uses all of its budget
 INTERVALS = [0, 1, 10, 100, 1_000, 10_000]
 
-# Each question's grid and fixed settings. The first cell is the one to compare the others with.
-QUESTIONS: dict[str, tuple[dict[str, list[Any]], dict[str, Any]]] = {
-    "pollination": ({"pollination_interval": INTERVALS}, {}),
-    "pollination without second chance": (
-        {"pollination_interval": INTERVALS[:-1]},
-        {"second_chance": False},
-    ),
-    "second chance": ({"second_chance": [False, True]}, {}),
-    "islands": ({"islands": [1, 4], "population_size": [100, 400]}, {}),
-    "seeding": ({"seeding": ["random", "biased"]}, {}),
-    "topology": ({"topology": list(TOPOLOGIES)}, {"pollination_interval": 100}),
-    "crossover": ({"crossover": list(CROSSOVERS)}, {}),
-}
+
+class Outcome(NamedTuple):
+    """By instance and seed."""
+
+    gaps: np.ndarray
+    evaluations: np.ndarray
 
 
 def claims(options: Options) -> str:
-    sections = [
-        f"{question}\n\n{_answer(options, grid, fixed)}"
-        for question, (grid, fixed) in QUESTIONS.items()
-    ]
-    return "\n".join([*sections, f"learning from an earlier run\n\n{_learning()}"])
+    """In each table, the first row is the control."""
+
+    def runs(problems: Any = INSTANCES, seeds: int = SEEDS, **settings: Any) -> Any:
+        budget = {"max_evaluations": EVALUATIONS, "checkpoint": options.out / "claims.jsonl"}
+        return qapviz.sweep(problems, {}, seeds=seeds, **budget, **PAPER | settings).table
+
+    def varied(name: str, values: Any, **fixed: Any) -> dict[str, Outcome]:
+        return {described({name: v}): _outcome(runs(**{name: v}, **fixed)) for v in values}
+
+    def restarted(**settings: Any) -> Outcome:
+        """Runs without a second chance, one after the other, while the budget holds a whole one."""
+        found = []
+        for name in INSTANCES:
+            each = runs(name, second_chance=False, **settings).evaluations.mean()
+            pool = runs(
+                name, int(1.1 * SEEDS * EVALUATIONS / each), second_chance=False, **settings
+            )
+            for _ in range(SEEDS):
+                taken = pool[pool.evaluations.cumsum() <= EVALUATIONS]
+                found.append((taken.gap.min(), taken.evaluations.sum()))
+                pool = pool.iloc[len(taken) :]
+        return Outcome(*np.transpose(found).reshape(2, len(INSTANCES), SEEDS))
+
+    default = _outcome(runs())
+    inverse = [qapviz.Problem(each.distance, each.flow) for each in map(qapviz.load, INSTANCES)]
+    questions = {
+        "pollination": varied("pollination_interval", INTERVALS),
+        "pollination without second chance": varied(
+            "pollination_interval", INTERVALS[:-1], second_chance=False
+        ),
+        "pollination with plain restarts": {
+            "P = never": restarted(pollination_interval=0),
+            "P = 100": restarted(pollination_interval=100),
+        },
+        "topology": varied("topology", TOPOLOGIES, pollination_interval=100),
+        "second chance": {
+            "plain restarts": restarted(),
+            "second chance": default,
+            "neither": _outcome(runs(second_chance=False)),
+        },
+        "islands": {
+            "1 island of 400": _outcome(runs(islands=1, population_size=400)),
+            "4 islands of 100": default,
+            "1 island of 100": _outcome(runs(islands=1)),
+        },
+        "seeding": varied("seeding", ["random", "biased"]),
+        "learning from an earlier run": _learning(),
+        "representation": {
+            "each plant's site": default,
+            "each site's plant": _outcome(runs(inverse)),
+        },
+        "crossover": varied("crossover", CROSSOVERS),
+    }
+    return "\n".join(f"{question}\n\n{_compared(rows)}" for question, rows in questions.items())
 
 
-def _answer(options: Options, grid: dict[str, list[Any]], fixed: dict[str, Any]) -> str:
-    found = qapviz.sweep(
-        INSTANCES,
-        grid,
-        seeds=SEEDS,
-        max_evaluations=EVALUATIONS,
-        checkpoint=options.out / "claims.jsonl",
-        **PAPER | fixed,
-    )
-    first, *_ = cells = found.summary[list(grid)].to_dict("records")
-    rows = []
-    for cell, (_, runs) in zip(cells, found.table.groupby(list(grid), sort=False), strict=True):
-        means = runs.groupby("problem", sort=False).gap.mean()
-        against = [""] * 3
-        for row in found.compare(cell, first).itertuples():
-            against = _against(row.difference, row.low, row.high, row.effect, row.p)
-        rows.append([described(cell), *(f"{mean:.2f}" for mean in means), *against])
-    return table(["mean gap, %", *INSTANCES, "minus the first row", "effect", "p"], rows)
+def _outcome(runs: Any) -> Outcome:
+    costs, evaluations = runs[["cost", "evaluations"]].T.to_numpy().reshape(2, -1, SEEDS)
+    optima = np.array([[qapviz.load(name).best_known] for name in INSTANCES])
+    return Outcome(100 * (costs - optima) / optima, evaluations)
 
 
-def _against(mean: float, low: float, high: float, effect: float, p: float) -> list[str]:
-    return [f"{mean:+.2f} ({low:+.2f} to {high:+.2f})", f"{effect:+.2f}", f"{p:.1g}"]
-
-
-def _learning() -> str:
-    """One run of 20,000 iterations, against two of 10,000 of which the second learns."""
-    whole, halves = np.empty((2, len(INSTANCES), SEEDS))
-    for (row, seed), _ in np.ndenumerate(whole):
-        problem = qapviz.load(INSTANCES[row])
-        first = qapviz.solve(problem, seed=seed, max_iterations=10_000, **PAPER)
-        whole[row, seed] = qapviz.resume(first, max_iterations=20_000).gap
-        second = qapviz.solve(
-            problem, learn_from=first, seed=SEEDS + seed, max_iterations=10_000, **PAPER
+def _learning() -> dict[str, Outcome]:
+    """After 10,000 iterations, 10,000 more are spent in one of three ways."""
+    ways = ("a plain restart", "a restart that learns", "going on")
+    found = np.empty((len(ways), 2, len(INSTANCES), SEEDS))
+    for row, seed in np.ndindex(len(INSTANCES), SEEDS):
+        problem, half = qapviz.load(INSTANCES[row]), PAPER | {"max_iterations": 10_000}
+        first = qapviz.solve(problem, seed=seed, **half)
+        parts = (
+            [first, qapviz.solve(problem, seed=SEEDS + seed, **half)],
+            [first, qapviz.solve(problem, seed=SEEDS + seed, learn_from=first, **half)],
+            [qapviz.resume(first, max_iterations=20_000)],
         )
-        halves[row, seed] = gap(min(first.cost, second.cost), problem.best_known)
-    _, estimate, effect, p = difference(halves.ravel(), whole.ravel())
-    rows = [
-        ["going on", *(f"{mean:.2f}" for mean in whole.mean(axis=1)), "", "", ""],
-        ["learning", *(f"{m:.2f}" for m in halves.mean(axis=1)), *_against(*estimate, effect, p)],
+        for way, results in enumerate(parts):
+            spent = sum(each.history.groupby("island").evaluations.last().sum() for each in results)
+            found[way, :, row, seed] = min(each.gap for each in results), spent
+    return {way: Outcome(*each) for way, each in zip(ways, found, strict=True)}
+
+
+def _compared(outcomes: dict[str, Outcome]) -> str:
+    pairs = combinations([outcome.gaps.ravel() for outcome in outcomes.values()], 2)
+    differences = [difference(later, earlier) for earlier, later in pairs]
+    against = [["", "", ""]] + [
+        [f"{mean:+.2f} ({low:+.2f} to {high:+.2f})", f"{effect:+.2f}", f"{p:.1g}"]
+        for (_, (mean, low, high), effect, _), p in zip(
+            differences, holm(np.array([each.p for each in differences])), strict=True
+        )
     ]
-    return table(["mean gap, %", *INSTANCES, "minus the first row", "effect", "p"], rows)
+    rows = [
+        [label, *(f"{m:.2f}" for m in gaps.mean(axis=1)), f"{spent.mean() / 1_000:,.0f}k", *test]
+        for (label, (gaps, spent)), test in zip(outcomes.items(), against, strict=False)
+    ]
+    header = ["mean gap, %", *INSTANCES, "evaluations", "minus the first row", "effect", "p"]
+    return table(header, rows)
 
 
 def exhaustive(_: Options, seconds: float = 0.5) -> str:

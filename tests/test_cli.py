@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import qapviz
 from qapviz.cli import app
-from qapviz.cli.lab import put_tutorials
+from qapviz.cli.lab import is_tutorial, put_tutorials
 from qapviz.model.settings import SETTINGS
 
 
@@ -65,7 +65,11 @@ def test_check_recomputes_a_solution(qaplib):
 def test_lab_never_overwrites_a_tutorial(tmp_path):
     notebook = put_tutorials(tmp_path / "notebooks") / "01_explore.ipynb"
     assert "qapviz.explore()" in notebook.read_text(encoding="utf-8")
+    assert is_tutorial(notebook)
+    notebook.write_bytes(notebook.read_bytes().replace(b"Start", b"Begin"))
+    assert not is_tutorial(notebook)
     notebook.write_text("mine")
+    assert not is_tutorial(notebook)
     put_tutorials(tmp_path / "notebooks")
     assert notebook.read_text() == "mine"
 

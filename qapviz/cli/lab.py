@@ -1,5 +1,6 @@
 """`qapviz lab`."""
 
+import json
 import os
 import shutil
 from pathlib import Path
@@ -9,6 +10,7 @@ import typer
 from qapviz.model import InputError
 
 PACKAGE = Path(__file__).parents[1]
+TUTORIALS = (PACKAGE if (PACKAGE / "notebooks").is_dir() else PACKAGE.parent) / "notebooks"
 FIRST = "01_explore.ipynb"
 
 
@@ -16,17 +18,29 @@ def lab(context: typer.Context) -> None:
     """Open the explorer in JupyterLab. Further arguments go to JupyterLab."""
     from jupyterlab.labapp import LabApp
 
-    folder = put_tutorials(Path("notebooks"))
-    LabApp.launch_instance(arguments(folder / FIRST, context.args))
+    first = put_tutorials(Path("notebooks")) / FIRST
+    os.environ["QAPVIZ_TUTORIAL"] = str(first.resolve()) if is_tutorial(first) else ""
+    LabApp.launch_instance(arguments(first, context.args))
+
+
+def is_tutorial(path: Path) -> bool:
+    """Whether its cells are still ours. The autostart extension runs in no other notebook."""
+
+    def texts(notebook: Path) -> list[str]:
+        cells = json.loads(notebook.read_bytes())["cells"]
+        return [text for cell in cells if (text := "".join(cell["source"]))]
+
+    try:
+        return texts(path) == texts(TUTORIALS / path.name)
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
 
 
 def put_tutorials(folder: Path) -> Path:
     """Copy the tutorials that the folder lacks. One that is there already is never touched."""
-    installed = PACKAGE / "notebooks"
-    tutorials = installed if installed.is_dir() else PACKAGE.parent / "notebooks"
     try:
         folder.mkdir(exist_ok=True)
-        for tutorial in tutorials.glob("*.ipynb"):
+        for tutorial in TUTORIALS.glob("*.ipynb"):
             if not (folder / tutorial.name).exists():
                 shutil.copyfile(tutorial, folder / tutorial.name)
     except OSError as error:

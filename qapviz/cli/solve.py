@@ -14,7 +14,7 @@ from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.writing import target
 from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
-from qapviz.islands.resume import resumed
+from qapviz.islands.resume import resumed, warn_if_stuck
 from qapviz.islands.solve import hosted
 from qapviz.model import InputError, RunRecord, number
 from qapviz.model.provenance import provenance_of
@@ -62,6 +62,8 @@ def solve(
             print(json.dumps(as_dict(run)))
         elif run:
             _describe(run)
+    if run and model.earlier:
+        warn_if_stuck(model.earlier, run, given(options))
     if host.trouble or not run:
         say(f"Error: {host.trouble or 'The run was stopped before it had a result.'}", err, "red")
         raise typer.Exit(1)

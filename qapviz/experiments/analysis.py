@@ -14,6 +14,9 @@ from qapviz.model import Array, Cost, sign_of
 from qapviz.model.bounds import random_cost
 from qapviz.model.settings import described
 
+IDENTICAL = "the runs are identical"
+OF_POLLINATION = ("pollination_interval", "topology")
+
 
 class Comparison(NamedTuple):
     """A row of `Sweep.compare`."""
@@ -71,13 +74,65 @@ class SweepAnalysis:
         pairs, (mean, low, high), effect, p = self._differences[min(one, other), max(one, other)]
         if one > other:
             mean, low, high, effect = -mean, -high, -low, -effect
-        if p < statistics.ALPHA:
-            verdict = f"{self.labels[one if effect < 0 else other]} is better"
+        by_ranks, rest = (self.labels[cell] for cell in (one, other)[:: 1 if effect < 0 else -1])
+        if self._are_identical(one, other):
+            verdict = IDENTICAL
+        elif p < statistics.ALPHA and mean * effect > 0:
+            verdict = f"{by_ranks} is better"
+        elif p < statistics.ALPHA:
+            verdict = f"{by_ranks} wins by ranks, but {rest} has the lower mean gap"
         else:
             few = pairs < self.pairs_needed
             verdict = "no evidence of a difference" + "; too few seeds to find any" * few
         names = self.labels[one], self.labels[other]
         return Comparison(*names, pairs, mean, low, high, effect, p, verdict)
+
+    @cached_property
+    def without_effect(self) -> list[str]:
+        """The varied settings whose values all gave the same runs, so that no seeds can help."""
+        cells = self.design.cells
+        found: dict[str, list[bool]] = {}
+        for one, other in combinations({trial.cell for trial, _ in self.runs}, 2):
+            varied = [name for name, value in cells[one].items() if value != cells[other][name]]
+            if len(varied) == 1:
+                found.setdefault(varied[0], []).append(self._are_identical(one, other))
+        idle = () if self._pollinated else OF_POLLINATION  # even where the clock ends the runs
+        return [name for name, same in found.items() if all(same) or name in idle]
+
+    @property
+    def no_effect(self) -> str:
+        """A sentence on those settings, with the cause where that is known."""
+        if not (names := self.without_effect):
+            return ""
+        cause = "all values gave the same runs, so more seeds will not help."
+        if not self._pollinated and set(names) & set(OF_POLLINATION):
+            cause = (
+                "no run had a pollination. That takes two islands, and a pollination_interval "
+                f"below their {max(result.iterations for _, result in self.runs):,} iterations."
+            )
+        return f"Varying {' and '.join(names)} had no effect: {cause}"
+
+    @cached_property
+    def _pollinated(self) -> bool:
+        return any(
+            0 < trial.key.settings.pollination_interval < result.iterations
+            for trial, result in self.runs
+            if trial.key.settings.islands > 1
+        )
+
+    def _are_identical(self, one: int, other: int) -> bool:
+        first, second = self._outcomes[one], self._outcomes[other]
+        shared = first.keys() & second.keys()
+        return bool(shared) and all(first[pair] == second[pair] for pair in shared)
+
+    @cached_property
+    def _outcomes(self) -> list[dict[tuple[int, int], object]]:
+        """For each cell, by problem and seed, what tells one run from another."""
+        outcomes: list[dict[tuple[int, int], object]] = [{} for _ in self.labels]
+        for trial, result in self.runs:
+            outcome = result.assignment, result.iterations, result.evaluations
+            outcomes[trial.cell][trial.problem, trial.key.settings.seed] = outcome
+        return outcomes
 
     @cached_property
     def _references(self) -> dict[int, Cost]:

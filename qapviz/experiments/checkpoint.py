@@ -33,6 +33,8 @@ class SweepCheckpoint:
         row = result._asdict()
         key = row.pop("key")
         run = key._asdict() | {"settings": key.settings.as_dict()}
+        if not run.pop("fit_horizon"):
+            del row["horizon"]
         try:
             with self._path.open("ab") as file:
                 file.write(b"\n" * self._torn + _line(run | row))
@@ -57,9 +59,8 @@ def _parsed(line: bytes) -> dict[str, Any]:
 def _result(line: bytes) -> TrialResult | None:
     row = _parsed(line)
     try:
-        key = TrialKey(
-            row.pop("digest"), Settings.of(row.pop("settings")), row.pop("max_evaluations")
-        )
+        settings = Settings.of(row.pop("settings"))
+        key = TrialKey(row.pop("digest"), settings, row.pop("max_evaluations"), "horizon" in row)
         return TrialResult(key, **row)
     except (KeyError, TypeError, InputError):
         return None

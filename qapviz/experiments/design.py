@@ -1,5 +1,6 @@
 """Which runs, or *trials*, a sweep has."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,13 +12,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from qapviz.io.saved_run import problem_digest
+from qapviz.islands.model import reduced
 from qapviz.model import SETTINGS, InputError, RunSpec, Settings
 from qapviz.model.declaration import Declaration
 from qapviz.model.settings import checked
+from qapviz.search.problem_data import iterations_a_second
 
 # With no budget given, the iterations that a run's islands share.
 SHARED_ITERATIONS = {"memetic": 2_000, "paper": 40_000}
-MEMETIC_ITERATIONS_A_SECOND = 1_000
 MEMETIC_ISLANDS = 2  # not one for each core, as the same sweep must suit any computer
 MOST_TRIALS = 1_000_000
 COUNT = Declaration("Count", int, None, "", low=1, none="no limit")
@@ -31,6 +33,7 @@ class TrialKey(NamedTuple):
     digest: str  # of the problem
     settings: Settings
     max_evaluations: int | None
+    fit_horizon: bool = False  # whether the horizon is only a limit, to be cut to the evaluations
 
 
 class Trial(NamedTuple):
@@ -71,7 +74,7 @@ class Design:
         budget = COUNT.check("max_evaluations", max_evaluations)
         design = cls(starts, values, chosen, fixed, budget)
         for cell in design.cells:
-            design._settings(cell, 0)  # to refuse a setting of the other method now
+            design._key(0, cell, 0)  # to refuse a setting of the other method now
         return design
 
     @property
@@ -93,31 +96,41 @@ class Design:
     @cached_property
     def trials(self) -> list[Trial]:
         """Seed by seed, so that a sweep that is cut short has treated all cells alike."""
-        digests = [problem_digest(start) for start in self.starts]
-        problems, cells = list(enumerate(digests)), list(enumerate(self.cells))
-        return [
-            Trial(
-                TrialKey(digest, self._settings(cell, seed), self.max_evaluations), problem, index
-            )
-            for seed, (problem, digest), (index, cell) in product(self.seeds, problems, cells)
-        ]
+        places = product(self.seeds, range(len(self.starts)), enumerate(self.cells))
+        return [Trial(self._key(p, cell, seed), p, index) for seed, p, (index, cell) in places]
 
-    def _settings(self, cell: Cell, seed: int) -> Settings:
-        given: dict[str, Any] = self.fixed | cell | {"seed": seed}
+    @cached_property
+    def _digests(self) -> list[str]:
+        return [problem_digest(start) for start in self.starts]
+
+    @cached_property
+    def _speeds(self) -> list[float]:
+        return [iterations_a_second(reduced(start.problem).data) for start in self.starts]
+
+    def _key(self, problem: int, cell: Cell, seed: int) -> TrialKey:
+        """The memetic method plans for an island's share of whichever budget ends first."""
+        given: dict[str, Any] = self.fixed | cell | {"seed": seed, "pace": None}
         method = given.get("method") or SETTINGS["method"].default
         if "method" in self.grid:
             given = {name: v for name, v in given.items() if SETTINGS[name].applies_to(method)}
-        implied: dict[str, Any] = {"time_limit": None}
+        given = {"time_limit": None} | given
         if method == "memetic":
-            implied["islands"] = MEMETIC_ISLANDS
-        islands = Settings.of(implied | given).islands
-        seconds = given.get("time_limit")
-        if not (seconds or self.max_evaluations) and given.get("max_iterations") is None:
-            given = given | {"max_iterations": SHARED_ITERATIONS[method] // islands}
-            seconds = SHARED_ITERATIONS["memetic"] / MEMETIC_ITERATIONS_A_SECOND
-        if seconds and method == "memetic":  # The islands take turns on one core.
-            implied["horizon"] = min(max(seconds / islands, 0.001), SETTINGS["horizon"].high)
-        return Settings.of(implied | given | {"pace": None})
+            given.setdefault("islands", MEMETIC_ISLANDS)
+        islands, seconds = Settings.of(given).islands, given["time_limit"]
+        iterations = given.get("max_iterations")
+        if not (seconds or self.max_evaluations) and iterations is None:
+            iterations = SHARED_ITERATIONS[method] / islands
+            given["max_iterations"] = int(iterations)
+        plans = method == "memetic" and "horizon" not in given
+        if plans:
+            by_iterations = math.inf if iterations is None else iterations / self._speeds[problem]
+            given["horizon"] = as_horizon(min((seconds or math.inf) / islands, by_iterations))
+        budget = self.max_evaluations
+        return TrialKey(self._digests[problem], Settings.of(given), budget, plans and bool(budget))
+
+
+def as_horizon(seconds: float) -> float:
+    return min(max(seconds, SETTINGS["horizon"].low), SETTINGS["horizon"].high)
 
 
 def _checked_grid(grid: Any, fixed: Mapping[str, Any]) -> dict[str, list[Any]]:

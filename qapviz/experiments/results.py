@@ -29,10 +29,15 @@ class Sweep:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each run: problem, the grid's settings, seed, cost, gap, and what it took."""
+        """A row for each run: problem, the grid's settings, seed, cost, gap, and what it took.
+
+        The memetic method adds `islands` and `horizon`, whose defaults are not those of `solve`.
+        """
         import pandas as pd
 
         design, measures = self._design, ("iterations", "evaluations", "runtime", "stop_reason")
+        memetic = any(trial.key.settings.method == "memetic" for trial in design.trials)
+        implied = [name for name in ("islands", "horizon") if memetic and name not in design.grid]
         rows = [
             (
                 design.names[trial.problem],
@@ -42,11 +47,12 @@ class Sweep:
                 self._analysis.gap(trial.problem, result.cost),
                 result.trace[-1][0],
                 *(getattr(result, measure) for measure in measures),
+                *map(result.settings.as_dict().get, implied),
             )
             for trial, result in self._analysis.runs
         ]
         columns = ["problem", *design.grid, "seed", "cost", "gap", "time_to_best", *measures]
-        return pd.DataFrame(rows, columns=columns)
+        return pd.DataFrame(rows, columns=columns + implied)
 
     @cached_property
     def summary(self) -> pd.DataFrame:

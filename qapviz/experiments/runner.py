@@ -9,11 +9,12 @@ from qapviz.experiments.trial import TrialResult, run_trial
 from qapviz.islands.model import reduced
 from qapviz.parallel.backend import Backend
 from qapviz.parallel.job import Job, State
+from qapviz.parallel.memory import room_for, run_bytes
 from qapviz.parallel.messages import Call, WarmUp
 
 
 class SweepRunner(Job):
-    """A sweep, with a trial on each core."""
+    """A sweep, with a trial on each core, as far as the memory goes."""
 
     after_loss = " Its runs begin again."
 
@@ -23,6 +24,9 @@ class SweepRunner(Job):
         super().__init__(backend)
         self.total = len({trial.key for trial in design.trials})
         self._design, self._checkpoint = design, checkpoint
+        runs = ((design.starts[t.problem].problem, t.key.settings) for t in design.trials)
+        largest = max(runs, key=lambda run: run_bytes(*run))
+        self._room = room_for(*largest, backend, workers=1)
         stored = checkpoint.results if checkpoint else {}
         self._results = {t.key: stored[t.key] for t in design.trials if t.key in stored}
 
@@ -41,8 +45,9 @@ class SweepRunner(Job):
             return
         methods = {trial.key.settings.method for trial in trials}
         types = {each for start in starts for each in reduced(start.problem).data.number_types}
-        size = min(self._backend.cores, len(trials))
-        self._start_workers(size, WarmUp((*methods,), (*types,)), starts)
+        size = min(self._backend.cores, len(trials), self._room)
+        sites = max(len(start.problem.sites) for start in starts)
+        self._start_workers(size, WarmUp((*methods,), (*types,)), starts, sites)
         self._enter(State.RUNNING)
         workers, calls = self._group.workers, (Call(run_trial, trial) for trial in trials)
         for worker, call in zip(workers * 2, calls, strict=False):  # so that none runs dry

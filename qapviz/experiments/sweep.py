@@ -71,7 +71,10 @@ def sweep(
             raise RuntimeError(cause)
         done = f"{runner.done:,} of its {runner.total:,} runs are done."
         warnings.warn(f"{cause} {done}", RuntimeWarning, stacklevel=2)
-    return Sweep(runner.analysis())
+    analysis = runner.analysis()
+    if analysis.no_effect:
+        warnings.warn(analysis.no_effect, stacklevel=2)
+    return Sweep(analysis)
 
 
 def _watch(runner: SweepRunner) -> None:

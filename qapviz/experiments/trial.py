@@ -4,14 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from qapviz.experiments.design import Trial, TrialKey
+from qapviz.experiments.design import Trial, TrialKey, as_horizon
 from qapviz.islands.host import Host
-from qapviz.islands.model import IslandModel
-from qapviz.model import Cost, RunSpec
+from qapviz.islands.model import IslandModel, reduced
+from qapviz.model import Cost, RunRecord, RunSpec, Settings
 from qapviz.model.events import IMPROVEMENT
 from qapviz.parallel.inline import InlineBackend
+from qapviz.search.problem_data import iterations_a_second
 
 TRACE_LENGTH = 100
+PILOT = Settings.of(
+    {"seed": 0, "islands": 1, "max_iterations": 50, "time_limit": None, "horizon": 0.05}
+)
 
 
 class TrialResult(NamedTuple):
@@ -23,20 +27,46 @@ class TrialResult(NamedTuple):
     runtime: float
     stop_reason: str
     trace: list[tuple[float, Cost]]  # the seconds and the cost of the last improvements
+    horizon: float | None = None  # if that was fitted to the evaluations
+
+    @property
+    def settings(self) -> Settings:
+        """Those with which `solve` gives this run."""
+        return replace(self.key.settings, horizon=self.horizon or self.key.settings.horizon)
 
 
 def run_trial(starts: list[RunSpec], trial: Trial, alive: Callable[[], None]) -> TrialResult:
-    """The usual host runs it, with islands that take turns."""
-    key = trial.key
+    key, horizon = trial.key, None
     spec = replace(
         starts[trial.problem], settings=key.settings, max_evaluations=key.max_evaluations
     )
+    if key.fit_horizon:
+        horizon = min(key.settings.horizon, _seconds_for_evaluations(spec, alive))
+        spec = replace(spec, settings=replace(key.settings, horizon=horizon))
+    run = _run(spec, alive)
+    trace = [(event.seconds, event.cost or 0) for event in run.events(IMPROVEMENT)[-TRACE_LENGTH:]]
+    spent = run.iterations, _evaluations(run), run.runtime, str(run.stop_reason)
+    return TrialResult(key, run.cost, run.assignment.tolist(), *spent, trace, horizon)
+
+
+def _run(spec: RunSpec, alive: Callable[[], None]) -> RunRecord:
+    """The usual host runs it, with islands that take turns."""
     host = Host(IslandModel(spec), InlineBackend(alive))
     host.run()
     if host.exception:
         raise host.exception
     run = host.record()
     assert run is not None
-    trace = [(event.seconds, event.cost or 0) for event in run.events(IMPROVEMENT)[-TRACE_LENGTH:]]
-    spent = run.iterations, int(run.history.latest["evaluations"].sum()), run.runtime
-    return TrialResult(key, run.cost, run.assignment.tolist(), *spent, str(run.stop_reason), trace)
+    return run
+
+
+def _seconds_for_evaluations(spec: RunSpec, alive: Callable[[], None]) -> float:
+    """How long an island's share lasts, by a short run that is the same for all of a problem's."""
+    pilot = _run(RunSpec(spec.problem, PILOT), alive)
+    share = (spec.max_evaluations or 0) / spec.settings.islands
+    iterations = share * pilot.iterations / max(_evaluations(pilot), 1)
+    return as_horizon(float(f"{iterations / iterations_a_second(reduced(spec.problem).data):.2g}"))
+
+
+def _evaluations(run: RunRecord) -> int:
+    return int(run.history.latest["evaluations"].sum())

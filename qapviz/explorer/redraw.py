@@ -12,8 +12,10 @@ REST_FACTOR = 3  # A frame that was slow to draw is followed by a rest so many t
 class RedrawThread:
     """Calls `draw` when woken, and again after the seconds that it returns, if any."""
 
-    def __init__(self, draw: Callable[[], float | None]) -> None:
-        self._draw = draw
+    def __init__(
+        self, draw: Callable[[], float | None], on_error: Callable[[Exception], None]
+    ) -> None:
+        self._draw, self._on_error = draw, on_error
         self._woken = threading.Event()
         self._closed = False
         self._thread = threading.Thread(target=self._main, name="qapviz-redraw", daemon=True)
@@ -39,6 +41,7 @@ class RedrawThread:
                 began = time.perf_counter()
                 delay = self._draw()
                 delay = delay and max(delay, REST_FACTOR * (time.perf_counter() - began))
-            except Exception:
+            except Exception as error:
                 LOGGER.exception("The explorer could not be drawn.")
+                self._on_error(error)
                 delay = None

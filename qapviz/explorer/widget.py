@@ -21,6 +21,7 @@ from qapviz.explorer.redraw import RedrawThread
 from qapviz.explorer.session import Session
 from qapviz.io.layouts import run_spec
 from qapviz.model import InputError, Result, RunRecord, RunSpec
+from qapviz.parallel.logs import LOGGER
 from qapviz.views.canvas import Assets, Canvas
 from qapviz.views.notebook import dispose
 from qapviz.views.plots.catalogue import RUN_VIEWS
@@ -76,7 +77,7 @@ class Explorer(widgets.VBox):
             session.open(saved, spec)
         self._draw()
         session.warm_up()
-        self._redraws = RedrawThread(self._draw)
+        self._redraws = RedrawThread(self._draw, self._show_fault)
         redraw()
 
     @property
@@ -178,6 +179,9 @@ class Explorer(widgets.VBox):
                     self._bad_input = None
                 except InputError as error:
                     self._bad_input = str(error)
+                except Exception as error:
+                    LOGGER.exception("A command failed.")
+                    self._bad_input = f"That failed with {error!r}."
             self._redraw()
 
         return callback
@@ -198,15 +202,20 @@ class Explorer(widgets.VBox):
             scene = self._view_controls.scene(session.spec, run, earlier, view, still)
             self._what_if.show(scene.problem, scene.layout)
         scene = replace(scene, picked=self._what_if.picked)
-        self._tabs.show(scene, passing=busy)
-        self._layout.show(scene, passing=busy)
+        fault = None
+        for plot in (self._tabs, self._layout):
+            try:
+                plot.show(scene, passing=busy)
+            except Exception as error:  # The controls and the other plot must go on working.
+                LOGGER.exception("A plot could not be drawn.")
+                fault = f"A plot could not be drawn: {error!r}."
         self._buttons.show(bool(host or run), bool(running), bool(running and running.paused))
         self._form.lock(bool(running))
         self._picker.widget.disabled = bool(running)
         self._files.lock(bool(running))
         self._files.download.disabled = run is None
-        error = self._bad_input or (host.trouble if host else None)
-        self._status.value = status.status(state, scene, error)
+        trouble = self._bad_input or (host.trouble if host else None) or fault
+        self._status.value = status.status(state, scene, trouble)
         if self._unfolded(self._log):
             self._log.value = status.log(host.log.records() if host else [])
         if self._unfolded(self._saving.widget):
@@ -217,6 +226,12 @@ class Explorer(widgets.VBox):
         if run is None or self._form.live()["pace"]:
             return PACED_FRAME
         return min(FULL_SPEED_FRAME, 2 * PACED_FRAME + run.runtime)
+
+    def _show_fault(self, error: Exception) -> None:
+        self._status.value = status.alert(
+            f"The explorer could not be drawn: {error!r}. The run is unharmed, and the widget's "
+            "`result` has it."
+        )
 
     def _unfolded(self, panel: Any) -> bool:
         return bool(self._folded.selected_index == self._folded.children.index(panel))

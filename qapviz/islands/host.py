@@ -125,9 +125,7 @@ class Host(Job):
             for worker, request in pending.items():
                 worker.send(request._replace(goes_on=worker in reports))
             reports |= zip(pending, self._answers(pending), strict=True)
-            pending = {
-                worker: each for worker, each in pending.items() if not reports[worker].drawn
-            }
+            pending = {each: pending[each] for each in pending if not reports[each].drawn}
             with self._changed:
                 model.begin(list(reports.values()))
             if pending and self._interruption():

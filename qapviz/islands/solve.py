@@ -10,12 +10,13 @@ from qapviz.io.run_file import RunFile
 from qapviz.io.saved_run import as_record
 from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
-from qapviz.islands.resume import Replay, resumed
+from qapviz.islands.resume import Replay, resumed, warn_if_stuck
 from qapviz.islands.run import Run
 from qapviz.model import Problem, Result, RunRecord
+from qapviz.model.result import record_of
 from qapviz.model.settings import Schedule, checked_schedule
 from qapviz.parallel.choice import backend_for
-from qapviz.parallel.memory import check_fit
+from qapviz.parallel.memory import room_for
 
 
 def solve(problem: Problem | str | os.PathLike[str], *_: Never, **options: Any) -> Result:
@@ -92,7 +93,10 @@ def resume(
     >>> resume(half, max_iterations=1_000).iterations
     1000
     """
-    return _finished(Run(hosted(resumed(as_record(saved), changes), client, checkpoint)))
+    earlier = as_record(saved)
+    result = _finished(Run(hosted(resumed(earlier, changes), client, checkpoint)))
+    warn_if_stuck(earlier, record_of(result), changes)
+    return result
 
 
 def replay(saved: Result | str | os.PathLike[str], *, client: Any = None) -> Result:
@@ -117,7 +121,7 @@ def hosted(
     `replaces` is a run that need not be kept if it is in the checkpoint.
     """
     backend = backend_for(client)
-    check_fit(model.spec.problem, model.wanted, backend, workers=model.wanted.islands)
+    room_for(model.spec.problem, model.wanted, backend, workers=model.wanted.islands)
     file = None if checkpoint is None else RunFile(checkpoint, model.spec, model.earlier, replaces)
     return Host(model, backend, file, **options).start()
 

@@ -57,7 +57,8 @@ class Settings:
         low=1, high=256)
     population_size: int = setting(
         "Population size", int, {"memetic": 20, "paper": 100},
-        "Members on each island. More members explore longer before they converge.",
+        "Members on each island. More members explore longer before they converge. For the "
+        "memetic method it is only a cap: that keeps as many as its horizon has time for.",
         low=2, high=10_000)
     pollination_interval: int = setting(
         "Pollination interval P", int, 2_000,

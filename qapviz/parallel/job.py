@@ -171,7 +171,10 @@ class Job:
 
 
 def _explained(error: Exception) -> str:
-    code = error.errno if isinstance(error, OSError) else None
+    causes = (error, error.__context__)  # loky hides one behind an error of its own
+    code = next((each.errno for each in causes if isinstance(each, OSError)), None)
+    if isinstance(error, WorkerError | InputError):
+        return str(error)
     if code in (errno.EMFILE, errno.ENFILE):
         return (
             "There are too few file descriptors: each island's process takes five. Lower islands, "
@@ -180,7 +183,7 @@ def _explained(error: Exception) -> str:
     no_thread = "can't start new thread" in str(error)
     if no_thread or code in (errno.ENOMEM, errno.EAGAIN) or isinstance(error, MemoryError):
         return f"The system has no more memory, processes or threads ({error!r}). Lower islands."
-    return str(error) if isinstance(error, WorkerError | InputError) else repr(error)
+    return repr(error)
 
 
 class WarmUpJob(Job):

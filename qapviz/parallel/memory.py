@@ -1,5 +1,6 @@
 """How much memory islands need, and how much this computer has for them."""
 
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,20 +25,21 @@ def free_bytes() -> float:
     return free
 
 
-def island_bytes(problem: Problem, settings: Settings) -> float:
+def run_bytes(problem: Problem, settings: Settings) -> float:
     plants, sites = (len(names) - len(problem.fixed) for names in (problem.plants, problem.sites))
-    cells = (
-        sites**2 if settings.method == "memetic" else (plants**2 + plants * sites + sites**2) / 3
-    )
-    return CELL_BYTES[settings.method] * cells + GENE_BYTES * settings.population_size * sites
+    rows = sites if settings.method == "memetic" else plants
+    cells = (rows**2 + rows * sites + sites**2) / 3
+    island = CELL_BYTES[settings.method] * cells + GENE_BYTES * settings.population_size * sites
+    return settings.islands * island
 
 
-def check_fit(problem: Problem, settings: Settings, backend: Backend, workers: int) -> None:
-    """Refuse a run that would only fill the memory, until the system kills something."""
-    needed = settings.islands * island_bytes(problem, settings) + workers * backend.worker_bytes
+def room_for(problem: Problem, settings: Settings, backend: Backend, workers: int) -> int:
+    """How many such runs fit in the memory at once. If none does, it is refused."""
+    needed = 1 + run_bytes(problem, settings) + workers * backend.worker_bytes
     if needed > (free := backend.free_bytes()):
         raise InputError(
             f"{count(settings.islands, 'island')} of {settings.population_size:,} members on "
             f"{count(len(problem.sites), 'site')} would need about {needed / 1e9:,.1f} GB of "
             f"memory, and {free / 1e9:,.1f} GB are free. Lower islands or population_size."
         )
+    return int(min(free / needed, sys.maxsize))

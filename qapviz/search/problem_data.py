@@ -54,6 +54,15 @@ class ProblemData(NamedTuple):
         return _cast, (tuple(map(_narrowed, self)), self.flow.dtype)
 
 
+def iteration_work(data: ProblemData) -> int:
+    """Of the memetic method: a millisecond's, or more where one evaluation takes much of that."""
+    return max(1_000_000, 8 * data.linear.size)
+
+
+def iterations_a_second(data: ProblemData) -> float:
+    return 1e9 / iteration_work(data)
+
+
 def miniature(number_type: str) -> ProblemData:
     """A tiny problem whose search computes in this type."""
     pair = np.array([[0, 1], [1, 0]])

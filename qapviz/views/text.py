@@ -1,6 +1,7 @@
 """Sentences about a problem, a run and a sweep, and the call that gives a run again."""
 
-from qapviz.experiments.analysis import SweepAnalysis
+from qapviz.experiments.analysis import IDENTICAL, SweepAnalysis
+from qapviz.experiments.statistics import ALPHA
 from qapviz.model import SETTINGS, Array, Cost, Problem, RunRecord, count, listing, number, sign_of
 from qapviz.model.bounds import gilmore_lawler, random_cost
 from qapviz.model.problem import reference
@@ -98,17 +99,30 @@ def sweep_headline(sweep: SweepAnalysis) -> str:
 
 def conclusion(sweep: SweepAnalysis) -> str:
     """Whether a sweep's winner is really better."""
-    design, others, winner = sweep.design, len(sweep.labels) - 1, sweep.winner
-    if not others or not sweep.runs:
+    if len(sweep.labels) == 1 or not sweep.runs:
         return ""
-    verdicts = [sweep.comparison(winner, i).verdict for i in range(others + 1) if i != winner]
-    beaten = verdicts.count(f"{sweep.labels[winner]} is better")
-    opening = f"{sweep.labels[winner]} has the least mean gap"
-    if beaten == others:
+    varied = {name for name, values in sweep.design.grid.items() if len(values) > 1}
+    contest = _contest(sweep) if varied - set(sweep.without_effect) else ""
+    return f"{contest} {sweep.no_effect}".strip()
+
+
+def _contest(sweep: SweepAnalysis) -> str:
+    design, winner = sweep.design, sweep.labels[sweep.winner]
+    cells = (cell for cell in range(len(sweep.labels)) if cell != sweep.winner)
+    every = (sweep.comparison(sweep.winner, cell) for cell in cells)
+    rivals = [each for each in every if each.verdict != IDENTICAL]
+    beaten = sum(each.verdict == f"{winner} is better" for each in rivals)
+    opening = f"{winner} has the least mean gap"
+    if ahead := [each.second for each in rivals if each.p < ALPHA and each.effect > 0]:
+        return (
+            f"{opening}, but by ranks it loses to {' and to '.join(ahead)}. So a few runs decide "
+            "the means, and no choice is better by both measures."
+        )
+    if beaten and beaten == len(rivals):
         return f"{opening}, and is better than every other choice."
     if beaten:
         rest = "For the rest there is no evidence of a difference."
-        return f"{opening}, and is better than {beaten} of the {others} other choices. {rest}"
+        return f"{opening}, and is better than {beaten} of the {len(rivals)} other choices. {rest}"
     needed = -(-sweep.pairs_needed // len(design.starts))
     few = f" To find any takes at least {needed} seeds." * (len(design.seeds) < needed)
     return f"{opening}, but there is no evidence of a difference from any other choice.{few}"

@@ -75,7 +75,7 @@ def chromium():
 class Lab:
     """One JupyterLab page. It notes console errors, and blocks and notes requests that leave."""
 
-    def __init__(self, browser, address, width=1440, height=900, offline=False):
+    def __init__(self, browser, address, width=1440, height=900, offline=False, prelude=""):
         self.errors, self.outside, self._used = [], [], False
         context = browser.new_context(viewport={"width": width, "height": height}, offline=offline)
         context.route(_leaves_loopback, lambda r: (self.outside.append(r.request.url), r.abort()))
@@ -84,6 +84,7 @@ class Lab:
         page.on("console", lambda m: _is_fault(m) and self.errors.append(m.text))
         page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
         page.on("dialog", lambda dialog: dialog.accept())
+        page.add_init_script(prelude)
         page.goto(address)
 
     def begin_again(self):

@@ -10,13 +10,16 @@ import pytest
 from scipy.stats import wilcoxon
 
 from qapviz import InputError, Problem, load, solve, sweep
-from qapviz.experiments.checkpoint import VERSION
+from qapviz.experiments.analysis import SweepAnalysis
+from qapviz.experiments.checkpoint import VERSION, SweepCheckpoint
 from qapviz.experiments.design import Design
 from qapviz.experiments.results import Sweep, analysis_of
 from qapviz.experiments.runner import SweepRunner
+from qapviz.experiments.trial import TrialResult
 from qapviz.io.layouts import run_spec
 from qapviz.parallel.local import LOCAL
 from qapviz.views.plots.sweeps import GapsView, HeatMapView, TimeToTargetView
+from qapviz.views.text import conclusion
 from tests.helpers import until
 
 STORED = Path(__file__).parents[1] / "io" / "stored"
@@ -39,16 +42,79 @@ def clear_case():
     )
 
 
-@pytest.mark.parametrize("settings", [SHORT, {"islands": 2, "max_iterations": 30}])
-def test_a_row_is_the_run_that_solve_gives(settings):
-    found = sweep(["keyboard", load("workshop")], GRID, seeds=[5, 9], **settings)
+def test_a_row_is_the_run_that_solve_gives():
+    found = sweep(["keyboard", load("workshop")], GRID, seeds=[5, 9], **SHORT)
     assert len(found.table) == 8
     for row in found.table.itertuples():
         chosen = {"seed": row.seed, "pollination_interval": row.pollination_interval}
-        result = solve(row.problem, **settings, **chosen)
+        result = solve(row.problem, **SHORT, **chosen)
         assert (row.cost, row.iterations) == (result.cost, result.iterations)
         assert row.evaluations == result.history.groupby("island").evaluations.last().sum()
         assert result.gap is None or row.gap == pytest.approx(result.gap)
+
+
+@pytest.mark.parametrize(
+    "budget", [{"max_iterations": 30}, {"max_evaluations": 10**7}, {"time_limit": 0.06}]
+)
+def test_the_horizon_follows_the_budget_and_a_row_repeats_its_run(budget, tmp_path):
+    settings = {"seeds": 1, "checkpoint": tmp_path / "sweep.jsonl", **budget}
+    (row,) = sweep("hospital", {}, **settings).table.itertuples()
+    assert "time_limit" in budget or 0.5 < row.iterations / (1_000 * row.horizon) < 2
+    assert "max_evaluations" in budget or row.horizon == 0.03
+    given = {name: getattr(row, name) for name in ("seed", "islands", "horizon")}
+    result = solve("hospital", max_iterations=row.iterations, **given)
+    evaluations = result.history.groupby("island").evaluations.last().sum()
+    assert (result.cost, evaluations) == (row.cost, row.evaluations)
+    assert next(sweep("hospital", {}, **settings).table.itertuples()) == row
+
+
+def test_a_released_checkpoint_gives_just_the_memetic_runs_that_are_the_same(tmp_path):
+    path = Path(shutil.copy(STORED / "version-1-memetic-sweep.jsonl", tmp_path))
+
+    def reused(**budget):
+        design = Design.of([run_spec(load("keyboard"))], {}, 1, budget, budget.pop("evals", None))
+        return SweepRunner(design, LOCAL, SweepCheckpoint(path)).done
+
+    for same in ({}, {"islands": 3}, {"time_limit": 0.1}):
+        assert reused(**same) == 1
+    for budget in ({"max_iterations": 30}, {"evals": 10**7}):
+        assert (reused(**budget), reused(**budget, horizon=10)) == (0, 1)
+
+
+def test_a_setting_without_effect_is_named_in_place_of_more_seeds():
+    with pytest.warns(UserWarning, match="topology had no effect: no run had a pollination"):
+        found = sweep("hospital", {"topology": ["ring", "random"]}, seeds=2, max_iterations=20)
+    assert found.compare().verdict.item() == "the runs are identical"
+    assert "seeds" not in conclusion(analysis_of(found))
+    grid = {"population_size": [100, 1_000], "mutation_rate": [0, 1]}
+    with pytest.warns(UserWarning, match="Varying population_size had no effect: all values"):
+        sweep("hospital", grid, seeds=2, max_iterations=20)
+
+
+def test_no_choice_is_called_better_while_means_and_ranks_disagree():
+    design = Design.of([HOSPITAL], GRID, 20, SHORT)
+    costs = [[1_000] * 19 + [9_000], [1_001 + seed for seed in range(20)]]
+    results = {
+        key: TrialResult(key, costs[cell][key.settings.seed], [cell], 99, 1, 0, "", [(0, 0)])
+        for key, _, cell in design.trials
+    }
+    found = Sweep(SweepAnalysis(design, results))
+    verdict = "P = never wins by ranks, but P = 20 has the lower mean gap"
+    assert found.compare().verdict.item() == found.compare(20).verdict.item() == verdict
+    assert (
+        "P = 20 has the least mean gap, but by ranks it loses to P = never" in found._repr_html_()
+    )
+
+
+@pytest.mark.slow
+def test_a_hung_worker_is_replaced_and_a_long_run_is_no_hang(monkeypatch, caplog):
+    monkeypatch.setattr(LOCAL, "patience", 1.5)
+    settings = {"method": "paper", "patience": 10**9, "time_limit": 2.5}
+    sweeper = SweepRunner(Design.of([HOSPITAL], {}, 2, settings), LOCAL).start()
+    until(lambda: sweeper.state == "running")
+    psutil.Process(sweeper._group.workers[0].connection._process.pid).suspend()
+    assert sweeper.wait_for(lambda: sweeper.ended, 120)
+    assert (sweeper.done, caplog.text.count("gave no answer")) == (2, 1)
 
 
 def test_budgets_are_equal_however_many_islands_share_them():
@@ -124,7 +190,7 @@ def test_the_plots_show_the_tables_numbers(clear_case):
 def test_without_a_best_known_cost_a_gap_is_from_the_sweeps_best():
     table = sweep(load("random-20", maximize=True), GRID, seeds=3, **SHORT).table
     assert table.gap.tolist() == pytest.approx(100 * (1 - table.cost / table.cost.max()))
-    nothing = sweep([Problem([[0]], [[0]])] * 2, GRID, seeds=1, **SHORT).table
+    nothing = sweep([Problem([[0]], [[0]])] * 2, {}, seeds=1, **SHORT).table
     assert (set(nothing.gap), nothing.problem.nunique()) == ({0}, 2)
 
 
@@ -156,7 +222,7 @@ def test_a_checkpoint_gives_no_run_of_other_settings_or_of_another_problem(tmp_p
     for problem, settings in (
         ("random-9-1", {}),
         ("random-9-2", {}),
-        ("random-9-2", {"islands": 1}),
+        ("random-9-2", {"islands": 2}),
     ):
         stored = sweep(problem, GRID, seeds=1, checkpoint=path, **SHORT, **settings)
         assert_same_table(stored, sweep(problem, GRID, seeds=1, **SHORT, **settings))

@@ -43,6 +43,25 @@ def test_the_default_run_lasts_a_minute_and_shows_its_events_in_ten_seconds(expl
     assert min(counts["pollination"], counts["second_chance"]) >= 2
 
 
+def test_an_error_in_drawing_or_in_a_command_is_shown_and_stops_nothing(explorer, monkeypatch):
+    def broken(*_):
+        raise KeyError("<oops>")
+
+    for name, message in (
+        ("qapviz.views.plots.layout.LayoutView.update", "A plot could not be drawn"),
+        ("qapviz.explorer.panels.buttons.Buttons.show", "The explorer could not be drawn"),
+        ("qapviz.explorer.session.Session.start", "That failed with"),
+    ):
+        with monkeypatch.context() as patch:
+            patch.setattr(name, broken)
+            explorer._buttons._buttons["Step"].click()
+            shows(explorer, message)
+            assert "&lt;oops&gt;" in explorer._status.value
+    press(explorer, "Step")
+    until(lambda: explorer.result and explorer.result.iterations == 3)
+    until(lambda: "oops" not in explorer._status.value)
+
+
 def test_a_run_is_the_one_that_solve_gives(explorer):
     field(explorer, "max_iterations").value = "2,500"
     field(explorer, "islands").value = "3"

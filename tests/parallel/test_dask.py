@@ -11,6 +11,7 @@ from distributed import Client, LocalCluster
 from qapviz import InputError, explore, replay, resume, solve, start, sweep
 from qapviz.model.result import record_of
 from qapviz.model.settings import METHODS
+from qapviz.parallel.dask import DaskBackend
 from tests.helpers import ENDLESS, assert_same_run, killed_at, pids, until
 
 RUN = {"seed": 5, "islands": 3, "pollination_interval": 130, "time_limit": None}
@@ -89,7 +90,55 @@ def test_a_run_waits_for_a_worker_and_ends_with_its_best_when_the_cluster_goes()
         until(lambda: any("Waiting for" in r.getMessage() for r in run._host.log.records()))
         cluster.scale(1)
         until(lambda: run.result(wait=False).iterations)
-    with pytest.warns(RuntimeWarning, match="lost again and again"):
+    with pytest.warns(RuntimeWarning, match="connection to the Dask scheduler at .* is lost"):
         assert run.result().stop_reason == "failed"
     with pytest.raises(InputError, match="connected"):
         solve("paper", client=client)
+
+
+SHORT = RUN | {"method": "paper", "max_iterations": 1_500}
+
+
+def test_a_task_solves_the_same(client):
+    task = client.submit(solve, "hospital", **SHORT)
+    assert_same_run(task.result(), solve("hospital", **SHORT))
+
+
+@pytest.mark.slow
+def test_a_long_trial_that_gets_on_is_no_hang(client, monkeypatch, caplog):
+    sweep("paper", {}, seeds=2, method="paper", max_iterations=1, client=client)
+    monkeypatch.setattr(DaskBackend, "patience", 3)
+    settings = {"method": "paper", "patience": 10**9, "time_limit": 5}
+    assert len(sweep("hospital", {}, seeds=1, client=client, **settings).table) == 1
+    assert "gave no answer" not in caplog.text
+
+
+@pytest.mark.slow
+def test_a_worker_can_be_retired_in_mid_run():
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
+        Client(cluster) as client,
+        start("hospital", client=client, pace=1, **SHORT) as run,
+    ):
+        run.step(300)
+        assert len(client.retire_workers(list(client.nthreads())[:1])) == 1
+        run.update(pace=None)
+        run.resume()
+        assert_same_run(run.result(), solve("hospital", **SHORT))
+        assert run.result().event_counts["island_lost"] >= 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("workers", "least"), [(2, 1), (0, 0)])
+def test_a_run_goes_on_while_a_cluster_adapts(workers, least):
+    with (
+        LocalCluster(n_workers=workers, threads_per_worker=1, **LOOPBACK) as cluster,
+        Client(cluster) as client,
+        start("hospital", client=client, pace=100, **SHORT) as run,
+    ):
+        if workers:
+            run.result(wait=False)
+        cluster.adapt(minimum=least, maximum=1, interval="0.3s")
+        until(lambda: len(client.nthreads()) == 1)
+        run.update(pace=None)
+        assert_same_run(run.result(), solve("hospital", **SHORT))

@@ -17,6 +17,7 @@ from qapviz.model.run_spec import RunSpec
 from qapviz.model.settings import METHODS, Settings
 from qapviz.parallel import supervisor
 from qapviz.parallel.local import LOCAL, WorkerProcess
+from qapviz.parallel.queues import Queue
 from tests.helpers import ENDLESS, assert_same_run, killed_at, pids, until
 
 RUN = {"seed": 2, "islands": 2, "pollination_interval": 70, "time_limit": None, "patience": 999}
@@ -134,3 +135,12 @@ def test_a_state_too_large_to_send_often_is_made_up_for_by_the_requests_since():
         or record_of(early).islands[0].snapshot.requests
     )
     assert_same_run(resume(early), solve(problem, **settings.as_dict()))
+
+
+def test_an_early_death_is_noticed_even_if_its_pipe_stays_open_as_on_windows(monkeypatch):
+    heard, ends = [], []
+    monkeypatch.setattr(Queue, "close", lambda end: ends.append(end))
+    worker = WorkerProcess(heard.append, logging.NullHandler())
+    psutil.Process(worker._process.pid).kill()
+    assert until(lambda: heard)[0].cause.startswith("died with exit code")
+    worker.close()

@@ -1,11 +1,15 @@
 """What only a fresh interpreter can show."""
 
+import json
 import os
 import signal
+import subprocess
+import sys
 
 import psutil
 import pytest
 
+from qapviz import open_run, solve
 from tests.helpers import alive, until
 
 ENDLESS = "'hospital', method='paper', patience=10**9"
@@ -24,15 +28,14 @@ def test_the_host_needs_no_numba_and_a_worker_no_bokeh_or_pandas(script):
 
 
 @pytest.mark.parametrize("method", ["paper", "memetic"])
-def test_one_island_compiles_once_and_it_is_announced(script, tmp_path, method):
+def test_the_search_is_compiled_once_and_that_is_announced(script, tmp_path, method):
     code = f"qapviz.solve('planted-20', method='{method}', islands=3, max_iterations=300)"
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}
-    out, err = script(code, PYTHONUNBUFFERED="1", **cache).communicate()
-    saved = [line for line in out.splitlines() if "data saved to" in line]
-    assert len(saved) == len(set(saved)) > 0
-    assert err.count("Compiling") == 1
-    out, err = script(code, PYTHONUNBUFFERED="1", **cache).communicate()
-    assert ("data loaded" in out, "data saved" in out, err) == (True, False, "")
+    cache, files = tmp_path / "cache", []
+    for announcements in (1, 0):
+        err = script(code, NUMBA_CACHE_DIR=str(cache)).communicate()[1]
+        assert err.count("\n") == err.count("Compiling") == announcements
+        files.append({path: path.stat().st_mtime_ns for path in cache.rglob("*.code")})
+    assert files[0] == files[1] != {}
 
 
 def test_workers_die_with_a_killed_host(script):
@@ -90,3 +93,88 @@ def test_a_forked_child_gets_workers_of_its_own(script):
         f"import os\n{solve}\nif not os.fork():\n    {solve}\n    os._exit(0)\nos.wait()\n{solve}"
     )
     assert script(code).communicate()[0] == "32\n" * 3
+
+
+SHORT = {"method": "paper", "seed": 1, "islands": 2, "max_iterations": 300}
+POSIX = pytest.mark.skipif(os.name != "posix", reason="Needs POSIX's signals and descriptors.")
+
+
+@pytest.fixture(scope="module")
+def cost():
+    return str(solve("hospital", **SHORT).cost)
+
+
+def test_no_file_in_the_current_folder_passes_for_a_library(tmp_path, cost):
+    for name in ("random", "pickle", "numba", "loky"):
+        (tmp_path / f"{name}.py").write_text("open('ran', 'w')\nraise SystemExit")
+    as_a_notebook = "import sys, qapviz\nsys.path.insert(0, '')\n"
+    code = f"{as_a_notebook}print(qapviz.solve('hospital', **{SHORT}).cost)"
+    done = subprocess.run([sys.executable, "-P", "-c", code], cwd=tmp_path, capture_output=True)
+    assert (done.stdout.decode().strip(), (tmp_path / "ran").exists()) == (cost, False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "pool", ["multiprocessing.Pool(1)", "concurrent.futures.ProcessPoolExecutor(1)"]
+)
+def test_a_pools_worker_solves_and_sweeps_the_same(script, cost, pool):
+    code = f"""
+import concurrent.futures, multiprocessing
+
+def both(name):
+    swept = qapviz.sweep(name, {{}}, seeds=1, **{SHORT})
+    return qapviz.solve(name, **{SHORT}).cost, swept.table.cost[0]
+
+if __name__ == "__main__":
+    with {pool} as pool:
+        print(*list(pool.map(both, ["hospital"]))[0])
+"""
+    assert script(code).communicate()[0].split() == [cost, cost]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "closing",
+    [
+        "sys.stdout.close(); sys.stderr.close()",
+        "sys.stdout = sys.stderr = None",
+        "import os; os.closerange(0, 3)",
+    ],
+)
+def test_a_run_needs_no_standard_streams(script, tmp_path, cost, closing):
+    solving = f"result = qapviz.solve('hospital', **{SHORT})"
+    code = f"{closing}\n{solving}\nopen('cost', 'w').write(str(result.cost))"
+    script(code).communicate()
+    assert (tmp_path / "cost").read_text() == cost
+
+
+@POSIX
+def test_too_few_file_descriptors_are_named(script):
+    code = "import resource\nresource.setrlimit(resource.RLIMIT_NOFILE, (30, 30))\n"
+    process = script(code + "qapviz.solve('paper', method='paper', islands=9)")
+    assert "too few file descriptors" in process.communicate()[1].splitlines()[-1]
+
+
+@POSIX
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["solve", "sweep"])
+def test_sigterm_ends_a_command_as_ctrl_c_does(script, tmp_path, command):
+    line = {
+        "solve": "solve hospital --patience 99999 --json --output out.json --checkpoint kept",
+        "sweep": "sweep hospital --seeds 9999 --output out.csv --checkpoint kept",
+    }[command]
+    process = script(f"from qapviz.cli import app\napp('{line} --method paper'.split())")
+    kept = tmp_path / "kept"
+    until(lambda: kept.exists() and kept.stat().st_size > 500)
+    os.killpg(process.pid, signal.SIGTERM)  # to the workers too, as a batch system sends it
+    out, err = process.communicate()
+    assert "Traceback" not in err
+    if command == "solve":
+        assert json.loads(out) == json.loads((tmp_path / "out.json").read_text())
+        saved = open_run(kept)
+        assert (saved.cost, saved.stop_reason) == (json.loads(out)["cost"], "stopped")
+            json.loads(out)["cost"],
+            "stopped",
+        )
+    else:
+        assert out.startswith(f"{(tmp_path / 'out.csv').read_text().count('hospital')} of 9,999")

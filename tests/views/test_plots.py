@@ -45,7 +45,7 @@ def test_the_marks_are_the_runs_own():
     assert lanes("gave") == [(e.iteration, e.island) for e in events.itertuples() if e.gained]
     assert lanes("gained") == [(e.iteration, i) for e in events.itertuples() for i in e.gained]
     chances = result.events.query("kind == 'second_chance'")
-    assert sorted(lanes("second_chances")) == list(
+    assert sorted(lanes("second_chances") + lanes("stalls")) == list(
         zip(chances.iteration, chances.island, strict=True)
     )
     assert len(chances) > 0

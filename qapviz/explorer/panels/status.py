@@ -38,12 +38,16 @@ def status(state: str, scene: Scene, error: str | None) -> str:
         )
         quick = len(problem.sites) <= MOST_SITES_FOR_A_LIVE_BOUND or bool(run.stop_reason)
         detail = " ".join([_progress(run), *comparisons(run, quick)])
-    line = f'<div class="qapviz-error" role="alert">{escape(error)}</div>' if error else ""
+    line = alert(error) if error else ""
     return (
         f'<div class="qapviz-status tex2jax_ignore mathjax_ignore">'
         f'<span class="qapviz-state" data-state="{state}">{state.capitalize()}</span> {headline}'
         f'<div class="qapviz-detail">{escape(detail)}</div>{line}</div>'
     )
+
+
+def alert(error: str) -> str:
+    return f'<div class="qapviz-error" role="alert">{escape(error)}</div>'
 
 
 def log(records: list[logging.LogRecord]) -> str:

@@ -16,9 +16,9 @@ from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.local_search import LocalSearch
 from qapviz.search.memetic.smoothing import hops_between
 from qapviz.search.memetic.variation import crossover, mutation
-from qapviz.search.memetic.work import SECOND, Plan, iteration_work
+from qapviz.search.memetic.work import SECOND, Plan
 from qapviz.search.population import Population, cost_in, seeding
-from qapviz.search.problem_data import GENE, ProblemData
+from qapviz.search.problem_data import GENE, ProblemData, iteration_work
 from qapviz.search.rng import below, uniform
 
 MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutation shuffles

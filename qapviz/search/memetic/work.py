@@ -11,18 +11,12 @@ import numpy as np
 
 from qapviz.search.memetic.landscape import Terms
 from qapviz.search.memetic.simd import VECTOR_BYTES
-from qapviz.search.problem_data import ProblemData
 
 SECOND = 800_000_000  # what a second is planned to hold, with a margin for the host and for Python
 
 # In tabu steps for each plant: the least and the most work of a child, and of the first epoch.
 LEAST, MOST, FIRST_EPOCH = 8, 300, 20_000
 FIRST_CHILDREN = 200  # whose breeding the first epoch has room for
-
-
-def iteration_work(data: ProblemData) -> int:
-    """A millisecond's work, or more where evaluating one solution would take much of that."""
-    return max(1_000_000, 8 * data.linear.size)
 
 
 class WorkCosts(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from bokeh.models import BasicTicker, CustomJSTickFormatter
 
 from qapviz.model import RunRecord, count, number, sign_of
-from qapviz.model.events import HALTED, ISLAND_LOST, POLLINATION, SECOND_CHANCE, Event
+from qapviz.model.events import CONVERGENCE, HALTED, ISLAND_LOST, POLLINATION, SECOND_CHANCE, Event
 from qapviz.views.plots import style
 from qapviz.views.plots.style import FAINT, INK, PAPER, TIMELINE, frame, hover, island_colour
 from qapviz.views.plots.thinning import Band, one_a_slot, slot_width
@@ -36,6 +36,7 @@ class LanePlot:
         self._bests = source("band_floors", "x y colour")
         self._samples = source("samples", "x y island best worst")
         self._chances = source("second_chances", "x y size text")
+        self._stalls = source("stalls", "x y size text")
         self._halts = source("halts", "x y text")
         self._losses = source("losses", "x y text")
         self._rounds = source("pollinations", "x alpha text")
@@ -65,6 +66,7 @@ class LanePlot:
             "Gave": marks(self._gave, "diamond", INK),
             "Gained": marks(self._gained, "circle", PAPER),
             "Second chance": marks(self._chances, "inverted_triangle", FAINT),
+            "After a stall": marks(self._stalls, "inverted_triangle", PAPER),
             "Halted": marks(self._halts, "square", INK, size=9),
             "Lost": marks(self._losses, "x", PAPER, size=10),
         }
@@ -76,7 +78,7 @@ class LanePlot:
 
     def clear(self) -> None:
         marks = (self._chances, self._halts, self._losses, self._rounds, self._gave, self._gained)
-        for each in (self._bands, self._bests, self._samples, *marks):
+        for each in (self._bands, self._bests, self._samples, self._stalls, *marks):
             fill(each)
         self._span(lanes=4)
 
@@ -121,12 +123,16 @@ class LanePlot:
         fill_columns(self._samples, *np.hstack(samples))
 
     def _draw_second_chances(self, run: RunRecord, width: int, size: float) -> None:
-        marks, events = [], sorted(run.events(SECOND_CHANCE), key=lambda e: e.island or 0)
+        chances: list[tuple[Any, ...]] = []
+        stalls: list[tuple[Any, ...]] = []
+        events = sorted(run.events(SECOND_CHANCE), key=lambda e: e.island or 0)
         for island, own in groupby(events, lambda e: e.island or 0):
             for event in one_a_slot(own, width):
                 text = _told(event, "took a second chance")
+                marks = stalls if event.cause == "stall_limit" else chances
                 marks.append((event.iteration, -(island + 1) + 0.4, size - 1, text))
-        fill(self._chances, marks)
+        fill(self._chances, chances)
+        fill(self._stalls, stalls)
 
     def _draw_pollinations(
         self, run: RunRecord, width: int, size: float, at_best: Callable[[int, Event], float]
@@ -160,7 +166,8 @@ def _loss(event: Event) -> tuple[int, int, str]:
 
 
 def _told(event: Event, deed: str) -> str:
+    why = CONVERGENCE.get(event.cause or "")
     return (
         f"Island {(event.island or 0) + 1} {deed} at iteration {number(event.iteration)}, "
-        f"with cost {number(event.cost or 0)}"
+        f"with cost {number(event.cost or 0)}{f', as {why}' if why else ''}"
     )

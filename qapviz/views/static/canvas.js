@@ -15,14 +15,26 @@ function unpacked(column) {
   return Array.isArray(column) ? column.map(unpacked) : column;
 }
 
+function complain(el, error) {
+  console.error(error);
+  const line = el.querySelector(":scope > .qapviz-error") ?? document.createElement("div");
+  Object.assign(line, { className: "qapviz-error", role: "alert" });
+  line.textContent = `This plot could not be drawn: ${error}`;
+  el.prepend(line);
+}
+
 // Draws at most once for each frame of the screen, so a slow page skips data and never lags.
-function feed(model, doc) {
+function feed(model, doc, el) {
   const stale = new Set();
   let acknowledged = 0;
   const draw = () => {
     for (const source of stale) {
       const columns = Object.entries(model.get(`data_${source.name}`) ?? source.data);
-      source.data = Object.fromEntries(columns.map(([name, column]) => [name, unpacked(column)]));
+      try {
+        source.data = Object.fromEntries(columns.map(([name, column]) => [name, unpacked(column)]));
+      } catch (error) {
+        complain(el, error);
+      }
     }
     stale.clear();
     if (model.get("frame") >= acknowledged + 4) {
@@ -83,7 +95,7 @@ async function render({ model, el }) {
   const doc = Bokeh.require("document").Document.from_json(JSON.parse(model.get("item")).doc);
   const observer = followTheme(model.get("theme"), doc);
   doc.tapped = (x, y) => model.send({ x, y });
-  feed(model, doc);
+  feed(model, doc, el);
   resetOnDoubleClick(el, doc);
   const views = await Bokeh.embed.add_document_standalone(doc, el);
   return () => {
@@ -94,4 +106,4 @@ async function render({ model, el }) {
   };
 }
 
-export default { render };
+export default { render: (parts) => render(parts).catch((error) => complain(parts.el, error)) };

@@ -1,31 +1,45 @@
 // A JupyterLab extension that only `qapviz lab` loads. It runs the first tutorial's first cell,
 // so that a new user has nothing to do but press Start. It runs no code but the text below, and
-// never in a kernel that has qapviz loaded, where it could end a run.
+// only in the tutorial that the command placed.
 (() => {
   const CELL = "import qapviz\n\nexplorer = qapviz.explore()\nexplorer";
+  const NAME = "01_explore.ipynb";
+  // In a kernel that has qapviz loaded, the cell could end a run. And a module in the kernel's
+  // folder could pass for qapviz, or for one that it imports. This imports nothing to find out.
+  const SAFE = `(lambda sys, os: (
+      os.environ.get('QAPVIZ_TUTORIAL') == os.path.realpath('${NAME}')
+      and 'qapviz' not in sys.modules
+      and not any(
+          os.path.exists(name + end) if end else name.endswith(('.py', '.pyc', '.pyd', '.so'))
+          for name in os.listdir() for end in ('', '/__init__.py', '/__init__.pyc'))
+  ))(__import__('sys'), __import__('os'))`;
+  const isNamed = (panel) => panel?.context?.path.split("/").pop() === NAME;
 
   async function showExplorer(app, panel) {
     await Promise.all([panel.context.ready, panel.sessionContext.ready, panel.revealed]);
     const kernel = panel.sessionContext.session?.kernel;
-    const notebook = panel.content;
-    const index = notebook.widgets.findIndex((cell) => cell.model.sharedModel.source === CELL);
-    if (!kernel || index < 0) return;
+    if (!kernel) return;
     await kernel.info;
-    const user_expressions = { loaded: "'qapviz' in __import__('sys').modules" };
-    const reply = await kernel.requestExecute({ code: "", silent: true, user_expressions }).done;
-    const fresh = reply.content.user_expressions?.loaded?.data?.["text/plain"] === "False";
-    const idle = notebook.widgets[index].model.executionState !== "running";
-    if (fresh && idle && app.shell.currentWidget === panel) {
-      notebook.activeCellIndex = index;
-      await app.commands.execute("notebook:run-cell");
-    }
+    const request = { code: "", silent: true, user_expressions: { safe: SAFE } };
+    const reply = await kernel.requestExecute(request).done;
+    if (reply.content.user_expressions?.safe?.data?.["text/plain"] !== "True") return;
+
+    // Nothing is awaited from here on, so the cell that is found is the one that runs.
+    const notebook = panel.content;
+    const isOurs = ({ model }) => model.type === "code" && model.sharedModel.source === CELL;
+    const index = notebook.widgets.findIndex(isOurs);
+    if (index < 0 || notebook.widgets[index].model.executionState === "running") return;
+    if (app.shell.currentWidget !== panel || !isNamed(panel)) return;
+    notebook.deselectAll();
+    notebook.activeCellIndex = index;
+    await app.commands.execute("notebook:run-cell");
   }
 
   function activate(app) {
     const seen = new WeakSet();
     const look = () => {
       const panel = app.shell.currentWidget;
-      if (!panel?.sessionContext || !panel.context?.path.endsWith("01_explore.ipynb")) return;
+      if (!panel?.sessionContext || !isNamed(panel)) return;
       if (!seen.has(panel)) showExplorer(app, panel).catch(console.warn);
       seen.add(panel);
     };
