@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -86,18 +85,24 @@ def hard_ten(options: Options) -> str:
 
 
 def families(options: Options) -> str:
-    """Against the least cost that a file states, a generator proves, or any run finds."""
+    """Against the cost that a file states or a generator proves, or else the best peer's."""
     problems = {
         str(Path(source).stem): qapviz.load(source) for source in [*options.files, *GENERATED]
     }
     stated = {path.stem: int(path.read_text().split()[2]) for path in options.files}
     curves = race("families", problems, options)
 
-    def costs(name: str) -> Iterator[float]:
-        yield stated.get(name) or problems[name].best_known or math.inf
-        yield from (best_by(curve) for runs in curves[name].values() for curve in runs)
+    def reference(name: str) -> float:
+        peers = (runs for solver, runs in curves[name].items() if solver != "qapviz")
+        best_peer = min(best_by(curve) for runs in peers for curve in runs)
+        return stated.get(name) or problems[name].best_known or best_peer
 
-    return gap_table(curves, {name: min(costs(name)) for name in problems})
+    known = [name for name in problems if stated.get(name) or problems[name].best_known]
+    groups = {"": known, "Above the best peer:": [name for name in problems if name not in known]}
+    return "\n".join(
+        f"{title}\n\n{gap_table({n: curves[n] for n in names}, {n: reference(n) for n in names})}"
+        for title, names in groups.items()
+    )
 
 
 def qaplib(options: Options) -> str:

@@ -1,5 +1,6 @@
 """The host: the one run loop. It sends the islands their batches, and obeys commands in between."""
 
+import logging
 import math
 import time
 from collections.abc import Callable, Collection, Mapping
@@ -117,7 +118,7 @@ class Host(Job):
         model, workers = self._model, self._group.workers
         pending = dict(zip(workers, model.start_requests(), strict=True))
         reports: dict[SupervisedWorker, Report] = {}
-        drawing = DRAWING_SECONDS * min(1, cores / len(workers))
+        drawing, told = DRAWING_SECONDS * min(1, cores / len(workers)), False
         if not model.history.iteration:  # To bring islands back is not yet to search.
             self._clock.run()
             pending = {worker: each._replace(drawing=drawing) for worker, each in pending.items()}
@@ -130,6 +131,9 @@ class Host(Job):
                 model.begin(list(reports.values()))
             if pending and self._interruption():
                 raise Abandoned(self)
+            if pending and not told:
+                told = True
+                self.log.say("The first populations take a while to draw.", logging.WARNING)
 
     def _answers(self, workers: Collection[SupervisedWorker]) -> list[Report]:
         while not all(worker.answers for worker in workers):

@@ -173,8 +173,5 @@ def test_sigterm_ends_a_command_as_ctrl_c_does(script, tmp_path, command):
         assert json.loads(out) == json.loads((tmp_path / "out.json").read_text())
         saved = open_run(kept)
         assert (saved.cost, saved.stop_reason) == (json.loads(out)["cost"], "stopped")
-            json.loads(out)["cost"],
-            "stopped",
-        )
     else:
         assert out.startswith(f"{(tmp_path / 'out.csv').read_text().count('hospital')} of 9,999")
