@@ -10,6 +10,7 @@ dependencies:
   - anywidget>=0.9
   - bokeh>=3.9,<4
   - charset-normalizer>=3.3
+  - cloudpickle>=3
   - filelock>=4
   - ipywidgets>=8.1
   - jupyterlab>=4.4,<5

@@ -65,13 +65,15 @@ def problems(draw, most=9):
     )
 
 
-def assert_same_run(first, second, stop_reasons=True):
+def assert_same_run(first, second, stop_reasons=True, dyes=True):
     """Two results agree in all but the clock and the workers that they lost."""
     assert first.assignment.tolist() == second.assignment.tolist()
     assert first.iterations == second.iterations
     assert not stop_reasons or first.stop_reason == second.stop_reason
     for one, other in zip(_timeless(first), _timeless(second), strict=True):
         pd.testing.assert_frame_equal(one, other)
+    ancestries = (record_of(each).history.samples["ancestry"].tolist() for each in (first, second))
+    assert not dyes or next(ancestries) == next(ancestries)
     assert record_of(first).good_layouts.tolist() == record_of(second).good_layouts.tolist()
 
 

@@ -117,8 +117,8 @@ def test_the_public_interface_is_this_and_is_documented():
     classes = {
         qapviz.Problem: "best_known cost export",
         qapviz.Result: "assignment bound cost costliest_flows event_counts events export gap "
-        "history iterations plot problem report runtime save saving seed settings stop_reason "
-        "time_to_best to_frame",
+        "history iterations plot population problem report runtime save saving seed settings "
+        "stop_reason time_to_best to_frame",
         Run: "pause result resume state step stop update",
         Sweep: "best compare plot report summary table",
         ExactResult: "assignment bound cost proven runtime",

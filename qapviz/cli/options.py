@@ -55,7 +55,9 @@ def with_options(settings: bool) -> Callable[[Callable[..., None]], Callable[...
         parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
         for name, (metavar, text) in INPUTS.items():
             parameters.append(_option(name, metavar, text, "Input", default=False))
-        parameters += [_setting(name) for name in SETTINGS if settings]
+        parameters += [
+            _setting(name) for name, spec in SETTINGS.items() if settings and len(spec.choices) != 1
+        ]
         vars(command)["__signature__"] = signature.replace(parameters=parameters)
         command.__annotations__ = {each.name: each.annotation for each in parameters}
         return command
@@ -101,7 +103,7 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     """The settings that the user gave. Numbers arrive as text, so that big ones stay exact."""
     return {
         name: SETTINGS[name].parse(f"--{name.replace('_', '-')}", value)
-        if SETTINGS[name].kind in (int, float)
+        if SETTINGS[name].kind in (int, float) or SETTINGS[name].per_island
         else value
         for name, value in options.items()
         if name in SETTINGS and value is not None
@@ -112,7 +114,8 @@ def _setting(name: str) -> inspect.Parameter:
     spec = SETTINGS[name]
     metavar = None if spec.kind is bool else "|".join(spec.choices) or "NUMBER"
     panel = f"Settings of --method {spec.only}" if spec.only else "Settings"
-    return _option(name, metavar, spec.help, panel, spec.described_default)
+    each = " Several, in quotes with spaces between, give each island its own." * spec.per_island
+    return _option(name, metavar, spec.help + each, panel, spec.described_default)
 
 
 def _option(

@@ -14,7 +14,7 @@ from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.writing import target
 from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
-from qapviz.islands.resume import resumed, warn_if_stuck
+from qapviz.islands.resume import going_on, warn_if_stuck
 from qapviz.islands.solve import hosted
 from qapviz.model import InputError, RunRecord, number
 from qapviz.model.provenance import provenance_of
@@ -38,6 +38,9 @@ def solve(
         Path | None,
         typer.Option(help="Save the run in a .qaprun file, now and then and at its end."),
     ] = None,
+    from_iteration: Annotated[
+        int | None, typer.Option(help="Go on with a .qaprun file from this earlier iteration.")
+    ] = None,
     **options: Any,
 ) -> None:
     """Search for the layout of least cost. Ctrl-C stops and prints the best so far.
@@ -45,7 +48,7 @@ def solve(
     Given a .qaprun file, it goes on with that run.
     """
     check_outputs(output=output, checkpoint=checkpoint)
-    model = _model(problem, options)
+    model = _model(problem, from_iteration, options)
     path = output and target(output, LAYOUT_FORMATS, model.spec.files)
     host = hosted(model, checkpoint=checkpoint)
     try:
@@ -62,19 +65,21 @@ def solve(
             print(json.dumps(as_dict(run)))
         elif run:
             _describe(run)
-    if run and model.earlier:
+    if run:
         warn_if_stuck(model.earlier, run, given(options))
     if host.trouble or not run:
         say(f"Error: {host.trouble or 'The run was stopped before it had a result.'}", err, "red")
         raise typer.Exit(1)
 
 
-def _model(source: str | None, options: dict[str, Any]) -> IslandModel:
+def _model(source: str | None, from_iteration: int | None, options: dict[str, Any]) -> IslandModel:
     if source is None or not is_run(source):
+        if from_iteration is not None:
+            raise InputError("--from-iteration needs a .qaprun file to go back in.")
         return IslandModel(run_spec(loaded(source, options), settings=given(options)))
     if any(options[name] is not None for name in INPUTS):
         raise InputError(f"{source} goes on with its own problem. Leave out the input options.")
-    return resumed(as_record(source), given(options))
+    return going_on(as_record(source), from_iteration, given(options))
 
 
 def _watch(host: Host) -> None:

@@ -32,7 +32,7 @@ class SweepCheckpoint:
     def add(self, result: TrialResult) -> None:
         row = result._asdict()
         key = row.pop("key")
-        run = key._asdict() | {"settings": key.settings.as_dict()}
+        run = key._asdict() | {"settings": key.settings.as_json()}
         if not run.pop("fit_horizon"):
             del row["horizon"]
         try:
@@ -59,10 +59,10 @@ def _parsed(line: bytes) -> dict[str, Any]:
 def _result(line: bytes) -> TrialResult | None:
     row = _parsed(line)
     try:
-        settings = Settings.of(row.pop("settings"))
+        settings = Settings.from_json(row.pop("settings"))
         key = TrialKey(row.pop("digest"), settings, row.pop("max_evaluations"), "horizon" in row)
         return TrialResult(key, **row)
-    except (KeyError, TypeError, InputError):
+    except (AttributeError, KeyError, TypeError, InputError):
         return None
 
 

@@ -15,6 +15,7 @@ from qapviz.io.saved_run import problem_digest
 from qapviz.islands.model import reduced
 from qapviz.model import SETTINGS, InputError, RunSpec, Settings
 from qapviz.model.declaration import Declaration
+from qapviz.model.operators import told_apart
 from qapviz.model.settings import checked
 from qapviz.search.problem_data import iterations_a_second
 
@@ -114,7 +115,7 @@ class Design:
         if "method" in self.grid:
             given = {name: v for name, v in given.items() if SETTINGS[name].applies_to(method)}
         given = {"time_limit": None} | given
-        if method == "memetic":
+        if method == "memetic" and not isinstance(given.get("mutation_rate"), tuple):
             given.setdefault("islands", MEMETIC_ISLANDS)
         islands, seconds = Settings.of(given).islands, given["time_limit"]
         iterations = given.get("max_iterations")
@@ -148,7 +149,8 @@ def _checked_grid(grid: Any, fixed: Mapping[str, Any]) -> dict[str, list[Any]]:
             raise InputError(f"{name} is both in the grid and fixed. Leave one of them out.")
         if isinstance(listed, str | Mapping) or not isinstance(listed, Iterable):
             raise InputError(f"The grid must give a list of values for {name}, {example}.")
-        values[name] = list(dict.fromkeys(SETTINGS[name].check(name, value) for value in listed))
+        distinct = dict.fromkeys(SETTINGS[name].check(name, value) for value in listed)
+        values[name] = told_apart(distinct)
         if not values[name]:
             raise InputError(f"The grid gives no values for {name}.")
     return values

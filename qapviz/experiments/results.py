@@ -13,6 +13,8 @@ import numpy as np
 from qapviz.experiments.analysis import Comparison, SweepAnalysis
 from qapviz.experiments.design import Cell
 from qapviz.model import InputError
+from qapviz.model.operators import Operator, as_given
+from qapviz.model.settings import worded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +43,7 @@ class Sweep:
         rows = [
             (
                 design.names[trial.problem],
-                *design.cells[trial.cell].values(),
+                *_named(design.cells[trial.cell]).values(),
                 trial.key.settings.seed,
                 result.cost,
                 self._analysis.gap(trial.problem, result.cost),
@@ -60,7 +62,8 @@ class Sweep:
         import pandas as pd
 
         rows = [
-            cell | {"runs": int(np.isfinite(gaps).sum()), "gap": mean, "low": low, "high": high}
+            _named(cell)
+            | {"runs": int(np.isfinite(gaps).sum()), "gap": mean, "low": low, "high": high}
             for cell, gaps, (mean, low, high) in zip(
                 self._design.cells, self._analysis.gaps, self._analysis.estimates, strict=True
             )
@@ -70,7 +73,7 @@ class Sweep:
     @property
     def best(self) -> dict[str, Any]:
         """The cell with the least mean gap. `compare` tells whether it is really better."""
-        return dict(self._design.cells[self._analysis.winner])
+        return {n: as_given(v) for n, v in self._design.cells[self._analysis.winner].items()}
 
     def compare(self, first: Any = None, second: Any = None) -> pd.DataFrame:
         """Compare cells in pairs: all of them, one with each other, or just two.
@@ -119,9 +122,16 @@ class Sweep:
         cell: Cell = (
             dict(named) if isinstance(named, Mapping) else dict.fromkeys(list(grid)[:1], named)
         )
-        if cell not in cells:
-            raise InputError(f"{named!r} is not a cell of the grid. One of them is {cells[0]!r}.")
-        return cells.index(cell)
+        wanted = {name: as_given(value) for name, value in cell.items()}
+        for index, each in enumerate(cells):
+            if cell == _named(each) or wanted == {n: as_given(v) for n, v in each.items()}:
+                return index
+        raise InputError(f"{named!r} is not a cell of the grid. One of them is {cells[0]!r}.")
+
+
+def _named(cell: Cell) -> Cell:
+    """For a table, which has a function by its name, and a list as text."""
+    return {n: worded(n, v) if isinstance(v, Operator | tuple) else v for n, v in cell.items()}
 
 
 def analysis_of(sweep: Sweep) -> SweepAnalysis:

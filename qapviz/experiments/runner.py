@@ -7,6 +7,7 @@ from qapviz.experiments.checkpoint import SweepCheckpoint
 from qapviz.experiments.design import Design
 from qapviz.experiments.trial import TrialResult, run_trial
 from qapviz.islands.model import reduced
+from qapviz.model.operators import Operator
 from qapviz.parallel.backend import Backend
 from qapviz.parallel.job import Job, State
 from qapviz.parallel.memory import room_for, run_bytes
@@ -58,6 +59,10 @@ class SweepRunner(Job):
                 for call in islice(calls, 1):
                     worker.send(call)
                 self._keep(worker.answers.popleft())
+
+    def _suspects(self, worker: int) -> list[tuple[str, Operator]]:
+        pairs = (pair for trial in self._design.trials for pair in trial.key.settings.own_operators)
+        return list(dict.fromkeys(pairs))
 
     def _keep(self, result: TrialResult) -> None:
         self._results[result.key] = result

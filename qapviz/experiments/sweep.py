@@ -12,6 +12,7 @@ from qapviz.experiments.results import Sweep
 from qapviz.experiments.runner import SweepRunner
 from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
+from qapviz.model.operators import OperatorError
 from qapviz.parallel.choice import backend_for
 
 UNEQUAL = (
@@ -65,6 +66,8 @@ def sweep(
     except KeyboardInterrupt:
         runner.stop()
         runner.wait_for(lambda: runner.ended)
+    if isinstance(runner.exception, OperatorError):
+        raise OperatorError(runner.error)
     if runner.done < runner.total or runner.error:
         cause = runner.error or "The sweep was interrupted."
         if not runner.done and runner.error:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qapviz.experiments.design import Trial, TrialKey, as_horizon
 from qapviz.islands.host import Host
@@ -35,7 +35,9 @@ class TrialResult(NamedTuple):
         return replace(self.key.settings, horizon=self.horizon or self.key.settings.horizon)
 
 
-def run_trial(starts: list[RunSpec], trial: Trial, alive: Callable[[], None]) -> TrialResult:
+def run_trial(
+    starts: list[RunSpec], trial: Trial, alive: Callable[[], None], log: Any
+) -> TrialResult:
     key, horizon = trial.key, None
     spec = replace(
         starts[trial.problem], settings=key.settings, max_evaluations=key.max_evaluations
@@ -43,15 +45,16 @@ def run_trial(starts: list[RunSpec], trial: Trial, alive: Callable[[], None]) ->
     if key.fit_horizon:
         horizon = min(key.settings.horizon, _seconds_for_evaluations(spec, alive))
         spec = replace(spec, settings=replace(key.settings, horizon=horizon))
-    run = _run(spec, alive)
+    run = _run(spec, alive, log)
     trace = [(event.seconds, event.cost or 0) for event in run.events(IMPROVEMENT)[-TRACE_LENGTH:]]
     spent = run.iterations, _evaluations(run), run.runtime, str(run.stop_reason)
     return TrialResult(key, run.cost, run.assignment.tolist(), *spent, trace, horizon)
 
 
-def _run(spec: RunSpec, alive: Callable[[], None]) -> RunRecord:
+def _run(spec: RunSpec, alive: Callable[[], None], log: Any = None) -> RunRecord:
     """The usual host runs it, with islands that take turns."""
     host = Host(IslandModel(spec), InlineBackend(alive))
+    host.log.on_print = log
     host.run()
     if host.exception:
         raise host.exception

@@ -1,6 +1,7 @@
 """The explorer: ipywidgets controls around the live plots."""
 
 import os
+from contextlib import suppress
 from typing import Any, Never
 
 from qapviz.explorer.widget import Explorer
@@ -8,7 +9,9 @@ from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
 from qapviz.io.run_file import run_target
 from qapviz.io.saved_run import as_record, is_run
-from qapviz.model import Problem, Result
+from qapviz.islands.resume import with_operators
+from qapviz.model import InputError, Problem, Result
+from qapviz.model.settings import OPERATORS
 from qapviz.parallel.choice import backend_for
 from qapviz.views.notebook import close_with_cell
 
@@ -38,6 +41,8 @@ def explore(
     source: Any = "hospital" if problem_or_result is None else problem_or_result
     saved = as_record(source) if is_run(source) else None
     if saved and settings.get("method") in (None, saved.settings.method):
+        with suppress(InputError):  # Other functions than its own serve only new runs.
+            saved = with_operators(saved, {n: settings[n] for n in OPERATORS if n in settings})
         settings = saved.settings.as_dict() | saved.steering | settings
     problem = Result(saved).problem if saved else as_problem(source, *_)
     backend_for(client)  # to refuse a bad one now, not at Start

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from qapviz.explorer.rewind import Rewinder
 from qapviz.io.layouts import run_spec
 from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
-from qapviz.islands.resume import Replay, resumed
+from qapviz.islands.resume import Replay, branched, resumed
 from qapviz.islands.solve import hosted
 from qapviz.model import Problem, Result, RunRecord, RunSpec, Settings
 from qapviz.model.provenance import with_fixed
@@ -33,6 +34,7 @@ class Session:
         self.host: Host | None = None
         self.earlier: deque[RunRecord] = deque(maxlen=EARLIER_RUNS)  # on this problem
         self.learning = False  # whether a new run learns from the last
+        self.rewinder = Rewinder(client, on_state)  # of the run on show
         self._opened: RunRecord | None = None
         self._settings, self._on_state, self._checkpoint = settings, on_state, checkpoint
         self._checkpointed: Host | None = None  # the last run that had the checkpoint
@@ -71,10 +73,10 @@ class Session:
         host = self.host
         return host.record() if host else self._opened
 
-    def warm_up(self) -> None:
+    def warm_up(self, settings: Settings | None = None) -> None:
         """Get local workers ready in the background, while the user is still looking."""
         if self.client is None:
-            model = IslandModel(replace(self.spec, settings=self._settings()))
+            model = IslandModel(replace(self.spec, settings=settings or self._settings()))
             size = min(model.wanted.islands, WARM_WORKERS)
             self._warming = WarmUpJob(LOCAL, size, model.warm_up_request()).start()
 
@@ -90,6 +92,8 @@ class Session:
         """Pause, or resume if already paused."""
         if host := self.running:
             host.resume() if host.paused else host.pause()
+            if host.paused and (run := host.record()):
+                self.warm_up(run.settings)  # to go back with, as the run keeps its own
 
     def step(self) -> None:
         self.start(paused=True)
@@ -115,6 +119,7 @@ class Session:
         elif (run := self.record()) and run.iterations:
             self.earlier.append(run)
         self.host = self._opened = None
+        self.rewinder.forget()
         self.spec = spec or self.spec
 
     def open(self, saved: RunRecord, spec: RunSpec | None = None) -> None:
@@ -125,6 +130,16 @@ class Session:
     def go_on(self, changes: Mapping[str, Any]) -> None:
         if not self.running and (run := self.record()):
             self.host = self._host(resumed(run, changes), self._checkpoint)
+
+    def branch(self, iteration: int, changes: Mapping[str, Any]) -> None:
+        """Go on from an earlier iteration. The run as it went joins the earlier ones."""
+        if run := self.record():
+            model = branched(run, iteration, changes, self.rewinder.before(iteration))
+            model.wanted.check_operators()
+            self.stop()
+            self.host = self._host(model, self._checkpoint)
+            self.earlier.append(run)
+            self.rewinder.forget(since=iteration)
 
     def replay(self, pace: float | None) -> None:
         """Without a checkpoint, as that holds the whole of this run already."""

@@ -26,6 +26,7 @@ from qapviz.views.canvas import Assets, Canvas
 from qapviz.views.notebook import dispose
 from qapviz.views.plots.catalogue import RUN_VIEWS
 from qapviz.views.plots.layout import LayoutView
+from qapviz.views.plots.view import Scene
 
 # Seconds between two frames. At full speed, drawing gives way to the search.
 PACED_FRAME, SWEEP_FRAME, FULL_SPEED_FRAME = 0.25, 1.0, 2.0
@@ -68,7 +69,7 @@ class Explorer(widgets.VBox):
             unpin=command(lambda: session.pin(self._what_if.pins(session.problem, pinning=False))),
         )
         self._tabs = ViewTabs({n: v for n, v in RUN_VIEWS.items() if n != "layout"}, redraw)
-        self._view_controls, layout = ViewControls(redraw), LayoutView()
+        self._view_controls, layout = ViewControls(redraw, command(self._branch)), LayoutView()
         self._layout = Canvas(layout, lambda x, y: self._what_if.tap(layout.plant_near(x, y)))
         self._status, self._log = widgets.HTML(), widgets.HTML()
         super().__init__(self._arranged())
@@ -92,6 +93,7 @@ class Explorer(widgets.VBox):
             self._session.stop()
             self._sweep.stop()
             redraws.close()
+            self._session.rewinder.forget()
             dispose(self)
         super().close()
 
@@ -166,6 +168,22 @@ class Explorer(widgets.VBox):
             changes = self._form.continuing(run)
             self._run_on(lambda: self._session.go_on(changes))
 
+    def _branch(self) -> None:
+        if (at := self._view_controls.iteration) is not None and (run := self._session.record()):
+            changes = self._form.continuing(run, at)
+            self._run_on(lambda: self._session.branch(at, changes))
+            self._view_controls.show_earlier()
+
+    def _gone_back(self, scene: Scene) -> Scene:
+        """The history has only sampled iterations. Any other is shown once it is computed again."""
+        rewinder, at = self._session.rewinder, self._view_controls.iteration
+        if scene.run:
+            rewinder.keep(scene.run)
+        past = rewinder.at(scene.run, at)
+        return replace(
+            scene, past=past, moment=at if past and past.iterations == at else scene.moment
+        )
+
     def _replay(self) -> None:
         self._run_on(lambda: self._session.replay(self._form.live()["pace"]))
 
@@ -200,6 +218,7 @@ class Explorer(widgets.VBox):
             busy, state, run = session.busy, session.state, session.record()
             earlier, view = list(session.earlier), self._tabs.current
             scene = self._view_controls.scene(session.spec, run, earlier, view, still)
+            scene = self._gone_back(scene)
             self._what_if.show(scene.problem, scene.layout)
         scene = replace(scene, picked=self._what_if.picked)
         fault = None
@@ -214,7 +233,9 @@ class Explorer(widgets.VBox):
         self._picker.widget.disabled = bool(running)
         self._files.lock(bool(running))
         self._files.download.disabled = run is None
-        trouble = self._bad_input or (host.trouble if host else None) or fault
+        trouble = (
+            self._bad_input or (host.trouble if host else None) or session.rewinder.trouble or fault
+        )
         self._status.value = status.status(state, scene, trouble)
         if self._unfolded(self._log):
             self._log.value = status.log(host.log.records() if host else [])

@@ -105,7 +105,7 @@ def _keep_unfinished(path: Path, ours: list[RunRecord]) -> str | None:
 
 
 def _continues(run: RunRecord, earlier: RunRecord) -> bool:
-    by_then = {at: changes for at, changes in run.changes.items() if at < earlier.iterations}
+    by_then = run.changes_before(earlier.iterations)
     further = run.iterations >= earlier.iterations and by_then == earlier.changes
     return further and _is_same_run(run.spec, earlier.spec)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from qapviz.io import archive
 from qapviz.io.files import as_path, is_path, real_path
+from qapviz.io.migration import migrated
 from qapviz.io.writing import replacing
 from qapviz.model import Array, InputError, Problem, Result, RunRecord, RunSpec, Settings
 from qapviz.model.events import IMPROVEMENT, Event
@@ -26,7 +27,7 @@ from qapviz.model.result import record_of
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import checked_schedule
 
-FORMAT, VERSION, SUFFIX = "qapviz run", 1, ".qaprun"
+FORMAT, VERSION, SUFFIX = "qapviz run", 2, ".qaprun"
 
 
 def is_run(source: Any) -> bool:
@@ -48,7 +49,7 @@ def write_run(run: RunRecord, path: Path) -> None:
         "version": VERSION,
         "problem": _problem_document(run.spec),
         "inputs": _relative(run.spec.inputs, real_path(path.parent)),
-        "settings": run.settings.as_dict(),
+        "settings": run.settings.as_json(),
         "schedule": list(run.spec.schedule.items()),
         "assignment": run.assignment,
         "iterations": run.iterations,
@@ -66,7 +67,7 @@ def write_run(run: RunRecord, path: Path) -> None:
         "islands": [
             {
                 "state": state.snapshot.arrays,
-                "legs": [request[:3] for request in state.snapshot.requests],
+                "legs": [(*each[:3], each.dyes.hex()) for each in state.snapshot.requests],
                 "members": state.members._asdict(),
                 "brood": state.trace and state.trace._asdict(),
             }
@@ -87,7 +88,7 @@ def open_run(path: str | os.PathLike[str]) -> Result:
     path = as_path(path)
     check_heading(path)
     try:
-        return Result(_run(archive.unpack(path), path))
+        return Result(_run(migrated(archive.unpack(path)), path))
     except Exception as error:  # zipfile, zlib, json and NumPy each have several of their own
         raise InputError(
             f"{path} is damaged ({error}). Use another copy, or an earlier checkpoint."
@@ -165,7 +166,7 @@ def _run(stored: dict[str, Any], path: Path) -> RunRecord:
     problem, models = _problem(stored["problem"], (*inputs, itself)), stored["problem"]["models"]
     spec = RunSpec(
         problem,
-        Settings.of(stored["settings"]),
+        Settings.from_json(stored["settings"]),
         provenance_of(problem).initial,
         None if models is None else np.array([checked_layout(problem, each) for each in models]),
         checked_schedule(dict(stored["schedule"])),
@@ -225,7 +226,10 @@ def _event(stored: dict[str, Any]) -> Event:
 
 
 def _island(problem: Problem, stored: dict[str, Any]) -> IslandState:
-    requests = tuple(EvolveRequest(*request) for request in stored["legs"])
+    requests = tuple(
+        EvolveRequest(until, rate, migrant, bytes.fromhex(dyes))
+        for until, rate, migrant, dyes in stored["legs"]
+    )
     members = Members(**stored["members"])
     checked_layout(problem, members.sites[0])
     trace = stored["brood"] and IterationTrace(**stored["brood"])

@@ -13,6 +13,7 @@ from qapviz.islands.pacing import BATCH_SECONDS, Pacer
 from qapviz.model import SETTINGS, RunRecord, Settings, count, number
 from qapviz.model.events import ISLAND_LOST, Event
 from qapviz.model.island_state import EvolveRequest
+from qapviz.model.operators import Operator
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.parallel.backend import Backend
 from qapviz.parallel.clock import TICK_SECONDS, Stopwatch
@@ -145,7 +146,8 @@ class Host(Job):
         for event in self._model.absorb(reports):
             if event.setting:
                 label, value = SETTINGS[event.setting].label, number(event.value or 0)
-                self.log.say(f"{label} is {value} from iteration {number(event.iteration)}.")
+                where = "" if event.island is None else f" on island {event.island + 1}"
+                self.log.say(f"{label} is {value}{where} from iteration {number(event.iteration)}.")
         done = self._model.history.iteration - before
         work = [report.work for report in reports]
         self._pacer.finished(done, max(*work, sum(work) / cores), self._clock.seconds)
@@ -156,7 +158,7 @@ class Host(Job):
         seconds, steps = self._clock.seconds, self._steps
         self._stepping = bool(steps)
         self._pacer.started(seconds)
-        length = self._pacer.length(None if steps else self._wanted.pace, self._seconds_left())
+        length = self._pacer.length(None if steps else self._pace, self._seconds_left())
         return self._model.plan(min(length, steps or length), seconds, self._stepping)
 
     def _may_run_ahead(self) -> bool:
@@ -164,7 +166,7 @@ class Host(Job):
         under_way = self._model.under_way
         return (
             under_way < self._backend.requests_ahead
-            and not (self._paused or self._interruption() or self._stepping or self._wanted.pace)
+            and not (self._paused or self._interruption() or self._stepping or self._pace)
             and self._seconds_left() > under_way * BATCH_SECONDS
             and self._model.can_plan
         )
@@ -179,7 +181,7 @@ class Host(Job):
                 continue
             self._clock.run()
             self._enter(State.PAUSED if self._paused else State.RUNNING)
-            early = self._pacer.due(self._wanted.pace) - self._clock.seconds
+            early = self._pacer.due(self._pace) - self._clock.seconds
             if self._steps or early <= 0:
                 break
             self._changed.wait(min(early, self._seconds_left(), TICK_SECONDS))
@@ -202,6 +204,9 @@ class Host(Job):
             )
         super()._on_loss(loss)
 
+    def _suspects(self, worker: int) -> list[tuple[str, Operator]]:
+        return self._wanted.of_island(worker).own_operators
+
     def _finish(self) -> None:
         reason = "failed" if self.exception else self._stop_reason or self._interruption()
         self._stop_reason = reason
@@ -213,8 +218,13 @@ class Host(Job):
     def _wanted(self) -> Settings:
         return self._model.wanted
 
+    @property
+    def _pace(self) -> float | None:
+        return None if self._model.catching_up else self._wanted.pace
+
     def _seconds_left(self) -> float:
-        return (self._wanted.time_limit or math.inf) - self._clock.seconds
+        limit = None if self._model.catching_up else self._wanted.time_limit
+        return (limit or math.inf) - self._clock.seconds
 
     def _interruption(self) -> str | None:
         if self._stop_asked_at < math.inf:

@@ -14,7 +14,7 @@ import numpy as np
 from qapviz.islands.history_builder import HistoryBuilder
 from qapviz.islands.pollination import pollination
 from qapviz.islands.stopping import CHECK_INTERVAL, evaluations, next_count, stop_reason
-from qapviz.model import Array, Problem, RunRecord, RunSpec, sign_of
+from qapviz.model import Problem, RunRecord, RunSpec, sign_of
 from qapviz.model.events import SETTING_CHANGED, Event
 from qapviz.model.island_state import EvolveRequest, Snapshot
 from qapviz.model.problem import permitted_sites
@@ -31,8 +31,12 @@ def reduced(problem: Problem) -> Reduction:
 class IslandModel:
     """Plans the islands' requests, and takes their reports into the history.
 
-    `wanted` holds the settings for the batches that are yet to be planned.
+    `wanted` holds the settings for the batches that are yet to be planned. Up to the iteration
+    `known_until` the run only repeats an earlier one, and so has neither a pace nor a limit.
     """
+
+    known_until = 0
+    traced_at: int | None = None  # an iteration to report in detail
 
     def __init__(self, spec: RunSpec, earlier: RunRecord | None = None) -> None:
         self.spec, self.earlier, self.reduction = spec, earlier, reduced(spec.problem)
@@ -41,6 +45,8 @@ class IslandModel:
         self._planned = self.history.iteration
         self._count_at = self._planned if spec.max_evaluations else None  # of the evaluations
         self._pending: deque[list[Event]] = deque()  # recorded once their batches have ended
+        for changes in spec.schedule.values():
+            self.wanted.updated(changes)  # to refuse a list of the wrong length now
         self._follow_schedule()
 
     def warm_up_request(self) -> WarmUp:
@@ -54,7 +60,7 @@ class IslandModel:
         states = self.history.islands() if self.history.iteration else ()
         snapshots: list[Snapshot | None] = [state.snapshot for state in states]
         return [
-            StartIsland(island, blind, initial, models, snapshot)
+            StartIsland(island, blind, initial, models, self.reduction.gene_map, snapshot)
             for island, snapshot in enumerate(snapshots or [None] * blind.islands)
         ]
 
@@ -64,23 +70,24 @@ class IslandModel:
         return len(self._pending)
 
     @property
+    def catching_up(self) -> bool:
+        return self.history.iteration < self.known_until
+
+    @property
     def can_plan(self) -> bool:
         """Whether the next batch can be planned before those under way have ended."""
         return not (
-            self._planned in (self.wanted.max_iterations, self._count_at) or self._pollinates
+            self._planned in (self.wanted.max_iterations, self._count_at, self.known_until or None)
+            or self._pollinates
         )
 
     def plan(self, longest: int, seconds: float, traced: bool = False) -> list[EvolveRequest]:
         """A request for each island, for up to `longest` more iterations."""
         now, wanted = self._planned, self.wanted
-        events = [
-            Event(SETTING_CHANGED, None, now, setting=name, value=value)
-            for name in STEERING
-            if (value := getattr(wanted, name)) != getattr(self._in_force, name)
-        ]
-        migrants: list[Array | None] = [None] * wanted.islands
+        events = [event for name in STEERING for event in self._changed(name)]
+        givers: dict[int, int] = {}
         if self._pollinates:
-            event, migrants = pollination(wanted, now, self.history.reports)
+            event, givers = pollination(wanted, now, self.history.reports)
             events.append(event)
         meeting = self._next_meeting()
         if now == self._count_at and (most := self.spec.max_evaluations):
@@ -89,7 +96,13 @@ class IslandModel:
         self._pending.append([event._replace(seconds=seconds) for event in events])
         self._in_force, self._planned = wanted, until
         self._follow_schedule()
-        return [EvolveRequest(until, wanted.mutation_rate, each, 0, traced) for each in migrants]
+        traced |= until == self.traced_at
+        rates, reports = wanted.each("mutation_rate"), self.history.reports
+        requests = [EvolveRequest(until, rate, None, traced=traced) for rate in rates]
+        for taker, giver in givers.items():
+            best, dyes = reports[giver].best, reports[giver].dyes
+            requests[taker] = requests[taker]._replace(migrant=best, dyes=dyes)
+        return requests
 
     def begin(self, reports: list[Report]) -> None:
         """Record the answers to `start_requests`. Half a population outranks no earlier result."""
@@ -105,6 +118,8 @@ class IslandModel:
         return events
 
     def stop_reason(self) -> str | None:
+        if self.catching_up and not all(report.halted for report in self.history.reports):
+            return None
         history, most = self.history, self.spec.max_evaluations or math.inf
         spent = history.iteration == self._count_at and evaluations(history.reports) >= most
         on_target = partial(history.reaches, self.wanted.target)
@@ -122,8 +137,15 @@ class IslandModel:
         now, wanted = self._planned, self.wanted
         intervals = (self._interval, CHECK_INTERVAL[wanted.method])
         regular = min((now // every + 1) * every for every in intervals if every)
-        changes = (iteration for iteration in self.spec.schedule if iteration > now)
+        changes = (at for at in (*self.spec.schedule, self.known_until) if at > now)
         return min(regular, wanted.max_iterations or regular, *changes)
+
+    def _changed(self, name: str) -> list[Event]:
+        """An event if a setting changes now, or one for each island if it becomes a list."""
+        if (value := getattr(self.wanted, name)) == getattr(self._in_force, name):
+            return []
+        values = enumerate(value) if isinstance(value, tuple) else [(None, value)]
+        return [Event(SETTING_CHANGED, i, self._planned, setting=name, value=v) for i, v in values]
 
     def _follow_schedule(self) -> None:
         if changes := self.spec.schedule.get(self._planned):

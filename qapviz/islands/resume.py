@@ -8,8 +8,11 @@ from typing import Any
 
 from qapviz.islands.model import IslandModel
 from qapviz.model import InputError, RunRecord, number
+from qapviz.model.declaration import Declaration
+from qapviz.model.fingerprint import PYTHON
+from qapviz.model.operators import Operator
 from qapviz.model.run_record import STOP_REASONS
-from qapviz.model.settings import LIMITS, LIVE, STEERING
+from qapviz.model.settings import LIMITS, LIVE, OPERATORS, STEERING, checked
 
 # By a run's `stop_reason`, the change that lifts the limit that it reached.
 LIFTED: dict[str | None, dict[str, Any]] = {
@@ -21,28 +24,71 @@ LIFTED: dict[str | None, dict[str, Any]] = {
 
 
 def resumed(saved: RunRecord, changes: Mapping[str, Any]) -> IslandModel:
-    """A new limit lifts the one that ended the run, so that the run does go on."""
-    before = saved.settings
-    steered = replace(before, **saved.steering, pace=None)
+    return branched(saved, saved.iterations, changes, saved)
+
+
+def branched(
+    saved: RunRecord, iteration: int, changes: Mapping[str, Any], since: RunRecord | None = None
+) -> IslandModel:
+    """The run with these changes at an iteration, and with none that it had later.
+
+    It is computed again up to there: from its seed, or `since` an earlier record of it. A new limit
+    lifts the one that ended the run, so that the run does go on.
+    """
+    before, past = saved.settings, saved.changes_before(iteration)
+    steered = replace(before, pace=None)
     if not changes.keys().isdisjoint(LIMITS):
         steered = steered.updated(LIFTED.get(saved.stop_reason, {}), LIMITS)
     after = steered.updated(changes, (*LIMITS, *LIVE))
-    if after.max_iterations is not None and after.max_iterations < saved.iterations:
+    if after.max_iterations is not None and after.max_iterations < iteration:
         raise InputError(
             f"max_iterations is {number(after.max_iterations)}, but the run has had "
-            f"{number(saved.iterations)} already. Limits count from the run's beginning."
+            f"{number(iteration)} already. Limits count from the run's beginning."
         )
     opening = replace(after, **{name: getattr(before, name) for name in STEERING})
     now = {name: getattr(after, name) for name in STEERING if name in changes}
-    schedule = dict(saved.spec.schedule)
-    schedule[saved.iterations] = schedule.get(saved.iterations, {}) | now
+    schedule = past | (saved.spec.schedule if iteration == saved.iterations else {})
+    schedule[iteration] = schedule.get(iteration, {}) | now
     schedule = {at: changes for at, changes in schedule.items() if changes}
-    return IslandModel(replace(saved.spec, settings=opening, schedule=schedule), saved)
+    model = IslandModel(replace(saved.spec, settings=opening, schedule=schedule), since)
+    model.known_until = iteration
+    return model
 
 
-def warn_if_stuck(saved: RunRecord, run: RunRecord, changes: Mapping[str, Any]) -> None:
+def going_on(saved: RunRecord, from_iteration: Any, changes: Mapping[str, Any]) -> IslandModel:
+    """As users ask for it."""
+    operators = {name: changes[name] for name in OPERATORS if name in changes}
+    saved = with_operators(saved, operators)
+    changes = {name: value for name, value in changes.items() if name not in operators}
+    allowed = Declaration("Iteration", int, None, "", 0, saved.iterations, none="the last")
+    iteration = allowed.check("from_iteration", from_iteration)
+    if iteration in (None, saved.iterations):
+        return resumed(saved, changes)
+    return branched(saved, iteration, changes)
+
+
+def with_operators(saved: RunRecord, given: Mapping[str, Any]) -> RunRecord:
+    """The run with its own functions, which a file does not hold. Others are refused."""
+    settings = replace(saved.settings, **checked(given))
+    for name in given:
+        for had, new in zip(saved.settings.each(name), settings.each(name), strict=True):
+            if had == new:
+                continue
+            own = isinstance(had, Operator) and isinstance(new, Operator)
+            if not (own and had.name == new.name and not had.digest.startswith(f"{PYTHON}-")):
+                raise InputError(
+                    f"The run had the {name} {had}, and {new} is not the same"
+                    f"{' in its code, or in a value that it uses' * own}. An operator cannot "
+                    "change during a run: give the one that it had, or start a new run."
+                )
+            warnings.warn(f"{new} cannot be checked, as the run had another Python.", stacklevel=4)
+    return replace(saved, spec=replace(saved.spec, settings=settings))
+
+
+def warn_if_stuck(saved: RunRecord | None, run: RunRecord, changes: Mapping[str, Any]) -> None:
     """Whoever changes something expects the run to go on."""
-    if changes and run.iterations == saved.iterations and run.stop_reason in LIFTED:
+    asked = changes.keys() - set(OPERATORS)
+    if saved and asked and run.iterations == saved.iterations and run.stop_reason in LIFTED:
         halted = run.stop_reason == "converged" and not run.settings.second_chance
         advice = "Limits count from the run's beginning, so give a higher one."
         warnings.warn(
@@ -53,13 +99,24 @@ def warn_if_stuck(saved: RunRecord, run: RunRecord, changes: Mapping[str, Any]) 
 
 
 class Replay(IslandModel):
-    """A run from its beginning to the iteration that it had reached, whatever ended it there."""
+    """A run from its beginning to the iteration that it had reached, whatever ended it there.
 
-    def __init__(self, saved: RunRecord, pace: float | None = None) -> None:
-        self._saved = saved
+    Or only `until` an earlier one, and then perhaps `since` an earlier record of it.
+    """
+
+    def __init__(
+        self,
+        saved: RunRecord,
+        pace: float | None = None,
+        until: int | None = None,
+        since: RunRecord | None = None,
+    ) -> None:
+        self._saved, self.traced_at = saved, until
+        last = saved.iterations if until is None else until
         unlimited: dict[str, Any] = {"time_limit": None, "target": None, "patience": sys.maxsize}
-        settings = replace(saved.settings, **unlimited, max_iterations=saved.iterations, pace=pace)
-        super().__init__(replace(saved.spec, settings=settings, schedule=saved.changes))
+        settings = replace(saved.settings, **unlimited, max_iterations=last, pace=pace)
+        schedule = saved.changes if until is None else saved.changes_before(until)
+        super().__init__(replace(saved.spec, settings=settings, schedule=schedule), since)
 
     def stop_reason(self) -> str | None:
         ending = self._saved.stop_reason

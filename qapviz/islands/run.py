@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from qapviz.islands.host import Host
 from qapviz.model import InputError, Result
+from qapviz.model.operators import OperatorError
 from qapviz.parallel.job import State
 
 
@@ -48,7 +49,8 @@ class Run:
         """The result, once the run has ended or is paused. With `wait=False`, the best so far.
 
         Ctrl-C stops the run, and gives the best so far. So does an island that fails again and
-        again, with a warning. It raises `RuntimeError` if the islands never had a population.
+        again, with a warning. It raises `RuntimeError` if the islands never had a population,
+        and `InputError` if a function of yours failed. `wait=False` then gives the best so far.
         """
         host = self._host
         try:
@@ -57,6 +59,8 @@ class Run:
             self.stop()
             if host.record() is None:
                 raise
+        if wait and isinstance(host.exception, OperatorError):
+            raise OperatorError(host.error)
         run = host.record()
         if run is None:
             raise RuntimeError(host.error or "The run was stopped before it had a result.")

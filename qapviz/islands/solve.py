@@ -10,7 +10,7 @@ from qapviz.io.run_file import RunFile
 from qapviz.io.saved_run import as_record
 from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
-from qapviz.islands.resume import Replay, resumed, warn_if_stuck
+from qapviz.islands.resume import Replay, going_on, warn_if_stuck, with_operators
 from qapviz.islands.run import Run
 from qapviz.model import Problem, Result, RunRecord
 from qapviz.model.result import record_of
@@ -28,6 +28,8 @@ def solve(problem: Problem | str | os.PathLike[str], *_: Never, **options: Any) 
             `pollination_interval`, `mutation_rate`, `second_chance`, `max_iterations`,
             `time_limit` and `target`. docs/settings.md has them all, with their defaults.
             With none, the memetic method runs on every core for up to 10 seconds.
+            The paper's `selection`, `crossover` and `mutation` may be functions of your own, and
+            a list of those or of mutation rates gives each island its own: see docs/operators.md.
             Also `initial`, `learn_from`, `schedule`, `checkpoint` and `client`, as for `start`.
 
     >>> result = solve("paper", seed=1)
@@ -76,6 +78,7 @@ def start(
 def resume(
     saved: Result | str | os.PathLike[str],
     *,
+    from_iteration: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     client: Any = None,
     **changes: Any,
@@ -84,29 +87,43 @@ def resume(
 
     Args:
         saved: A result, or the path of a saved run.
+        from_iteration: Go back to this iteration, and on from there, as if the changes had been
+            made then. Those that the run had from there on are dropped.
         checkpoint, client: As for `start`.
         **changes: New limits, which count from the run's beginning: `max_iterations`,
             `time_limit`, `target` and `patience`. Any of them lifts the limit that ended the run.
-            Also `pollination_interval`, `mutation_rate` and `pace`.
+            Also `pollination_interval`, `mutation_rate` and `pace`; and the functions of your own
+            that a saved run had, as a file holds no code.
 
     >>> half = solve("hospital", method="paper", seed=1, max_iterations=500)
     >>> resume(half, max_iterations=1_000).iterations
     1000
     """
-    earlier = as_record(saved)
-    result = _finished(Run(hosted(resumed(earlier, changes), client, checkpoint)))
-    warn_if_stuck(earlier, record_of(result), changes)
+    model = going_on(as_record(saved), from_iteration, changes)
+    result = _finished(Run(hosted(model, client, checkpoint)))
+    warn_if_stuck(model.earlier, record_of(result), changes)
     return result
 
 
-def replay(saved: Result | str | os.PathLike[str], *, client: Any = None) -> Result:
+def replay(
+    saved: Result | str | os.PathLike[str],
+    *,
+    client: Any = None,
+    selection: Any = None,
+    crossover: Any = None,
+    mutation: Any = None,
+) -> Result:
     """Compute a run again from its seed, with the recorded changes, up to where it ended.
+
+    A saved run that had functions of your own needs them again.
 
     >>> first = solve("hospital", method="paper", time_limit=0.1)
     >>> replay(first).cost == first.cost
     True
     """
-    return _finished(Run(hosted(Replay(as_record(saved)), client)))
+    given = {"selection": selection, "crossover": crossover, "mutation": mutation}
+    run = with_operators(as_record(saved), {n: f for n, f in given.items() if f is not None})
+    return _finished(Run(hosted(Replay(run), client)))
 
 
 def hosted(
@@ -121,6 +138,7 @@ def hosted(
     `replaces` is a run that need not be kept if it is in the checkpoint.
     """
     backend = backend_for(client)
+    model.wanted.check_operators()
     room_for(model.spec.problem, model.wanted, backend, workers=model.wanted.islands)
     file = None if checkpoint is None else RunFile(checkpoint, model.spec, model.earlier, replaces)
     return Host(model, backend, file, **options).start()

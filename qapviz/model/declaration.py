@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from qapviz.model.errors import InputError
+from qapviz.model.operators import Operator, told_apart
 from qapviz.model.wording import number
 
 GROUPED = r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"
@@ -25,6 +26,8 @@ class Declaration:
     choices: tuple[str, ...] = ()
     live: bool = False  # may change during a run
     only: str = ""  # the one method that has it
+    per_island: bool = False  # whether a list may give each island its own
+    arguments: str = ""  # of a user's function, if one may stand in for the choices
 
     def default_for(self, method: str) -> Any:
         default = self.default[method] if isinstance(self.default, dict) else self.default
@@ -52,7 +55,8 @@ class Declaration:
     def allowed(self) -> str:
         """The allowed values, in words."""
         if self.choices:
-            return " or ".join(map(repr, self.choices))
+            function = [f"a function of ({self.arguments})"] * bool(self.arguments)
+            return " or ".join([*map(repr, self.choices), *function])
         if self.kind is bool:
             return "True or False"
         words = "a whole number" if self.kind is int else "a number"
@@ -61,7 +65,15 @@ class Declaration:
         return f"{words} from {number(self.low)} up" if self.low > -math.inf else words
 
     def check(self, name: str, value: Any) -> Any:
-        """The value as a plain Python one, if it is allowed."""
+        """The value as a plain Python one, if it is allowed. One for each island is a tuple."""
+        listed = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim)
+        if self.per_island and listed and len(value):
+            return tuple(told_apart((self._checked(name, each) for each in value), self.choices))
+        return told_apart([self._checked(name, value)], self.choices)[0]
+
+    def _checked(self, name: str, value: Any) -> Any:
+        if self.arguments and (callable(value) or isinstance(value, Operator)):
+            return Operator.of(value, name, self.arguments)
         if isinstance(value, np.generic):
             value = value.item()
         if self.none and (value is None or (value == math.inf == self.high and self.low > 0)):
@@ -73,6 +85,8 @@ class Declaration:
 
     def parse(self, name: str, text: str) -> Any:
         """The value that a person has typed. A number may have commas between the thousands."""
+        if self.per_island and "," not in text and len(each := text.split()) > 1:
+            return tuple(self.parse(name, word) for word in each)
         words = {"true": True, "on": True, "false": False, "off": False, "none": None}
         if self.choices or text.lower() in words:
             return self.check(name, text if self.choices else words[text.lower()])

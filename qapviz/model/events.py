@@ -59,6 +59,7 @@ class Sample(NamedTuple):
     worst: Cost
     evaluations: int
     diversity: float
+    ancestry: bytes = b""  # as in `dyes.py`; not shown in that table
 
 
 def sample_stride(iteration: int) -> int:

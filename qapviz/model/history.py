@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from qapviz.model.arrays import Array
+from qapviz.model.dyes import DYES, SHARE
 from qapviz.model.events import Event
 
 
@@ -30,6 +31,11 @@ class History:
         closing = self.latest[self.latest["iteration"] > reached[self.latest["island"]]]
         return np.concatenate([self.scheduled, closing])
 
+    def samples_at(self, iteration: int) -> Array:
+        """Each island's last sample up to an iteration."""
+        earlier = self.samples[self.samples["iteration"] <= iteration][::-1]
+        return np.array(earlier[np.unique(earlier["island"], return_index=True)[1]])
+
     def layout_at(self, iteration: int) -> Array:
         """The best assignment at a sampled iteration."""
         return self.layouts[max(since for since in self.layouts if since <= iteration)]
@@ -39,4 +45,5 @@ def row_types(cost: np.dtype[Any]) -> tuple[np.dtype[Any], np.dtype[Any]]:
     """The types of a history's samples and of its gains."""
     where = [("island", "i8"), ("iteration", "i8"), ("seconds", "f8")]
     sample = [("best", cost), ("worst", cost), ("evaluations", "i8"), ("diversity", "f8")]
+    sample.append(("ancestry", f"S{DYES * SHARE.itemsize}"))
     return np.dtype([*where, *sample]), np.dtype([*where, ("cost", cost), ("origin", "i1")])

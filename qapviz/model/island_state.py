@@ -28,6 +28,7 @@ class EvolveRequest(NamedTuple):
     until: int
     mutation_rate: float
     migrant: Array | None
+    dyes: bytes = b""  # the migrant's
     seconds: float = 0.0  # on the run's clock, when it was sent
     traced: bool = False  # whether to report the last iteration in detail
 

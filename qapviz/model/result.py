@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from qapviz.model.arrays import Cost
 from qapviz.model.bounds import gilmore_lawler
 from qapviz.model.events import Event
+from qapviz.model.operators import as_given
 from qapviz.model.provenance import provenance_of, with_provenance
 from qapviz.model.run_record import STOP_REASONS, RunRecord
 
@@ -46,7 +47,7 @@ class Result:
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that the run began with, as `solve` takes them. Changes are in `events`."""
-        return self._run.settings.as_dict()
+        return {name: as_given(value) for name, value in self._run.settings.as_dict().items()}
 
     @property
     def bound(self) -> Cost:
@@ -63,7 +64,7 @@ class Result:
         """Samples: island, iteration, seconds, best, worst, evaluations and diversity."""
         import pandas as pd
 
-        return pd.DataFrame(self._run.history.samples)
+        return pd.DataFrame(self._run.history.samples).drop(columns="ancestry")
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -81,6 +82,12 @@ class Result:
         from qapviz.views.tables import as_frame, layout_rows
 
         return as_frame(layout_rows(self._run))
+
+    def population(self, island: int = 0) -> pd.DataFrame:
+        """The members of an island, counted from 0, with the best first: cost and assignment."""
+        from qapviz.views.tables import as_frame, population_rows
+
+        return as_frame(population_rows(self._run, island))
 
     def costliest_flows(self, most: int = 10) -> pd.DataFrame:
         """The flows that add most to the cost: from, to, flow, distance and cost."""
@@ -110,8 +117,8 @@ class Result:
         """One of the explorer's plots, for a notebook to show.
 
         Args:
-            view: "progress", "layout", "diversity", "population", "placements", "origins" or,
-                after `Run.step`, "step".
+            view: "progress", "layout", "ancestry", "diversity", "population", "placements",
+                "origins" or, after `Run.step`, "step".
             island: Whose population or step to show, from 0.
         """
         from qapviz.views.picture import run_picture

@@ -1,12 +1,13 @@
 """All that is known of a run so far. Views are drawn from it, and `Result` shows it to users."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost
+from qapviz.model.declaration import Declaration
 from qapviz.model.events import IMPROVEMENT, SETTING_CHANGED, Event
 from qapviz.model.history import History
 from qapviz.model.island_state import GOOD_MEMBERS, IslandState
@@ -81,9 +82,22 @@ class RunRecord:
         """The changes of steering that the run has had."""
         changes: Schedule = {}
         for event in self.events(SETTING_CHANGED):
-            name = str(event.setting)
-            changes.setdefault(event.iteration, {})[name] = SETTINGS[name].check(name, event.value)
+            name, then = str(event.setting), changes.setdefault(event.iteration, {})
+            value = SETTINGS[name].check(name, event.value)
+            then[name] = value if event.island is None else (*then.get(name, ()), value)
         return changes
+
+    def changes_before(self, iteration: int) -> Schedule:
+        return {at: changes for at, changes in self.changes.items() if at < iteration}
+
+    def settings_at(self, moment: int | None) -> Settings:
+        """Those in force at an iteration, or at the last."""
+        past = self.changes if moment is None else self.changes_before(moment)
+        return replace(self.settings, **{n: v for each in past.values() for n, v in each.items()})
+
+    def checked_island(self, island: Any) -> int:
+        choice = Declaration("Island", int, 0, "", low=0, high=len(self.islands) - 1)
+        return int(choice.check("island", island))
 
     @property
     def steering(self) -> dict[str, Any]:

@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 from qapviz.model.declaration import Declaration
 from qapviz.model.errors import InputError, did_you_mean
-from qapviz.model.wording import number
+from qapviz.model.operators import Operator, as_json, from_json
+from qapviz.model.wording import count, number
 
 METHODS = ("memetic", "paper")
 TOPOLOGIES = ("broadcast", "ring", "random")
@@ -65,10 +66,10 @@ class Settings:
         "Every P iterations the best member of all islands is sent to each of them. "
         "A small P makes the islands alike; 0 means never.",
         low=0, live=True)
-    mutation_rate: float = setting(
+    mutation_rate: float | tuple[float, ...] = setting(
         "Mutation rate", float, 0.3,
         "The chance of a mutant each time an island breeds. More mutants delay convergence.",
-        low=0, high=1, live=True)
+        low=0, high=1, live=True, per_island=True)
     second_chance: bool = setting(
         "Second chance", bool, True,
         "A converged island keeps its best members and draws the rest anew. Without it, it halts.")
@@ -107,11 +108,20 @@ class Settings:
         "Horizon", float, the_time_limit,
         "The seconds of work that the search plans for. It explores early, and refines late.",
         low=0.001, high=10**6, only="memetic")
-    crossover: str = setting(
+    crossover: str | Operator | tuple[str | Operator, ...] = setting(
         "Crossover", str, "order",
         "How two parents make a child: order-based as in the paper, position-preserving uniform, "
         "cycle, or partially mapped.",
-        choices=CROSSOVERS, only="paper")
+        choices=CROSSOVERS, only="paper", per_island=True, arguments="a, b, rng")
+    selection: str | Operator | tuple[str | Operator, ...] = setting(
+        "Selection", str, "rank",
+        "How three parents are picked. By rank, as in the paper, two have a linear bias and one "
+        "is from the best tenth.",
+        choices=("rank",), only="paper", per_island=True, arguments="costs, rng")
+    mutation: str | Operator | tuple[str | Operator, ...] = setting(
+        "Mutation", str, "swap",
+        "How a copy of a member becomes a mutant.",
+        choices=("swap",), only="paper", per_island=True, arguments="genes, rng")
     selection_bias: float = setting(
         "Selection bias", float, 1.5,
         "How many times likelier the best member is to be a parent than the median one.",
@@ -140,6 +150,14 @@ class Settings:
         low=1, none="no limit", only="paper")
     # fmt: on
 
+    def __post_init__(self) -> None:
+        for name in PER_ISLAND:
+            if len(values := self.each(name)) != self.islands:
+                raise InputError(
+                    f"{name} has {count(len(values), 'value')}, and the run has "
+                    f"{count(self.islands, 'island')}. Give one value, or one for each island."
+                )
+
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Settings":
         """Check the given settings, and take the method's defaults for the others."""
@@ -151,13 +169,47 @@ class Settings:
                     f"{name} belongs to method={SETTINGS[name].only!r}, and this run has "
                     f"method={method!r}. Leave it out, or change the method."
                 )
+        if lists := [value for value in chosen.values() if isinstance(value, tuple)]:
+            chosen.setdefault("islands", SETTINGS["islands"].check("islands", len(lists[0])))
         if chosen.get("time_limit"):
             chosen.setdefault("horizon", min(chosen["time_limit"], SETTINGS["horizon"].high))
         return cls(**{name: spec.default_for(method) for name, spec in SETTINGS.items()} | chosen)
 
     def as_dict(self) -> dict[str, Any]:
         """The method's settings as keyword arguments, which `solve` takes back."""
-        return {n: getattr(self, n) for n, spec in SETTINGS.items() if spec.applies_to(self.method)}
+        values = {n: getattr(self, n) for n in SETTINGS if SETTINGS[n].applies_to(self.method)}
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: as_json(value) for name, value in self.as_dict().items()}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Settings":
+        return cls.of({name: from_json(value) for name, value in stored.items()})
+
+    def each(self, name: str) -> tuple[Any, ...]:
+        """A setting's value on each island."""
+        value = getattr(self, name)
+        return value if isinstance(value, tuple) else (value,) * self.islands
+
+    def of_island(self, island: int) -> "Settings":
+        lists = {name: getattr(self, name) for name in PER_ISLAND}
+        return replace(self, **{n: v[island] for n, v in lists.items() if isinstance(v, tuple)})
+
+    @property
+    def own_operators(self) -> list[tuple[str, Operator]]:
+        """The user's functions, each with its setting."""
+        pairs = dict.fromkeys((name, value) for name in OPERATORS for value in self.each(name))
+        return [(name, value) for name, value in pairs if isinstance(value, Operator)]
+
+    def check_operators(self) -> None:
+        """Refuse to run with a function of which only the name is known."""
+        for name, operator in self.own_operators:
+            if operator.code is None:
+                raise InputError(
+                    f"This run has the {name} {operator.name}, and a file holds no code. Give the "
+                    f"function again in Python, as in {name}={self.as_dict()[name]!r}."
+                )
 
     def updated(self, changes: Mapping[str, Any], free: tuple[str, ...] = ()) -> "Settings":
         """These settings with some changed: of those that are `free`, or else of the live ones."""
@@ -171,6 +223,8 @@ class Settings:
 SETTINGS: dict[str, Declaration] = {each.name: each.metadata["spec"] for each in fields(Settings)}
 LIVE = tuple(name for name, spec in SETTINGS.items() if spec.live)
 STEERING = ("pollination_interval", "mutation_rate")  # the live ones that change what a run finds
+PER_ISLAND = tuple(name for name, spec in SETTINGS.items() if spec.per_island)
+OPERATORS = ("selection", "crossover", "mutation")
 LIMITS = ("max_iterations", "time_limit", "target", "patience")
 
 Schedule: TypeAlias = dict[int, dict[str, Any]]  # changes of steering, by their iteration
@@ -193,11 +247,13 @@ def checked_schedule(schedule: Any) -> Schedule:
 
 def worded(name: str, value: Any) -> str:
     """A setting's value as people read it."""
+    if isinstance(value, list | tuple):
+        return " / ".join(worded(name, each) for each in value)
     if isinstance(value, bool):
         return "on" if value else "off"
     if name == "pollination_interval" and not value:
         return "never"
-    if isinstance(value, str) or name == "seed":
+    if isinstance(value, str | Operator) or name == "seed":
         return str(value)
     return SETTINGS[name].none if value is None else number(value)
 

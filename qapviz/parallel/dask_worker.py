@@ -8,6 +8,7 @@ from weakref import WeakValueDictionary
 from distributed.protocol import dask_deserialize, dask_serialize
 
 from qapviz.parallel.logs import KEPT_LINES
+from qapviz.parallel.messages import Failure
 
 
 class Opaque:
@@ -33,7 +34,11 @@ class DaskWorker:
         _HERE[name] = self
 
     def serve(self, *wrapped: Opaque) -> tuple[list[Any], list[logging.LogRecord]]:
-        answers = [self._worker.answer(each.request) for each in wrapped]
+        answers = []
+        for each in wrapped:
+            answers.append(self._worker.answer(each.request))
+            if isinstance(answers[-1], Failure):
+                break
         records, self._lines.buffer = self._lines.buffer, []
         for record in records:
             record.msg, record.args, record.exc_info = self._lines.format(record), (), None

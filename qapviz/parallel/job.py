@@ -12,6 +12,7 @@ from enum import StrEnum
 from typing import Any, Self
 
 from qapviz.model import InputError
+from qapviz.model.operators import Operator, OperatorError
 from qapviz.parallel.backend import Backend, WorkerError
 from qapviz.parallel.clock import Stopwatch
 from qapviz.parallel.group import POLL_SECONDS, Loss, Waiting, WorkerGroup
@@ -144,8 +145,18 @@ class Job:
     def _on_loss(self, loss: Loss) -> None:
         who = f"{self.noun} {loss.worker + 1}"
         self.log.say(f"{who} {loss.cause}.{self.after_loss * loss.replaced}", logging.WARNING)
-        if not loss.replaced:
-            raise WorkerError(f"{who} was lost again and again. The last time, it {loss.cause}.")
+        if loss.replaced:
+            return
+        ending = f"{who} was lost again and again. The last time, it {loss.cause}."
+        if suspects := [
+            f"the {setting} {each.name}" for setting, each in self._suspects(loss.worker)
+        ]:
+            raise OperatorError(f"{ending} The likely cause is {' or '.join(suspects)}.")
+        raise WorkerError(ending)
+
+    def _suspects(self, worker: int) -> list[tuple[str, Operator]]:
+        """The user's functions that a worker runs. One that crashes it leaves no other trace."""
+        return []
 
     @contextmanager
     def _turn_to_warm_up(self) -> Iterator[None]:

@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections import deque
+from collections.abc import Callable
 
 from multiprocessing_logging import MultiProcessingHandler
 
@@ -12,6 +13,7 @@ LOGGER = logging.getLogger("qapviz")
 LOGGER.addHandler(logging.NullHandler())
 
 KEPT_LINES = 200
+PRINTED = "printed"  # marks the record of a line that a user's function has printed
 
 
 class LogBridge(MultiProcessingHandler):
@@ -39,10 +41,13 @@ class RunLog(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self._records: deque[logging.LogRecord] = deque(maxlen=KEPT_LINES)
+        self.on_print: Callable[[logging.LogRecord], None] | None = None  # in place of that logger
 
     def emit(self, record: logging.LogRecord) -> None:
         self._records.append(record)
-        if LOGGER.isEnabledFor(record.levelno):
+        if self.on_print and hasattr(record, PRINTED):
+            self.on_print(record)
+        elif LOGGER.isEnabledFor(record.levelno):
             LOGGER.handle(record)
 
     def say(self, message: str, level: int = logging.INFO) -> None:

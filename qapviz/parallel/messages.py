@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 from qapviz.model import Array, Settings
 from qapviz.model.events import Event, Gain, Sample
 from qapviz.model.island_state import EvolveRequest, IterationTrace, Members, Snapshot
+from qapviz.search.reduction import GeneMap
 
 
 class WarmUp(NamedTuple):
@@ -29,6 +30,7 @@ class StartIsland(NamedTuple):
     settings: Settings
     initial: Array | None  # genes that join the first population
     models: Array | None  # genes that bias it
+    gene_map: GeneMap
     snapshot: Snapshot | None = None
     seconds: float = 0.0  # on the run's clock, when it was sent
     drawing: float = math.inf  # the seconds after which to report, even on half a population
@@ -36,9 +38,9 @@ class StartIsland(NamedTuple):
 
 
 class Call(NamedTuple):
-    """Answer with `function(problem, argument, alive)`, which calls `alive` as it gets on."""
+    """Answer with `function(problem, argument, alive, log)`. It calls `alive` as it gets on."""
 
-    function: Callable[[Any, Any, Callable[[], None]], Any]
+    function: Callable[..., Any]
     argument: Any
 
 
@@ -61,9 +63,10 @@ class Report(NamedTuple):
     halted: bool
     members: Members
     snapshot: Snapshot | None  # A worker sends one now and then; its supervisor adds the rest.
+    dyes: bytes = b""  # of the best
+    drawn: bool = True  # whether the first population is complete
     trace: IterationTrace | None = None
     work: float = 0.0  # the processor's seconds
-    drawn: bool = True  # whether the first population is complete
 
 
 class Alive(NamedTuple):

@@ -45,6 +45,8 @@ def _start_numba() -> None:
     # Numba would load SciPy's linear algebra, a quarter of the start-up, only to see if it exists.
     sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
     cpu_target.target_context.refresh()
+    if sys.modules["scipy.linalg"] is None:
+        del sys.modules["scipy.linalg"]  # A user's operator may need it.
 
 
 def _exit_with_host(lifeline: Queue) -> None:

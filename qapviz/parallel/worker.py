@@ -4,14 +4,16 @@ import logging
 import os
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any
 
 from qapviz.model import number
 from qapviz.model.events import CONVERGENCE, HALTED, Event, Gain, Sample
 from qapviz.model.island_state import EvolveRequest, Snapshot
+from qapviz.model.operators import OperatorError
 from qapviz.parallel.clock import TICK_SECONDS, Stopwatch
-from qapviz.parallel.logs import LOGGER
+from qapviz.parallel.logs import LOGGER, PRINTED
 from qapviz.parallel.messages import (
     Call,
     Clear,
@@ -25,6 +27,7 @@ from qapviz.parallel.messages import (
 )
 from qapviz.search.island import Island, Observations, warm_up
 
+PRINTS_A_SECOND = 20
 QUIET_SECONDS = 0.5  # between two log lines on second chances, which can come by the thousand
 # Snapshots come no oftener and no faster than this, so that they cost the search next to nothing.
 SNAPSHOT_SECONDS, SNAPSHOT_BYTES_A_SECOND = 0.04, 2e6
@@ -41,11 +44,14 @@ class Worker:
         self._island: Island | None = None
         self._clock = Stopwatch()  # the run's, as far as the requests tell it
         self._quiet_until = self._snapshot_due = self._alive_due = 0.0
+        self._prints = 0, 0  # the second on that clock, and the lines printed in it
 
     def answer(self, request: Request) -> Any:
         """Like `carry_out`, but an exception becomes a `Failure`."""
         try:
             return self.carry_out(request)
+        except OperatorError as error:
+            return Failure.of(error)._replace(fatal=error)
         except Exception as error:
             self._log.exception("A worker failed.")
             return Failure.of(error)
@@ -63,7 +69,7 @@ class Worker:
             case EvolveRequest():
                 return self._evolve(request)
             case Call(function, argument):
-                return function(self._problem, argument, self._alive)
+                return function(self._problem, argument, self._alive, self._log.handle)
             case Clear():
                 self._problem = self._island = None
         return Ready()
@@ -78,31 +84,30 @@ class Worker:
         self._clock = Stopwatch()
         self._clock.run(request.seconds)
         self._quiet_until = self._snapshot_due = 0.0
+        self._prints = 0, 0
         island, snapshot = self._island, request.snapshot
         if not (island and request.goes_on):
-            index, settings, _, models = request[:4]
-            island = self._island = Island(index, self._problem, settings, models, self._alive)
+            index, settings, _, models, gene_map = request[:5]
+            say = partial(self._printed, index)
+            island = Island(index, self._problem, settings, models, gene_map, self._alive, say)
+            self._island = island
             self._log.info("Island %d began in process %d.", index + 1, os.getpid())
-        if snapshot and snapshot.arrays:
-            island.state = snapshot.arrays
-            observed = []
+        if snapshot:
+            island.restore(snapshot, request.initial)
         else:
             island.draw(lambda: self._clock.seconds > request.seconds + request.drawing)
-            observed = list(island.start(request.initial))
-        if snapshot:
-            for earlier in snapshot.requests:
-                list(island.evolve(earlier))
-            observed = []  # The host has heard it all.
+        observed = () if snapshot else island.start(request.initial)  # or the host has heard it all
         return self._report(island, iter(observed))
 
     def _evolve(self, request: EvolveRequest) -> Report:
         island = self._island
         assert island is not None
         self._clock.run(at_least=request.seconds)
-        began, traced = time.thread_time(), request.traced and not island.halted
+        now = time.perf_counter if island.own_operators else time.thread_time  # They have a thread.
+        began, traced = now(), request.traced and not island.halted
         report = self._report(island, island.evolve(request))
         trace = island.method.trace() if traced else None
-        return report._replace(trace=trace, work=time.thread_time() - began)
+        return report._replace(trace=trace, work=now() - began)
 
     def _report(self, island: Island, observed: Observations) -> Report:
         samples: list[Sample] = []
@@ -119,7 +124,7 @@ class Worker:
         latest, drawn = island.sample()._replace(seconds=self._clock.seconds), island.method.drawn
         standing = island.method.best, island.convergences, island.halted, island.members()
         snapshot = self._snapshot(island) if drawn else None
-        return Report(samples, events, latest, *standing, snapshot, drawn=drawn)
+        return Report(samples, events, latest, *standing, snapshot, island.method.best_dyes, drawn)
 
     def _snapshot(self, island: Island) -> Snapshot | None:
         now, first = time.perf_counter(), not self._snapshot_due
@@ -128,6 +133,18 @@ class Worker:
         size = sum(array.nbytes for array in island.method.state.values())
         self._snapshot_due = now + max(SNAPSHOT_SECONDS, min(size / SNAPSHOT_BYTES_A_SECOND, 10))
         return None if first and size > SNAPSHOT_BYTES_A_SECOND else Snapshot(island.state)
+
+    def _printed(self, island: int, line: str) -> None:
+        """A function is called thousands of times a second, so not all of its lines are kept."""
+        second = int(self._clock.seconds)
+        lines = self._prints[1] + 1 if second == self._prints[0] else 1
+        self._prints = second, lines
+        if lines <= PRINTS_A_SECOND:
+            self._log.info("Island %d printed: %.1000s", island + 1, line, extra={PRINTED: True})
+        elif lines == PRINTS_A_SECOND + 1:
+            self._log.info(
+                "Island %d printed more in that second.", island + 1, extra={PRINTED: True}
+            )
 
     def _tell(self, event: Event) -> None:
         now = time.perf_counter()

@@ -18,16 +18,17 @@ from qapviz.model.events import (
     Sample,
     next_sampled,
 )
-from qapviz.model.island_state import GOOD_MEMBERS, EvolveRequest, Members
+from qapviz.model.island_state import GOOD_MEMBERS, EvolveRequest, Members, Snapshot
 from qapviz.model.settings import Settings
 from qapviz.search.ga.algorithm import PaperMethod
 from qapviz.search.memetic.algorithm import MemeticMethod
-from qapviz.search.method import Method
+from qapviz.search.method import Context, Method
 from qapviz.search.population import diversity
 from qapviz.search.problem_data import GENE, ProblemData, miniature
+from qapviz.search.reduction import GeneMap
 from qapviz.search.rng import generator
 
-METHODS: dict[str, Callable[[ProblemData, Settings, Array, Array], Method]] = {
+METHODS: dict[str, Callable[[ProblemData, Settings, Context], Method]] = {
     "memetic": MemeticMethod,
     "paper": PaperMethod,
 }
@@ -39,8 +40,7 @@ Observations: TypeAlias = Iterator[Sample | Gain | Event]
 class Island:
     """What it does depends on the seed and on its migrants and rates, never on where batches end.
 
-    `models` are the genes of good solutions that bias its first population. `alive` is called
-    while a long piece of work makes progress.
+    The last four arguments are as in `Context`.
     """
 
     def __init__(
@@ -49,13 +49,17 @@ class Island:
         data: ProblemData,
         settings: Settings,
         models: Array | None = None,
+        gene_map: GeneMap | None = None,
         alive: Callable[[], None] = lambda: None,
+        say: Callable[[str], None] = lambda _: None,
     ) -> None:
-        self.index, self._alive = index, alive
+        settings = settings.of_island(index)
+        self.index, self.own_operators, self._alive = index, bool(settings.own_operators), alive
         self._plants, sites = data.linear.shape
         models = np.empty((0, sites), GENE) if models is None else models.copy()
-        rng = generator(settings.seed, index)
-        self.method = METHODS[settings.method](data, settings, rng, models)
+        gene_map = gene_map or GeneMap.identity(sites)
+        context = Context(index, generator(settings.seed, index), models, gene_map, alive, say)
+        self.method = METHODS[settings.method](data, settings, context)
         self.iteration = 0
         self.convergences = 0  # since the best cost last fell
         self._second_chance = settings.second_chance
@@ -89,11 +93,20 @@ class Island:
         yield self._gain(BY_START)
         yield self.sample()
 
+    def restore(self, snapshot: Snapshot, initial: Array | None) -> None:
+        if snapshot.arrays:
+            self.state = snapshot.arrays
+        else:
+            self.draw()
+            list(self.start(initial))
+        for request in snapshot.requests:
+            list(self.evolve(request))
+
     def evolve(self, request: EvolveRequest) -> Observations:
         """Run a batch of iterations, and tell of samples, gains and events as they occur."""
         if request.migrant is not None:
             before = self.method.best_cost
-            self.method.receive(request.migrant.copy())
+            self.method.receive(request.migrant.copy(), request.dyes)
             yield from self._gained(before, BY_MIGRANT)
         while self.iteration < request.until and not self.halted:
             before, next_sample = self.method.best_cost, next_sampled(self.iteration)
@@ -110,7 +123,9 @@ class Island:
         method = self.method
         costs = method.best_cost, method.worst_cost
         unlike = diversity(method.members[0], self._plants)
-        return Sample(self.index, self.iteration, 0.0, *costs, method.evaluations, unlike)
+        return Sample(
+            self.index, self.iteration, 0.0, *costs, method.evaluations, unlike, method.ancestry
+        )
 
     def members(self) -> Members:
         genes, costs = self.method.members

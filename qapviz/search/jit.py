@@ -15,6 +15,11 @@ def jit(function: Function) -> Function:
     return _compiled(function)
 
 
+def inlined(function: Function) -> Function:
+    """Like `jit`, for a step of a hot loop that Python may also call."""
+    return _compiled(function, forceinline=True)
+
+
 def kernel(function: Function) -> Function:
     """Like `jit`, for a function that makes no arrays and so need not count references to them."""
     return _compiled(function, _nrt=False, forceinline=True)

@@ -1,9 +1,22 @@
 """What an island needs of a search method."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 from qapviz.model.arrays import Array, Cost
 from qapviz.model.island_state import IterationTrace
+from qapviz.search.reduction import GeneMap
+
+
+class Context(NamedTuple):
+    """What a method gets from its island, beside the problem and the settings."""
+
+    island: int
+    rng: Array
+    models: Array  # the genes of good solutions, which bias the first population
+    gene_map: GeneMap  # only for a user's operators
+    alive: Callable[[], None]  # to call while a long piece of work gets on
+    say: Callable[[str], None]  # writes a line in the log
 
 
 class Method(Protocol):
@@ -15,6 +28,14 @@ class Method(Protocol):
     @property
     def best(self) -> Array:
         """The genes of the best solution so far."""
+
+    @property
+    def best_dyes(self) -> bytes:
+        """Those of `best`, if the method keeps track of its genes' ancestry."""
+
+    @property
+    def ancestry(self) -> bytes:
+        """Each dye's share of the population, likewise."""
 
     @property
     def best_cost(self) -> Cost: ...
@@ -47,8 +68,8 @@ class Method(Protocol):
     def evolve(self, iterations: int, mutation_rate: float) -> int:
         """Run iterations and say how many. Ends early at a new best cost or on convergence."""
 
-    def receive(self, migrant: Array) -> None:
-        """Take in the genes that a pollination brings."""
+    def receive(self, migrant: Array, dyes: bytes | None = None) -> None:
+        """Take in the genes that a pollination brings. Without dyes, they get the island's own."""
 
     def second_chance(self) -> None:
         """Start afresh after convergence."""

@@ -1,11 +1,43 @@
 """The one place where maximising, fixed plants and forbidden sites become plain `ProblemData`."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from qapviz.model.arrays import Array, cost_bound, cost_type
 from qapviz.search.problem_data import GENE, ProblemData
+
+
+class GeneMap(NamedTuple):
+    """Between the search's genes, which lack the fixed plants, and those that a user's operator
+    gets: every plant's site in the problem's own numbers, and then the empty sites.
+    """
+
+    whole: Array  # such genes, right for the fixed plants
+    places: Array  # in those, of each of the search's places
+    sites: Array  # of each of the search's genes
+
+    @classmethod
+    def identity(cls, sites: int) -> "GeneMap":
+        return cls(*[np.arange(sites)] * 3)
+
+    def expanded(self, genes: Array) -> Array:
+        if len(self.sites) == len(self.whole):
+            return genes.astype(np.int64)
+        whole = self.whole.copy()
+        whole[self.places] = self.sites[genes]
+        return whole
+
+    def reduced(self, whole: Array) -> Array:
+        """A plant on a fixed plant's site gets one of those that the fixed plants had gone to."""
+        if len(self.sites) == len(self.whole):
+            return whole
+        number = np.full(len(whole), -1)
+        number[self.sites] = np.arange(len(self.sites))
+        genes, strays = number[whole[self.places]], number[np.delete(whole, self.places)]
+        genes[genes < 0] = strays[strays >= 0]
+        return np.asarray(genes)
 
 
 @dataclass(frozen=True)
@@ -47,6 +79,13 @@ class Reduction:
             allowed = allowed[np.ix_(plants, sites)]
         restricting = None if allowed is None or allowed.all() else allowed
         return cls(ProblemData.of(flow, distance, linear, restricting), plants, sites, base)
+
+    @property
+    def gene_map(self) -> GeneMap:
+        empty = len(self.sites) - len(self.plants)
+        whole = np.concatenate([self.base, np.zeros(empty, np.int64)])
+        places = np.concatenate([self.plants, len(self.base) + np.arange(empty)])
+        return GeneMap(whole, places, self.sites)
 
     def assignment(self, genes: Array) -> Array:
         """The site of each of the problem's plants, for one solution or for rows of them."""

@@ -42,7 +42,9 @@ class Assets(AnyWidget):
 class Canvas(AnyWidget):
     """A view in the page. Only one thread may call `show`."""
 
-    _esm = static("views/static/canvas.js")
+    _esm = static("views/static/plot_menu.js") + static("views/static/canvas.js")
+    _css = static("views/static/canvas.css")
+    file_name = Unicode().tag(sync=True)
     item = Unicode().tag(sync=True)
     frame = Int().tag(sync=True)
     theme = Dict(THEME_VARIABLES).tag(sync=True)
@@ -56,7 +58,8 @@ class Canvas(AnyWidget):
                 view.root.js_on_event(event, CustomJS(code=tell))
         sources = view.root.select({"type": ColumnDataSource})
         self._sources = {f"data_{source.name}": source for source in sources if source.name}
-        super().__init__(item=json.dumps(json_item(view.root)))
+        name = type(view).__name__.removesuffix("View").lower()
+        super().__init__(item=json.dumps(json_item(view.root)), file_name=name)
         self.add_traits(**{name: Dict().tag(sync=True) for name in self._sources})
         self.on_msg(self._hear)
 

@@ -32,7 +32,7 @@ def as_dict(run: RunRecord) -> dict[str, Any]:
         "iterations": run.iterations,
         "runtime": run.runtime,
         "time_to_best": run.last_improvement.seconds,
-        "settings": run.settings.as_dict(),
+        "settings": run.settings.as_json(),
     }
 
 

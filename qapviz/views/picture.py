@@ -7,7 +7,6 @@ import ipywidgets as widgets
 
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.model import InputError, RunRecord
-from qapviz.model.declaration import Declaration
 from qapviz.views.canvas import Assets, Canvas
 from qapviz.views.notebook import close_with_cell, dispose
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
@@ -20,7 +19,8 @@ class Picture(widgets.VBox):
             raise InputError(f"There is no view {name!r}. The views are {', '.join(views)}.")
         self._name, canvas = name, Canvas(views[name]())
         canvas.show(subject)
-        super().__init__([Assets(), canvas], layout={"max_width": "900px"})
+        super().__init__([Assets(), canvas])
+        self.add_class("qapviz-picture")
         close_with_cell(lambda: dispose(self))
 
     def __repr__(self) -> str:
@@ -28,8 +28,7 @@ class Picture(widgets.VBox):
 
 
 def run_picture(run: RunRecord, view: str, island: int) -> Picture:
-    choice = Declaration("Island", int, 0, "", low=0, high=len(run.islands) - 1)
-    return Picture(RUN_VIEWS, view, Scene(run.spec, run, choice.check("island", island)))
+    return Picture(RUN_VIEWS, view, Scene(run.spec, run, run.checked_island(island)))
 
 
 def sweep_picture(sweep: SweepAnalysis, view: str) -> Picture:

@@ -69,7 +69,8 @@ def write_sweep_report(sweep: SweepAnalysis, path: Any) -> None:
 
 def run_report(run: RunRecord) -> bytes:
     problem, scene = run.problem, Scene(run.spec, run, island=run.last_improvement.island or 0)
-    names = [name for name in RUN_VIEWS if name != "step" or run.islands[scene.island].trace]
+    has = {"step": run.islands[scene.island].trace, "ancestry": run.history.samples["ancestry"][0]}
+    names = [name for name in RUN_VIEWS if has.get(name, True)]
     about = " ".join([f"{text.size(problem)}.", *text.facts(problem, run.spec.initial)])
     return _page(
         f"{problem.name or 'Result'}: {text.headline(run)}",

@@ -9,6 +9,7 @@ import numpy as np
 
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.io.export import Rows
+from qapviz.islands.members import all_members
 from qapviz.model import Array, Problem, RunRecord
 from qapviz.model.arrays import magnitude
 
@@ -29,6 +30,11 @@ def layout_rows(run: RunRecord) -> Rows:
     before = (run.problem.sites[site] for site in run.spec.initial)
     pairs = zip(run.named_layout.items(), before, strict=True)
     return [("plant", "site", "was", "moved"), *((*now, was, was != now[1]) for now, was in pairs)]
+
+
+def population_rows(run: RunRecord, island: int) -> Rows:
+    members = all_members(run, run.checked_island(island))
+    return [("cost", "assignment"), *((run.problem.cost(sites), sites) for sites in members)]
 
 
 def costliest_flows(run: RunRecord, most: int, first_heading: str = "from") -> Rows:

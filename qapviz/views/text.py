@@ -2,11 +2,24 @@
 
 from qapviz.experiments.analysis import IDENTICAL, SweepAnalysis
 from qapviz.experiments.statistics import ALPHA
-from qapviz.model import SETTINGS, Array, Cost, Problem, RunRecord, count, listing, number, sign_of
+from qapviz.model import (
+    SETTINGS,
+    Array,
+    Cost,
+    Problem,
+    RunRecord,
+    Settings,
+    count,
+    listing,
+    number,
+    sign_of,
+)
 from qapviz.model.bounds import gilmore_lawler, random_cost
+from qapviz.model.operators import Operator
 from qapviz.model.problem import reference
 from qapviz.model.provenance import provenance_of
 from qapviz.model.run_record import STOP_REASONS
+from qapviz.model.settings import PER_ISLAND, described
 
 
 def size(problem: Problem) -> str:
@@ -89,6 +102,13 @@ def compared(problem: Problem, initial: Array | None, sites: Array, bound: bool)
             f"{beyond}, though none need come near it."
         )
     return lines
+
+
+def island_traits(settings: Settings, island: int) -> str:
+    """How an island differs from the others, and which functions of the user's it has."""
+    values = {name: settings.each(name) for name in PER_ISLAND}
+    telling = (n for n, v in values.items() if len(set(v)) > 1 or isinstance(v[0], Operator))
+    return described({name: values[name][island] for name in telling})
 
 
 def sweep_headline(sweep: SweepAnalysis) -> str:

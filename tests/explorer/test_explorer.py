@@ -256,3 +256,46 @@ def test_frantic_use_of_two_explorers_leaves_runs_that_replay(caplog):
             shows(each, "Finished")
             assert_same_run(qapviz.replay(each.result), each.result)
     assert not [record for record in caplog.records if record.levelname == "ERROR"]
+
+
+@pytest.mark.parametrize("method", ["paper", "memetic"])
+def test_going_back_shows_the_run_as_it_was_and_a_branch_is_the_scheduled_run(method):
+    settings = {"method": method, "seed": 2, "islands": 2, "max_iterations": 900, "patience": 99}
+    with closing(qapviz.explore(pace=2_000, **settings)) as explorer:
+        press(explorer, "Start")
+        shows(explorer, "the iteration limit was reached")
+        first, controls = explorer.result, explorer._view_controls
+        for at in (777, 0, 301):
+            controls._time.value = at
+            then = qapviz.solve("hospital", **settings | {"max_iterations": at})
+            shows(explorer, f"At iteration {at} the best cost was <b>{then.cost:,}")
+            rewinder = explorer._session.rewinder
+            past = until(lambda: (f := rewinder._found) and f.iterations == at and f)  # noqa: B023
+            assert_same_run(qapviz.Result(past), then)
+        field(explorer, "pollination_interval").value = 50
+        controls._branch.click()
+        until(
+            lambda: (
+                (run := explorer.result) and run.stop_reason and "pollination" in run.event_counts
+            )
+        )
+        schedule = {301: {"pollination_interval": 50}}
+        assert_same_run(explorer.result, qapviz.solve("hospital", schedule=schedule, **settings))
+        assert_same_run(qapviz.Result(explorer._session.earlier[-1]), first)
+
+
+def test_own_functions_and_rates_are_in_the_controls_and_follow_their_cell():
+    names = {"__name__": "__main__"}
+    exec("def mine(genes, rng): return genes", names)
+    given = {"mutation": ["swap", names["mine"]], "mutation_rate": [0.2, 1]}
+    with closing(qapviz.explore(seed=1, max_iterations=30, **given)) as explorer:
+        assert field(explorer, "mutation").options == ("swap", "mine", "swap / mine")
+        assert field(explorer, "selection").layout.display == "none"
+        press(explorer, "Start")
+        shows(explorer, "the iteration limit was reached")
+        assert {name: explorer.result.settings[name] for name in given} == given
+        exec("def mine(genes, rng): return genes[:1]", names)
+        field(explorer, "mutation_rate").value = 0.9
+        press(explorer, "Start")
+        shows(explorer, "On island 2, the mutation mine returned no permutation")
+        assert explorer.result.settings["mutation_rate"] == 0.9

@@ -94,10 +94,10 @@ def test_each_format_version_opens_resumes_and_replays(version, method, cost, tm
     stored = open_run(STORED / f"version-{version}-{method}.qaprun")
     assert (stored.cost, stored.iterations, stored.problem.name) == (cost, 20, "workshop")
     assert record_of(stored).changes == {8: {"mutation_rate": 0.9}}
-    assert_same_run(replay(stored), stored)
+    assert_same_run(replay(stored), stored, dyes=version > 1)
     further = resume(stored, max_iterations=60)
     assert record_of(further).changes[30] == {"pollination_interval": 4}
-    assert_same_run(replay(further), further)
+    assert_same_run(replay(further), further, dyes=version > 1)
     stored.report(tmp_path / "report.html")
 
 
@@ -119,7 +119,10 @@ def test_damage_anywhere_is_refused_or_harmless(saved, result):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda doc, _: doc.update(version=VERSION + 1, record=0), "version 2.*Upgrade qapviz"),
+        (
+            lambda doc, _: doc.update(version=VERSION + 1, record=0),
+            f"version {VERSION + 1}.*Upgrade qapviz",
+        ),
         (lambda doc, _: doc.update(format="other"), "not a saved run"),
         (lambda doc, _: doc["islands"].pop(), "damaged .an island is missing"),
         (lambda doc, _: doc["settings"].update(islands=0), "damaged .islands must be"),

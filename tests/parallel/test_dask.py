@@ -13,6 +13,7 @@ from qapviz.model.result import record_of
 from qapviz.model.settings import METHODS
 from qapviz.parallel.dask import DaskBackend
 from tests.helpers import ENDLESS, assert_same_run, killed_at, pids, until
+from tests.operators import OWN
 
 RUN = {"seed": 5, "islands": 3, "pollination_interval": 130, "time_limit": None}
 LENGTH = {"paper": 1_500, "memetic": 300}
@@ -142,3 +143,10 @@ def test_a_run_goes_on_while_a_cluster_adapts(workers, least):
         until(lambda: len(client.nthreads()) == 1)
         run.update(pace=None)
         assert_same_run(run.result(), solve("hospital", **SHORT))
+
+
+def test_own_operators_run_the_same_and_fail_as_clearly(client):
+    settings = SHORT | OWN | {"max_iterations": 150}
+    assert_same_run(solve("workshop", client=client, **settings), solve("workshop", **settings))
+    with pytest.raises(InputError, match=r"(?s)mutation own_function raised Zero.*1 / 0"):
+        solve("workshop", client=client, **settings | {"mutation": lambda genes, rng: 1 / 0})

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import asdict
 from typing import Any
 
 import ipywidgets as widgets
 
-from qapviz.explorer.panels.fields import Field
+from qapviz.explorer.panels.fields import field_for
 from qapviz.model import SETTINGS, InputError, RunRecord, Settings
 from qapviz.model.settings import LIMITS, LIVE, STEERING
 from qapviz.views.notebook import reveal
@@ -24,7 +23,7 @@ class SettingsForm:
     def __init__(
         self, given: Mapping[str, Any], on_steer: Callable[[dict[str, Any]], None]
     ) -> None:
-        self._fields = {name: Field(name) for name in SETTINGS}
+        self._fields = {name: field_for(name) for name in SETTINGS}
         self.full_speed = widgets.ToggleButton(
             description="Full speed",
             icon="forward",
@@ -63,15 +62,19 @@ class SettingsForm:
         watchable = dict(WATCHABLE) if method == "paper" else {}
         if "time_limit" in given:
             watchable.pop("max_iterations", None)
-        values = asdict(Settings.of(watchable | chosen))
+        values = dict(vars(Settings.of(watchable | chosen)))
         values |= {name: None for name in AUTOMATIC if given.get(name) is None}
         self.change(values)
         for name, field in self._fields.items():
-            reveal(field.widget, SETTINGS[name].applies_to(method))
+            reveal(field.widget, SETTINGS[name].applies_to(method) and field.has_choice)
 
     def change(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
             self._fields[name].value = value
+
+    def choices(self, name: str) -> dict[str, Any]:
+        """A setting's values by their labels, with the user's own functions."""
+        return self._fields[name].choices
 
     def entered(self, name: str) -> Any:
         """One setting, or None if its entry is empty or bad."""
@@ -79,8 +82,11 @@ class SettingsForm:
             return self._fields[name].value
         return None
 
-    def continuing(self, run: RunRecord) -> dict[str, Any]:
-        """Show a run's own settings, with limits that let it go on. Returns what may differ."""
+    def continuing(self, run: RunRecord, iteration: int | None = None) -> dict[str, Any]:
+        """Show a run's settings, with limits that let it go on from its end or from an iteration.
+
+        Returns what may differ.
+        """
         if self.method.value != run.settings.method:
             self.enter(run.settings.as_dict() | run.steering)
         free = (*LIMITS, *LIVE, "seed")
@@ -88,12 +94,14 @@ class SettingsForm:
             {n: v for n, v in run.settings.as_dict().items() if n not in (*free, "horizon")}
         )
         limits = {name: self._fields[name].value for name in LIMITS}
-        for name, spent in (("max_iterations", run.iterations), ("time_limit", run.runtime)):
+        used = (run.iterations, run.runtime) if iteration is None else (iteration, 0)
+        for name, spent in zip(("max_iterations", "time_limit"), used, strict=True):
             if limits[name] is not None and limits[name] <= spent:
                 limits[name] = max(1, round(2 * spent))
-        if run.stop_reason == "target" and limits["target"] == run.settings.target:
+        ending = run.stop_reason if iteration is None else None
+        if ending == "target" and limits["target"] == run.settings.target:
             limits["target"] = None
-        if run.stop_reason == "converged":
+        if ending == "converged":
             limits["patience"] = max(limits["patience"] or 0, 2 * run.settings.patience + 1)
         self.change(limits)
         return limits | self.live()

@@ -47,7 +47,9 @@ def status(state: str, scene: Scene, error: str | None) -> str:
 
 
 def alert(error: str) -> str:
-    return f'<div class="qapviz-error" role="alert">{escape(error)}</div>'
+    first, _, rest = error.partition("\n")
+    details = f'<pre class="qapviz-traceback">{escape(rest)}</pre>' if rest else ""
+    return f'<div class="qapviz-error" role="alert">{escape(first)}{details}</div>'
 
 
 def log(records: list[logging.LogRecord]) -> str:

@@ -28,10 +28,12 @@ SWEPT = {spec.label: name for name, spec in SETTINGS.items() if name not in NOT_
 
 
 def around(name: str, value: Any) -> list[Any]:
-    """Values to try: all choices, or numbers on both sides of the current one."""
+    """Values to try: those of the islands, or numbers on both sides of the current one."""
     spec = SETTINGS[name]
-    if spec.choices or spec.kind is bool:
-        return list(spec.choices or (False, True))
+    if spec.kind is bool:
+        return [False, True]
+    if isinstance(value, list):
+        return sorted(set(value))
     if name == "pollination_interval":
         value = value or spec.default
         return sorted({0, max(1, value // 100), max(1, value // 10), value})
@@ -57,13 +59,19 @@ class Axis:
         """Follow the explorer's own setting, until the user has typed other values."""
         if anew or self._values.value == self._suggested:
             name = self.name.value
-            values = around(name, self._form.entered(name)) if name else []
+            values = [*self._choices()] or (around(name, self._form.entered(name)) if name else [])
             self._values.value = self._suggested = " ".join(map(str, values))
 
     def grid(self) -> dict[str, list[Any]]:
         name, words = self.name.value, (word.rstrip(",") for word in self._values.value.split())
-        spec = SETTINGS.get(name)
-        return {name: [spec.parse(spec.label, word) for word in words]} if spec else {}
+        if not name:
+            return {}
+        spec, choices = SETTINGS[name], self._choices()
+        return {name: [choices.get(word) or spec.parse(spec.label, word) for word in words]}
+
+    def _choices(self) -> dict[str, Any]:
+        choices = self._form.choices(self.name.value) if self.name.value else {}
+        return {label: value for label, value in choices.items() if not isinstance(value, list)}
 
 
 class SweepPanel:

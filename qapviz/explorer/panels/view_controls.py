@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from qapviz.explorer.panels.buttons import row
+from qapviz.explorer.panels.buttons import button, row
 from qapviz.model import RunRecord, RunSpec
 from qapviz.model.events import sampled
 from qapviz.views.canvas import Canvas
@@ -19,14 +19,14 @@ IDLE_MAX = 10**9  # The End key goes no further than the maximum that a slider w
 class ViewControls:
     """Each control shows only when it has something to act on."""
 
-    def __init__(self, on_change: Callable[[], None]) -> None:
+    def __init__(self, on_change: Callable[[], None], on_branch: Callable[..., None]) -> None:
         self._island = widgets.Dropdown(
             description="Island", tooltip="Whose members to show.", options=[1],
             layout={"width": "120px"},
         )  # fmt: skip
         self._time = widgets.IntSlider(
             description="Iteration", readout_format=",d", min=0, max=IDLE_MAX,
-            tooltip="Go back in the run. The layout follows.",
+            tooltip="Go back in the run. All tabs and the layout follow.",
         )  # fmt: skip
         self._keep = widgets.Checkbox(
             description="Keep earlier runs", indent=False, layout={"width": "auto"},
@@ -35,8 +35,23 @@ class ViewControls:
         controls = [self._island, self._time, self._keep]
         for control in controls:
             control.observe(lambda _: on_change(), "value")
-        self.widget = row(*controls)
-        self._shown: object = None
+        self._branch = button(
+            "Go on from here",
+            "Run on from this iteration, with the sliders as they are now. The old run stays as a "
+            "faint curve.",
+            on_branch,
+            "code-fork",
+        )
+        self.widget = row(self._island, self._time, self._branch, self._keep)
+        self._shown: tuple[object, int] | None = None
+
+    @property
+    def iteration(self) -> int | None:
+        """The one that the user has gone back to."""
+        return self._time.value if self._shown and self._time.value < self._shown[1] else None
+
+    def show_earlier(self) -> None:
+        self._keep.value = True
 
     def scene(
         self,
@@ -63,7 +78,8 @@ class ViewControls:
         reveal(self._keep, view == "progress" and bool(earlier or scrubbing))
         at = self._time.value
         island = min(self._island.value or 1, len(islands)) - 1
-        moment = sampled(at) if scrubbing and at < last else None
+        reveal(self._branch, self.iteration is not None)
+        moment = None if self.iteration is None else sampled(at)
         return Scene(spec, run, island, moment, earlier if self._keep.value else ())
 
 

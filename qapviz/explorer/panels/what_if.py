@@ -9,6 +9,7 @@ from qapviz.explorer.panels.buttons import button, row
 from qapviz.model import Array, InputError, Problem, number
 from qapviz.model.problem import breaches
 from qapviz.views.html import escape
+from qapviz.views.notebook import reveal
 
 NOBODY = -1
 
@@ -30,7 +31,8 @@ class WhatIfPanel:
         self._plant.observe(self._suggest_site, "value")
         for choice in (self._plant, self._other, self._site):
             choice.observe(on_pick, "value")
-        rows = row(self._plant, self._other), row(self._site, self._pin, self._unpin)
+        self._pinning = row(self._site, self._pin, self._unpin)
+        rows = row(self._plant, self._other), self._pinning
         self.widget = widgets.VBox([*rows, self._verdict]).add_class("qapviz-what-if")
 
     @property
@@ -64,6 +66,8 @@ class WhatIfPanel:
                 with choice.hold_trait_notifications():
                     choice.options = [("", NOBODY), *((name, i) for i, name in enumerate(names))]
                 choice.value = NOBODY
+        for part in (self._other, self._pinning):
+            reveal(part, bool(self.picked))
         self._pin.disabled = NOBODY in (self._plant.value, self._site.value)
         self._unpin.disabled = self._plant.value not in problem.fixed
         self._verdict.value = escape(_verdict(problem, sites, self.picked))
@@ -78,7 +82,7 @@ def _verdict(problem: Problem, sites: Array | None, picked: tuple[int, ...]) -> 
         plant, site = problem.plants[picked[0]], problem.sites[problem.fixed[picked[0]]]
         return f"{plant} is pinned to {site}."
     if len(picked) < 2 or sites is None:
-        return "Click two plants to see what swapping them would cost."
+        return "Click a plant to pin it, or two to see what swapping them would cost."
     swapped = sites.copy()
     swapped[list(picked)] = sites[list(picked[::-1])]
     before, after = problem.cost(sites), problem.cost(swapped)

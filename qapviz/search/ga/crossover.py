@@ -12,6 +12,7 @@ from qapviz.search.jit import jit
 from qapviz.search.rng import below, uniform
 
 ORDER, UNIFORM, CYCLE, PMX = map(CROSSOVERS.index, ("order", "uniform", "cycle", "pmx"))
+OWN = -1  # a user's function
 
 
 @jit

@@ -6,7 +6,7 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.model.island_state import DONOR, KEEPER, NEITHER, PAIRINGS, Fate, IterationTrace
-from qapviz.search.ga.crossover import ORDER, cross
+from qapviz.search.ga.crossover import ORDER, OWN, cross
 from qapviz.search.population import Population
 
 FIRST_CHILD, MUTANT = 3, 9  # rows; the three parents come first
@@ -45,6 +45,8 @@ class Offspring(NamedTuple):
     def _sources(self, child: int, crossover: int) -> Array:
         (keeper, donor), keep = self.genes[list(PAIRINGS[child])], child % 2 == 0
         genes, unrepaired = self.genes[FIRST_CHILD + child], keeper.copy()
+        if crossover == OWN:
+            return np.select([genes == keeper, genes == donor], [KEEPER, DONOR], NEITHER)
         cross(crossover, keeper, donor, self.bits, keep, unrepaired)
         own = self.bits == keep
         given = ~own if crossover == ORDER else (genes == donor) & ~(own & (genes == keeper))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from qapviz.model.arrays import Array
+from qapviz.search.ga.ancestry import Ancestry, enter
 from qapviz.search.jit import jit
 from qapviz.search.population import Population, evaluate, insert, overwrite, seeding
 from qapviz.search.problem_data import ProblemData
@@ -37,6 +38,7 @@ def draw(
     rng: Array,
     data: ProblemData,
     population: Population,
+    ancestry: Ancestry,
     models: Array,
     newcomer: Array,
     drawn: int,
@@ -46,9 +48,12 @@ def draw(
     while population.costs[-1] == population.empty and drawn < most:
         seeding(rng, models, population.plants, newcomer)
         repair(rng, data.allowed, newcomer)
-        if drawn < MOST_DRAWS * len(population.costs):
-            insert(population, newcomer, evaluate(data, newcomer))
-        else:  # The constraints leave too few layouts to fill the population without duplicates.
-            overwrite(population, len(population.costs) - 1, newcomer, evaluate(data, newcomer))
+        cost = evaluate(data, newcomer)
+        if drawn >= MOST_DRAWS * len(population.costs):
+            # The constraints leave too few layouts to fill the population without duplicates.
+            overwrite(population, len(population.costs) - 1, newcomer, cost)
+            enter(ancestry, population.costs, cost)
+        elif insert(population, newcomer, cost):
+            enter(ancestry, population.costs, cost)
         drawn += 1
     return drawn

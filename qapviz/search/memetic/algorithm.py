@@ -17,6 +17,7 @@ from qapviz.search.memetic.local_search import LocalSearch
 from qapviz.search.memetic.smoothing import hops_between
 from qapviz.search.memetic.variation import crossover, mutation
 from qapviz.search.memetic.work import SECOND, Plan
+from qapviz.search.method import Context
 from qapviz.search.population import Population, cost_in, seeding
 from qapviz.search.problem_data import GENE, ProblemData, iteration_work
 from qapviz.search.rng import below, uniform
@@ -27,9 +28,10 @@ MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutati
 class MemeticMethod:
     """A `Method`. Members must keep apart by a radius that shrinks to nothing over an epoch."""
 
-    drawn = True
+    drawn, best_dyes, ancestry = True, b"", b""
 
-    def __init__(self, data: ProblemData, settings: Settings, rng: Array, models: Array) -> None:
+    def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None:
+        rng, models = context.rng, context.models
         self._settings, self._rng = settings, rng
         landscape = self._landscape = Landscape.of(data)
         self._local_search = LocalSearch(landscape, rng)
@@ -111,7 +113,7 @@ class MemeticMethod:
                 return iteration
         return iterations
 
-    def receive(self, migrant: Array) -> None:
+    def receive(self, migrant: Array, dyes: bytes | None = None) -> None:
         self._admit(self._landscape.repaired(self._rng, self._landscape.sites(migrant)))
 
     def second_chance(self) -> None:

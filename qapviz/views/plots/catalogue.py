@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from qapviz.views.plots.ancestry import AncestryView
 from qapviz.views.plots.diversity import DiversityView
 from qapviz.views.plots.layout import LayoutView
 from qapviz.views.plots.origins import OriginsView
@@ -15,6 +16,7 @@ from qapviz.views.plots.view import View
 RUN_VIEWS: dict[str, Callable[[], View]] = {
     "progress": ProgressView,
     "layout": LayoutView,
+    "ancestry": AncestryView,
     "diversity": DiversityView,
     "population": PopulationView,
     "placements": PlacementsView,

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.model import RunRecord, number, sign_of
+from qapviz.model import RunRecord, Settings, number, sign_of
 from qapviz.model.events import IMPROVEMENT, Event
 from qapviz.views.plots.earlier import EarlierCurves
 from qapviz.views.plots.style import FAINT, INK, TIMELINE, frame, hover, island_colour, plain_figure
 from qapviz.views.plots.thinning import Band, staircase
 from qapviz.views.plots.view import SyncedProperty, fill, source
+from qapviz.views.text import island_traits
 
-HEIGHT, HEIGHT_TO_COMPARE = 160, 250
+HEIGHT, HEIGHT_TO_COMPARE = 190, 250
 SETTLING = 0.04  # the share of a run whose first, high costs may leave the top of the plot
 
 
@@ -27,7 +28,7 @@ class CostPlot:
         plot = self.figure = plain_figure(
             title="Best cost", y_axis_label="Cost", height=HEIGHT, **TIMELINE
         )
-        plot.yaxis.ticker.desired_num_ticks = 4
+        plot.yaxis.ticker.desired_num_ticks = 5
         frame(plot, self.extent)
         self._height = SyncedProperty("cost_height", plot, "height")
         self._earlier = EarlierCurves(plot)
@@ -52,7 +53,8 @@ class CostPlot:
         self._height.set(HEIGHT)
 
     def update(self, run: RunRecord, bands: list[Band], earlier: Sequence[RunRecord]) -> None:
-        fill(self._islands, (_curve(island, band) for island, band in enumerate(bands)))
+        settings = run.settings_at(None)
+        fill(self._islands, (_curve(settings, island, band) for island, band in enumerate(bands)))
         improvements = list(map(_improvement, run.events(IMPROVEMENT)[-300:]))
         best = improvements[-1][1]
         fill(self._overall, [*improvements, (run.iterations, best, f"Best: {number(run.cost)}")])
@@ -76,8 +78,9 @@ class CostPlot:
         self._height.set(HEIGHT_TO_COMPARE if earlier else HEIGHT)
 
 
-def _curve(island: int, band: Band) -> tuple[Any, ...]:
-    return *staircase(band), island_colour(island), f"Best of island {island + 1}"
+def _curve(settings: Settings, island: int, band: Band) -> tuple[Any, ...]:
+    text = f"Best of island {island + 1}, {island_traits(settings, island)}"
+    return *staircase(band), island_colour(island), text.removesuffix(", ")
 
 
 def _improvement(event: Event) -> tuple[int, float, str]:

@@ -5,8 +5,10 @@ import numpy as np
 from qapviz.model import RunRecord, number
 from qapviz.model.events import POLLINATION
 from qapviz.views.plots.chart import HEIGHT, RunChart
-from qapviz.views.plots.lanes import MARK_SLOTS, lanes_height, name_lanes
-from qapviz.views.plots.style import INK, TILE, TIMELINE, hover, island_colour, legend
+from qapviz.views.plots.lane_labels import lanes_height, name_lanes
+from qapviz.views.plots.lanes import MARK_SLOTS
+from qapviz.views.plots.legend import Legend
+from qapviz.views.plots.style import INK, TILE, TIMELINE, hover, island_colour
 from qapviz.views.plots.thinning import bands, one_a_slot, slot_width
 from qapviz.views.plots.view import Scene, fill, fill_columns
 
@@ -28,7 +30,7 @@ class DiversityView(RunChart):
         samples = plot.scatter("x", "y", source=self._samples, fill_color=None, line_color=None)
         hover(plot, [rounds])
         hover(plot, [samples], "Island @island, iteration @x{0,0}: @share{0.0%}", limit=1)
-        legend(plot, {"Pollination": rounds})
+        self._legend = Legend("diversity", plot, {"Pollination": rounds})
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
         drawn, right = bands(run), max(10, run.iterations)
@@ -49,3 +51,7 @@ class DiversityView(RunChart):
             (e.iteration, 0.3, f"Pollination at iteration {number(e.iteration)}") for e in rounds
         )
         fill(self._rounds, told)
+
+    def update(self, scene: Scene) -> None:
+        super().update(scene)
+        self._legend.update()

@@ -5,29 +5,19 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, CustomJSTickFormatter
+from bokeh.models import LinearAxis
 
-from qapviz.model import RunRecord, count, number, sign_of
+from qapviz.model import Array, RunRecord, count, number, sign_of
 from qapviz.model.events import CONVERGENCE, HALTED, ISLAND_LOST, POLLINATION, SECOND_CHANCE, Event
 from qapviz.views.plots import style
+from qapviz.views.plots.lane_labels import ROOMY_LANES, AxisLabels, Traits, lanes_height
 from qapviz.views.plots.style import FAINT, INK, PAPER, TIMELINE, frame, hover, island_colour
 from qapviz.views.plots.thinning import Band, one_a_slot, slot_width
-from qapviz.views.plots.view import SyncedProperty, fill, fill_columns, source
+from qapviz.views.plots.view import Scene, SyncedProperty, fill, fill_columns, source
 
 TITLE, SCALE = "Each island, from its best member up to its worst", "Cost (square-root scale)"
 MARK_SLOTS = 70  # the most marks of one kind along a lane
 FLOOR, CEILING = -0.4, 0.32  # of a band, about the middle of its lane
-
-
-def lanes_height(islands: int) -> int:
-    """Pixels for a plot with so many lanes. It grows, so that a lane stays readable."""
-    return max(290, 85 + min(24 * islands, max(800, 12 * islands)))
-
-
-def name_lanes(plot: Any) -> None:
-    """Island i is drawn about y = -(i + 1), so the first is on top and ticks can name them."""
-    plot.yaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=300)
-    plot.yaxis.formatter = CustomJSTickFormatter(code="return `Island ${-tick}`")
 
 
 class LanePlot:
@@ -46,8 +36,18 @@ class LanePlot:
 
         plot = self.figure = style.plain_figure(title=TITLE, y_axis_label=SCALE, **TIMELINE)
         frame(plot, self._extent)
-        plot.grid.visible = False
-        name_lanes(plot)
+        plot.xgrid.visible = False
+        plot.yaxis.major_label_text_font_size = "9px"
+        self._scale = AxisLabels("lane_scale", plot.yaxis[0])
+        beside = LinearAxis(
+            axis_line_color=None, major_tick_line_color=None, major_tick_out=0,
+            major_label_text_color=INK, major_label_text_font_size="10px",
+        )  # fmt: skip
+        plot.add_layout(beside, "right")
+        self._numbers, self._traits = (
+            AxisLabels("lane_numbers", beside),
+            Traits("traits", plot, 0.3),
+        )
         self._height = SyncedProperty("lane_height", plot, "height")
 
         plot.patches("x", "y", source=self._bands, color="colour", alpha=0.4, line_width=0.5)
@@ -81,8 +81,11 @@ class LanePlot:
         for each in (self._bands, self._bests, self._samples, self._stalls, *marks):
             fill(each)
         self._span(lanes=4)
+        self._scale.set(())
+        self._numbers.set((-lane, f"Island {lane}") for lane in range(1, 5))
+        self._traits.update(None)
 
-    def update(self, run: RunRecord, bands: list[Band], reach: int) -> None:
+    def update(self, scene: Scene, run: RunRecord, bands: list[Band], reach: int) -> None:
         """`reach` is how many iterations the plot has to have room for."""
         sign = sign_of(run.problem)
         low = min(sign * band.best[-1] for band in bands)
@@ -97,6 +100,8 @@ class LanePlot:
             return float(height(island, np.interp(event.iteration, band.iteration, band.best)))
 
         self._span(len(bands))
+        self._label(scene.latest(run), sign * low, sign * (low + spread))
+        self._traits.update(run.settings_at(scene.moment))
         self._draw_bands(bands, height)
         size = min(9.0, 6.5 + 10 / len(bands))
         width = slot_width(reach, MARK_SLOTS // (1 if len(bands) <= 8 else 2))
@@ -109,6 +114,19 @@ class LanePlot:
     def _span(self, lanes: int) -> None:
         self._height.set(lanes_height(lanes))
         fill(self._extent, [(0, -0.48), (0, -lanes - 0.54)])
+
+    def _label(self, latest: Array, floor: float, ceiling: float) -> None:
+        """The scale on the left, and each island's costs on the right."""
+        roomy, numbers = len(latest) <= ROOMY_LANES, []
+        lanes = range(1, 1 + (len(latest) if roomy else 1))
+        ends = [(FLOOR, floor), (CEILING, ceiling)]
+        self._scale.set((y - lane, _short(cost)) for lane in lanes for y, cost in ends)
+        for lane, (best, worst) in enumerate(latest[["best", "worst"]].tolist(), 1):
+            lines = f"Island {lane}\nworst {_short(worst)}\nbest {_short(best)}"
+            numbers.append(
+                (-lane, lines if roomy else f"{lane}: {_short(best)} to {_short(worst)}")
+            )
+        self._numbers.set(numbers)
 
     def _draw_bands(self, bands: list[Band], height: Callable[[int, Any], Any]) -> None:
         outlines, floors, samples = [], [], []
@@ -158,6 +176,10 @@ class LanePlot:
         fill(self._rounds, rounds)
         fill(self._gave, gave)
         fill(self._gained, gained)
+
+
+def _short(cost: float) -> str:
+    return f"{cost:,.0f}" if 1_000 <= abs(cost) < 1e12 else f"{cost:.5g}"
 
 
 def _loss(event: Event) -> tuple[int, int, str]:

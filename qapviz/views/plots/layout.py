@@ -14,6 +14,7 @@ from qapviz.views.plots.view import Scene, SyncedProperty, fill, source
 
 MOST_FLOWS = 150
 INK_BUDGET = 7  # so many of the heaviest flows, each right across the picture
+BENDS = (0.45, -0.45, 0.25, -0.25, 0.1, -0.1)  # A flow has the first that keeps it in the picture.
 MOST_NAMES = 42  # beyond so many sites, long names give way to numbers
 MOST_LABELS = 150  # and beyond so many, hovering alone tells what is where
 
@@ -100,6 +101,7 @@ class LayoutView:
         margin = np.array(geometry.tile) / 2 if geometry.tile else 0.11 * ((high - low).max() or 1)
         below = 0.05 * (high - low + 2 * margin).max()  # room for the caption
         fill(self._extent, [low - margin - (0, below), high + margin])
+        self._room = low - 0.85 * margin, high + 0.85 * margin  # for the flows
         self._foot = (low[0] + high[0]) / 2, (low - margin)[1] - below
         both_ways = np.triu(geometry.flow.astype(float) + geometry.flow.T, 1)
         pairs = np.argwhere(both_ways)
@@ -136,10 +138,12 @@ class LayoutView:
     def _arcs(self, plants: tuple[str, ...], points: Array) -> Iterator[tuple[Any, ...]]:
         """Slightly bent lines, so that a flow past a site does not seem to end there."""
         along = np.linspace(0, 1, 9)[:, None]
-        boldness = self._boldness(points)
+        boldness, (low, high) = self._boldness(points), self._room
         for (i, j), amount in reversed(self._heavy):
             step = points[j] - points[i]
-            arc = points[i] + along * step + 0.45 * along * (1 - along) * (-step[1], step[0])
+            line, bulge = points[i] + along * step, along * (1 - along) * (-step[1], step[0])
+            arcs = (line + bend * bulge for bend in BENDS)
+            arc = next((each for each in arcs if ((low <= each) & (each <= high)).all()), line)
             share = abs(amount / self._heavy[0][1])
             text = (
                 f"{_titled('Plant', plants[i])} and {_titled('plant', plants[j])}: "

@@ -39,11 +39,13 @@ class OriginsView(RunChart):
         (gains, falls), islands = _with_falls(run.history.gains), run.settings.islands
         # Only the memetic method's first members can improve on a start.
         shown = [o for o in range(len(ORIGINS)) if o != BY_START or (gains["origin"] == o).any()]
-        right = max(10, run.iterations)
-        title = "What lowered each island's best cost"
+        right, title = max(10, run.iterations), "What lowered each island's best cost"
+        last = run.iterations if scene.moment is None else scene.moment
+        title += f", up to iteration {number(last)}" * (scene.moment is not None)
+        gains, falls = (each[gains["iteration"] <= last] for each in (gains, falls))
         self._frame(title, (-0.015 * right, 0.5), (1.015 * right, 0.5 - len(shown)))
         self._rows.set(LABELS[origin] for origin in shown)
-        records = Counter(event.cause for event in run.events(IMPROVEMENT) if event.iteration)
+        records = Counter(e.cause for e in run.events(IMPROVEMENT) if 0 < e.iteration <= last)
         width = slot_width(right, max(12, SLOTS // max(4, islands)))
         marks, tallies = [], []
         for row, origin in enumerate(shown):

@@ -33,7 +33,7 @@ class PlacementsView(RunChart):
         hover(plot, [cells], "@y{name} is on site @x{name} in @share{0%}", formatters=formatters)
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
-        problem = scene.problem
+        problem, run = scene.problem, scene.past or run
         layouts, n = run.good_layouts[:, :MOST_PLANTS], len(problem.sites)
         cells, counts = np.unique(np.arange(layouts.shape[1]) * n + layouts, return_counts=True)
         cut = f" (the first {MOST_PLANTS} plants)" * (len(problem.plants) > MOST_PLANTS)

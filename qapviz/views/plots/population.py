@@ -30,7 +30,7 @@ class PopulationView(RunChart):
         hover(plot, [cells], "@x{name}: @y{name} on site @site{name}", formatters=formatters)
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
-        problem = scene.problem
+        problem, run = scene.problem, scene.past or run
         ranks, costs, sites = run.islands[scene.island].members
         sites = sites[:, :MOST_PLANTS]
         plants, members = np.meshgrid(np.arange(sites.shape[1]), np.arange(len(sites)))

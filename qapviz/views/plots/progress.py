@@ -9,7 +9,8 @@ from qapviz.model import RunRecord, number
 from qapviz.model.events import SETTING_CHANGED, Event
 from qapviz.views.plots.costs import CostPlot
 from qapviz.views.plots.lanes import MARK_SLOTS, LanePlot
-from qapviz.views.plots.style import FAINT, INK, PAPER, hover, legend
+from qapviz.views.plots.legend import Legend
+from qapviz.views.plots.style import FAINT, INK, PAPER, hover
 from qapviz.views.plots.thinning import bands, one_a_slot, slot_width
 from qapviz.views.plots.view import Scene, fill, source
 
@@ -42,11 +43,18 @@ class ProgressView:
             500, 0.5, "text", source=self._hint, text_align="center", text_baseline="middle",
             text_font_size="14px", text_color=FAINT,
         )  # fmt: skip
-        legend(above, self._costs.legend | {"Setting changed": changes})
-        legend(below, self._lanes.legend)
+        self._legends = (
+            Legend("costs", above, self._costs.legend | {"Setting changed": changes}),
+            Legend("lanes", below, self._lanes.legend),
+        )
         self.root = column(above, below, sizing_mode="stretch_width")
 
     def update(self, scene: Scene) -> None:
+        self._draw(scene)
+        for legend in self._legends:
+            legend.update()
+
+    def _draw(self, scene: Scene) -> None:
         run = scene.run
         fill(self._moment, [] if scene.moment is None else [(scene.moment,)])
         if run is None:
@@ -57,7 +65,7 @@ class ProgressView:
             return
         drawn = bands(run)
         self._costs.update(run, drawn, scene.earlier)
-        self._lanes.update(run, drawn, max(run.iterations for run in (run, *scene.earlier)))
+        self._lanes.update(scene, run, drawn, max(run.iterations for run in (run, *scene.earlier)))
         fill(self._changes, _changes(run, top=self._costs.extent.data["y"][1]))
         fill(self._hint)
 
@@ -82,5 +90,5 @@ def _changes(run: RunRecord, top: float) -> Iterator[tuple[Any, ...]]:
 def _label(event: Event) -> str:
     value = event.value or 0
     if event.setting == "mutation_rate":
-        return f"Mutation {number(value)}"
+        return f"Mutation {number(value) if event.island is None else 'by island'}"
     return f"P = {number(value) if value else 'never'}"

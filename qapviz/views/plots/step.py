@@ -55,7 +55,7 @@ class StepView(Chart):
         hover(plot, [cells])
 
     def update(self, scene: Scene) -> None:
-        run = scene.run
+        run = scene.past or scene.run
         trace = run.islands[scene.island].trace if run else None
         if run is None or trace is None:
             self._say(_why_empty(run, scene.island))
@@ -69,8 +69,9 @@ class StepView(Chart):
             (max(places, 12) - 0.5, -10.4),
         )
         tenants = [problem.plants[plant] for plant in trace.plants] + ["No plant"] * places
+        own = {n: each.name for n, each in run.settings.of_island(scene.island).own_operators}
         cells, labels = [], []
-        for row, strip in enumerate(_strips(trace)):
+        for row, strip in enumerate(_strips(trace, own)):
             survivor = strip.remark.endswith(FATES[Fate.SURVIVED])
             labels.append((0.29 - row, strip.name + strip.remark, "bold" if survivor else "normal"))
             for place, gene in enumerate(strip.genes[:places]):
@@ -85,20 +86,25 @@ class StepView(Chart):
         fill(self._labels, labels)
 
 
-def _strips(trace: IterationTrace) -> Iterator[Strip]:
+def _strips(trace: IterationTrace, own: dict[str, str]) -> Iterator[Strip]:
+    """`own` has the names of the user's functions, by setting."""
+    by = {setting: f" by {name}" for setting, name in own.items()}
     genes, costs, places = trace.genes.tolist(), trace.costs.tolist(), len(trace.bits)
     for row, (name, rank) in enumerate(zip(PARENTS, trace.ranks.tolist(), strict=True)):
-        how = "from the best tenth" if name == "C" else "by linear bias"
-        remark = f", {how}: rank {number(rank + 1)}, cost {number(costs[row])}"
+        how = by.get("selection", " from the best tenth" if name == "C" else " by linear bias")
+        remark = f",{how}: rank {number(rank + 1)}, cost {number(costs[row])}"
         yield Strip(f"Parent {name}", remark, genes[row], [PARENT_COLOURS[name]] * places)
     bits = trace.bits.astype(int).tolist()
-    yield Strip("Bit string", "", bits, [ONE if bit else ZERO for bit in bits])
+    if "crossover" not in own:
+        yield Strip("Bit string", "", bits, [ONE if bit else ZERO for bit in bits])
     for child, fate in enumerate(trace.fates.tolist()):
-        row, name, descent, colours = len(PARENTS) + child, "Mutant", "", [NO_PARENT] * places
+        row, name, colours = len(PARENTS) + child, "Mutant", [NO_PARENT] * places
+        descent = by.get("mutation", "")
         if child < len(PAIRINGS):
             keeper, donor = (PARENTS[parent] for parent in PAIRINGS[child])
             name = f"Child {child + 1}"
-            descent = f" of {keeper} (at the {'zeros' if child % 2 else 'ones'}) and {donor}"
+            kept = f" (at the {'zeros' if child % 2 else 'ones'})" * ("crossover" not in own)
+            descent = f" of {keeper}{kept} and {donor}{by.get('crossover', '')}"
             palette = PARENT_COLOURS[keeper], PARENT_COLOURS[donor], NO_PARENT
             colours = [palette[origin] for origin in trace.sources[child]]
         remark = f"{descent}: cost {number(costs[row])}   {FATES[fate]}"

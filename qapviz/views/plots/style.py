@@ -1,6 +1,5 @@
 """The colours and the plain figure that all views share."""
 
-import math
 from typing import Any
 
 from bokeh import models
@@ -82,22 +81,3 @@ def colour_bar(plot: Any, shades: Any, title: str, labels: dict[float, str]) -> 
     )  # fmt: skip
     plot.add_layout(bar, "right")
     return bar
-
-
-def legend(plot: Any, renderers: dict[str, Any]) -> None:
-    """A row of keys below a plot.
-
-    Each key shows a twin of its renderer, with one mark that lies nowhere. So it is drawn before
-    the first real mark is, and the legend is not laid out again whenever the data changes.
-    """
-    items = []
-    for label, renderer in renderers.items():
-        nowhere = {"x": [math.nan], "y": [math.nan], "size": [9], "alpha": [0.8]}
-        twin = plot.add_glyph(models.ColumnDataSource(nowhere), renderer.glyph.clone())
-        items.append(models.LegendItem(label=label, renderers=[twin]))
-    keys = models.Legend(
-        items=items, orientation="horizontal", location="center", margin=0, padding=0, spacing=10,
-        label_standoff=2, glyph_height=18, label_height=18, label_text_font_size="11px",
-        label_text_color=FAINT, background_fill_color=None, border_line_color=None,
-    )  # fmt: skip
-    plot.add_layout(keys, "below")

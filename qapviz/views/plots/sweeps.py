@@ -8,7 +8,8 @@ from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.model import SETTINGS, Array, sign_of
 from qapviz.model.settings import STEERING, described, worded
 from qapviz.views.plots.chart import Chart, TickNames
-from qapviz.views.plots.style import FAINT, INK, hover, legend
+from qapviz.views.plots.legend import Legend
+from qapviz.views.plots.style import FAINT, INK, hover
 from qapviz.views.plots.view import SyncedProperty, fill
 
 NO_RUNS = "This appears once a run has ended."
@@ -31,7 +32,9 @@ class GapsView(Chart):
         plot.segment("low", "y", "high", "y", source=self._means, color=INK, line_width=3)
         means = plot.scatter("x", "y", source=self._means, color=INK, marker="diamond", size=14)
         hover(plot, [means])
-        legend(plot, {"One run": runs, "Mean, on its 95% confidence interval": means})
+        self._legend = Legend(
+            "gaps", plot, {"One run": runs, "Mean, on its 95% confidence interval": means}
+        )
 
     def update(self, sweep: SweepAnalysis) -> None:
         if not sweep.runs:
@@ -53,6 +56,7 @@ class GapsView(Chart):
         self._names.set(sweep.labels)
         fill(self._runs, runs)
         fill(self._means, means)
+        self._legend.update()
 
 
 class HeatMapView(Chart):

@@ -16,9 +16,10 @@ class Scene:
     spec: RunSpec  # of the run or, as after a pin, of the next one
     run: RunRecord | None = None
     island: int = 0  # for the views that show one
-    moment: int | None = None  # a sampled iteration before the run's last
+    moment: int | None = None  # an iteration before the run's last
     earlier: Sequence[RunRecord] = ()  # runs to compare with
     picked: tuple[int, ...] = ()  # plants to outline
+    past: RunRecord | None = None  # the run as it was at the moment, or at the one looked at before
 
     @property
     def problem(self) -> Problem:
@@ -29,9 +30,19 @@ class Scene:
         """The best assignment at the moment or, before a run, today's."""
         if self.run is None:
             return self.spec.initial
+        if known := self._known(self.run):
+            return known.assignment
+        return self.run.history.layout_at(self.moment or 0)
+
+    def latest(self, run: RunRecord) -> Array:
+        """Each island's sample at the moment."""
+        known = self._known(run)
+        return known.history.latest if known else run.history.samples_at(self.moment or 0)
+
+    def _known(self, run: RunRecord) -> RunRecord | None:
         if self.moment is None:
-            return self.run.assignment
-        return self.run.history.layout_at(self.moment)
+            return run
+        return self.past if self.past and self.past.iterations == self.moment else None
 
 
 class View(Protocol):

@@ -98,11 +98,11 @@ async function render({ model, el }) {
   feed(model, doc, el);
   resetOnDoubleClick(el, doc);
   const views = await Bokeh.embed.add_document_standalone(doc, el);
+  addMenu(Bokeh, el, doc, model.get("file_name"));
   return () => {
     observer.disconnect();
     views.clear();
-    doc.clear();
-    Bokeh.documents.splice(Bokeh.documents.indexOf(doc) >>> 0, 1);
+    forget(Bokeh, doc);
   };
 }
 

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from qapviz import load
-from qapviz.search.ga.algorithm import Params, breed
+from qapviz.search.ga.ancestry import Ancestry
 from qapviz.search.ga.crossover import crossover
+from qapviz.search.ga.iteration import breed, take_parents
 from qapviz.search.ga.mutation import mutation
 from qapviz.search.ga.offspring import Offspring
 from qapviz.search.ga.replacement import convergence, draw, replacement
@@ -25,7 +26,16 @@ def filled(name="random-12", size=100, duplicates=False):
     form = data_of(load(name))
     population = Population.vacant(form, size, duplicates)
     newcomer = population.genes[0].copy()
-    draw(generator(1, 0), form, population, population.genes[:0], newcomer, 0, 10**6)
+    draw(
+        generator(1, 0),
+        form,
+        population,
+        Ancestry.of(population),
+        population.genes[:0],
+        newcomer,
+        0,
+        10**6,
+    )
     return form, population
 
 
@@ -83,7 +93,8 @@ def test_three_pairings_share_one_bit_string_and_give_six_children():
         population.genes[rank].tolist() for rank in selection(generator(5, 0), 100, 1.5, 0.5)
     )
     offspring = Offspring.of(population)
-    breed(generator(5, 0), population, offspring, Params(0, 1.5, 0.5, 0.0, 1, 0.0, 1))
+    take_parents(population, offspring, selection(rng := generator(5, 0), 100, 1.5, 0.5))
+    breed(rng, offspring, 0)
     bits, children = offspring.bits, offspring.genes[3:9]
     assert 0 < bits.sum() < 12
     assert children.tolist() == [

@@ -1,0 +1,27 @@
+"""Brings the document of a saved run up to the current version of the format."""
+
+from typing import Any
+
+import numpy as np
+
+from qapviz.model.dyes import UNKNOWN
+from qapviz.model.history import row_types
+
+
+def migrated(stored: dict[str, Any]) -> dict[str, Any]:
+    if stored["version"] < 2:
+        _add_unknown_ancestry(stored)
+    return stored
+
+
+def _add_unknown_ancestry(stored: dict[str, Any]) -> None:
+    record = stored["record"]
+    for name in ("samples", "latest"):
+        old = record[name]
+        record[name] = np.zeros(len(old), row_types(old["best"].dtype)[0])
+        record[name][list(old.dtype.names)] = old
+    for island in stored["islands"]:
+        island["legs"] = [[*leg, ""] for leg in island["legs"]]
+        if (state := island["state"]) and stored["settings"]["method"] == "paper":
+            state["dyes"] = np.full(state["genes"].shape, UNKNOWN, np.uint8)
+            state["dye_rows"] = np.arange(len(state["genes"]))

@@ -1,0 +1,122 @@
+"""The paper's iteration in Python, for an island that has a function of the user's."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from qapviz.model.arrays import Array
+from qapviz.model.island_state import PAIRINGS
+from qapviz.model.settings import Settings
+from qapviz.search.ga import iteration as step
+from qapviz.search.ga.calling import Caller
+from qapviz.search.ga.iteration import NO_MUTANT, Params, State
+from qapviz.search.ga.mutation import mutation
+from qapviz.search.ga.offspring import FIRST_CHILD, MUTANT
+from qapviz.search.ga.selection import selection
+from qapviz.search.method import Context
+from qapviz.search.problem_data import ProblemData
+from qapviz.search.rng import below
+
+SPREAD = 0x9E3779B97F4A7C15F39CC0605CEDC835  # odd, to turn a seed into a state of 128 bits
+
+
+class OwnOperators:
+    """The steps are those of `iteration.evolve`. A built-in operator stays compiled."""
+
+    def __init__(self, settings: Settings, context: Context) -> None:
+        self._map, self._caller = context.gene_map, Caller(settings, context)
+        self._own = {name for name, _ in settings.own_operators}
+        self._all_sites = list(range(len(self._map.whole)))
+        self._rng = np.random.Generator(np.random.PCG64(0))
+        self._rng_state: Any = self._rng.bit_generator.state
+
+    def evolve(self, data: ProblemData, state: State, params: Params, iterations: int) -> int:
+        with _global_generators_kept():
+            return self._caller.watched(lambda: self._evolve(data, state, params, iterations))
+
+    def _evolve(self, data: ProblemData, state: State, params: Params, iterations: int) -> int:
+        for iteration in range(iterations):
+            self._seed(below(state.rng, 2**53))
+            step.take_parents(state.population, state.offspring, self._select(state, params))
+            self._breed(state, params)
+            if (rank := step.admit_children(data, state, params)) != NO_MUTANT:
+                self._mutate(state, params)
+                step.admit_mutant(data, state, rank)
+            if step.is_eventful(state.tally, params.stall_limit):
+                return iteration + 1
+        return iterations
+
+    def _seed(self, seed: int) -> None:
+        """Anew in each iteration, so that an island's own generator holds all of its state."""
+        self._rng_state["state"]["state"] = seed * SPREAD % 2**128
+        self._rng.bit_generator.state = self._rng_state
+        if self._caller.uses_global_generators:
+            random.seed(seed)
+            np.random.seed(seed % 2**32)
+
+    def _select(self, state: State, params: Params) -> tuple[int, ...]:
+        costs = state.population.costs
+        if "selection" not in self._own:
+            return selection(state.rng, len(costs), params.selection_bias, params.elite_spread)
+        return tuple(self._rank(costs) for _ in range(FIRST_CHILD))
+
+    def _breed(self, state: State, params: Params) -> None:
+        if "crossover" not in self._own:
+            return step.breed(state.rng, state.offspring, params.crossover)
+        genes = state.offspring.genes
+        parents = [self._map.expanded(genes[parent]) for parent in range(FIRST_CHILD)]
+        for row, (keeper, donor) in enumerate(PAIRINGS, FIRST_CHILD):
+            genes[row] = self._genes("crossover", parents[keeper], parents[donor])
+        return None
+
+    def _mutate(self, state: State, params: Params) -> None:
+        mutant = state.offspring.genes[MUTANT]
+        if "mutation" in self._own:
+            mutant[:] = self._genes("mutation", self._map.expanded(mutant))
+        else:
+            mutation(state.rng, mutant, state.population.plants, params.mutation_swaps)
+
+    def _rank(self, costs: Array) -> int:
+        rank = self._caller.call("selection", (costs,), self._rng)
+        whole = isinstance(rank, int | np.integer) and not isinstance(rank, bool)
+        if not (whole and 0 <= rank < len(costs)):
+            raise self._caller.refused(rank, f"no whole number from 0 to {len(costs) - 1}")
+        return int(rank)
+
+    def _genes(self, setting: str, *given: Array) -> Array:
+        returned = self._caller.call(setting, given, self._rng)
+        try:
+            genes = np.asarray(returned)
+            if genes.dtype.kind in "iuf" and sorted(genes.tolist()) == self._all_sites:
+                return self._map.reduced(genes.astype(np.int64, copy=False))
+        except (TypeError, ValueError):
+            pass
+        fault = _fault(returned, self._all_sites)
+        raise self._caller.refused(returned, f"no permutation of 0 to {self._all_sites[-1]}{fault}")
+
+
+def _fault(returned: Any, sites: list[int]) -> str:
+    if returned is None:
+        return ": it must end with `return`"
+    try:
+        genes = np.asarray(returned, float)
+    except (TypeError, ValueError):
+        return ""
+    if genes.shape != (len(sites),):
+        return f": its shape is {genes.shape}, not ({len(sites)},)"
+    missing = sorted(set(sites) - set(genes.tolist()))
+    return f": it lacks {', '.join(map(str, missing[:10]))}" if missing else ""
+
+
+@contextmanager
+def _global_generators_kept() -> Iterator[None]:
+    """The process may be the user's own."""
+    pythons, numpys = random.getstate(), np.random.get_state()
+    try:
+        yield
+    finally:
+        random.setstate(pythons)
+        np.random.set_state(numpys)
