@@ -9,6 +9,8 @@ from benchmarks.tools import Options, hardware
 BENCHMARKS = {
     "paper-gaps": paper.gaps,
     "paper-speed": paper.speed,
+    "own-operators": paper.own_operators,
+    "going-back": explorer.going_back,
     "start": explorer.start,
     "step": speed.step,
     "scaling": speed.scaling,

@@ -26,6 +26,21 @@ TIME_TO_POINTS = """async () => {
     return (performance.now() - started) / 1000;
 }"""
 
+TIME_BACK = """async (iteration) => {
+    const frame = () => new Promise(requestAnimationFrame);
+    const title = () => qapvizBokeh.documents
+        .map((doc) => doc.get_model_by_name("population_title")?.data.value[0]).join("");
+    const readout = document.querySelector(".qapviz-progress .widget-readout");
+    const started = performance.now();
+    readout.textContent = iteration;
+    readout.dispatchEvent(new FocusEvent("focusout", { bubbles: true }));
+    readout.dispatchEvent(new FocusEvent("blur"));
+    while (!title().endsWith(` ${iteration.toLocaleString("en")}`)) await frame();
+    await frame();
+    await frame();
+    return (performance.now() - started) / 1000;
+}"""
+
 
 @contextmanager
 def opened() -> Iterator[Lab]:
@@ -55,6 +70,25 @@ def start(_: Options) -> str:
         ["nine later Starts, slowest", f"{max(times[1:]):.2f} s"],
     ]
     return table(["from the click to the first points", "time"], rows)
+
+
+def going_back(_: Options) -> str:
+    """In a default run, from the slider's value in the page to the population drawn there."""
+    rows, rng = [], np.random.default_rng(1)
+    with opened() as lab:
+        lab.open_tab("Population")
+        lab.button("Start").click()
+        for state, reach in (("Paused", 15_000), ("Finished", 30_000)):
+            lab.page.wait_for_timeout(32_000)
+            if state == "Paused":
+                lab.button("Pause").click()
+            lab.wait_for_state(state)
+            lab.page.wait_for_timeout(3_000)  # to reach for the slider
+            times = [lab.page.evaluate(TIME_BACK, int(at)) for at in rng.integers(1, reach, 10)]
+            rows.append([state.lower(), f"{np.median(times):.2f} s", f"{max(times):.2f} s"])
+            if state == "Paused":
+                lab.button("Resume").click()
+    return table(["to ten random iterations", "median", "slowest"], rows)
 
 
 def rate(options: Options) -> str:

@@ -1,10 +1,13 @@
 """The paper's method: how close it comes, and how fast it evaluates."""
 
 import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
 
 import qapviz
 from benchmarks.peers import pymoo_run
 from benchmarks.tools import Options, gap, table, true_cost
+from tests.operators import one_point, reversal
 
 
 def gaps(_: Options) -> str:
@@ -38,3 +41,51 @@ def speed(_: Options) -> str:
     theirs = pymoo_run(problem, 5, seed=1)[1]
     row = ["nug30", f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.0f}"]
     return table(["evaluations a second", "qapviz, one island", "pymoo", "ratio"], [row])
+
+
+class _Crossover(Crossover):
+    def __init__(self, rng: np.random.Generator) -> None:
+        super().__init__(n_parents=2, n_offsprings=2, prob=1)
+        self._rng = rng
+
+    def _do(self, _: object, parents: np.ndarray, **__: object) -> np.ndarray:
+        pairs = (parents, parents[::-1])
+        return np.array(
+            [[one_point(a, b, self._rng) for a, b in zip(*p, strict=True)] for p in pairs]
+        )
+
+
+class _Mutation(Mutation):
+    """As many mutants as an island makes: 0.3 for six children."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        super().__init__()
+        self._rng = rng
+
+    def _do(self, _: object, children: np.ndarray, **__: object) -> np.ndarray:
+        mutants = children.copy()
+        for row in np.flatnonzero(self._rng.random(len(children)) < 0.05):
+            mutants[row] = reversal(mutants[row], self._rng)
+        return mutants
+
+
+def own_operators(_: Options) -> str:
+    """The same two Python functions in both, in turns."""
+    problem, rng, rounds = qapviz.load("nug30"), np.random.default_rng(1), []
+    own = {"method": "paper", "crossover": one_point, "mutation": reversal, "patience": 10**9}
+    theirs = {"crossover": _Crossover(rng), "mutation": _Mutation(rng)}
+    for seed in range(3):
+        run = qapviz.solve(problem, seed=seed, islands=1, time_limit=3, **own)
+        peers = (
+            pymoo_run(problem, 3, seed, **theirs, eliminate_duplicates=refused)[1]
+            for refused in (True, False)
+        )
+        rounds.append([run.history.evaluations.max() / run.runtime, *peers])
+    ours, *peers = np.mean(rounds, axis=0)
+    rows = [
+        [name, f"{ours:,.0f}", f"{peer:,.0f}", f"{ours / peer:.1f}"]
+        for name, peer in zip(
+            ("refuses duplicates, as qapviz does", "allows them"), peers, strict=True
+        )
+    ]
+    return table(["evaluations a second, if pymoo", "qapviz, one island", "pymoo", "ratio"], rows)

@@ -75,15 +75,11 @@ class _PymooQap(PymooProblem):
         out["F"] = np.einsum("ij,kij->k", self.flow, self.distance[x[:, :, None], x[:, None, :]])
 
 
-def pymoo_run(problem: Problem, seconds: float, seed: int) -> tuple[Trail, float]:
+def pymoo_run(problem: Problem, seconds: float, seed: int, **own: Any) -> tuple[Trail, float]:
     """The permutation GA of pymoo's manual, and its evaluations a second."""
-    algorithm = GA(
-        pop_size=100,
-        sampling=PermutationRandomSampling(),
-        crossover=OrderCrossover(),
-        mutation=InversionMutation(),
-        eliminate_duplicates=True,
-    )
+    options = {"crossover": OrderCrossover(), "mutation": InversionMutation()}
+    options |= {"eliminate_duplicates": True} | own
+    algorithm = GA(pop_size=100, sampling=PermutationRandomSampling(), **options)
     algorithm.setup(_PymooQap(problem), seed=seed, termination=("n_gen", 10**9))
     started, trail = time.perf_counter(), []
     while time.perf_counter() - started < seconds:

@@ -13,7 +13,7 @@ WITHOUT_TOOLTIP = """(controls) => controls
 
 def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, notebooks):
     page, tutorials = lab.page, sorted(notebooks.glob("*.ipynb"))
-    assert (len(tutorials), tutorials[1].read_text()) == (5, "my notes")
+    assert (len(tutorials), tutorials[1].read_text()) == (6, "my notes")
     assert Path(lab.python("__import__('sys').executable")).parent == PYTHON.parent
     for part in (lab.button("Start"), lab.status(), page.locator(".qapviz-progress")):
         expect(part).to_be_in_viewport(ratio=1)

@@ -82,7 +82,7 @@ def _verdict(problem: Problem, sites: Array | None, picked: tuple[int, ...]) -> 
         plant, site = problem.plants[picked[0]], problem.sites[problem.fixed[picked[0]]]
         return f"{plant} is pinned to {site}."
     if len(picked) < 2 or sites is None:
-        return "Click a plant to pin it, or two to see what swapping them would cost."
+        return "Click a plant to pin it, or two to price their swap."
     swapped = sites.copy()
     swapped[list(picked)] = sites[list(picked[::-1])]
     before, after = problem.cost(sites), problem.cost(swapped)

@@ -47,7 +47,7 @@ class AncestryLanes(RunChart):
         told = plot.rect("x", "y", "width", LANE, source=self._told, color=None)
         hover(plot, [told], limit=1)
         self._traits = Traits("ancestry_traits", plot, LANE / 2 - 0.03)
-        self._legend = Legend("ancestry", plot, keys, ncols=5)
+        self._legend = Legend("ancestry", plot, keys, ncols=4)
 
     def update(self, scene: Scene) -> None:
         self._traits.update(None)

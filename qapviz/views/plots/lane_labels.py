@@ -16,7 +16,7 @@ ROOMY_LANES = 16  # Up to so many have room for three lines of text.
 
 def lanes_height(islands: int) -> int:
     """Pixels for a plot with so many lanes. It grows, so that a lane stays readable."""
-    lane = 42 if islands <= ROOMY_LANES else max(12, min(24, 800 // islands))
+    lane = 48 if islands <= ROOMY_LANES else max(12, min(24, 800 // islands))
     return max(290, AROUND_LANES + lane * islands)
 
 

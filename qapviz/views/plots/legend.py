@@ -18,7 +18,8 @@ class Legend:
     def __init__(self, name: str, plot: Any, renderers: dict[str, Any], **options: Any) -> None:
         items, self._keys = [], []
         for label, renderer in renderers.items():
-            nowhere = {"x": [math.nan], "y": [math.nan], "size": [9], "alpha": [0.8]}
+            at = [[math.nan]] if isinstance(renderer.glyph, models.Patches) else [math.nan]
+            nowhere = {"x": at, "y": at, "size": [9], "alpha": [0.8]}
             twin = plot.add_glyph(models.ColumnDataSource(nowhere), renderer.glyph.clone())
             items.append(models.LegendItem(label=label, renderers=[twin], visible=False))
             shown = SyncedProperty(f"{name}_key{len(items)}", items[-1], "visible")
