@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from qapviz.experiments.exact import solve_exact
+from qapviz.experiments.savings import savings
 from qapviz.experiments.sweep import sweep
 from qapviz.io.load import load
 from qapviz.io.saved_run import open_run
@@ -26,6 +27,7 @@ __all__ = [
     "open_run",
     "replay",
     "resume",
+    "savings",
     "solve",
     "solve_exact",
     "start",

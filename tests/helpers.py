@@ -4,7 +4,7 @@ import re
 import threading
 import time
 from contextlib import suppress
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,48 @@ def plain_cost(problem, sites):
 def brute_force(problem):
     placements = permutations(range(len(problem.sites)), len(problem.plants))
     return min(plain_cost(problem, sites) for sites in placements)
+
+
+def planning_case(seed):
+    """The keywords of a small problem and of its run, with any mix of constraints."""
+    rng = np.random.default_rng(seed)
+    m, n = int(rng.integers(1, 7)), int(rng.integers(1, 5))
+
+    def sometimes():
+        return rng.random() < 0.4
+
+    def matrix(rows, columns):
+        values = rng.integers(-9 * sometimes(), 10, (rows, columns))
+        return values + values.T if rows == columns and sometimes() else values
+
+    today, given, run = rng.integers(n, size=m), {}, {}
+    sizes = np.ones(m, int) if sometimes() else rng.integers(0, 5, m) / rng.choice([1, 2])
+    if sometimes():
+        n = max(m, n)
+        today = rng.permutation(n)[:m]
+    else:
+        spare = rng.integers(-int(sometimes()), 3, n)
+        given = {"sizes": sizes, "capacities": (np.bincount(today, sizes, n) + spare).clip(0)}
+    given |= {"flow": matrix(m, m) * (0.37 if sometimes() else 1), "distance": matrix(n, n)}
+    given |= {"site_cost": 5 * matrix(m, n) if sometimes() else None, "maximize": sometimes()}
+    if sometimes():
+        given["allowed"] = (rng.random((m, n)) < 0.6) | (today[:, None] == np.arange(n))
+    if sometimes():
+        given["fixed"] = {0: int(today[0])}
+    if rng.random() < 0.6 and tuple(today) in feasible_layouts(given):
+        run = {"initial": today, "max_moves": int(rng.integers(m + 1))}
+    return given, run
+
+
+def feasible_layouts(given, initial=None, max_moves=None):
+    (m, n), found = (len(given["flow"]), len(given["distance"])), []
+    allowed = given.get("allowed", np.ones((m, n), bool))
+    for sites in product(*(np.flatnonzero(row).tolist() for row in allowed)):
+        fits = (np.bincount(sites, given.get("sizes"), n) <= given.get("capacities", 1)).all()
+        near = max_moves is None or (initial != sites).sum() <= max_moves
+        if fits and near and all(sites[p] == s for p, s in given.get("fixed", {}).items()):
+            found.append(sites)
+    return found
 
 
 def data_of(problem):

@@ -14,7 +14,9 @@ from qapviz.io.tables.interpret.direction import AXES
 from qapviz.io.tables.interpret.square import matrix_summary
 from qapviz.model import Problem, listing, number
 from qapviz.model.arrays import same_cost
-from qapviz.model.problem import breaches
+from qapviz.model.bounds import best_bound
+from qapviz.model.packing import feasible_layout
+from qapviz.model.problem import breaches, shares_sites
 from qapviz.model.provenance import provenance_of
 from qapviz.views.text import compared, description, size
 
@@ -36,6 +38,9 @@ def check(
     layout = read_layout(solution, understood, reading) if solution else None
     _describe(understood, account)
     if layout is None:
+        if shares_sites(understood):
+            feasible_layout(understood, provenance_of(understood).initial, None)
+            say("All plants can be packed into the sites.")
         return
     for note in reading.notes:
         say(note)
@@ -50,7 +55,8 @@ def check(
         say(f"{solution} breaks the constraints on {astray}. It costs {number(cost)}{claim}.")
         raise typer.Exit(1)
     say(f"{solution} is a valid layout and costs {number(cost)}{claim}.", style="bold")
-    for line in compared(understood, provenance_of(understood).initial, sites, bound=True):
+    bound = best_bound(understood) if understood.best_known is None else None
+    for line in compared(understood, provenance_of(understood).initial, sites, bound):
         say(line)
 
 

@@ -76,7 +76,7 @@ def _model(source: str | None, from_iteration: int | None, options: dict[str, An
     if source is None or not is_run(source):
         if from_iteration is not None:
             raise InputError("--from-iteration needs a .qaprun file to go back in.")
-        return IslandModel(run_spec(loaded(source, options), settings=given(options)))
+        return IslandModel(run_spec(loaded(source, options), settings=given(options)), prove=True)
     if any(options[name] is not None for name in INPUTS):
         raise InputError(f"{source} goes on with its own problem. Leave out the input options.")
     return going_on(as_record(source), from_iteration, given(options))

@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable
 
 from qapviz.examples.factories import factories
+from qapviz.examples.floors import floors
 from qapviz.examples.generators import grid, planted, random
 from qapviz.examples.hospital import hospital
 from qapviz.examples.keyboard import keyboard
 from qapviz.examples.paper import paper
+from qapviz.examples.seating import seating
 from qapviz.examples.workshop import workshop
 from qapviz.model import InputError, Problem
 from qapviz.model.matrix import MAX_SIZE
@@ -17,6 +19,8 @@ FIXED: dict[str, Callable[[], Problem]] = {
     "factories": factories,
     "keyboard": keyboard,
     "workshop": workshop,
+    "seating": seating,
+    "floors": floors,
     "paper": paper,
 }
 GENERATORS: dict[str, Callable[[int, int], Problem]] = {

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from qapviz.model import Array, Cost, Problem
+from qapviz.model import Array, Cost, Labels, Problem
 from qapviz.model.known import Known
 from qapviz.model.matrix import LabelledMatrix
 from qapviz.model.provenance import with_provenance
@@ -18,6 +18,17 @@ def distances(points: Array, order: int) -> Array:
     return whole
 
 
+def flows_along(routes: Iterable[tuple[Sequence[str], int]]) -> tuple[Labels, Array]:
+    """The plants on these routes, and the flows between them."""
+    routes = list(routes)
+    plants = tuple(sorted({plant for route, _ in routes for plant in route}))
+    flow = np.zeros((len(plants), len(plants)), np.int64)
+    for route, amount in routes:
+        for origin, destination in pairwise(route):
+            flow[plants.index(origin), plants.index(destination)] += amount
+    return plants, flow
+
+
 def laid_out(
     name: str,
     routes: Iterable[tuple[Sequence[str], int]],
@@ -25,15 +36,9 @@ def laid_out(
     order: int,
 ) -> Problem:
     """The problem in which amounts travel along routes from plant to plant, among these places."""
-    routes = list(routes)
-    plants = sorted({plant for route, _ in routes for plant in route})
-    flow = np.zeros((len(plants), len(plants)), np.int64)
-    for route, amount in routes:
-        for origin, destination in pairwise(route):
-            flow[plants.index(origin), plants.index(destination)] += amount
-    points = np.array(list(places.values()))
+    (plants, flow), points = flows_along(routes), np.array(list(places.values()))
     return Problem(
-        LabelledMatrix("flow", flow, tuple(plants), None),
+        LabelledMatrix("flow", flow, plants, None),
         LabelledMatrix("distance", distances(points, order), tuple(places), None),
         name=name,
         coordinates=points,

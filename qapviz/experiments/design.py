@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from numbers import Integral
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from qapviz.io.saved_run import problem_digest
-from qapviz.islands.model import reduced
+from qapviz.islands.reducing import reduced
 from qapviz.model import SETTINGS, InputError, RunSpec, Settings
 from qapviz.model.declaration import Declaration
 from qapviz.model.operators import told_apart
@@ -76,7 +76,18 @@ class Design:
         design = cls(starts, values, chosen, fixed, budget)
         for cell in design.cells:
             design._key(0, cell, 0)  # to refuse a setting of the other method now
+        design.number_types  # noqa: B018 - to refuse limits that cannot hold now
         return design
+
+    @cached_property
+    def number_types(self) -> tuple[str, ...]:
+        """Those for which the workers need compiled code."""
+        limits = self.grid.get("max_moves", [self.fixed.get("max_moves")])
+        specs = (
+            replace(start, settings=replace(start.settings, max_moves=most))
+            for start, most in product(self.starts, limits)
+        )
+        return tuple({each for spec in specs for each in reduced(spec).data.number_types})
 
     @property
     def files(self) -> list[Path]:
@@ -106,7 +117,7 @@ class Design:
 
     @cached_property
     def _speeds(self) -> list[float]:
-        return [iterations_a_second(reduced(start.problem).data) for start in self.starts]
+        return [iterations_a_second(reduced(start).data) for start in self.starts]
 
     def _key(self, problem: int, cell: Cell, seed: int) -> TrialKey:
         """The memetic method plans for an island's share of whichever budget ends first."""

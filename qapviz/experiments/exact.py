@@ -8,13 +8,13 @@ from typing import Any, Never
 
 from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
-from qapviz.islands.model import reduced
+from qapviz.islands.reducing import reduced
 from qapviz.model import SETTINGS, Array, Cost, InputError, Problem, number, sign_of
+from qapviz.model.problem import shares_sites
 from qapviz.parallel.clock import Stopwatch
 from qapviz.search.problem_data import miniature
 
 MOST_SITES = 256  # A node takes n³ steps, and cannot be interrupted.
-SLICE_STEPS = 10**7  # between two looks at the clock
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +45,7 @@ def solve_exact(
     *_: Never,
     time_limit: float | None = 60,
     initial: Any = None,
+    max_moves: int | None = None,
 ) -> ExactResult:
     """Prove the optimum by branch and bound, which is practical up to about 16 plants.
 
@@ -54,17 +55,19 @@ def solve_exact(
         problem: A `Problem`, or anything that `load` takes. Its constraints are kept.
         time_limit: In seconds, or None for no limit.
         initial: A layout to beat, as for `start`. A good one, such as a result, saves time.
+        max_moves: At most so many plants may leave the sites that they have in `initial`.
 
     >>> solve_exact("paper")
     <ExactResult: cost 32, proven optimal>
     """
     seconds = SETTINGS["time_limit"].check("time_limit", time_limit) or math.inf
     problem = as_problem(problem, *_)
-    reduction = reduced(problem)
-    today = run_spec(problem, initial).feasible_initial
-    if (sites := len(reduction.sites)) > MOST_SITES:
+    spec = run_spec(problem, initial, settings={"max_moves": max_moves})
+    reduction, today = reduced(spec), spec.feasible_initial
+    if (sites := reduction.data.seats) > MOST_SITES:
         raise InputError(
-            f"solve_exact takes up to {MOST_SITES} free sites, and this problem has {sites:,}. "
+            f"solve_exact takes up to {MOST_SITES} free sites, and this problem has {sites:,}"
+            f"{', as a site counts once for each plant that it can hold' * shares_sites(problem)}. "
             "Use solve, whose result has a bound too."
         )
     from qapviz.search.exact import BranchAndBound  # here, as it loads numba
@@ -74,8 +77,7 @@ def solve_exact(
     known = None if today is None else reduction.genes(today)
     search = BranchAndBound(reduction.data, known)
     with suppress(KeyboardInterrupt):
-        while not search.done and clock.seconds < seconds:
-            search.advance(1 + SLICE_STEPS // (sites + 10) ** 3)
+        search.finish(lambda: clock.seconds < seconds)
     assignment = reduction.assignment(search.best)
     cost, bound, proven = problem.cost(assignment), search.bound, search.done
     if isinstance(cost, int) and isinstance(bound, float):  # too large to be searched exactly

@@ -6,7 +6,6 @@ from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.experiments.checkpoint import SweepCheckpoint
 from qapviz.experiments.design import Design
 from qapviz.experiments.trial import TrialResult, run_trial
-from qapviz.islands.model import reduced
 from qapviz.model.operators import Operator
 from qapviz.parallel.backend import Backend
 from qapviz.parallel.job import Job, State
@@ -45,10 +44,9 @@ class SweepRunner(Job):
         if not trials:
             return
         methods = {trial.key.settings.method for trial in trials}
-        types = {each for start in starts for each in reduced(start.problem).data.number_types}
         size = min(self._backend.cores, len(trials), self._room)
         sites = max(len(start.problem.sites) for start in starts)
-        self._start_workers(size, WarmUp((*methods,), (*types,)), starts, sites)
+        self._start_workers(size, WarmUp((*methods,), self._design.number_types), starts, sites)
         self._enter(State.RUNNING)
         workers, calls = self._group.workers, (Call(run_trial, trial) for trial in trials)
         for worker, call in zip(workers * 2, calls, strict=False):  # so that none runs dry

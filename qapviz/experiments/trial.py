@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 from qapviz.experiments.design import Trial, TrialKey, as_horizon
 from qapviz.islands.host import Host
-from qapviz.islands.model import IslandModel, reduced
+from qapviz.islands.model import IslandModel
+from qapviz.islands.reducing import reduced
 from qapviz.model import Cost, RunRecord, RunSpec, Settings
 from qapviz.model.events import IMPROVEMENT
+from qapviz.model.problem import shares_sites
 from qapviz.parallel.inline import InlineBackend
 from qapviz.search.problem_data import iterations_a_second
 
@@ -65,10 +67,17 @@ def _run(spec: RunSpec, alive: Callable[[], None], log: Any = None) -> RunRecord
 
 def _seconds_for_evaluations(spec: RunSpec, alive: Callable[[], None]) -> float:
     """How long an island's share lasts, by a short run that is the same for all of a problem's."""
-    pilot = _run(RunSpec(spec.problem, PILOT), alive)
+    pilot = _run(_piloted(spec), alive)
     share = (spec.max_evaluations or 0) / spec.settings.islands
     iterations = share * pilot.iterations / max(_evaluations(pilot), 1)
-    return as_horizon(float(f"{iterations / iterations_a_second(reduced(spec.problem).data):.2g}"))
+    return as_horizon(float(f"{iterations / iterations_a_second(reduced(spec).data):.2g}"))
+
+
+def _piloted(spec: RunSpec) -> RunSpec:
+    """Limits change what an evaluation is, and may hold only from today's layout."""
+    limited = spec.max_moves is not None or shares_sites(spec.problem)
+    settings = replace(PILOT, max_moves=spec.max_moves)
+    return RunSpec(spec.problem, settings, spec.initial if limited else None)
 
 
 def _evaluations(run: RunRecord) -> int:

@@ -76,7 +76,9 @@ class Session:
     def warm_up(self, settings: Settings | None = None) -> None:
         """Get local workers ready in the background, while the user is still looking."""
         if self.client is None:
-            model = IslandModel(replace(self.spec, settings=settings or self._settings()))
+            model = IslandModel(
+                replace(self.spec, settings=settings or self._settings()), prove=True
+            )
             size = min(model.wanted.islands, WARM_WORKERS)
             self._warming = WarmUpJob(LOCAL, size, model.warm_up_request()).start()
 
@@ -86,7 +88,7 @@ class Session:
             last = self.record() or (self.earlier[-1] if self.earlier else None)
             if last and self.learning:
                 spec = replace(spec, learn_from=last.good_layouts)
-            self._replace(self._host(IslandModel(spec), self._checkpoint, paused))
+            self._replace(self._host(IslandModel(spec, prove=True), self._checkpoint, paused))
 
     def pause(self) -> None:
         """Pause, or resume if already paused."""

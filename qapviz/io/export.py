@@ -11,6 +11,7 @@ from qapviz.io.geometry import Sites
 from qapviz.io.reading import Reading
 from qapviz.io.writing import target, write
 from qapviz.model import Array, Labels, Problem
+from qapviz.model.problem import has_capacities
 from qapviz.model.provenance import provenance_of
 
 Rows: TypeAlias = list[tuple[Any, ...]]  # the first is the header
@@ -25,6 +26,8 @@ GUIDE = (
     "Allowed: the only sites for the plants that are listed. The others may go anywhere.",
     "A sheet called Not allowed would list the sites that plants must not have.",
     "Site cost: what it costs to put a plant on a site, on top of its flows.",
+    "Sheets called Sizes and Capacities would give each plant and each site a number, such as its "
+    "area. A site then holds as many plants as fit.",
     "Current layout: where every plant stands today, to start from and to compare with.",
     "Options: metric is manhattan, euclidean or great-circle; maximize is yes or no; "
     "a grid such as 4x5 can take the place of the Sites sheet; floor_distance is added for each "
@@ -59,6 +62,9 @@ def problem_workbook(problem: Problem) -> bytes:
     sheets["Allowed"] = _placements(problem, open_to)
     if problem.site_cost is not None:
         sheets["Site cost"] = _matrix("plant \\ site", plants, sites, problem.site_cost)
+    if has_capacities(problem):
+        sheets["Sizes"] = _amounts(("plant", "size"), plants, problem.sizes)
+        sheets["Capacities"] = _amounts(("site", "capacity"), sites, problem.capacities)
     today = provenance_of(problem).initial
     sheets["Current layout"] = _placements(problem, () if today is None else enumerate(today))
     maximize = "yes" if problem.maximize else "no"
@@ -85,6 +91,13 @@ def _metric(problem: Problem) -> str | None:
 
 def _placements(problem: Problem, pairs: Iterable[tuple[int, int]]) -> Rows:
     return [("plant", "site"), *((problem.plants[p], problem.sites[s]) for p, s in pairs)]
+
+
+def _amounts(header: tuple[str, str], names: Labels, values: Array | None) -> Rows:
+    return [
+        header,
+        *zip(names, [1] * len(names) if values is None else values.tolist(), strict=True),
+    ]
 
 
 def _matrix(corner: str, rows: Labels, columns: Labels, values: Array) -> Rows:

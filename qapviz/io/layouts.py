@@ -67,8 +67,8 @@ def run_spec(
         today = read_layout(initial, problem, reading).assignment
         if astray := breaches(problem, today):
             raise InputError(
-                f"initial breaks the constraints on {astray}. Move them to sites where they may "
-                "stand, or leave initial out."
+                f"initial breaks the constraints on {astray}. Mend that, or give it to "
+                "qapviz.load, which keeps such a layout for comparison."
             )
     if learn_from is not None:
         earlier = _earlier(learn_from, reading)

@@ -11,6 +11,7 @@ from qapviz.model.history import row_types
 def migrated(stored: dict[str, Any]) -> dict[str, Any]:
     if stored["version"] < 2:
         _add_unknown_ancestry(stored)
+        stored["optimum"] = stored["problem"]["sizes"] = stored["problem"]["capacities"] = None
     return stored
 
 

@@ -13,6 +13,7 @@ from qapviz.io.tables.read import is_plain_text
 from qapviz.model import Array, Cost, InputError, Problem, count, number
 from qapviz.model.arrays import same_cost
 from qapviz.model.matrix import MAX_SIZE
+from qapviz.model.problem import has_capacities
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -122,9 +123,9 @@ def read_solution(file: InputFile, problem: Problem) -> Solution:
         )
     _, stated, *listed = values
     first = 0 if 0 in listed else 1
-    sites = _sites(path, listed, range(first, first + n)) - first
+    sites = _sites(path, listed, range(first, first + n), has_capacities(problem)) - first
     readings = [Solution(sites, problem.cost(sites), stated, first, inverted=False)]
-    if m == n:
+    if m == n == len(set(listed)):
         inverse = np.argsort(sites)
         readings.append(Solution(inverse, problem.cost(inverse), stated, first, inverted=True))
     solution = next((reading for reading in readings if reading.verified), readings[0])
@@ -146,13 +147,13 @@ def _size(file: InputFile, size: Cost) -> int:
     return int(size)
 
 
-def _sites(path: str, listed: list[Cost], allowed: range) -> Array:
-    seen = set()
+def _sites(path: str, listed: list[Cost], allowed: range, sharing: bool) -> Array:
+    seen: set[Cost] = set()
     for place, site in enumerate(listed, 1):
         if site not in allowed or site in seen:
             cause = "comes twice" if site in seen else f"is not from {allowed[0]} to {allowed[-1]}"
             raise InputError(f"{path}, entry {place} of the assignment: {site} {cause}.")
-        seen.add(site)
+        seen |= set() if sharing else {site}
     return np.array(listed, np.int64)
 
 

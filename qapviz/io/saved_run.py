@@ -21,13 +21,14 @@ from qapviz.model.history import History, row_types
 from qapviz.model.island_state import EvolveRequest, IslandState, IterationTrace, Members, Snapshot
 from qapviz.model.known import Known
 from qapviz.model.matrix import LabelledMatrix
-from qapviz.model.problem import checked_layout, known_of
+from qapviz.model.problem import checked_layout, has_capacities, known_of
 from qapviz.model.provenance import provenance_of, with_provenance
 from qapviz.model.result import record_of
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import checked_schedule
 
 FORMAT, VERSION, SUFFIX = "qapviz run", 2, ".qaprun"
+KEYWORDS = ("site_cost", "allowed", "sizes", "capacities", "coordinates", "maximize", "name")
 
 
 def is_run(source: Any) -> bool:
@@ -55,6 +56,7 @@ def write_run(run: RunRecord, path: Path) -> None:
         "iterations": run.iterations,
         "runtime": run.runtime,
         "stop_reason": run.stop_reason,
+        "optimum": run.optimum,
         "record": {
             "samples": history.scheduled,
             "latest": history.latest,
@@ -109,6 +111,8 @@ def _problem_document(spec: RunSpec) -> dict[str, Any]:
         "site_cost": problem.site_cost,
         "coordinates": problem.coordinates,
         "allowed": problem.allowed,
+        "sizes": problem.sizes,
+        "capacities": problem.capacities,
         "fixed": list(problem.fixed.items()),
         "maximize": problem.maximize,
         "initial": spec.initial,
@@ -124,7 +128,8 @@ def problem_digest(spec: RunSpec) -> str:
 
     document = _problem_document(spec)
     parts = ("flow", "distance", "site_cost", "allowed", "fixed", "maximize", "initial", "models")
-    text = json.dumps([document[part] for part in parts], default=digested)
+    more = ("sizes", "capacities") if has_capacities(spec.problem) else ()
+    text = json.dumps([document[part] for part in parts + more], default=digested)
     return sha256(text.encode()).hexdigest()[:24]
 
 
@@ -180,6 +185,7 @@ def _run(stored: dict[str, Any], path: Path) -> RunRecord:
         stored["stop_reason"],
         _history(problem, stored["record"]),
         tuple(_island(problem, island) for island in stored["islands"]),
+        stored["optimum"],
     )
     if not len(run.islands) == len(run.history.latest) == spec.settings.islands:
         raise ValueError("an island is missing")
@@ -194,7 +200,7 @@ def _problem(stored: dict[str, Any], files: tuple[Path, ...]) -> Problem:
         LabelledMatrix.of("flow", stored["flow"], plants, plants),
         LabelledMatrix.of("distance", stored["distance"], sites, sites),
         fixed={plants[plant]: sites[site] for plant, site in stored["fixed"]},
-        **{key: stored[key] for key in ("site_cost", "allowed", "coordinates", "maximize", "name")},
+        **{key: stored[key] for key in KEYWORDS},
     )
     return with_provenance(
         problem,

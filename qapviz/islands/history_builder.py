@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from qapviz.model import Array, Cost, RunRecord, RunSpec, sign_of
+from qapviz.model.bounds import is_as_good
 from qapviz.model.events import (
     IMPROVEMENT,
     ORIGINS,
@@ -96,6 +97,10 @@ class HistoryBuilder:
             target is not None and min(self._cost_to_beat, self._true_cost) <= self._sign * target
         )
 
+    def is_as_good_as(self, cost: Cost | None) -> bool:
+        best = self._sign * min(self._cost_to_beat, self._true_cost)
+        return cost is not None and is_as_good(self._spec.problem, best, cost)
+
     def build(self) -> History:
         self._samples = self._extended(self._samples, self._new_samples)
         self._gains = self._extended(self._gains, self._new_gains)
@@ -146,7 +151,7 @@ class HistoryBuilder:
         reduction, (ranks, costs, genes) = self._reduction, report.members
         trace = report.trace and report.trace._replace(
             plants=reduction.plants,
-            genes=reduction.sites[report.trace.genes],
+            genes=reduction.sites_of(report.trace.genes),
             costs=self._sign * report.trace.costs,
         )
         members = Members(ranks, self._sign * costs, reduction.assignment(genes))

@@ -20,7 +20,7 @@ from qapviz.parallel.clock import TICK_SECONDS, Stopwatch
 from qapviz.parallel.group import Loss
 from qapviz.parallel.job import Abandoned, Job, State
 from qapviz.parallel.local import LOCAL
-from qapviz.parallel.messages import Report
+from qapviz.parallel.messages import Prove, Report
 from qapviz.parallel.supervisor import SupervisedWorker
 
 # How long a run that should end waits for a batch, and for its first populations.
@@ -99,6 +99,8 @@ class Host(Job):
         self._start_workers(settings.islands, model.warm_up_request(), data, sites)
         cores = self._backend.cores
         self._populate(cores)
+        if model.proves:
+            self._prove()
         while True:
             with self._changed:
                 if reason := model.stop_reason() or (not model.under_way and self._await_turn()):
@@ -136,7 +138,17 @@ class Host(Job):
                 told = True
                 self.log.say("The first populations take a while to draw.", logging.WARNING)
 
-    def _answers(self, workers: Collection[SupervisedWorker]) -> list[Report]:
+    def _prove(self) -> None:
+        """The islands are not told the outcome. It only says how good their answer is."""
+        model, worker = self._model, self._group.workers[0]
+        worker.send(Prove(self._seconds_left() / 2))
+        genes = self._answers([worker])[0].genes
+        if genes is not None:
+            with self._changed:
+                model.optimum = model.spec.problem.cost(model.reduction.assignment(genes))
+            self.log.say(f"Exhaustive search has proven the optimum, {number(model.optimum)}.")
+
+    def _answers(self, workers: Collection[SupervisedWorker]) -> list[Any]:
         while not all(worker.answers for worker in workers):
             self._poll()
         return [worker.answers.popleft() for worker in workers]

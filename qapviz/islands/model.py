@@ -13,19 +13,30 @@ import numpy as np
 
 from qapviz.islands.history_builder import HistoryBuilder
 from qapviz.islands.pollination import pollination
-from qapviz.islands.stopping import CHECK_INTERVAL, evaluations, next_count, stop_reason
-from qapviz.model import Problem, RunRecord, RunSpec, sign_of
+from qapviz.islands.reducing import reduced
+from qapviz.islands.stopping import (
+    CHECK_INTERVAL,
+    OPTIMUM_INTERVAL,
+    ends_at_optimum,
+    evaluations,
+    next_count,
+    stop_reason,
+)
+from qapviz.model import RunRecord, RunSpec
 from qapviz.model.events import SETTING_CHANGED, Event
 from qapviz.model.island_state import EvolveRequest, Snapshot
-from qapviz.model.problem import permitted_sites
+from qapviz.model.problem import has_whole_costs
 from qapviz.model.settings import STEERING
 from qapviz.parallel.messages import Report, StartIsland, WarmUp
-from qapviz.search.reduction import Reduction
+from qapviz.search.problem_data import EXACT, ProblemData
+
+# A problem with no more free plants and seats gets a try at a proof.
+PROVABLE_PLANTS, PROVABLE_SEATS = 14, 64
 
 
-def reduced(problem: Problem) -> Reduction:
-    matrices = problem.flow, problem.distance, problem.site_cost
-    return Reduction.of(*matrices, permitted_sites(problem), sign_of(problem))
+def is_provable(data: ProblemData) -> bool:
+    fixed = int((data.allowed.sum(axis=1) == 1).sum())
+    return len(data.flow) - fixed <= PROVABLE_PLANTS and data.seats - fixed <= PROVABLE_SEATS
 
 
 class IslandModel:
@@ -38,8 +49,14 @@ class IslandModel:
     known_until = 0
     traced_at: int | None = None  # an iteration to report in detail
 
-    def __init__(self, spec: RunSpec, earlier: RunRecord | None = None) -> None:
-        self.spec, self.earlier, self.reduction = spec, earlier, reduced(spec.problem)
+    def __init__(
+        self, spec: RunSpec, earlier: RunRecord | None = None, prove: bool = False
+    ) -> None:
+        """With `prove`, the optimum of a small problem is to be found before the run begins."""
+        self.spec, self.earlier, self.reduction = spec, earlier, reduced(spec)
+        self.optimum = earlier.optimum if earlier else None
+        exact = self.reduction.data.flow.dtype.kind == "i" or not has_whole_costs(spec.problem)
+        self.proves = prove and exact and is_provable(self.reduction.data)
         self.history = HistoryBuilder(spec, self.reduction, earlier)
         self._in_force = self.wanted = replace(spec.settings, **earlier.steering if earlier else {})
         self._planned = self.history.iteration
@@ -50,7 +67,9 @@ class IslandModel:
         self._follow_schedule()
 
     def warm_up_request(self) -> WarmUp:
-        return WarmUp((self.wanted.method,), self.reduction.data.number_types)
+        return WarmUp(
+            (self.wanted.method, *[EXACT] * self.proves), self.reduction.data.number_types
+        )
 
     def start_requests(self) -> list[StartIsland]:
         spec, genes = self.spec, self.reduction.genes
@@ -124,18 +143,26 @@ class IslandModel:
         spent = history.iteration == self._count_at and evaluations(history.reports) >= most
         on_target = partial(history.reaches, self.wanted.target)
         reason = stop_reason(self.wanted, history.reports, on_target)
+        if not reason and self._ends_at_optimum and history.iteration % OPTIMUM_INTERVAL == 0:
+            reason = "converged" if history.is_as_good_as(self.optimum) else None
+            reason = "target" if reason and on_target() else reason
         return reason or ("max_evaluations" if spent else None)
 
     def record(self, runtime: float, stop_reason: str | None) -> RunRecord:
         history, now = self.history, self.history.iteration
         to_come = {at: changes for at, changes in self.spec.schedule.items() if at >= now}
         spec, best = replace(self.spec, schedule=to_come), history.assignment()
-        return RunRecord(spec, best, now, runtime, stop_reason, history.build(), history.islands())
+        standing = history.build(), history.islands(), self.optimum
+        return RunRecord(spec, best, now, runtime, stop_reason, *standing)
 
     def _next_meeting(self) -> int:
         """The next iteration at which all islands must report."""
         now, wanted = self._planned, self.wanted
-        intervals = (self._interval, CHECK_INTERVAL[wanted.method])
+        intervals = (
+            self._interval,
+            CHECK_INTERVAL[wanted.method],
+            OPTIMUM_INTERVAL * self._ends_at_optimum,
+        )
         regular = min((now // every + 1) * every for every in intervals if every)
         changes = (at for at in (*self.spec.schedule, self.known_until) if at > now)
         return min(regular, wanted.max_iterations or regular, *changes)
@@ -150,6 +177,10 @@ class IslandModel:
     def _follow_schedule(self) -> None:
         if changes := self.spec.schedule.get(self._planned):
             self.wanted = self.wanted.updated(changes)
+
+    @property
+    def _ends_at_optimum(self) -> bool:
+        return self.optimum is not None and ends_at_optimum(self.wanted)
 
     @property
     def _interval(self) -> int:

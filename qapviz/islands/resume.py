@@ -51,7 +51,7 @@ def branched(
     schedule[iteration] = schedule.get(iteration, {}) | now
     schedule = {at: changes for at, changes in schedule.items() if changes}
     model = IslandModel(replace(saved.spec, settings=opening, schedule=schedule), since)
-    model.known_until = iteration
+    model.known_until, model.optimum = iteration, saved.optimum
     return model
 
 
@@ -117,6 +117,7 @@ class Replay(IslandModel):
         settings = replace(saved.settings, **unlimited, max_iterations=last, pace=pace)
         schedule = saved.changes if until is None else saved.changes_before(until)
         super().__init__(replace(saved.spec, settings=settings, schedule=schedule), since)
+        self.optimum = saved.optimum
 
     def stop_reason(self) -> str | None:
         ending = self._saved.stop_reason

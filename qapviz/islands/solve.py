@@ -72,7 +72,7 @@ def start(
     spec = run_spec(as_problem(problem, *_), initial, learn_from, settings)
     if schedule is not None:
         spec = replace(spec, schedule=checked_schedule(schedule))
-    return Run(hosted(IslandModel(spec), client, checkpoint))
+    return Run(hosted(IslandModel(spec, prove=True), client, checkpoint))
 
 
 def resume(

@@ -2,11 +2,18 @@
 
 from collections.abc import Callable
 
-from qapviz.model import Settings
+from qapviz.model import SETTINGS, Settings
 from qapviz.parallel.messages import Report
 
 # Iterations between two checks for the target and for convergence.
 CHECK_INTERVAL = {"memetic": 50, "paper": 1_000}
+OPTIMUM_INTERVAL = 4  # and between two for a proven optimum
+
+
+def ends_at_optimum(settings: Settings) -> bool:
+    """Not if the run itself is of interest: the paper's, a set length, or more patience."""
+    hasty = settings.patience <= SETTINGS["patience"].default_for("memetic")
+    return settings.method == "memetic" and settings.max_iterations is None and hasty
 
 
 def stop_reason(

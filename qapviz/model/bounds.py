@@ -4,40 +4,119 @@ import math
 
 import numpy as np
 
-from qapviz.model.arrays import Array, Cost, all_integer, cost_bound
-from qapviz.model.problem import Problem, derived, permitted_sites, sign_of
+from qapviz.model.arrays import Array, Cost, all_integer, cost_bound, same_cost
+from qapviz.model.problem import (
+    Problem,
+    bins_of,
+    derived,
+    is_derived,
+    permitted_sites,
+    sign_of,
+)
+
+QUICK_SIZE = 300  # up to which the bound takes less than a tenth of a second
+MOST_SEATS = 2_500
+
+
+def is_as_good(problem: Problem, cost: Cost, other: Cost) -> bool:
+    return sign_of(problem) * (cost - other) <= 0 or same_cost(cost, other)
+
+
+def bound_at_hand(problem: Problem) -> Cost | None:
+    """The bound, unless it would keep someone waiting."""
+    seats = bins_of(problem).seats.sum()
+    quick = (
+        max(len(problem.sites), len(problem.plants), seats * (seats <= MOST_SEATS)) <= QUICK_SIZE
+    )
+    return best_bound(problem) if quick or is_derived(problem, best_bound) else None
 
 
 @derived
-def gilmore_lawler(problem: Problem) -> Cost:
+def best_bound(problem: Problem) -> Cost:
     """A cost that no layout can better.
 
-    On any site, a plant does best if its heaviest flows go the shortest of that site's distances.
-    The bound is the best assignment of plants to sites at those hopeful prices.
+    Both bounds see a site that can hold k plants as k *seats*, the site's own distance apart.
     """
-    from scipy.optimize import linear_sum_assignment
-
-    flow, distance, linear = problem.flow, problem.distance, problem.site_cost
-    m, n, sign = len(flow), len(distance), sign_of(problem)
-    flows = np.pad(sign * _off_diagonal(flow), ((0, 0), (0, n - m)))  # none to the empty sites
-    prices = np.sort(flows) @ np.sort(_off_diagonal(distance))[:, ::-1].T
-    prices += sign * _own_costs(problem)
-    if (permitted := permitted_sites(problem)) is not None:
-        prices[~permitted] = np.inf
-    lowest = float(prices[linear_sum_assignment(prices)].sum())
-    size = cost_bound(flow, distance, linear)
-    if not all_integer(flow, distance, linear):
+    matrices, sign = (problem.flow, problem.distance, problem.site_cost), sign_of(problem)
+    size = cost_bound(*matrices)
+    lowest = max(gilmore_lawler(problem), projected_eigenvalue(problem) - size * 1e-11)
+    if not all_integer(*matrices):
         return sign * lowest
-    rounding = 0 if size < 2**50 else size * n * 2.0**-50  # floats hold no more digits
+    rounding = 0 if size < 2**50 else size * len(problem.sites) * 2.0**-50  # floats hold no more
     return sign * math.ceil(lowest - rounding)
+
+
+def gilmore_lawler(problem: Problem) -> float:
+    """On any site, a plant does best if its heaviest flows go the shortest of its distances.
+
+    The bound is the best assignment of plants to seats at those hopeful prices, times the sign.
+    """
+    flows, others = np.sort(sign_of(problem) * _off_diagonal(problem.flow)), len(problem.flow) - 1
+    seats, prices = bins_of(problem).seats, _own_costs(problem)
+    nearest, farthest = np.zeros((2, len(seats), others))
+    for site in np.flatnonzero(seats):
+        order = np.argsort(problem.distance[site])
+        apart = problem.distance[site, order].repeat(
+            (seats - (np.arange(len(seats)) == site))[order]
+        )
+        nearest[site], farthest[site] = apart[:others][::-1], apart[::-1][:others]
+    prices = sign_of(problem) * prices + flows.clip(0) @ nearest.T
+    if flows.min(initial=0) < 0:
+        prices += flows.clip(None, 0) @ farthest.T
+    if seats.sum() > MOST_SEATS:
+        return float(_barred(problem, prices).min(axis=1).sum())
+    return _assigned(_barred(problem, prices).repeat(seats, axis=1))
+
+
+def projected_eigenvalue(problem: Problem) -> float:
+    """The bound of Hadley, Rendl and Wolkowicz (1992), times the sign.
+
+    Without their means, the matrices' symmetric parts cost at least the product of their
+    eigenvalues in opposite orders, and the skew parts at most that of their singular values.
+    The means leave a linear assignment problem.
+    """
+    seats, sign, m = bins_of(problem).seats, sign_of(problem), len(problem.flow)
+    if not 1 < (n := int(seats.sum())) <= MOST_SEATS:
+        return -math.inf
+    sites = np.arange(len(seats)).repeat(seats)
+    flow = np.pad(sign * problem.flow.astype(float), (0, n - m))
+    distance = problem.distance[np.ix_(sites, sites)].astype(float)
+    prices, lowest, centred = _barred(problem, sign * _own_costs(problem))[:, sites], 0.0, []
+    for matrix in (flow, distance):
+        np.fill_diagonal(matrix, 0)
+        mirror = np.full(n, n**-0.5) + np.eye(1, n)[0]  # takes the vector of ones to the first axis
+        mirror *= math.sqrt(2 / (mirror @ mirror))
+        turned = matrix - np.outer(mirror, mirror @ matrix)
+        centred.append((turned - np.outer(turned @ mirror, mirror))[1:, 1:])
+    for axis in (0, 1):
+        prices += np.outer(flow.sum(axis)[:m], distance.sum(axis) / n)
+    ours, theirs = (np.linalg.eigvalsh(each / 2 + each.T / 2) for each in centred)
+    lowest += ours @ theirs[::-1] - flow.sum() / n * (distance.sum() / n)
+    if not any(np.array_equal(each, each.T) for each in (flow, distance)):
+        ours, theirs = (np.linalg.svd(each / 2 - each.T / 2, compute_uv=False) for each in centred)
+        lowest -= ours @ theirs
+    return float(lowest + _assigned(prices))
 
 
 @derived
 def random_cost(problem: Problem) -> float:
-    """The mean cost of all layouts, whatever the constraints."""
-    apart = _off_diagonal(problem.distance)
-    between = _off_diagonal(problem.flow).sum() * apart.mean() if apart.size else 0
-    return float(between + _own_costs(problem).mean(axis=1).sum())
+    """The mean cost of all ways to give the plants seats, whatever the constraints."""
+    seats, distance = bins_of(problem).seats.astype(float), problem.distance.astype(float)
+    pairs = seats.sum() * (seats.sum() - 1)
+    apart = (seats @ distance @ seats - seats @ distance.diagonal()) / (pairs or 1)
+    own = _own_costs(problem).sum(axis=0) @ seats / seats.sum()
+    return float(_off_diagonal(problem.flow).sum() * apart + own)
+
+
+def _assigned(prices: Array) -> float:
+    from scipy.optimize import linear_sum_assignment
+
+    return float(prices[linear_sum_assignment(prices)].sum())
+
+
+def _barred(problem: Problem, prices: Array) -> Array:
+    permitted = permitted_sites(problem)
+    return prices if permitted is None else np.where(permitted, prices, np.inf)
 
 
 def _own_costs(problem: Problem) -> Array:

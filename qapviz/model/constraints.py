@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from qapviz.model.arrays import Array
+from qapviz.model.capacities import Bins, check_all_fit, check_each_fits
 from qapviz.model.errors import InputError
 from qapviz.model.labels import Names, listing
 from qapviz.model.wording import count
@@ -31,7 +32,7 @@ def placements(what: str, given: Any, plants: Names, sites: Names) -> dict[int, 
 
 
 def permitted(
-    allowed: Array | None, fixed: dict[int, int], plants: Names, sites: Names
+    allowed: Array | None, fixed: dict[int, int], bins: Bins, plants: Names, sites: Names
 ) -> Array | None:
     """The sites open to each plant, or None if all are. Impossible constraints are refused."""
     shape = (len(plants), len(sites))
@@ -43,18 +44,22 @@ def permitted(
                 "is not allowed. Allow it there, or fix it elsewhere."
             )
         open_to[plant] = np.arange(len(sites)) == site
-    if open_to.all():
-        return None
-    if crowd := _crowd(open_to):
+    for plant in np.flatnonzero(~open_to.any(axis=1))[:1].tolist():
+        raise InputError(
+            f"Plant {plants.labels[plant]!r} is allowed on no site. Allow it somewhere."
+        )
+    check_each_fits(bins, open_to, plants, sites)
+    open_to &= bins.fitting
+    if bins.seats.max() > 1 or shape[0] > shape[1]:
+        check_all_fit(bins, open_to, plants, sites)
+    elif not open_to.all() and (crowd := _crowd(open_to)):
         who = listing(plants.labels[plant] for plant in crowd)
         room = [sites.labels[site] for site in np.flatnonzero(open_to[crowd].any(axis=0))]
-        if not room:
-            raise InputError(f"Plant {who} is allowed on no site. Allow it somewhere.")
         raise InputError(
             f"The constraints cannot all hold: the {len(crowd):,} plants {who} have only "
             f"{listing(room)} between them. Allow one of them another site."
         )
-    return open_to
+    return None if open_to.all() else open_to
 
 
 def _crowd(open_to: Array) -> list[int]:
@@ -71,8 +76,8 @@ def _crowd(open_to: Array) -> list[int]:
     return sorted(crowd)
 
 
-def assignment_of(layout: Any, plants: Names, sites: Names) -> Array:
-    """Each plant's site, from a sequence of indices or a mapping. No site may have two plants."""
+def assignment_of(layout: Any, plants: Names, sites: Names, sharing: bool) -> Array:
+    """Each plant's site, from a sequence of indices or a mapping."""
     m, n = len(plants), len(sites)
     if hasattr(layout, "items"):
         placed = placements("The layout", layout, plants, sites)
@@ -89,7 +94,7 @@ def assignment_of(layout: Any, plants: Names, sites: Names) -> Array:
     if (outside := given[(given < 0) | (given >= n)]).size:
         raise InputError(f"{expected} This one has {outside[0]}.")
     given = given.astype(np.int64)
-    if (uses := np.bincount(given)).max() > 1:
+    if not sharing and (uses := np.bincount(given)).max() > 1:
         sharers = listing(plants.labels[plant] for plant in np.flatnonzero(given == uses.argmax()))
         raise InputError(f"The plants {sharers} are on one site, {sites.labels[uses.argmax()]!r}.")
     given.flags.writeable = False

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost, all_integer, cost_bound, cost_type
+from qapviz.model.capacities import Bins, amounts
 from qapviz.model.constraints import assignment_of, permitted, placements
 from qapviz.model.errors import InputError
 from qapviz.model.known import Known, recognise
@@ -20,7 +21,7 @@ Value = TypeVar("Value")
 
 
 class Problem:
-    """Put m plants on n sites, at most one to a site, so that the cost is least.
+    """Put m plants on n sites, one to a site or as many as fit, so that the cost is least.
 
     With plant i on site `p[i]`, the cost is the sum over all i and j of
     `flow[i, j] * distance[p[i], p[j]]`, plus the sum over i of `site_cost[i, p[i]]`.
@@ -28,12 +29,15 @@ class Problem:
     Args:
         flow: m x m amounts from plant to plant, as an array (dense or sparse), lists, a DataFrame
             or a networkx graph.
-        distance: n x n costs of moving one unit from site to site, with m <= n. In a graph,
-            sites without an edge between them are as far apart as their shortest path.
+        distance: n x n costs of moving one unit from site to site. The diagonal is for plants on
+            one site. In a graph, sites without an edge are as far apart as their shortest path.
         site_cost: m x n costs of putting each plant on each site.
         fixed: `{plant: site}`, or such pairs, for plants that must stand there, by name or by
             index from 0.
         allowed: m x n truth values: whether each plant may stand on each site.
+        sizes: How much room each plant takes, as m numbers, a dict by name, or one number for
+            all. By default 1.
+        capacities: Likewise, how much room each site has. By default 1.
         maximize: Seek the greatest cost, not the least.
         name: What to call the problem. A QAPLIB instance is recognised and named without it.
         coordinates: n x 2 positions of the sites. They serve only to draw the layout.
@@ -55,6 +59,8 @@ class Problem:
         site_cost: Any = None,
         fixed: Any = None,
         allowed: Any = None,
+        sizes: Any = None,
+        capacities: Any = None,
         maximize: bool = False,
         name: str | None = None,
         coordinates: Any = None,
@@ -62,10 +68,11 @@ class Problem:
         self.flow, plants = LabelledMatrix.read("flow", flow).square()
         self.distance, sites = LabelledMatrix.read("distance", distance).square()
         m, n = len(self.flow), len(self.distance)
-        if m > n:
+        if m > n and sizes is None and capacities is None:
             raise InputError(
                 f"There are more plants than sites: flow has {count(m, 'plant')} and distance "
-                f"has {count(n, 'site')}. Add sites, or check that the two are not swapped."
+                f"has {count(n, 'site')}. Add sites, or check that the two are not swapped. "
+                "If a site can hold several plants, give capacities."
             )
         if not isinstance(maximize, bool | np.bool_):
             raise InputError(f"maximize must be True or False, not {maximize!r}.")
@@ -76,7 +83,11 @@ class Problem:
         self.maximize = bool(maximize)
         self._derived: dict[str, Any] = {}
 
-        plain = self.site_cost is None and not maximize
+        self.sizes, self.capacities = map(
+            amounts, ("sizes", "capacities"), (sizes, capacities), names_of(self)
+        )
+
+        plain = self.site_cost is None and not maximize and not shares_sites(self)
         self._known = recognise(self.flow, self.distance) if plain else None
         self.name = str(name) if name is not None else self._known.name if self._known else None
         self.fixed = placements("fixed", {} if fixed is None else fixed, *names_of(self))
@@ -129,6 +140,10 @@ def derived(function: Callable[[Problem], Value]) -> Callable[[Problem], Value]:
     return remembered
 
 
+def is_derived(problem: Problem, function: Callable[[Problem], Any]) -> bool:
+    return function.__name__ in problem._derived
+
+
 def sign_of(problem: Problem) -> int:
     """The factor that makes the lower cost the better one."""
     return -1 if problem.maximize else 1
@@ -139,22 +154,44 @@ def names_of(problem: Problem) -> tuple[Names, Names]:
     return Names("plant", problem.plants), Names("site", problem.sites)
 
 
+def has_whole_costs(problem: Problem) -> bool:
+    return _arithmetic(problem) is not np.float64
+
+
+def has_capacities(problem: Problem) -> bool:
+    return problem.sizes is not None or problem.capacities is not None
+
+
+@derived
+def bins_of(problem: Problem) -> Bins:
+    return Bins.of(problem.sizes, problem.capacities, len(problem.plants), len(problem.sites))
+
+
+@derived
+def shares_sites(problem: Problem) -> bool:
+    """Whether any site has room for two plants."""
+    return bool(bins_of(problem).seats.max() > 1)
+
+
 @derived
 def permitted_sites(problem: Problem) -> Array | None:
-    """Where each plant may stand, by `allowed` and `fixed` together. None if anywhere."""
-    return permitted(problem.allowed, problem.fixed, *names_of(problem))
+    """Where each plant may stand, by `allowed`, `fixed` and its size. None if anywhere."""
+    return permitted(problem.allowed, problem.fixed, bins_of(problem), *names_of(problem))
 
 
 def checked_layout(problem: Problem, layout: Any) -> Array:
-    return assignment_of(layout, *names_of(problem))
+    return assignment_of(layout, *names_of(problem), has_capacities(problem))
 
 
 def breaches(problem: Problem, assignment: Array) -> str:
-    """The plants that an assignment puts where they may not stand, in words, or nothing."""
-    if (open_to := permitted_sites(problem)) is None:
-        return ""
-    astray = np.flatnonzero(~open_to[np.arange(len(assignment)), assignment])
-    return listing(problem.plants[plant] for plant in astray)
+    """The plants that may not stand where they do and the overfull sites, in words, or nothing."""
+    open_to, bins, astray = permitted_sites(problem), bins_of(problem), []
+    if open_to is not None:
+        astray = np.flatnonzero(~open_to[np.arange(len(assignment)), assignment]).tolist()
+    overfull = np.flatnonzero(bins.loads(assignment) > bins.capacities).tolist()
+    plants, sites = (problem.plants[p] for p in astray), (problem.sites[s] for s in overfull)
+    parts = listing(plants), overfull and f"the capacity of {listing(sites)}"
+    return ", and on ".join(part for part in parts if isinstance(part, str) and part)
 
 
 def known_of(problem: Problem) -> Known | None:

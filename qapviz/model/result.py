@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import os
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from qapviz.model.arrays import Cost
-from qapviz.model.bounds import gilmore_lawler
 from qapviz.model.events import Event
 from qapviz.model.operators import as_given
 from qapviz.model.provenance import provenance_of, with_provenance
-from qapviz.model.run_record import STOP_REASONS, RunRecord
+from qapviz.model.run_record import RunRecord
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,8 +50,17 @@ class Result:
 
     @property
     def bound(self) -> Cost:
-        """The Gilmore-Lawler bound: no layout is better, though none need come near it."""
-        return gilmore_lawler(self.problem)
+        """No layout is better than this, though none need come near it.
+
+        It is the optimum, if that was proven, or else the better of the Gilmore-Lawler bound and
+        the projected eigenvalue bound. With thousands of sites, those take some seconds.
+        """
+        return cast(Cost, self._run.bound())
+
+    @property
+    def proven(self) -> bool:
+        """Whether the layout is known to be optimal, within any `max_moves`."""
+        return self._run.proven()
 
     @property
     def event_counts(self) -> dict[str, int]:
@@ -88,6 +96,17 @@ class Result:
         from qapviz.views.tables import as_frame, population_rows
 
         return as_frame(population_rows(self._run, island))
+
+    def alternatives(self, most: int = 5) -> pd.DataFrame:
+        """This layout, and then other good ones that really differ from it and from each other.
+
+        Beside `cost` and `assignment`, each has how it differs from the first: by how much it is
+        `worse`, how many `plants_elsewhere` it has, and the share of all flow that goes another
+        distance in it, `flow_changed`. Mirror images and swaps of identical plants change none.
+        """
+        from qapviz.views.tables import alternative_rows, as_frame
+
+        return as_frame(alternative_rows(self._run, most))
 
     def costliest_flows(self, most: int = 10) -> pd.DataFrame:
         """The flows that add most to the cost: from, to, flow, distance and cost."""
@@ -126,9 +145,9 @@ class Result:
         return run_picture(self._run, view, island)
 
     def __repr__(self) -> str:
-        from qapviz.views.text import headline
+        from qapviz.views.text import headline, why_ended
 
-        ending = STOP_REASONS[self.stop_reason] if self.stop_reason else "the run goes on"
+        ending = why_ended(self._run) if self.stop_reason else "the run goes on"
         return f"<Result: {headline(self._run)}; {ending}>"
 
     def _repr_html_(self) -> str:

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost
+from qapviz.model.bounds import best_bound, bound_at_hand, is_as_good
 from qapviz.model.declaration import Declaration
 from qapviz.model.events import IMPROVEMENT, SETTING_CHANGED, Event
 from qapviz.model.history import History
 from qapviz.model.island_state import GOOD_MEMBERS, IslandState
-from qapviz.model.problem import Problem, sign_of
+from qapviz.model.problem import Problem, reference, sign_of
 from qapviz.model.run_spec import RunSpec
 from qapviz.model.settings import SETTINGS, Schedule, Settings
 
@@ -37,6 +38,7 @@ class RunRecord:
     stop_reason: str | None
     history: History
     islands: tuple[IslandState, ...]
+    optimum: Cost | None = None  # if exhaustive search has proven it
 
     @property
     def problem(self) -> Problem:
@@ -54,6 +56,26 @@ class RunRecord:
     def gap(self) -> float | None:
         known = self.problem.best_known
         return 100 * (self.cost - known) / abs(known) if known else None
+
+    def bound(self, wait: bool = True) -> Cost | None:
+        """A cost that no layout betters. None if that is not at hand, and not waited for."""
+        if self.optimum is not None:
+            return self.optimum
+        return best_bound(self.problem) if wait else bound_at_hand(self.problem)
+
+    def proven(self, wait: bool = True) -> bool:
+        known = reference(self.problem)
+        least = known.cost if known and known.proven else None
+        if least is not None and is_as_good(self.problem, self.cost, least):
+            return True
+        least = self.optimum if known else self.bound(wait)
+        return least is not None and is_as_good(self.problem, self.cost, least)
+
+    @property
+    def moved(self) -> Array:
+        """The plants that are not where they are today."""
+        today = self.spec.initial
+        return np.flatnonzero(self.assignment != (self.assignment if today is None else today))
 
     @property
     def saving(self) -> Cost | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from qapviz.model.arrays import Array
+from qapviz.model.errors import InputError
 from qapviz.model.problem import Problem, breaches
 from qapviz.model.provenance import provenance_of
 from qapviz.model.settings import Schedule, Settings
@@ -20,6 +21,14 @@ class RunSpec:
     schedule: Schedule = field(default_factory=dict)
     max_evaluations: int | None = None  # of all islands together
     inputs: tuple[Path, ...] = ()  # the files that all this was read from
+
+    @property
+    def max_moves(self) -> int | None:
+        """The setting, if it can make a difference."""
+        most = self.settings.max_moves
+        if most is not None and self.initial is None:
+            raise InputError("max_moves counts from today's layout. Give that as initial.")
+        return None if most is None or most >= len(self.problem.plants) else most
 
     @property
     def files(self) -> tuple[Path, ...]:

@@ -100,6 +100,10 @@ class Settings:
         "Stop when all islands have the same best cost and each has had this many "
         "fruitless second chances.",
         low=0)
+    max_moves: int | None = setting(
+        "Most moves", int, None,
+        "At most so many plants may leave the sites that they have in today's layout.",
+        low=0, none="no limit")
     pace: float | None = setting(
         "Pace", float, None,
         "The most iterations a second. It slows a run for watching and does not change its result.",
@@ -230,7 +234,9 @@ LIMITS = ("max_iterations", "time_limit", "target", "patience")
 Schedule: TypeAlias = dict[int, dict[str, Any]]  # changes of steering, by their iteration
 
 
-OF_THE_PROBLEM = ("flow", "distance", "maximize", "site_cost", "fixed", "allowed")
+OF_THE_PROBLEM = (
+    "flow", "distance", "maximize", "site_cost", "fixed", "allowed", "sizes", "capacities",
+)  # fmt: skip
 
 
 def checked_schedule(schedule: Any) -> Schedule:

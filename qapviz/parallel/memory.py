@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from qapviz.model import InputError, Problem, Settings, count
+from qapviz.model.problem import bins_of
 from qapviz.parallel.backend import Backend
 
 # For each cell of an n x n matrix: the problem, and the memetic method's tables.
@@ -27,9 +28,11 @@ def free_bytes() -> float:
 
 def run_bytes(problem: Problem, settings: Settings) -> float:
     plants, sites = (len(names) - len(problem.fixed) for names in (problem.plants, problem.sites))
-    rows = sites if settings.method == "memetic" else plants
+    seats = int(bins_of(problem).seats.max())
+    rows = max(plants, sites) if settings.method == "memetic" else plants
+    genes = max(plants, sites) if settings.method == "memetic" else sites * seats
     cells = (rows**2 + rows * sites + sites**2) / 3
-    island = CELL_BYTES[settings.method] * cells + GENE_BYTES * settings.population_size * sites
+    island = CELL_BYTES[settings.method] * cells + GENE_BYTES * settings.population_size * genes
     return settings.islands * island
 
 

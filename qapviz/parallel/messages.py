@@ -37,6 +37,16 @@ class StartIsland(NamedTuple):
     goes_on: bool = False  # whether the worker has such a half, and is to add to it
 
 
+class Prove(NamedTuple):
+    """Search the problem exhaustively, for no longer than this. The answer is a `Proof`."""
+
+    seconds: float
+
+
+class Proof(NamedTuple):
+    genes: Array | None  # of an optimum, if the search came to its end
+
+
 class Call(NamedTuple):
     """Answer with `function(problem, argument, alive, log)`. It calls `alive` as it gets on."""
 
@@ -87,4 +97,4 @@ class Failure(NamedTuple):
         return cls(f"failed with {type(error).__name__}: {error}", own_fault=True)
 
 
-Request: TypeAlias = WarmUp | SetProblem | StartIsland | EvolveRequest | Call | Clear
+Request: TypeAlias = WarmUp | SetProblem | StartIsland | EvolveRequest | Prove | Call | Clear

@@ -18,6 +18,8 @@ from qapviz.parallel.messages import (
     Call,
     Clear,
     Failure,
+    Proof,
+    Prove,
     Ready,
     Report,
     Request,
@@ -25,8 +27,10 @@ from qapviz.parallel.messages import (
     StartIsland,
     WarmUp,
 )
+from qapviz.search.exact import BranchAndBound
 from qapviz.search.island import Island, Observations, warm_up
 
+PROOF_SLICES = 1_500  # some three seconds
 PRINTS_A_SECOND = 20
 QUIET_SECONDS = 0.5  # between two log lines on second chances, which can come by the thousand
 # Snapshots come no oftener and no faster than this, so that they cost the search next to nothing.
@@ -68,6 +72,8 @@ class Worker:
                 return self._start(request)
             case EvolveRequest():
                 return self._evolve(request)
+            case Prove(seconds):
+                return self._prove(time.perf_counter() + seconds)
             case Call(function, argument):
                 return function(self._problem, argument, self._alive, self._log.handle)
             case Clear():
@@ -108,6 +114,15 @@ class Worker:
         report = self._report(island, island.evolve(request))
         trace = island.method.trace() if traced else None
         return report._replace(trace=trace, work=now() - began)
+
+    def _prove(self, deadline: float) -> Proof:
+        def goes_on() -> bool:
+            self._alive()
+            return time.perf_counter() < deadline
+
+        search = BranchAndBound(self._problem)
+        search.finish(goes_on, PROOF_SLICES)
+        return Proof(search.best if search.done else None)
 
     def _report(self, island: Island, observed: Observations) -> Report:
         samples: list[Sample] = []

@@ -3,8 +3,13 @@
 A node has the first `depth` plants on their sites. Its bound is what they cost, plus the best
 assignment of the other plants at hopeful prices. That assignment is also tried as a layout, and
 its reduced costs bound the node's children before any of them is visited.
+
+With limits, the search's sites are the problem's seats. A seat that a plant cannot have, given
+those that are placed, has a penalty in its price.
 """
 
+import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +18,9 @@ from qapviz.model.arrays import Array, Cost, cost_bound, magnitude
 from qapviz.search.jit import kernel
 from qapviz.search.matching import Matching, match
 from qapviz.search.population import cost_in, evaluate
-from qapviz.search.problem_data import GENE, ProblemData, penalty
+from qapviz.search.problem_data import GENE, Limits, ProblemData, penalty
+
+SLICE_STEPS = 10**7
 
 
 class Tree(NamedTuple):
@@ -30,6 +37,10 @@ class Tree(NamedTuple):
     flows: Array
     distances: Array
     never: Any
+    site_of: Array  # each seat. A site's seats follow each other.
+    limits: Limits
+    room: Array  # that is left on each site
+    penalty: Any
 
 
 @kernel
@@ -64,11 +75,13 @@ def visit(data: ProblemData, tree: Tree, matching: Matching, depth: int, inherit
     for column in range(sites):
         if matching.tenants[column] >= 0:
             tree.path[depth + matching.tenants[column]] = tree.free[column]
-        if plants > 1:  # With one plant left its prices are true, so the assignment is the best.
+        seat = tree.free[column]
+        is_first = column == 0 or tree.site_of[tree.free[column - 1]] != tree.site_of[seat]
+        if plants > 1 and is_first:  # With one plant left, the assignment is the best.
             reduced = matching.prices[0, column] - matching.rows[0] - matching.columns[column]
-            tree.bounds[depth, tree.free[column]] = max(inherited, bound + reduced)
+            tree.bounds[depth, seat] = max(inherited, bound + reduced)
     cost = evaluate(data, tree.path)
-    if cost < tree.best_cost[0]:
+    if cost < tree.best_cost[0] and _moves_left(tree, len(data.flow)) >= 0:
         tree.best_cost[0] = cost
         for plant in range(len(data.flow)):
             tree.best[plant] = tree.path[plant]
@@ -80,17 +93,21 @@ def _price(data: ProblemData, tree: Tree, prices: Array, depth: int) -> Any:
 
     Towards the other free plants, it does best if its heaviest flows go the shortest distances.
     """
-    flow, distance, linear, _ = data
+    flow, distance, linear = data[:3]
     plants, sites = len(flow) - depth, _sort_rows(data, tree, depth)
     settled = flow.dtype.type(0)
     for i in range(depth):
         settled += linear[i, tree.path[i]]
         for j in range(depth):
             settled += flow[i, j] * distance[tree.path[i], tree.path[j]]
+    may_move, limits = _moves_left(tree, depth) > 0, tree.limits
     for row in range(plants):
         for column in range(sites):
             i, site = depth + row, tree.free[column]
             price = linear[i, site] + flow[i, i] * distance[site, site]
+            own = tree.site_of[site]
+            if limits.sizes[i] > tree.room[own] or not (may_move or limits.today[i] == own):
+                price += tree.penalty
             for j in range(depth):
                 there = tree.path[j]
                 price += flow[i, j] * distance[site, there] + flow[j, i] * distance[there, site]
@@ -98,6 +115,19 @@ def _price(data: ProblemData, tree: Tree, prices: Array, depth: int) -> Any:
                 price += tree.flows[row, k] * tree.distances[column, k]
             prices[row, column] = price
     return settled
+
+
+@kernel
+def _moves_left(tree: Tree, depth: int) -> int:
+    """After so many plants, or -1 if they overload a site. It also brings `room` up to date."""
+    limits, moves = tree.limits, tree.limits.max_moves
+    for site, capacity in enumerate(limits.capacities):
+        tree.room[site] = capacity
+    for plant in range(depth):
+        site = tree.site_of[tree.path[plant]]
+        tree.room[site] -= limits.sizes[plant]
+        moves = -1 if tree.room[site] < 0 else moves - int(site != limits.today[plant])
+    return moves
 
 
 @kernel
@@ -125,14 +155,17 @@ class BranchAndBound:
     """The search of one problem, in slices. It places the busiest plants first."""
 
     def __init__(self, data: ProblemData, initial: Array | None = None) -> None:
-        (m, n), dtype = data.linear.shape, data.flow.dtype
+        limits = data.limits or _no_limits(*data.linear.shape)
+        site_of = self._site_of = np.arange(len(limits.seats)).repeat(limits.seats)
+        (m, n), dtype = (len(data.flow), len(site_of)), data.flow.dtype
         busy = magnitude(data.flow)
         order = self._order = np.argsort(-(busy + busy.T).sum(axis=1), kind="stable")
-        linear = data.linear.copy()
+        linear, too_much = data.linear.copy(), dtype.type(0)
         if data.allowed.size:  # A forbidden site costs more than any layout can gain.
-            linear[~data.allowed] += dtype.type(penalty(cost_bound(*data[:3])))
-        flow = data.flow[np.ix_(order, order)]
-        self._data = data._replace(flow=flow, linear=linear[order])
+            too_much = dtype.type(penalty(cost_bound(*data[:3])))
+            linear[~data.allowed] += too_much
+        flow, distance = data.flow[np.ix_(order, order)], data.distance[np.ix_(site_of, site_of)]
+        self._data = ProblemData(flow, distance, linear[np.ix_(order, site_of)], data.allowed)
         never = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
         tree = self._tree = Tree(
             path=np.zeros(m, GENE),
@@ -141,14 +174,20 @@ class BranchAndBound:
             best=np.zeros(m, GENE),
             best_cost=np.full(1, never),
             rising=np.argsort(np.pad(flow, ((0, 0), (0, n - m)))),
-            falling=np.argsort(-data.distance),
+            falling=np.argsort(-distance),
             free=np.zeros(n, np.int64),
             flows=np.zeros((m, n), dtype),
             distances=np.zeros((n, n), dtype),
             never=never,
+            site_of=site_of,
+            limits=limits._replace(sizes=limits.sizes[order], today=limits.today[order]),
+            room=limits.capacities.copy(),
+            penalty=too_much,
         )
-        if initial is not None:
-            tree.best[:] = initial[order]
+        if data.limits and initial is None:
+            initial = limits.feasible
+        if initial is not None:  # Which of a site's seats a plant has makes no difference.
+            tree.best[:] = site_of.searchsorted(initial[order])
             tree.best_cost[0] = evaluate(self._data, tree.best)
         self._matching, self._depth = Matching.of(m, n, dtype), 0
         visit(self._data, tree, self._matching, 0, -never)
@@ -160,7 +199,7 @@ class BranchAndBound:
 
     @property
     def best(self) -> Array:
-        return np.array(self._tree.best[np.argsort(self._order)])
+        return np.array(self._site_of[self._tree.best[np.argsort(self._order)]], GENE)
 
     @property
     def bound(self) -> Cost:
@@ -170,3 +209,15 @@ class BranchAndBound:
 
     def advance(self, nodes: int) -> None:
         self._depth = explore(self._data, self._tree, self._matching, self._depth, nodes)
+
+    def finish(self, goes_on: Callable[[], bool], most_slices: float = math.inf) -> None:
+        """Search in slices of a few milliseconds until it is done, or is not to go on."""
+        slices = 0
+        while not self.done and slices < most_slices and goes_on():
+            self.advance(1 + SLICE_STEPS // (len(self._site_of) + 10) ** 3)
+            slices += 1
+
+
+def _no_limits(plants: int, sites: int) -> Limits:
+    ones, anywhere = np.ones(sites, np.int64), np.zeros(plants, GENE)
+    return Limits(np.zeros(plants, np.int64), ones, ones, anywhere, plants, anywhere)

@@ -20,11 +20,12 @@ from qapviz.model.events import (
 )
 from qapviz.model.island_state import GOOD_MEMBERS, EvolveRequest, Members, Snapshot
 from qapviz.model.settings import Settings
+from qapviz.search.exact import BranchAndBound
 from qapviz.search.ga.algorithm import PaperMethod
 from qapviz.search.memetic.algorithm import MemeticMethod
 from qapviz.search.method import Context, Method
 from qapviz.search.population import diversity
-from qapviz.search.problem_data import GENE, ProblemData, miniature
+from qapviz.search.problem_data import EXACT, GENE, ProblemData, miniature
 from qapviz.search.reduction import GeneMap
 from qapviz.search.rng import generator
 
@@ -55,9 +56,10 @@ class Island:
     ) -> None:
         settings = settings.of_island(index)
         self.index, self.own_operators, self._alive = index, bool(settings.own_operators), alive
-        self._plants, sites = data.linear.shape
-        models = np.empty((0, sites), GENE) if models is None else models.copy()
-        gene_map = gene_map or GeneMap.identity(sites)
+        self._plants, self._sites = data.linear.shape
+        models = np.empty((0, self._sites), GENE) if models is None else models.copy()
+        gene_map = gene_map or GeneMap.identity(self._sites)
+        self._seated = data.limits is not None
         context = Context(index, generator(settings.seed, index), models, gene_map, alive, say)
         self.method = METHODS[settings.method](data, settings, context)
         self.iteration = 0
@@ -122,7 +124,9 @@ class Island:
     def sample(self) -> Sample:
         method = self.method
         costs = method.best_cost, method.worst_cost
-        unlike = diversity(method.members[0], self._plants)
+        genes = method.members[0]
+        sites = genes[:, : self._plants] % self._sites if self._seated else genes
+        unlike = diversity(sites, self._plants, self._sites)
         return Sample(
             self.index, self.iteration, 0.0, *costs, method.evaluations, unlike, method.ancestry
         )
@@ -157,6 +161,9 @@ class Island:
 @cache
 def warm_up(method: str, number_type: str) -> None:
     """Call each compiled function that such a run needs, so that it is ready."""
+    if method == EXACT:
+        BranchAndBound(miniature(number_type))
+        return
     island = Island(0, miniature(number_type), Settings.of({"method": method, "islands": 1}))
     island.sample()
     island.method.warm_up()

@@ -21,9 +21,14 @@ class Population(NamedTuple):
     empty: Any  # the cost of an empty place
 
     @classmethod
-    def vacant(cls, data: ProblemData, size: int, duplicates: bool) -> "Population":
-        """Places for `size` members, or for as many as can differ if duplicates are refused."""
-        plants, sites = data.linear.shape
+    def vacant(
+        cls, data: ProblemData, size: int, duplicates: bool, length: int = 0
+    ) -> "Population":
+        """Places for `size` members, or for as many as can differ if duplicates are refused.
+
+        A member has a gene for each site, unless another length is given.
+        """
+        plants, sites = len(data.flow), length or len(data.distance)
         if not duplicates:
             size = min(size, math.perm(sites, plants))
         empty = np.iinfo(np.int64).max if data.flow.dtype.kind == "i" else math.inf
@@ -40,7 +45,7 @@ def cost_in(costs: Array, index: int = 0) -> Cost:
 @kernel
 def evaluate(data: ProblemData, genes: Array) -> Any:
     """The cost of a solution."""
-    flow, distance, linear, _ = data
+    flow, distance, linear = data[:3]
     total = flow.dtype.type(0)
     for i in range(len(flow)):
         total += linear[i, genes[i]]
@@ -66,10 +71,10 @@ def differences(first: Array, second: Array, plants: int) -> int:
 
 
 @jit
-def diversity(members: Array, plants: int) -> float:
+def diversity(members: Array, plants: int, sites: int) -> float:
     """The share of plants that two members put on different sites, as a mean over all pairs."""
     size, agreements = len(members), 0
-    tenants = np.zeros(members.shape[1], np.int64)
+    tenants = np.zeros(sites, np.int64)
     for plant in range(plants):
         for rank in range(size):
             agreements += tenants[members[rank, plant]]

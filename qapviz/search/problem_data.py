@@ -1,5 +1,6 @@
 """A problem as the search knows it: numbers, without names."""
 
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from qapviz.model.arrays import Array, cost_bound, cost_type
 
 GENE = np.uint32  # unsigned, so that indexing by a gene needs no check for negative values
 ANYWHERE = np.ones((0, 0), bool)
+LIMITED = " with limits"  # the ending of a number type
+EXACT = "exact"  # branch and bound, among the methods to compile
 
 
 def penalty(bound: float) -> float:
@@ -15,18 +18,30 @@ def penalty(bound: float) -> float:
     return 2.5 * bound or 1
 
 
+class Limits(NamedTuple):
+    """What a permutation cannot keep to by itself: capacities, and a number of moves."""
+
+    sizes: Array
+    capacities: Array
+    seats: Array  # the most plants that each site can hold
+    today: Array
+    max_moves: int  # from today's sites
+    feasible: Array  # some layout that keeps to all this, and to the allowed sites
+
+
 class ProblemData(NamedTuple):
     """Minimise the sum of `flow[i, j] * distance[p[i], p[j]]` and `linear[i, p[i]]`.
 
     The three are m x m, n x n and m x n: all int64 if no cost can overflow that, otherwise all
     float64. A solution p, its *genes*, is a permutation of all n sites: the m plants' sites, then
-    the empty ones.
+    the empty ones. With `limits` it is just the plants' sites, each perhaps plus a multiple of n.
     """
 
     flow: Array
     distance: Array
     linear: Array
-    allowed: Array  # m x n: where plants may stand; 0 x 0 if anywhere
+    allowed: Array  # m x n: where plants may stand; 0 x 0 if anywhere, unless there are limits
+    limits: Limits | None = None
 
     @classmethod
     def of(
@@ -34,7 +49,7 @@ class ProblemData(NamedTuple):
     ) -> "ProblemData":
         linear = np.zeros((len(flow), len(distance)), np.int8) if linear is None else linear
         given = cls(flow, distance, linear, ANYWHERE if allowed is None else allowed)
-        return _cast(given, cost_type(given.bound, flow, distance, linear))
+        return _cast(given[:4], None, cost_type(given.bound, flow, distance, linear))
 
     @property
     def bound(self) -> float:
@@ -43,15 +58,22 @@ class ProblemData(NamedTuple):
         return bound + len(self.allowed) * penalty(bound)
 
     @property
+    def seats(self) -> int:
+        """The sites, each counted once for every plant that it can hold."""
+        return int(self.limits.seats.sum()) if self.limits else len(self.distance)
+
+    @property
     def number_types(self) -> tuple[str, ...]:
         """Those in which a search of it may compute. Each needs its own compiled code."""
+        if self.limits:
+            return (f"{self.flow.dtype}{LIMITED}",)
         if self.flow.dtype.kind == "f":
             return ("float64",)
         return ("int32", "int64") if 8 * self.bound >= 2**31 else ("int32",)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """It travels to the workers in the narrowest integers that hold it."""
-        return _cast, (tuple(map(_narrowed, self)), self.flow.dtype)
+        return _cast, (tuple(map(_narrowed, self[:4])), self.limits, self.flow.dtype)
 
 
 def iteration_work(data: ProblemData) -> int:
@@ -66,15 +88,21 @@ def iterations_a_second(data: ProblemData) -> float:
 def miniature(number_type: str) -> ProblemData:
     """A tiny problem whose search computes in this type."""
     pair = np.array([[0, 1], [1, 0]])
-    return ProblemData.of(
-        {"int32": 1, "int64": 2**40, "float64": 1.0}[number_type] * pair, pair, None
-    )
+    scale = {"int32": 1, "int64": 2**40, "float64": 1.0}[number_type.removesuffix(LIMITED)]
+    if not number_type.endswith(LIMITED):
+        return ProblemData.of(scale * pair, pair, None)
+    ones, sites = np.ones(2, np.int64), np.arange(2, dtype=GENE)
+    data = ProblemData.of(scale * pair, pair, None, np.ones((2, 2), bool))
+    return data._replace(limits=Limits(ones, ones, ones, sites, 2, sites))
 
 
-def _cast(arrays: tuple[Array, ...], dtype: np.dtype[Any]) -> ProblemData:
+def _cast(arrays: tuple[Array, ...], limits: Limits | None, dtype: np.dtype[Any]) -> ProblemData:
     """Copies, as numba would compile again for arrays that are read-only or in another order."""
     types = (dtype, dtype, dtype, np.dtype(bool))
-    return ProblemData(*(np.array(a, t, order="C") for a, t in zip(arrays, types, strict=True)))
+    flow, distance, linear, allowed = (
+        np.array(a, t, order="C") for a, t in zip(arrays, types, strict=True)
+    )
+    return ProblemData(flow, distance, linear, allowed, deepcopy(limits))
 
 
 def _narrowed(matrix: Array) -> Array:

@@ -1,12 +1,12 @@
 """The one place where maximising, fixed plants and forbidden sites become plain `ProblemData`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from qapviz.model.arrays import Array, cost_bound, cost_type
-from qapviz.search.problem_data import GENE, ProblemData
+from qapviz.search.problem_data import GENE, Limits, ProblemData
 
 
 class GeneMap(NamedTuple):
@@ -80,8 +80,25 @@ class Reduction:
         restricting = None if allowed is None or allowed.all() else allowed
         return cls(ProblemData.of(flow, distance, linear, restricting), plants, sites, base)
 
+    @classmethod
+    def with_limits(
+        cls,
+        flow: Array,
+        distance: Array,
+        linear: Array | None,
+        allowed: Array | None,
+        sign: int,
+        limits: Limits,
+    ) -> "Reduction":
+        """Fixed plants stay in, with one allowed site."""
+        plain = cls.of(flow, distance, linear, None, sign)
+        allowed = np.ones(plain.data.linear.shape, bool) if allowed is None else allowed
+        return replace(plain, data=ProblemData.of(*plain.data[:3], allowed)._replace(limits=limits))
+
     @property
     def gene_map(self) -> GeneMap:
+        if limits := self.data.limits:
+            return GeneMap.identity(len(self.sites) * int(limits.seats.max()))
         empty = len(self.sites) - len(self.plants)
         whole = np.concatenate([self.base, np.zeros(empty, np.int64)])
         places = np.concatenate([self.plants, len(self.base) + np.arange(empty)])
@@ -90,11 +107,16 @@ class Reduction:
     def assignment(self, genes: Array) -> Array:
         """The site of each of the problem's plants, for one solution or for rows of them."""
         sites = np.tile(self.base, (*genes.shape[:-1], 1))
-        sites[..., self.plants] = self.sites[genes[..., : len(self.plants)]]
+        sites[..., self.plants] = self.sites_of(genes[..., : len(self.plants)])
         return sites
+
+    def sites_of(self, genes: Array) -> Array:
+        return np.asarray(self.sites[genes % len(self.sites)])
 
     def genes(self, assignment: Array) -> Array:
         """The inverse of `assignment`. A plant on a fixed plant's site gets a spare one."""
+        if self.data.limits:
+            return np.array(assignment, GENE)
         number = {site: index for index, site in enumerate(self.sites.tolist())}
         genes = [number.get(site) for site in assignment[self.plants].tolist()]
         spare = iter(sorted(set(number.values()) - set(genes)))

@@ -41,3 +41,11 @@ def shuffle(rng: Array, values: Array) -> None:
     for last in range(len(values) - 1, 0, -1):
         other = below(rng, last + 1)
         values[last], values[other] = values[other], values[last]
+
+
+@jit
+def uniforms(rng: Array, size: int) -> Array:
+    values = np.empty(size)
+    for index in range(size):
+        values[index] = uniform(rng)
+    return values

@@ -7,8 +7,8 @@ from typing import Any
 from qapviz.io.export import as_csv, as_workbook
 from qapviz.io.writing import target, write
 from qapviz.model import RunRecord
-from qapviz.model.bounds import gilmore_lawler
-from qapviz.views.tables import costliest_flows, layout_rows
+from qapviz.model.problem import has_capacities
+from qapviz.views.tables import costliest_flows, layout_rows, move_rows, site_rows
 from qapviz.views.text import comparisons
 
 MOST_FLOWS = 50
@@ -24,9 +24,10 @@ def as_dict(run: RunRecord) -> dict[str, Any]:
         "costliest_flows": [dict(zip(header, flow, strict=True)) for flow in flows],
         "best_known": problem.best_known,
         "gap": run.gap,
-        "bound": gilmore_lawler(problem) if problem.best_known is None else None,
+        "bound": run.bound() if problem.best_known is None else None,
+        "proven": run.proven(),
         "saving": run.saving,
-        "moved": [row[0] for row in layout_rows(run)[1:] if row[3:] == (True,)],
+        "moved": [problem.plants[plant] for plant in run.moved],
         "seed": run.settings.seed,
         "stop_reason": run.stop_reason,
         "iterations": run.iterations,
@@ -38,13 +39,14 @@ def as_dict(run: RunRecord) -> dict[str, Any]:
 
 def _workbook(run: RunRecord) -> bytes:
     about = {"problem": run.problem.name or "", "cost": run.cost, "seed": run.settings.seed}
-    return as_workbook(
-        {
-            "Layout": layout_rows(run),
-            "Costliest flows": costliest_flows(run, MOST_FLOWS),
-            "Summary": [*about.items(), *((line,) for line in comparisons(run))],
-        }
-    )
+    sheets = {
+        "Layout": layout_rows(run),
+        "Moves": move_rows(run) * (run.spec.initial is not None),
+        "Site use": site_rows(run) * has_capacities(run.problem),
+        "Costliest flows": costliest_flows(run, MOST_FLOWS),
+        "Summary": [*about.items(), *((line,) for line in comparisons(run, wait=True))],
+    }
+    return as_workbook({title: rows for title, rows in sheets.items() if rows})
 
 
 def _sln(run: RunRecord) -> bytes:

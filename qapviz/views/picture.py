@@ -1,15 +1,17 @@
 """One view on its own in a notebook, for `Result.plot` and `Sweep.plot`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
 
 from qapviz.experiments.analysis import SweepAnalysis
+from qapviz.experiments.trade_off import Plan
 from qapviz.model import InputError, RunRecord
 from qapviz.views.canvas import Assets, Canvas
 from qapviz.views.notebook import close_with_cell, dispose
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
+from qapviz.views.plots.savings import Curve, SavingsView
 from qapviz.views.plots.view import Scene, View
 
 
@@ -33,3 +35,7 @@ def run_picture(run: RunRecord, view: str, island: int) -> Picture:
 
 def sweep_picture(sweep: SweepAnalysis, view: str) -> Picture:
     return Picture(SWEEP_VIEWS, view, sweep)
+
+
+def savings_picture(plans: Sequence[Plan]) -> Picture:
+    return Picture({"savings": SavingsView}, "savings", Curve(plans))

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from qapviz.experiments.alternatives import Alternative, alternatives
 from qapviz.experiments.analysis import SweepAnalysis
+from qapviz.experiments.design import COUNT
 from qapviz.io.export import Rows
 from qapviz.islands.members import all_members
-from qapviz.model import Array, Problem, RunRecord
+from qapviz.model import Array, Cost, Problem, RunRecord
 from qapviz.model.arrays import magnitude
+from qapviz.model.problem import shares_sites
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +33,40 @@ def layout_rows(run: RunRecord) -> Rows:
     before = (run.problem.sites[site] for site in run.spec.initial)
     pairs = zip(run.named_layout.items(), before, strict=True)
     return [("plant", "site", "was", "moved"), *((*now, was, was != now[1]) for now, was in pairs)]
+
+
+def move_rows(run: RunRecord) -> Rows:
+    return [
+        ("plant", "from", "to"),
+        *((p, was, now) for p, now, was, moved in _moves(run) if moved),
+    ]
+
+
+def _moves(run: RunRecord) -> Rows:
+    return [] if run.spec.initial is None else layout_rows(run)[1:]
+
+
+def site_rows(run: RunRecord) -> Rows:
+    """How full each site is, and with whom."""
+    problem, rows = run.problem, list[tuple[Any, ...]]()
+    for site, (used, capacity) in enumerate(site_use(problem, run.assignment)):
+        tenants = (problem.plants[plant] for plant in np.flatnonzero(run.assignment == site))
+        rows.append((problem.sites[site], used, capacity, ", ".join(tenants)))
+    return [("site", "used", "capacity", "plants"), *rows]
+
+
+def site_use(problem: Problem, layout: Array) -> list[tuple[Cost, Cost]]:
+    """Each site's load and capacity."""
+    sizes = np.ones(len(layout), int) if problem.sizes is None else problem.sizes[: len(layout)]
+    loads = np.zeros(len(problem.sites), sizes.dtype)
+    np.add.at(loads, layout, sizes)
+    room = np.ones(len(loads), int) if problem.capacities is None else problem.capacities
+    return list(zip(loads.tolist(), room.tolist(), strict=True))
+
+
+def alternative_rows(run: RunRecord, most: int) -> Rows:
+    found = alternatives(run, COUNT.check("most", most) or 5)
+    return [Alternative._fields, *found]
 
 
 def population_rows(run: RunRecord, island: int) -> Rows:
@@ -56,7 +93,8 @@ def heaviest_flows(problem: Problem) -> Rows:
 
 
 def run_tables(run: RunRecord) -> tuple[Rows, Rows]:
-    return layout_rows(run), costliest_flows(run, 10, "costliest flows: from")
+    placed = site_rows(run) if shares_sites(run.problem) else layout_rows(run)
+    return placed, costliest_flows(run, 10, "costliest flows: from")
 
 
 def standings(sweep: SweepAnalysis) -> Rows:

@@ -1,5 +1,7 @@
 """Sentences about a problem, a run and a sweep, and the call that gives a run again."""
 
+import math
+
 from qapviz.experiments.analysis import IDENTICAL, SweepAnalysis
 from qapviz.experiments.statistics import ALPHA
 from qapviz.model import (
@@ -14,9 +16,9 @@ from qapviz.model import (
     number,
     sign_of,
 )
-from qapviz.model.bounds import gilmore_lawler, random_cost
+from qapviz.model.bounds import is_as_good, random_cost
 from qapviz.model.operators import Operator
-from qapviz.model.problem import reference
+from qapviz.model.problem import bins_of, has_capacities, reference
 from qapviz.model.provenance import provenance_of
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import PER_ISLAND, described
@@ -38,11 +40,21 @@ def facts(problem: Problem, initial: Array | None) -> list[str]:
         known and f"{'Optimum' if known.proven else 'Best known cost'}: {number(known.cost)}.",
         problem.maximize and "The greatest cost is sought.",
         problem.site_cost is not None and "Each plant also has a cost for its site.",
+        has_capacities(problem) and _room(problem),
         fixed and f"Fixed: {fixed}.",
         barred and f"Not allowed: {count(barred, 'placement')}.",
         initial is not None and f"Today's layout costs {number(problem.cost(initial))}.",
     )
     return [sentence for sentence in sentences if isinstance(sentence, str) and sentence]
+
+
+def _room(problem: Problem) -> str:
+    bins = bins_of(problem)
+    room = len(problem.sites) if problem.capacities is None else problem.capacities.sum().item()
+    return (
+        f"A site holds as many plants as fit: the sizes add up to {bins.shown(bins.sizes.sum())}, "
+        f"and the capacities to {number(room)}."
+    )
 
 
 def description(problem: Problem) -> list[str]:
@@ -63,11 +75,31 @@ def standing(problem: Problem, cost: Cost) -> str:
 
 
 def headline(run: RunRecord) -> str:
-    return f"cost {number(run.cost)}{standing(run.problem, run.cost)}"
+    return f"cost {number(run.cost)}{verdict(run)}"
+
+
+def verdict(run: RunRecord) -> str:
+    """Like `standing`, with whether the layout is proven optimal."""
+    within = "" if run.spec.max_moves is None else f" within {count(run.spec.max_moves, 'move')}"
+    return standing(run.problem, run.cost) + f", optimal{within}" * run.proven(wait=False)
+
+
+def why_ended(run: RunRecord) -> str:
+    if run.stop_reason == "converged" and run.optimum is not None and run.proven():
+        return "no layout is better"
+    return STOP_REASONS[str(run.stop_reason)]
+
+
+def saving_headline(run: RunRecord) -> str:
+    """What a planner wants to know first."""
+    if run.spec.initial is None:
+        return f"Cost {number(run.cost)}"
+    change = _change(run.problem, run.cost, run.problem.cost(run.spec.initial))
+    return f"{change} today's layout, with {count(len(run.moved), 'move')}"
 
 
 def ending(run: RunRecord) -> str:
-    return f" Ended because {STOP_REASONS[run.stop_reason]}." if run.stop_reason else ""
+    return f" Ended because {why_ended(run)}." if run.stop_reason else ""
 
 
 def story(run: RunRecord) -> str:
@@ -78,11 +110,15 @@ def story(run: RunRecord) -> str:
     )
 
 
-def comparisons(run: RunRecord, bound: bool = True) -> list[str]:
+def comparisons(run: RunRecord, wait: bool = False) -> list[str]:
+    """With `wait`, also a bound that takes seconds to compute."""
+    bound = run.bound(wait) if run.problem.best_known is None else None
     return compared(run.problem, run.spec.initial, run.assignment, bound)
 
 
-def compared(problem: Problem, initial: Array | None, sites: Array, bound: bool) -> list[str]:
+def compared(
+    problem: Problem, initial: Array | None, sites: Array, bound: Cost | None
+) -> list[str]:
     """Sentences that compare a layout with today's and, lacking a best known cost, with bounds."""
     lines, cost = [], problem.cost(sites)
     if initial is not None:
@@ -95,13 +131,17 @@ def compared(problem: Problem, initial: Array | None, sites: Array, bound: bool)
         lines.append(
             f"{_change(problem, cost, mean)} a random layout's mean cost ({number(mean)})."
         )
-    if problem.best_known is None and bound:
-        side, beyond = ("upper", "more") if problem.maximize else ("lower", "less")
-        lines.append(
-            f"Gilmore-Lawler {side} bound: {number(gilmore_lawler(problem))}. No layout costs "
-            f"{beyond}, though none need come near it."
-        )
-    return lines
+    return lines if bound is None else [*lines, room_to_improve(problem, cost, bound)]
+
+
+def room_to_improve(problem: Problem, cost: Cost, bound: Cost) -> str:
+    if is_as_good(problem, cost, bound):
+        return "No layout is better."
+    share = abs(100 * (cost - bound) / cost) if cost else math.inf
+    if share >= 100:
+        return f"No layout costs {'more' if problem.maximize else 'less'} than {number(bound)}."
+    percent = math.ceil(share) if share > 9 else math.ceil(10 * share) / 10
+    return f"At most {percent:g}% better is possible: the bound is {number(bound)}."
 
 
 def island_traits(settings: Settings, island: int) -> str:

@@ -54,7 +54,8 @@ def test_a_student_writes_an_operator_breaks_it_goes_back_and_branches(lab):
     lab.wait_for_state("Finished")
     assert lab.wait_for_data("earlier_runs", "data.x.length")["x"][-1][-1] == 600
     assert lab.data("lanes_key1")["value"] == [True]
-    scheduled = "qapviz.solve('hospital', method='paper', **settings, schedule={7: {'pollination_interval': 50}})"
+    schedule = {7: {"pollination_interval": 50}}
+    scheduled = f"qapviz.solve('hospital', method='paper', **settings, {schedule=})"
     assert lab.python(f"{scheduled}.history.best.equals(explorer.result.history.best)")
     lab.open_tab("Ancestry")
     assert len(lab.wait_for_data("migration_ways", "data.x.length")["text"]) == 1

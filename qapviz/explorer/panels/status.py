@@ -8,9 +8,7 @@ from qapviz.model.events import ISLAND_LOST, POLLINATION, SECOND_CHANCE
 from qapviz.parallel.job import COMPILING_NOTICE
 from qapviz.views.html import escape
 from qapviz.views.plots.view import Scene
-from qapviz.views.text import comparisons, ending, facts, size, standing
-
-MOST_SITES_FOR_A_LIVE_BOUND = 400
+from qapviz.views.text import comparisons, ending, facts, size, standing, verdict
 
 _WAITING = {
     "ready": "Press Start, then move the sliders while the islands search.",
@@ -33,11 +31,10 @@ def status(state: str, scene: Scene, error: str | None) -> str:
     else:
         found = run.last_improvement
         headline = (
-            f"Best cost {_cost(run, run.cost)}. "
+            f"Best cost <b>{number(run.cost)}</b>{verdict(run)}. "
             f"First found at iteration {number(found.iteration)}, after {found.seconds:,.1f} s."
         )
-        quick = len(problem.sites) <= MOST_SITES_FOR_A_LIVE_BOUND or bool(run.stop_reason)
-        detail = " ".join([_progress(run), *comparisons(run, quick)])
+        detail = " ".join([_progress(run), *comparisons(run)])
     line = alert(error) if error else ""
     return (
         f'<div class="qapviz-status tex2jax_ignore mathjax_ignore">'

@@ -20,10 +20,10 @@ from qapviz.search.ga.iteration import (
 from qapviz.search.ga.offspring import Offspring
 from qapviz.search.ga.own_operators import OwnOperators
 from qapviz.search.ga.replacement import draw, replacement, second_chance
+from qapviz.search.ga.seats import repaired_cost, seat_count
 from qapviz.search.method import Context
-from qapviz.search.population import Population, cost_in, evaluate
+from qapviz.search.population import Population, cost_in
 from qapviz.search.problem_data import ProblemData
-from qapviz.search.repair import repair
 
 NEVER = 2**62
 DRAWING_STEPS = 5 * 10**7  # of arithmetic in one call of `draw`, which take some 50 ms
@@ -34,7 +34,9 @@ class PaperMethod:
 
     def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None:
         self._data, self._settings, self._rng = data, settings, context.rng
-        self._population = Population.vacant(data, settings.population_size, settings.duplicates)
+        self._population = Population.vacant(
+            data, settings.population_size, settings.duplicates, seat_count(data)
+        )
         self._ancestry, self._offspring = (
             Ancestry.of(self._population),
             Offspring.of(self._population),
@@ -129,8 +131,10 @@ class PaperMethod:
         return self._evolve(self._data, self._state, params, iterations)
 
     def receive(self, migrant: Array, dyes: bytes | None = None) -> None:
-        repair(self._rng, self._data.allowed, migrant)
-        cost = evaluate(self._data, migrant)
+        migrant = np.resize(
+            migrant, len(self._newcomer)
+        )  # A layout with limits has no empty seats.
+        cost = repaired_cost(self._rng, self._data, migrant)
         if cost < self.best_cost:
             self._tally[STALLED] = 0
         if replacement(self._population, migrant, cost):

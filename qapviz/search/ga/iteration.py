@@ -10,11 +10,11 @@ from qapviz.search.ga.crossover import bit_string, cross
 from qapviz.search.ga.mutation import mutation
 from qapviz.search.ga.offspring import ENTERED, FIRST_CHILD, MUTANT, NOT_MADE, REFUSED, Offspring
 from qapviz.search.ga.replacement import convergence, replacement
+from qapviz.search.ga.seats import repaired_cost
 from qapviz.search.ga.selection import selection
 from qapviz.search.jit import inlined, jit
-from qapviz.search.population import Population, copy, evaluate, insert
+from qapviz.search.population import Population, copy, insert
 from qapviz.search.problem_data import ProblemData
-from qapviz.search.repair import repair
 from qapviz.search.rng import below, uniform
 
 # The cells of an island's tally, and what its cell CONVERGED may hold.
@@ -94,9 +94,10 @@ def admit_children(data: ProblemData, state: State, params: Params) -> int:
     for pairing, (keeper, donor) in enumerate(PAIRINGS):
         row = FIRST_CHILD + pairing
         child = genes[row]
-        if len(data.allowed):
-            repair(rng, data.allowed, child)
-        costs[row], offspring.thresholds[row] = evaluate(data, child), population.costs[-1]
+        costs[row], offspring.thresholds[row] = (
+            repaired_cost(rng, data, child),
+            population.costs[-1],
+        )
         offspring.entries[row] = REFUSED
         if replacement(population, child, costs[row]):
             offspring.entries[row] = ENTERED
@@ -121,8 +122,7 @@ def admit_children(data: ProblemData, state: State, params: Params) -> int:
 def admit_mutant(data: ProblemData, state: State, rank: int) -> None:
     rng, population, ancestry, offspring, tally, _ = state
     mutant = offspring.genes[MUTANT]
-    repair(rng, data.allowed, mutant)
-    cost = offspring.costs[MUTANT] = evaluate(data, mutant)
+    cost = offspring.costs[MUTANT] = repaired_cost(rng, data, mutant)
     tally[EVALUATIONS] += 1
     if cost < population.costs[0]:
         tally[ORIGIN], tally[STALLED] = BY_MUTANT, 0

@@ -4,10 +4,10 @@ from typing import Any
 
 from qapviz.model.arrays import Array
 from qapviz.search.ga.ancestry import Ancestry, enter
+from qapviz.search.ga.seats import repaired_cost
 from qapviz.search.jit import jit
-from qapviz.search.population import Population, evaluate, insert, overwrite, seeding
+from qapviz.search.population import Population, insert, overwrite, seeding
 from qapviz.search.problem_data import ProblemData
-from qapviz.search.repair import repair
 
 SURVIVORS = 10  # of a second chance
 MOST_DRAWS = 20  # for each place in a population
@@ -47,8 +47,7 @@ def draw(
     """Fill empty places with new members, until `most` are drawn in all. Says how many are."""
     while population.costs[-1] == population.empty and drawn < most:
         seeding(rng, models, population.plants, newcomer)
-        repair(rng, data.allowed, newcomer)
-        cost = evaluate(data, newcomer)
+        cost = repaired_cost(rng, data, newcomer)
         if drawn >= MOST_DRAWS * len(population.costs):
             # The constraints leave too few layouts to fill the population without duplicates.
             overwrite(population, len(population.costs) - 1, newcomer, cost)

@@ -11,18 +11,20 @@ from qapviz.model.events import BY_CROSSOVER, BY_MUTANT, BY_SECOND_CHANCE, BY_ST
 from qapviz.model.island_state import GOOD_MEMBERS
 from qapviz.model.settings import Settings
 from qapviz.search.memetic import operators
-from qapviz.search.memetic.diversity import BROAD, DEEP, LayoutDistance, replacement
-from qapviz.search.memetic.landscape import Landscape
-from qapviz.search.memetic.local_search import LocalSearch
-from qapviz.search.memetic.smoothing import hops_between
-from qapviz.search.memetic.variation import crossover, mutation
+from qapviz.search.memetic.packings import PackingSpace
+from qapviz.search.memetic.permutations import PermutationSpace
+from qapviz.search.memetic.space import Space
 from qapviz.search.memetic.work import SECOND, Plan
 from qapviz.search.method import Context
-from qapviz.search.population import Population, cost_in, seeding
+from qapviz.search.population import Population, cost_in
 from qapviz.search.problem_data import GENE, ProblemData, iteration_work
 from qapviz.search.rng import below, uniform
 
 MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutation shuffles
+
+
+def space_of(data: ProblemData, rng: Array) -> Space:
+    return PackingSpace(data, rng) if data.limits else PermutationSpace(data, rng)
 
 
 class MemeticMethod:
@@ -33,20 +35,19 @@ class MemeticMethod:
     def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None:
         rng, models = context.rng, context.models
         self._settings, self._rng = settings, rng
-        landscape = self._landscape = Landscape.of(data)
-        self._local_search = LocalSearch(landscape, rng)
-        self._selector = operators.OperatorSelector(operators.suited_to(landscape))
-        self._diversity = BROAD if landscape.geometric else DEEP
-        self._metric = LayoutDistance.of(landscape)
-        self._population = Population.vacant(data, settings.population_size, duplicates=True)
-        self._slice = iteration_work(data)
-        self._best = landscape.repaired(rng, landscape.first_guess())
-        self._best_cost = np.array([landscape.cost(self._best)], data.flow.dtype)
+        space = self._space = space_of(data, rng)
+        self._local_search, self._selector = (
+            space.search,
+            operators.OperatorSelector(space.operators),
+        )
+        self._slice, self._best = iteration_work(data), space.first_guess()
+        self._best_cost = np.array([space.cost(self._best)], data.flow.dtype)
+        self._population = Population.vacant(data, settings.population_size, True, len(self._best))
         fields = ("credit", "spent", "epoch", "epoch_began", "born", "tactic", *Plan._fields)
         sources = ("child_origin", "best_origin", "models")
         self._counters = np.zeros((), [(name, np.int64) for name in (*fields, *sources)])
         self._models = np.zeros((max(len(models), GOOD_MEMBERS), len(self._best)), GENE)
-        self._imitate([landscape.sites(genes) for genes in models])
+        self._imitate([space.sites(genes) for genes in models])
         self._begin_epoch()
 
     @property
@@ -64,7 +65,7 @@ class MemeticMethod:
 
     @property
     def best(self) -> Array:
-        return self._landscape.genes(self._best)
+        return self._space.genes(self._best)
 
     @property
     def best_cost(self) -> Cost:
@@ -79,7 +80,7 @@ class MemeticMethod:
     def members(self) -> tuple[Array, Array]:
         if not (size := self._members):
             return self.best[None], self._best_cost
-        return self._landscape.genes(self._population.genes[:size]), self._population.costs[:size]
+        return self._space.genes(self._population.genes[:size]), self._population.costs[:size]
 
     @property
     def origin(self) -> int:
@@ -114,7 +115,7 @@ class MemeticMethod:
         return iterations
 
     def receive(self, migrant: Array, dyes: bytes | None = None) -> None:
-        self._admit(self._landscape.repaired(self._rng, self._landscape.sites(migrant)))
+        self._admit(self._space.repaired(self._space.sites(migrant)))
 
     def second_chance(self) -> None:
         good = min(self._members, GOOD_MEMBERS) if self._settings.seeding == "biased" else 0
@@ -131,13 +132,11 @@ class MemeticMethod:
         while not self._local_search.done:
             self._local_search.advance(1)
         self._admit(self._best)
-        kinds, symmetries = self._landscape.kinds, self._landscape.symmetries
-        crossover(self._rng, self._best, self._best, kinds, symmetries)
-        mutation(self._rng, self._best, kinds, 0.5)
+        self._space.crossover(self._best, self._space.drawn(self._best, self._models[:0]))
+        self._space.mutation(self._best, 0.5)
+        self._space.warm_up()
         below(self._rng, 1)
         uniform(self._rng)
-        seeding(self._rng, self._models[:0], 0, self._best)
-        hops_between(np.zeros((1, 1), bool))
 
     def _imitate(self, models: list[Array]) -> None:
         """Bias the first members from now on by these layouts."""
@@ -149,7 +148,7 @@ class MemeticMethod:
         counters, horizon = self._counters, int(self._settings.horizon * SECOND)
         left = horizon - int(counters["spent"]) if counters["spent"] < 0.9 * horizon else horizon
         work_costs, epoch = self._local_search.work_costs, int(counters["epoch"])
-        plan = Plan.of(self._diversity.children, work_costs, len(self._best), epoch, left)
+        plan = Plan.of(self._space.diversity.children, work_costs, len(self._best), epoch, left)
         counters["work"], counters["child_work"] = plan.work, plan.child_work
         counters["members"] = min(plan.members, self._settings.population_size)
         counters["epoch_began"], counters["born"], counters["credit"] = counters["spent"], 0, 0
@@ -173,22 +172,21 @@ class MemeticMethod:
             child = self._offspring(mutation_rate)
             counters["tactic"] = self._selector.pick(self._rng)
         counters["born"] += 1
-        child = self._landscape.repaired(self._rng, child)
         self._local_search.begin(child, choices[counters["tactic"]], int(counters["child_work"]))
         return self._local_search.work_costs.child
 
     def _first_member(self) -> Array:
         """A new layout. The run's first is the first guess, unless there are models."""
-        counters, sites = self._counters, self._best.copy()
+        counters = self._counters
         counters["child_origin"] = BY_SECOND_CHANCE if counters["epoch"] else BY_START
         if counters["spent"] or counters["models"]:
-            seeding(self._rng, self._models[: counters["models"]], len(sites), sites)
-        return sites
+            return self._space.drawn(self._best, self._models[: counters["models"]])
+        return self._best
 
     def _offspring(self, mutation_rate: float) -> Array:
         if self._counters["members"] == 1:
             return self._best  # There is no time for breeding, only for searching on.
-        rng, members, landscape = self._rng, self._members, self._landscape
+        rng, members = self._rng, self._members
         first = below(rng, members)
         second = (first + 1 + below(rng, members - 1)) % members
         mother, father = self._population.genes[[first, second]]
@@ -196,8 +194,8 @@ class MemeticMethod:
         self._counters["child_origin"] = BY_MUTANT if mutant else BY_CROSSOVER
         if mutant:
             least, most = MUTATED
-            return mutation(rng, mother, landscape.kinds, least + (most - least) * uniform(rng))
-        return crossover(rng, mother, father, landscape.kinds, landscape.symmetries)
+            return self._space.mutation(mother, least + (most - least) * uniform(rng))
+        return self._space.crossover(mother, father)
 
     def _offer(self, child: Array) -> None:
         """Offer a finished child to the population, and reward its operator by those it beats."""
@@ -216,14 +214,11 @@ class MemeticMethod:
         population = self._population._replace(
             genes=self._population.genes[:size], costs=self._population.costs[:size]
         )
-        radius, reach = (
-            self._landscape.movers * share for share in self._diversity.at(self._progress)
-        )
-        return cost, replacement(population, sites, cost, self._metric, radius, reach)
+        return cost, self._space.replacement(population, sites, cost, self._progress)
 
     def _note(self, sites: Array) -> Cost:
         """The true cost of a solution, which becomes the island's best if it is."""
-        cost = self._landscape.cost(sites)
+        cost = self._space.cost(sites)
         if cost < self.best_cost:
             self._best[:], self._best_cost[0] = sites, cost
             self._counters["best_origin"] = self._counters["child_origin"]

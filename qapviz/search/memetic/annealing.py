@@ -20,9 +20,9 @@ RESPONSE = 0.15  # how much the thermostat raises the temperature in a sweep wit
 
 # A swap is made if its delta is below the temperature times an exponential variate. Reading those
 # from a random place in a table of their quantiles is far quicker than drawing each.
-_SIZE = 4_096
-_SHUFFLED = np.random.RandomState(0).permutation(_SIZE)
-VARIATES = np.tile(-np.log((_SHUFFLED + 0.5) / _SIZE), 2).astype(np.float32)
+VARIETY = 4_096
+_SHUFFLED = np.random.RandomState(0).permutation(VARIETY)
+VARIATES = np.tile(-np.log((_SHUFFLED + 0.5) / VARIETY), 2).astype(np.float32)
 
 
 @kernel
@@ -56,7 +56,7 @@ def anneal(
     while done < work:
         i = NEVER_NEGATIVE(thermostat[NEXT_PLANT])
         thermostat[NEXT_PLANT] = (thermostat[NEXT_PLANT] + 1) % n
-        temperature, variates = thermostat[TEMPERATURE], VARIATES[below(rng, _SIZE) :]
+        temperature, variates = thermostat[TEMPERATURE], VARIATES[below(rng, VARIETY) :]
         uphill = 0
         for j in range(NEVER_NEGATIVE(terms.partners[i])):
             change = delta(terms, walk, i, j)

@@ -124,14 +124,17 @@ class Landscape:
         return genes
 
 
-def _terms(flow: Array, distance: Array, linear: Array, partners: Array, narrowest: Any) -> Terms:
+def split_into_terms(flow: Array, distance: Array) -> tuple[list[Array], list[Array]]:
+    """The flows and the distances of each term, as `Terms` has them."""
     if np.array_equal(distance, distance.T):
-        flows, distances = [flow + flow.T], [distance]
-    elif np.array_equal(flow, flow.T):
-        flows, distances = [flow], [distance + distance.T]
-    else:
-        flows, distances = [flow, flow.T], [distance, distance.T]
+        return [flow + flow.T], [distance]
+    if np.array_equal(flow, flow.T):
+        return [flow], [distance + distance.T]
+    return [flow, flow.T], [distance, distance.T]
 
+
+def _terms(flow: Array, distance: Array, linear: Array, partners: Array, narrowest: Any) -> Terms:
+    flows, distances = split_into_terms(flow, distance)
     dtype: Any = flow.dtype
     if dtype.kind == "i" and _largest_swap(flows, distances, linear) < np.iinfo(np.int32).max:
         dtype = narrowest  # Sums may wrap around on the way, but a swap's cost cannot.

@@ -50,7 +50,7 @@ def place(terms: Terms, walk: Walk, first: int, last: int) -> int:
         for i in range(len(walk.sites)):
             for plant in range(first, last):
                 distances = terms.distances[t, walk.sites[plant]]
-                rows += _add_multiple(
+                rows += add_multiple(
                     walk.gains[i], terms.flows[t, plant, i], distances, len(walk.sites)
                 )
     _read_own(walk)
@@ -83,7 +83,7 @@ def move(terms: Terms, walk: Walk, r: Any, s: Any) -> int:
             store(walk.flow_change, (t, k), load(flows, (t, r, k)) - load(flows, (t, s, k)))
             store(walk.site_change, (t, k), load(distances, (t, b, k)) - load(distances, (t, a, k)))
         for i in range(len(sites)):
-            rows += _add_multiple(
+            rows += add_multiple(
                 walk.gains[i], walk.flow_change[t, i], walk.site_change[t], len(sites)
             )
     _read_own(walk)
@@ -95,7 +95,7 @@ def move(terms: Terms, walk: Walk, r: Any, s: Any) -> int:
 
 
 @kernel
-def _add_multiple(target: Array, factor: Any, source: Array, n: int) -> bool:
+def add_multiple(target: Array, factor: Any, source: Array, n: int) -> bool:
     """`target[:n] += factor * source[:n]`. Says whether there was anything to do."""
     if factor == 0:
         return False

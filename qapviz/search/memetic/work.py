@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qapviz.model.arrays import Array
 from qapviz.search.memetic.landscape import Terms
 from qapviz.search.memetic.simd import VECTOR_BYTES
 
@@ -48,6 +49,14 @@ class WorkCosts(NamedTuple):
             look=4 + count + n // 300,
             child=150_000 + 4 * n * n,
         )
+
+    @classmethod
+    def with_limits(cls, flows: Array, sites: int) -> "WorkCosts":
+        """For the penalty search. Its step is a sweep, and `place` is for a whole plant."""
+        count, plants, _ = flows.shape
+        row, look = 1 + -(-sites * 8 // VECTOR_BYTES) * (1 + sites * plants // 200_000), 6 + count
+        sweep = look * plants * (sites + plants // 2 + 10)
+        return cls(row, 3_000, 30 + 2 * count * (plants + sites), sweep, sweep, look, 150_000)
 
 
 class Plan(NamedTuple):

@@ -81,7 +81,7 @@ def test_seeding_favours_a_placement_the_more_models_share_it():
 def test_diversity_is_the_mean_share_of_plants_that_two_members_place_differently(rows, plants):
     members = np.array(rows, GENE)
     pairs = [np.mean(a[:plants] != b[:plants]) for a, b in combinations(members, 2)]
-    assert diversity(members, plants) == pytest.approx(np.mean(pairs))
+    assert diversity(members, plants, members.shape[1]) == pytest.approx(np.mean(pairs))
 
 
 @pytest.mark.parametrize("crossover", CROSSOVERS)

@@ -1,0 +1,57 @@
+"""The `Space` of the plain problem, in which each site has one plant or none."""
+
+import numpy as np
+
+from qapviz.model.arrays import Array, Cost
+from qapviz.search.memetic import operators
+from qapviz.search.memetic.diversity import BROAD, DEEP, LayoutDistance, replacement
+from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.memetic.local_search import LocalSearch
+from qapviz.search.memetic.smoothing import hops_between
+from qapviz.search.memetic.variation import crossover, mutation
+from qapviz.search.population import Population, seeding
+from qapviz.search.problem_data import ProblemData
+
+
+class PermutationSpace:
+    def __init__(self, data: ProblemData, rng: Array) -> None:
+        landscape = self._landscape = Landscape.of(data)
+        self._rng, self._metric = rng, LayoutDistance.of(landscape)
+        self.search = LocalSearch(landscape, rng)
+        self.operators = operators.suited_to(landscape)
+        self.diversity = BROAD if landscape.geometric else DEEP
+
+    def sites(self, genes: Array) -> Array:
+        return self._landscape.sites(genes)
+
+    def genes(self, sites: Array) -> Array:
+        return self._landscape.genes(sites)
+
+    def cost(self, sites: Array) -> Cost:
+        return self._landscape.cost(sites)
+
+    def repaired(self, sites: Array) -> Array:
+        return self._landscape.repaired(self._rng, sites)
+
+    def first_guess(self) -> Array:
+        return self.repaired(self._landscape.first_guess())
+
+    def drawn(self, best: Array, models: Array) -> Array:
+        seeding(self._rng, models, len(best), sites := best.copy())
+        return self.repaired(sites)
+
+    def crossover(self, mother: Array, father: Array) -> Array:
+        kinds, symmetries = self._landscape.kinds, self._landscape.symmetries
+        return self.repaired(crossover(self._rng, mother, father, kinds, symmetries))
+
+    def mutation(self, parent: Array, share: float) -> Array:
+        return self.repaired(mutation(self._rng, parent, self._landscape.kinds, share))
+
+    def replacement(
+        self, population: Population, sites: Array, cost: Cost, progress: float
+    ) -> bool:
+        radius, reach = (self._landscape.movers * share for share in self.diversity.at(progress))
+        return replacement(population, sites, cost, self._metric, radius, reach)
+
+    def warm_up(self) -> None:
+        hops_between(np.zeros((1, 1), bool))

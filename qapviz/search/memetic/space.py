@@ -1,0 +1,76 @@
+"""What the memetic method needs to know of its solutions, whatever their kind."""
+
+from typing import Protocol
+
+from qapviz.model.arrays import Array, Cost
+from qapviz.search.memetic.diversity import DiversityParams
+from qapviz.search.memetic.operators import Operator
+from qapviz.search.memetic.work import WorkCosts
+from qapviz.search.population import Population
+
+
+class Search(Protocol):
+    """Improves one child at a time, in slices. All that changes is in the arrays of `state`."""
+
+    work_costs: WorkCosts
+
+    @property
+    def state(self) -> dict[str, Array]: ...
+
+    @property
+    def done(self) -> bool: ...
+
+    @property
+    def evaluations(self) -> int:
+        """How many moves have been priced."""
+
+    @property
+    def best(self) -> Array:
+        """The best solution since `begin`. It keeps to all constraints."""
+
+    @property
+    def best_cost(self) -> Cost:
+        """Its cost by a running sum, or infinity while that is not known."""
+
+    def begin(self, sites: Array, operator: Operator, work: int) -> None: ...
+
+    def advance(self, work: int) -> int:
+        """Do about so much work, and say how much it was."""
+
+
+class Space(Protocol):
+    """Solutions, as each plant's site in a numbering of the space's own."""
+
+    operators: list[Operator]
+    diversity: DiversityParams
+
+    @property
+    def search(self) -> Search: ...
+
+    def sites(self, genes: Array) -> Array: ...
+
+    def genes(self, sites: Array) -> Array:
+        """The inverse of `sites`, for one solution or for rows of them."""
+
+    def cost(self, sites: Array) -> Cost: ...
+
+    def repaired(self, sites: Array) -> Array:
+        """A solution like this one that keeps to all constraints."""
+
+    def first_guess(self) -> Array:
+        """A feasible solution that is ready at once."""
+
+    def drawn(self, best: Array, models: Array) -> Array:
+        """A random child, biased by any models. A child is fit for `Search.begin`."""
+
+    def crossover(self, mother: Array, father: Array) -> Array: ...
+
+    def mutation(self, parent: Array, share: float) -> Array: ...
+
+    def replacement(
+        self, population: Population, sites: Array, cost: Cost, progress: float
+    ) -> bool:
+        """Offer a solution to a population, so far into an epoch. Says whether it entered."""
+
+    def warm_up(self) -> None:
+        """Call the compiled functions that the other methods may not."""

@@ -1,0 +1,49 @@
+"""Saving against moves."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bokeh.models import AdaptiveTicker
+
+from qapviz.experiments.trade_off import Plan
+from qapviz.model import count, number
+from qapviz.views.plots.chart import Chart
+from qapviz.views.plots.style import INK, hover, island_colour
+from qapviz.views.plots.view import fill
+
+
+class Curve(NamedTuple):
+    plans: Sequence[Plan]
+    picked: Plan | None = None
+
+
+class SavingsView(Chart):
+    """A `View` of a `Curve`."""
+
+    def __init__(self, height: int = 300) -> None:
+        super().__init__(
+            "savings", x_axis_label="Plants moved", y_axis_label="Saving", height=height
+        )
+        plot, colour, self._tall = self.root, island_colour(0), height
+        plot.grid.visible = True
+        plot.xaxis.ticker = AdaptiveTicker(min_interval=1, num_minor_ticks=0)
+        self._plans, self._picked = self._source("plans", "x y text"), self._source("picked", "x y")
+        plot.step("x", "y", source=self._plans, mode="after", color=colour, line_width=2)
+        points = plot.scatter("x", "y", source=self._plans, color=colour, size=7)
+        plot.scatter(
+            "x", "y", source=self._picked, size=16, fill_color=None, line_color=INK, line_width=2
+        )
+        hover(plot, [points])
+
+    def update(self, curve: Curve) -> None:
+        plans, picked = curve
+        low, high = (pick(0, *(plan.saving for plan in plans), 0) for pick in (min, max))
+        most, margin = max((plan.moves for plan in plans), default=0) or 1, 0.08 * (high - low or 1)
+        corners = (-0.04 * most, low - margin), (1.04 * most, high + margin)
+        self._frame("What each further move saves", *corners, height=self._tall)
+        fill(self._plans, ((plan.moves, plan.saving, _told(plan)) for plan in plans))
+        fill(self._picked, [(picked.moves, picked.saving)] if picked else [])
+
+
+def _told(plan: Plan) -> str:
+    return f"{count(plan.moves, 'move')}: saving {number(plan.saving)}, cost {number(plan.cost)}"

@@ -1,0 +1,150 @@
+import re
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import qapviz
+from qapviz import InputError, Problem, solve, solve_exact
+from qapviz.model import packing
+from qapviz.model.bounds import best_bound, gilmore_lawler, projected_eigenvalue, random_cost
+from tests.helpers import feasible_layouts, plain_cost, planning_case
+
+SEEDS = range(150)
+
+
+def cases(seeds):
+    """Each with the costs of all its feasible layouts, if it is not refused."""
+    for seed in seeds:
+        given, run = planning_case(seed)
+        layouts = feasible_layouts(given, **run)
+        try:
+            problem = Problem(**given)
+            solve_exact(problem, **run)
+        except InputError:
+            assert not layouts, seed
+        else:
+            yield seed, problem, run, {each: plain_cost(problem, each) for each in layouts}
+
+
+def assert_optimal(found, problem, costs, seed):
+    assert tuple(found.assignment) in costs, seed
+    assert found.cost == pytest.approx((max if problem.maximize else min)(costs.values())), seed
+
+
+@pytest.mark.slow
+def test_exact_search_and_bounds_agree_with_brute_force_and_only_the_impossible_is_refused():
+    solved = 0
+    for seed, problem, run, costs in cases(range(600)):
+        exact, sign = solve_exact(problem, **run), -1 if problem.maximize else 1
+        assert_optimal(exact, problem, costs, seed)
+        assert exact.proven
+        for bound in (gilmore_lawler(problem), projected_eigenvalue(problem)):
+            assert bound <= sign * exact.cost + 1e-6, seed
+        solved += 1
+    assert 400 < solved < 600
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["memetic", "paper"])
+def test_both_methods_agree_with_brute_force(method):
+    length = {"max_iterations": 600, "population_size": 30} if method == "paper" else {}
+    for seed, problem, run, costs in cases(SEEDS):
+        result = solve(problem, method=method, seed=1, islands=2, **run, **length)
+        assert_optimal(result, problem, costs, seed)
+        assert result.proven, seed
+        assert {tuple(each) for each in result.population(1).assignment} <= costs.keys(), seed
+
+
+def test_the_mean_cost_is_that_of_all_ways_to_seat_the_plants():
+    rng = np.random.default_rng(0)
+    problem = Problem(rng.integers(9, size=(3, 3)), rng.integers(9, size=(2, 2)), capacities=[3, 1])
+    seatings = [s for s in product(range(4), repeat=3) if len(set(s)) == 3]
+    costs = [plain_cost(problem, [seat // 3 for seat in seats]) for seats in seatings]
+    assert random_cost(problem) == pytest.approx(np.mean(costs))
+
+
+@pytest.mark.parametrize(("name", "expected"), [("nug30", 5_266), ("sko100a", 139_365)])
+def test_the_bound_is_the_published_projected_eigenvalue_bound(qaplib, name, expected):
+    assert best_bound(qapviz.load(qaplib / f"{name}.dat")) == expected
+
+
+def named(**given):
+    plants, sites = ["A", "B", "C"], ["Hall", "Shed"]
+    flow, distance = pd.DataFrame(1, plants, plants), pd.DataFrame(1 - np.eye(2), sites, sites)
+    return Problem(flow, distance, **given)
+
+
+@pytest.mark.parametrize(
+    "sizes",
+    [
+        [1, 2, 3],
+        {"c": 3, "A": 1, "B": 2},
+        {2: 3, 0: 1, 1: 2},
+        pd.Series({"C": 3, "A": 1, "B": 2}),
+        pd.Series([1, 2, 3]).iloc[::-1],
+        pd.DataFrame({"plant": ["C", "A", "B"], "area": [3, 1, 2]}),
+    ],
+)
+def test_sizes_go_by_name_or_by_order(sizes):
+    problem = named(sizes=sizes, capacities=4)
+    assert (problem.sizes.tolist(), problem.capacities.tolist()) == ([1, 2, 3], [4, 4])
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({}, "If a site can hold several plants, give capacities"),
+        ({"sizes": [1, 2], "capacities": 9}, "sizes must be 3 numbers, one for each plant"),
+        ({"sizes": {"A": 1}, "capacities": 9}, "sizes has no number for 'B' and 'C'"),
+        ({"capacities": [3, -1]}, "capacities has -1 for 'Shed'"),
+        ({"capacities": [3, np.nan]}, "capacities has nan for 'Shed'"),
+        ({"capacities": [3, "4"]}, "capacities has '4' for 'Shed'"),
+        ({"capacities": [1, 1]}, "their sizes add up to 3, and the capacities of the sites to 2"),
+        (
+            {"sizes": [1, 7.5, 1], "capacities": [7, 6]},
+            "'B' has the size 7.5, and the largest site, 'Hall'",
+        ),
+        ({"sizes": 4, "capacities": 7}, "there are 3, and the sites hold at most 2"),
+        (
+            {"sizes": 2, "capacities": [3, 9], "fixed": {"A": "Hall", "C": "Hall"}},
+            "'A' and 'C' cannot all fit: their sizes add up to 4, and the capacities of the sites "
+            "open to them, 'Hall', to 3",
+        ),
+    ],
+)
+def test_what_cannot_fit_is_refused_with_the_reason(given, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        named(**given)
+
+
+def test_fractions_fit_as_they_are_written_and_no_further():
+    sizes = [0.1, 0.2, 0.4]
+    assert solve_exact(named(sizes=sizes, capacities=[0.3, 0.4])).assignment.tolist() == [0, 0, 1]
+    with pytest.raises(InputError, match="cannot all fit"):
+        named(sizes=sizes, capacities=[0.2999999, 0.4])
+
+
+def test_a_packing_that_is_impossible_is_told_from_one_that_was_not_found(monkeypatch):
+    problem = Problem(np.ones((4, 4)), np.ones((2, 2)), sizes=[2, 2, 4, 6], capacities=[7, 7])
+    with pytest.raises(InputError, match=r"there is no way to pack.*100\.0% of all capacity"):
+        solve(problem)
+    monkeypatch.setattr(packing, "MOST_PLACEMENTS", 0)
+    with pytest.raises(InputError, match=r"No way was found.*may be one.*initial"):
+        solve(problem)
+
+
+def test_sites_that_are_exactly_full_are_packed():
+    rng = np.random.default_rng(3)
+    sizes, home = rng.integers(10, 100, 60), np.arange(60) % 15
+    capacities = np.bincount(home, sizes)
+    problem = Problem(np.ones((60, 60)), np.ones((15, 15)), sizes=sizes, capacities=capacities)
+    layout = packing.feasible_layout(problem, None, None)
+    assert (np.bincount(layout, sizes) == capacities).all()
+
+
+def test_sizes_that_share_no_site_only_say_where_plants_fit():
+    flow, distance = [[0, 9], [0, 0]], [[0, 1, 5], [1, 0, 5], [5, 5, 0]]
+    result = solve(Problem(flow, distance, sizes=[8, 6], capacities=[6, 5, 9]))
+    assert result.assignment.tolist() == [2, 0]
