@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from qapviz.io.load import load
-from qapviz.io.reading import parse_distance, parse_ratings
+from qapviz.io.reading import parse_distance, parse_ratings, parse_room
 from qapviz.io.writing import is_same_file
 from qapviz.model import SETTINGS, InputError, Problem
 
@@ -32,6 +32,8 @@ INPUTS = {
     "site_cost": ("FILE", "What each plant costs on each site."),
     "fixed": ("FILE", "Plants that must stand on a certain site."),
     "allowed": ("FILE", "The sites on which plants may stand."),
+    "sizes": ("FILE", "The room that plants take: a list, a column's heading, or one number."),
+    "capacities": ("FILE", "Likewise, the room that sites have, if they can hold several plants."),
     "initial": ("FILE", "Today's layout, to start from and to compare with."),
     "maximize": (None, "Seek the greatest cost."),
     "decimal": ("MARK", "'.' or ',', where the numbers do not show which."),
@@ -86,6 +88,8 @@ def inputs(source: str | None, options: dict[str, Any]) -> dict[str, Any]:
         "columns": _columns,
         "ratings": parse_ratings,
         "floor_distance": parse_distance,
+        "sizes": parse_room,
+        "capacities": parse_room,
     }
     given = {name: options[name] for name in INPUTS if options[name] not in (None, [])}
     return given | {name: parse(given[name]) for name, parse in parsers.items() if name in given}

@@ -17,9 +17,10 @@ from qapviz.islands.model import IslandModel
 from qapviz.islands.resume import going_on, warn_if_stuck
 from qapviz.islands.solve import hosted
 from qapviz.model import InputError, RunRecord, number
+from qapviz.model.problem import shares_sites
 from qapviz.model.provenance import provenance_of
 from qapviz.views.layout_files import LAYOUT_FORMATS, as_dict, export_layout
-from qapviz.views.tables import costliest_flows, layout_rows
+from qapviz.views.tables import costliest_flows, move_rows, run_tables
 from qapviz.views.text import comparisons, headline, size, story
 
 SECONDS_BETWEEN_LINES = 5  # of progress, where stderr is no terminal
@@ -112,10 +113,12 @@ def _describe(run: RunRecord) -> None:
     problem = run.problem
     say(f"{problem.name}: {size(problem)}. {provenance_of(problem).about}".strip())
     say(f"Best {headline(run)}.", style="bold")
-    for line in (*comparisons(run), story(run)):
+    for line in (*comparisons(run, wait=True), story(run)):
         say(line)
     if run.spec.initial is None and all(name.isdigit() for name in problem.plants + problem.sites):
         say(f"Site of each plant, from 1: {' '.join(run.named_layout.values())}")
         return
-    tabulate(layout_rows(run))
+    tabulate(run_tables(run)[0])
+    if shares_sites(problem) and len(run.moved):
+        tabulate(move_rows(run), "Moves:")
     tabulate(costliest_flows(run, 5), "Costliest flows:")

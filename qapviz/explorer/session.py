@@ -2,8 +2,11 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from qapviz.explorer.rewind import Rewinder
 from qapviz.io.layouts import run_spec
@@ -11,7 +14,7 @@ from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
 from qapviz.islands.resume import Replay, branched, resumed
 from qapviz.islands.solve import hosted
-from qapviz.model import Problem, Result, RunRecord, RunSpec, Settings
+from qapviz.model import InputError, Problem, Result, RunRecord, RunSpec, Settings
 from qapviz.model.provenance import with_fixed
 from qapviz.parallel.job import State, WarmUpJob
 from qapviz.parallel.local import LOCAL, WARM_WORKERS
@@ -75,10 +78,11 @@ class Session:
 
     def warm_up(self, settings: Settings | None = None) -> None:
         """Get local workers ready in the background, while the user is still looking."""
-        if self.client is None:
-            model = IslandModel(
-                replace(self.spec, settings=settings or self._settings()), prove=True
-            )
+        if self.client is not None:
+            return
+        with suppress(InputError):  # which Start will show
+            spec = replace(self.spec, settings=settings or self._settings())
+            model = IslandModel(spec, prove=True)
             size = min(model.wanted.islands, WARM_WORKERS)
             self._warming = WarmUpJob(LOCAL, size, model.warm_up_request()).start()
 
@@ -166,4 +170,5 @@ def _alike(one: Problem, other: Problem) -> bool:
     """Whether a layout of one is a layout of the other, and its flows cost the same."""
     if (one.plants, one.sites, one.maximize) != (other.plants, other.sites, other.maximize):
         return False
-    return bool((one.flow == other.flow).all() and (one.distance == other.distance).all())
+    parts = ("flow", "distance", "sizes", "capacities")
+    return all(np.array_equal(getattr(one, part), getattr(other, part)) for part in parts)

@@ -9,6 +9,7 @@ import ipywidgets as widgets
 
 from qapviz.explorer.page import PageExtras
 from qapviz.explorer.panels import status, table_card
+from qapviz.explorer.panels.answer import AnswerPanel
 from qapviz.explorer.panels.buttons import Buttons, row
 from qapviz.explorer.panels.files import FilesPanel
 from qapviz.explorer.panels.picker import ProblemPicker
@@ -23,7 +24,7 @@ from qapviz.io.layouts import run_spec
 from qapviz.model import InputError, Result, RunRecord, RunSpec
 from qapviz.parallel.logs import LOGGER
 from qapviz.views.canvas import Assets, Canvas
-from qapviz.views.notebook import dispose
+from qapviz.views.notebook import dispose, reveal
 from qapviz.views.plots.catalogue import RUN_VIEWS
 from qapviz.views.plots.layout import LayoutView
 from qapviz.views.plots.view import Scene
@@ -58,11 +59,14 @@ class Explorer(widgets.VBox):
             stop=command(session.stop),
             reset=command(session.reset),
         )
-        self._files = FilesPanel(command(self._open_upload), session.record)
+        self._files = FilesPanel(
+            command(self._open_upload), lambda: self._answer.picked or session.record()
+        )
         self._saving = SavingPanel(
             session.record, command, self._open_run, self._continue, self._replay
         )
         self._sweep = SweepPanel(session, form, command, redraw)
+        self._answer = AnswerPanel(command, redraw, session.client)
         self._what_if = WhatIfPanel(
             on_pick=lambda _: redraw(),
             pin=command(lambda: session.pin(self._what_if.pins(session.problem, pinning=True))),
@@ -93,6 +97,7 @@ class Explorer(widgets.VBox):
             self._session.stop()
             self._sweep.stop()
             redraws.close()
+            self._answer.close()
             self._session.rewinder.forget()
             dispose(self)
         super().close()
@@ -114,12 +119,15 @@ class Explorer(widgets.VBox):
         buttons = widgets.Box([*self._buttons.widgets, form.full_speed]).add_class("qapviz-buttons")
         views = widgets.VBox([self._tabs.widget, self._view_controls.widget])
         beside = widgets.VBox([self._layout, self._what_if.widget])
-        plots = row(views.add_class("qapviz-progress"), beside.add_class("qapviz-layout"))
+        views.add_class("qapviz-progress"), beside.add_class("qapviz-layout")
+        plots = self._plots = row(views, beside, self._answer.widget).add_class("qapviz-plots")
+        self._of_search = sliders, _ = row(*form.sliders), views
         parts = [
             row(self._picker.widget, form.method, buttons),
-            row(*form.sliders),
+            self._answer.head,
+            sliders,
             self._status,
-            plots.add_class("qapviz-plots"),
+            plots,
             self._folded,
         ]
         return [Assets(), PageExtras(parts, table_card.TOOLTIPS), *parts]
@@ -127,6 +135,7 @@ class Explorer(widgets.VBox):
     def _step(self) -> None:
         self._check_tables()
         self._session.step()
+        self._answer.open_search()
         if self._form.method.value == "paper" and self._tabs.current == "progress":
             self._tabs.open("step")
 
@@ -219,10 +228,14 @@ class Explorer(widgets.VBox):
             earlier, view = list(session.earlier), self._tabs.current
             scene = self._view_controls.scene(session.spec, run, earlier, view, still)
             scene = self._gone_back(scene)
+            scene = self._answer.show(scene, None if running else still)
             self._what_if.show(scene.problem, scene.layout)
+        for part in self._of_search:
+            reveal(part, not scene.large)
+        (self._plots.add_class if scene.large else self._plots.remove_class)("qapviz-answering")
         scene = replace(scene, picked=self._what_if.picked)
         fault = None
-        for plot in (self._tabs, self._layout):
+        for plot in (self._layout,) if scene.large else (self._tabs, self._layout):
             try:
                 plot.show(scene, passing=busy)
             except Exception as error:  # The controls and the other plot must go on working.
@@ -233,10 +246,9 @@ class Explorer(widgets.VBox):
         self._picker.widget.disabled = bool(running)
         self._files.lock(bool(running))
         self._files.download.disabled = run is None
-        trouble = (
-            self._bad_input or (host.trouble if host else None) or session.rewinder.trouble or fault
-        )
-        self._status.value = status.status(state, scene, trouble)
+        troubles = self._bad_input, host and host.trouble, session.rewinder.trouble, fault
+        trouble = next((each for each in troubles if isinstance(each, str)), self._answer.trouble)
+        self._status.value = status.status(state, replace(scene, run=run), trouble)
         if self._unfolded(self._log):
             self._log.value = status.log(host.log.records() if host else [])
         if self._unfolded(self._saving.widget):

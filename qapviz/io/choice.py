@@ -9,10 +9,12 @@ import numpy as np
 
 from qapviz.io.reading import Question, Reading
 from qapviz.io.sources import MOST_LISTED, Source, inventory, strongest
+from qapviz.io.tables import words
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import label_keys
 from qapviz.io.tables.interpret.matrix import read_matrix
 from qapviz.io.tables.interpret.roles import NOT_ALLOWED, OPTIONS, Guess, fits, sheet_role
+from qapviz.io.tables.interpret.sites import axis_columns
 from qapviz.io.tables.interpret.square import all_distances, is_symmetric
 from qapviz.model import InputError, Problem, key
 
@@ -28,8 +30,13 @@ def candidates(sources: Sequence[Source]) -> dict[str, list[FoundTable]]:
                 claims[guess.role][table] = guess
     found = {role: strongest(tables) for role, tables in claims.items()}
     if "distance" in found and "sites" in found:  # which then serve only for drawing
-        found["sites"] = [table for table in found["sites"] if fits(table, "sites")]
+        found["sites"] = list(filter(_has_positions, found["sites"]))
     return {role: tables for role, tables in found.items() if tables}
+
+
+def _has_positions(table: FoundTable) -> bool:
+    sized = not axis_columns(table) and any(map(words.SIZE.within, table.headings[1:]))
+    return fits(table, "sites") and not sized
 
 
 def _has_entries(table: FoundTable, role: str) -> bool:

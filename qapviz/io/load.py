@@ -16,6 +16,7 @@ from qapviz.io.qaplib import is_qaplib, read_problem
 from qapviz.io.reading import TABLE_ROLES, Reading
 from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.sources import Source, Sources
+from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.assemble import assemble
 from qapviz.io.tables.interpret.options import read_options
 from qapviz.io.tables.interpret.placements import is_unrelated
@@ -39,6 +40,8 @@ def load(
     site_cost: Any = None,
     fixed: Any = None,
     allowed: Any = None,
+    sizes: Any = None,
+    capacities: Any = None,
     initial: Any = None,
     maximize: bool | None = None,
     decimal: str | None = None,
@@ -67,6 +70,9 @@ def load(
         site_cost: A plants-by-sites matrix, or a list of plant, site and cost.
         fixed: A list of plant and site, a dict, or pairs.
         allowed: A plants-by-sites matrix of yes and no, or a list of plant and site.
+        sizes, capacities: The room that each plant takes and each site has, if a site can hold
+            several: a list of name and number, a column's heading such as "Seats", a dict, or one
+            number for all.
         initial: Today's layout, for every run to start from and be compared with.
         maximize: Seek the greatest cost.
         decimal: "." or ",", where the numbers do not show which.
@@ -84,7 +90,7 @@ def load(
     """
     given = {"flow": flow, "distance": distance, "sites": sites, "grid": grid}
     given |= {"site_cost": site_cost, "fixed": fixed, "allowed": allowed}
-    given |= {"initial": initial, "maximize": maximize}
+    given |= {"sizes": sizes, "capacities": capacities, "initial": initial, "maximize": maximize}
     options = (decimal, delimiter, encoding, labels, metric, columns, ratings, floor_distance)
     reading = Reading(*options)
     problem = read(source, given, reading)
@@ -137,7 +143,8 @@ def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Problem:
         name = as_path(flow if is_file(flow) else os.fspath(flow).partition("!")[0]).stem or None
     if scales := candidates([each for each in sources.all if len(each.tables) > 1]).get(RATINGS):
         tables.setdefault(RATINGS, scales[0])
-    problem = from_tables(tables, name, reading, guessed=tables.keys() - stated)
+    spare = [table for each in sources.all for table in each.main_tables]
+    problem = from_tables(tables, spare, name, reading, guessed=tables.keys() - stated)
     tell_unused(sources.all, tables, stated, problem, reading)
     if isinstance(found, Problem) and given.keys() <= {"fixed", "allowed", "initial"}:
         return with_provenance(problem, known_of(found), about=provenance_of(found).about)
@@ -145,7 +152,11 @@ def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Problem:
 
 
 def from_tables(
-    tables: Mapping[str, Any], name: str | None, reading: Reading, guessed: Collection[str]
+    tables: dict[str, Any],
+    spare: Sequence[FoundTable],
+    name: str | None,
+    reading: Reading,
+    guessed: Collection[str],
 ) -> Problem:
     """The problem of these tables by role, with today's layout if that is among them."""
     if "flow" not in tables:
@@ -154,7 +165,7 @@ def from_tables(
         raise InputError(
             "The sites are missing. Give distance, or sites by coordinates, or a grid."
         )
-    problem, names = assemble(tables, name, reading, guessed)
+    problem, names = assemble(tables, spare, name, reading, guessed)
     if "initial" in tables and not (
         "initial" in guessed and is_unrelated(tables["initial"], names[1], reading)
     ):
@@ -216,6 +227,8 @@ def _tables_of(problem: Problem) -> dict[str, Any]:
         "site_cost": problem.site_cost,
         "allowed": problem.allowed,
         "fixed": {plants[plant]: sites[site] for plant, site in problem.fixed.items()},
+        "sizes": problem.sizes,
+        "capacities": problem.capacities,
         "initial": provenance_of(problem).initial,
         "maximize": problem.maximize,
     }

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from qapviz.model import InputError, key, label, listing
 
 METRICS = ("manhattan", "euclidean", "great-circle")
-TABLE_ROLES = ("flow", "distance", "sites", "site_cost", "fixed", "allowed", "initial")
+ROOM_ROLES = ("sizes", "capacities")
+TABLE_ROLES = ("flow", "distance", "sites", "site_cost", "fixed", "allowed", "initial", *ROOM_ROLES)
 SHOWN_ROWS = 4
 
 
@@ -125,6 +126,14 @@ def parse_distance(text: str) -> float:
         return float(text)
     except ValueError:
         raise InputError(f"floor_distance must be a number, not {text!r}.") from None
+
+
+def parse_room(text: str) -> float | str:
+    """Sizes or capacities as they are typed: one number for all, or where to find them."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _checked_columns(columns: Any) -> dict[str, list[str]]:

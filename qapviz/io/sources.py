@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qapviz.io.files import InputFile, is_file, is_path, real_path
-from qapviz.io.reading import Question, Reading
+from qapviz.io.reading import ROOM_ROLES, Question, Reading
 from qapviz.io.tables.cells import Sheet, parse_range
 from qapviz.io.tables.find import FoundTable, find_tables, table_in, without_remarks
 from qapviz.io.tables.interpret.roles import (
@@ -18,6 +18,7 @@ from qapviz.io.tables.interpret.roles import (
     own_role,
     sheet_role,
 )
+from qapviz.io.tables.interpret.size_columns import is_titled
 from qapviz.io.tables.read import read_sheets
 from qapviz.io.tables.read.structured import is_frame, read_frame
 from qapviz.model import InputError, key, listing
@@ -76,6 +77,10 @@ class Source:
             raise InputError(sheet.fault or f"{sheet.name}, {last} is empty.")
         return table
 
+    def has(self, text: str) -> bool:
+        """Whether it names a sheet, or a range of more than one cell."""
+        return bool(self._sheet(text) or (":" in text and parse_range(text)))
+
     def _sheet(self, title: str) -> Sheet | None:
         names = (key(title), key(title.removeprefix("'").removesuffix("'").replace("''", "'")))
         return next((s for s in self.sheets if s.title is not None and key(s.title) in names), None)
@@ -96,6 +101,8 @@ class Source:
         found = strongest(
             {t: g for t, g in self.guesses.items() if t in tables and g.role in roles}
         ) or [table for table in unknown if fits(table, role)]
+        if role in ROOM_ROLES:
+            found = [table for table in tables if is_titled(table, role)] or found
         if len(found) != 1:
             raise Question(
                 f"{self.name} has several tables, and nothing tells which is {role}."
@@ -149,7 +156,7 @@ class Sources:
             name = f"the {role} DataFrame"
             source = Source(name, [read_frame(given, name, role in ("flow", "distance"))])
             table = source.table_for(role)
-        elif is_path(given):
+        elif is_path(given) and not (role in ROOM_ROLES and self._is_heading(given)):
             source, table = self._located(given, role)
         else:
             return role, given
@@ -159,6 +166,12 @@ class Sources:
             )
             return NOT_ALLOWED, table
         return role, table
+
+    def _is_heading(self, given: Any) -> bool:
+        """Whether it can only be meant as a column's."""
+        if not isinstance(given, str) or is_file(given) or "!" in given:
+            return False
+        return not (self.own and self.own.has(given))
 
     def _located(self, given: str | os.PathLike[str], role: str) -> tuple[Source, FoundTable]:
         """A file of that name wins over a sheet of the source, and that over a part of a file."""

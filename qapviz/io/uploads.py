@@ -40,8 +40,13 @@ class Upload:
                 roles |= {found[role]: role for role in found.keys() - chosen.keys()}
         return roles
 
-    def problem(self, picks: Sequence[tuple[str, FoundTable]], given: Mapping[str, Any]) -> Problem:
-        """The problem of the tables that have roles, and of any grid."""
+    def problem(
+        self,
+        picks: Sequence[tuple[str, FoundTable]],
+        spare: Sequence[FoundTable],
+        given: Mapping[str, Any],
+    ) -> Problem:
+        """The problem of the tables that have roles, and of any grid, sizes and capacities."""
         if self._whole:
             return read_problem(self._whole, self.reading)
         tables: dict[str, Any] = {}
@@ -50,7 +55,7 @@ class Upload:
                 raise InputError(f"{other.place} and {table.place} have the same role. Change one.")
         if "flow" not in tables:
             raise InputError("Pick the table that has the flows.")
-        tables = self._options | dict(given) | tables
+        tables = self._options | tables | dict(given)
         if "grid" in given:
             tables = {role: t for role, t in tables.items() if role not in ("distance", "sites")}
         if not SITE_FORMS & tables.keys():
@@ -58,7 +63,7 @@ class Upload:
         if self._layout:
             tables.setdefault("initial", self._layout)
         (source,) = (each for each in self.sources if tables["flow"].sheet in each.sheets)
-        problem = from_tables(tables, source.stem, self.reading, guessed=tables)
+        problem = from_tables(tables, spare, source.stem, self.reading, guessed=tables)
         tell_unused(self.sources, tables, (), problem, self.reading)
         return problem
 

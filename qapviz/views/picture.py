@@ -13,6 +13,7 @@ from qapviz.views.notebook import close_with_cell, dispose
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.views.plots.savings import Curve, SavingsView
 from qapviz.views.plots.view import Scene, View
+from qapviz.views.text import wants_answer
 
 
 class Picture(widgets.VBox):
@@ -30,7 +31,8 @@ class Picture(widgets.VBox):
 
 
 def run_picture(run: RunRecord, view: str, island: int) -> Picture:
-    return Picture(RUN_VIEWS, view, Scene(run.spec, run, run.checked_island(island)))
+    scene = Scene(run.spec, run, run.checked_island(island), large=wants_answer(run.spec))
+    return Picture(RUN_VIEWS, view, scene)
 
 
 def sweep_picture(sweep: SweepAnalysis, view: str) -> Picture:

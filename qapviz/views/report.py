@@ -1,6 +1,7 @@
 """A run or a sweep as one HTML page, drawn by the explorer's own views, that needs no network."""
 
 import html
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from bokeh.embed import components
@@ -14,7 +15,7 @@ from qapviz.views import text
 from qapviz.views.html import escape, lines, tables
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.views.plots.view import Scene, View
-from qapviz.views.tables import run_tables, standings
+from qapviz.views.tables import answer_tables, run_tables, standings
 
 PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -34,14 +35,23 @@ pre {{ background: #f5f5f5; padding: 1em; overflow-x: auto; }}
 .plots {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 560px), 1fr));
           gap: 2em; }}
 .plots > div {{ min-width: 0; }}
+.headline {{ font-size: 1.8em; font-weight: 600; margin: 0; }}
+.main {{ max-width: 940px; margin-bottom: 1em; }}
+@page {{ margin: 14mm; }}
+@media print {{
+  body {{ width: 940px; margin: 0; padding: 0; zoom: 0.72; }}
+  .plots {{ display: block; }}
+  .plots > div, .main, tr, pre {{ break-inside: avoid; }}
+  h2 {{ break-after: avoid; }}
+  pre {{ white-space: pre-wrap; }}
+  .search {{ break-before: page; }}
+}}
 </style>
 {bokeh}
 </head>
 <body>
 <h1>{title}</h1>
-{lead}
-<div class="plots">{plots}</div>
-{rest}
+{body}
 {script}
 </body>
 </html>
@@ -58,45 +68,66 @@ def write_sweep_report(sweep: SweepAnalysis, path: Any) -> None:
     budget = [("evaluations", design.max_evaluations)] * bool(design.max_evaluations)
     first = design.trials[0].key.settings.as_dict()
     fixed = {name: value for name, value in first.items() if name not in (*design.grid, "seed")}
-    page = _page(
-        f"Sweep: {text.sweep_headline(sweep)}",
-        lines([text.conclusion(sweep)]) + tables(standings(sweep)) + "<br>",
-        [(SWEEP_VIEWS[name](), sweep) for name in names],
-        {"Settings of the first choice": tables([*_settings(fixed), *budget])},
-    )
+    script, plots = _drawn([(SWEEP_VIEWS[name](), sweep) for name in names])
+    body = [
+        lines([text.conclusion(sweep)]) + tables(standings(sweep)) + "<br>" + _grid(plots),
+        _section("Settings of the first choice", tables([*_settings(fixed), *budget])),
+    ]
+    page = _page(f"Sweep: {text.sweep_headline(sweep)}", body, script)
     write(target(path, PAGE_SUFFIXES, design.files), page)
 
 
 def run_report(run: RunRecord) -> bytes:
-    problem, scene = run.problem, Scene(run.spec, run, island=run.last_improvement.island or 0)
+    """A planner's opens with the answer, and any other with the search."""
+    problem, answering = run.problem, text.wants_answer(run.spec)
+    scene = Scene(run.spec, run, island=run.last_improvement.island or 0, large=answering)
     has = {"step": run.islands[scene.island].trace, "ancestry": run.history.samples["ancestry"][0]}
     names = [name for name in RUN_VIEWS if has.get(name, True)]
+    script, drawn = _drawn([(RUN_VIEWS[name](), scene) for name in names])
+    plots, every = dict(zip(names, drawn, strict=True)), len(problem.plants + problem.sites) + 10
     about = " ".join([f"{text.size(problem)}.", *text.facts(problem, run.spec.initial)])
-    return _page(
-        f"{problem.name or 'Result'}: {text.headline(run)}",
-        lines([about, *text.comparisons(run), text.story(run)]),
-        [(RUN_VIEWS[name](), scene) for name in names],
-        {
-            "The best layout": tables(*run_tables(run), most=len(problem.plants) + 10),
-            "Settings": tables(_settings(run.settings.as_dict())),
-            "To run it again": f"<pre>{escape(text.reproduction(run))}</pre>",
-        },
-    )
+    told = lines([about, *text.comparisons(run, wait=True), text.story(run)])
+    placed, flows = run_tables(run)
+    if answering:
+        body = [
+            f'<p class="headline">{escape(text.saving_headline(run))}</p>',
+            lines([" ".join(text.answer_lines(run))]),
+            f'<div class="main">{plots.pop("layout")}</div>',
+            tables(*answer_tables(run, 10), most=every),
+            _section("The best layout", tables(placed, most=every))
+            * (run.spec.initial is not None),
+            f'<div class="search">{_section("The search", told + _grid(plots.values()))}</div>',
+        ]
+    else:
+        body = [told, _grid(drawn), _section("The best layout", tables(placed, flows, most=every))]
+    body += [
+        _section("Settings", tables(_settings(run.settings.as_dict()))),
+        _section("To run it again", f"<pre>{escape(text.reproduction(run))}</pre>"),
+    ]
+    return _page(f"{problem.name or 'Result'}: {text.headline(run)}", body, script)
 
 
 def _settings(values: dict[str, Any]) -> list[tuple[str, Any]]:
     return [("setting", "value"), *((SETTINGS[n].label, worded(n, v)) for n, v in values.items())]
 
 
-def _page(title: str, lead: str, shown: list[tuple[View, Any]], sections: dict[str, str]) -> bytes:
+def _drawn(shown: list[tuple[View, Any]]) -> tuple[str, Sequence[str]]:
+    """The script that draws the views, and a place for each."""
     for view, subject in shown:
         view.update(subject)
     script, places = components([view.root for view, _ in shown])
-    return PAGE.format(
-        title=html.escape(title),
-        bokeh=Resources("inline", components=["bokeh"]).render_js(),
-        lead=lead,
-        plots="".join(f"<div>{place}</div>" for place in places),
-        rest="".join(f"<h2>{heading}</h2>{body}" for heading, body in sections.items()),
-        script=script,
-    ).encode(errors="replace")
+    return script, places
+
+
+def _grid(plots: Iterable[str]) -> str:
+    return f'<div class="plots">{"".join(f"<div>{plot}</div>" for plot in plots)}</div>'
+
+
+def _section(heading: str, body: str) -> str:
+    return f"<h2>{heading}</h2>{body}"
+
+
+def _page(title: str, body: list[str], script: str) -> bytes:
+    bokeh = Resources("inline", components=["bokeh"]).render_js()
+    page = PAGE.format(title=html.escape(title), bokeh=bokeh, body="".join(body), script=script)
+    return page.encode(errors="replace")

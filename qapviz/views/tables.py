@@ -92,6 +92,14 @@ def heaviest_flows(problem: Problem) -> Rows:
     return [("heaviest flows: from", "to", "amount"), *(row for row in rows if row[2])]
 
 
+def answer_tables(run: RunRecord, flows: int) -> tuple[Rows, Rows]:
+    """What moves or, if nothing is known of today, where things go; and the costliest flows."""
+    placed = run_tables(run)[0]
+    if run.spec.initial is not None:
+        placed = [("what moves", "from", "to"), *move_rows(run)[1:]]
+    return placed, costliest_flows(run, flows, "costliest flows: from")
+
+
 def run_tables(run: RunRecord) -> tuple[Rows, Rows]:
     placed = site_rows(run) if shares_sites(run.problem) else layout_rows(run)
     return placed, costliest_flows(run, 10, "costliest flows: from")

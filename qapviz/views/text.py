@@ -10,6 +10,7 @@ from qapviz.model import (
     Cost,
     Problem,
     RunRecord,
+    RunSpec,
     Settings,
     count,
     listing,
@@ -18,10 +19,18 @@ from qapviz.model import (
 )
 from qapviz.model.bounds import is_as_good, random_cost
 from qapviz.model.operators import Operator
-from qapviz.model.problem import bins_of, has_capacities, reference
+from qapviz.model.problem import bins_of, has_capacities, known_of, reference
 from qapviz.model.provenance import provenance_of
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import PER_ISLAND, described
+
+
+def wants_answer(spec: RunSpec) -> bool:
+    """Whether it looks like a planner's own problem, whose answer matters more than the search."""
+    problem = spec.problem
+    named = not all(map(str.isdigit, problem.plants + problem.sites))
+    own = named or spec.initial is not None or has_capacities(problem)
+    return own and known_of(problem) is None
 
 
 def size(problem: Problem) -> str:
@@ -93,9 +102,22 @@ def why_ended(run: RunRecord) -> str:
 def saving_headline(run: RunRecord) -> str:
     """What a planner wants to know first."""
     if run.spec.initial is None:
-        return f"Cost {number(run.cost)}"
+        mean = _change(run.problem, run.cost, _mean_cost(run.problem))
+        return f"{mean} a random layout"
+    if not len(run.moved):
+        return "Today's layout, with no move"
     change = _change(run.problem, run.cost, run.problem.cost(run.spec.initial))
     return f"{change} today's layout, with {count(len(run.moved), 'move')}"
+
+
+def answer_lines(run: RunRecord) -> list[str]:
+    """What follows the headline."""
+    today, bound = run.spec.initial, run.bound(wait=False)
+    was = "" if today is None else f", against {number(run.problem.cost(today))} today"
+    cost = f"It costs {number(run.cost)}{was}."
+    if run.proven(wait=False):
+        return [f"{cost} That is{verdict(run)[1:]}."]
+    return [cost, "" if bound is None else room_to_improve(run.problem, run.cost, bound)]
 
 
 def ending(run: RunRecord) -> str:
@@ -126,12 +148,16 @@ def compared(
         change = _change(problem, cost, today)
         lines.append(f"{change} today's layout ({number(today)}); {count(moved, 'plant')} moved.")
     if problem.best_known is None:
-        mean = random_cost(problem)
-        mean = round(mean) if abs(mean) >= 1_000 else float(f"{mean:.4g}")
+        mean = _mean_cost(problem)
         lines.append(
             f"{_change(problem, cost, mean)} a random layout's mean cost ({number(mean)})."
         )
     return lines if bound is None else [*lines, room_to_improve(problem, cost, bound)]
+
+
+def _mean_cost(problem: Problem) -> Cost:
+    mean = random_cost(problem)
+    return round(mean) if abs(mean) >= 1_000 else float(f"{mean:.4g}")
 
 
 def room_to_improve(problem: Problem, cost: Cost, bound: Cost) -> str:
@@ -192,7 +218,7 @@ def _change(problem: Problem, cost: Cost, other: Cost) -> str:
     gain = sign_of(problem) * (other - cost)
     if gain == 0:
         return "The same as"
-    size = _percent(gain, other) if other else number(abs(gain))
+    size = _percent(gain, other) if other and other * cost >= 0 else number(abs(gain))
     if gain < 0:
         return f"{size} worse than"
     return f"{'Gains' if problem.maximize else 'Saves'} {size} over"

@@ -70,14 +70,14 @@ def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
     expect(verdict).to_contain_text("$$x$$ is pinned to Bay 5")
     lab.button("Start").click()
     lab.wait_for_state("Finished")
-    expect(lab.status()).to_contain_text("lower bound")
+    expect(page.locator(".qapviz-headline")).to_contain_text("That is optimal.")
 
     download(lab, "Download layout").save_as(tmp_path / "layout.xlsx")
     layout = (
         pd.read_excel(tmp_path / "layout.xlsx", engine="openpyxl").set_index("plant").site.to_dict()
     )
     assert layout["$$x$$"] == "Bay 5"
-    expect(lab.status()).to_contain_text(f"Best cost {cost(layout):,}.")
+    expect(lab.status()).to_contain_text(f"Best cost {cost(layout):,}, optimal.")
 
     lab.wait_for_data("plants", "data.label.includes('=1+1')")
     lists.nth(0).select_option(index=0)
@@ -142,3 +142,55 @@ def test_a_planner_settles_an_untouched_workbook_by_picking(lab, workbook):
     page.get_by_label("Grid").fill("2x2")
     page.keyboard.press("Enter")
     expect(lab.status()).to_contain_text("3 plants on 4 sites")
+
+
+def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, workbook, tmp_path):
+    page, office = lab.page, qapviz.load("floors")
+    teams, floors = office.plants, office.sites
+    today = qapviz.solve(office, max_moves=0, max_iterations=1, islands=1).to_frame().was.tolist()
+    visits = [[teams[i], teams[j], office.flow[i, j]] for i, j in np.argwhere(office.flow)]
+    sheets = {
+        "Visits": [["From", "To", "Trips a week"], *visits],
+        "Distances": [
+            [None, *floors],
+            *([name, *row] for name, row in zip(floors, office.distance.tolist(), strict=True)),
+        ],
+        "Teams": [
+            ["Team", "Headcount", "Current floor"],
+            *zip(teams, office.sizes, today, strict=True),
+        ],
+        "Floors": [["Floor", "Desks"], *zip(floors, office.capacities, strict=True)],
+    }
+    lab.unfold("Your own problem")
+    upload(lab, workbook(**sheets))
+    expect(lab.status()).to_contain_text("18 plants on 5 sites")
+    expect(page.locator(".qapviz-table").nth(3)).to_contain_text("of 5 sites add up to 252")
+    lab.button("Start").click()
+    lab.button("Stop").wait_for()
+    headline = page.locator(".qapviz-headline")
+    expect(headline).to_contain_text("Saves")
+    lab.button("Stop").click()
+    lab.wait_for_state("Finished")
+
+    lab.button("Fewer moves").click()
+    lab.wait_for_data("savings_plans", "data.x.includes(3)")
+    expect(page.locator(".qapviz-answer")).not_to_contain_text("still improving")
+    lab.slide("Moves", "Home")
+    lab.slide("Moves", "ArrowRight", 3)
+    expect(headline).to_contain_text("with 3 moves")
+    lab.wait_for_data("arrows", "data.text.length == 3")
+    download(lab, "Download plan").save_as(tmp_path / "mine.xlsx")
+    plan = pd.read_excel(tmp_path / "mine.xlsx", sheet_name=None, engine="openpyxl")
+    layout = plan["Layout"].set_index("plant").site
+    moved = {team for team, was in zip(teams, today, strict=True) if layout[team] != was}
+    assert set(plan["Moves"].plant) == moved
+    assert len(moved) == 3
+    at = [floors.index(layout[team]) for team in teams]
+    assert (np.bincount(at, office.sizes, 5) <= office.capacities).all()
+    total = (office.flow * office.distance[np.ix_(at, at)]).sum()
+    expect(headline).to_contain_text(f"It costs {total:,}")
+
+    lab.button("Alternatives").click()
+    lab.wait_for_data("layout_title", "data.value[0].startsWith('Alternative 1')")
+    lab.button("Search").click()
+    expect(page.locator(".qapviz .lm-TabBar-tab", has_text="Progress")).to_be_visible()

@@ -13,8 +13,17 @@ from qapviz.explorer.panels.buttons import button, row
 from qapviz.explorer.panels.table_card import TableCard
 from qapviz.io.export import problem_workbook
 from qapviz.io.files import InputFile
-from qapviz.io.reading import METRICS, Question, Reading, parse_distance, parse_ratings
+from qapviz.io.reading import (
+    METRICS,
+    ROOM_ROLES,
+    Question,
+    Reading,
+    parse_distance,
+    parse_ratings,
+    parse_room,
+)
 from qapviz.io.tables.find import FoundTable
+from qapviz.io.tables.interpret.columns import numeric_columns
 from qapviz.io.uploads import Upload
 from qapviz.model import InputError, Problem, RunRecord
 from qapviz.views.canvas import static
@@ -105,19 +114,22 @@ class FilesPanel:
         try:
             entered = {name: widget.value for name, widget in self._options.items()}
             options = {name: v for name, v in entered.items() if v not in ("", "automatic")}
-            grid = {"grid": options.pop("grid")} if "grid" in options else {}
+            given = {name: parse_room(options.pop(name)) for name in ROOM_ROLES if name in options}
+            given |= {"grid": options.pop("grid")} if "grid" in options else {}
             upload = Upload(self._files, reading := _reading(options))
             self._make_cards(upload.suggested_roles())
-            cards = [card for card in self._cards.values() if card.role]
+            cards = [card for card in self._cards.values() if card.role and not card.is_spare]
+            spare = [card.table for card in self._cards.values() if card.is_spare]
             reading.columns = {
                 c.role.removeprefix("not_"): names for c in cards if (names := c.columns)
             }
-            problem = upload.problem([(card.role, card.table) for card in cards], grid)
+            problem = upload.problem([(card.role, card.table) for card in cards], spare, given)
         except InputError as error:
             answers = error.answers if isinstance(error, Question) else ()
             self.trouble = error.doubt if isinstance(error, Question) else str(error)
-            if named := [name for name in self._options if answers and name in answers[0]]:
-                self.trouble += f" Set {self._options[named[0]].description} below."
+            asked = {*answers[0], *answers[0].get("columns", ())} if answers else set()
+            if named := [each.description for name, each in self._options.items() if name in asked]:
+                self.trouble += f" Set {' and '.join(named)} below."
             raise InputError(self.trouble) from None
         else:
             self.trouble = None
@@ -146,9 +158,11 @@ class FilesPanel:
 
     def _show(self, reading: Reading, answers: Sequence[Any]) -> None:
         for card in self._cards.values():
-            role = card.role.removeprefix("not_")
-            offered = [a["columns"][role] for a in answers if role in a.get("columns", ())]
-            card.show(reading.tables.get(card.role), offered)
+            card.show(reading.tables, answers)
+        lists = (card.found for card in self._cards.values() if not card.found.corner)
+        headings = {t.column_names[column] for t in lists for column in numeric_columns(t)[:20]}
+        for role in ROOM_ROLES:
+            self._options[role].options = ["1", *sorted(headings)]
         told = [("error", self.trouble), *(("warning", line) for line in reading.warnings)]
         spans = (f'<span class="qapviz-{k}">{escape(text)}</span>' for k, text in told if text)
         self._verdict.value = "<br>".join(spans) or "These tables were read. Press Start."
@@ -201,6 +215,8 @@ def _reading_options() -> dict[str, Any]:
         ),
         "metric": _choice("Metric", "How to measure between coordinates.", {m: m for m in METRICS}),
         "floor_distance": _text("Floor distance", "Added for each floor between two sites.", ""),
+        "sizes": _column("Sizes", "The room that each plant takes"),
+        "capacities": _column("Capacities", "The room that each site has"),
         "ratings": _text("Ratings", "What closeness letters are worth.", "A=16,E=8,..."),
         "decimal": _choice(
             "Decimal mark", "Settles what 1,234 means.", {"point": ".", "comma": ","}
@@ -219,6 +235,13 @@ def _reading_options() -> dict[str, Any]:
 def _text(label: str, tooltip: str, placeholder: str) -> Any:
     return widgets.Text(
         description=label, tooltip=tooltip, placeholder=placeholder, continuous_update=False
+    )
+
+
+def _column(label: str, meaning: str) -> Any:
+    tooltip = f"{meaning}: a column's heading, or one number for all."
+    return widgets.Combobox(
+        description=label, tooltip=tooltip, placeholder="automatic", continuous_update=False
     )
 
 

@@ -23,6 +23,7 @@ def status(state: str, scene: Scene, error: str | None) -> str:
     problem, run = scene.problem, scene.run
     if run is None:
         headline = escape(_WAITING.get(state, ""))
+        headline = "Press Start." if state == "ready" and scene.large else headline
         detail = " ".join([f"{size(problem)}.", *facts(problem, scene.spec.initial)])
     elif scene.moment is not None:
         cost = problem.cost(scene.layout)
@@ -34,7 +35,7 @@ def status(state: str, scene: Scene, error: str | None) -> str:
             f"Best cost <b>{number(run.cost)}</b>{verdict(run)}. "
             f"First found at iteration {number(found.iteration)}, after {found.seconds:,.1f} s."
         )
-        detail = " ".join([_progress(run), *comparisons(run)])
+        detail = " ".join([_progress(run), *([] if scene.large else comparisons(run))])
     line = alert(error) if error else ""
     return (
         f'<div class="qapviz-status tex2jax_ignore mathjax_ignore">'

@@ -1,6 +1,6 @@
 """One uploaded table: how it was read, and the controls that correct that."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
@@ -24,6 +24,8 @@ ROLES = {
     "fixed plants": "fixed",
     "allowed sites": "allowed",
     "sites not allowed": "not_allowed",
+    "plants' sizes": "sizes",
+    "sites' capacities": "capacities",
     "today's layout": "initial",
     "values of ratings": "ratings",
 }
@@ -49,6 +51,8 @@ TOOLTIPS = {
     "Plants": "The column of the plants.",
     "Sites": "The column of the sites.",
     "Cost": "The column of the costs.",
+    "Size": "The column of the room that each plant takes.",
+    "Capacity": "The column of the room that each site has.",
 }
 # The columns that can be picked, for each form or role.
 SLOTS = {
@@ -56,6 +60,8 @@ SLOTS = {
     ROUTES: ("First stop", "Last stop", "Amount"),
     "sites": ("Names", "x", "y", "Floor or z"),
     "site_cost": ("Plants", "Sites", "Cost"),
+    "sizes": ("Plants", "Size"),
+    "capacities": ("Sites", "Capacity"),
 } | dict.fromkeys(("fixed", "allowed", "not_allowed", "initial"), ("Plants", "Sites"))
 
 
@@ -65,6 +71,7 @@ class TableCard:
     def __init__(self, found: FoundTable, role: str, on_change: Callable[[], None]) -> None:
         self.found, self._on_change = found, on_change
         self._picked = self._showing = False
+        self.is_spare = not role  # Such a one may turn out to have sizes or capacities.
         self._role = _dropdown("Role", list(ROLES.items()), role)
         self._range = widgets.Text(
             found.block.range,
@@ -111,15 +118,20 @@ class TableCard:
             return [*(table.column_names[column] for column in alike), names[2]]
         return [name for name in names if name] or None
 
-    def show(self, account: TableAccount | None, answers: Sequence[Sequence[str]]) -> None:
-        """`answers` are the columns between which a question about this table leaves the choice."""
+    def show(self, accounts: Mapping[str, TableAccount], answers: Sequence[Any]) -> None:
+        """`answers` are those of a question, which may leave the choice between some columns."""
         try:
             table = self.table
         except InputError:
             table = self.found
         self._showing = True
+        own = {role: each for role, each in accounts.items() if each.place == table.place}
+        if self.is_spare:
+            self._role.value = next(iter(own), "")
+        account, role = own.get(self.role), self.role.removeprefix("not_")
+        offered = [each["columns"][role] for each in answers if role in each.get("columns", ())]
         # A column on which the answers differ is left for the user to pick.
-        agreed = [col[0] if len(set(col)) == 1 else None for col in zip(*answers, strict=False)]
+        agreed = [col[0] if len(set(col)) == 1 else None for col in zip(*offered, strict=False)]
         columns: list[str | None] = list(account.columns) if account else agreed
         if not self._picked:
             self._form.value = _form_of(columns, account)
@@ -139,7 +151,7 @@ class TableCard:
                 slot.options = [(name or "", name) for name in names]
                 name = columns[place] if place < len(columns) else None
                 slot.index = names.index(name) if name in names else 0
-        self._text.value = _as_read(account) if account else _as_found(table)
+        self._text.value = "".join(map(_as_read, own.values())) or _as_found(table)
         self._showing = False
 
     @property
@@ -153,6 +165,7 @@ class TableCard:
     def _changed(self, change: Any) -> None:
         if not self._showing:
             self._picked = change.owner not in (self._role, self._range)
+            self.is_spare = self.is_spare and change.owner is self._range
             self._on_change()
 
 

@@ -73,7 +73,7 @@ REMARK = Words("notes?|remarks?|comments?|reasons?|why|description|bemerkung(?:e
 # A property of one plant or site, as opposed to an amount between two.
 SIZE = Words(
     "width|depth|length|height|area|size|sq|sqm|sqft|breite|tiefe|lange|flache|w|h|l|d",
-    "capacity|seats|staff|headcount|rent|cost",
+    "capacity|seats|desks|beds|staff|headcount|rent|cost",
 )
 PERIOD = Words("(?:per |a )?(?:hour|shift|day|week|month|year)|hourly|daily|weekly|monthly|yearly")
 BUILDING = Words("building|bldg|gebaude|batiment|edificio")

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from qapviz.model import Array, Problem
+from qapviz.model.problem import has_capacities, shares_sites
 
 LANDMARKS = 150  # sites that decide the scaling; the others are placed relative to them
 MOST_TO_SPREAD = 300
+BOX_SHAPES = (1.4, 1, 2, 3, 4.5, 0.7, 7, 10, 0.4)  # width over height
+LEAST_COVER = 0.35  # the share of the picture that the boxes of shared sites fill
 
 
 @dataclass(frozen=True)
@@ -22,16 +25,27 @@ class Geometry:
     points: Array
     flow: Array
     exchanged: bool
-    tile: tuple[float, float] | None  # the width and height of a site, if sites stand in rows
+    tile: tuple[float, float] | None  # the width and height of a site, if it is drawn as a box
+    to_scale: bool = True
 
     @classmethod
-    def of(cls, problem: Problem) -> "Geometry":
+    def of(cls, problem: Problem, shape: float) -> "Geometry":
+        """`shape` is the picture's width over its height."""
+        if shares_sites(problem):
+            given = problem.coordinates
+            points = scaling(problem.distance)[0] if given is None else given.astype(float)
+            points, tile, to_scale = _boxes(points, shape)
+            return cls(points, problem.flow, False, tile, to_scale)
         if problem.coordinates is not None:
             points = problem.coordinates.astype(float)
             return cls(points, problem.flow, False, _tile(points))
         points, fit = scaling(problem.distance)
         exchanged = False
-        if problem.plants == problem.sites and problem.site_cost is None:
+        if (
+            problem.plants == problem.sites
+            and problem.site_cost is None
+            and not has_capacities(problem)
+        ):
             other_points, other_fit = scaling(problem.flow)
             if exchanged := other_fit > fit + 0.1:
                 points = other_points
@@ -66,8 +80,6 @@ def _between(first: Array, second: Array) -> Array:
 
 def _spread(points: Array) -> Array:
     """Move points that would hide each other to the nearest free crossings of a grid."""
-    from scipy.optimize import linear_sum_assignment
-
     if not 1 < len(points) <= MOST_TO_SPREAD:
         return points
     side = math.ceil(math.sqrt(3 * len(points)))
@@ -76,7 +88,33 @@ def _spread(points: Array) -> Array:
         return points
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     crossings: Array = middle + step * (np.indices((side, side)).reshape(2, -1).T - (side - 1) / 2)
-    return np.array(crossings[linear_sum_assignment(_between(points, crossings) ** 2)[1]])
+    return _nearest_free(points, crossings)
+
+
+def _nearest_free(points: Array, places: Array) -> Array:
+    from scipy.optimize import linear_sum_assignment
+
+    return np.array(places[linear_sum_assignment(_between(points, places) ** 2)[1]])
+
+
+def _boxes(points: Array, shape: float) -> tuple[Array, tuple[float, float], bool]:
+    """The largest boxes that do not overlap. If those are small, the sites move onto a grid."""
+    span, options = np.ptp(points, axis=0), []
+    apart = np.abs(points[:, None] - points)[np.triu_indices(len(points), 1)]
+    for ratio in BOX_SHAPES if 1 < len(points) <= MOST_TO_SPREAD else ():
+        if height := float((apart / (ratio, 1)).max(axis=1).min()):
+            side = max((span[0] + ratio * height) / shape, span[1] + height)
+            cover = len(points) * ratio * height**2 / (shape * side**2)
+            options.append((round(cover, 2), (ratio * height, height)))
+    cover, tile = max(options, key=lambda option: option[0], default=(0, (1, 1)))
+    if cover >= LEAST_COVER:
+        return points, tile, True
+    columns = math.ceil(math.sqrt(len(points)))
+    rows = math.ceil(len(points) / columns)
+    tile = shape / columns, 1 / rows
+    cells = np.indices((columns, rows)).reshape(2, -1).T * tile
+    stretched = (points - points.min(axis=0)) / np.where(span, span, 1) * cells[-1]
+    return _nearest_free(stretched, cells), tile, False
 
 
 def _tile(points: Array) -> tuple[float, float] | None:

@@ -1,170 +1,234 @@
-"""The best layout so far: plants on their sites, with the heavy flows between them."""
+"""The best layout so far: plants on their sites, with the heavy flows and the moves."""
 
-import math
-from collections.abc import Iterator
-from textwrap import wrap
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from qapviz.model import Array, Problem, number
+from qapviz.model.problem import has_capacities, shares_sites
+from qapviz.views.plots.arcs import Arcs, titled
 from qapviz.views.plots.geometry import Geometry
+from qapviz.views.plots.places import (
+    BAR,
+    FILL,
+    INSET,
+    LETTER,
+    MOST_LABELS,
+    MOST_NAMES,
+    Places,
+    in_boxes,
+    one_to_a_site,
+)
 from qapviz.views.plots.style import FAINT, INK, PAPER, RULE, TILE, frame, hover, plain_figure
 from qapviz.views.plots.view import Scene, SyncedProperty, fill, source
+from qapviz.views.tables import site_use
 
-MOST_FLOWS = 150
-INK_BUDGET = 7  # so many of the heaviest flows, each right across the picture
-BENDS = (0.45, -0.45, 0.25, -0.25, 0.1, -0.1)  # A flow has the first that keeps it in the picture.
-MOST_NAMES = 42  # beyond so many sites, long names give way to numbers
-MOST_LABELS = 150  # and beyond so many, hovering alone tells what is where
+SMALL, LARGE = (430, 375), (595, 470)  # the height in pixels, and a width to count on
+MOST_ARROWS = 20
+MOVED, USED, OVERFULL = "#d55e00", "#0072b2", "#cc0000"
 
 
 class LayoutView:
     def __init__(self) -> None:
         self._tiles = source("tiles", "x y width height text")
+        self._headings = source("headings", "x y label")
+        self._bars = source("bars", "x y colour")
         self._dots = source("dots", "x y size label text")
-        self._flows = source("flows", "x y width alpha text")
-        self._plants = source("plants", "x y label font outline")
+        self._flows = source("flows", "x y width alpha dash text")
+        self._arrows = source("arrows", "x y tail_x tail_y head_x head_y angle text")
+        self._plants = source("plants", "x y label font outline moved")
+        self._unlabelled = source("unlabelled", "x y colour text")
         self._extent = source("layout_extent", "x y")
         self._caption = source("caption", "x y text")
-        self._surveyed: Array | None = None
+        self._surveyed: tuple[Array | None, bool] = None, False
         self._points: Array = np.empty((0, 2))  # of the problem's plants
         self._drawn: object = None
-        self._picked: tuple[int, ...] = ()
 
         plot = self.root = plain_figure(
-            title="Best layout, with its heaviest flows",
-            height=375,
-            match_aspect=True,
-            tools="box_zoom,reset",
-            min_border=2,
+            title=" ", height=SMALL[1], match_aspect=True, tools="box_zoom,reset", min_border=2
         )
         self._title = SyncedProperty("layout_title", plot.title, "text")
+        self._height = SyncedProperty("layout_height", plot, "height")
         plot.toolbar.tools[0].match_aspect = True
         plot.axis.visible = plot.grid.visible = False
         frame(plot, self._extent)
-        tiles = plot.rect(
-            "x", "y", "width", "height", source=self._tiles, fill_color=TILE, line_color=RULE,
-            border_radius=4,
-        )  # fmt: skip
-        dots = plot.scatter("x", "y", "size", source=self._dots, fill_color=TILE, line_color=FAINT)
-        flows = plot.multi_line(
-            "x", "y", source=self._flows, line_width="width", line_alpha="alpha",
-            line_color=FAINT, line_cap="round",
-        )  # fmt: skip
-        centred = {"text_align": "center", "text_baseline": "middle"}
-        plot.text(
-            "x", "y", "label", source=self._dots, y_offset=17, text_font_size="10px",
-            text_font_style="italic", text_color=FAINT, **centred,
-        )  # fmt: skip
-        plot.text(
-            "x", "y", "label", source=self._plants, text_font_size="font", text_color=INK,
-            text_line_height=1, background_fill_color=PAPER, border_line_color=FAINT,
-            border_line_width="outline", border_radius=4, padding=(3, 2), **centred,
-        )  # fmt: skip
+        marks = self._add_sites(plot) + self._add_lines(plot) + self._add_plants(plot)
         plot.text(
             "x", "y", "text", source=self._caption, text_align="center", text_baseline="bottom",
             text_font_size="10px", text_color=FAINT,
         )  # fmt: skip
-        hover(plot, [tiles, dots, flows], line_policy="interp")
+        hover(plot, marks, line_policy="interp")
+
+    def _add_sites(self, plot: Any) -> list[Any]:
+        tiles = plot.rect(
+            "x", "y", "width", "height", source=self._tiles, fill_color=TILE, line_color=RULE,
+            border_radius=4,
+        )  # fmt: skip
+        plot.multi_line("x", "y", source=self._bars, line_color="colour", line_width=BAR - 1)
+        plot.text(
+            "x", "y", "label", source=self._headings, x_offset=INSET, y_offset=3,
+            text_baseline="top", text_font_size="11px", text_color=FAINT,
+        )  # fmt: skip
+        dots = plot.scatter("x", "y", "size", source=self._dots, fill_color=TILE, line_color=FAINT)
+        plot.text(
+            "x", "y", "label", source=self._dots, y_offset=20, text_font_size="10px",
+            text_font_style="italic", text_color=FAINT, text_align="center", text_baseline="middle",
+        )  # fmt: skip
+        return [tiles, dots]
+
+    def _add_lines(self, plot: Any) -> list[Any]:
+        flows = plot.multi_line(
+            "x", "y", source=self._flows, line_width="width", line_alpha="alpha",
+            line_dash="dash", line_color=FAINT, line_cap="round",
+        )  # fmt: skip
+        arrows = plot.multi_line("x", "y", source=self._arrows, line_color=MOVED, line_width=1.6)
+        plot.scatter(
+            "head_x", "head_y", source=self._arrows, angle="angle", marker="triangle", size=9,
+            color=MOVED,
+        )  # fmt: skip
+        plot.scatter("tail_x", "tail_y", source=self._arrows, size=5, color=MOVED)
+        return [flows, arrows]
+
+    def _add_plants(self, plot: Any) -> list[Any]:
+        label = {
+            "source": self._plants, "text_font_size": "font", "text_line_height": 1,
+            "text_align": "center", "text_baseline": "middle", "border_radius": 4,
+            "padding": (3, 2),
+        }  # fmt: skip
+        plot.text(
+            "x", "y", "label", text_color=INK, background_fill_color=PAPER,
+            border_line_color=FAINT, border_line_width="outline", **label,
+        )  # fmt: skip
+        plot.text(
+            "x", "y", "label", text_alpha=0, border_line_color=MOVED, border_line_width=2,
+            border_line_alpha="moved", **label,
+        )  # fmt: skip
+        return [plot.scatter("x", "y", source=self._unlabelled, size=6, color="colour")]
 
     def update(self, scene: Scene) -> None:
-        problem, layout = scene.problem, scene.layout
+        problem, layout, today = scene.problem, scene.layout, scene.spec.initial
         placed = np.empty(0, int) if layout is None else layout
-        shown = (problem, scene.run is None, placed.tobytes(), scene.picked, scene.moment)
-        if shown == self._drawn:
+        moved = np.zeros(len(placed), bool) if today is None else placed != today
+        state = scene.run is None, scene.picked, scene.moment, scene.large, scene.title
+        if (shown := (problem, placed.tobytes(), moved.tobytes(), *state)) == self._drawn:
             return
-        self._drawn, self._picked = shown, scene.picked
-        if problem.flow is not self._surveyed:  # a pin changes no shape
-            self._survey(problem)
-        when = "" if scene.moment is None else f" at iteration {number(scene.moment)}"
-        self._title.set(f"Best layout{when}, with its heaviest flows")
-        geometry = self._geometry
-        plants, sites = problem.plants, problem.sites
+        self._drawn = shown
+        if problem.flow is not self._surveyed[0] or scene.large != self._surveyed[1]:
+            self._survey(problem, scene.large)  # but not for a pin, which changes no shape
+        geometry, plants, sites = self._geometry, problem.plants, problem.sites
+        arrows = today is not None and 0 < moved.sum() <= MOST_ARROWS and not geometry.exchanged
+        self._title.set(_title(scene, arrows))
         fill(self._caption, [(*self._foot, _caption(scene, geometry))])
+        owners = np.arange(len(placed))  # the problem's plant behind each one that is drawn
         if geometry.exchanged:
             plants, sites, placed = sites, plants, np.argsort(placed)
-        self._draw_sites(sites, {site: plants[plant] for plant, site in enumerate(placed)})
-        self._points = geometry.points if geometry.exchanged else geometry.points[placed]
-        fill(self._plants, self._labels(plants, placed, problem.fixed))
-        fill(self._flows, self._arcs(plants, geometry.points[placed]) if len(placed) else ())
+            owners = placed
+        notes = ["(pinned)" * (plant in problem.fixed) for plant in owners]
+        if shares_sites(problem):
+            places = in_boxes(geometry, plants, placed, notes, self._scale)
+        else:
+            places = one_to_a_site(geometry, plants, placed, notes, scene.large)
+        self._points = geometry.points if geometry.exchanged else places.points
+        self._draw_sites(problem, sites, plants, placed)
+        self._draw_plants(scene, places, plants, np.isin(owners, scene.picked), moved[owners])
+        flows = self._arcs.flows(plants, places.points, placed, 0.45 if arrows else 1)
+        fill(self._flows, flows if len(placed) else ())
+        fill(self._arrows, self._moves(scene, places, placed) if arrows else ())
 
     def plant_near(self, x: float, y: float) -> int | None:
         """The plant that is drawn nearest to a point."""
         points = self._points
         return int(np.linalg.norm(points - (x, y), axis=1).argmin()) if len(points) else None
 
-    def _survey(self, problem: Problem) -> None:
-        self._surveyed = problem.flow
-        geometry = self._geometry = Geometry.of(problem)
+    def _survey(self, problem: Problem, large: bool) -> None:
+        self._surveyed, (width, height) = (problem.flow, large), LARGE if large else SMALL
+        self._height.set(height)
+        geometry = self._geometry = Geometry.of(problem, width / (height - 45))
         low, high = geometry.points.min(axis=0), geometry.points.max(axis=0)
         margin = np.array(geometry.tile) / 2 if geometry.tile else 0.11 * ((high - low).max() or 1)
-        below = 0.05 * (high - low + 2 * margin).max()  # room for the caption
+        span = high - low + 2 * margin
+        self._scale = float(((width, height - 45) / span).min())  # pixels to a unit
+        below = 18 / self._scale  # room for the caption
         fill(self._extent, [low - margin - (0, below), high + margin])
-        self._room = low - 0.85 * margin, high + 0.85 * margin  # for the flows
+        self._arcs = Arcs(geometry.flow, low - 0.85 * margin, high + 0.85 * margin)
         self._foot = (low[0] + high[0]) / 2, (low - margin)[1] - below
-        both_ways = np.triu(geometry.flow.astype(float) + geometry.flow.T, 1)
-        pairs = np.argwhere(both_ways)
-        amounts = both_ways[tuple(pairs.T)]
-        heaviest = np.argsort(-abs(amounts), kind="stable")[: min(2 * len(both_ways), MOST_FLOWS)]
-        self._heavy = list(zip(pairs[heaviest].tolist(), amounts[heaviest].tolist(), strict=True))
 
-    def _draw_sites(self, sites: tuple[str, ...], tenants: dict[int, str]) -> None:
-        geometry = self._geometry
-        tiles, dots = [], []
+    def _draw_sites(
+        self, problem: Problem, sites: Sequence[str], plants: Sequence[str], placed: Array
+    ) -> None:
+        geometry, tenants = self._geometry, [list[str]() for _ in sites]
+        for plant, site in enumerate(placed):
+            tenants[site].append(titled("plant", plants[plant]))
+        use = site_use(problem, placed) if has_capacities(problem) else None
+        tiles, headings, bars, dots = (list[Any]() for _ in range(4))
         for site, (x, y) in enumerate(geometry.points):
-            name = sites[site]
-            text = f"{_titled('Site', name)}: {_titled('plant', tenants.get(site, 'empty'))}"
-            if geometry.tile:
-                tiles.append((x, y, 0.94 * geometry.tile[0], 0.94 * geometry.tile[1], text))
-            else:
+            name, full = sites[site], " of ".join(map(number, use[site])) if use else ""
+            who = ", ".join(tenants[site][:30]) or "empty"
+            text = f"{titled('Site', name)}{f' ({full})' * bool(use)}: {who}"
+            if not geometry.tile:
                 named = len(sites) <= MOST_NAMES and not name.isdigit()
                 dots.append((x, y, 14 if len(sites) <= MOST_LABELS else 6, name * named, text))
-        fill(self._tiles, tiles)
-        fill(self._dots, dots)
+                continue
+            width, height = FILL * np.array(geometry.tile)
+            tiles.append((x, y, width, height, text))
+            if height * self._scale > 36 and (use or not name.isdigit()):
+                letters = (width * self._scale - INSET) / (11 * LETTER)
+                headings.append((x - width / 2, y + height / 2, _heading(name, full, letters)))
+            if use:
+                inset, (used, capacity) = min(INSET / self._scale, width / 4), use[site]
+                along = np.array([0, min(1, used / (capacity or 1))]) * (width - 2 * inset)
+                colour = OVERFULL if used > capacity * (1 + 1e-9) else USED
+                bars.append(
+                    (x - width / 2 + inset + along, np.full(2, y - height / 2 + inset), colour)
+                )
+        parts = self._tiles, self._headings, self._bars, self._dots
+        for part, rows in zip(parts, (tiles, headings, bars, dots), strict=True):
+            fill(part, rows)
 
-    def _labels(
-        self, names: tuple[str, ...], placed: Array, fixed: dict[int, int]
-    ) -> Iterator[tuple[Any, ...]]:
-        geometry = self._geometry
-        sites = len(geometry.points)
-        for index, site in enumerate(placed if sites <= MOST_LABELS else ()):
-            plant = site if geometry.exchanged else index
-            name = names[index] if sites <= MOST_NAMES or len(names[index]) <= 3 else str(index + 1)
-            lines = wrap(name, 11, break_long_words=False) + ["(pinned)"] * (plant in fixed)
-            font = "11px" if sites <= MOST_NAMES else "9px"
-            yield *geometry.points[site], "\n".join(lines), font, 3 if plant in self._picked else 1
+    def _draw_plants(
+        self, scene: Scene, places: Places, names: Sequence[str], picked: Array, moved: Array
+    ) -> None:
+        labelled, bare = [], []
+        for plant, (point, label) in enumerate(zip(places.points, places.labels, strict=True)):
+            if label:
+                outline = 3 if picked[plant] else 1
+                labelled.append((*point, label, f"{places.font}px", outline, int(moved[plant])))
+            elif shares_sites(scene.problem) or moved[plant]:
+                bare.append(
+                    (*point, MOVED if moved[plant] else USED, titled("Plant", names[plant]))
+                )
+        fill(self._plants, labelled)
+        fill(self._unlabelled, bare)
 
-    def _arcs(self, plants: tuple[str, ...], points: Array) -> Iterator[tuple[Any, ...]]:
-        """Slightly bent lines, so that a flow past a site does not seem to end there."""
-        along = np.linspace(0, 1, 9)[:, None]
-        boldness, (low, high) = self._boldness(points), self._room
-        for (i, j), amount in reversed(self._heavy):
-            step = points[j] - points[i]
-            line, bulge = points[i] + along * step, along * (1 - along) * (-step[1], step[0])
-            arcs = (line + bend * bulge for bend in BENDS)
-            arc = next((each for each in arcs if ((low <= each) & (each <= high)).all()), line)
-            share = abs(amount / self._heavy[0][1])
-            text = (
-                f"{_titled('Plant', plants[i])} and {_titled('plant', plants[j])}: "
-                f"flow {number(amount)}"
+    def _moves(self, scene: Scene, places: Places, placed: Array) -> Iterator[tuple[Any, ...]]:
+        problem, today = scene.problem, np.asarray(scene.spec.initial)
+        for plant in np.flatnonzero(placed != today).tolist():
+            end, (before, after) = (
+                places.points[plant],
+                self._geometry.points[[today[plant], placed[plant]]],
             )
-            yield *arc.T, 1 + 6 * share * boldness, 0.3 + 0.4 * share * boldness, text
+            start = before + 0.8 * (end - after)
+            was, now = (titled("site", problem.sites[each[plant]]) for each in (today, placed))
+            text = f"{titled('Plant', problem.plants[plant])} moves from {was} to {now}"
+            yield *self._arcs.arrow(start, end, (places.half_size(plant) + 4) / self._scale), text
 
-    def _boldness(self, points: Array) -> float:
-        """Less than 1 where many long, heavy flows would blacken the picture."""
-        ink = sum(abs(amount) * math.dist(points[i], points[j]) for (i, j), amount in self._heavy)
-        room = INK_BUDGET * np.ptp(points, axis=0).max()
-        return float(min(1, room * abs(self._heavy[0][1]) / ink)) if ink else 1
+
+def _heading(name: str, full: str, letters: float) -> str:
+    """As much as fits."""
+    whole = f"{titled('Site', name)}: {full}" if full else name
+    return next((text for text in (whole, name) if len(text) <= letters), "")
+
+
+def _title(scene: Scene, arrows: bool) -> str:
+    what = "Today's layout" if scene.run is None and scene.layout is not None else scene.title
+    when = "" if scene.moment is None else f" at iteration {number(scene.moment)}"
+    return f"{what}{when}, with its heaviest flows{' and its moves' * arrows}"
 
 
 def _caption(scene: Scene, geometry: Geometry) -> str:
-    if scene.run is None and scene.layout is not None:
-        return "Today's layout"
+    if not geometry.to_scale:
+        return "The sites' positions are not to scale"
     if scene.problem.coordinates is not None:
         return ""
     return "Sites placed by multidimensional scaling" + " of the first matrix" * geometry.exchanged
-
-
-def _titled(noun: str, name: str) -> str:
-    return f"{noun} {name}" if name.isdigit() else name

@@ -19,6 +19,8 @@ class Scene:
     moment: int | None = None  # an iteration before the run's last
     earlier: Sequence[RunRecord] = ()  # runs to compare with
     picked: tuple[int, ...] = ()  # plants to outline
+    title: str = "Best layout"
+    large: bool = False  # whether the layout is the main picture
     past: RunRecord | None = None  # the run as it was at the moment, or at the one looked at before
 
     @property

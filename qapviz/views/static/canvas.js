@@ -29,7 +29,8 @@ function feed(model, doc, el) {
   let acknowledged = 0;
   const draw = () => {
     for (const source of stale) {
-      const columns = Object.entries(model.get(`data_${source.name}`) ?? source.data);
+      const columns = Object.entries(model.get(`data_${source.name}`) ?? {});
+      if (!columns.length) continue; // Nothing has been shown yet.
       try {
         source.data = Object.fromEntries(columns.map(([name, column]) => [name, unpacked(column)]));
       } catch (error) {

@@ -1,15 +1,17 @@
 """Puts a problem together from its tables."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from qapviz.io.geometry import Sites, grid_sites
-from qapviz.io.reading import Question, Reading
+from qapviz.io.reading import ROOM_ROLES, Question, Reading
 from qapviz.io.tables.cells import VALUE, column_letters
 from qapviz.io.tables.find import FoundTable
+from qapviz.io.tables.interpret.capacities import Room, RoomReader, bare_numbers
+from qapviz.io.tables.interpret.columns import tell_left_out
 from qapviz.io.tables.interpret.list_columns import list_columns
 from qapviz.io.tables.interpret.lists import read_list
 from qapviz.io.tables.interpret.matrix import read_matrix
@@ -18,19 +20,25 @@ from qapviz.io.tables.interpret.roles import NOT_ALLOWED, RATINGS, Evidence, rol
 from qapviz.io.tables.interpret.rules import RuleTable
 from qapviz.io.tables.interpret.sites import read_sites
 from qapviz.io.tables.interpret.square import Square, all_distances, is_symmetric
-from qapviz.model import InputError, Labels, Names, Problem, listing
+from qapviz.model import InputError, Labels, Names, Problem, listing, number
 from qapviz.model.labels import numbered
 from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.problem import shares_sites
 
 RULE_ROLES = ("site_cost", "allowed", NOT_ALLOWED, "fixed")
 
 
 def assemble(
-    tables: Mapping[str, Any], name: str | None, reading: Reading, guessed: Collection[str]
+    tables: dict[str, Any],
+    spare: Sequence[FoundTable],
+    name: str | None,
+    reading: Reading,
+    guessed: Collection[str],
 ) -> tuple[Problem, tuple[Names, Names]]:
     """The problem of these tables by role, each a `FoundTable` or data; and all of its names.
 
     `guessed` are the roles that the user did not give, whose tables may turn out to be unrelated.
+    Any of them, and of the `spare` ones, may have sizes or capacities, and then joins `tables`.
     """
     for role, table in tables.items():
         if isinstance(table, FoundTable):
@@ -46,14 +54,19 @@ def assemble(
     _settle_direction(flow, distance, reading)
 
     data = {role: tables.get(role) for role in (*RULE_ROLES, "initial")}
+    data |= {role: bare_numbers(tables.get(role), reading) for role in ROOM_ROLES}
     for role in RULE_ROLES:
         if role in guessed and is_unrelated(data[role], _names(flow, distance)[1], reading):
             data[role] = None
-    if unlabelled := [role for role in data if _is_positional(role, data[role], flow, distance)]:
-        flow = _in_order(flow, "plant", unlabelled[0], reading)
-    if unlabelled := unlabelled or ["sites"] * bool(places and not measured and not places.labels):
-        distance = _in_order(distance, "site", unlabelled[0], reading)
+    unlabelled = [role for role in data if _is_positional(role, data[role], flow, distance)]
+    unlabelled += ["sites"] * bool(places and not measured and not places.labels)
+    for role in [role for role in unlabelled if role not in ("sites", "capacities")][:1]:
+        flow = _in_order(flow, "plant", role, reading)
+    for role in [role for role in unlabelled if role != "sizes"][:1]:
+        distance = _in_order(distance, "site", role, reading)
 
+    room = _room(tables, spare, data, _names(flow, distance), reading)
+    flow = _with_idle_plants(flow, room.more_plants)
     names = _names(flow, distance)
     for role in RULE_ROLES:
         if isinstance(table := data[role], FoundTable):
@@ -65,21 +78,66 @@ def assemble(
         site_cost=data["site_cost"],
         allowed=allowed if unbarred is None else unbarred & (True if allowed is None else allowed),
         fixed=data["fixed"],
+        sizes=room.sizes,
+        capacities=room.capacities,
         maximize=tables.get("maximize", False),
         name=name,
         coordinates=places and _drawing(places, distance, reading),
     )
+    if shares_sites(problem):
+        _doubt_diagonal(problem, reading)
     return problem, names
+
+
+def _room(
+    tables: dict[str, Any],
+    spare: Sequence[FoundTable],
+    data: Mapping[str, Any],
+    names: tuple[Names, Names],
+    reading: Reading,
+) -> Room:
+    used = {role: table for role, table in tables.items() if isinstance(table, FoundTable)}
+    pool = [t for role, t in used.items() if role in ("sites", "initial", "fixed") or t.corner]
+    pool += [t for t in spare if not any(t.block.overlaps(other.block) for other in used.values())]
+    given = {role: data[role] for role in ROOM_ROLES}
+    pool += [table for table in given.values() if isinstance(table, FoundTable)]
+    by_role = dict(zip(ROOM_ROLES, names, strict=True))
+    room = RoomReader(given, list(dict.fromkeys(pool)), by_role, reading).read()
+    elsewhere = [table for role, table in used.items() if role not in ROOM_ROLES]
+    for role, table in room.tables.items():
+        tables[role] = table
+        if table not in elsewhere:
+            _tell_surroundings(table, role, reading)
+            tell_left_out(table, [], role, reading)
+    if "sites" in used:
+        tell_left_out(used["sites"], [], "sites", reading)
+    return room
+
+
+def _with_idle_plants(flow: Square, more: Labels) -> Square:
+    if not more:
+        return flow
+    labels, aliases = flow.labels or numbered(len(flow.values)), flow.aliases
+    values = np.pad(flow.values, (0, len(more)))
+    return replace(flow, values=values, labels=labels + more, aliases=aliases and aliases + more)
+
+
+def _doubt_diagonal(problem: Problem, reading: Reading) -> None:
+    """Where each site holds one plant, the diagonal is often filled with a large number."""
+    distance = problem.distance
+    for site in np.flatnonzero(distance.diagonal() > distance.min(axis=1))[:1]:
+        reading.warn(
+            f"Two plants on {problem.sites[site]!r} are {number(distance[site, site].item())} "
+            "apart, by the diagonal of the distances. That is more than to another site."
+        )
 
 
 def _is_positional(role: str, table: Any, flow: Square, distance: Square) -> bool:
     """Whether a rule knows the plants and the sites only by their order."""
     if not isinstance(table, FoundTable):
         return role != "fixed" and isinstance(table, list | tuple | np.ndarray)
-    return bool(unlabelled_cells(table, len(flow.values), len(distance.values))) and role not in (
-        "fixed",
-        "initial",
-    )
+    by_name = role in ("fixed", "initial", *ROOM_ROLES)
+    return not by_name and bool(unlabelled_cells(table, len(flow.values), len(distance.values)))
 
 
 def _names(flow: Square, distance: Square) -> tuple[Names, Names]:

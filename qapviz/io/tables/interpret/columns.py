@@ -163,6 +163,9 @@ def tell_left_out(table: FoundTable, used: Sequence[int], role: str, reading: Re
         is_flag = bool(cells & NO) and cells <= YES | NO and role != "initial"
         return is_flag or (len(cells) > 1 and words.BUILDING.within(table.headings[column]))
 
+    accounts = (each for each in reading.tables.values() if each.place == table.place)
+    taken = {name for each in accounts for name in each.columns}  # in any role
+    used = [*used, *(c for c, name in enumerate(names) if name in taken and c not in used)]
     others = [c for c in range(len(names)) if c not in used]
     if (telling := list(filter(matters, others))) and not reading.columns_of(role):
         reading.warn(

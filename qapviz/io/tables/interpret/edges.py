@@ -15,7 +15,10 @@ from qapviz.io.tables.interpret.amounts import CROSSED_OUT, is_rated, rating_of,
 from qapviz.io.tables.values import Cell, is_name, is_word
 from qapviz.model import Array, InputError, count, key, label
 
-_SIZE = r"(area|size|width|depth|length|capacity|staff|headcount)( ?[(\[].*| (m2|sq\W?m|sq\W?ft))?"
+_SIZE = (
+    r"(area|size|width|depth|length|capacity|seats|desks|staff|headcount)"
+    r"( ?[(\[].*| (m2|sq\W?m|sq\W?ft))?"
+)
 
 
 class Edges(NamedTuple):

@@ -22,7 +22,7 @@ from qapviz.model import InputError
 # Roles beside the keywords of `load`. A table that is only for people has the role "".
 NOT_ALLOWED, OPTIONS, RATINGS = "not_allowed", "options", "ratings"
 
-_FOR_PEOPLE = Words("read ?me|notes?|instructions|summary|costliest flows")
+_FOR_PEOPLE = Words("read ?me|notes?|instructions|summary|costliest flows|site use")
 _OPTIONS = Words("options")
 _SITE_COST = Words(
     "(site|location|placement|installation|assignment|linear|fixed|setup|relocation) ?costs?"

@@ -18,7 +18,6 @@ from qapviz.io.tables.interpret.columns import (
     numeric_columns,
     picked_columns,
     sample,
-    tell_left_out,
     text_columns,
 )
 from qapviz.io.tables.interpret.edges import check_even
@@ -96,7 +95,6 @@ def read_sites(table: FoundTable, reading: Reading) -> Sites:
     for row, column in np.argwhere(blank)[:1]:
         cells.refuse(row, column, "a coordinate is missing.")
     labels = None if name is None else names_in(body, [(r, name) for r in range(len(points))])
-    tell_left_out(table, used, "sites", reading)
     floors = None if floor is None else _floor_numbers(body.part(columns=[floor]))
     names = tuple(table.column_names[column] for column in used)
     points = points.astype(float) * _scales(table, axes, reading)

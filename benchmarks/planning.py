@@ -1,0 +1,1 @@
+"""Shared sites and few moves."""

@@ -1,0 +1,76 @@
+"""What else a finished run offers: its bound, its alternatives, and plans with fewer moves."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from qapviz.experiments.alternatives import Alternative, alternatives
+from qapviz.experiments.trade_off import TradeOff, TradeOffJob
+from qapviz.model import Array, RunRecord
+from qapviz.parallel.choice import backend_for
+from qapviz.parallel.logs import LOGGER
+
+CURVE_SECONDS = 10
+ALTERNATIVES = 5
+
+
+class Plans:
+    """Each is computed in the background, and `on_change` is called as they arrive."""
+
+    def __init__(self, run: RunRecord, client: Any, on_change: Callable[[], None]) -> None:
+        self.run, self._client, self._on_change = run, client, on_change
+        self.alternatives: list[Alternative] | None = None  # empty while they are being sought
+        self._job: TradeOffJob | None = None
+        self._trouble: str | None = None
+        if run.problem.best_known is None and run.bound(wait=False) is None:
+            self._in_background(run.bound)
+
+    @property
+    def curve(self) -> TradeOff | None:
+        return self._job.curve if self._job else None
+
+    @property
+    def is_improving(self) -> bool:
+        return bool(self._job and not self._job.ended)
+
+    @property
+    def trouble(self) -> str | None:
+        return self._trouble or (self._job.error if self._job else None)
+
+    def find_curve(self) -> None:
+        if not self._job:
+            run, backend = self.run, backend_for(self._client)
+            job = TradeOffJob(run.spec, run.assignment, CURVE_SECONDS, backend, self._on_change)
+            self._job = job.start()
+
+    def find_alternatives(self) -> None:
+        def find() -> None:
+            self.alternatives = alternatives(self.run, ALTERNATIVES)
+
+        if self.alternatives is None:
+            self.alternatives = []
+            self._in_background(find)
+
+    def with_layout(self, assignment: Array) -> RunRecord:
+        """The run, as if this were its answer."""
+        if (assignment == self.run.assignment).all():
+            return self.run
+        optimum = self.run.optimum if self.run.spec.max_moves is None else None
+        spec = replace(self.run.spec, settings=replace(self.run.settings, max_moves=None))
+        return replace(self.run, spec=spec, assignment=assignment, optimum=optimum)
+
+    def close(self) -> None:
+        if self._job:
+            self._job.stop()
+
+    def _in_background(self, work: Callable[[], object]) -> None:
+        def main() -> None:
+            try:
+                work()
+            except Exception as error:
+                LOGGER.exception("A plan could not be computed.")
+                self._trouble = f"That failed with {error!r}."
+            self._on_change()
+
+        threading.Thread(target=main, name="qapviz-plans", daemon=True).start()
