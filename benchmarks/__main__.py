@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import claims, explorer, faults, files, paper, quality, scale, speed
+from benchmarks import claims, explorer, faults, files, paper, planning, quality, scale, speed
 from benchmarks.tools import Options, hardware
 
 BENCHMARKS = {
@@ -22,6 +22,8 @@ BENCHMARKS = {
     "qaplib": quality.qaplib,
     "hard-ten": quality.hard_ten,
     "families": quality.families,
+    "capacities": planning.capacities,
+    "few-moves": planning.few_moves,
     "claims": claims.claims,
     "exhaustive": claims.exhaustive,
     "exact": scale.exact,
@@ -42,7 +44,9 @@ def main() -> None:
     parser.add_argument("--rots", type=Path, help="the path of a rots-qap binary")
     parser.add_argument("--seconds", type=float, default=10, help="for each run of each solver")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1001, 1002, 1003])
-    parser.add_argument("--files", type=Path, nargs="+", default=[], help=".qap files for families")
+    parser.add_argument(
+        "--files", type=Path, nargs="+", default=[], help="instances of other families"
+    )
     parser.add_argument("--out", type=Path, default=Path("benchmarks/results"))
     arguments = vars(parser.parse_args())
     names = arguments.pop("names") or list(BENCHMARKS)

@@ -1,1 +1,102 @@
-"""Shared sites and few moves."""
+"""Shared sites, beside an exact solver at equal time; and few moves."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+import qapviz
+from benchmarks.generators import crowded, planted_seating
+from benchmarks.tools import CORES, Options, gap, stated_cost, table
+from qapviz import Problem
+from qapviz.io.download import local_instances
+from qapviz.model import Array
+
+
+def read_generalised(path: Path) -> Problem:
+    """m, n and a factor for the flows; then flows, distances, site costs, sizes and capacities."""
+    m, n, factor, *numbers = map(int, path.read_text().split())
+    parts = np.split(np.array(numbers), np.cumsum([m * m, n * n, m * n, m]))
+    flow, distance, site_cost, sizes, capacities = parts
+    return Problem(
+        factor * flow.reshape(m, m),
+        distance.reshape(n, n),
+        site_cost=site_cost.reshape(m, n),
+        sizes=sizes,
+        capacities=capacities,
+    )
+
+
+def cp_sat(problem: Problem, seconds: float, seed: int) -> Array | None:
+    """The model has a variable for each flow's distance. Building it is not timed."""
+    from ortools.sat.python import cp_model
+
+    m, n = len(problem.plants), len(problem.sites)
+    model, distance = cp_model.CpModel(), problem.distance.tolist()
+    on = np.array([[model.new_bool_var("") for _ in range(n)] for _ in range(m)])
+    weighted = cp_model.LinearExpr.weighted_sum
+    for plant in range(m):
+        model.add_exactly_one(on[plant])
+    sizes = [1] * m if problem.sizes is None else problem.sizes.tolist()
+    for site in range(n):
+        model.add(weighted(list(on[:, site]), sizes) <= int(problem.capacities[site]))
+    costs = np.zeros((m, n), int) if problem.site_cost is None else problem.site_cost
+    terms, flow = [weighted(list(on.flat), costs.ravel().tolist())], problem.flow
+    if (problem.distance == problem.distance.T).all():
+        flow = np.triu(flow + flow.T, 1)
+    for i, j in np.argwhere(flow):
+        apart = model.new_int_var(0, int(problem.distance.max()), "")
+        for site in range(n):
+            model.add(apart == weighted(list(on[j]), distance[site])).only_enforce_if(on[i, site])
+        terms.append(int(flow[i, j]) * apart)
+    model.minimize(sum(terms))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
+    solver.parameters.num_workers = CORES
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None
+    return np.array([[solver.value(each) for each in row] for row in on]).argmax(axis=1)
+
+
+def checked_cost(problem: Problem, sites: Array | None) -> float:
+    if sites is None:
+        return math.inf
+    if (np.bincount(sites, problem.sizes, len(problem.sites)) > problem.capacities).any():
+        raise AssertionError("A site is overfull.")
+    own = 0 if problem.site_cost is None else problem.site_cost[range(len(sites)), sites].sum()
+    return float((problem.flow * problem.distance[np.ix_(sites, sites)]).sum() + own)
+
+
+def capacities(options: Options) -> str:
+    """Against the stated or the planted cost. Where there is none, each cost is given."""
+    seed, seconds, rows = options.seeds[0], options.seconds, []
+    cases = {path.stem: (read_generalised(path), stated_cost(path)) for path in options.files}
+    dinner, groups = planted_seating(30, 10, seed)
+    cases["300 guests at 30 tables"] = dinner, checked_cost(dinner, groups)
+    cases |= {
+        f"{m} on {n}, 95% full": (crowded(m, n, 0.95, seed), None) for m, n in ((40, 20), (100, 25))
+    }
+    for name, (problem, known) in cases.items():
+        result = qapviz.solve(problem, seed=seed, time_limit=seconds, target=known)
+        layouts = result.assignment, cp_sat(problem, seconds, seed)
+        shown = [
+            "none" if cost == math.inf else f"{gap(cost, known):.2f}%" if known else f"{cost:,.0f}"
+            for cost in (checked_cost(problem, sites) for sites in layouts)
+        ]
+        rows.append([name, shown[0], f"{result.time_to_best:.2f} s", shown[1]])
+    return table(["gap or cost", "qapviz", "found after", "CP-SAT"], rows)
+
+
+def few_moves(options: Options, moves: int = 12) -> str:
+    """Some plants of sko100a's best layout are put on each other's sites."""
+    path, rows = local_instances()["sko100a"], []
+    problem = qapviz.load(path, initial=path.with_suffix(".sln"))
+    best = qapviz.solve(problem, max_moves=0, max_iterations=1).assignment
+    for seed in options.seeds:
+        today, astray = best.copy(), np.random.default_rng(seed).permutation(len(best))[:moves]
+        today[astray] = np.roll(today[astray], 1)
+        limits = {"max_moves": moves, "time_limit": 5, "target": problem.best_known}
+        result = qapviz.solve(problem, initial=today, seed=seed, **limits)
+        before = gap(problem.cost(today), problem.best_known)
+        rows.append([seed, f"{before:.2f}%", f"{result.gap:.2f}%", f"{result.time_to_best:.2f} s"])
+    return table(["seed", "gap today", f"after {moves} moves", "found after"], rows)

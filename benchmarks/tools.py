@@ -31,6 +31,13 @@ def true_cost(problem: Problem, sites: Sequence[int]) -> int:
     return int((problem.flow * problem.distance[np.ix_(sites, sites)]).sum())
 
 
+def stated_cost(path: Path) -> int:
+    """From an `index.csv` of names and costs beside the file, or else from its first line."""
+    if (index := path.with_name("index.csv")).exists():
+        return int(dict(line.split(",")[:2] for line in index.read_text().split())[path.stem])
+    return int(path.read_text().split()[2])
+
+
 def gap(cost: float, best: float) -> float:
     return 100 * (cost / best - 1)
 

@@ -81,7 +81,7 @@ def test_a_planners_way_from_the_template_to_a_checked_layout(tmp_path):
     book, layout = tmp_path / "plan.xlsx", tmp_path / "layout.csv"
     qapviz.load("workshop").export(book)
     solved = run("solve", book, "--seed", 1, "--max-iterations", 50, "--output", layout).stdout
-    for part in ("over today's layout", "a random layout's mean", "lower bound", "Costliest flows"):
+    for part in ("over today's layout", "a random layout's mean", "optimal", "Costliest flows"):
         assert part in solved
     checked = run("check", book, layout)
     assert "Fixed: Receiving on Bay A1" in checked.stdout

@@ -112,13 +112,13 @@ def public(thing):
 
 def test_the_public_interface_is_this_and_is_documented():
     """Programs rely on all of it, so a name may come but never go."""
-    functions = "explore load open_run replay resume solve solve_exact start sweep"
+    functions = "explore load open_run replay resume savings solve solve_exact start sweep"
     assert " ".join(dir(qapviz)) == f"InputError Problem Result {functions}"
     classes = {
         qapviz.Problem: "best_known cost export",
-        qapviz.Result: "assignment bound cost costliest_flows event_counts events export gap "
-        "history iterations plot population problem report runtime save saving seed settings "
-        "stop_reason time_to_best to_frame",
+        qapviz.Result: "alternatives assignment bound cost costliest_flows event_counts events "
+        "export gap history iterations plot population problem proven report runtime save saving "
+        "seed settings stop_reason time_to_best to_frame",
         Run: "pause result resume state step stop update",
         Sweep: "best compare plot report summary table",
         ExactResult: "assignment bound cost proven runtime",
@@ -126,7 +126,8 @@ def test_the_public_interface_is_this_and_is_documented():
     }
     assert {each: public(each) for each in classes} == classes
     assert public(qapviz.load("paper")) == (
-        "allowed coordinates distance fixed flow maximize name plants site_cost sites"
+        "allowed capacities coordinates distance fixed flow maximize name plants site_cost "
+        "sites sizes"
     )
     assert all(getattr(qapviz, name).__doc__ for name in dir(qapviz))
     for each, names in classes.items():

@@ -13,6 +13,7 @@ from qapviz.search.memetic.symmetry import twins
 # The share of all flow that must go another distance. Where too few differ so much, less will do.
 DIFFERENCES = (0.2, 0.1, 0.05, 0.02, 0.005, 1e-12)
 WORK, MOST_TRIES, SWEEPS = 10**9, 400, 60  # about a second in all, and sweeps in a try
+SURCHARGE = 4  # times what a plant's site can cost it
 
 
 class Alternative(NamedTuple):
@@ -81,17 +82,25 @@ def _apart(
 
 
 def _neighbours(run: RunRecord, most: int) -> Iterator[Array]:
-    """Searches from the best layout, each with a surcharge on some of its placements."""
+    """Searches from the best layout, each with a surcharge on some of its placements.
+
+    A mirror image would escape those. So every other search holds one plant, and moves another.
+    """
     from qapviz.search.memetic.penalty_search import PenaltySearch  # here, as it loads numba
     from qapviz.search.rng import generator
 
     reduction, rng = reduced(run.spec, limited=True), np.random.RandomState(0)
     search, best = PenaltySearch(reduction.data, generator(0, 0)), reduction.genes(run.assignment)
-    free = np.flatnonzero(reduction.data.allowed.sum(axis=1) > 1)
+    allowed = reduction.data.allowed
+    free = np.flatnonzero(allowed.sum(axis=1) > 1)
     work = max(WORK // MOST_TRIES // 4, min(SWEEPS * search.work_costs.step, WORK // (2 * most)))
-    for _ in range(min(MOST_TRIES, WORK // work) if len(free) and most > 1 else 0):
-        plants = rng.permutation(free)[: max(1, int(len(free) ** rng.uniform(0, 0.9)))]
-        search.surcharge(plants, best[plants], 4)
+    for attempt in range(min(MOST_TRIES, WORK // work) if len(free) and most > 1 else 0):
+        size = 2 if attempt % 2 else max(1, int(len(free) ** rng.uniform(0, 0.9)))
+        plants = rng.permutation(free)[:size]
+        sites, share = best[plants], SURCHARGE
+        if attempt % 2:
+            sites[-1], share = rng.choice(np.flatnonzero(allowed[plants[-1]])), -SURCHARGE
+        search.surcharge(plants, sites, share)
         found = search.improved(best, rng.uniform(0.05, 0.4), work)
-        search.surcharge(plants, best[plants], -4)
+        search.surcharge(plants, sites, -share)
         yield reduction.assignment(found)

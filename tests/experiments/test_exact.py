@@ -58,7 +58,7 @@ def test_at_its_time_limit_it_gives_its_best_and_a_bound(maximize):
     result, sign = solve_exact(problem, time_limit=0.05), -1 if maximize else 1
     assert (result.proven, result.cost) == (False, plain_cost(problem, result.assignment))
     assert sign * result.cost < sign * random_cost(problem)
-    assert sign * gilmore_lawler(problem) <= sign * result.bound < sign * result.cost
+    assert gilmore_lawler(problem) <= sign * result.bound < sign * result.cost
 
 
 def test_ctrl_c_as_the_kernel_returns_leaves_no_branch_out_of_the_bound():

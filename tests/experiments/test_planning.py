@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import qapviz
+from benchmarks.generators import planted_seating
 from qapviz import InputError, Problem, solve
 from qapviz.model import bounds
 from tests.helpers import assert_same_run, feasible_layouts, plain_cost, planning_case
@@ -91,7 +92,7 @@ def test_a_small_answer_is_proven_and_a_large_one_has_only_a_bound(tmp_path):
     assert (result.proven, result.bound) == (True, qapviz.solve_exact(small).cost)
     assert "optimal" in result._repr_html_()
     result.save(tmp_path / "run.qaprun")
-    assert qapviz.Result.load(tmp_path / "run.qaprun").proven
+    assert qapviz.open_run(tmp_path / "run.qaprun").proven
     unfinished = solve(small, method="paper", seed=1, max_iterations=1)
     assert (unfinished.proven, unfinished.bound) == (False, result.cost)
     large = solve(Problem(rng.integers(9, size=(30, 30)), grid(5, 6)), seed=1, max_iterations=20)

@@ -82,8 +82,8 @@ def test_scaling_recovers_points_in_the_plane(size):
 
 def test_distances_that_come_first_are_still_drawn_as_the_sites():
     grid = load("grid-20")
-    assert not Geometry.of(Problem(grid.flow, grid.distance)).exchanged
-    assert Geometry.of(Problem(grid.distance, grid.flow)).exchanged
+    assert not Geometry.of(Problem(grid.flow, grid.distance), 1).exchanged
+    assert Geometry.of(Problem(grid.distance, grid.flow), 1).exchanged
 
 
 @settings(max_examples=30)

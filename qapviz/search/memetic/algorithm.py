@@ -36,10 +36,8 @@ class MemeticMethod:
         rng, models = context.rng, context.models
         self._settings, self._rng = settings, rng
         space = self._space = space_of(data, rng)
-        self._local_search, self._selector = (
-            space.search,
-            operators.OperatorSelector(space.operators),
-        )
+        self._local_search = space.search
+        self._selector = operators.OperatorSelector(space.operators)
         self._slice, self._best = iteration_work(data), space.first_guess()
         self._best_cost = np.array([space.cost(self._best)], data.flow.dtype)
         self._population = Population.vacant(data, settings.population_size, True, len(self._best))
@@ -172,6 +170,7 @@ class MemeticMethod:
             child = self._offspring(mutation_rate)
             counters["tactic"] = self._selector.pick(self._rng)
         counters["born"] += 1
+        child = self._space.viable(child)
         self._local_search.begin(child, choices[counters["tactic"]], int(counters["child_work"]))
         return self._local_search.work_costs.child
 

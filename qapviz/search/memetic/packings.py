@@ -8,7 +8,7 @@ from qapviz.search.memetic.diversity import DiversityParams
 from qapviz.search.memetic.operators import Operator
 from qapviz.search.memetic.penalty_search import PenaltySearch
 from qapviz.search.population import Population, evaluate, overwrite
-from qapviz.search.problem_data import GENE, ProblemData
+from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import uniforms
 
 HEATS = (0.5, 0.15, 1.5)
@@ -38,6 +38,10 @@ class PackingSpace:
         keep_to_limits(self._rng, self._data.allowed, self._limits, sites := sites.copy())
         return sites
 
+    def viable(self, child: Array) -> Array:
+        """Far more moves than are allowed would take the search long to undo."""
+        return self.repaired(child) if self._limits.max_moves < len(child) else child
+
     def first_guess(self) -> Array:
         return self._limits.feasible.copy()
 
@@ -49,7 +53,7 @@ class PackingSpace:
     def crossover(self, mother: Array, father: Array) -> Array:
         """Half of the sites keep the mother's plants. The other plants follow the father."""
         kept = uniforms(self._rng, len(self._limits.capacities)) < 0.5
-        return self._child(np.where(kept[mother], mother, father))
+        return np.where(kept[mother], mother, father)
 
     def mutation(self, parent: Array, share: float) -> Array:
         """About this share of the plants go to random allowed sites."""
@@ -57,7 +61,7 @@ class PackingSpace:
         child, movers = parent.copy(), np.flatnonzero(chosen < share)
         counts = self._data.allowed[movers].cumsum(axis=1)
         child[movers] = (counts <= where[movers, None] * counts[:, -1:]).sum(axis=1)
-        return self._child(child)
+        return child
 
     def replacement(
         self, population: Population, sites: Array, cost: Cost, progress: float
@@ -76,8 +80,3 @@ class PackingSpace:
 
     def warm_up(self) -> None:
         self.repaired(self.first_guess())
-
-    def _child(self, sites: Array) -> Array:
-        """Far more moves than are allowed would take the search long to undo."""
-        sites = sites.astype(GENE)
-        return self.repaired(sites) if self._limits.max_moves < len(sites) else sites

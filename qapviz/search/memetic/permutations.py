@@ -33,19 +33,22 @@ class PermutationSpace:
     def repaired(self, sites: Array) -> Array:
         return self._landscape.repaired(self._rng, sites)
 
+    def viable(self, child: Array) -> Array:
+        return self.repaired(child)
+
     def first_guess(self) -> Array:
         return self.repaired(self._landscape.first_guess())
 
     def drawn(self, best: Array, models: Array) -> Array:
         seeding(self._rng, models, len(best), sites := best.copy())
-        return self.repaired(sites)
+        return sites
 
     def crossover(self, mother: Array, father: Array) -> Array:
         kinds, symmetries = self._landscape.kinds, self._landscape.symmetries
-        return self.repaired(crossover(self._rng, mother, father, kinds, symmetries))
+        return crossover(self._rng, mother, father, kinds, symmetries)
 
     def mutation(self, parent: Array, share: float) -> Array:
-        return self.repaired(mutation(self._rng, parent, self._landscape.kinds, share))
+        return mutation(self._rng, parent, self._landscape.kinds, share)
 
     def replacement(
         self, population: Population, sites: Array, cost: Cost, progress: float

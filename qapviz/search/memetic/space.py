@@ -57,11 +57,14 @@ class Space(Protocol):
     def repaired(self, sites: Array) -> Array:
         """A solution like this one that keeps to all constraints."""
 
+    def viable(self, child: Array) -> Array:
+        """The child, repaired as far as the search needs it."""
+
     def first_guess(self) -> Array:
         """A feasible solution that is ready at once."""
 
     def drawn(self, best: Array, models: Array) -> Array:
-        """A random child, biased by any models. A child is fit for `Search.begin`."""
+        """A random child, biased by any models."""
 
     def crossover(self, mother: Array, father: Array) -> Array: ...
 

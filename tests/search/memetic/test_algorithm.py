@@ -43,7 +43,7 @@ def test_members_and_the_best_are_valid_with_true_costs(problem):
     list(advance(one, 25, 0.3))
     method, m = one.method, len(problem.plants)
     members = zip(one.state["genes"], one.state["costs"][: method._members], strict=False)
-    solutions = [(method._landscape.genes(sites), cost) for sites, cost in members]
+    solutions = [(method._space.genes(sites), cost) for sites, cost in members]
     for genes, cost in [(method.best, method.best_cost), *solutions]:
         assert sorted(genes) == list(range(len(problem.sites)))
         assert method.best_cost <= cost == pytest.approx(plain_cost(problem, genes[:m]), abs=1e-9)

@@ -1,0 +1,54 @@
+"""Seeded problems that hide a good layout. Each comes with that layout."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from qapviz import Problem
+from qapviz.model import Array
+
+
+def planted_seating(tables: int, seats: int, seed: int) -> tuple[Problem, Array]:
+    """A guest knows 60% of their own group, and 1% of all others. Parted friends cost 1 to 5."""
+    rng, guests = np.random.default_rng(seed), tables * seats
+    groups = rng.permutation(guests) % tables
+    chance = np.where(groups[:, None] == groups, 0.6, 0.01)
+    flow = np.triu(rng.integers(1, 6, chance.shape) * (rng.random(chance.shape) < chance), 1)
+    return Problem(flow, 1 - np.eye(tables, dtype=int), capacities=seats), groups
+
+
+def crowded(plants: int, sites: int, fullness: float, seed: int) -> Problem:
+    """Plants of sizes from 10 to 99, with random flows and site costs, on sites in a square."""
+    rng = np.random.default_rng(seed)
+    points, sizes = 100 * rng.random((sites, 2)), rng.integers(10, 100, plants)
+    flow = np.triu(rng.integers(0, 100, (plants, plants)), 1)
+    loads = np.bincount(rng.permutation(plants) % sites, sizes)
+    return Problem(
+        flow,
+        cdist(points, points).round().astype(int),
+        site_cost=rng.integers(0, 20_000, (plants, sites)),
+        sizes=sizes,
+        capacities=(loads / fullness).astype(int),
+    )
+
+
+def hidden_geometry(size: int, dimensions: int, seed: int) -> tuple[Problem, Array]:
+    """Sites are random points, and so are plants, with flows between those that are near."""
+    rng = np.random.default_rng(seed)
+    sites, plants = rng.random((2, size, dimensions))
+    reach = (3 / size) ** 0.5 if dimensions == 2 else (2.25 / size) ** (1 / 3)
+    flow = np.triu(rng.integers(1, 20, (size, size)) * (cdist(plants, plants) < reach), 1)
+    distance = (100 * cdist(sites, sites, "cityblock")).round().astype(int)
+    hidden = linear_sum_assignment(cdist(plants, sites, "sqeuclidean"))[1]
+    return Problem(flow + flow.T, distance), hidden
+
+
+def tightly_constrained(side: int, share: float, seed: int) -> tuple[Problem, Array]:
+    """Flows join the neighbours on a grid. A plant may have its own site, and a share of others."""
+    rng, size = np.random.default_rng(seed), side * side
+    cells, hidden = np.indices((side, side)).reshape(2, -1).T, rng.permutation(size)
+    distance = cdist(cells, cells, "cityblock").astype(int)
+    flow = np.triu(rng.integers(1, 11, (size, size)) * (distance[np.ix_(hidden, hidden)] == 1), 1)
+    allowed = rng.random((size, size)) < share
+    allowed[np.arange(size), hidden] = True
+    return Problem(flow + flow.T, distance, allowed=allowed), hidden
