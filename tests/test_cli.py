@@ -85,7 +85,9 @@ def test_a_planners_way_from_the_template_to_a_checked_layout(tmp_path):
         assert part in solved
     checked = run("check", book, layout)
     assert "Fixed: Receiving on Bay A1" in checked.stdout
-    assert f"valid layout and costs {solved.split('Best cost ')[1].split('.')[0]}" in checked.stdout
+    assert (
+        f"valid layout and costs {solved.split('Best cost ')[1].split(', ')[0]}" in checked.stdout
+    )
     layout.write_text(
         layout.read_text()
         .replace("Receiving,", "x,")

@@ -8,7 +8,7 @@ from typing import Any
 
 from qapviz.io.run_file import RunFile
 from qapviz.islands.checkpoints import Checkpoints
-from qapviz.islands.model import IslandModel
+from qapviz.islands.model import Foreseen, IslandModel
 from qapviz.islands.pacing import BATCH_SECONDS, Pacer
 from qapviz.model import SETTINGS, RunRecord, Settings, count, number
 from qapviz.model.events import ISLAND_LOST, Event
@@ -20,12 +20,13 @@ from qapviz.parallel.clock import TICK_SECONDS, Stopwatch
 from qapviz.parallel.group import Loss
 from qapviz.parallel.job import Abandoned, Job, State
 from qapviz.parallel.local import LOCAL
-from qapviz.parallel.messages import Prove, Report
+from qapviz.parallel.messages import LookAhead, Prove, Report
 from qapviz.parallel.supervisor import SupervisedWorker
 
 # How long a run that should end waits for a batch, and for its first populations.
 GRACE_SECONDS, FIRST_GRACE_SECONDS = 0.5, 20
 DRAWING_SECONDS = 0.4  # between two reports on first populations
+MESSAGE_SECONDS = 0.000_25  # Looking ahead runs each batch twice, so it pays for shorter ones.
 
 
 class Host(Job):
@@ -107,9 +108,12 @@ class Host(Job):
                     self._clock.hold()
                     self._stop_reason = reason
                     return
-                batches = [] if model.under_way else [self._plan()]
-                while self._may_run_ahead():
+                foreseen = [] if model.under_way else self._foresee()
+                batches = [] if model.under_way or foreseen else [self._plan()]
+                while not foreseen and self._may_run_ahead():
                     batches.append(self._plan())
+            if foreseen:
+                batches.append(self._look_ahead(foreseen))
             for requests in batches:  # not under the lock, as a back end may search right here
                 group.send(requests)
             reports = self._answers(group.workers)
@@ -172,6 +176,22 @@ class Host(Job):
         self._pacer.started(seconds)
         length = self._pacer.length(None if steps else self._pace, self._seconds_left())
         return self._model.plan(min(length, steps or length), seconds, self._stepping)
+
+    def _foresee(self) -> list[Foreseen]:
+        """Only at full speed, and where pollinations come too quickly for the messages."""
+        length = self._pacer.length(None, self._seconds_left())
+        quick = self._wanted.pollination_interval * BATCH_SECONDS <= length * MESSAGE_SECONDS
+        return self._model.foresee(length) if quick and not (self._steps or self._pace) else []
+
+    def _look_ahead(self, foreseen: list[Foreseen]) -> list[EvolveRequest]:
+        """The batches up to the first in which any island would gain or converge."""
+        by_island = zip(*(each.requests for each in foreseen), strict=True)
+        self._group.send([LookAhead(requests) for requests in by_island])
+        certain = min(self._answers(self._group.workers))
+        with self._changed:
+            self._stepping = False
+            self._pacer.started(seconds := self._clock.seconds)
+            return self._model.plan_foreseen(foreseen[:certain], seconds)
 
     def _may_run_ahead(self) -> bool:
         """At full speed the islands get several batches at once, so that none waits for another."""

@@ -8,6 +8,7 @@ import math
 from collections import deque
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from qapviz.islands.stopping import (
     next_count,
     stop_reason,
 )
-from qapviz.model import RunRecord, RunSpec
+from qapviz.model import RunRecord, RunSpec, Settings
 from qapviz.model.events import SETTING_CHANGED, Event
 from qapviz.model.island_state import EvolveRequest, Snapshot
 from qapviz.model.problem import has_whole_costs
@@ -32,6 +33,14 @@ from qapviz.search.problem_data import EXACT, ProblemData
 
 # A problem with no more free plants and seats gets a try at a proof.
 PROVABLE_PLANTS, PROVABLE_SEATS = 14, 64
+LEAST_FORESEEN, MOST_FORESEEN, MOST_GENES_TO_COPY = 4, 48, 100_000
+
+
+class Foreseen(NamedTuple):
+    """A pollination, and each island's batch from there to the next."""
+
+    event: Event
+    requests: list[EvolveRequest]
 
 
 def is_provable(data: ProblemData) -> bool:
@@ -115,12 +124,57 @@ class IslandModel:
         self._pending.append([event._replace(seconds=seconds) for event in events])
         self._in_force, self._planned = wanted, until
         self._follow_schedule()
-        traced |= until == self.traced_at
-        rates, reports = wanted.each("mutation_rate"), self.history.reports
-        requests = [EvolveRequest(until, rate, None, traced=traced) for rate in rates]
-        for taker, giver in givers.items():
-            best, dyes = reports[giver].best, reports[giver].dyes
-            requests[taker] = requests[taker]._replace(migrant=best, dyes=dyes)
+        return self._requests(until, givers, traced or until == self.traced_at, wanted)
+
+    def foresee(self, longest: int) -> list[Foreseen]:
+        """The next pollinations, as they will be until an island gains or converges.
+
+        That is rare, so a small P need not cost a message each way for every pollination.
+        """
+        now, every, wanted, reports = (
+            self._planned,
+            self._interval,
+            self.wanted,
+            self.history.reports,
+        )
+        plain = wanted.method == "paper" and not wanted.own_operators and wanted == self._in_force
+        if not (plain and self._pollinates and self._state_is_small) or any(
+            r.halted for r in reports
+        ):
+            return []
+        end = min(
+            now + longest, self._next_meeting(pollinating=False) - 1, now + MOST_FORESEEN * every
+        )
+        if most := self.spec.max_evaluations:
+            end = min(end, (now + next_count(most, reports)) // 2)
+        if self.traced_at is not None and self.traced_at > now:
+            end = min(end, self.traced_at - 1)
+        moments = range(now, end - every + 1, every)
+        foreseen: list[Foreseen] = []
+        for at in moments if len(moments) >= LEAST_FORESEEN else ():
+            if not foreseen or wanted.topology == "random":
+                event, givers = pollination(wanted, at, reports)
+                alike = self._requests(at, givers, False, wanted)
+            requests = [EvolveRequest(at + every, *each[1:]) for each in alike]
+            foreseen.append(Foreseen(event._replace(iteration=at), requests))
+        return foreseen
+
+    def plan_foreseen(self, foreseen: list[Foreseen], seconds: float) -> list[EvolveRequest]:
+        """One request for each island, through all these pollinations."""
+        self._pending.append([each.event._replace(seconds=seconds) for each in foreseen])
+        self._planned = foreseen[-1].requests[0].until
+        self._count_at = self._count_at and self._planned
+        by_island = zip(*(each.requests for each in foreseen), strict=True)
+        return [last._replace(earlier=tuple(earlier)) for *earlier, last in by_island]
+
+    def _requests(
+        self, until: int, givers: dict[int, int], traced: bool, settings: Settings
+    ) -> list[EvolveRequest]:
+        requests, reports = [], self.history.reports
+        for island, rate in enumerate(settings.each("mutation_rate")):
+            giver = reports[givers[island]] if island in givers else None
+            migrant, dyes = (giver.best, giver.dyes) if giver else (None, b"")
+            requests.append(EvolveRequest(until, rate, migrant, dyes, 0.0, traced))
         return requests
 
     def begin(self, reports: list[Report]) -> None:
@@ -155,11 +209,11 @@ class IslandModel:
         standing = history.build(), history.islands(), self.optimum
         return RunRecord(spec, best, now, runtime, stop_reason, *standing)
 
-    def _next_meeting(self) -> int:
+    def _next_meeting(self, pollinating: bool = True) -> int:
         """The next iteration at which all islands must report."""
         now, wanted = self._planned, self.wanted
         intervals = (
-            self._interval,
+            self._interval * pollinating,
             CHECK_INTERVAL[wanted.method],
             OPTIMUM_INTERVAL * self._ends_at_optimum,
         )
@@ -177,6 +231,11 @@ class IslandModel:
     def _follow_schedule(self) -> None:
         if changes := self.spec.schedule.get(self._planned):
             self.wanted = self.wanted.updated(changes)
+
+    @property
+    def _state_is_small(self) -> bool:
+        """Whether an island is quickly copied, to look ahead with."""
+        return self.wanted.population_size * self.reduction.data.seats <= MOST_GENES_TO_COPY
 
     @property
     def _ends_at_optimum(self) -> bool:

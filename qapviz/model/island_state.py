@@ -31,6 +31,7 @@ class EvolveRequest(NamedTuple):
     dyes: bytes = b""  # the migrant's
     seconds: float = 0.0  # on the run's clock, when it was sent
     traced: bool = False  # whether to report the last iteration in detail
+    earlier: tuple["EvolveRequest", ...] = ()  # to carry out first, without a report of their own
 
 
 class Snapshot(NamedTuple):

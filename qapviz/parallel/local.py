@@ -50,7 +50,7 @@ class WorkerProcess:
 
     def send(self, request: Request) -> None:
         idle, self._sent = self._sent == self._answered, self._sent + 1
-        if idle and isinstance(request, EvolveRequest):
+        if idle and isinstance(request, EvolveRequest) and not request.earlier:
             with suppress(OSError):  # It fits in the empty pipe, and is quicker this way.
                 self._requests.put(request)
         else:

@@ -14,6 +14,7 @@ from qapviz.parallel.messages import (
     Alive,
     Call,
     Failure,
+    LookAhead,
     Report,
     Request,
     SetProblem,
@@ -133,7 +134,8 @@ class SupervisedWorker:
         start = request if isinstance(request, StartIsland) else self._start
         assert start is not None
         arrays, since = start.snapshot or Snapshot({})
-        since = (*since, request) if isinstance(request, EvolveRequest) else since
+        if isinstance(request, EvolveRequest):
+            since = (*since, request)
         snapshot = report.snapshot or Snapshot(arrays, since)
         if report.drawn:  # Until then, a new worker begins again.
             self._start = start._replace(snapshot=snapshot, drawing=math.inf, goes_on=False)
@@ -142,9 +144,9 @@ class SupervisedWorker:
     def _patience(self) -> float:
         request = (self._catching_up or self._owed)[0]
         least = self._setup.backend.patience
-        if not isinstance(request, EvolveRequest):
+        if not isinstance(request, EvolveRequest | LookAhead):
             least += self._setup.prepare_seconds
-        if not isinstance(request, EvolveRequest | Call):
+        if not isinstance(request, EvolveRequest | LookAhead | Call):
             least += self._setup.start_seconds
         faults = sum(own for _, own in self._losses)
         return float(max(least, 10 * self._longest_silence) * 2**faults)

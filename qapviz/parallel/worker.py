@@ -18,6 +18,7 @@ from qapviz.parallel.messages import (
     Call,
     Clear,
     Failure,
+    LookAhead,
     Proof,
     Prove,
     Ready,
@@ -72,6 +73,9 @@ class Worker:
                 return self._start(request)
             case EvolveRequest():
                 return self._evolve(request)
+            case LookAhead(requests):
+                assert self._island
+                return self._island.look_ahead(requests)
             case Prove(seconds):
                 return self._prove(time.perf_counter() + seconds)
             case Call(function, argument):
@@ -111,6 +115,8 @@ class Worker:
         self._clock.run(at_least=request.seconds)
         now = time.perf_counter if island.own_operators else time.thread_time  # They have a thread.
         began, traced = now(), request.traced and not island.halted
+        if request.earlier:  # A snapshot is smaller than all those requests.
+            self._snapshot_due = -1.0
         report = self._report(island, island.evolve(request))
         trace = island.method.trace() if traced else None
         return report._replace(trace=trace, work=now() - began)

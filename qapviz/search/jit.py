@@ -1,6 +1,7 @@
 """The decorator that compiles a function with numba and keeps the machine code on disk."""
 
 from collections.abc import Callable
+from functools import partial, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,12 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def jit(function: Function) -> Function:
     """Compile a function when it is first called."""
-    return _compiled(function)
-
-
-def inlined(function: Function) -> Function:
-    """Like `jit`, for a step of a hot loop that Python may also call."""
-    return _compiled(function, forceinline=True)
+    return _compiled(function, _nrt=True, forceinline=False)  # or a caller's options would hold
 
 
 def kernel(function: Function) -> Function:
@@ -26,8 +22,21 @@ def kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
-    compiled._cache = CodeCache(function)
-    return cast(Function, compiled)
+    return cast(Function, _Compiled(function, options))
+
+
+class _Compiled:
+    """Code to unpack Python's arguments is slow to compile, so only calls from Python get any."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, bool]) -> None:
+        update_wrapper(self, function)
+        njit = partial(
+            numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        self.for_python = njit()(function)
+        self.for_python._cache = CodeCache(function)
+        self._as_part = njit(no_cpython_wrapper=True)(function)
+        self._numba_type_ = numba.typeof(self._as_part)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.for_python(*arguments)

@@ -9,6 +9,7 @@ from qapviz.model.arrays import Array, Cost
 from qapviz.search.jit import jit, kernel
 from qapviz.search.problem_data import GENE, ProblemData
 from qapviz.search.rng import below, shuffle, uniform
+from qapviz.search.rows import make_room, rank_of
 
 
 class Population(NamedTuple):
@@ -38,7 +39,7 @@ class Population(NamedTuple):
 
 def cost_in(costs: Array, index: int = 0) -> Cost:
     """A cell of an array as a Python number."""
-    cost: Cost = costs[index].item()
+    cost: Cost = costs.item(index)
     return cost
 
 
@@ -54,18 +55,18 @@ def evaluate(data: ProblemData, genes: Array) -> Any:
     return total
 
 
-@jit
+@kernel
 def copy(source: Array, target: Array) -> None:
     """`target[:] = source`, which takes numba seconds to compile."""
-    for index in range(len(source)):
+    for index in range(GENE(len(source))):
         target[index] = source[index]
 
 
-@jit
+@kernel
 def differences(first: Array, second: Array, plants: int) -> int:
     """How many plants two solutions put on different sites."""
     total = 0
-    for plant in range(plants):
+    for plant in range(GENE(plants)):
         total += first[plant] != second[plant]
     return total
 
@@ -84,27 +85,26 @@ def diversity(members: Array, plants: int, sites: int) -> float:
     return 1 - 2 * agreements / (plants * size * (size - 1)) if size > 1 else 0.0
 
 
-@jit
+@kernel
 def insert(population: Population, genes: Array, cost: Any) -> bool:
     """Put a solution in the place of the worst member, unless it is a refused duplicate."""
     members, costs = population.genes, population.costs
-    if not population.duplicates:
-        for rank in range(len(costs)):
-            if costs[rank] == cost and differences(members[rank], genes, population.plants) == 0:
-                return False
-    overwrite(population, len(costs) - 1, genes, cost)
+    rank = rank_of(costs, cost) - 1
+    while not population.duplicates and rank >= 0 and costs[rank] == cost:
+        if differences(members[rank], genes, population.plants) == 0:
+            return False
+        rank -= 1
+    overwrite(population, genes, cost)
     return True
 
 
-@jit
-def overwrite(population: Population, rank: int, genes: Array, cost: Any) -> None:
-    """Drop the member of this rank for a solution that costs no more than the next one."""
+@kernel
+def overwrite(population: Population, genes: Array, cost: Any) -> None:
+    """Drop the worst member for a solution, which stands last of those of its cost."""
     members, costs = population.genes, population.costs
-    while rank > 0 and costs[rank - 1] > cost:
-        costs[rank] = costs[rank - 1]
-        for gene in range(len(genes)):
-            members[rank, gene] = members[rank - 1, gene]
-        rank -= 1
+    rank = min(rank_of(costs, cost), len(costs) - 1)
+    make_room(members, rank)
+    make_room(costs, rank)
     costs[rank] = cost
     copy(genes, members[rank])
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import jit
+from qapviz.search.jit import jit, kernel
 
 
 def generator(seed: int, island: int) -> Array:
@@ -13,7 +13,7 @@ def generator(seed: int, island: int) -> Array:
     return np.random.SeedSequence(seed, spawn_key=(island,)).generate_state(1, np.uint64)
 
 
-@jit
+@kernel
 def uniform(rng: Array) -> float:
     """A number from 0 up to, but not including, 1."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -24,19 +24,19 @@ def uniform(rng: Array) -> float:
     return float(np.int64(bits >> np.uint64(11))) / 2.0**53
 
 
-@jit
+@kernel
 def below(rng: Array, limit: int) -> int:
     """A whole number from 0 to limit - 1."""
     return int(uniform(rng) * limit)
 
 
-@jit
+@kernel
 def normal(rng: Array) -> float:
     """A number from the standard normal distribution, by the Box-Muller transform."""
     return math.sqrt(-2 * math.log(1 - uniform(rng))) * math.cos(2 * math.pi * uniform(rng))
 
 
-@jit
+@kernel
 def shuffle(rng: Array, values: Array) -> None:
     for last in range(len(values) - 1, 0, -1):
         other = below(rng, last + 1)

@@ -16,7 +16,7 @@ def compiles():
     """Whether a new process would have to."""
     function = jit(double)
     assert function(21) == 42
-    return bool(function.stats.cache_misses)
+    return bool(function.for_python.stats.cache_misses)
 
 
 @pytest.fixture

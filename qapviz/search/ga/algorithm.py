@@ -19,6 +19,7 @@ from qapviz.search.ga.iteration import (
 )
 from qapviz.search.ga.offspring import Offspring
 from qapviz.search.ga.own_operators import OwnOperators
+from qapviz.search.ga.pricing import Pricing
 from qapviz.search.ga.replacement import draw, replacement, second_chance
 from qapviz.search.ga.seats import repaired_cost, seat_count
 from qapviz.search.method import Context
@@ -37,18 +38,22 @@ class PaperMethod:
         self._population = Population.vacant(
             data, settings.population_size, settings.duplicates, seat_count(data)
         )
-        self._ancestry, self._offspring = (
-            Ancestry.of(self._population),
-            Offspring.of(self._population),
-        )
+        self._ancestry, self._pricing = Ancestry.of(self._population), Pricing.of(data)
+        self._offspring = Offspring.of(self._population)
         self._tally, self._worst = np.zeros(4, np.int64), np.zeros(1, data.flow.dtype)
-        self._state = State(
-            self._rng, self._population, self._ancestry, self._offspring, self._tally, self._worst
-        )
+        members = self._population, self._ancestry, self._offspring
+        self._state = State(self._rng, *members, self._tally, self._worst, self._pricing)
         named = settings.crossover in CROSSOVERS
         self._crossover = CROSSOVERS.index(str(settings.crossover)) if named else OWN
         self._evolve = OwnOperators(settings, context).evolve if settings.own_operators else evolve
         self._tolerance, self._draws, self._own_dye = np.zeros(()), 0, context.island % ISLAND_DYES
+        self._constants = (
+            self._crossover,
+            float(settings.selection_bias),
+            float(settings.elite_spread),
+            settings.mutation_swaps,
+            min(settings.stall_limit or NEVER, NEVER),
+        )
         self._begin_drawing(context.models, self._own_dye)
 
     @property
@@ -110,7 +115,7 @@ class PaperMethod:
         population, before = self._population, self._draws
         most = before + 1 + DRAWING_STEPS // (self._data.flow.size + population.genes.size)
         self._ancestry.newcomer[:] = self._dye
-        arrays = population, self._ancestry, self._models, self._newcomer
+        arrays = population, self._ancestry, self._pricing, self._models, self._newcomer
         self._draws = draw(self._rng, self._data, *arrays, before, most)
         self._tally[EVALUATIONS] += self._draws - before
         self._worst[0] = self.members[1][-1]
@@ -118,23 +123,14 @@ class PaperMethod:
             self._tolerance[...] = self._settings.tolerance * (self.worst_cost - self.best_cost)
 
     def evolve(self, iterations: int, mutation_rate: float) -> int:
-        settings = self._settings
-        params = Params(
-            self._crossover,
-            float(settings.selection_bias),
-            float(settings.elite_spread),
-            float(mutation_rate),
-            settings.mutation_swaps,
-            float(self._tolerance),
-            min(settings.stall_limit or NEVER, NEVER),
-        )
+        params = Params(*self._constants, float(mutation_rate), self._tolerance.item())
         return self._evolve(self._data, self._state, params, iterations)
 
     def receive(self, migrant: Array, dyes: bytes | None = None) -> None:
-        migrant = np.resize(
-            migrant, len(self._newcomer)
-        )  # A layout with limits has no empty seats.
-        cost = repaired_cost(self._rng, self._data, migrant)
+        if len(migrant) < len(self._newcomer):  # A layout with limits has no empty seats.
+            migrant = np.resize(migrant, len(self._newcomer))
+        empty = self._population.empty
+        cost = repaired_cost(self._rng, self._data, self._pricing, migrant, migrant[:0], empty)
         if cost < self.best_cost:
             self._tally[STALLED] = 0
         if replacement(self._population, migrant, cost):

@@ -7,7 +7,9 @@ import numpy as np
 from qapviz.model.arrays import Array
 from qapviz.model.dyes import DYES, MUTATED, SHARE, WHOLE
 from qapviz.search.jit import jit, kernel
-from qapviz.search.population import Population
+from qapviz.search.population import Population, copy
+from qapviz.search.problem_data import GENE
+from qapviz.search.rows import make_room, rank_of
 
 
 class Ancestry(NamedTuple):
@@ -35,7 +37,7 @@ class Ancestry(NamedTuple):
 @kernel
 def inherit(ancestry: Ancestry, genes: Array, keeper: int, donor: int, child: int) -> None:
     """A child's gene is the keeper's if that has it in the same place, and else the donor's."""
-    for place in range(genes.shape[1]):
+    for place in range(GENE(genes.shape[1])):
         gene = genes[child, place]
         parent = keeper if genes[keeper, place] == gene else donor
         ancestry.newcomer[gene] = ancestry.parents[parent, gene]
@@ -51,14 +53,11 @@ def mark_mutations(ancestry: Ancestry, rank: int, member: Array, mutant: Array) 
 @kernel
 def enter(ancestry: Ancestry, costs: Array, cost: Any) -> None:
     """The newcomer has just replaced the worst member, and stands last of those of its cost."""
-    rows, rank = ancestry.rows, len(costs) - 1
-    row = rows[rank]
-    while rank > 0 and costs[rank] > cost:
-        rows[rank] = rows[rank - 1]
-        rank -= 1
+    rows, rank = ancestry.rows, rank_of(costs, cost) - 1
+    row = rows[-1]
+    make_room(rows, rank)
     rows[rank] = row
-    for gene, dye in enumerate(ancestry.newcomer):
-        ancestry.dyes[row, gene] = dye
+    copy(ancestry.newcomer, ancestry.dyes[row])
 
 
 @jit

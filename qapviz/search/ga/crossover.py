@@ -8,37 +8,36 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.model.settings import CROSSOVERS
-from qapviz.search.jit import jit
+from qapviz.search.jit import jit, kernel
+from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below, uniform
 
 ORDER, UNIFORM, CYCLE, PMX = map(CROSSOVERS.index, ("order", "uniform", "cycle", "pmx"))
 OWN = -1  # a user's function
 
 
-@jit
-def crossover(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+@kernel
+def crossover(
+    keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, scratch: Array
+) -> None:
     """Uniform order-based crossover (Davis).
 
     The child has the keeper's genes where the bit equals `keep`, and the other genes in the
     order that they have in the donor.
     """
-    kept = np.empty(len(bits), np.bool_)
-    for place in range(len(bits)):
-        kept[keeper[place]] = bits[place] == keep
-    rest = np.empty(len(bits) + 1, donor.dtype)
+    missing, gaps = scratch[0], scratch[1]
     # Counting in place of branching: the bits are random, so a processor cannot predict them.
-    size = 0
-    for gene in donor:
-        rest[size] = gene
-        size += not kept[gene]
-    taken = 0
-    for place in range(len(bits)):
-        own, given = keeper[place], rest[taken]
-        child[place] = own if bits[place] == keep else given
-        taken += bits[place] != keep
+    count = filled = given = np.uint64(0)
+    for place in range(GENE(len(bits))):
+        gene, is_gap = keeper[place], np.uint64(bits[place] != keep)
+        child[place], missing[gene], gaps[count] = gene, is_gap, place
+        count += is_gap
+    while filled < count:
+        gene = child[gaps[filled]] = donor[given]
+        filled, given = filled + missing[gene], given + np.uint64(1)
 
 
-@jit
+@kernel
 def bit_string(kind: int, rng: Array, bits: Array) -> None:
     """Random bits. For partially mapped crossover, ones between two random cuts."""
     if kind == PMX:
@@ -50,10 +49,12 @@ def bit_string(kind: int, rng: Array, bits: Array) -> None:
             bits[place] = uniform(rng) < 0.5
 
 
-@jit
-def cross(kind: int, keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+@kernel
+def cross(
+    kind: int, keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, scratch: Array
+) -> None:
     if kind == ORDER:
-        crossover(keeper, donor, bits, keep, child)
+        crossover(keeper, donor, bits, keep, child, scratch)
     elif kind == UNIFORM:
         position_preserving(keeper, donor, bits, keep, child)
     elif kind == CYCLE:

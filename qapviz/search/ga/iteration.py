@@ -9,10 +9,11 @@ from qapviz.search.ga.ancestry import Ancestry, enter, inherit, mark_mutations
 from qapviz.search.ga.crossover import bit_string, cross
 from qapviz.search.ga.mutation import mutation
 from qapviz.search.ga.offspring import ENTERED, FIRST_CHILD, MUTANT, NOT_MADE, REFUSED, Offspring
+from qapviz.search.ga.pricing import Pricing
 from qapviz.search.ga.replacement import convergence, replacement
 from qapviz.search.ga.seats import repaired_cost
 from qapviz.search.ga.selection import selection
-from qapviz.search.jit import inlined, jit
+from qapviz.search.jit import kernel
 from qapviz.search.population import Population, copy, insert
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import below, uniform
@@ -29,10 +30,10 @@ class Params(NamedTuple):
     crossover: int
     selection_bias: float
     elite_spread: float
-    mutation_rate: float
     mutation_swaps: int
-    tolerance: float
     stall_limit: int
+    mutation_rate: float
+    tolerance: float
 
 
 class State(NamedTuple):
@@ -44,12 +45,13 @@ class State(NamedTuple):
     offspring: Offspring
     tally: Array
     worst: Array
+    pricing: Pricing
 
 
-@jit
+@kernel
 def evolve(data: ProblemData, state: State, params: Params, iterations: int) -> int:
     """Run iterations until the last, a new best cost or convergence, and say how many."""
-    rng, population, _, offspring, _, _ = state
+    rng, population, offspring = state.rng, state.population, state.offspring
     for iteration in range(iterations):
         ranks = selection(rng, len(population.costs), params.selection_bias, params.elite_spread)
         take_parents(population, offspring, ranks)
@@ -63,42 +65,39 @@ def evolve(data: ProblemData, state: State, params: Params, iterations: int) -> 
     return iterations
 
 
-@inlined
+@kernel
 def take_parents(population: Population, offspring: Offspring, ranks: tuple[int, ...]) -> None:
     for parent, rank in enumerate(ranks):
         offspring.ranks[parent], offspring.costs[parent] = rank, population.costs[rank]
         copy(population.genes[rank], offspring.genes[parent])
 
 
-@inlined
+@kernel
 def breed(rng: Array, offspring: Offspring, crossover: int) -> None:
     """Make six children from the three parents and one random bit string."""
-    genes = offspring.genes
-    bit_string(crossover, rng, offspring.bits)
+    genes, bits = offspring.genes, offspring.bits
+    bit_string(crossover, rng, bits)
     for pairing, (keeper, donor) in enumerate(PAIRINGS):
-        child = genes[FIRST_CHILD + pairing]
-        cross(crossover, genes[keeper], genes[donor], offspring.bits, pairing % 2 == 0, child)
+        child, keep = genes[FIRST_CHILD + pairing], pairing % 2 == 0
+        cross(crossover, genes[keeper], genes[donor], bits, keep, child, offspring.scratch)
 
 
-@inlined
+@kernel
 def admit_children(data: ProblemData, state: State, params: Params) -> int:
     """Offer them to the population. Then perhaps copy a member to mutate, and give its rank.
 
     Convergence and `worst` are taken before the mutant enters. It enters however bad it is, and
     would otherwise hide how alike the rest have grown.
     """
-    rng, population, ancestry, offspring, tally, worst = state
+    rng, population, ancestry, offspring, tally, worst, pricing = state
     genes, costs, best = offspring.genes, offspring.costs, population.costs[0]
     for parent, rank in enumerate(offspring.ranks):
         copy(ancestry.dyes[ancestry.rows[rank]], ancestry.parents[parent])
     for pairing, (keeper, donor) in enumerate(PAIRINGS):
         row = FIRST_CHILD + pairing
         child = genes[row]
-        costs[row], offspring.thresholds[row] = (
-            repaired_cost(rng, data, child),
-            population.costs[-1],
-        )
-        offspring.entries[row] = REFUSED
+        costs[row] = repaired_cost(rng, data, pricing, child, genes[keeper], costs[keeper])
+        offspring.thresholds[row], offspring.entries[row] = population.costs[-1], REFUSED
         if replacement(population, child, costs[row]):
             offspring.entries[row] = ENTERED
             inherit(ancestry, genes, keeper, donor, row)
@@ -106,11 +105,8 @@ def admit_children(data: ProblemData, state: State, params: Params) -> int:
     tally[EVALUATIONS] += len(PAIRINGS)
     tally[STALLED] = 0 if population.costs[0] < best else tally[STALLED] + 1
     tally[CONVERGED] = BY_TOLERANCE if convergence(population, params.tolerance) else 0
-    tally[ORIGIN], worst[0], offspring.entries[MUTANT] = (
-        BY_CROSSOVER,
-        population.costs[-1],
-        NOT_MADE,
-    )
+    tally[ORIGIN], worst[0] = BY_CROSSOVER, population.costs[-1]
+    offspring.entries[MUTANT] = NOT_MADE
     if uniform(rng) >= params.mutation_rate:
         return NO_MUTANT
     rank = below(rng, len(population.costs))
@@ -118,22 +114,23 @@ def admit_children(data: ProblemData, state: State, params: Params) -> int:
     return rank
 
 
-@inlined
+@kernel
 def admit_mutant(data: ProblemData, state: State, rank: int) -> None:
-    rng, population, ancestry, offspring, tally, _ = state
-    mutant = offspring.genes[MUTANT]
-    cost = offspring.costs[MUTANT] = repaired_cost(rng, data, mutant)
+    rng, population, ancestry, offspring, tally, _, pricing = state
+    mutant, member = offspring.genes[MUTANT], population.genes[rank]
+    cost = repaired_cost(rng, data, pricing, mutant, member, population.costs[rank])
+    offspring.costs[MUTANT] = cost
     tally[EVALUATIONS] += 1
     if cost < population.costs[0]:
         tally[ORIGIN], tally[STALLED] = BY_MUTANT, 0
-    mark_mutations(ancestry, rank, population.genes[rank], mutant)
+    mark_mutations(ancestry, rank, member, mutant)
     offspring.entries[MUTANT] = REFUSED
     if insert(population, mutant, cost):
         offspring.entries[MUTANT] = ENTERED
         enter(ancestry, population.costs, cost)
 
 
-@inlined
+@kernel
 def is_eventful(tally: Array, stall_limit: int) -> bool:
     """Whether the iteration has found a new best cost, or has ended in convergence."""
     if not tally[CONVERGED] and tally[STALLED] >= stall_limit:

@@ -1,11 +1,11 @@
 """How a copy of a member becomes a mutant."""
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import jit
+from qapviz.search.jit import kernel
 from qapviz.search.rng import below
 
 
-@jit
+@kernel
 def mutation(rng: Array, genes: Array, plants: int, swaps: int) -> None:
     """Swap a random plant with whatever is on another site, `swaps` times."""
     for _ in range(swaps):

@@ -20,6 +20,7 @@ class Offspring(NamedTuple):
     costs: Array
     thresholds: Array  # the cost that each row had to beat
     entries: Array
+    scratch: Array  # for the crossover
 
     @classmethod
     def of(cls, population: Population) -> "Offspring":
@@ -27,7 +28,8 @@ class Offspring(NamedTuple):
         genes = np.tile(population.genes[0], (rows, 1))
         costs = np.zeros(rows, population.costs.dtype)
         ranks, entries = np.zeros(FIRST_CHILD, np.int64), np.zeros(rows, np.int64)
-        return cls(ranks, np.zeros(sites, bool), genes, costs, costs.copy(), entries)
+        bits, scratch = np.zeros(sites, bool), np.zeros((2, sites + 1), genes.dtype)
+        return cls(ranks, bits, genes, costs, costs.copy(), entries, scratch)
 
     def trace(self, population: Population, crossover: int) -> IterationTrace:
         """The last iteration, as it happened."""
@@ -47,7 +49,7 @@ class Offspring(NamedTuple):
         genes, unrepaired = self.genes[FIRST_CHILD + child], keeper.copy()
         if crossover == OWN:
             return np.select([genes == keeper, genes == donor], [KEEPER, DONOR], NEITHER)
-        cross(crossover, keeper, donor, self.bits, keep, unrepaired)
+        cross(crossover, keeper, donor, self.bits, keep, unrepaired, self.scratch)
         own = self.bits == keep
         given = ~own if crossover == ORDER else (genes == donor) & ~(own & (genes == keeper))
         return np.select(

@@ -4,8 +4,9 @@ from typing import Any
 
 from qapviz.model.arrays import Array
 from qapviz.search.ga.ancestry import Ancestry, enter
+from qapviz.search.ga.pricing import Pricing
 from qapviz.search.ga.seats import repaired_cost
-from qapviz.search.jit import jit
+from qapviz.search.jit import jit, kernel
 from qapviz.search.population import Population, insert, overwrite, seeding
 from qapviz.search.problem_data import ProblemData
 
@@ -13,13 +14,13 @@ SURVIVORS = 10  # of a second chance
 MOST_DRAWS = 20  # for each place in a population
 
 
-@jit
+@kernel
 def replacement(population: Population, child: Array, cost: Any) -> bool:
     """Steady state: a child replaces the worst member if it is better."""
     return cost < population.costs[-1] and insert(population, child, cost)
 
 
-@jit
+@kernel
 def convergence(population: Population, tolerance: float) -> bool:
     """Whether the best and the worst cost are within the tolerance of each other."""
     return bool(population.costs[-1] - population.costs[0] <= tolerance)
@@ -39,6 +40,7 @@ def draw(
     data: ProblemData,
     population: Population,
     ancestry: Ancestry,
+    pricing: Pricing,
     models: Array,
     newcomer: Array,
     drawn: int,
@@ -47,10 +49,10 @@ def draw(
     """Fill empty places with new members, until `most` are drawn in all. Says how many are."""
     while population.costs[-1] == population.empty and drawn < most:
         seeding(rng, models, population.plants, newcomer)
-        cost = repaired_cost(rng, data, newcomer)
+        cost = repaired_cost(rng, data, pricing, newcomer, newcomer[:0], population.empty)
         if drawn >= MOST_DRAWS * len(population.costs):
             # The constraints leave too few layouts to fill the population without duplicates.
-            overwrite(population, len(population.costs) - 1, newcomer, cost)
+            overwrite(population, newcomer, cost)
             enter(ancestry, population.costs, cost)
         elif insert(population, newcomer, cost):
             enter(ancestry, population.costs, cost)

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import inlined, jit
+from qapviz.search.ga.pricing import Pricing, price
+from qapviz.search.jit import jit, kernel
 from qapviz.search.limits import keep_to_limits
 from qapviz.search.population import evaluate
 from qapviz.search.problem_data import GENE, Limits, ProblemData
@@ -20,28 +21,38 @@ def seat_count(data: ProblemData) -> int:
     return len(data.distance) * (int(data.limits.seats.max()) if data.limits else 1)
 
 
-@inlined
-def repaired_cost(rng: Array, data: ProblemData, genes: Array) -> Any:
-    """Make the genes keep to all constraints, and say what they then cost."""
-    return evaluate(data, _repaired(rng, data.allowed, data.limits, genes))
+@kernel
+def repaired_cost(
+    rng: Array, data: ProblemData, pricing: Pricing, genes: Array, known: Array, cost: Any
+) -> Any:
+    """Make the genes keep to all constraints, and say what they then cost. See `price`."""
+    return _repaired_cost(rng, data, data.limits, pricing, genes, known, cost)
 
 
-@inlined
-def _repaired(rng: Array, allowed: Array, limits: Limits | None, genes: Array) -> Array:
+@kernel
+def _repaired_cost(
+    rng: Array,
+    data: ProblemData,
+    limits: Limits | None,
+    pricing: Pricing,
+    genes: Array,
+    known: Array,
+    cost: Any,
+) -> Any:
     if limits is None:  # numba compiles only the branch that it needs
-        if len(allowed):
-            repair(rng, allowed, genes)
-        return genes
-    return _reseated(rng, allowed, limits, genes)
+        if len(data.allowed):
+            repair(rng, data.allowed, genes)
+        return price(data, pricing, genes, known, cost)
+    return _reseated(rng, data, limits, genes)
 
 
 @jit
-def _reseated(rng: Array, allowed: Array, limits: Limits, genes: Array) -> Array:
-    """Returns the sites. Plants take a site's seats in order, so that equal layouts are equal."""
-    (m, n), sites = allowed.shape, np.empty(len(allowed), GENE)
+def _reseated(rng: Array, data: ProblemData, limits: Limits, genes: Array) -> Any:
+    """Returns the cost. Plants take a site's seats in order, so that equal layouts are equal."""
+    (m, n), sites = data.allowed.shape, np.empty(len(data.allowed), GENE)
     for plant in range(m):
         sites[plant] = genes[plant] % n
-    keep_to_limits(rng, allowed, limits, sites)
+    keep_to_limits(rng, data.allowed, limits, sites)
     next_seats = np.arange(n)
     for plant, site in enumerate(sites):
         genes[plant] = next_seats[site]
@@ -51,4 +62,4 @@ def _reseated(rng: Array, allowed: Array, limits: Limits, genes: Array) -> Array
         if seat >= next_seats[seat % n]:
             genes[place] = seat
             place += 1
-    return sites
+    return evaluate(data, sites)

@@ -3,19 +3,19 @@
 import math
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import jit
+from qapviz.search.jit import kernel
 from qapviz.search.rng import normal, uniform
 
 ELITE_SHARE = 0.1
 
 
-@jit
+@kernel
 def selection(rng: Array, size: int, bias: float, spread: float) -> tuple[int, int, int]:
     """The ranks of three parents: two by linear bias, one from the best tenth."""
     return linear_rank(rng, size, bias), linear_rank(rng, size, bias), elite_rank(rng, size, spread)
 
 
-@jit
+@kernel
 def linear_rank(rng: Array, size: int, bias: float) -> int:
     """A rank whose likelihood falls in a straight line from `bias` to `2 - bias` times the mean."""
     u = uniform(rng)
@@ -23,7 +23,7 @@ def linear_rank(rng: Array, size: int, bias: float) -> int:
     return min(int(share * size), size - 1)
 
 
-@jit
+@kernel
 def elite_rank(rng: Array, size: int, spread: float) -> int:
     """A rank in the best tenth, from a normal distribution that peaks at the best member."""
     while True:

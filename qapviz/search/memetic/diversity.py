@@ -90,5 +90,5 @@ def replacement(
         costs[rank] = population.empty
     if cost >= costs[-1]:
         return False
-    overwrite(population, len(costs) - 1, child, cost)
+    overwrite(population, child, cost)
     return True

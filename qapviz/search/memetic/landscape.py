@@ -12,6 +12,7 @@ from qapviz.search.memetic.symmetry import symmetries, twins
 from qapviz.search.population import evaluate
 from qapviz.search.problem_data import GENE, ProblemData, penalty
 from qapviz.search.repair import repair
+from qapviz.search.terms import split_into_terms
 
 
 class Terms(NamedTuple):
@@ -122,15 +123,6 @@ class Landscape:
         genes = np.empty(sites.shape, GENE)
         genes[..., self.order] = sites
         return genes
-
-
-def split_into_terms(flow: Array, distance: Array) -> tuple[list[Array], list[Array]]:
-    """The flows and the distances of each term, as `Terms` has them."""
-    if np.array_equal(distance, distance.T):
-        return [flow + flow.T], [distance]
-    if np.array_equal(flow, flow.T):
-        return [flow], [distance + distance.T]
-    return [flow, flow.T], [distance, distance.T]
 
 
 def _terms(flow: Array, distance: Array, linear: Array, partners: Array, narrowest: Any) -> Terms:

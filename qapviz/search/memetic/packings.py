@@ -75,7 +75,7 @@ class PackingSpace:
         costs[near] = population.empty
         order = np.argsort(costs, kind="stable")
         genes[:], costs[:] = genes[order], costs[order]
-        overwrite(population, len(costs) - 1, sites, cost)
+        overwrite(population, sites, cost)
         return True
 
     def warm_up(self) -> None:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost, magnitude
-from qapviz.search.memetic.landscape import split_into_terms
 from qapviz.search.memetic.local_search import FINAL_HEAT
 from qapviz.search.memetic.operators import Operator
 from qapviz.search.memetic.penalty_annealing import (
@@ -26,6 +25,7 @@ from qapviz.search.memetic.penalty_annealing import (
 )
 from qapviz.search.memetic.work import SECOND, WorkCosts
 from qapviz.search.problem_data import ProblemData
+from qapviz.search.terms import split_into_terms
 
 
 class PenaltySearch:

@@ -21,7 +21,15 @@ from tests.helpers import advance, data_of, plain_cost
 
 def crossed(kind, keeper, donor, bits, keep=True):
     child = np.zeros(len(keeper), GENE)
-    cross(kind, np.array(keeper, GENE), np.array(donor, GENE), np.array(bits, bool), keep, child)
+    cross(
+        kind,
+        np.array(keeper, GENE),
+        np.array(donor, GENE),
+        np.array(bits, bool),
+        keep,
+        child,
+        np.zeros((2, len(bits) + 1), GENE),
+    )
     return child.tolist()
 
 

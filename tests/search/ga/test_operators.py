@@ -10,6 +10,7 @@ from qapviz.search.ga.crossover import crossover
 from qapviz.search.ga.iteration import breed, take_parents
 from qapviz.search.ga.mutation import mutation
 from qapviz.search.ga.offspring import Offspring
+from qapviz.search.ga.pricing import Pricing
 from qapviz.search.ga.replacement import convergence, draw, replacement
 from qapviz.search.ga.selection import selection
 from qapviz.search.population import Population
@@ -26,22 +27,21 @@ def filled(name="random-12", size=100, duplicates=False):
     form = data_of(load(name))
     population = Population.vacant(form, size, duplicates)
     newcomer = population.genes[0].copy()
-    draw(
-        generator(1, 0),
-        form,
-        population,
-        Ancestry.of(population),
-        population.genes[:0],
-        newcomer,
-        0,
-        10**6,
-    )
+    arrays = population, Ancestry.of(population), Pricing.of(form), population.genes[:0], newcomer
+    draw(generator(1, 0), form, *arrays, 0, 10**6)
     return form, population
 
 
 def crossed(keeper, donor, bits, keep):
     child = np.empty(len(bits), GENE)
-    crossover(genes(*keeper), genes(*donor), np.array(bits, bool), keep, child)
+    crossover(
+        genes(*keeper),
+        genes(*donor),
+        np.array(bits, bool),
+        keep,
+        child,
+        np.zeros((2, len(bits) + 1), child.dtype),
+    )
     return child.tolist()
 
 

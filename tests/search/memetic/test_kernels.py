@@ -152,7 +152,7 @@ def test_two_empty_sites_are_never_partners():
 def test_a_move_compiles_to_vector_arithmetic(scale, lanes):
     grid = load("grid-20")
     search = Search(Problem(grid.flow * scale, grid.distance))
-    fresh = numba.njit(move.py_func)  # code that comes from the cache cannot be inspected
+    fresh = numba.njit(move.__wrapped__)  # code that comes from the cache cannot be inspected
     fresh(search.terms, search.walk, 1, 0)
     (code,) = fresh.inspect_llvm().values()
     assert re.search(rf"= f?mul <{lanes}>", code)
