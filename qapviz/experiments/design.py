@@ -1,7 +1,7 @@
 """Which runs, or *trials*, a sweep has."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -17,6 +17,7 @@ from qapviz.model import SETTINGS, InputError, RunSpec, Settings
 from qapviz.model.declaration import Declaration
 from qapviz.model.operators import told_apart
 from qapviz.model.settings import checked
+from qapviz.parallel.messages import WarmUp
 from qapviz.search.problem_data import iterations_a_second
 
 # With no budget given, the iterations that a run's islands share.
@@ -76,18 +77,29 @@ class Design:
         design = cls(starts, values, chosen, fixed, budget)
         for cell in design.cells:
             design._key(0, cell, 0)  # to refuse a setting of the other method now
-        design.number_types  # noqa: B018 - to refuse limits that cannot hold now
+        design.warm_up  # noqa: B018 - to refuse limits that cannot hold now
         return design
 
     @cached_property
-    def number_types(self) -> tuple[str, ...]:
-        """Those for which the workers need compiled code."""
+    def warm_up(self) -> WarmUp:
+        """The request for the compiled code that the trials need."""
+        methods = self.grid.get("method", [self.fixed.get("method", SETTINGS["method"].default)])
         limits = self.grid.get("max_moves", [self.fixed.get("max_moves")])
         specs = (
             replace(start, settings=replace(start.settings, max_moves=most))
             for start, most in product(self.starts, limits)
         )
-        return tuple({each for spec in specs for each in reduced(spec).data.number_types})
+        return WarmUp.of(methods, (reduced(spec).data for spec in specs))
+
+    def continuing(self, done: Container[TrialKey]) -> "Design":
+        """In the latest edition that has some of its trials done, unless it names an edition."""
+        if "edition" in self.fixed | self.grid or "memetic" not in self.warm_up.methods:
+            return self
+        earlier = range(SETTINGS["edition"].default - 1, 0, -1)
+        for design in (self, *(replace(self, fixed=self.fixed | {"edition": e}) for e in earlier)):
+            if any(t.key in done and t.key.settings.method == "memetic" for t in design.trials):
+                return design
+        return self
 
     @property
     def files(self) -> list[Path]:

@@ -33,13 +33,15 @@ class Sweep:
     def table(self) -> pd.DataFrame:
         """A row for each run: problem, the grid's settings, seed, cost, gap, and what it took.
 
-        The memetic method adds `islands` and `horizon`, whose defaults are not those of `solve`.
+        The memetic method adds `islands` and `horizon`, whose defaults are not those of `solve`,
+        and `edition` if that was given or came from the checkpoint.
         """
         import pandas as pd
 
         design, measures = self._design, ("iterations", "evaluations", "runtime", "stop_reason")
         memetic = any(trial.key.settings.method == "memetic" for trial in design.trials)
-        implied = [name for name in ("islands", "horizon") if memetic and name not in design.grid]
+        names = ("islands", "horizon", *{"edition"} & set(design.fixed))
+        implied = [name for name in names if memetic and name not in design.grid]
         rows = [
             (
                 design.names[trial.problem],

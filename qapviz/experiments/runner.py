@@ -10,7 +10,7 @@ from qapviz.model.operators import Operator
 from qapviz.parallel.backend import Backend
 from qapviz.parallel.job import Job, State
 from qapviz.parallel.memory import room_for, run_bytes
-from qapviz.parallel.messages import Call, WarmUp
+from qapviz.parallel.messages import Call
 
 
 class SweepRunner(Job):
@@ -22,12 +22,13 @@ class SweepRunner(Job):
         self, design: Design, backend: Backend, checkpoint: SweepCheckpoint | None = None
     ) -> None:
         super().__init__(backend)
+        stored = checkpoint.results if checkpoint else {}
+        design = design.continuing(stored) if stored else design
         self.total = len({trial.key for trial in design.trials})
         self._design, self._checkpoint = design, checkpoint
         runs = ((design.starts[t.problem].problem, t.key.settings) for t in design.trials)
         largest = max(runs, key=lambda run: run_bytes(*run))
         self._room = room_for(*largest, backend, workers=1)
-        stored = checkpoint.results if checkpoint else {}
         self._results = {t.key: stored[t.key] for t in design.trials if t.key in stored}
 
     @property
@@ -43,10 +44,9 @@ class SweepRunner(Job):
         trials = {t.key: t for t in self._design.trials if t.key not in self._results}.values()
         if not trials:
             return
-        methods = {trial.key.settings.method for trial in trials}
         size = min(self._backend.cores, len(trials), self._room)
         sites = max(len(start.problem.sites) for start in starts)
-        self._start_workers(size, WarmUp((*methods,), self._design.number_types), starts, sites)
+        self._start_workers(size, self._design.warm_up, starts, sites)
         self._enter(State.RUNNING)
         workers, calls = self._group.workers, (Call(run_trial, trial) for trial in trials)
         for worker, call in zip(workers * 2, calls, strict=False):  # so that none runs dry

@@ -87,7 +87,7 @@ class TradeOffJob(Job):
         spec, workers = self.curve.spec, self._group.workers
         reduction, seeds = reduced(spec, limited=True), count(spec.settings.seed)
         data, size = reduction.data, min(self._backend.cores, len(spec.problem.plants))
-        self._start_workers(size, WarmUp(("memetic",), data.number_types), data, len(data.distance))
+        self._start_workers(size, WarmUp.of(["memetic"], [data]), data, len(data.distance))
         self._enter(State.RUNNING)
         self._clock.run()
         sweeps, fruitless = FIRST_SWEEPS, 0

@@ -76,7 +76,7 @@ def _seconds_for_evaluations(spec: RunSpec, alive: Callable[[], None]) -> float:
 def _piloted(spec: RunSpec) -> RunSpec:
     """Limits change what an evaluation is, and may hold only from today's layout."""
     limited = spec.max_moves is not None or shares_sites(spec.problem)
-    settings = replace(PILOT, max_moves=spec.max_moves)
+    settings = replace(PILOT, max_moves=spec.max_moves, edition=spec.settings.edition)
     return RunSpec(spec.problem, settings, spec.initial if limited else None)
 
 

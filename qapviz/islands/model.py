@@ -76,9 +76,7 @@ class IslandModel:
         self._follow_schedule()
 
     def warm_up_request(self) -> WarmUp:
-        return WarmUp(
-            (self.wanted.method, *[EXACT] * self.proves), self.reduction.data.number_types
-        )
+        return WarmUp.of([self.wanted.method, *[EXACT] * self.proves], [self.reduction.data])
 
     def start_requests(self) -> list[StartIsland]:
         spec, genes = self.spec, self.reduction.genes

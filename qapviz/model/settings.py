@@ -112,6 +112,10 @@ class Settings:
         "Horizon", float, the_time_limit,
         "The seconds of work that the search plans for. It explores early, and refines late.",
         low=0.001, high=10**6, only="memetic")
+    edition: int = setting(
+        "Edition", int, 2,
+        "The version of the search. An earlier one repeats the runs of an earlier qapviz.",
+        low=1, high=2, only="memetic")
     crossover: str | Operator | tuple[str | Operator, ...] = setting(
         "Crossover", str, "order",
         "How two parents make a child: order-based as in the paper, position-preserving uniform, "
@@ -189,7 +193,8 @@ class Settings:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Settings":
-        return cls.of({name: from_json(value) for name, value in stored.items()})
+        first = {"edition": 1} if stored.get("method") == "memetic" else {}  # if it names none
+        return cls.of(first | {name: from_json(value) for name, value in stored.items()})
 
     def each(self, name: str) -> tuple[Any, ...]:
         """A setting's value on each island."""

@@ -120,15 +120,15 @@ class Job:
             raise Abandoned(self)
 
     def _start_workers(self, size: int, warm_up: WarmUp, problem: Any, sites: int = 0) -> None:
-        """The first goes ahead, so that the others find its compiled code."""
+        """The first two go ahead and share any compiling, so that the others find the code."""
         seconds, workers = (60 + 2 * size, size * sites**2 / 2e5), self._group.workers
         setup = Setup(self._backend, warm_up, SetProblem(problem), self.log, self._clock, *seconds)
         with self._turn_to_warm_up():
             for _ in range(size):
                 self._group.add(setup)
-            for together in (workers[:1], workers[1:]):
-                for worker in together:
-                    worker.warm_up()
+            for together in (workers[:2], workers[2:]):
+                for index, worker in enumerate(together):
+                    worker.warm_up(backwards=index == 1)
                 while not all(worker.idle for worker in together):
                     if isinstance(notice := self._poll(), Alive) and notice.compiling:
                         _COMPILING.set()

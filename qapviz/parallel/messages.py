@@ -1,20 +1,29 @@
 """What the host and a worker say to each other. Each request gets one answer."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import chain, product
 from typing import Any, NamedTuple, TypeAlias
 
 from qapviz.model import Array, Settings
 from qapviz.model.events import Event, Gain, Sample
 from qapviz.model.island_state import EvolveRequest, IterationTrace, Members, Snapshot
+from qapviz.search.problem_data import ProblemData
 from qapviz.search.reduction import GeneMap
+from qapviz.search.traits import Traits, traits_of
 
 
 class WarmUp(NamedTuple):
-    """Load or compile the code for these methods and types of number. The answer is `Ready`."""
+    """Load or compile the code for these methods and kinds of problem. The answer is `Ready`."""
 
     methods: tuple[str, ...]
-    number_types: tuple[str, ...]
+    kinds: tuple[tuple[str, Traits], ...]  # each a number type, with a problem's traits
+    backwards: bool = False
+
+    @classmethod
+    def of(cls, methods: Iterable[str], problems: Iterable[ProblemData]) -> "WarmUp":
+        kinds = (product(data.number_types, [traits_of(data)]) for data in problems)
+        return cls(tuple(methods), tuple(dict.fromkeys(chain(*kinds))))
 
 
 class SetProblem(NamedTuple):

@@ -1,5 +1,6 @@
 """What runs in a local worker's process: take a request, have it carried out, answer."""
 
+import gc
 import os
 import signal
 import sys
@@ -10,7 +11,7 @@ from numba.core import event as numba_event
 from numba.core.registry import cpu_target
 
 from qapviz.parallel.logs import LogBridge
-from qapviz.parallel.messages import Alive
+from qapviz.parallel.messages import Alive, WarmUp
 from qapviz.parallel.queues import Queue
 from qapviz.parallel.worker import Worker
 
@@ -24,7 +25,11 @@ def serve(requests: Queue, reports: Queue, logs: Queue, lifeline: Queue) -> None
     worker = Worker(LogBridge(logs), lambda: reports.put(Alive()))
     with suppress(EOFError, OSError):
         while True:
-            reports.put(worker.answer(requests.get()))
+            request = requests.get()
+            if isinstance(request, WarmUp):  # The compiler makes many objects, and little garbage.
+                gc.disable()
+            reports.put(worker.answer(request))
+            gc.enable()
 
 
 class _CompileListener(numba_event.Listener):

@@ -60,9 +60,9 @@ class SupervisedWorker:
     def idle(self) -> bool:
         return not (self._owed or self._catching_up)
 
-    def warm_up(self) -> None:
+    def warm_up(self, backwards: bool = False) -> None:
         if self._cold and not self._catching_up:
-            self._catch_up(self._setup.warm_up)
+            self._catch_up(self._setup.warm_up._replace(backwards=backwards))
 
     def send(self, request: Request) -> None:
         if isinstance(request, StartIsland | EvolveRequest):

@@ -64,9 +64,9 @@ class Worker:
     def carry_out(self, request: Request) -> Any:
         self._alive_due = time.perf_counter() + TICK_SECONDS
         match request:
-            case WarmUp(methods, number_types):
-                for method, number_type in product(methods, number_types):
-                    warm_up(method, number_type)
+            case WarmUp(methods, kinds, backwards):
+                for method, kind in list(product(methods, kinds))[:: -1 if backwards else 1]:
+                    warm_up(method, *kind, backwards)
             case SetProblem(problem):
                 self._problem = problem
             case StartIsland():

@@ -42,8 +42,8 @@ _FOLDER = cache_folder()
 class CodeCache(NullCache):
     """One function's code, as a file with a checksum for each signature and kind of processor."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
+    def __init__(self, function: Callable[..., Any], variant: str = "") -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}{variant}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

@@ -44,21 +44,26 @@ class Tree(NamedTuple):
 
 
 @kernel
-def explore(data: ProblemData, tree: Tree, matching: Matching, depth: int, nodes: int) -> int:
-    """Visit up to so many nodes below those that are open. Returns the depth, or -1 at the end."""
+def explore(
+    data: ProblemData, tree: Tree, matching: Matching, depth: int, nodes: int, root: bool
+) -> int:
+    """Visit the root, or so many nodes below the open ones. Returns the depth, or -1 at the end."""
     while depth >= 0 and nodes:
-        site = 0
-        for other in range(len(tree.taken)):
-            if tree.bounds[depth, other] < tree.bounds[depth, site]:
-                site = other
-        if tree.bounds[depth, site] >= tree.best_cost[0]:
-            depth -= 1
-            if depth >= 0:
-                tree.taken[tree.path[depth]] = False
-            continue
-        inherited = tree.bounds[depth, site]
-        tree.bounds[depth, site], tree.path[depth], tree.taken[site] = tree.never, site, True
-        depth, nodes = depth + 1, nodes - 1
+        inherited = -tree.never
+        if not root:
+            site = 0
+            for other in range(len(tree.taken)):
+                if tree.bounds[depth, other] < tree.bounds[depth, site]:
+                    site = other
+            if tree.bounds[depth, site] >= tree.best_cost[0]:
+                depth -= 1
+                if depth >= 0:
+                    tree.taken[tree.path[depth]] = False
+                continue
+            inherited = tree.bounds[depth, site]
+            tree.bounds[depth, site], tree.path[depth], tree.taken[site] = tree.never, site, True
+            depth += 1
+        nodes -= 1
         visit(data, tree, matching, depth, inherited)
     return depth
 
@@ -189,9 +194,8 @@ class BranchAndBound:
         if initial is not None:  # Which of a site's seats a plant has makes no difference.
             tree.best[:] = site_of.searchsorted(initial[order])
             tree.best_cost[0] = evaluate(self._data, tree.best)
-        self._matching, self._depth = Matching.of(m, n, dtype), 0
-        visit(self._data, tree, self._matching, 0, -never)
-        self.advance(0)
+        self._matching = Matching.of(m, n, dtype)
+        self._depth = explore(self._data, tree, self._matching, 0, 1, True)
 
     @property
     def done(self) -> bool:
@@ -208,7 +212,7 @@ class BranchAndBound:
         return lowest
 
     def advance(self, nodes: int) -> None:
-        self._depth = explore(self._data, self._tree, self._matching, self._depth, nodes)
+        self._depth = explore(self._data, self._tree, self._matching, self._depth, nodes, False)
 
     def finish(self, goes_on: Callable[[], bool], most_slices: float = math.inf) -> None:
         """Search in slices of a few milliseconds until it is done, or is not to go on."""

@@ -28,11 +28,9 @@ from qapviz.search.population import diversity
 from qapviz.search.problem_data import EXACT, GENE, ProblemData, miniature
 from qapviz.search.reduction import GeneMap
 from qapviz.search.rng import generator
+from qapviz.search.traits import Traits
 
-METHODS: dict[str, Callable[[ProblemData, Settings, Context], Method]] = {
-    "memetic": MemeticMethod,
-    "paper": PaperMethod,
-}
+METHODS: dict[str, type[Method]] = {"memetic": MemeticMethod, "paper": PaperMethod}
 SHOWN_MEMBERS = 100
 
 Observations: TypeAlias = Iterator[Sample | Gain | Event]
@@ -174,11 +172,18 @@ class Island:
 
 
 @cache
-def warm_up(method: str, number_type: str) -> None:
-    """Call each compiled function that such a run needs, so that it is ready."""
+def warm_up(method: str, number_type: str, traits: Traits, backwards: bool = False) -> None:
+    """Call each compiled function that such a run needs, so that it is ready.
+
+    Two workers that go in opposite directions share the compiling, as each finds the other's code.
+    """
+    data = miniature(number_type, Traits.RESTRICTED in traits)
     if method == EXACT:
-        BranchAndBound(miniature(number_type))
+        BranchAndBound(data)
         return
-    island = Island(0, miniature(number_type), Settings.of({"method": method, "islands": 1}))
-    island.sample()
-    island.method.warm_up()
+    genes, settings = np.zeros((1, 2), GENE), Settings.of({"method": method, "islands": 1})
+    context = Context(0, generator(0, 0), genes[:0], GeneMap.identity(2), lambda: None, print)
+    steps = METHODS[method].warm_ups(data, settings, context, traits)
+    steps.insert(1, lambda: diversity(genes, 1, 2))
+    for step in steps[:: -1 if backwards else 1]:
+        step()

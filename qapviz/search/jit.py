@@ -34,8 +34,9 @@ class _Compiled:
             numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
         )
         self.for_python = njit()(function)
-        self.for_python._cache = CodeCache(function)
         self._as_part = njit(no_cpython_wrapper=True)(function)
+        self.for_python._cache = CodeCache(function)
+        self._as_part._cache = CodeCache(function, ".part")  # for another worker that compiles
         self._numba_type_ = numba.typeof(self._as_part)
 
     def __call__(self, *arguments: Any) -> Any:

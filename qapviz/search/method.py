@@ -1,11 +1,16 @@
 """What an island needs of a search method."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeAlias
 
 from qapviz.model.arrays import Array, Cost
 from qapviz.model.island_state import IterationTrace
+from qapviz.model.settings import Settings
+from qapviz.search.problem_data import ProblemData
 from qapviz.search.reduction import GeneMap
+from qapviz.search.traits import Traits
+
+Step: TypeAlias = Callable[[], object]
 
 
 class Context(NamedTuple):
@@ -21,6 +26,8 @@ class Context(NamedTuple):
 
 class Method(Protocol):
     """A population and the way that it evolves. All that changes is in the arrays of `state`."""
+
+    def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None: ...
 
     @property
     def state(self) -> dict[str, Array]: ...
@@ -77,5 +84,8 @@ class Method(Protocol):
     def trace(self) -> IterationTrace | None:
         """The last iteration in detail, if it can be shown."""
 
-    def warm_up(self) -> None:
-        """Call each compiled function once. The state is of no use afterwards."""
+    @classmethod
+    def warm_ups(
+        cls, data: ProblemData, settings: Settings, context: Context, traits: Traits
+    ) -> list[Step]:
+        """Calls, good in any order, of each compiled function that such a problem may need."""

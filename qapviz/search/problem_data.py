@@ -85,12 +85,12 @@ def iterations_a_second(data: ProblemData) -> float:
     return 1e9 / iteration_work(data)
 
 
-def miniature(number_type: str) -> ProblemData:
+def miniature(number_type: str, restricted: bool = False) -> ProblemData:
     """A tiny problem whose search computes in this type."""
     pair = np.array([[0, 1], [1, 0]])
     scale = {"int32": 1, "int64": 2**40, "float64": 1.0}[number_type.removesuffix(LIMITED)]
     if not number_type.endswith(LIMITED):
-        return ProblemData.of(scale * pair, pair, None)
+        return ProblemData.of(scale * pair, pair, None, pair == 0 if restricted else None)
     ones, sites = np.ones(2, np.int64), np.arange(2, dtype=GENE)
     data = ProblemData.of(scale * pair, pair, None, np.ones((2, 2), bool))
     return data._replace(limits=Limits(ones, ones, ones, sites, 2, sites))

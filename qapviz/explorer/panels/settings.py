@@ -14,7 +14,7 @@ from qapviz.views.notebook import reveal
 # The paper's method would be over in a blink. These make its run last a minute.
 WATCHABLE = {"pace": 500, "max_iterations": 30_000}
 # Left empty unless given, as their defaults follow from the moment or from other settings.
-AUTOMATIC = ("seed", "horizon")
+AUTOMATIC = ("seed", "horizon", "edition")
 
 
 class SettingsForm:
@@ -66,7 +66,8 @@ class SettingsForm:
         values |= {name: None for name in AUTOMATIC if given.get(name) is None}
         self.change(values)
         for name, field in self._fields.items():
-            reveal(field.widget, SETTINGS[name].applies_to(method) and field.has_choice)
+            wanted = field.has_choice and (name != "edition" or name in given)
+            reveal(field.widget, SETTINGS[name].applies_to(method) and wanted)
 
     def change(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
@@ -91,7 +92,7 @@ class SettingsForm:
             self.enter(run.settings.as_dict() | run.steering)
         free = (*LIMITS, *LIVE, "seed")
         self.change(
-            {n: v for n, v in run.settings.as_dict().items() if n not in (*free, "horizon")}
+            {n: v for n, v in run.settings.as_dict().items() if n not in (*free, *AUTOMATIC)}
         )
         limits = {name: self._fields[name].value for name in LIMITS}
         used = (run.iterations, run.runtime) if iteration is None else (iteration, 0)

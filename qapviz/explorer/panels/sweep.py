@@ -23,7 +23,7 @@ from qapviz.views.plots.catalogue import SWEEP_VIEWS
 from qapviz.views.tables import standings
 from qapviz.views.text import conclusion, sweep_headline
 
-NOT_SWEPT = ("method", "seed", "pace", "horizon", *LIMITS)
+NOT_SWEPT = ("method", "seed", "pace", "horizon", "edition", *LIMITS)
 SWEPT = {spec.label: name for name, spec in SETTINGS.items() if name not in NOT_SWEPT}
 
 

@@ -22,9 +22,10 @@ from qapviz.search.ga.own_operators import OwnOperators
 from qapviz.search.ga.pricing import Pricing
 from qapviz.search.ga.replacement import draw, replacement, second_chance
 from qapviz.search.ga.seats import repaired_cost, seat_count
-from qapviz.search.method import Context
+from qapviz.search.method import Context, Step
 from qapviz.search.population import Population, cost_in
 from qapviz.search.problem_data import ProblemData
+from qapviz.search.traits import Traits
 
 NEVER = 2**62
 DRAWING_STEPS = 5 * 10**7  # of arithmetic in one call of `draw`, which take some 50 ms
@@ -33,7 +34,9 @@ DRAWING_STEPS = 5 * 10**7  # of arithmetic in one call of `draw`, which take som
 class PaperMethod:
     """A `Method`: steady-state evolution from a random population."""
 
-    def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None:
+    def __init__(
+        self, data: ProblemData, settings: Settings, context: Context, draws: bool = True
+    ) -> None:
         self._data, self._settings, self._rng = data, settings, context.rng
         self._population = Population.vacant(
             data, settings.population_size, settings.duplicates, seat_count(data)
@@ -55,6 +58,8 @@ class PaperMethod:
             min(settings.stall_limit or NEVER, NEVER),
         )
         self._begin_drawing(context.models, self._own_dye)
+        if draws:
+            self.draw()
 
     @property
     def state(self) -> dict[str, Array]:
@@ -143,16 +148,24 @@ class PaperMethod:
         models = min(survivors, GOOD_MEMBERS) if self._settings.seeding == "biased" else 0
         self._tally[STALLED] = self._tally[CONVERGED] = 0
         self._begin_drawing(self._population.genes[:models].copy(), FRESH)
+        self.draw()
 
     def trace(self) -> IterationTrace:
         return self._offspring.trace(self._population, self._crossover)
 
-    def warm_up(self) -> None:
-        self.evolve(1, 0)
-        self.receive(self.best)
-        enter(self._ancestry, self._population.costs, self.best_cost)
-        self.trace()
+    @classmethod
+    def warm_ups(
+        cls, data: ProblemData, settings: Settings, context: Context, traits: Traits
+    ) -> list[Step]:
+        method = cls(data, settings, context, draws=False)
+        return [
+            method.draw,
+            lambda: method.receive(method.best),
+            lambda: enter(method._ancestry, method._population.costs, method.best_cost),
+            method.trace,
+            lambda: method.ancestry,
+            lambda: method.evolve(0, 0),
+        ]
 
     def _begin_drawing(self, models: Array, dye: int) -> None:
         self._models, self._dye, self._newcomer, self._draws = models, dye, self.best, 0
-        self.draw()

@@ -11,20 +11,29 @@ from qapviz.model.events import BY_CROSSOVER, BY_MUTANT, BY_SECOND_CHANCE, BY_ST
 from qapviz.model.island_state import GOOD_MEMBERS
 from qapviz.model.settings import Settings
 from qapviz.search.memetic import operators
+from qapviz.search.memetic.editions import EDITIONS, Edition
+from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.packings import PackingSpace
 from qapviz.search.memetic.permutations import PermutationSpace
 from qapviz.search.memetic.space import Space
-from qapviz.search.memetic.work import SECOND, Plan
-from qapviz.search.method import Context
+from qapviz.search.memetic.sparse import SparseSpace
+from qapviz.search.memetic.work import Plan
+from qapviz.search.method import Context, Step
 from qapviz.search.population import Population, cost_in
 from qapviz.search.problem_data import GENE, ProblemData, iteration_work
 from qapviz.search.rng import below, uniform
+from qapviz.search.traits import Traits, traits_of
 
 MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutation shuffles
 
 
-def space_of(data: ProblemData, rng: Array) -> Space:
-    return PackingSpace(data, rng) if data.limits else PermutationSpace(data, rng)
+def space_of(data: ProblemData, rng: Array, edition: Edition) -> Space:
+    if data.limits:
+        return PackingSpace(data, rng)
+    landscape, traits = Landscape.of(data), traits_of(data)
+    if edition.embeds and Traits.LARGE_AND_SPARSE in traits:
+        return SparseSpace(landscape, rng)
+    return PermutationSpace(landscape, rng, edition, traits)
 
 
 class MemeticMethod:
@@ -35,7 +44,8 @@ class MemeticMethod:
     def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None:
         rng, models = context.rng, context.models
         self._settings, self._rng = settings, rng
-        space = self._space = space_of(data, rng)
+        self._edition = EDITIONS[settings.edition]
+        space = self._space = space_of(data, rng, self._edition)
         self._local_search = space.search
         self._selector = operators.OperatorSelector(space.operators)
         self._slice, self._best = iteration_work(data), space.first_guess()
@@ -125,16 +135,23 @@ class MemeticMethod:
     def trace(self) -> None:
         """An iteration is only a slice of one child's improvement."""
 
-    def warm_up(self) -> None:
-        self._local_search.begin(self._best, operators.WARM, work=1)
-        while not self._local_search.done:
-            self._local_search.advance(1)
-        self._admit(self._best)
-        self._space.crossover(self._best, self._space.drawn(self._best, self._models[:0]))
-        self._space.mutation(self._best, 0.5)
-        self._space.warm_up()
-        below(self._rng, 1)
-        uniform(self._rng)
+    @classmethod
+    def warm_ups(
+        cls, data: ProblemData, settings: Settings, context: Context, traits: Traits
+    ) -> list[Step]:
+        method = cls(data, settings, context)
+        space, best, rng = method._space, method._best, context.rng
+        steps = space.search.warm_ups(traits)
+        if Traits.LARGE_AND_SPARSE in traits and not data.limits:
+            steps += SparseSpace(Landscape.of(data), rng).search.warm_ups(traits)
+        return [
+            *steps,
+            lambda: (below(rng, 1), uniform(rng)),
+            lambda: space.drawn(best, method._models[:0]),
+            lambda: method.receive(method.best),
+            lambda: space.mutation(best, 0.5),
+            lambda: space.crossover(best, best),
+        ]
 
     def _imitate(self, models: list[Array]) -> None:
         """Bias the first members from now on by these layouts."""
@@ -143,7 +160,7 @@ class MemeticMethod:
             self._models[index] = sites
 
     def _begin_epoch(self) -> None:
-        counters, horizon = self._counters, int(self._settings.horizon * SECOND)
+        counters, horizon = self._counters, int(self._settings.horizon * self._edition.second)
         left = horizon - int(counters["spent"]) if counters["spent"] < 0.9 * horizon else horizon
         work_costs, epoch = self._local_search.work_costs, int(counters["epoch"])
         plan = Plan.of(self._space.diversity.children, work_costs, len(self._best), epoch, left)

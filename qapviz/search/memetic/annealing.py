@@ -15,8 +15,11 @@ from qapviz.search.memetic.walk import NEVER_NEGATIVE, Walk, delta, move
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.rng import below
 
-TEMPERATURE, NEXT_PLANT = 0, 1  # the cells of a thermostat
+TEMPERATURE, NEXT_PLANT, CHAIN_TEMPERATURE, PRICE = range(4)  # the cells of a thermostat
 RESPONSE = 0.15  # how much the thermostat raises the temperature in a sweep with no uphill move
+
+# In relaxed annealing, the share of plants on forbidden sites falls from ASTRAY to none.
+FIRST_PRICE, ASTRAY, NONE_ASTRAY = 3.0, 0.2, 0.85
 
 # A swap is made if its delta is below the temperature times an exponential variate. Reading those
 # from a random place in a table of their quantiles is far quicker than drawing each.
@@ -44,9 +47,12 @@ def anneal(
     work: int,
     heat: float,
     cooling: float,
+    forbidden: Array | None,
+    price: float,
 ) -> tuple[int, int]:
     """Do about so much work, while the heat falls by the factor e every `1 / cooling` units.
 
+    Where `forbidden[plant, site]` is 1, the placement costs `price` times the temperature.
     Returns the work done and the swaps priced.
     """
     n, pairs = len(walk.sites), 1
@@ -59,7 +65,11 @@ def anneal(
         temperature, variates = thermostat[TEMPERATURE], VARIATES[below(rng, VARIETY) :]
         uphill = 0
         for j in range(NEVER_NEGATIVE(terms.partners[i])):
-            change = delta(terms, walk, i, j)
+            change = float(delta(terms, walk, i, j))
+            if forbidden is not None:
+                a, b = walk.sites[i], walk.sites[j]
+                more = forbidden[i, b] + forbidden[j, a] - forbidden[i, a] - forbidden[j, b]
+                change += price * temperature * more
             if change < temperature * variates[j] and change != 0:
                 done += work_costs.move + work_costs.row * move(terms, walk, i, j)
                 uphill += change > 0
@@ -68,3 +78,12 @@ def anneal(
         surplus = uphill / (n * heat * math.exp(-cooling * done)) - terms.partners[i] / pairs
         thermostat[TEMPERATURE] = min(1e300, temperature * math.exp(-RESPONSE * min(surplus, 1.0)))
     return done, evaluations
+
+
+def adapt_price(thermostat: Array, forbidden: Array, sites: Array, progress: float) -> float:
+    """The price for the next step. The number of plants astray falls exponentially with it."""
+    astray = np.count_nonzero(forbidden[np.arange(len(sites)), sites])
+    wanted = ASTRAY * len(sites) * max(0, 1 - progress / NONE_ASTRAY)
+    price = thermostat[PRICE] if progress else FIRST_PRICE
+    thermostat[PRICE] = max(0, price + 0.3 * math.log((astray + 1) / (wanted + 1)))
+    return float(thermostat[PRICE])

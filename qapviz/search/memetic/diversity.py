@@ -25,12 +25,6 @@ class DiversityParams(NamedTuple):
         return self.radius * max(0.0, 1 - progress), self.reach * max(0.0, 1 - progress / SETTLED)
 
 
-# Good layouts on a grid or a map share their parts, so many varied children pay off.
-# Without such structure, crossover has less to offer than longer local searches have.
-BROAD = DiversityParams(children=700, radius=0.75, reach=0.4)
-DEEP = DiversityParams(children=200, radius=0.4, reach=0)
-
-
 class LayoutDistance(NamedTuple):
     """What it takes to measure how far apart two layouts are."""
 

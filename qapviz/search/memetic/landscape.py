@@ -1,6 +1,7 @@
 """`ProblemData`, rearranged so that the local searches can move through it quickly."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,7 +46,8 @@ class Landscape:
 
     data: ProblemData
     terms: Terms
-    smooth: Terms | None  # the same with smoothed distances, if the problem is sparse
+    forbidden: Array | None  # 1 for each placement that is, if any
+    relaxed: Terms  # the same as if none were
     geometric: bool  # whether a matrix is much like distances in a space of few dimensions
     kinds: Array  # equal for twins, and ascending
     symmetries: Array
@@ -59,13 +61,16 @@ class Landscape:
         linear = np.pad(data.linear, ((0, n - m), (0, 0))) + np.outer(
             flow.diagonal(), distance.diagonal()
         )
+        plain, forbidden = linear, np.zeros((n, n), np.int8)
         if data.allowed.size:
-            linear[:m][~data.allowed] += linear.dtype.type(penalty(cost_bound(*data[:3])))
+            forbidden[:m] = ~data.allowed
+            linear = plain + forbidden * linear.dtype.type(penalty(cost_bound(*data[:3])))
         np.fill_diagonal(flow, 0)
         np.fill_diagonal(distance, 0)
         exchanged = m == n and np.count_nonzero(distance) < np.count_nonzero(flow)
         if exchanged:
-            flow, distance, linear = distance, flow, linear.T
+            flow, distance = distance, flow
+            linear, plain, forbidden = linear.T, plain.T, forbidden.T
 
         kinds = twins(flow, linear)
         order = np.lexsort((kinds, -np.bincount(kinds)[kinds]))  # the most twins first
@@ -73,20 +78,34 @@ class Landscape:
         partners = np.repeat(firsts, np.diff(firsts, append=n))
         flow, linear = flow[np.ix_(order, order)], linear[order]
         terms = _terms(flow, distance, linear, partners, np.dtype(np.int32))
-        hops = None if data.allowed.size else smoothed(flow, distance)
-        smooth = (
-            None if hops is None else _terms(flow, hops, 0 * linear, partners, terms.linear.dtype)
-        )
+        relaxed = terms
+        if data.allowed.size:
+            relaxed = terms._replace(linear=_packed(plain[order], terms.linear.dtype))
         return cls(
             data,
             terms,
-            smooth if smooth and smooth.linear.dtype == terms.linear.dtype else None,
+            np.ascontiguousarray(forbidden[order]) if data.allowed.size else None,
+            relaxed,
             _is_geometric(distance) or _is_geometric(flow),
             terms.partners,
             np.ascontiguousarray(symmetries(distance, linear)),
             order,
             bool(exchanged),
         )
+
+    @cached_property
+    def smooth(self) -> Terms | None:
+        """The terms with smoothed distances and no site costs, if the problem is sparse."""
+        n, dtype = len(self.kinds), self.terms.linear.dtype
+        flow, distance = np.pad(self.data.flow, (0, n - len(self.data.flow))), self.data.distance
+        flow, distance = (distance, flow) if self.exchanged else (flow, distance)
+        flow, distance = flow[np.ix_(self.order, self.order)], distance.copy()
+        np.fill_diagonal(flow, 0)
+        np.fill_diagonal(distance, 0)
+        if (hops := smoothed(flow, distance)) is None:
+            return None
+        smooth = _terms(flow, hops, np.zeros_like(flow), self.kinds, dtype)
+        return smooth if smooth.linear.dtype == dtype else None
 
     @property
     def movers(self) -> int:
@@ -101,7 +120,8 @@ class Landscape:
     def repaired(self, rng: Array, sites: Array) -> Array:
         """A solution like this one, with every plant where it is allowed."""
         genes = self.genes(sites)
-        repair(rng, self.data.allowed, genes)
+        if self.data.allowed.size:
+            repair(rng, self.data.allowed, genes)
         return self.sites(genes)
 
     def first_guess(self) -> Array:
@@ -131,14 +151,15 @@ def _terms(flow: Array, distance: Array, linear: Array, partners: Array, narrowe
     if dtype.kind == "i" and _largest_swap(flows, distances, linear) < np.iinfo(np.int32).max:
         dtype = narrowest  # Sums may wrap around on the way, but a swap's cost cannot.
     barred = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
+    packed = [_packed(each, dtype) for each in (flows, distances, linear)]
+    return Terms(packed[0], packed[1], packed[2], partners.astype(GENE), barred)
 
-    def packed(values: Any) -> Array:
-        array = padded((len(values), *values[0].shape), dtype)
-        for target, source in zip(array, values, strict=True):
-            target[..., : len(flow)] = source
-        return array
 
-    return Terms(packed(flows), packed(distances), packed(linear), partners.astype(GENE), barred)
+def _packed(values: Any, dtype: Any) -> Array:
+    array = padded((len(values), *values[0].shape), dtype)
+    for target, source in zip(array, values, strict=True):
+        target[..., : source.shape[-1]] = source
+    return array
 
 
 def _largest_swap(flows: list[Array], distances: list[Array], linear: Array) -> float:

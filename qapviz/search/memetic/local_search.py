@@ -1,22 +1,36 @@
 """The local search that improves one child, in slices of any length."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost
-from qapviz.search.memetic.annealing import anneal, begin_annealing
+from qapviz.search.memetic.annealing import (
+    CHAIN_TEMPERATURE,
+    TEMPERATURE,
+    adapt_price,
+    anneal,
+    begin_annealing,
+)
+from qapviz.search.memetic.chains import Chain, anneal_by_chains
 from qapviz.search.memetic.landscape import Landscape, Terms
 from qapviz.search.memetic.operators import Operator
+from qapviz.search.memetic.smoothing import hops_between
 from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
 from qapviz.search.memetic.walk import LOWEST, Walk, place
 from qapviz.search.memetic.work import WorkCosts
+from qapviz.search.method import Step
+from qapviz.search.traits import Traits
 
-ANNEALING_SHARE = 0.9  # of a child's work, under an operator with heat
+# The shares of a child's work after which annealing ends: as a rule, and if chains follow it.
+ANNEALING_END, BRIEF_END, CHAINS_END = 0.9, 0.2, 0.97
 FINAL_HEAT = 0.02
+WARMTH = (2.0, 0.3)  # of chains, at first and at last
+STEPS = 50  # the fewest in which that changes, or the price of a forbidden site
 PLANTS_AT_ONCE = 16  # placed together, while their distances are in the cache
 
-DONE, ANNEALING, TABU = range(3)  # the stages
+DONE, ANNEALING, TABU, CHAINS = range(4)  # the stages
 
 
 class LocalSearch:
@@ -26,12 +40,13 @@ class LocalSearch:
         self._landscape, self._rng = landscape, rng
         self.work_costs = WorkCosts.of(landscape.terms)
         self._walk, self._tabu = Walk.on(landscape.terms), Tabu.on(landscape.terms)
-        self._thermostat = np.zeros(2)
+        self._chain, self._thermostat = Chain.on(landscape.terms), np.zeros(4)
         self._counters = np.zeros(
             (),
             [(name, np.int64) for name in ("stage", "placed", "work", "spent", "looks")]
-            + [(name, np.float64) for name in Operator._fields]
-            + [("origin", self._walk.costs.dtype)],  # the cost where the walk began
+            + [(name, np.float64) for name in ("heat", "tenure", "smooth")]
+            + [("origin", self._walk.costs.dtype)]  # the cost where the walk began
+            + [(name, np.float64) for name in ("relaxed", "chains")],
         )
 
     @property
@@ -58,13 +73,14 @@ class LocalSearch:
 
     @property
     def best_cost(self) -> Cost:
-        """By the walk's running sum. While it is on smoothed distances, no cost is known."""
+        """By the walk's running sum. While it is not on the true terms, no cost is known."""
         lowest: Cost = (self._counters["origin"] + self._walk.costs[LOWEST]).item()
-        return math.inf if self._smoothing else lowest
+        return lowest if self._terms is self._landscape.terms else math.inf
 
     def begin(self, sites: Array, operator: Operator, work: int) -> None:
         counters = self._counters
-        counters["heat"], counters["tenure"], counters["smooth"] = operator
+        for name, value in operator._asdict().items():
+            counters[name] = value
         counters["stage"] = ANNEALING if operator.heat else TABU
         counters["work"], counters["spent"] = work, 0
         self._stand_on(sites)
@@ -74,24 +90,42 @@ class LocalSearch:
         counters = self._counters
         if counters["placed"] < len(self.best):
             return self._place(work)
-        annealing = counters["stage"] == ANNEALING
-        end = max(1, int(counters["work"] * (ANNEALING_SHARE if annealing else 1)))
+        stage = int(counters["stage"])
+        share = {ANNEALING: BRIEF_END if counters["chains"] else ANNEALING_END, CHAINS: CHAINS_END}
+        end = max(1, int(counters["work"] * share.get(stage, 1)))
         work = max(1, min(work, end - int(counters["spent"])))
-        done = self._anneal(work, end) if annealing else self._search(work)
+        run = {ANNEALING: self._anneal, CHAINS: self._chains, TABU: self._search}[stage]
+        done, evaluations = run(work, end)
         counters["spent"] += done
-        if counters["spent"] >= end and annealing:
-            self._end_annealing()
-        elif counters["spent"] >= end:
-            counters["stage"] = DONE
+        counters["looks"] += evaluations
+        if counters["spent"] >= end:
+            self._next_stage()
         return done
 
-    @property
-    def _smoothing(self) -> bool:
-        return bool(self._counters["smooth"] and self._counters["stage"] == ANNEALING)
+    def warm_ups(self, traits: Traits) -> list[Step]:
+        rng, terms, walk, thermostat = self._rng, self._terms, self._walk, self._thermostat
+        annealing = partial(anneal, rng, terms, walk, thermostat, self.work_costs, 0, 1.0, 0.0)
+        special: dict[Traits, Step] = {
+            Traits.SPARSE: lambda: hops_between(np.zeros((1, 1), bool)),
+            Traits.RESTRICTED: lambda: annealing(self._landscape.forbidden, 0.0),
+            Traits.CLUSTERED: lambda: self._chains(0, 1),
+        }
+        return [
+            lambda: tabu_steps(rng, terms, walk, self._tabu, 0, 2),
+            lambda: begin_tabu(terms, walk, self._tabu),
+            lambda: annealing(None, 0.0),
+            lambda: begin_annealing(rng, terms, walk, thermostat),
+            lambda: place(terms, walk, 0, 0),
+            *(step for trait, step in special.items() if trait in traits),
+        ]
 
     @property
     def _terms(self) -> Terms:
-        return (self._smoothing and self._landscape.smooth) or self._landscape.terms
+        counters, landscape = self._counters, self._landscape
+        if counters["stage"] != ANNEALING:
+            return landscape.terms
+        plain = landscape.relaxed if counters["relaxed"] else landscape.terms
+        return (landscape.smooth if counters["smooth"] else None) or plain
 
     def _stand_on(self, sites: Array) -> None:
         self._walk.begin(self._terms, sites)
@@ -111,27 +145,47 @@ class LocalSearch:
             begin_tabu(self._terms, self._walk, self._tabu)
         return done
 
-    def _anneal(self, work: int, end: int) -> int:
+    def _next_stage(self) -> None:
+        counters, landscape, walk = self._counters, self._landscape, self._walk
+        stage, on_true_terms = counters["stage"], self._terms is landscape.terms
+        if stage == ANNEALING and counters["chains"]:
+            counters["stage"], thermostat = CHAINS, self._thermostat
+            thermostat[CHAIN_TEMPERATURE] = thermostat[CHAIN_TEMPERATURE] or thermostat[TEMPERATURE]
+            return
+        counters["stage"] = DONE if stage == TABU else TABU
+        if not on_true_terms:
+            relaxed = counters["relaxed"]
+            self._stand_on(
+                landscape.repaired(self._rng, walk.sites) if relaxed else walk.best.copy()
+            )
+        elif stage != TABU:
+            begin_tabu(self._terms, walk, self._tabu)
+
+    def _anneal(self, work: int, end: int) -> tuple[int, int]:
         counters = self._counters
         cooling = math.log(counters["heat"] / FINAL_HEAT) / end
         heat = float(counters["heat"]) * math.exp(-cooling * counters["spent"])
-        state = self._rng, self._terms, self._walk, self._thermostat
-        done, evaluations = anneal(*state, self.work_costs, work, heat, cooling)
-        counters["looks"] += evaluations
-        return done
+        state = self._rng, self._terms, self._walk, self._thermostat, self.work_costs
+        if not counters["relaxed"]:
+            return anneal(*state, work, heat, cooling, None, 0.0)
+        forbidden = self._landscape.forbidden
+        assert forbidden is not None
+        price = adapt_price(self._thermostat, forbidden, self._walk.sites, counters["spent"] / end)
+        return anneal(*state, min(work, 1 + end // STEPS), heat, cooling, forbidden, price)
 
-    def _end_annealing(self) -> None:
-        smoothing = self._smoothing
-        self._counters["stage"] = TABU
-        if smoothing:
-            self._stand_on(self._walk.best.copy())
-        else:
-            begin_tabu(self._terms, self._walk, self._tabu)
+    def _chains(self, work: int, end: int) -> tuple[int, int]:
+        state = self._rng, self._terms, self._walk, self._chain, self._thermostat, self.work_costs
+        warmth = between(*WARMTH, self._counters["spent"] / end)
+        return anneal_by_chains(*state, min(work, 1 + end // STEPS), warmth)
 
-    def _search(self, work: int) -> int:
+    def _search(self, work: int, _end: int) -> tuple[int, int]:
         terms, work_costs = self._terms, self.work_costs
         steps = -(-work // work_costs.whole_step)
         tenure = max(2, int(self._counters["tenure"] * len(self.best)))
         rows = tabu_steps(self._rng, terms, self._walk, self._tabu, steps, tenure)
-        self._counters["looks"] += steps * int(terms.partners.sum())
-        return steps * work_costs.step + rows * work_costs.row
+        return steps * work_costs.step + rows * work_costs.row, steps * int(terms.partners.sum())
+
+
+def between(first: float, last: float, progress: float) -> float:
+    """A value that changes by equal factors in equal times."""
+    return float(first * (last / first) ** progress)

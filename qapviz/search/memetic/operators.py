@@ -7,6 +7,7 @@ import numpy as np
 from qapviz.model.arrays import Array
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.rng import uniform
+from qapviz.search.traits import Traits
 
 FADING = 0.985  # what remains of a past success after each child
 EXPLORATION = 0.1  # the share of children that go to an operator regardless of its record
@@ -18,6 +19,8 @@ class Operator(NamedTuple):
     heat: float
     tenure: float
     smooth: bool = False  # whether to anneal on the smoothed distances
+    relaxed: bool = False  # whether to anneal through forbidden sites, at a price that rises
+    chains: bool = False  # whether to anneal only briefly by swaps, and then by ejection chains
 
 
 SHORT_TABU = Operator(0, 0.1)  # suits problems without structure
@@ -26,17 +29,23 @@ LONG_TABU = Operator(0, 1.2)
 WARM = Operator(0.4, 1)  # suits grids and maps
 HOT = Operator(2, 1)  # moves the heavy plants of heavy-tailed flows
 SMOOTH = Operator(3, 0.35, smooth=True)
+RELAXED = Operator(1, 0.35, relaxed=True)
+SMOOTH_RELAXED = SMOOTH._replace(relaxed=True)
+CHAINS = Operator(0.4, 0.35, chains=True)  # suits clusters
 
 
-def suited_to(landscape: Landscape) -> list[Operator]:
-    """The operators, likeliest first: on a large problem there is time for only one or two."""
-    if landscape.geometric:
-        operators = [WARM, LONG_TABU, HOT, MEDIUM_TABU, SHORT_TABU]
-    else:
-        operators = [SHORT_TABU, MEDIUM_TABU, WARM, LONG_TABU, HOT]
-    if landscape.smooth:
-        operators.insert(landscape.geometric, SMOOTH)
-    return operators
+def suited_to(
+    landscape: Landscape, traits: Traits, operators: tuple[Operator, ...]
+) -> list[Operator]:
+    """Those of the operators that can work on this landscape."""
+    restricted = Traits.RESTRICTED in traits
+    return [
+        operator
+        for operator in operators
+        if restricted or not operator.relaxed
+        if not operator.smooth or (operator.relaxed == restricted and landscape.smooth)
+        if not operator.chains or Traits.CLUSTERED in traits
+    ]
 
 
 class OperatorSelector:

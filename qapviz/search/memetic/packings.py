@@ -77,6 +77,3 @@ class PackingSpace:
         genes[:], costs[:] = genes[order], costs[order]
         overwrite(population, sites, cost)
         return True
-
-    def warm_up(self) -> None:
-        self.repaired(self.first_guess())

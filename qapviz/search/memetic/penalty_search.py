@@ -24,8 +24,10 @@ from qapviz.search.memetic.penalty_annealing import (
     spread_flows,
 )
 from qapviz.search.memetic.work import SECOND, WorkCosts
+from qapviz.search.method import Step
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.terms import split_into_terms
+from qapviz.search.traits import Traits
 
 
 class PenaltySearch:
@@ -91,6 +93,9 @@ class PenaltySearch:
         counters["spent"] += done
         counters["looks"] += evaluations
         return done
+
+    def warm_ups(self, traits: Traits) -> list[Step]:
+        return [lambda: self.improved(self.limits.feasible, 1.0, work=1)]
 
     def improved(
         self, sites: Array, heat: float, work: int, goes_on: Callable[[], bool] = lambda: True

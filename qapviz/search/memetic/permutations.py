@@ -1,25 +1,23 @@
 """The `Space` of the plain problem, in which each site has one plant or none."""
 
-import numpy as np
-
 from qapviz.model.arrays import Array, Cost
 from qapviz.search.memetic import operators
-from qapviz.search.memetic.diversity import BROAD, DEEP, LayoutDistance, replacement
+from qapviz.search.memetic.diversity import DiversityParams, LayoutDistance, replacement
+from qapviz.search.memetic.editions import Edition
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.local_search import LocalSearch
-from qapviz.search.memetic.smoothing import hops_between
 from qapviz.search.memetic.variation import crossover, mutation
 from qapviz.search.population import Population, seeding
-from qapviz.search.problem_data import ProblemData
+from qapviz.search.traits import Traits
 
 
-class PermutationSpace:
-    def __init__(self, data: ProblemData, rng: Array) -> None:
-        landscape = self._landscape = Landscape.of(data)
-        self._rng, self._metric = rng, LayoutDistance.of(landscape)
-        self.search = LocalSearch(landscape, rng)
-        self.operators = operators.suited_to(landscape)
-        self.diversity = BROAD if landscape.geometric else DEEP
+class Permutations:
+    """All of a `Space` but its search."""
+
+    diversity: DiversityParams
+
+    def __init__(self, landscape: Landscape, rng: Array) -> None:
+        self._landscape, self._rng, self._metric = landscape, rng, LayoutDistance.of(landscape)
 
     def sites(self, genes: Array) -> Array:
         return self._landscape.sites(genes)
@@ -56,5 +54,11 @@ class PermutationSpace:
         radius, reach = (self._landscape.movers * share for share in self.diversity.at(progress))
         return replacement(population, sites, cost, self._metric, radius, reach)
 
-    def warm_up(self) -> None:
-        hops_between(np.zeros((1, 1), bool))
+
+class PermutationSpace(Permutations):
+    def __init__(self, landscape: Landscape, rng: Array, edition: Edition, traits: Traits) -> None:
+        super().__init__(landscape, rng)
+        strategy = edition.geometric if landscape.geometric else edition.unstructured
+        self.search = LocalSearch(landscape, rng)
+        self.operators = operators.suited_to(landscape, traits, strategy.operators)
+        self.diversity = strategy.diversity

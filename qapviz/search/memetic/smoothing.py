@@ -9,8 +9,7 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.search.jit import jit
-
-MOST_FLOWS = 8  # for each plant, on average, in a problem that counts as sparse
+from qapviz.search.traits import MOST_FLOWS
 
 
 def smoothed(flow: Array, distance: Array) -> Array | None:

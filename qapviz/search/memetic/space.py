@@ -6,7 +6,9 @@ from qapviz.model.arrays import Array, Cost
 from qapviz.search.memetic.diversity import DiversityParams
 from qapviz.search.memetic.operators import Operator
 from qapviz.search.memetic.work import WorkCosts
+from qapviz.search.method import Step
 from qapviz.search.population import Population
+from qapviz.search.traits import Traits
 
 
 class Search(Protocol):
@@ -36,6 +38,9 @@ class Search(Protocol):
 
     def advance(self, work: int) -> int:
         """Do about so much work, and say how much it was."""
+
+    def warm_ups(self, traits: Traits) -> list[Step]:
+        """As for a `Method`."""
 
 
 class Space(Protocol):
@@ -74,6 +79,3 @@ class Space(Protocol):
         self, population: Population, sites: Array, cost: Cost, progress: float
     ) -> bool:
         """Offer a solution to a population, so far into an epoch. Says whether it entered."""
-
-    def warm_up(self) -> None:
-        """Call the compiled functions that the other methods may not."""

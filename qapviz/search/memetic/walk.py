@@ -53,7 +53,7 @@ def place(terms: Terms, walk: Walk, first: int, last: int) -> int:
                 rows += add_multiple(
                     walk.gains[i], terms.flows[t, plant, i], distances, len(walk.sites)
                 )
-    _read_own(walk)
+    read_own(walk)
     return rows
 
 
@@ -86,7 +86,7 @@ def move(terms: Terms, walk: Walk, r: Any, s: Any) -> int:
             rows += add_multiple(
                 walk.gains[i], walk.flow_change[t, i], walk.site_change[t], len(sites)
             )
-    _read_own(walk)
+    read_own(walk)
     if walk.costs[NOW] < walk.costs[LOWEST]:
         walk.costs[LOWEST] = walk.costs[NOW]
         for plant in range(len(sites)):
@@ -105,6 +105,6 @@ def add_multiple(target: Array, factor: Any, source: Array, n: int) -> bool:
 
 
 @kernel
-def _read_own(walk: Walk) -> None:
+def read_own(walk: Walk) -> None:
     for plant in range(len(walk.sites)):
         walk.own[plant] = walk.gains[plant, walk.sites[plant]]

@@ -58,6 +58,12 @@ class WorkCosts(NamedTuple):
         sweep = look * plants * (sites + plants // 2 + 10)
         return cls(row, 3_000, 30 + 2 * count * (plants + sites), sweep, sweep, look, 150_000)
 
+    @classmethod
+    def sparse(cls, n: int, links: int, axes: int) -> "WorkCosts":
+        """For the sparse search. Its step is a sweep, `row` smooths once, and `move` matches."""
+        sweep = 25 * n + 3 * links
+        return cls(axes * (links + 3 * n), 0, 1_200 * n, sweep, 100 * sweep, 0, 150_000 + 2 * n * n)
+
 
 class Plan(NamedTuple):
     """Of an *epoch*, the time between two second chances: its work, a child's, and its members."""

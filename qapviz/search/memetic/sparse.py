@@ -1,0 +1,132 @@
+"""The `Space` and the `Search` for a large problem with few flows."""
+
+import numpy as np
+
+from qapviz.model.arrays import Array, Cost, magnitude
+from qapviz.search.memetic.diversity import DiversityParams
+from qapviz.search.memetic.embedding import SMOOTHING, Embedding, SiteTree, coordinates
+from qapviz.search.memetic.graph import Graph, sweep_near
+from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.memetic.local_search import between
+from qapviz.search.memetic.operators import Operator
+from qapviz.search.memetic.permutations import Permutations
+from qapviz.search.memetic.work import WorkCosts
+from qapviz.search.method import Step
+from qapviz.search.problem_data import GENE
+from qapviz.search.traits import Traits
+
+HEAT, FINAL_HEAT = 0.17, 0.002
+TRIAL_SWEEPS = 500  # of the annealing by which starts are compared
+TRIALS_END = 0.35  # the share of a child's work after which no more are drawn
+
+DONE, EMBEDDING, TRIAL, ANNEALING = range(4)  # the stages
+
+
+class SparseSpace(Permutations):
+    """There is time for so few children that each starts from the best layout."""
+
+    def __init__(self, landscape: Landscape, rng: Array) -> None:
+        super().__init__(landscape, rng)
+        self.search = SparseSearch(landscape, rng)
+        self.operators = [Operator(HEAT, 0)]
+        self.diversity = DiversityParams(children=2, radius=0, reach=0)
+
+
+class SparseSearch:
+    """Anneals the child and some embeddings briefly, and then the best of those at length."""
+
+    def __init__(self, landscape: Landscape, rng: Array) -> None:
+        self._landscape, self._rng, n = landscape, rng, len(landscape.kinds)
+        points = coordinates(landscape.terms.distances[0, :, :n])
+        self._order = SiteTree(points).order.astype(GENE)  # the landscape's number for each site
+        self._number = np.argsort(self._order).astype(GENE)
+        graph = self._graph = Graph.of(landscape.terms, self._order)
+        self._embedding = Embedding(graph, points[:, self._order])
+        self._coldest = 0.01 * (magnitude(graph.flows).mean() * np.ptp(graph.distances[:, 0]) or 1)
+        self.work_costs = WorkCosts.sparse(n, graph.flows.size, len(points))
+        self._sites, self._best = np.arange(n, dtype=GENE), np.arange(n, dtype=GENE)
+        whole = [(name, np.int64) for name in ("stage", "step", "steps", "work", "spent", "looks")]
+        costs = [(name, landscape.data.flow.dtype) for name in ("cost", "lowest")]
+        self._counters = np.zeros((), [*whole, *costs, ("heat", float), ("temperature", float)])
+
+    @property
+    def state(self) -> dict[str, Array]:
+        return {"improver": self._counters, "walk_sites": self._sites, "walk_best": self._best}
+
+    @property
+    def done(self) -> bool:
+        return bool(self._counters["stage"] == DONE)
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._counters["looks"])
+
+    @property
+    def best(self) -> Array:
+        return np.asarray(self._order[self._best])
+
+    @property
+    def best_cost(self) -> Cost:
+        lowest: Cost = self._counters["lowest"].item()
+        return lowest
+
+    def begin(self, sites: Array, operator: Operator, work: int) -> None:
+        counters = self._counters
+        counters["heat"], counters["work"], counters["spent"] = operator.heat, work, 0
+        self._anneal_from(sites, TRIAL, min(TRIAL_SWEEPS, work // self.work_costs.step))
+        self._best[:], counters["lowest"] = self._sites, counters["cost"]
+
+    def advance(self, work: int) -> int:
+        counters = self._counters
+        if counters["stage"] == EMBEDDING:
+            self._embedding.round(self._rng, self._sites, number := int(counters["step"]))
+            counters["step"] += 1
+            done: int = self.work_costs.move + SMOOTHING[number] * self.work_costs.row
+        else:
+            done = self._anneal(-(-work // self.work_costs.step))
+        counters["spent"] += done
+        if counters["step"] >= counters["steps"]:
+            self._next_stage()
+        return done
+
+    def warm_ups(self, traits: Traits) -> list[Step]:
+        return [
+            lambda: sweep_near(self._rng, self._graph, self._sites, self._best, 1.0, 1.0),
+            lambda: self._embedding.round(self._rng, self._sites.copy(), 0),
+        ]
+
+    def _anneal(self, sweeps: int) -> int:
+        counters, sites = self._counters, self._sites
+        first, steps, heat = int(counters["step"]), int(counters["steps"]), float(counters["heat"])
+        last, temperature = min(first + sweeps, steps), float(counters["temperature"])
+        tenants, cost = np.argsort(sites).astype(GENE), counters["cost"].item()
+        for step in range(first, last):
+            now = between(heat, FINAL_HEAT, step / steps)
+            change, temperature = sweep_near(
+                self._rng, self._graph, sites, tenants, temperature, now
+            )
+            cost += change
+        counters["step"], counters["cost"], counters["temperature"] = last, cost, temperature
+        counters["looks"] += (last - first) * len(sites)
+        if cost < counters["lowest"]:
+            self._best[:], counters["lowest"] = sites, cost
+        return (last - first) * self.work_costs.step
+
+    def _next_stage(self) -> None:
+        counters = self._counters
+        if counters["stage"] == EMBEDDING:
+            start = self._landscape.repaired(self._rng, self._order[self._sites])
+            self._anneal_from(start, TRIAL, TRIAL_SWEEPS)
+        elif counters["stage"] == ANNEALING:
+            counters["stage"] = DONE
+        elif counters["spent"] < TRIALS_END * counters["work"]:
+            counters["stage"], counters["step"], counters["steps"] = EMBEDDING, 0, len(SMOOTHING)
+        else:
+            left = int(counters["work"] - counters["spent"])
+            self._anneal_from(self.best, ANNEALING, left // self.work_costs.step)
+
+    def _anneal_from(self, sites: Array, stage: int, sweeps: int) -> None:
+        counters = self._counters
+        self._sites[:], counters["cost"] = self._number[sites], self._landscape.cost(sites)
+        counters["stage"], counters["step"], counters["steps"] = stage, 0, max(1, sweeps)
+        counters["temperature"] = self._coldest

@@ -1,0 +1,59 @@
+"""What a problem's matrices show. That decides which operators run, and which code is compiled."""
+
+from enum import Flag, auto
+
+import numpy as np
+
+from qapviz.model.arrays import Array
+from qapviz.search.problem_data import ProblemData
+
+MOST_FLOWS = 8  # for each plant, on average, in a problem that counts as sparse
+FEWEST_CLUSTERED, TRANSITIVE = 30, 0.3  # plants, and see `transitivity`
+FEWEST_LARGE, LARGE_DENSITY = 300, 0.06  # sites, and the share of flows that are not 0
+
+
+class Traits(Flag):
+    NONE = 0
+    RESTRICTED = auto()  # some placements are forbidden
+    SPARSE = auto()
+    CLUSTERED = auto()  # plants with flows to the same others tend to have one between them
+    LARGE_AND_SPARSE = (
+        auto()
+    )  # each of many plants wants to be near a few, and may go to most sites
+
+
+def traits_of(data: ProblemData) -> Traits:
+    if data.limits:
+        return Traits.NONE
+    (m, n), matrices = data.linear.shape, (data.flow, data.distance)
+    sparser = min(matrices[: 1 + (m == n)], key=_off_diagonal)
+    links, attracting = _off_diagonal(sparser), _off_diagonal(sparser > 0)
+    free = not data.allowed.size or data.allowed.mean() >= 0.5
+    holds = {
+        Traits.RESTRICTED: data.allowed.size,
+        Traits.SPARSE: links <= MOST_FLOWS * n,
+        Traits.CLUSTERED: m >= FEWEST_CLUSTERED and min(map(transitivity, matrices)) > TRANSITIVE,
+        Traits.LARGE_AND_SPARSE: (
+            n >= FEWEST_LARGE and free and links / 2 < attracting <= LARGE_DENSITY * m * n
+        ),
+    }
+    return Traits(sum(trait.value for trait, held in holds.items() if held))
+
+
+def transitivity(matrix: Array) -> float:
+    """From 0 to 1: how well the likeness of two rows foretells the entry between them."""
+    stride = -(-len(matrix) // 32)
+    sample = matrix[::stride].astype(float) + matrix[:, ::stride].T
+    sample /= np.abs(sample).max() or 1
+    diagonal = np.arange(len(sample)), np.arange(0, len(matrix), stride)
+    sample[diagonal] = 0
+    sample -= sample.sum(axis=1, keepdims=True) / (len(matrix) - 1)
+    sample[diagonal] = 0
+    entries, likeness = sample[:, ::stride], np.einsum("ik,jk->ij", sample, sample)
+    np.fill_diagonal(likeness, 0)
+    scale = np.sqrt((entries**2).sum() * (likeness**2).sum())
+    return float(abs((entries * likeness).sum()) / scale) if scale > 1e-9 else 0.0
+
+
+def _off_diagonal(matrix: Array) -> int:
+    return int(np.count_nonzero(matrix) - np.count_nonzero(matrix.diagonal()))
