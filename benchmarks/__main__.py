@@ -3,7 +3,18 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import claims, explorer, faults, files, paper, planning, quality, scale, speed
+from benchmarks import (
+    claims,
+    earlier,
+    explorer,
+    faults,
+    files,
+    paper,
+    planning,
+    quality,
+    scale,
+    speed,
+)
 from benchmarks.tools import Options, hardware
 
 BENCHMARKS = {
@@ -12,7 +23,8 @@ BENCHMARKS = {
     "own-operators": paper.own_operators,
     "going-back": explorer.going_back,
     "start": explorer.start,
-    "step": speed.step,
+    "earlier": earlier.compare,
+    "dye": paper.dye,
     "scaling": speed.scaling,
     "islands": speed.islands,
     "response": speed.response,
@@ -22,6 +34,10 @@ BENCHMARKS = {
     "qaplib": quality.qaplib,
     "hard-ten": quality.hard_ten,
     "families": quality.families,
+    "minute": quality.minute,
+    "clustered": quality.clustered,
+    "geometry": quality.geometry,
+    "tight": quality.tight,
     "capacities": planning.capacities,
     "few-moves": planning.few_moves,
     "claims": claims.claims,
@@ -41,7 +57,15 @@ def main() -> None:
         description="QAPVIZ_QAPLIB must name a folder of QAPLIB files. All of it takes two hours.",
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
-    parser.add_argument("--rots", type=Path, help="the path of a rots-qap binary")
+    parser.add_argument(
+        "--peer",
+        dest="peers",
+        action="append",
+        default=[],
+        metavar="NAME=COMMAND",
+        help="a solver that is given a QAPLIB file, seconds and a seed, and prints permutations",
+    )
+    parser.add_argument("--earlier", type=Path, help="a checkout of qapviz to compare with")
     parser.add_argument("--seconds", type=float, default=10, help="for each run of each solver")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1001, 1002, 1003])
     parser.add_argument(
@@ -52,6 +76,9 @@ def main() -> None:
     names = arguments.pop("names") or list(BENCHMARKS)
     if unknown := set(names) - set(BENCHMARKS):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
+    if not all("=" in peer for peer in arguments["peers"]):
+        parser.error("--peer takes NAME=COMMAND")
+    arguments["peers"] = dict(peer.split("=", 1) for peer in arguments["peers"])
     options = Options(**arguments)
     options.out.mkdir(parents=True, exist_ok=True)
     print(hardware())

@@ -1,4 +1,4 @@
-"""Seeded problems that hide a good layout. Each comes with that layout."""
+"""Seeded problems. One that hides a good layout comes with it."""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -41,6 +41,16 @@ def hidden_geometry(size: int, dimensions: int, seed: int) -> tuple[Problem, Arr
     distance = (100 * cdist(sites, sites, "cityblock")).round().astype(int)
     hidden = linear_sum_assignment(cdist(plants, sites, "sqeuclidean"))[1]
     return Problem(flow + flow.T, distance), hidden
+
+
+def clustered(groups: int, size: int, seed: int) -> Problem:
+    """Sites lie in tight clusters. Plants have heavy flows in their groups, and few others."""
+    rng, n = np.random.default_rng(seed), groups * size
+    sites = np.repeat(100 * rng.random((groups, 2)), size, axis=0) + rng.normal(size=(n, 2))
+    group = rng.permutation(n) % groups
+    light = rng.integers(1, 20, (n, n)) * (rng.random((n, n)) < 0.1)
+    flow = np.triu(np.where(group[:, None] == group, rng.integers(0, 100, (n, n)), light), 1)
+    return Problem(flow + flow.T, cdist(sites, sites).round().astype(int))
 
 
 def tightly_constrained(side: int, share: float, seed: int) -> tuple[Problem, Array]:

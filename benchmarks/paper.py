@@ -1,12 +1,25 @@
 """The paper's method: how close it comes, and how fast it evaluates."""
 
+import inspect
+import time
+from collections.abc import Callable
+from types import ModuleType
+from unittest.mock import patch
+
 import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 
 import qapviz
-from benchmarks.peers import pymoo_run
+from benchmarks.peers import pymoo_rate
 from benchmarks.tools import Options, gap, table, true_cost
+from qapviz.islands.reducing import reduced
+from qapviz.model import RunSpec, Settings
+from qapviz.model.island_state import EvolveRequest
+from qapviz.search.ga import algorithm, iteration
+from qapviz.search.island import Island
+from qapviz.search.jit import kernel
+from qapviz.search.problem_data import ProblemData
 from tests.operators import one_point, reversal
 
 
@@ -38,7 +51,7 @@ def speed(_: Options) -> str:
     problem = qapviz.load("nug30")
     run = qapviz.solve(problem, method="paper", seed=1, islands=1, time_limit=5, patience=10**9)
     ours = run.history.evaluations.max() / run.runtime
-    theirs = pymoo_run(problem, 5, seed=1)[1]
+    theirs = pymoo_rate(problem, 5, seed=1)
     row = ["nug30", f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.0f}"]
     return table(["evaluations a second", "qapviz, one island", "pymoo", "ratio"], [row])
 
@@ -77,7 +90,7 @@ def own_operators(_: Options) -> str:
     for seed in range(3):
         run = qapviz.solve(problem, seed=seed, islands=1, time_limit=3, **own)
         peers = (
-            pymoo_run(problem, 3, seed, **theirs, eliminate_duplicates=refused)[1]
+            pymoo_rate(problem, 3, seed, **theirs, eliminate_duplicates=refused)
             for refused in (True, False)
         )
         rounds.append([run.history.evaluations.max() / run.runtime, *peers])
@@ -89,3 +102,30 @@ def own_operators(_: Options) -> str:
         )
     ]
     return table(["evaluations a second, if pymoo", "qapviz, one island", "pymoo", "ratio"], rows)
+
+
+@kernel
+def _nothing(*_: object) -> None:
+    pass
+
+
+def dye(_: Options) -> str:
+    """The compiled loop beside a copy that keeps no dyes, in turns. Each gives its best round."""
+    undyed = ModuleType("undyed")
+    exec(inspect.getsource(iteration), vars(undyed))
+    vars(undyed).update(dict.fromkeys(("inherit", "enter", "mark_mutations"), _nothing))
+    rows = []
+    for name in ("nug15", "nug30", "tai100a"):
+        data = reduced(RunSpec(qapviz.load(name), Settings.of({}))).data
+        rounds = [[_seconds(data, each.evolve) for each in (iteration, undyed)] for _ in range(30)]
+        dyed, plain = np.min(rounds, axis=0)
+        rows.append([name, f"{dyed / plain - 1:.1%}"])
+    return table(["", "the dyes add"], rows)
+
+
+def _seconds(data: ProblemData, evolve: Callable[..., int]) -> float:
+    with patch.object(algorithm, "evolve", evolve):
+        island = Island(0, data, Settings.of({"method": "paper", "seed": 1}))
+    started = time.perf_counter()
+    list(island.evolve(EvolveRequest(5_000, 0.3, None)))
+    return time.perf_counter() - started

@@ -4,12 +4,14 @@ A trail is a list of (seconds, permutation), one entry for each result along the
 """
 
 import math
-import re
+import os
+import shlex
 import signal
 import subprocess
 import tempfile
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -28,41 +30,56 @@ from qapviz import Problem
 Trail: TypeAlias = list[tuple[float, list[int]]]
 Peer: TypeAlias = Callable[[Problem, float, int], Trail]
 
+GRACE = 0.3  # seconds beyond its time, for a program to read its file and print its answer
+
 
 def scipy_faq(problem: Problem, seconds: float, seed: int) -> Trail:
     """Random restarts until the time is up. The one under way then may finish."""
-    return list(_restarts(problem, seconds, seed, "faq", P0="randomized"))
-
-
-def scipy_2opt(problem: Problem, seconds: float, seed: int) -> Trail:
-    """Random restarts. One can take minutes, so an alarm ends the last where it has got to."""
-    trail = []
-
-    def alarm(_signal: int, frame: Any) -> None:
-        while frame and "perm" not in frame.f_locals:
-            frame = frame.f_back
-        if frame:
-            trail.append((seconds, frame.f_locals["perm"].tolist()))
-        raise TimeoutError
-
-    signal.signal(signal.SIGALRM, alarm)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
-    with suppress(TimeoutError):
-        trail.extend(_restarts(problem, math.inf, seed, "2opt"))
+    options = {"rng": np.random.default_rng(seed), "P0": "randomized"}
+    flow, distance = problem.flow.astype(float), problem.distance.astype(float)
+    started, best, trail = time.perf_counter(), math.inf, []
+    while time.perf_counter() - started < seconds:
+        found = quadratic_assignment(flow, distance, "faq", options)
+        if found.fun < best:
+            best = found.fun
+            trail.append((time.perf_counter() - started, found.col_ind.tolist()))
     return trail
 
 
-def _restarts(
-    problem: Problem, seconds: float, seed: int, method: str, **options: Any
-) -> Iterator[tuple[float, list[int]]]:
-    options["rng"] = np.random.default_rng(seed)
-    flow, distance = problem.flow.astype(float), problem.distance.astype(float)
-    started, best = time.perf_counter(), math.inf
-    while time.perf_counter() - started < seconds:
-        found = quadratic_assignment(flow, distance, method, options)
-        if found.fun < best:
-            best = found.fun
-            yield time.perf_counter() - started, found.col_ind.tolist()
+def command(line: str, problem: Problem, seconds: float, seed: int) -> Trail:
+    """A program that is given a QAPLIB file, seconds and a seed, and prints permutations.
+
+    Each line that is one counts, from 0 or from 1. A program that overruns is killed.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        path, size, trail = Path(folder, "problem.dat"), len(problem.flow), []
+        matrices = np.vstack([problem.flow, problem.distance])
+        np.savetxt(path, matrices, "%d", header=str(size), comments="")
+        words = [*shlex.split(line), str(path), f"{seconds:g}", str(seed)]
+        with subprocess.Popen(words, stdout=subprocess.PIPE, start_new_session=True) as process:
+            started = time.perf_counter()
+            (alarm := threading.Timer(seconds + GRACE, _kill, [process])).start()
+            for printed in process.stdout or ():
+                if sites := _permutation(printed, size):
+                    trail.append((time.perf_counter() - started, sites))
+            alarm.cancel()
+        if process.returncode not in (0, -signal.SIGKILL):
+            raise RuntimeError(f"{line} ended with the status {process.returncode}.")
+        return trail
+
+
+def _kill(process: "subprocess.Popen[bytes]") -> None:
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+
+
+def _permutation(line: bytes, size: int) -> list[int] | None:
+    words = line.replace(b",", b" ").split()
+    if len(words) != size or not all(map(bytes.isdigit, words)):
+        return None
+    sites = np.array(words).astype(int)
+    sites -= sites.min() == 1
+    return sites.tolist() if len(set(sites)) == size == sites.max() + 1 else None
 
 
 class _PymooQap(PymooProblem):
@@ -75,49 +92,18 @@ class _PymooQap(PymooProblem):
         out["F"] = np.einsum("ij,kij->k", self.flow, self.distance[x[:, :, None], x[:, None, :]])
 
 
-def pymoo_run(problem: Problem, seconds: float, seed: int, **own: Any) -> tuple[Trail, float]:
-    """The permutation GA of pymoo's manual, and its evaluations a second."""
+def pymoo_rate(problem: Problem, seconds: float, seed: int, **own: Any) -> float:
+    """The evaluations a second of the permutation GA in pymoo's manual."""
     options = {"crossover": OrderCrossover(), "mutation": InversionMutation()}
     options |= {"eliminate_duplicates": True} | own
     algorithm = GA(pop_size=100, sampling=PermutationRandomSampling(), **options)
     algorithm.setup(_PymooQap(problem), seed=seed, termination=("n_gen", 10**9))
-    started, trail = time.perf_counter(), []
-    while time.perf_counter() - started < seconds:
+    started = time.perf_counter()
+    while (elapsed := time.perf_counter() - started) < seconds:
         algorithm.next()
-        trail.append((time.perf_counter() - started, algorithm.opt[0].X.tolist()))
-    return trail, algorithm.evaluator.n_eval / trail[-1][0]
+    return algorithm.evaluator.n_eval / elapsed
 
 
-def pymoo_ga(problem: Problem, seconds: float, seed: int) -> Trail:
-    return pymoo_run(problem, seconds, seed)[0]
-
-
-def rots_output(binary: Path, problem: Problem, seconds: float | None, *options: object) -> str:
-    """What rots-qap prints. It has no time limit, but on Ctrl-C it prints its best and ends."""
-    with tempfile.TemporaryDirectory() as folder:
-        path, log = Path(folder, "problem.dat"), Path(folder, "log")
-        matrices = np.vstack([problem.flow, problem.distance])
-        np.savetxt(path, matrices, "%d", header=str(len(problem.flow)), comments="")
-        with log.open("w") as out:
-            process = subprocess.Popen([binary, path, *map(str, options)], stdout=out)
-            try:
-                process.wait(seconds)
-            except subprocess.TimeoutExpired:
-                process.send_signal(signal.SIGINT)
-                process.wait()
-        return log.read_text()
-
-
-def rots(binary: Path, problem: Problem, seconds: float, seed: int) -> Trail:
-    printed = rots_output(binary, problem, seconds, "-s", seed, "-m", 2**31 - 1)
-    sites = re.findall(r"solution:\n([\d ]+)", printed)[-1]
-    return [(seconds, [int(site) for site in sites.split()])]
-
-
-def peers(rots_binary: Path | None) -> dict[str, Peer]:
-    found: dict[str, Peer] = {
-        "SciPy FAQ": scipy_faq,
-        "SciPy 2-opt": scipy_2opt,
-        "pymoo GA": pymoo_ga,
-    }
-    return found | ({"rots-qap": partial(rots, rots_binary)} if rots_binary else {})
+def peers(commands: dict[str, str]) -> dict[str, Peer]:
+    given = {name: partial(command, line) for name, line in commands.items()}
+    return given | {"SciPy FAQ": scipy_faq}

@@ -1,15 +1,19 @@
 """How good the memetic method's answers are, beside those of its peers."""
 
-import json
 import math
+from collections.abc import Callable
+from functools import partial
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from loky import get_reusable_executor
 
 import qapviz
+from benchmarks.generators import hidden_geometry, tightly_constrained
 from benchmarks.peers import Peer, peers
-from benchmarks.tools import CORES, Options, gap, table, true_cost
+from benchmarks.tools import CORES, Options, gap, stated_cost, table, true_cost
 from qapviz.io.download import local_instances
 
 HARD_TEN = (
@@ -23,8 +27,8 @@ Curve = list[tuple[float, int]]  # (seconds, cost)
 Curves = dict[str, dict[str, list[Curve]]]  # by instance and solver, one for each seed
 
 
-def ours(problem: qapviz.Problem, seconds: float, seed: int) -> Curve:
-    result = qapviz.solve(problem, seed=seed, time_limit=seconds)
+def ours(problem: qapviz.Problem, seconds: float, seed: int, **settings: Any) -> Curve:
+    result = qapviz.solve(problem, seed=seed, time_limit=seconds, **settings)
     if result.cost != true_cost(problem, result.assignment.tolist()):
         raise AssertionError(f"{result} misstates its cost.")
     found = result.events.query("kind == 'improvement'")
@@ -39,28 +43,26 @@ def theirs(peer: Peer, problem: qapviz.Problem, seconds: float, seed: int) -> Cu
     return [(at, true_cost(problem, sites)) for trail in trails for at, sites in trail]
 
 
-def race(name: str, problems: dict[str, qapviz.Problem], options: Options) -> Curves:
-    """Run every solver on every problem. Peers' curves are kept on disk until it is cleared."""
-    path = options.out / f"{name}-peers.json"
-    kept = json.loads(path.read_text()) if path.exists() else {}
-    curves: Curves = {}
-    for instance, problem in problems.items():
-        curves[instance] = {"qapviz": [ours(problem, options.seconds, s) for s in options.seeds]}
-        for solver, peer in peers(options.rots).items():
-            keys = {f"{instance}/{solver}/{options.seconds}/{seed}": seed for seed in options.seeds}
-            for key, seed in keys.items():
-                if key not in kept:
-                    kept[key] = theirs(peer, problem, options.seconds, seed)
-                    path.write_text(json.dumps(kept))
-            curves[instance][solver] = [kept[key] for key in keys]
-    return curves
+def solvers(options: Options) -> dict[str, Callable[..., Curve]]:
+    return {"qapviz": ours} | {n: partial(theirs, p) for n, p in peers(options.peers).items()}
+
+
+def race(problems: dict[str, qapviz.Problem], options: Options) -> Curves:
+    """Run every solver on every problem, in turns."""
+    return {
+        instance: {
+            name: [solver(problem, options.seconds, seed) for seed in options.seeds]
+            for name, solver in solvers(options).items()
+        }
+        for instance, problem in problems.items()
+    }
 
 
 def best_by(curve: Curve, seconds: float = math.inf) -> float:
     return min((cost for at, cost in curve if at <= seconds), default=math.nan)
 
 
-def gap_table(curves: Curves, references: dict[str, float]) -> str:
+def gap_table(curves: Curves, references: dict[str, float], above: str = "best known") -> str:
     """Mean gaps in percent, with each instance's least in bold."""
     gaps = {
         instance: [
@@ -69,16 +71,17 @@ def gap_table(curves: Curves, references: dict[str, float]) -> str:
         for instance, by in curves.items()
     }
     gaps["mean"] = np.mean(list(gaps.values()), axis=0).tolist()
-    rows = (
-        [name, *(f"**{value:.3f}**" if value == min(row) else f"{value:.3f}" for value in row)]
-        for name, row in gaps.items()
-    )
-    return table(["% above best known", *next(iter(curves.values()))], rows)
+    rows = ([name, *(_cell(value, np.nanmin(row)) for value in row)] for name, row in gaps.items())
+    return table([f"% above {above}", *next(iter(curves.values()))], rows)
+
+
+def _cell(value: float, least: float) -> str:
+    return "none" if math.isnan(value) else f"**{value:.3f}**" if value == least else f"{value:.3f}"
 
 
 def hard_ten(options: Options) -> str:
     problems = {name: qapviz.load(name) for name in HARD_TEN}
-    curves = race("hard-ten", problems, options)
+    curves = race(problems, options)
     references = {name: problem.best_known for name, problem in problems.items()}
     plot(curves, references, options.seconds, options.out / "gap-against-time.png")
     return gap_table(curves, references)
@@ -89,8 +92,8 @@ def families(options: Options) -> str:
     problems = {
         str(Path(source).stem): qapviz.load(source) for source in [*options.files, *GENERATED]
     }
-    stated = {path.stem: int(path.read_text().split()[2]) for path in options.files}
-    curves = race("families", problems, options)
+    stated = {path.stem: stated_cost(path) for path in options.files}
+    curves = race(problems, options)
 
     def reference(name: str) -> float:
         peers = (runs for solver, runs in curves[name].items() if solver != "qapviz")
@@ -103,6 +106,49 @@ def families(options: Options) -> str:
         f"{title}\n\n{gap_table({n: curves[n] for n in names}, {n: reference(n) for n in names})}"
         for title, names in groups.items()
     )
+
+
+def clustered(options: Options) -> str:
+    problems = {path.stem: qapviz.load(path) for path in options.files}
+    if not problems:
+        return "Give Taillard's clustered instances as --files.\n"
+    curves = race(problems, options)
+    return gap_table(curves, {path.stem: stated_cost(path) for path in options.files})
+
+
+def geometry(options: Options) -> str:
+    """Against qapviz's own result from the hidden layout."""
+    curves, references = {}, {}
+    for size, dimensions in product((1_000, 2_000), (2, 3)):
+        name = f"n = {size:,} in {dimensions} dimensions"
+        problem, hidden = hidden_geometry(size, dimensions, options.seeds[0])
+        references[name] = best_by(ours(problem, options.seconds, 0, initial=hidden))
+        curves |= race({name: problem}, options)
+    return gap_table(curves, references, "a run from the hidden layout")
+
+
+def tight(options: Options, runs: int = 6) -> str:
+    """Another problem for each run. The peers know no constraints, and so get none."""
+    rows = []
+    for share, (name, solver) in [(0.1, ("qapviz", ours)), *product([1], solvers(options).items())]:
+        gaps = []
+        for seed in range(options.seeds[0], options.seeds[0] + runs):
+            problem, hidden = tightly_constrained(10, share, seed)
+            target = {"target": problem.cost(hidden)} if solver is ours else {}
+            cost = best_by(solver(problem, options.seconds, seed, **target))
+            gaps.append(gap(cost, problem.cost(hidden)))
+        solved = sum(each <= 0 for each in gaps)
+        rows.append([name, f"{share:.0%}", f"{solved} of {runs}", f"{np.mean(gaps):.1f}%"])
+    return table(["solver", "sites allowed", "solved", "mean gap"], rows)
+
+
+def minute(options: Options) -> str:
+    rows = []
+    for name in ("tai40a", "tai50a", "tho150"):
+        problem = qapviz.load(name)
+        ends = (ours(problem, 60, seed, target=problem.best_known)[-1] for seed in options.seeds)
+        rows.append([name, *(f"{gap(c, problem.best_known):.3f}% at {t:.0f} s" for t, c in ends)])
+    return table(["gap in a minute", *(f"seed {seed}" for seed in options.seeds)], rows)
 
 
 def qaplib(options: Options) -> str:

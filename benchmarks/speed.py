@@ -1,13 +1,11 @@
 """The memetic method's speed, memory and promptness."""
 
-import re
 import time
 
 import numpy as np
 import psutil
 
 import qapviz
-from benchmarks.peers import rots_output
 from benchmarks.tools import Options, table
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
@@ -31,22 +29,6 @@ def step_seconds(problem: qapviz.Problem) -> float:
         tabu_steps(rng, terms, walk, tabu, steps, n // 3)
         times.append((time.perf_counter() - started) / steps)
     return float(np.median(times))
-
-
-def step(options: Options) -> str:
-    rows = []
-    for name in ("tai100a", "sko100a", "tai100b", "tai150b"):
-        problem = qapviz.load(name)
-        ours = step_seconds(problem)
-        row = [name, f"{ours * 1e6:.1f} µs", "not run", ""]
-        if options.rots:
-            outputs = (
-                rots_output(options.rots, problem, None, "-s", s, "-m", 5_000) for s in range(3)
-            )
-            theirs = np.median([float(re.findall(r"Time: (\S+)", o)[0]) for o in outputs]) / 5_000
-            row[2:] = f"{theirs * 1e6:.0f} µs", f"{theirs / ours:.0f}"
-        rows.append(row)
-    return table(["one tabu step", "qapviz", "rots-qap", "ratio"], rows)
 
 
 def scaling(_: Options) -> str:

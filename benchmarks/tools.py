@@ -17,7 +17,8 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 
 @dataclass(frozen=True)
 class Options:
-    rots: Path | None
+    peers: dict[str, str]  # commands by their names
+    earlier: Path | None
     seconds: float
     seeds: list[int]
     files: list[Path]

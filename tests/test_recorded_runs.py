@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.generators import clustered, hidden_geometry, tightly_constrained
 from qapviz import Problem, load, solve, sweep
 
 RECORDED = Path(__file__).with_name("recorded_runs.json")
@@ -36,6 +37,13 @@ PROBLEMS = {
     "maximised": lambda: drawn(12, 12, maximize=True, fixed={0: 3, 5: 5}),
     "few sites allowed": lambda: drawn(20, 22, share=0.3),
 }
+OF_EDITION_2 = {
+    "clustered": lambda: clustered(8, 5, 1),
+    "large and sparse": lambda: hidden_geometry(500, 2, 1)[0],
+    "tight": lambda: tightly_constrained(7, 0.2, 1)[0],
+    "shared sites": lambda: load("floors"),
+    **{name: PROBLEMS[name] for name in ("hospital", "unstructured", "sparse", "large")},
+}
 BOTH = [
     {"islands": 1},
     {"topology": "ring", "islands": 3, "pollination_interval": 11},
@@ -59,13 +67,13 @@ VARIANTS = {
 }
 USUAL = {
     "paper": {"max_iterations": 1_200, "stall_limit": 150},
-    "memetic": {"max_iterations": 110, "horizon": 0.04},
+    "memetic": {"max_iterations": 110, "horizon": 0.04, "edition": 1},
 }
 CASES = [
     (method, name, settings)
     for method, variants in VARIANTS.items()
     for name, settings in [*((n, {}) for n in PROBLEMS), *(("hospital", v) for v in variants)]
-]
+] + [("memetic", name, {"edition": 2, "horizon": 0.15}) for name in OF_EDITION_2]
 
 
 def digest(*tables):
@@ -82,7 +90,7 @@ def run(method, name, settings):
     settings = common | {"pollination_interval": 25} | USUAL[method] | settings
     if "learn_from" in settings:
         settings["learn_from"] = solve(name, method="paper", seed=1, islands=2, max_iterations=200)
-    result = solve(PROBLEMS[name](), **settings)
+    result = solve((PROBLEMS | OF_EDITION_2)[name](), **settings)
     events = result.events[["kind", "island", "iteration", "cost", "gained", "givers", "value"]]
     return [
         result.cost,
@@ -95,7 +103,7 @@ def run(method, name, settings):
 def swept(method):
     budget = {"paper": 9_000, "memetic": 4_000_000}[method]
     grid = {"islands": [1, 3], "pollination_interval": [0, 9]}
-    settings = {"paper": {"stall_limit": 60}, "memetic": {"horizon": 0.02}}[method]
+    settings = {"paper": {"stall_limit": 60}, "memetic": {"horizon": 0.02, "edition": 1}}[method]
     table = sweep(
         ["keyboard", "workshop"], grid, seeds=2, max_evaluations=budget, method=method, **settings
     ).table

@@ -19,23 +19,22 @@ class Traits(Flag):
     CLUSTERED = auto()  # plants with flows to the same others tend to have one between them
     LARGE_AND_SPARSE = (
         auto()
-    )  # each of many plants wants to be near a few, and may go to most sites
+    )  # each of many plants wants to be near a few others, on sites in space
 
 
 def traits_of(data: ProblemData) -> Traits:
     if data.limits:
         return Traits.NONE
     (m, n), matrices = data.linear.shape, (data.flow, data.distance)
-    sparser = min(matrices[: 1 + (m == n)], key=_off_diagonal)
+    sparser, denser = sorted(matrices, key=_off_diagonal) if m == n else matrices
     links, attracting = _off_diagonal(sparser), _off_diagonal(sparser > 0)
-    free = not data.allowed.size or data.allowed.mean() >= 0.5
+    large = n >= FEWEST_LARGE and (not data.allowed.size or data.allowed.mean() >= 0.5)
+    few = links / 2 < attracting <= LARGE_DENSITY * m * n
     holds = {
         Traits.RESTRICTED: data.allowed.size,
         Traits.SPARSE: links <= MOST_FLOWS * n,
         Traits.CLUSTERED: m >= FEWEST_CLUSTERED and min(map(transitivity, matrices)) > TRANSITIVE,
-        Traits.LARGE_AND_SPARSE: (
-            n >= FEWEST_LARGE and free and links / 2 < attracting <= LARGE_DENSITY * m * n
-        ),
+        Traits.LARGE_AND_SPARSE: large and few and transitivity(denser) > TRANSITIVE,
     }
     return Traits(sum(trait.value for trait, held in holds.items() if held))
 

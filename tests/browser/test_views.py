@@ -138,7 +138,7 @@ def test_reports_open_with_the_network_blocked_and_keep_names_as_text(browser, t
     expect(page.locator("h1")).to_contain_text(f"cost {result.cost:,}")
     assert report.data("population_plants")["name"] == ODD
     assert report.data("overall_best")["y"][-1] == result.cost
-    heat_map = page.locator(".plots > div").nth(4)
+    heat_map = page.locator(".plots > div").nth(3)
     heat_map.scroll_into_view_if_needed()
     box = heat_map.bounding_box()
     page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 60, steps=3)

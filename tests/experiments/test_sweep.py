@@ -81,6 +81,16 @@ def test_a_released_checkpoint_gives_just_the_memetic_runs_that_are_the_same(tmp
         assert (reused(**budget), reused(**budget, horizon=10)) == (0, 1)
 
 
+def test_a_sweep_goes_on_in_the_edition_of_its_checkpoint_unless_it_names_one(tmp_path):
+    path = shutil.copy(STORED / "version-1-memetic-sweep.jsonl", tmp_path)
+    budget = {"seeds": 2, "max_iterations": 30, "horizon": 10}
+    continued = sweep("keyboard", {}, checkpoint=path, **budget)
+    assert continued.table.edition.tolist() == [1, 1]
+    assert_same_table(continued, sweep("keyboard", {}, edition=1, **budget))
+    anew = sweep("keyboard", {}, checkpoint=path, edition=2, **budget)
+    assert anew.table.evaluations.equals(sweep("keyboard", {}, **budget).table.evaluations)
+
+
 def test_a_setting_without_effect_is_named_in_place_of_more_seeds():
     with pytest.warns(UserWarning, match="topology had no effect: no run had a pollination"):
         found = sweep("hospital", {"topology": ["ring", "random"]}, seeds=2, max_iterations=20)

@@ -94,6 +94,7 @@ def test_each_format_version_opens_resumes_and_replays(version, method, cost, tm
     stored = open_run(STORED / f"version-{version}-{method}.qaprun")
     assert (stored.cost, stored.iterations, stored.problem.name) == (cost, 20, "workshop")
     assert record_of(stored).changes == {8: {"mutation_rate": 0.9}}
+    assert stored.settings.get("edition") == (version if method == "memetic" else None)
     assert_same_run(replay(stored), stored, dyes=version > 1)
     further = resume(stored, max_iterations=60)
     assert record_of(further).changes[30] == {"pollination_interval": 4}

@@ -1,5 +1,6 @@
 """What only a fresh interpreter can show."""
 
+import inspect
 import json
 import os
 import signal
@@ -9,6 +10,7 @@ import sys
 import psutil
 import pytest
 
+from benchmarks import generators
 from qapviz import open_run, solve
 from tests.helpers import alive, until
 
@@ -60,9 +62,14 @@ def test_ctrl_c_gives_back_the_best_so_far(script):
     assert "Traceback" not in process.stderr.read()
 
 
+@pytest.mark.slow
 def test_the_warm_up_leaves_nothing_to_compile_or_load_once_the_clock_runs(script):
-    code = """
+    code = (
+        inspect.getsource(generators)
+        + """
+from itertools import product
 from numba.core.dispatcher import Dispatcher
+from qapviz.parallel.messages import WarmUp
 from qapviz.model.island_state import EvolveRequest
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.island import Island, warm_up
@@ -70,19 +77,21 @@ from qapviz.model.settings import METHODS, Settings
 
 late, problem = [], qapviz.load("planted-12")
 original = Dispatcher.compile
-for method in METHODS:
-    for scale in (1, 2**33, 0.3):
-        data = ProblemData.of(problem.flow * scale, problem.distance**2, None)
-        Dispatcher.compile = original
-        for number_type in data.number_types:
-            warm_up(method, number_type)
-        Dispatcher.compile = lambda *call: late.append(call) or original(*call)
-        island = Island(0, data, Settings.of({"method": method, "seeding": "biased"}))
-        until = 1_100 if method == "paper" else 100
-        list(island.evolve(EvolveRequest(until, 0.5, island.method.best)))
-        island.method.trace()
+problems = [qapviz.Problem(problem.flow * scale, problem.distance**2) for scale in (1, 2**33, 0.3)]
+problems += [clustered(6, 5, 1), tightly_constrained(6, 0.3, 1)[0], hidden_geometry(500, 2, 1)[0]]
+for method, problem in product(METHODS, problems):
+    data = ProblemData.of(problem.flow, problem.distance, None, problem.allowed)
+    Dispatcher.compile = original
+    for kind in WarmUp.of([method], [data]).kinds:
+        warm_up(method, *kind, method == "paper")
+    Dispatcher.compile = lambda *call: late.append(call) or original(*call)
+    island = Island(0, data, Settings.of({"method": method, "seeding": "biased", "horizon": 0.2}))
+    until = 1_100 if method == "paper" else 100
+    list(island.evolve(EvolveRequest(until, 0.5, island.method.best)))
+    island.method.trace()
 print(late)
 """
+    )
     assert script(code).communicate() == ("[]\n", "")
 
 

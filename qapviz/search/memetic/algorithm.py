@@ -17,23 +17,26 @@ from qapviz.search.memetic.packings import PackingSpace
 from qapviz.search.memetic.permutations import PermutationSpace
 from qapviz.search.memetic.space import Space
 from qapviz.search.memetic.sparse import SparseSpace
-from qapviz.search.memetic.work import Plan
+from qapviz.search.memetic.work import SECOND, Plan, counters_of
 from qapviz.search.method import Context, Step
 from qapviz.search.population import Population, cost_in
 from qapviz.search.problem_data import GENE, ProblemData, iteration_work
 from qapviz.search.rng import below, uniform
 from qapviz.search.traits import Traits, traits_of
 
+ALWAYS_SPARSE = 900  # sites
 MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutation shuffles
 
 
-def space_of(data: ProblemData, rng: Array, edition: Edition) -> Space:
+def space_of(data: ProblemData, edition: Edition, context: Context) -> Space:
+    """Where either search of permutations may be the better, the islands take them in turn."""
     if data.limits:
-        return PackingSpace(data, rng)
+        return PackingSpace(data, context.rng)
     landscape, traits = Landscape.of(data), traits_of(data)
-    if edition.embeds and Traits.LARGE_AND_SPARSE in traits:
-        return SparseSpace(landscape, rng)
-    return PermutationSpace(landscape, rng, edition, traits)
+    its_turn = context.island % 2 == 0 or len(data.distance) >= ALWAYS_SPARSE
+    if edition.embeds and Traits.LARGE_AND_SPARSE in traits and its_turn:
+        return SparseSpace(landscape, context.rng)
+    return PermutationSpace(landscape, context.rng, edition, traits)
 
 
 class MemeticMethod:
@@ -44,8 +47,7 @@ class MemeticMethod:
     def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None:
         rng, models = context.rng, context.models
         self._settings, self._rng = settings, rng
-        self._edition = EDITIONS[settings.edition]
-        space = self._space = space_of(data, rng, self._edition)
+        space = self._space = space_of(data, EDITIONS[settings.edition], context)
         self._local_search = space.search
         self._selector = operators.OperatorSelector(space.operators)
         self._slice, self._best = iteration_work(data), space.first_guess()
@@ -53,7 +55,7 @@ class MemeticMethod:
         self._population = Population.vacant(data, settings.population_size, True, len(self._best))
         fields = ("credit", "spent", "epoch", "epoch_began", "born", "tactic", *Plan._fields)
         sources = ("child_origin", "best_origin", "models")
-        self._counters = np.zeros((), [(name, np.int64) for name in (*fields, *sources)])
+        self._stored, self._counters = counters_of(**dict.fromkeys((*fields, *sources), np.int64))
         self._models = np.zeros((max(len(models), GOOD_MEMBERS), len(self._best)), GENE)
         self._imitate([space.sites(genes) for genes in models])
         self._begin_epoch()
@@ -68,7 +70,7 @@ class MemeticMethod:
             "best_cost": self._best_cost,
             "scores": self._selector.scores,
             "models": self._models,
-            "counters": self._counters,
+            "counters": self._stored,
         }
 
     @property
@@ -160,7 +162,7 @@ class MemeticMethod:
             self._models[index] = sites
 
     def _begin_epoch(self) -> None:
-        counters, horizon = self._counters, int(self._settings.horizon * self._edition.second)
+        counters, horizon = self._counters, int(self._settings.horizon * SECOND)
         left = horizon - int(counters["spent"]) if counters["spent"] < 0.9 * horizon else horizon
         work_costs, epoch = self._local_search.work_costs, int(counters["epoch"])
         plan = Plan.of(self._space.diversity.children, work_costs, len(self._best), epoch, left)

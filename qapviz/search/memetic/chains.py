@@ -75,7 +75,7 @@ def anneal_by_chains(
         part = _subproblem(terms, walk, chain, size)
         looks = _descend(chain.terms, part)
         evaluations += size // 2 + looks
-        done += 300 + len(terms.flows) * size * (n + 12 * size) + work_costs.look * looks
+        done += 600 + len(terms.flows) * size * (3 * n // 2 + 18 * size) + work_costs.look * looks
         change, temperature = part.costs[NOW], thermostat[CHAIN_TEMPERATURE]
         accepted = change != 0 and change < warmth * temperature * VARIATES[below(rng, VARIETY)]
         if accepted:

@@ -32,7 +32,6 @@ class Edition(NamedTuple):
 
     geometric: Strategy
     unstructured: Strategy
-    second: int  # the work that a second of the horizon is planned to hold
     embeds: bool  # whether large sparse problems are embedded, and searched by near swaps
 
 
@@ -46,7 +45,6 @@ EDITIONS = {
             (SMOOTH, SHORT_TABU, MEDIUM_TABU, WARM, LONG_TABU, HOT),
             DiversityParams(children=200, radius=0.4, reach=0),
         ),
-        second=800_000_000,
         embeds=False,
     ),
     2: Edition(
@@ -78,7 +76,6 @@ EDITIONS = {
             ),
             DiversityParams(children=200, radius=0.4, reach=0),
         ),
-        second=800_000_000,
         embeds=True,
     ),
 }

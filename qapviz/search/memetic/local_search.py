@@ -19,7 +19,7 @@ from qapviz.search.memetic.operators import Operator
 from qapviz.search.memetic.smoothing import hops_between
 from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
 from qapviz.search.memetic.walk import LOWEST, Walk, place
-from qapviz.search.memetic.work import WorkCosts
+from qapviz.search.memetic.work import WorkCosts, counters_of
 from qapviz.search.method import Step
 from qapviz.search.traits import Traits
 
@@ -27,7 +27,7 @@ from qapviz.search.traits import Traits
 ANNEALING_END, BRIEF_END, CHAINS_END = 0.9, 0.2, 0.97
 FINAL_HEAT = 0.02
 WARMTH = (2.0, 0.3)  # of chains, at first and at last
-STEPS = 50  # the fewest in which that changes, or the price of a forbidden site
+STEPS = 40  # the fewest in which that changes, or the price of a forbidden site
 PLANTS_AT_ONCE = 16  # placed together, while their distances are in the cache
 
 DONE, ANNEALING, TABU, CHAINS = range(4)  # the stages
@@ -41,18 +41,18 @@ class LocalSearch:
         self.work_costs = WorkCosts.of(landscape.terms)
         self._walk, self._tabu = Walk.on(landscape.terms), Tabu.on(landscape.terms)
         self._chain, self._thermostat = Chain.on(landscape.terms), np.zeros(4)
-        self._counters = np.zeros(
-            (),
-            [(name, np.int64) for name in ("stage", "placed", "work", "spent", "looks")]
-            + [(name, np.float64) for name in ("heat", "tenure", "smooth")]
-            + [("origin", self._walk.costs.dtype)]  # the cost where the walk began
-            + [(name, np.float64) for name in ("relaxed", "chains")],
+        self._pairs = int(landscape.terms.partners.sum())
+        self._stored, self._counters = counters_of(
+            **dict.fromkeys(("stage", "placed", "work", "spent", "looks"), np.int64),
+            **dict.fromkeys(("heat", "tenure", "smooth"), float),
+            origin=self._walk.costs.dtype,  # the cost where the walk began
+            **dict.fromkeys(("relaxed", "chains"), float),
         )
 
     @property
     def state(self) -> dict[str, Array]:
         return {
-            "improver": self._counters,
+            "improver": self._stored,
             "oven": self._thermostat,
             **{f"walk_{name}": array for name, array in self._walk._asdict().items()},
             **{f"tabu_{name}": array for name, array in self._tabu._asdict().items()},
@@ -147,7 +147,7 @@ class LocalSearch:
 
     def _next_stage(self) -> None:
         counters, landscape, walk = self._counters, self._landscape, self._walk
-        stage, on_true_terms = counters["stage"], self._terms is landscape.terms
+        stage, on_true_terms = int(counters["stage"]), self._terms is landscape.terms
         if stage == ANNEALING and counters["chains"]:
             counters["stage"], thermostat = CHAINS, self._thermostat
             thermostat[CHAIN_TEMPERATURE] = thermostat[CHAIN_TEMPERATURE] or thermostat[TEMPERATURE]
@@ -183,7 +183,7 @@ class LocalSearch:
         steps = -(-work // work_costs.whole_step)
         tenure = max(2, int(self._counters["tenure"] * len(self.best)))
         rows = tabu_steps(self._rng, terms, self._walk, self._tabu, steps, tenure)
-        return steps * work_costs.step + rows * work_costs.row, steps * int(terms.partners.sum())
+        return steps * work_costs.step + rows * work_costs.row, steps * self._pairs
 
 
 def between(first: float, last: float, progress: float) -> float:

@@ -23,7 +23,7 @@ from qapviz.search.memetic.penalty_annealing import (
     note_if_best,
     spread_flows,
 )
-from qapviz.search.memetic.work import SECOND, WorkCosts
+from qapviz.search.memetic.work import SECOND, WorkCosts, counters_of
 from qapviz.search.method import Step
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.terms import split_into_terms
@@ -48,13 +48,13 @@ class PenaltySearch:
         walk.levels[OVERLOAD_PRICE] = scale / (self.limits.sizes.mean() or 1)
         walk.levels[MOVE_PRICE] = scale
         self._child = self.limits.feasible.copy()
-        whole = [(name, np.int64) for name in ("placed", "arrived", "work", "spent", "looks")]
-        self._counters = np.zeros((), [*whole, ("heat", np.float64)])
+        whole = dict.fromkeys(("placed", "arrived", "work", "spent", "looks"), np.int64)
+        self._stored, self._counters = counters_of(**whole, heat=float)
 
     @property
     def state(self) -> dict[str, Array]:
         walk = {f"walk_{name}": array for name, array in self._walk._asdict().items()}
-        return {"improver": self._counters, "child": self._child, **walk}
+        return {"improver": self._stored, "child": self._child, **walk}
 
     @property
     def done(self) -> bool:

@@ -3,23 +3,25 @@
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost, magnitude
+from qapviz.search.memetic.coordinates import SiteTree, coordinates
 from qapviz.search.memetic.diversity import DiversityParams
-from qapviz.search.memetic.embedding import SMOOTHING, Embedding, SiteTree, coordinates
+from qapviz.search.memetic.embedding import SMOOTHING, Embedding
 from qapviz.search.memetic.graph import Graph, sweep_near
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.local_search import between
 from qapviz.search.memetic.operators import Operator
 from qapviz.search.memetic.permutations import Permutations
-from qapviz.search.memetic.work import WorkCosts
+from qapviz.search.memetic.work import WorkCosts, counters_of
 from qapviz.search.method import Step
 from qapviz.search.problem_data import GENE
 from qapviz.search.traits import Traits
 
-HEAT, FINAL_HEAT = 0.17, 0.002
-TRIAL_SWEEPS = 500  # of the annealing by which starts are compared
-TRIALS_END = 0.35  # the share of a child's work after which no more are drawn
+HOT, COOL, FINAL_HEAT = 0.17, 0.05, 0.002
+QUENCH_SWEEPS = 60  # at no temperature, as any would melt a start that is all but perfect
+TRIAL_SWEEPS = 400  # of the annealing by which starts are compared
+TRIALS_END = 0.4  # the share of a child's work after which no more are drawn
 
-DONE, EMBEDDING, TRIAL, ANNEALING = range(4)  # the stages
+DONE, EMBEDDING, QUENCH, TRIAL, ANNEALING = range(5)  # the stages
 
 
 class SparseSpace(Permutations):
@@ -28,7 +30,7 @@ class SparseSpace(Permutations):
     def __init__(self, landscape: Landscape, rng: Array) -> None:
         super().__init__(landscape, rng)
         self.search = SparseSearch(landscape, rng)
-        self.operators = [Operator(HEAT, 0)]
+        self.operators = [Operator(HOT, 0), Operator(COOL, 0)]
         self.diversity = DiversityParams(children=2, radius=0, reach=0)
 
 
@@ -45,13 +47,16 @@ class SparseSearch:
         self._coldest = 0.01 * (magnitude(graph.flows).mean() * np.ptp(graph.distances[:, 0]) or 1)
         self.work_costs = WorkCosts.sparse(n, graph.flows.size, len(points))
         self._sites, self._best = np.arange(n, dtype=GENE), np.arange(n, dtype=GENE)
-        whole = [(name, np.int64) for name in ("stage", "step", "steps", "work", "spent", "looks")]
-        costs = [(name, landscape.data.flow.dtype) for name in ("cost", "lowest")]
-        self._counters = np.zeros((), [*whole, *costs, ("heat", float), ("temperature", float)])
+        self._stored, self._counters = counters_of(
+            **dict.fromkeys(("stage", "step", "steps", "starts"), np.int64),
+            **dict.fromkeys(("work", "spent", "looks"), np.int64),
+            **dict.fromkeys(("cost", "lowest"), landscape.data.flow.dtype),
+            **dict.fromkeys(("heat", "temperature"), float),
+        )
 
     @property
     def state(self) -> dict[str, Array]:
-        return {"improver": self._counters, "walk_sites": self._sites, "walk_best": self._best}
+        return {"improver": self._stored, "walk_sites": self._sites, "walk_best": self._best}
 
     @property
     def done(self) -> bool:
@@ -73,13 +78,14 @@ class SparseSearch:
     def begin(self, sites: Array, operator: Operator, work: int) -> None:
         counters = self._counters
         counters["heat"], counters["work"], counters["spent"] = operator.heat, work, 0
-        self._anneal_from(sites, TRIAL, min(TRIAL_SWEEPS, work // self.work_costs.step))
+        self._anneal_from(sites, QUENCH, QUENCH_SWEEPS)
         self._best[:], counters["lowest"] = self._sites, counters["cost"]
 
     def advance(self, work: int) -> int:
         counters = self._counters
         if counters["stage"] == EMBEDDING:
-            self._embedding.round(self._rng, self._sites, number := int(counters["step"]))
+            number, weighted = int(counters["step"]), bool(counters["starts"] % 2 == 0)
+            self._embedding.round(self._rng, self._sites, number, weighted)
             counters["step"] += 1
             done: int = self.work_costs.move + SMOOTHING[number] * self.work_costs.row
         else:
@@ -92,12 +98,13 @@ class SparseSearch:
     def warm_ups(self, traits: Traits) -> list[Step]:
         return [
             lambda: sweep_near(self._rng, self._graph, self._sites, self._best, 1.0, 1.0),
-            lambda: self._embedding.round(self._rng, self._sites.copy(), 0),
+            lambda: self._embedding.round(self._rng, self._sites.copy(), 0, True),
         ]
 
     def _anneal(self, sweeps: int) -> int:
         counters, sites = self._counters, self._sites
-        first, steps, heat = int(counters["step"]), int(counters["steps"]), float(counters["heat"])
+        first, steps = int(counters["step"]), int(counters["steps"])
+        heat = HOT if counters["stage"] == TRIAL else float(counters["heat"])
         last, temperature = min(first + sweeps, steps), float(counters["temperature"])
         tenants, cost = np.argsort(sites).astype(GENE), counters["cost"].item()
         for step in range(first, last):
@@ -116,10 +123,14 @@ class SparseSearch:
         counters = self._counters
         if counters["stage"] == EMBEDDING:
             start = self._landscape.repaired(self._rng, self._order[self._sites])
-            self._anneal_from(start, TRIAL, TRIAL_SWEEPS)
+            self._anneal_from(start, QUENCH, QUENCH_SWEEPS)
+        elif counters["stage"] == QUENCH:
+            counters["stage"], counters["step"], counters["steps"] = TRIAL, 0, TRIAL_SWEEPS
+            counters["temperature"] = self._coldest
         elif counters["stage"] == ANNEALING:
             counters["stage"] = DONE
-        elif counters["spent"] < TRIALS_END * counters["work"]:
+        elif counters["spent"] < TRIALS_END * counters["work"] or not counters["starts"]:
+            counters["starts"] += 1
             counters["stage"], counters["step"], counters["steps"] = EMBEDDING, 0, len(SMOOTHING)
         else:
             left = int(counters["work"] - counters["spent"])
@@ -129,4 +140,4 @@ class SparseSearch:
         counters = self._counters
         self._sites[:], counters["cost"] = self._number[sites], self._landscape.cost(sites)
         counters["stage"], counters["step"], counters["steps"] = stage, 0, max(1, sweeps)
-        counters["temperature"] = self._coldest
+        counters["temperature"] = 0 if stage == QUENCH else self._coldest

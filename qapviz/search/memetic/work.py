@@ -5,7 +5,7 @@ to timings on such a core. Only their proportions affect the search.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,8 +61,8 @@ class WorkCosts(NamedTuple):
     @classmethod
     def sparse(cls, n: int, links: int, axes: int) -> "WorkCosts":
         """For the sparse search. Its step is a sweep, `row` smooths once, and `move` matches."""
-        sweep = 25 * n + 3 * links
-        return cls(axes * (links + 3 * n), 0, 1_200 * n, sweep, 100 * sweep, 0, 150_000 + 2 * n * n)
+        sweep = 50 * n + 5 * links
+        return cls(2 * axes * (links + n), 0, 1_500 * n, sweep, 100 * sweep, 0, 150_000 + 2 * n * n)
 
 
 class Plan(NamedTuple):
@@ -83,3 +83,9 @@ class Plan(NamedTuple):
         child_work = min(max(work // children, LEAST * sweep), MOST * sweep, work // 2)
         children = work // (child_work + work_costs.child)
         return cls(work, max(1, child_work), max(1, round(math.sqrt(children / 2))))
+
+
+def counters_of(**fields: Any) -> tuple[Array, Any]:
+    """An array for the state, and a record that reads and writes its cells far more quickly."""
+    array = np.zeros((), list(fields.items()))
+    return array, array[()]

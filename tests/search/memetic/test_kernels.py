@@ -5,11 +5,13 @@ import re
 import numba
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from qapviz import Problem, load
 from qapviz.search.memetic.annealing import TEMPERATURE, anneal, begin_annealing
+from qapviz.search.memetic.chains import Chain, anneal_by_chains
+from qapviz.search.memetic.graph import Graph, sweep_near
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
 from qapviz.search.memetic.walk import LOWEST, NOW, Walk, delta, move, place
@@ -87,11 +89,35 @@ def test_deltas_and_costs_stay_true_through_a_long_tabu_search(problem, tenure):
 def test_costs_stay_true_through_annealing(problem):
     search, oven = Search(problem), np.zeros(2)
     begin_annealing(search.rng, search.terms, search.walk, oven)
-    anneal(
-        search.rng, search.terms, search.walk, oven, WorkCosts.of(search.terms), 10**6, 2.0, 1e-6
-    )
+    work_costs = WorkCosts.of(search.terms)
+    anneal(search.rng, search.terms, search.walk, oven, work_costs, 10**6, 2.0, 1e-6, None, 0.0)
     search.check_walk()
     assert 0 <= oven[TEMPERATURE] < np.inf
+
+
+@pytest.mark.slow
+@settings(max_examples=50)
+@given(problems(most=20))
+def test_costs_stay_true_through_ejection_chains(problem):
+    assume(len(problem.sites) > 1)
+    search, oven = Search(problem), np.full(4, 10.0)
+    state = search.rng, search.terms, search.walk, Chain.on(search.terms), oven
+    anneal_by_chains(*state, WorkCosts.of(search.terms), 10**6, 1.0)
+    search.check_walk()
+
+
+@pytest.mark.slow
+@settings(max_examples=50)
+@given(problems(most=20))
+def test_costs_stay_true_through_near_swaps(problem):
+    assume(len(problem.sites) > 1)
+    search = Search(problem)
+    order = np.random.default_rng(2).permutation(search.n)
+    graph, tenants = Graph.of(search.terms, order), np.argsort(search.walk.sites)[order]
+    sites, tenants = np.argsort(tenants).astype(np.uint32), tenants.astype(np.uint32)
+    total = sum(sweep_near(search.rng, graph, sites, tenants, 50.0, 0.1)[0] for _ in range(30))
+    assert search.origin + total == search.same(search.cost(order[sites]))
+    assert (tenants[sites] == np.arange(search.n)).all()
 
 
 def extreme(seed, size, offset=0):
