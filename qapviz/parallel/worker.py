@@ -31,7 +31,7 @@ from qapviz.parallel.messages import (
 from qapviz.search.exact import BranchAndBound
 from qapviz.search.island import Island, Observations, warm_up
 
-PROOF_SLICES = 1_500  # some three seconds
+PROOF_SLICES = 1_500  # a few seconds
 PRINTS_A_SECOND = 20
 QUIET_SECONDS = 0.5  # between two log lines on second chances, which can come by the thousand
 # Snapshots come no oftener and no faster than this, so that they cost the search next to nothing.

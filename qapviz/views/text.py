@@ -229,7 +229,7 @@ def _percent(part: Cost, whole: Cost) -> str:
     return f"{share:.2f}%" if share >= 0.01 else f"{share:.1g}%"
 
 
-ALWAYS = ("method", "seed", "islands")
+ALWAYS = ("method", "seed", "islands", "edition")
 
 
 def reproduction(run: RunRecord, result: str | None = None) -> str:

@@ -209,6 +209,8 @@ class LayoutView:
                 self._geometry.points[[today[plant], placed[plant]]],
             )
             start = before + 0.8 * (end - after)
+            if shares_sites(problem):  # or it could seem to start from another plant
+                start[1] += (22 if after[1] > before[1] else -22) / self._scale
             was, now = (titled("site", problem.sites[each[plant]]) for each in (today, placed))
             text = f"{titled('Plant', problem.plants[plant])} moves from {was} to {now}"
             yield *self._arcs.arrow(start, end, (places.half_size(plant) + 4) / self._scale), text
