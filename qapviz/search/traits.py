@@ -8,6 +8,7 @@ from qapviz.model.arrays import Array
 from qapviz.search.problem_data import ProblemData
 
 MOST_FLOWS = 8  # for each plant, on average, in a problem that counts as sparse
+SPREAD = 0.8  # the standard deviation of a uniform matrix is less than this share of its mean
 FEWEST_CLUSTERED, TRANSITIVE = 30, 0.3  # plants, and see `transitivity`
 FEWEST_LARGE, LARGE_DENSITY = 300, 0.06  # sites, and the share of flows that are not 0
 
@@ -16,6 +17,7 @@ class Traits(Flag):
     NONE = 0
     RESTRICTED = auto()  # some placements are forbidden
     SPARSE = auto()
+    UNIFORM = auto()  # no flow or distance is far from the rest, and no placement is forbidden
     CLUSTERED = auto()  # plants with flows to the same others tend to have one between them
     LARGE_AND_SPARSE = (
         auto()
@@ -33,6 +35,7 @@ def traits_of(data: ProblemData) -> Traits:
     holds = {
         Traits.RESTRICTED: data.allowed.size,
         Traits.SPARSE: links <= MOST_FLOWS * n,
+        Traits.UNIFORM: not data.allowed.size and all(map(_is_uniform, matrices)),
         Traits.CLUSTERED: m >= FEWEST_CLUSTERED and min(map(transitivity, matrices)) > TRANSITIVE,
         Traits.LARGE_AND_SPARSE: large and few and transitivity(denser) > TRANSITIVE,
     }
@@ -52,6 +55,12 @@ def transitivity(matrix: Array) -> float:
     np.fill_diagonal(likeness, 0)
     scale = np.sqrt((entries**2).sum() * (likeness**2).sum())
     return float(abs((entries * likeness).sum()) / scale) if scale > 1e-9 else 0.0
+
+
+def _is_uniform(matrix: Array) -> bool:
+    rows = matrix[:: -(-len(matrix) // 32)].astype(float)
+    rows /= np.abs(rows).max() or 1
+    return bool(rows.std() < SPREAD * abs(rows.mean()))
 
 
 def _off_diagonal(matrix: Array) -> int:

@@ -165,7 +165,7 @@ class MemeticMethod:
         counters, horizon = self._counters, int(self._settings.horizon * SECOND)
         left = horizon - int(counters["spent"]) if counters["spent"] < 0.9 * horizon else horizon
         work_costs, epoch = self._local_search.work_costs, int(counters["epoch"])
-        plan = Plan.of(self._space.diversity.children, work_costs, len(self._best), epoch, left)
+        plan = Plan.of(self._space.diversity, work_costs, len(self._best), epoch, left)
         counters["work"], counters["child_work"] = plan.work, plan.child_work
         counters["members"] = min(plan.members, self._settings.population_size)
         counters["epoch_began"], counters["born"], counters["credit"] = counters["spent"], 0, 0

@@ -6,6 +6,7 @@ from qapviz.search.memetic.diversity import DiversityParams
 from qapviz.search.memetic.operators import (
     CHAINS,
     HOT,
+    HOT_CHAINS,
     LONG_TABU,
     MEDIUM_TABU,
     RELAXED,
@@ -15,66 +16,53 @@ from qapviz.search.memetic.operators import (
     WARM,
     Operator,
 )
+from qapviz.search.traits import Traits
 
 
 class Strategy(NamedTuple):
-    """For one kind of landscape."""
+    """For a landscape that is geometric or is not, and has one of any traits that are named."""
 
+    geometric: bool
+    traits: Traits
     operators: tuple[Operator, ...]  # likeliest first, as a large problem has time for only a few
     diversity: DiversityParams
 
 
 class Edition(NamedTuple):
-    """Good layouts on a grid or a map share their parts, so many varied children pay off.
-
-    Without such structure, crossover has less to offer than longer local searches have.
-    """
-
-    geometric: Strategy
-    unstructured: Strategy
+    strategies: tuple[Strategy, ...]  # the first that fits is taken
     embeds: bool  # whether large sparse problems are embedded, and searched by near swaps
 
+    def strategy(self, geometric: bool, traits: Traits) -> Strategy:
+        alike = (each for each in self.strategies if each.geometric == geometric)
+        return next(each for each in alike if each.traits & traits or not each.traits)
+
+
+# Good layouts on a grid or a map share their parts, so many varied children pay off, and more still
+# if the flows are dense. Without such structure, longer local searches have more to offer.
+BRIEF = DiversityParams(children=3_000, radius=0.75, reach=0.4, least=1)
+BROAD = DiversityParams(children=700, radius=0.75, reach=0.4)
+DEEP = DiversityParams(children=200, radius=0.4, reach=0)
+
+IN_CLUSTERS = (CHAINS, RELAXED, HOT_CHAINS, SMOOTH_RELAXED, SMOOTH, WARM, LONG_TABU)
+ON_MAPS = (WARM, SMOOTH, LONG_TABU, HOT, MEDIUM_TABU, SHORT_TABU)
+ELSEWHERE = (SMOOTH, SHORT_TABU, MEDIUM_TABU, WARM, LONG_TABU, HOT)
+RELAXING = (RELAXED, SMOOTH_RELAXED)
 
 EDITIONS = {
     1: Edition(
-        Strategy(
-            (WARM, SMOOTH, LONG_TABU, HOT, MEDIUM_TABU, SHORT_TABU),
-            DiversityParams(children=700, radius=0.75, reach=0.4),
-        ),
-        Strategy(
-            (SMOOTH, SHORT_TABU, MEDIUM_TABU, WARM, LONG_TABU, HOT),
-            DiversityParams(children=200, radius=0.4, reach=0),
+        (
+            Strategy(True, Traits.NONE, ON_MAPS, BROAD),
+            Strategy(False, Traits.NONE, ELSEWHERE, DEEP),
         ),
         embeds=False,
     ),
     2: Edition(
-        Strategy(
-            (
-                RELAXED,
-                WARM,
-                CHAINS,
-                SMOOTH_RELAXED,
-                SMOOTH,
-                LONG_TABU,
-                HOT,
-                MEDIUM_TABU,
-                SHORT_TABU,
-            ),
-            DiversityParams(children=700, radius=0.75, reach=0.4),
-        ),
-        Strategy(
-            (
-                SMOOTH_RELAXED,
-                SMOOTH,
-                SHORT_TABU,
-                RELAXED,
-                MEDIUM_TABU,
-                WARM,
-                CHAINS,
-                LONG_TABU,
-                HOT,
-            ),
-            DiversityParams(children=200, radius=0.4, reach=0),
+        (
+            Strategy(True, Traits.CLUSTERED, IN_CLUSTERS, BROAD),
+            Strategy(True, Traits.SPARSE | Traits.RESTRICTED, (*RELAXING, *ON_MAPS), BROAD),
+            Strategy(True, Traits.NONE, ON_MAPS, BRIEF),
+            Strategy(False, Traits.UNIFORM, (SHORT_TABU, Operator(0, 0.16)), DEEP),
+            Strategy(False, Traits.NONE, (*RELAXING, CHAINS, *ELSEWHERE), DEEP),
         ),
         embeds=True,
     ),

@@ -32,6 +32,7 @@ SMOOTH = Operator(3, 0.35, smooth=True)
 RELAXED = Operator(1, 0.35, relaxed=True)
 SMOOTH_RELAXED = SMOOTH._replace(relaxed=True)
 CHAINS = Operator(0.4, 0.35, chains=True)  # suits clusters
+HOT_CHAINS = CHAINS._replace(heat=2)
 
 
 def suited_to(

@@ -58,7 +58,7 @@ class Permutations:
 class PermutationSpace(Permutations):
     def __init__(self, landscape: Landscape, rng: Array, edition: Edition, traits: Traits) -> None:
         super().__init__(landscape, rng)
-        strategy = edition.geometric if landscape.geometric else edition.unstructured
+        strategy = edition.strategy(landscape.geometric, traits)
         self.search = LocalSearch(landscape, rng)
         self.operators = operators.suited_to(landscape, traits, strategy.operators)
         self.diversity = strategy.diversity

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
+from qapviz.search.memetic.diversity import DiversityParams
 from qapviz.search.memetic.landscape import Terms
 from qapviz.search.memetic.simd import VECTOR_BYTES
 
 SECOND = 800_000_000  # what a second is planned to hold, with a margin for the host and for Python
 
-# In tabu steps for each plant: the least and the most work of a child, and of the first epoch.
-LEAST, MOST, FIRST_EPOCH = 8, 300, 20_000
+# In tabu steps for each plant: the most work of a child, and of the first epoch.
+MOST, FIRST_EPOCH = 300, 20_000
 FIRST_CHILDREN = 200  # whose breeding the first epoch has room for
 
 
@@ -73,14 +74,18 @@ class Plan(NamedTuple):
     members: int
 
     @classmethod
-    def of(cls, children: int, work_costs: WorkCosts, n: int, epoch: int, left: int) -> "Plan":
+    def of(
+        cls, params: DiversityParams, work_costs: WorkCosts, n: int, epoch: int, left: int
+    ) -> "Plan":
         """Epochs double, so an easy problem is soon done and a hard one gets long epochs."""
         sweep = n * work_costs.whole_step
         first = min(FIRST_EPOCH, 12 * n * n) * sweep + FIRST_CHILDREN * work_costs.child
         work = first << min(epoch, 30)
         if 3 * work > left:  # no room for a longer one after it
             work = left
-        child_work = min(max(work // children, LEAST * sweep), MOST * sweep, work // 2)
+        child_work = min(
+            max(work // params.children, params.least * sweep), MOST * sweep, work // 2
+        )
         children = work // (child_work + work_costs.child)
         return cls(work, max(1, child_work), max(1, round(math.sqrt(children / 2))))
 

@@ -37,7 +37,10 @@ def test_the_matrices_show_their_traits():
     def traits(problem):
         return traits_of(data_of(problem))
 
-    assert traits(load("grid-60")) == traits(load("random-60")) == Traits.NONE
+    assert [traits(load(name)) for name in ("grid-60", "random-60")] == [
+        Traits.NONE,
+        Traits.UNIFORM,
+    ]
     assert traits(clustered(20, 5, 1)) == Traits.CLUSTERED
     assert traits(tightly_constrained(6, 0.2, 1)[0]) == Traits.RESTRICTED | Traits.SPARSE
     large = hidden_geometry(500, 2, 1)[0]
