@@ -201,6 +201,7 @@ class Host(Job):
             and not (self._paused or self._interruption() or self._stepping or self._pace)
             and self._seconds_left() > under_way * BATCH_SECONDS
             and self._model.can_plan
+            and self._model.optimum is None  # or the end is near, and would wait for them
         )
 
     def _await_turn(self) -> str | None:

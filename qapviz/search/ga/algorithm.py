@@ -132,6 +132,9 @@ class PaperMethod:
         return self._evolve(self._data, self._state, params, iterations)
 
     def receive(self, migrant: Array, dyes: bytes | None = None) -> None:
+        plain = not (self._settings.duplicates or self._data.limits)
+        if plain and migrant.tobytes() == self._population.genes[0].tobytes():
+            return  # It would be refused, and with a small P that is most of the work.
         if len(migrant) < len(self._newcomer):  # A layout with limits has no empty seats.
             migrant = np.resize(migrant, len(self._newcomer))
         empty = self._population.empty
@@ -160,7 +163,7 @@ class PaperMethod:
         method = cls(data, settings, context, draws=False)
         return [
             method.draw,
-            lambda: method.receive(method.best),
+            lambda: method.receive(method.best[::-1].copy()),
             lambda: enter(method._ancestry, method._population.costs, method.best_cost),
             method.trace,
             lambda: method.ancestry,
