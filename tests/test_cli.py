@@ -106,6 +106,7 @@ def test_names_stay_text_in_the_terminal(write):
         assert "\x1b" not in printed
 
 
+@pytest.mark.slow
 def test_a_checkpoint_is_resumed_and_reported(tmp_path):
     saved, options = tmp_path / "run.qaprun", ["--method", "paper", "--seed", 1]
     run("solve", "hospital", *options, "--max-iterations", 50, "--checkpoint", saved)

@@ -35,6 +35,7 @@ def test_a_generator_refuses_sizes_beyond_the_limits(name):
         load(name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["hospital", "factories", "keyboard"])
 def test_a_stated_best_known_cost_is_reached_and_not_beaten(name):
     assert solve(name, seed=1, islands=2, max_iterations=600, time_limit=None).gap == 0

@@ -8,7 +8,7 @@ from qapviz.model.arrays import Array
 from qapviz.search.problem_data import ProblemData
 
 MOST_FLOWS = 8  # for each plant, on average, in a problem that counts as sparse
-SPREAD = 0.8  # the standard deviation of a uniform matrix is less than this share of its mean
+NARROW, WIDE = 0.8, 2.2  # see `_spread`
 FEWEST_CLUSTERED, TRANSITIVE = 30, 0.3  # plants, and see `transitivity`
 FEWEST_LARGE, LARGE_DENSITY = 300, 0.06  # sites, and the share of flows that are not 0
 
@@ -18,6 +18,7 @@ class Traits(Flag):
     RESTRICTED = auto()  # some placements are forbidden
     SPARSE = auto()
     UNIFORM = auto()  # no flow or distance is far from the rest, and no placement is forbidden
+    HEAVY_TAILED = auto()  # a few are far above the rest
     CLUSTERED = auto()  # plants with flows to the same others tend to have one between them
     LARGE_AND_SPARSE = (
         auto()
@@ -32,10 +33,12 @@ def traits_of(data: ProblemData) -> Traits:
     links, attracting = _off_diagonal(sparser), _off_diagonal(sparser > 0)
     large = n >= FEWEST_LARGE and (not data.allowed.size or data.allowed.mean() >= 0.5)
     few = links / 2 < attracting <= LARGE_DENSITY * m * n
+    spread = max(map(_spread, matrices))
     holds = {
         Traits.RESTRICTED: data.allowed.size,
         Traits.SPARSE: links <= MOST_FLOWS * n,
-        Traits.UNIFORM: not data.allowed.size and all(map(_is_uniform, matrices)),
+        Traits.UNIFORM: not data.allowed.size and spread < NARROW,
+        Traits.HEAVY_TAILED: spread > WIDE,
         Traits.CLUSTERED: m >= FEWEST_CLUSTERED and min(map(transitivity, matrices)) > TRANSITIVE,
         Traits.LARGE_AND_SPARSE: large and few and transitivity(denser) > TRANSITIVE,
     }
@@ -57,10 +60,11 @@ def transitivity(matrix: Array) -> float:
     return float(abs((entries * likeness).sum()) / scale) if scale > 1e-9 else 0.0
 
 
-def _is_uniform(matrix: Array) -> bool:
+def _spread(matrix: Array) -> float:
+    """The coefficient of variation, in a sample of rows."""
     rows = matrix[:: -(-len(matrix) // 32)].astype(float)
     rows /= np.abs(rows).max() or 1
-    return bool(rows.std() < SPREAD * abs(rows.mean()))
+    return float(rows.std() / (abs(rows.mean()) + 1e-9))
 
 
 def _off_diagonal(matrix: Array) -> int:

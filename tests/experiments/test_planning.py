@@ -15,6 +15,7 @@ def grid(rows, columns):
     return abs(cells[:, None] - cells).sum(axis=2)
 
 
+@pytest.mark.slow
 def test_the_savings_curve_is_that_of_brute_force():
     checked = 0
     for given, run in map(planning_case, range(40)):
@@ -53,6 +54,7 @@ def test_twelve_misplaced_plants_are_put_back(qaplib):
     assert (result.assignment != today).sum() <= 12
 
 
+@pytest.mark.slow
 def test_planted_groups_are_seated_together():
     problem, groups = planted_seating(30, 10, seed=1)
     result = solve(problem, seed=1, islands=2, max_iterations=3_000, target=problem.cost(groups))
@@ -85,6 +87,7 @@ def test_alternatives_keep_to_every_constraint():
         assert all(layout[plant] == site for plant, site in office.fixed.items())
 
 
+@pytest.mark.slow
 def test_a_small_answer_is_proven_and_a_large_one_has_only_a_bound(tmp_path):
     rng = np.random.default_rng(2)
     small = Problem(rng.integers(9, size=(12, 12)), grid(3, 4))
@@ -109,6 +112,7 @@ def test_a_slow_bound_is_not_computed_to_show_a_result(monkeypatch):
     assert "bound" in result._repr_html_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["memetic", "paper"])
 def test_a_run_within_limits_resumes_and_replays(tmp_path, method):
     settings = {"method": method, "seed": 3, "islands": 2, "max_moves": 6, "time_limit": None}

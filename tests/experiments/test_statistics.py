@@ -23,6 +23,7 @@ def test_holms_correction_worked_by_hand():
     assert holm(np.array([0.04, 0.01, 0.03, 0.5])) == pytest.approx([0.09, 0.04, 0.09, 0.5])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [10, 30])
 def test_equal_settings_are_seldom_found_to_differ_and_unequal_ones_mostly(seeds):
     rng = np.random.default_rng(1)

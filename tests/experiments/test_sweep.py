@@ -204,6 +204,7 @@ def test_without_a_best_known_cost_a_gap_is_from_the_sweeps_best():
     assert (set(nothing.gap), nothing.problem.nunique()) == ({0}, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["kill", "interrupt"])
 def test_a_sweep_that_is_cut_short_goes_on_to_the_same_table(script, tmp_path, ending):
     if ending == "interrupt" and os.name == "nt":
@@ -247,6 +248,7 @@ def test_each_version_of_a_checkpoint_is_used_whole(version, tmp_path):
     assert_same_table(found, sweep("keyboard", GRID, seeds=2, **SHORT))
 
 
+@pytest.mark.slow
 def test_a_killed_worker_costs_no_run():
     design = Design.of([HOSPITAL], GRID, 15, SHORT)
     sweeper = SweepRunner(design, LOCAL).start()

@@ -35,6 +35,7 @@ def shows(explorer, text):
     until(lambda: text in explorer._status.value)
 
 
+@pytest.mark.slow
 def test_the_default_run_lasts_a_minute_and_shows_its_events_in_ten_seconds(explorer):
     settings = explorer._form.settings()
     assert (settings.method, settings.max_iterations / settings.pace) == ("paper", 60)
@@ -110,6 +111,7 @@ def test_a_bad_entry_is_explained_in_the_widget_as_text(explorer):
     assert explorer.result is None
 
 
+@pytest.mark.slow
 def test_settings_between_a_sliders_stops_are_kept():
     given = {"pollination_interval": 37, "mutation_rate": 0.123, "pace": 77.5, "time_limit": 9}
     with closing(qapviz.explore("paper", **given)) as explorer:
@@ -172,6 +174,7 @@ def test_a_page_that_does_not_answer_is_sent_few_frames_but_always_the_last(monk
         assert frames([31, 32]) == 12
 
 
+@pytest.mark.slow
 def test_a_run_is_saved_opened_continued_and_replayed(explorer, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     half, panel = run_to(explorer, 300), explorer._saving
@@ -210,6 +213,7 @@ def test_a_new_run_can_learn_from_the_last(explorer):
     assert_same_run(run_to(explorer, 9), expected)
 
 
+@pytest.mark.slow
 def test_a_sweep_starts_from_the_settings_and_its_winner_is_taken_over(explorer):
     panel = explorer._sweep
     unfold(explorer, "Sweep")
@@ -258,6 +262,7 @@ def test_frantic_use_of_two_explorers_leaves_runs_that_replay(caplog):
     assert not [record for record in caplog.records if record.levelname == "ERROR"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["paper", "memetic"])
 def test_going_back_shows_the_run_as_it_was_and_a_branch_is_the_scheduled_run(method):
     settings = {"method": method, "seed": 2, "islands": 2, "max_iterations": 900, "patience": 99}

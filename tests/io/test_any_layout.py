@@ -64,6 +64,7 @@ def outcome(seed, folder):
         return f"refused: {error}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 600, 200))
 def test_a_problem_in_any_layout_is_read_or_asked_about(tmp_path, first):
     outcomes = {seed: outcome(seed, tmp_path) for seed in range(first, first + 200)}

@@ -88,6 +88,7 @@ def test_odd_names_maximising_and_a_step_are_kept(tmp_path):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
 @pytest.mark.parametrize(("method", "cost"), [("paper", 5584), ("memetic", 4414)])
 def test_each_format_version_opens_resumes_and_replays(version, method, cost, tmp_path):

@@ -12,6 +12,7 @@ RUN = {"seed": 3, "islands": 2, "pollination_interval": 90, "max_iterations": 40
 PAPER = RUN | {"method": "paper"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("at", [0, 137, 180])
 def test_a_branch_is_the_run_with_the_same_schedule(method, at):

@@ -12,6 +12,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", CASES, ids=str)
 def test_looking_ahead_changes_no_run(settings, monkeypatch):
     settings = {"method": "paper", "seed": 2, "islands": 2, "max_iterations": 1_300} | settings

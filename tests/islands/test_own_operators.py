@@ -173,6 +173,7 @@ def test_a_digest_follows_the_code_and_its_values_and_not_where_they_were_typed(
     assert len({first, *others}) == 4
 
 
+@pytest.mark.slow
 def test_a_saved_run_has_no_code_opens_without_it_and_takes_it_again(tmp_path):
     path, settings = tmp_path / "run.qaprun", SHORT | {"crossover": ["order", one_point]}
     (half := solve("hospital", **settings | {"max_iterations": 60})).save(path)
@@ -219,6 +220,7 @@ def test_the_islands_own_rates_can_change_and_are_replayed(tmp_path):
     assert_same_run(replay(result), result)
 
 
+@pytest.mark.slow
 def test_a_sweep_names_functions_and_reuses_only_their_own_runs(tmp_path, caplog):
     def rolled(genes, rng, by):
         print("rolling")

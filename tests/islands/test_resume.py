@@ -32,6 +32,7 @@ def steered(method, problem="hospital"):
     return run.result()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("share", [0, 1 / 2, 0.337])
 def test_saving_halfway_and_resuming_equals_the_unbroken_run(method, share, tmp_path):
@@ -192,6 +193,7 @@ def test_a_checkpoint_that_cannot_be_written_loses_nothing(tmp_path, caplog):
     assert "No checkpoint" in caplog.text
 
 
+@pytest.mark.slow
 def test_killing_the_host_while_it_saves_leaves_the_previous_checkpoint(script, tmp_path):
     process = script(
         f"""

@@ -17,6 +17,7 @@ def of_kind(result, kind):
     return result.events[result.events.kind == kind]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_the_papers_example_is_solved_and_the_run_ends_by_itself(method):
     result = solve("paper", method=method, seed=1)

@@ -72,6 +72,7 @@ def test_a_large_problem_in_zones_keeps_to_them_and_improves(method):
     assert result.cost < 0.93 * random_cost(problem)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_run_from_initial_is_never_worse_and_a_tie_moves_nothing(method):
     best = solve("hospital", seed=1, islands=2, max_iterations=600, time_limit=None)

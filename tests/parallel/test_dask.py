@@ -19,6 +19,8 @@ RUN = {"seed": 5, "islands": 3, "pollination_interval": 130, "time_limit": None}
 LENGTH = {"paper": 1_500, "memetic": 300}
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cluster_client():
@@ -105,7 +107,6 @@ def test_a_task_solves_the_same(client):
     assert_same_run(task.result(), solve("hospital", **SHORT))
 
 
-@pytest.mark.slow
 def test_a_long_trial_that_gets_on_is_no_hang(client, monkeypatch, caplog):
     sweep("paper", {}, seeds=2, method="paper", max_iterations=1, client=client)
     monkeypatch.setattr(DaskBackend, "patience", 3)
@@ -114,7 +115,6 @@ def test_a_long_trial_that_gets_on_is_no_hang(client, monkeypatch, caplog):
     assert "gave no answer" not in caplog.text
 
 
-@pytest.mark.slow
 def test_a_worker_can_be_retired_in_mid_run():
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
@@ -129,7 +129,6 @@ def test_a_worker_can_be_retired_in_mid_run():
         assert run.result().event_counts["island_lost"] >= 1
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("workers", "least"), [(2, 1), (0, 0)])
 def test_a_run_goes_on_while_a_cluster_adapts(workers, least):
     with (

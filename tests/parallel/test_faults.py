@@ -23,6 +23,8 @@ from tests.helpers import ENDLESS, assert_same_run, killed_at, pids, until
 RUN = {"seed": 2, "islands": 2, "pollination_interval": 70, "time_limit": None, "patience": 999}
 SHORT = RUN | {"method": "paper", "max_iterations": 400}
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("method", METHODS)
 def test_killed_workers_change_nothing_but_are_told_of(method, caplog):

@@ -16,6 +16,8 @@ from tests.helpers import alive, until
 
 ENDLESS = "'hospital', method='paper', patience=10**9"
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_script_needs_no_main_guard_and_exits_silently(script):
     code = "print('once')\nprint(qapviz.solve('paper', method='paper', max_iterations=9).cost)"
@@ -62,7 +64,6 @@ def test_ctrl_c_gives_back_the_best_so_far(script):
     assert "Traceback" not in process.stderr.read()
 
 
-@pytest.mark.slow
 def test_the_warm_up_leaves_nothing_to_compile_or_load_once_the_clock_runs(script):
     code = (
         inspect.getsource(generators)
@@ -122,7 +123,6 @@ def test_no_file_in_the_current_folder_passes_for_a_library(tmp_path, cost):
     assert (done.stdout.decode().strip(), (tmp_path / "ran").exists()) == (cost, False)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "pool", ["multiprocessing.Pool(1)", "concurrent.futures.ProcessPoolExecutor(1)"]
 )
@@ -141,7 +141,6 @@ if __name__ == "__main__":
     assert script(code).communicate()[0].split() == [cost, cost]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "closing",
     [
@@ -165,7 +164,6 @@ def test_too_few_file_descriptors_are_named(script):
 
 
 @POSIX
-@pytest.mark.slow
 @pytest.mark.parametrize("command", ["solve", "sweep"])
 def test_sigterm_ends_a_command_as_ctrl_c_does(script, tmp_path, command):
     line = {

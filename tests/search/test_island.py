@@ -73,6 +73,7 @@ def test_a_better_migrant_becomes_the_best(method):
     assert taker.method.best_cost == giver.method.best_cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_the_state_is_plain_arrays_and_holds_everything(method):
     original, copy = island(method=method), island(method=method, seed=2)

@@ -107,6 +107,7 @@ def views():
     ]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(problems(), st.sampled_from(METHODS), st.sampled_from([0, 4]))
 def test_every_view_frames_any_run_and_clears(views, problem, method, iterations):

@@ -38,7 +38,7 @@ class Edition(NamedTuple):
 
 
 # Good layouts on a grid or a map share their parts, so many varied children pay off, and more still
-# if the flows are dense. Without such structure, longer local searches have more to offer.
+# if a few flows dominate. Without such structure, longer local searches have more to offer.
 BRIEF = DiversityParams(children=3_000, radius=0.75, reach=0.4, least=1)
 BROAD = DiversityParams(children=700, radius=0.75, reach=0.4)
 DEEP = DiversityParams(children=200, radius=0.4, reach=0)
@@ -60,7 +60,8 @@ EDITIONS = {
         (
             Strategy(True, Traits.CLUSTERED, IN_CLUSTERS, BROAD),
             Strategy(True, Traits.SPARSE | Traits.RESTRICTED, (*RELAXING, *ON_MAPS), BROAD),
-            Strategy(True, Traits.NONE, ON_MAPS, BRIEF),
+            Strategy(True, Traits.HEAVY_TAILED, ON_MAPS, BRIEF),
+            Strategy(True, Traits.NONE, ON_MAPS, BROAD),
             Strategy(False, Traits.UNIFORM, (SHORT_TABU, Operator(0, 0.16)), DEEP),
             Strategy(False, Traits.NONE, (*RELAXING, CHAINS, *ELSEWHERE), DEEP),
         ),

@@ -92,6 +92,7 @@ def test_diversity_is_the_mean_share_of_plants_that_two_members_place_differentl
     assert diversity(members, plants, members.shape[1]) == pytest.approx(np.mean(pairs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crossover", CROSSOVERS)
 def test_a_trace_and_an_origin_are_what_really_happened(crossover):
     problem, fates, origins = load("factories"), set(), set()

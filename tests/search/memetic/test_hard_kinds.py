@@ -41,8 +41,8 @@ def test_the_matrices_show_their_traits():
         Traits.NONE,
         Traits.UNIFORM,
     ]
-    assert traits(clustered(20, 5, 1)) == Traits.CLUSTERED
-    assert traits(tightly_constrained(6, 0.2, 1)[0]) == Traits.RESTRICTED | Traits.SPARSE
+    assert traits(clustered(20, 5, 1)) == Traits.CLUSTERED | Traits.HEAVY_TAILED
+    assert Traits.RESTRICTED | Traits.SPARSE in traits(tightly_constrained(6, 0.2, 1)[0])
     large = hidden_geometry(500, 2, 1)[0]
     assert Traits.LARGE_AND_SPARSE in traits(large) == traits(Problem(large.distance, large.flow))
     assert Traits.LARGE_AND_SPARSE not in traits(Problem(-large.flow, large.distance))

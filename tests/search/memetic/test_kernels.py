@@ -76,6 +76,7 @@ class Search:
         assert set(map(tuple, np.argwhere(self.tabu.deltas != self.terms.barred))) == unbarred
 
 
+@pytest.mark.slow
 @given(problems(most=20), st.integers(1, 30))
 def test_deltas_and_costs_stay_true_through_a_long_tabu_search(problem, tenure):
     search = Search(problem)
@@ -172,6 +173,7 @@ def test_two_empty_sites_are_never_partners():
     assert terms.partners.sum() == 12 * 11 // 2 + 12 * 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scale", "lanes"), [(1, "16 x i32"), (2**31, "8 x i64"), (0.3, "8 x double")]
 )
