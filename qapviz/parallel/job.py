@@ -21,7 +21,7 @@ from qapviz.parallel.logs import RunLog
 from qapviz.parallel.messages import Alive, SetProblem, WarmUp
 from qapviz.parallel.supervisor import Setup
 
-COMPILING_NOTICE = "Compiling the search for this computer. That happens once, in under a minute."
+COMPILING_NOTICE = "Compiling the search, once for each kind of problem. It takes under a minute."
 _COMPILING = threading.Event()  # tells the jobs that wait for their turn why they do
 
 
