@@ -86,7 +86,8 @@ for method, problem in product(METHODS, problems):
     for kind in WarmUp.of([method], [data]).kinds:
         warm_up(method, *kind, method == "paper")
     Dispatcher.compile = lambda *call: late.append(call) or original(*call)
-    island = Island(0, data, Settings.of({"method": method, "seeding": "biased", "horizon": 0.2}))
+    short = {"horizon": 0.2} if method == "memetic" else {}
+    island = Island(0, data, Settings.of({"method": method, "seeding": "biased"} | short))
     until = 1_100 if method == "paper" else 100
     list(island.evolve(EvolveRequest(until, 0.5, island.method.best)))
     island.method.trace()
