@@ -54,7 +54,7 @@ BENCHMARKS = {
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
-        description="QAPVIZ_QAPLIB must name a folder of QAPLIB files. All of it takes two hours.",
+        description="QAPVIZ_QAPLIB must name a folder of QAPLIB files. All of it takes some hours.",
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
     parser.add_argument(
