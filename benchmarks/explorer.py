@@ -1,6 +1,7 @@
 """The explorer in real JupyterLab: how soon it draws, and how much it slows the search."""
 
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,21 +22,6 @@ TIME_TO_POINTS = """async () => {
     const started = performance.now();
     document.querySelector(".qapviz .mod-primary").click();
     while (!points()) await frame();
-    await frame();
-    await frame();
-    return (performance.now() - started) / 1000;
-}"""
-
-TIME_BACK = """async (iteration) => {
-    const frame = () => new Promise(requestAnimationFrame);
-    const title = () => qapvizBokeh.documents
-        .map((doc) => doc.get_model_by_name("population_title")?.data.value[0]).join("");
-    const readout = document.querySelector(".qapviz-progress .widget-readout");
-    const started = performance.now();
-    readout.textContent = iteration;
-    readout.dispatchEvent(new FocusEvent("focusout", { bubbles: true }));
-    readout.dispatchEvent(new FocusEvent("blur"));
-    while (!title().endsWith(` ${iteration.toLocaleString("en")}`)) await frame();
     await frame();
     await frame();
     return (performance.now() - started) / 1000;
@@ -73,22 +59,31 @@ def start(_: Options) -> str:
 
 
 def going_back(_: Options) -> str:
-    """In a default run, from the slider's value in the page to the population drawn there."""
+    """In a default run, from entering the slider's value to the population drawn there."""
     rows, rng = [], np.random.default_rng(1)
     with opened() as lab:
         lab.open_tab("Population")
         lab.button("Start").click()
-        for state, reach in (("Paused", 15_000), ("Finished", 30_000)):
+        for state, reach in (("Paused", 12_000), ("Finished", 30_000)):
             lab.page.wait_for_timeout(32_000)
             if state == "Paused":
                 lab.button("Pause").click()
             lab.wait_for_state(state)
             lab.page.wait_for_timeout(3_000)  # to reach for the slider
-            times = [lab.page.evaluate(TIME_BACK, int(at)) for at in rng.integers(1, reach, 10)]
+            times = [_time_back(lab, int(at)) for at in rng.integers(1, reach, 10)]
             rows.append([state.lower(), f"{np.median(times):.2f} s", f"{max(times):.2f} s"])
             if state == "Paused":
                 lab.button("Resume").click()
     return table(["to ten random iterations", "median", "slowest"], rows)
+
+
+def _time_back(lab: Lab, iteration: int) -> float:
+    readout = lab.page.locator(".qapviz-progress .widget-hslider .widget-readout")
+    readout.fill(str(iteration))
+    started = time.perf_counter()
+    readout.press("Enter")
+    lab.wait_for_data("population_title", f"data.value[0]?.endsWith(' {iteration:,}')")
+    return time.perf_counter() - started
 
 
 def rate(options: Options) -> str:

@@ -37,10 +37,12 @@ class Ancestry(NamedTuple):
 @kernel
 def inherit(ancestry: Ancestry, genes: Array, keeper: int, donor: int, child: int) -> None:
     """A child's gene is the keeper's if that has it in the same place, and else the donor's."""
-    for place in range(GENE(genes.shape[1])):
-        gene = genes[child, place]
-        parent = keeper if genes[keeper, place] == gene else donor
-        ancestry.newcomer[gene] = ancestry.parents[parent, gene]
+    ours, theirs, newcomer = ancestry.parents[keeper], ancestry.parents[donor], ancestry.newcomer
+    kept, made = genes[keeper], genes[child]
+    for place in range(GENE(len(made))):
+        gene = made[place]
+        mask = -np.int64(kept[place] == gene)  # as a branch here could not be predicted
+        newcomer[gene] = theirs[gene] ^ ((ours[gene] ^ theirs[gene]) & mask)
 
 
 @kernel
