@@ -20,9 +20,7 @@ class Traits(Flag):
     UNIFORM = auto()  # no flow or distance is far from the rest, and no placement is forbidden
     HEAVY_TAILED = auto()  # a few are far above the rest
     CLUSTERED = auto()  # plants with flows to the same others tend to have one between them
-    LARGE_AND_SPARSE = (
-        auto()
-    )  # each of many plants wants to be near a few others, on sites in space
+    LARGE_AND_SPARSE = auto()  # many plants with few flows each, on sites in space
 
 
 def traits_of(data: ProblemData) -> Traits:

@@ -144,7 +144,7 @@ class MemeticMethod:
         method = cls(data, settings, context)
         space, best, rng = method._space, method._best, context.rng
         steps = space.search.warm_ups(traits)
-        if Traits.LARGE_AND_SPARSE in traits and not data.limits:
+        if Traits.LARGE_AND_SPARSE in traits:
             steps += SparseSpace(Landscape.of(data), rng).search.warm_ups(traits)
         return [
             *steps,
