@@ -1,7 +1,9 @@
 """Workers that die, hang or raise."""
 
 import logging
+import os
 import random
+from contextlib import closing
 from dataclasses import replace
 
 import psutil
@@ -15,9 +17,9 @@ from qapviz.model.island_state import EvolveRequest, Snapshot
 from qapviz.model.result import record_of
 from qapviz.model.run_spec import RunSpec
 from qapviz.model.settings import METHODS, Settings
-from qapviz.parallel import supervisor
+from qapviz.parallel import local, supervisor
 from qapviz.parallel.local import LOCAL, WorkerProcess
-from qapviz.parallel.queues import Queue
+from qapviz.parallel.spawning import spawn
 from tests.helpers import ENDLESS, assert_same_run, killed_at, pids, until
 
 RUN = {"seed": 2, "islands": 2, "pollination_interval": 70, "time_limit": None, "patience": 999}
@@ -140,9 +142,15 @@ def test_a_state_too_large_to_send_often_is_made_up_for_by_the_requests_since():
 
 
 def test_an_early_death_is_noticed_even_if_its_pipe_stays_open_as_on_windows(monkeypatch):
-    heard, ends = [], []
-    monkeypatch.setattr(Queue, "close", lambda end: ends.append(end))
-    worker = WorkerProcess(heard.append, logging.NullHandler())
-    psutil.Process(worker._process.pid).kill()
-    assert until(lambda: heard)[0].cause.startswith("died with exit code")
-    worker.close()
+    heard, kept_open = [], []
+
+    def ill_fated(requests, reports, *others):
+        kept_open.append(os.dup(reports.connection.fileno()))
+        process = spawn(requests, reports, *others)
+        psutil.Process(process.pid).kill()
+        return process
+
+    monkeypatch.setattr(local, "spawn", ill_fated)
+    with closing(WorkerProcess(heard.append, logging.NullHandler())):
+        assert until(lambda: heard)[0].cause.startswith("died with exit code")
+    os.close(*kept_open)
