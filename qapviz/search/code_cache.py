@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
+from time import sleep, time
 from typing import Any
 
 import llvmlite
@@ -24,6 +25,7 @@ from platformdirs import user_cache_dir
 PACKAGE = Path(__file__).parents[1]
 COMPILED_FROM = ("search", "model")  # the search imports nothing else
 CHECKSUM_BYTES = 32
+CLAIM_SECONDS, POLL_SECONDS = 10, 0.02
 
 
 def cache_folder(package: Path = PACKAGE) -> Path:
@@ -44,29 +46,47 @@ class CodeCache(NullCache):
 
     def __init__(self, function: Callable[..., Any], variant: str = "") -> None:
         self._name = f"{function.__module__}.{function.__qualname__}{variant}"
+        self._claims = not variant  # A part is compiled sooner than it is waited for.
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         with suppress(Exception):
-            content = self._path(signature, context.codegen()).read_bytes()
+            path = self._path(signature, context.codegen())
+            if self._claims and not path.exists():
+                _claim_or_await(path.with_suffix(".claim"))
+            content = path.read_bytes()
             checksum, code = content[:CHECKSUM_BYTES], content[CHECKSUM_BYTES:]
             if checksum == sha256(code).digest():
                 return CompileResult._rebuild(context, *pickle.loads(code))
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # addresses that hold only in this process
-            return
-        draft = _FOLDER / f"{secrets.token_hex(6)}.tmp"
+        path, draft = (
+            self._path(signature, compiled.codegen),
+            _FOLDER / f"{secrets.token_hex(6)}.tmp",
+        )
         with suppress(Exception):
             try:
-                _FOLDER.mkdir(parents=True, exist_ok=True)
-                code = dumps(compiled._reduce())
-                draft.write_bytes(sha256(code).digest() + code)
-                draft.replace(self._path(signature, compiled.codegen))
+                if not compiled.library.has_dynamic_globals:  # addresses within this process
+                    _FOLDER.mkdir(parents=True, exist_ok=True)
+                    code = dumps(compiled._reduce())
+                    draft.write_bytes(sha256(code).digest() + code)
+                    draft.replace(path)
             finally:
                 draft.unlink(missing_ok=True)
+                path.with_suffix(".claim").unlink(missing_ok=True)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         key = sha256(f"{signature} {codegen.magic_tuple()}".encode()).hexdigest()[:16]
         return _FOLDER / f"{self._name}-{key}.code"
+
+
+def _claim_or_await(claim: Path) -> None:
+    """Tell other processes that this one is compiling, or else wait a while for the one that is."""
+    claim.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        claim.touch(exist_ok=False)
+    except FileExistsError:
+        with suppress(FileNotFoundError):
+            while abs(time() - claim.stat().st_mtime) < CLAIM_SECONDS:
+                sleep(POLL_SECONDS)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from qapviz.search.code_cache import CodeCache
+from qapviz.search.linking import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,8 +34,8 @@ class _Compiled:
         njit = partial(
             numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
         )
-        self.for_python = njit()(function)
-        self._as_part = njit(no_cpython_wrapper=True)(function)
+        self.for_python = njit(forceinline=False)(function)
+        self._as_part = njit(no_cpython_wrapper=True, pipeline_class=PartCompiler)(function)
         self.for_python._cache = CodeCache(function)
         self._as_part._cache = CodeCache(function, ".part")  # for another worker that compiles
         self._numba_type_ = numba.typeof(self._as_part)

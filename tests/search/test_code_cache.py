@@ -1,4 +1,5 @@
 import ast
+import os
 import shutil
 
 import pytest
@@ -42,6 +43,40 @@ def test_a_full_disk_only_costs_the_compiling(folder, monkeypatch):
 
     monkeypatch.setattr(type(folder), "write_bytes", full)
     assert (compiles(), compiles(), list(folder.iterdir())) == (True, True, [])
+
+
+def test_a_process_waits_for_code_that_another_is_compiling(folder, monkeypatch):
+    compiles()
+    (file,) = folder.iterdir()
+    code, claim = file.read_bytes(), file.replace(file.with_suffix(".claim"))
+    claim.touch()
+
+    def the_other_finishes(_seconds):
+        file.write_bytes(code)
+        claim.unlink()
+
+    monkeypatch.setattr(code_cache, "sleep", the_other_finishes)
+    assert not compiles()
+
+
+def test_the_claim_of_a_process_that_has_died_is_not_waited_for(folder):
+    compiles()
+    (file,) = folder.iterdir()
+    os.utime(file.replace(file.with_suffix(".claim")), (0, 0))
+    assert (compiles(), list(folder.iterdir())) == (True, [file])
+
+
+def test_a_function_that_others_call_is_kept_as_code_to_link_and_not_optimised(folder):
+    inner = jit(double)
+    middle = jit(lambda x: inner(x) + 1)
+    outer = jit(lambda x: middle(x))
+    assert outer(20) == 41
+    assert len(list(folder.glob("*.part-*"))) == 2
+    (part,), (whole,) = middle._as_part.overloads.values(), outer.for_python.overloads.values()
+    assert ("alloca" in part.library.get_llvm_str(), whole.library.has_dynamic_globals) == (
+        True,
+        False,
+    )
 
 
 def test_the_folder_changes_with_every_constant_that_the_search_imports(tmp_path):

@@ -162,8 +162,8 @@ class PaperMethod:
     ) -> list[Step]:
         method = cls(data, settings, context, draws=False)
         return [
-            method.draw,
             lambda: method.receive(method.best[::-1].copy()),
+            method.draw,
             lambda: enter(method._ancestry, method._population.costs, method.best_cost),
             method.trace,
             lambda: method.ancestry,

@@ -8,7 +8,7 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.model.settings import CROSSOVERS
-from qapviz.search.jit import jit, kernel
+from qapviz.search.jit import kernel
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below, uniform
 
@@ -56,18 +56,19 @@ def cross(
     if kind == ORDER:
         crossover(keeper, donor, bits, keep, child, scratch)
     elif kind == UNIFORM:
-        position_preserving(keeper, donor, bits, keep, child)
+        position_preserving(keeper, donor, bits, keep, child, scratch[0])
     elif kind == CYCLE:
-        cycle(keeper, donor, bits, keep, child)
+        cycle(keeper, donor, bits, keep, child, _places(keeper, scratch[0]))
     else:
-        partially_mapped(keeper, donor, bits, keep, child)
+        partially_mapped(keeper, donor, bits, keep, child, _places(keeper, scratch[0]))
 
 
-@jit
-def position_preserving(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+@kernel
+def position_preserving(
+    keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, used: Array
+) -> None:
     """The other places get the donor's gene, or else the keeper's, or else one that is left."""
     n = len(bits)
-    used = np.zeros(n, np.bool_)
     for place in range(n):
         child[place] = keeper[place] if bits[place] == keep else n
         used[keeper[place]] = bits[place] == keep
@@ -83,23 +84,26 @@ def position_preserving(keeper: Array, donor: Array, bits: Array, keep: bool, ch
             child[place] = gene
 
 
-@jit
-def cycle(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+@kernel
+def cycle(
+    keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, place_of: Array
+) -> None:
     """Each cycle of places comes whole from one parent, as the bit of its first place says."""
-    n, place_of = len(bits), _places(keeper)
+    n = len(bits)
     for place in range(n):
         child[place] = n
     for first in range(n):
         place = first
         while child[place] == n:
             child[place] = keeper[place] if bits[first] == keep else donor[place]
-            place = place_of[donor[place]]
+            place = np.int64(place_of[donor[place]])
 
 
-@jit
-def partially_mapped(keeper: Array, donor: Array, bits: Array, keep: bool, child: Array) -> None:
+@kernel
+def partially_mapped(
+    keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, place_of: Array
+) -> None:
     """The other places get the donor's gene or, while that is taken, the one that it displaced."""
-    place_of = _places(keeper)
     for place in range(len(bits)):
         gene = keeper[place] if bits[place] == keep else donor[place]
         while bits[place] != keep and bits[place_of[gene]] == keep:
@@ -107,9 +111,8 @@ def partially_mapped(keeper: Array, donor: Array, bits: Array, keep: bool, child
         child[place] = gene
 
 
-@jit
-def _places(genes: Array) -> Array:
-    place_of = np.empty(len(genes), np.int64)
+@kernel
+def _places(genes: Array, place_of: Array) -> Array:
     for place in range(len(genes)):
         place_of[genes[place]] = place
     return place_of
