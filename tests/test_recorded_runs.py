@@ -41,6 +41,7 @@ OF_EDITION_2 = {
     "clustered": lambda: clustered(8, 5, 1),
     "large and sparse": lambda: hidden_geometry(500, 2, 1)[0],
     "tight": lambda: tightly_constrained(7, 0.2, 1)[0],
+    "large and uniform": lambda: load("random-70"),
     "shared sites": lambda: load("floors"),
     **{name: PROBLEMS[name] for name in ("hospital", "unstructured", "sparse", "large")},
 }

@@ -80,6 +80,7 @@ late, problem = [], qapviz.load("planted-12")
 original = Dispatcher.compile
 problems = [qapviz.Problem(problem.flow * scale, problem.distance**2) for scale in (1, 2**33, 0.3)]
 problems += [clustered(6, 5, 1), tightly_constrained(6, 0.3, 1)[0], hidden_geometry(500, 2, 1)[0]]
+problems += [qapviz.load("random-40")]
 for method, problem in product(METHODS, problems):
     data = ProblemData.of(problem.flow, problem.distance, None, problem.allowed)
     Dispatcher.compile = original

@@ -96,7 +96,7 @@ def cycle(
         place = first
         while child[place] == n:
             child[place] = keeper[place] if bits[first] == keep else donor[place]
-            place = np.int64(place_of[donor[place]])
+            place = place_of[donor[place]]
 
 
 @kernel

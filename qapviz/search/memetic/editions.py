@@ -26,6 +26,7 @@ class Strategy(NamedTuple):
     traits: Traits
     operators: tuple[Operator, ...]  # likeliest first, as a large problem has time for only a few
     diversity: DiversityParams
+    candidates: bool = False  # whether tabu search looks only at a candidate list
 
 
 class Edition(NamedTuple):
@@ -42,6 +43,7 @@ class Edition(NamedTuple):
 BRIEF = DiversityParams(children=3_000, radius=0.75, reach=0.4, least=1)
 BROAD = DiversityParams(children=700, radius=0.75, reach=0.4)
 DEEP = DiversityParams(children=200, radius=0.4, reach=0)
+DEEPER = DEEP._replace(children=80)
 
 IN_CLUSTERS = (CHAINS, RELAXED, HOT_CHAINS, SMOOTH_RELAXED, SMOOTH, WARM, LONG_TABU)
 ON_MAPS = (WARM, SMOOTH, LONG_TABU, HOT, MEDIUM_TABU, SHORT_TABU)
@@ -62,6 +64,7 @@ EDITIONS = {
             Strategy(True, Traits.SPARSE | Traits.RESTRICTED, (*RELAXING, *ON_MAPS), BROAD),
             Strategy(True, Traits.HEAVY_TAILED, ON_MAPS, BRIEF),
             Strategy(True, Traits.NONE, ON_MAPS, BROAD),
+            Strategy(False, Traits.LARGE_AND_UNIFORM, (SHORT_TABU,), DEEPER, candidates=True),
             Strategy(False, Traits.UNIFORM, (SHORT_TABU, Operator(0, 0.16)), DEEP),
             Strategy(False, Traits.NONE, (*RELAXING, CHAINS, *ELSEWHERE), DEEP),
         ),

@@ -13,13 +13,14 @@ from qapviz.search.memetic.annealing import (
     anneal,
     begin_annealing,
 )
+from qapviz.search.memetic.candidate_tabu import CandidateTabu
 from qapviz.search.memetic.chains import Chain, anneal_by_chains
 from qapviz.search.memetic.landscape import Landscape, Terms
 from qapviz.search.memetic.operators import Operator
 from qapviz.search.memetic.smoothing import hops_between
-from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
+from qapviz.search.memetic.tabu import Tabu
 from qapviz.search.memetic.walk import LOWEST, Walk, place
-from qapviz.search.memetic.work import WorkCosts, counters_of
+from qapviz.search.memetic.work import counters_of
 from qapviz.search.method import Step
 from qapviz.search.traits import Traits
 
@@ -36,12 +37,14 @@ DONE, ANNEALING, TABU, CHAINS = range(4)  # the stages
 class LocalSearch:
     """Takes a child through an operator's stages. All that changes is in the arrays of `state`."""
 
-    def __init__(self, landscape: Landscape, rng: Array) -> None:
+    def __init__(self, landscape: Landscape, rng: Array, candidates: bool) -> None:
         self._landscape, self._rng = landscape, rng
-        self.work_costs = WorkCosts.of(landscape.terms)
-        self._walk, self._tabu = Walk.on(landscape.terms), Tabu.on(landscape.terms)
+        self._tabu = (CandidateTabu if candidates else Tabu).on(landscape.terms)
+        self._walk, self.work_costs = (
+            Walk.on(landscape.terms),
+            self._tabu.work_costs(landscape.terms),
+        )
         self._chain, self._thermostat = Chain.on(landscape.terms), np.zeros(4)
-        self._pairs = int(landscape.terms.partners.sum())
         self._stored, self._counters = counters_of(
             **dict.fromkeys(("stage", "placed", "work", "spent", "looks"), np.int64),
             **dict.fromkeys(("heat", "tenure", "smooth"), float),
@@ -55,7 +58,7 @@ class LocalSearch:
             "improver": self._stored,
             "oven": self._thermostat,
             **{f"walk_{name}": array for name, array in self._walk._asdict().items()},
-            **{f"tabu_{name}": array for name, array in self._tabu._asdict().items()},
+            **{f"tabu_{name}": array for name, array in self._tabu.state.items()},
         }
 
     @property
@@ -105,14 +108,16 @@ class LocalSearch:
     def warm_ups(self, traits: Traits) -> list[Step]:
         rng, terms, walk, thermostat = self._rng, self._terms, self._walk, self._thermostat
         annealing = partial(anneal, rng, terms, walk, thermostat, self.work_costs, 0, 1.0, 0.0)
+        searching = rng, terms, walk, self.work_costs, 0, 0.1
         special: dict[Traits, Step] = {
             Traits.SPARSE: lambda: hops_between(np.zeros((1, 1), bool)),
             Traits.RESTRICTED: lambda: annealing(self._landscape.forbidden, 0.0),
+            Traits.LARGE_AND_UNIFORM: lambda: CandidateTabu.on(terms).search(*searching),
             Traits.CLUSTERED: lambda: self._chains(0, 1),
         }
         return [
-            lambda: tabu_steps(rng, terms, walk, self._tabu, 0, 2),
-            lambda: begin_tabu(terms, walk, self._tabu),
+            lambda: Tabu.on(terms).search(*searching),
+            lambda: Tabu.on(terms).begin(terms, walk),
             lambda: annealing(None, 0.0),
             lambda: begin_annealing(rng, terms, walk, thermostat),
             lambda: place(terms, walk, 0, 0),
@@ -142,7 +147,7 @@ class LocalSearch:
         if placed == n and self._counters["stage"] == ANNEALING:
             begin_annealing(self._rng, self._terms, self._walk, self._thermostat)
         elif placed == n:
-            begin_tabu(self._terms, self._walk, self._tabu)
+            self._tabu.begin(self._terms, self._walk)
         return done
 
     def _next_stage(self) -> None:
@@ -159,7 +164,7 @@ class LocalSearch:
                 landscape.repaired(self._rng, walk.sites) if relaxed else walk.best.copy()
             )
         elif stage != TABU:
-            begin_tabu(self._terms, walk, self._tabu)
+            self._tabu.begin(self._terms, walk)
 
     def _anneal(self, work: int, end: int) -> tuple[int, int]:
         counters = self._counters
@@ -179,11 +184,8 @@ class LocalSearch:
         return anneal_by_chains(*state, min(work, 1 + end // STEPS), warmth)
 
     def _search(self, work: int, _end: int) -> tuple[int, int]:
-        terms, work_costs = self._terms, self.work_costs
-        steps = -(-work // work_costs.whole_step)
-        tenure = max(2, int(self._counters["tenure"] * len(self.best)))
-        rows = tabu_steps(self._rng, terms, self._walk, self._tabu, steps, tenure)
-        return steps * work_costs.step + rows * work_costs.row, steps * self._pairs
+        tenure = float(self._counters["tenure"])
+        return self._tabu.search(self._rng, self._terms, self._walk, self.work_costs, work, tenure)
 
 
 def between(first: float, last: float, progress: float) -> float:

@@ -59,6 +59,6 @@ class PermutationSpace(Permutations):
     def __init__(self, landscape: Landscape, rng: Array, edition: Edition, traits: Traits) -> None:
         super().__init__(landscape, rng)
         strategy = edition.strategy(landscape.geometric, traits)
-        self.search = LocalSearch(landscape, rng)
+        self.search = LocalSearch(landscape, rng, strategy.candidates)
         self.operators = operators.suited_to(landscape, traits, strategy.operators)
         self.diversity = strategy.diversity

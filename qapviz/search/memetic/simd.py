@@ -85,15 +85,36 @@ def spread(_typing: Any, array: Any, value: Any) -> Any:
     return vector(array, value), emit
 
 
+def _where(comparison: str) -> Any:
+    @intrinsic
+    def where(_typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+        def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            return builder.select(
+                _compare(builder, left)(comparison, *arguments[:2]), *arguments[2:]
+            )
+
+        return left(left, right, then, otherwise), emit
+
+    return where
+
+
+# `np.where(left < right, then, otherwise)` for four vectors, and the same with ==
+where_less, where_equal = _where("<"), _where("==")
+
+
 @intrinsic
-def where_less(_typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
-    """`np.where(left < right, then, otherwise)` for four vectors."""
+def lanes_less(_typing: Any, left: Any, right: Any) -> Any:
+    """A number whose bit k is set if `left[k] < right[k]`."""
 
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        compare = builder.fcmp_ordered if left.dtype == types.float64 else builder.icmp_signed
-        return builder.select(compare("<", *arguments[:2]), *arguments[2:])
+        bits = builder.bitcast(_compare(builder, left)("<", *arguments), ir.IntType(left.lanes))
+        return builder.zext(bits, ir.IntType(64))
 
-    return left(left, right, then, otherwise), emit
+    return types.int64(left, right), emit
+
+
+def _compare(builder: Any, vector: Vector) -> Any:
+    return builder.fcmp_ordered if vector.dtype == types.float64 else builder.icmp_signed
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

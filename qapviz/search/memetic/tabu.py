@@ -16,6 +16,7 @@ from qapviz.search.jit import kernel
 from qapviz.search.memetic.landscape import Terms
 from qapviz.search.memetic.simd import lanes, load, padded, spread, store, where_less
 from qapviz.search.memetic.walk import NEVER_NEGATIVE, Walk, delta, move
+from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below
 
@@ -44,6 +45,25 @@ class Tabu(NamedTuple):
             np.zeros(n, GENE),
             padded((2, n), dtype),
         )
+
+    @staticmethod
+    def work_costs(terms: Terms) -> WorkCosts:
+        return WorkCosts.of(terms)
+
+    @property
+    def state(self) -> dict[str, Array]:
+        return self._asdict()
+
+    def begin(self, terms: Terms, walk: Walk) -> None:
+        begin_tabu(terms, walk, self)
+
+    def search(
+        self, rng: Array, terms: Terms, walk: Walk, costs: WorkCosts, work: int, share: float
+    ) -> tuple[int, int]:
+        """With a tenure of this share of the plants. Gives the work done, and the swaps priced."""
+        steps, tenure = -(-work // costs.whole_step), max(2, int(share * len(walk.sites)))
+        rows = tabu_steps(rng, terms, walk, self, steps, tenure)
+        return steps * costs.step + rows * costs.row, steps * int(terms.partners.sum())
 
 
 @kernel

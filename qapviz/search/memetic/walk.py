@@ -87,11 +87,16 @@ def move(terms: Terms, walk: Walk, r: Any, s: Any) -> int:
                 walk.gains[i], walk.flow_change[t, i], walk.site_change[t], len(sites)
             )
     read_own(walk)
+    keep_if_best(walk)
+    return rows
+
+
+@kernel
+def keep_if_best(walk: Walk) -> None:
     if walk.costs[NOW] < walk.costs[LOWEST]:
         walk.costs[LOWEST] = walk.costs[NOW]
-        for plant in range(len(sites)):
-            walk.best[plant] = sites[plant]
-    return rows
+        for plant in range(len(walk.sites)):
+            walk.best[plant] = walk.sites[plant]
 
 
 @kernel

@@ -52,6 +52,14 @@ class WorkCosts(NamedTuple):
         )
 
     @classmethod
+    def with_candidates(cls, terms: Terms) -> "WorkCosts":
+        """For the tabu search with a candidate list. A whole step has its share of the renewals."""
+        n = len(terms.partners)
+        across = -(-n * terms.linear.itemsize // VECTOR_BYTES)
+        step, look = 300 + 6 * n + 2 * n * across // 3, 4 + n // 150
+        return cls.of(terms)._replace(step=step, whole_step=step + look * n // 4, look=look)
+
+    @classmethod
     def with_limits(cls, flows: Array, sites: int) -> "WorkCosts":
         """For the penalty search. Its step is a sweep, and `place` is for a whole plant."""
         count, plants, _ = flows.shape

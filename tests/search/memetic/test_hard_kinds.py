@@ -39,8 +39,11 @@ def test_the_matrices_show_their_traits():
 
     assert [traits(load(name)) for name in ("grid-60", "random-60")] == [
         Traits.NONE,
-        Traits.UNIFORM,
+        Traits.UNIFORM | Traits.LARGE_AND_UNIFORM,
     ]
+    assert traits(load("random-30")) == Traits.UNIFORM
+    random = load("random-60")
+    assert traits(Problem(1 + (random.flow > 95), random.distance)) == Traits.NONE
     assert traits(clustered(20, 5, 1)) == Traits.CLUSTERED | Traits.HEAVY_TAILED
     assert Traits.RESTRICTED | Traits.SPARSE in traits(tightly_constrained(6, 0.2, 1)[0])
     large = hidden_geometry(500, 2, 1)[0]
@@ -122,7 +125,12 @@ def test_a_planted_layout_is_found_with_a_tenth_of_the_sites_allowed(seed):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
-    [clustered(8, 5, 1), hidden_geometry(500, 2, 1)[0], tightly_constrained(7, 0.2, 1)[0]],
+    [
+        clustered(8, 5, 1),
+        hidden_geometry(500, 2, 1)[0],
+        tightly_constrained(7, 0.2, 1)[0],
+        load("random-50"),
+    ],
 )
 def test_the_state_holds_everything(problem):
     whole = island(problem, 150)

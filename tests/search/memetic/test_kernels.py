@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from qapviz import Problem, load
 from qapviz.search.memetic.annealing import TEMPERATURE, anneal, begin_annealing
+from qapviz.search.memetic.candidate_tabu import RENEWAL, STEP, CandidateTabu
 from qapviz.search.memetic.chains import Chain, anneal_by_chains
 from qapviz.search.memetic.graph import Graph, sweep_near
 from qapviz.search.memetic.landscape import Landscape
@@ -83,6 +84,61 @@ def test_deltas_and_costs_stay_true_through_a_long_tabu_search(problem, tenure):
     search.steps(3_000, tenure)
     search.check_walk()
     search.check_tabu()
+
+
+def with_candidates(search, work, tabu=None):
+    """Search so, and give the listed swaps, each with its cost and the last step of its tabu."""
+    tabu = tabu or CandidateTabu.on(search.terms)
+    tabu.search(search.rng, search.terms, search.walk, tabu.work_costs(search.terms), work, 0.1)
+    swaps = tabu.candidates.swaps.T
+    return [
+        ((int(max(i, j)), int(min(i, j))), cost, until)
+        for i, j, cost, until in swaps[swaps[:, -1] != search.terms.barred].tolist()
+    ]
+
+
+def check_candidates(search):
+    listed, deltas = with_candidates(search, 3 * 10**6), search.plain_deltas()
+    search.check_walk()
+    assert len({pair for pair, _, _ in listed}) == len(listed)
+    for (i, j), cost, _ in listed:
+        assert (j < search.terms.partners[i], cost) == (True, search.same(deltas[i, j]))
+    return listed
+
+
+@pytest.mark.slow
+@settings(max_examples=60)
+@given(problems(most=20))
+def test_costs_stay_true_through_a_search_with_a_candidate_list(problem):
+    search = Search(problem)
+    assume(len(search.terms.flows) == 1)
+    check_candidates(search)
+
+
+@pytest.mark.parametrize("flow", [lambda f: f, lambda f: f > 30, lambda f: 0 * f + 1])
+def test_a_candidate_list_stays_true_and_in_use_among_many_plants_and_many_ties(flow):
+    problem = load("random-71")
+    assert check_candidates(Search(Problem(1 * flow(problem.flow), problem.distance)))
+
+
+@pytest.mark.parametrize(("renewed", "least"), [(True, 100), (False, 51)])
+def test_the_cheapest_swap_that_is_not_tabu_is_listed_at_first_and_then_mostly(renewed, least):
+    search, hits = Search(load("random-40")), 0
+    tabu, sites = CandidateTabu.on(search.terms), search.walk.sites
+    with_candidates(search, 10**6, tabu)
+    for _ in range(100):
+        tabu.counts[RENEWAL] *= not renewed
+        until, step, before = tabu.tabu_until.copy(), tabu.counts[STEP] + 1, sites.copy()
+        free = {
+            (i, j): delta(search.terms, search.walk, i, j)
+            for i in range(search.n)
+            for j in range(i)
+            if min(until[i, sites[j]], until[j, sites[i]]) < step
+        }
+        with_candidates(search, 1, tabu)
+        j, i = np.flatnonzero(before != sites)
+        hits += free[i, j] == min(free.values())
+    assert hits >= least
 
 
 @settings(max_examples=50)
