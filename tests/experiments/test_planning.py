@@ -42,6 +42,7 @@ def test_moves_need_a_layout_to_count_from(call):
         call("hospital")
 
 
+@pytest.mark.slow
 def test_twelve_misplaced_plants_are_put_back(qaplib):
     problem = qapviz.load(qaplib / "sko100a.dat")
     best = qapviz.load(qaplib / "sko100a.dat", initial=qaplib / "sko100a.sln")

@@ -42,6 +42,7 @@ def clear_case():
     )
 
 
+@pytest.mark.slow
 def test_a_row_is_the_run_that_solve_gives():
     found = sweep(["keyboard", load("workshop")], GRID, seeds=[5, 9], **SHORT)
     assert len(found.table) == 8

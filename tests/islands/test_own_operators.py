@@ -192,6 +192,7 @@ def test_a_saved_run_has_no_code_opens_without_it_and_takes_it_again(tmp_path):
     assert_same_run(further, solve("hospital", **settings))
 
 
+@pytest.mark.slow
 def test_each_island_runs_as_it_would_if_all_were_like_it():
     apart = SHORT | {"pollination_interval": 0}
     lists = {

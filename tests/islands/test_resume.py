@@ -48,6 +48,7 @@ def test_saving_halfway_and_resuming_equals_the_unbroken_run(method, share, tmp_
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_run_in_full_flight_can_be_resumed_with_its_constraints(method):
     settings = RUN | {"method": method, "topology": "random", "pollination_interval": 900}
     with start("workshop", **settings | {"patience": 10**9}) as run:
@@ -68,6 +69,7 @@ def test_thinned_events_and_halted_islands_resume_too():
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_steered_run_is_given_again_by_replay_and_by_its_call(method, tmp_path):
     result = steered(method)
     assert result.event_counts["setting_changed"] == 3

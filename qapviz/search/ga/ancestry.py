@@ -37,12 +37,10 @@ class Ancestry(NamedTuple):
 @kernel
 def inherit(ancestry: Ancestry, genes: Array, keeper: int, donor: int, child: int) -> None:
     """A child's gene is the keeper's if that has it in the same place, and else the donor's."""
-    ours, theirs, newcomer = ancestry.parents[keeper], ancestry.parents[donor], ancestry.newcomer
-    kept, made = genes[keeper], genes[child]
+    parents, newcomer, kept, made = ancestry.parents, ancestry.newcomer, genes[keeper], genes[child]
     for place in range(GENE(len(made))):
         gene = made[place]
-        mask = -np.int64(kept[place] == gene)  # as a branch here could not be predicted
-        newcomer[gene] = theirs[gene] ^ ((ours[gene] ^ theirs[gene]) & mask)
+        newcomer[gene] = parents[np.uint64(keeper if kept[place] == gene else donor), gene]
 
 
 @kernel

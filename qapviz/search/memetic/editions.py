@@ -1,4 +1,8 @@
-"""Each edition of the memetic method, as data. A released row never changes, so old runs replay."""
+"""Each edition of the memetic method, as data. A released row never changes, so old runs replay.
+
+Nor may a constant that its search reads elsewhere, such as a threshold in `traits.py`. To give one
+a new value, first make it a field here, with the old value in the old rows.
+"""
 
 from typing import NamedTuple
 

@@ -57,19 +57,14 @@ class Landscape:
     @classmethod
     def of(cls, data: ProblemData) -> "Landscape":
         m, n = data.linear.shape
-        flow, distance = np.pad(data.flow, (0, n - m)), data.distance.copy()
-        linear = np.pad(data.linear, ((0, n - m), (0, 0))) + np.outer(
-            flow.diagonal(), distance.diagonal()
-        )
+        linear = data.linear + np.outer(data.flow.diagonal(), data.distance.diagonal())
+        linear = np.pad(linear, ((0, n - m), (0, 0)))
         plain, forbidden = linear, np.zeros((n, n), np.int8)
         if data.allowed.size:
             forbidden[:m] = ~data.allowed
             linear = plain + forbidden * linear.dtype.type(penalty(cost_bound(*data[:3])))
-        np.fill_diagonal(flow, 0)
-        np.fill_diagonal(distance, 0)
-        exchanged = m == n and np.count_nonzero(distance) < np.count_nonzero(flow)
+        flow, distance, exchanged = _matrices(data)
         if exchanged:
-            flow, distance = distance, flow
             linear, plain, forbidden = linear.T, plain.T, forbidden.T
 
         kinds = twins(flow, linear)
@@ -90,18 +85,14 @@ class Landscape:
             terms.partners,
             np.ascontiguousarray(symmetries(distance, linear)),
             order,
-            bool(exchanged),
+            exchanged,
         )
 
     @cached_property
     def smooth(self) -> Terms | None:
         """The terms with smoothed distances and no site costs, if the problem is sparse."""
-        n, dtype = len(self.kinds), self.terms.linear.dtype
-        flow, distance = np.pad(self.data.flow, (0, n - len(self.data.flow))), self.data.distance
-        flow, distance = (distance, flow) if self.exchanged else (flow, distance)
-        flow, distance = flow[np.ix_(self.order, self.order)], distance.copy()
-        np.fill_diagonal(flow, 0)
-        np.fill_diagonal(distance, 0)
+        flow, distance, _ = _matrices(self.data)
+        flow, dtype = flow[np.ix_(self.order, self.order)], self.terms.linear.dtype
         if (hops := smoothed(flow, distance)) is None:
             return None
         smooth = _terms(flow, hops, np.zeros_like(flow), self.kinds, dtype)
@@ -143,6 +134,17 @@ class Landscape:
         genes = np.empty(sites.shape, GENE)
         genes[..., self.order] = sites
         return genes
+
+
+def _matrices(data: ProblemData) -> tuple[Array, Array, bool]:
+    """The flows and distances, of one size and without diagonals, and if they are exchanged."""
+    m, n = data.linear.shape
+    flow, distance = np.pad(data.flow, (0, n - m)), data.distance.copy()
+    np.fill_diagonal(flow, 0)
+    np.fill_diagonal(distance, 0)
+    if m == n and np.count_nonzero(distance) < np.count_nonzero(flow):
+        return distance, flow, True
+    return flow, distance, False
 
 
 def _terms(flow: Array, distance: Array, linear: Array, partners: Array, narrowest: Any) -> Terms:

@@ -18,9 +18,9 @@ from qapviz.search.memetic.chains import Chain, anneal_by_chains
 from qapviz.search.memetic.landscape import Landscape, Terms
 from qapviz.search.memetic.operators import Operator
 from qapviz.search.memetic.smoothing import hops_between
+from qapviz.search.memetic.space import DONE, Search
 from qapviz.search.memetic.tabu import Tabu
 from qapviz.search.memetic.walk import LOWEST, Walk, place
-from qapviz.search.memetic.work import counters_of
 from qapviz.search.method import Step
 from qapviz.search.traits import Traits
 
@@ -31,21 +31,20 @@ WARMTH = (2.0, 0.3)  # of chains, at first and at last
 STEPS = 40  # the fewest in which that changes, or the price of a forbidden site
 PLANTS_AT_ONCE = 16  # placed together, while their distances are in the cache
 
-DONE, ANNEALING, TABU, CHAINS = range(4)  # the stages
+ANNEALING, TABU, CHAINS = range(1, 4)  # the stages
 
 
-class LocalSearch:
-    """Takes a child through an operator's stages. All that changes is in the arrays of `state`."""
+class LocalSearch(Search):
+    """Takes a child through an operator's stages."""
 
     def __init__(self, landscape: Landscape, rng: Array, candidates: bool) -> None:
-        self._landscape, self._rng = landscape, rng
+        self._landscape = landscape
         self._tabu = (CandidateTabu if candidates else Tabu).on(landscape.terms)
-        self._walk, self.work_costs = (
-            Walk.on(landscape.terms),
-            self._tabu.work_costs(landscape.terms),
-        )
+        self._walk = Walk.on(landscape.terms)
+        self.work_costs = self._tabu.work_costs(landscape.terms)
         self._chain, self._thermostat = Chain.on(landscape.terms), np.zeros(4)
-        self._stored, self._counters = counters_of(
+        super().__init__(
+            rng,
             **dict.fromkeys(("stage", "placed", "work", "spent", "looks"), np.int64),
             **dict.fromkeys(("heat", "tenure", "smooth"), float),
             origin=self._walk.costs.dtype,  # the cost where the walk began
@@ -60,15 +59,6 @@ class LocalSearch:
             **{f"walk_{name}": array for name, array in self._walk._asdict().items()},
             **{f"tabu_{name}": array for name, array in self._tabu.state.items()},
         }
-
-    @property
-    def done(self) -> bool:
-        return bool(self._counters["stage"] == DONE)
-
-    @property
-    def evaluations(self) -> int:
-        """How many swaps have been priced."""
-        return int(self._counters["looks"])
 
     @property
     def best(self) -> Array:

@@ -23,19 +23,20 @@ from qapviz.search.memetic.penalty_annealing import (
     note_if_best,
     spread_flows,
 )
-from qapviz.search.memetic.work import SECOND, WorkCosts, counters_of
+from qapviz.search.memetic.space import Search
+from qapviz.search.memetic.work import SECOND, WorkCosts
 from qapviz.search.method import Step
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.terms import split_into_terms
 from qapviz.search.traits import Traits
 
 
-class PenaltySearch:
+class PenaltySearch(Search):
     """`limits` may be replaced between two children."""
 
     def __init__(self, data: ProblemData, rng: Array) -> None:
         assert data.limits
-        self.limits, self._rng, (m, n) = data.limits, rng, data.linear.shape
+        self.limits, (m, n) = data.limits, data.linear.shape
         flow, distance = data.flow.astype(float), data.distance.astype(float)
         linear = data.linear + np.outer(flow.diagonal(), distance.diagonal())
         np.fill_diagonal(flow, 0)
@@ -49,7 +50,7 @@ class PenaltySearch:
         walk.levels[MOVE_PRICE] = scale
         self._child = self.limits.feasible.copy()
         whole = dict.fromkeys(("placed", "arrived", "work", "spent", "looks"), np.int64)
-        self._stored, self._counters = counters_of(**whole, heat=float)
+        super().__init__(rng, **whole, heat=float)
 
     @property
     def state(self) -> dict[str, Array]:
@@ -59,10 +60,6 @@ class PenaltySearch:
     @property
     def done(self) -> bool:
         return bool(self._counters["spent"] >= self._counters["work"])
-
-    @property
-    def evaluations(self) -> int:
-        return int(self._counters["looks"])
 
     @property
     def best(self) -> Array:

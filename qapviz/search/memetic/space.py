@@ -1,44 +1,60 @@
 """What the memetic method needs to know of its solutions, whatever their kind."""
 
-from typing import Protocol
+from abc import ABC, abstractmethod
+from typing import Any, Protocol
 
 from qapviz.model.arrays import Array, Cost
 from qapviz.search.memetic.diversity import DiversityParams
 from qapviz.search.memetic.operators import Operator
-from qapviz.search.memetic.work import WorkCosts
+from qapviz.search.memetic.work import WorkCosts, counters_of
 from qapviz.search.method import Step
 from qapviz.search.population import Population
 from qapviz.search.traits import Traits
 
+DONE = 0  # the stage of a search that has no child
 
-class Search(Protocol):
+
+class Search(ABC):
     """Improves one child at a time, in slices. All that changes is in the arrays of `state`."""
 
     work_costs: WorkCosts
 
+    def __init__(self, rng: Array, **counters: Any) -> None:
+        """The counters are given by their types. "looks" must be among them."""
+        self._rng = rng
+        self._stored, self._counters = counters_of(**counters)
+
     @property
+    @abstractmethod
     def state(self) -> dict[str, Array]: ...
 
     @property
-    def done(self) -> bool: ...
+    def done(self) -> bool:
+        return bool(self._counters["stage"] == DONE)
 
     @property
     def evaluations(self) -> int:
         """How many moves have been priced."""
+        return int(self._counters["looks"])
 
     @property
+    @abstractmethod
     def best(self) -> Array:
         """The best solution since `begin`. It keeps to all constraints."""
 
     @property
+    @abstractmethod
     def best_cost(self) -> Cost:
         """Its cost by a running sum, or infinity while that is not known."""
 
+    @abstractmethod
     def begin(self, sites: Array, operator: Operator, work: int) -> None: ...
 
+    @abstractmethod
     def advance(self, work: int) -> int:
         """Do about so much work, and say how much it was."""
 
+    @abstractmethod
     def warm_ups(self, traits: Traits) -> list[Step]:
         """As for a `Method`."""
 

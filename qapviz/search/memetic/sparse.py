@@ -1,5 +1,7 @@
 """The `Space` and the `Search` for a large problem with few flows."""
 
+from functools import partial
+
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost, magnitude
@@ -11,7 +13,8 @@ from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.local_search import between
 from qapviz.search.memetic.operators import Operator
 from qapviz.search.memetic.permutations import Permutations
-from qapviz.search.memetic.work import WorkCosts, counters_of
+from qapviz.search.memetic.space import DONE, Search
+from qapviz.search.memetic.work import WorkCosts, embedding_work
 from qapviz.search.method import Step
 from qapviz.search.problem_data import GENE
 from qapviz.search.traits import Traits
@@ -21,7 +24,7 @@ QUENCH_SWEEPS = 60  # at no temperature, as any would melt a start that is all b
 TRIAL_SWEEPS = 400  # of the annealing by which starts are compared
 TRIALS_END = 0.4  # the share of a child's work after which no more are drawn
 
-DONE, EMBEDDING, QUENCH, TRIAL, ANNEALING = range(5)  # the stages
+EMBEDDING, QUENCH, TRIAL, ANNEALING = range(1, 5)  # the stages
 
 
 class SparseSpace(Permutations):
@@ -34,20 +37,22 @@ class SparseSpace(Permutations):
         self.diversity = DiversityParams(children=2, radius=0, reach=0)
 
 
-class SparseSearch:
+class SparseSearch(Search):
     """Anneals the child and some embeddings briefly, and then the best of those at length."""
 
     def __init__(self, landscape: Landscape, rng: Array) -> None:
-        self._landscape, self._rng, n = landscape, rng, len(landscape.kinds)
+        self._landscape, n = landscape, len(landscape.kinds)
         points = coordinates(landscape.terms.distances[0, :, :n])
         self._order = SiteTree(points).order.astype(GENE)  # the landscape's number for each site
         self._number = np.argsort(self._order).astype(GENE)
         graph = self._graph = Graph.of(landscape.terms, self._order)
         self._embedding = Embedding(graph, points[:, self._order])
         self._coldest = 0.01 * (magnitude(graph.flows).mean() * np.ptp(graph.distances[:, 0]) or 1)
-        self.work_costs = WorkCosts.sparse(n, graph.flows.size, len(points))
+        self.work_costs = WorkCosts.sparse(n, graph.flows.size)
+        self._round_work = partial(embedding_work, n, graph.flows.size, len(points))
         self._sites, self._best = np.arange(n, dtype=GENE), np.arange(n, dtype=GENE)
-        self._stored, self._counters = counters_of(
+        super().__init__(
+            rng,
             **dict.fromkeys(("stage", "step", "steps", "starts"), np.int64),
             **dict.fromkeys(("work", "spent", "looks"), np.int64),
             **dict.fromkeys(("cost", "lowest"), landscape.data.flow.dtype),
@@ -57,14 +62,6 @@ class SparseSearch:
     @property
     def state(self) -> dict[str, Array]:
         return {"improver": self._stored, "walk_sites": self._sites, "walk_best": self._best}
-
-    @property
-    def done(self) -> bool:
-        return bool(self._counters["stage"] == DONE)
-
-    @property
-    def evaluations(self) -> int:
-        return int(self._counters["looks"])
 
     @property
     def best(self) -> Array:
@@ -87,7 +84,7 @@ class SparseSearch:
             number, weighted = int(counters["step"]), bool(counters["starts"] % 2 == 0)
             self._embedding.round(self._rng, self._sites, number, weighted)
             counters["step"] += 1
-            done: int = self.work_costs.move + SMOOTHING[number] * self.work_costs.row
+            done = self._round_work(SMOOTHING[number])
         else:
             done = self._anneal(-(-work // self.work_costs.step))
         counters["spent"] += done

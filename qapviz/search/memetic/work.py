@@ -68,10 +68,15 @@ class WorkCosts(NamedTuple):
         return cls(row, 3_000, 30 + 2 * count * (plants + sites), sweep, sweep, look, 150_000)
 
     @classmethod
-    def sparse(cls, n: int, links: int, axes: int) -> "WorkCosts":
-        """For the sparse search. Its step is a sweep, `row` smooths once, and `move` matches."""
+    def sparse(cls, n: int, links: int) -> "WorkCosts":
+        """For the sparse search. Its step is a sweep, and it has no gains."""
         sweep = 50 * n + 5 * links
-        return cls(2 * axes * (links + n), 0, 1_500 * n, sweep, 100 * sweep, 0, 150_000 + 2 * n * n)
+        return cls(0, 0, 0, sweep, 100 * sweep, 0, 150_000 + 2 * n * n)
+
+
+def embedding_work(n: int, links: int, axes: int, smoothings: int) -> int:
+    """Of one round of an embedding: to smooth the plants' coordinates, and match them to sites."""
+    return smoothings * 2 * axes * (links + n) + 1_500 * n
 
 
 class Plan(NamedTuple):

@@ -38,6 +38,7 @@ def rough_planted(size):
 
 @settings(max_examples=50)
 @given(problems(most=20))
+@pytest.mark.slow
 def test_members_and_the_best_are_valid_with_true_costs(problem):
     one = island(problem, horizon=0.02)
     list(advance(one, 25, 0.3))
