@@ -110,16 +110,17 @@ def _nothing(*_: object) -> None:
 
 
 def dye(_: Options) -> str:
-    """The compiled loop beside a copy that keeps no dyes, in turns. Each gives its best round."""
+    """The compiled loop beside a copy that keeps no dyes, in turns: the median of the ratios."""
     undyed = ModuleType("undyed")
     exec(inspect.getsource(iteration), vars(undyed))
-    vars(undyed).update(dict.fromkeys(("inherit", "enter", "mark_mutations"), _nothing))
+    dyeing = ("keep_parents", "inherit", "enter", "mark_mutations")
+    vars(undyed).update(dict.fromkeys(dyeing, _nothing))
     rows = []
     for name in ("nug15", "nug30", "tai100a"):
         data = reduced(RunSpec(qapviz.load(name), Settings.of({}))).data
-        rounds = [[_seconds(data, each.evolve) for each in (iteration, undyed)] for _ in range(30)]
-        dyed, plain = np.min(rounds, axis=0)
-        rows.append([name, f"{dyed / plain - 1:.1%}"])
+        rounds = [[_seconds(data, each.evolve) for each in (iteration, undyed)] for _ in range(150)]
+        dyed, plain = np.transpose(rounds)
+        rows.append([name, f"{np.median(dyed / plain) - 1:.1%}"])
     return table(["", "the dyes add"], rows)
 
 

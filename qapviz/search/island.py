@@ -89,7 +89,7 @@ class Island:
     def start(self, initial: Array | None = None) -> Observations:
         """Tell of the first population. These genes join it, if it is complete."""
         if initial is not None and self.method.drawn:
-            self.method.receive(initial.copy())
+            self.method.receive(initial.astype(GENE))
         yield self._gain(BY_START)
         yield self.sample()
 
@@ -108,7 +108,7 @@ class Island:
             yield from self.evolve(each)
         if request.migrant is not None:
             before = self.method.best_cost
-            self.method.receive(request.migrant.copy(), request.dyes)
+            self.method.receive(request.migrant.astype(GENE), request.dyes)
             yield from self._gained(before, BY_MIGRANT)
         while self.iteration < request.until and not self.halted:
             before, next_sample = self.method.best_cost, next_sampled(self.iteration)

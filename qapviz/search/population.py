@@ -9,7 +9,7 @@ from qapviz.model.arrays import Array, Cost
 from qapviz.search.jit import jit, kernel
 from qapviz.search.problem_data import GENE, ProblemData
 from qapviz.search.rng import below, shuffle, uniform
-from qapviz.search.rows import make_room, rank_of
+from qapviz.search.rows import copy, make_room, rank_of
 
 
 class Population(NamedTuple):
@@ -53,13 +53,6 @@ def evaluate(data: ProblemData, genes: Array) -> Any:
         for j in range(len(flow)):
             total += flow[i, j] * distance[genes[i], genes[j]]
     return total
-
-
-@kernel
-def copy(source: Array, target: Array) -> None:
-    """`target[:] = source`, which takes numba seconds to compile."""
-    for index in range(GENE(len(source))):
-        target[index] = source[index]
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Two steps that keep an array's rows in order. A loop for either took most of an iteration."""
+"""The steps that keep an array's rows in order. Plain loops for them would be far slower."""
 
 from typing import Any
 
@@ -34,3 +34,16 @@ def make_room(_typing: Any, array: Any, _row: Any) -> Any:
         cgutils.raw_memmove(builder, target, source, later, stride)
 
     return (types.void(array, types.intp), emit) if array.layout == "C" else None
+
+
+@intrinsic
+def copy(_typing: Any, source: Any, target: Any) -> Any:
+    """`target[:] = source`, which takes numba seconds to compile. For contiguous rows of a type."""
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        given = context.make_array(source)(context, builder, arguments[0])
+        room = context.make_array(target)(context, builder, arguments[1])
+        cgutils.raw_memmove(builder, room.data, given.data, given.nitems, given.itemsize)
+
+    fits = source.layout == target.layout == "C" and source.dtype == target.dtype
+    return (types.void(source, target), emit) if fits else None

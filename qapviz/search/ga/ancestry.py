@@ -7,9 +7,9 @@ import numpy as np
 from qapviz.model.arrays import Array
 from qapviz.model.dyes import DYES, MUTATED, SHARE, WHOLE
 from qapviz.search.jit import jit, kernel
-from qapviz.search.population import Population, copy
+from qapviz.search.population import Population
 from qapviz.search.problem_data import GENE
-from qapviz.search.rows import make_room, rank_of
+from qapviz.search.rows import copy, make_room, rank_of
 
 
 class Ancestry(NamedTuple):
@@ -32,6 +32,12 @@ class Ancestry(NamedTuple):
         """Of the genes that place a plant."""
         counts = tally(self.dyes, self.rows, members, plants)
         return counts.astype(SHARE).tobytes()
+
+
+@kernel
+def keep_parents(ancestry: Ancestry, ranks: Array) -> None:
+    for parent, rank in enumerate(ranks):
+        copy(ancestry.dyes[ancestry.rows[rank]], ancestry.parents[parent])
 
 
 @kernel

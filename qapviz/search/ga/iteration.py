@@ -5,7 +5,7 @@ from typing import NamedTuple
 from qapviz.model.arrays import Array
 from qapviz.model.events import BY_CROSSOVER, BY_MUTANT
 from qapviz.model.island_state import PAIRINGS
-from qapviz.search.ga.ancestry import Ancestry, enter, inherit, mark_mutations
+from qapviz.search.ga.ancestry import Ancestry, enter, inherit, keep_parents, mark_mutations
 from qapviz.search.ga.crossover import bit_string, cross
 from qapviz.search.ga.mutation import mutation
 from qapviz.search.ga.offspring import ENTERED, FIRST_CHILD, MUTANT, NOT_MADE, REFUSED, Offspring
@@ -14,9 +14,10 @@ from qapviz.search.ga.replacement import convergence, replacement
 from qapviz.search.ga.seats import repaired_cost
 from qapviz.search.ga.selection import selection
 from qapviz.search.jit import kernel
-from qapviz.search.population import Population, copy, insert
+from qapviz.search.population import Population, insert
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import below, uniform
+from qapviz.search.rows import copy
 
 # The cells of an island's tally, and what its cell CONVERGED may hold.
 EVALUATIONS, STALLED, CONVERGED, ORIGIN = range(4)
@@ -91,8 +92,7 @@ def admit_children(data: ProblemData, state: State, params: Params) -> int:
     """
     rng, population, ancestry, offspring, tally, worst, pricing = state
     genes, costs, best = offspring.genes, offspring.costs, population.costs[0]
-    for parent, rank in enumerate(offspring.ranks):
-        copy(ancestry.dyes[ancestry.rows[rank]], ancestry.parents[parent])
+    keep_parents(ancestry, offspring.ranks)
     for pairing, (keeper, donor) in enumerate(PAIRINGS):
         row = FIRST_CHILD + pairing
         child = genes[row]

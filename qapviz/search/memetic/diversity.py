@@ -8,7 +8,8 @@ from qapviz.model.arrays import Array, magnitude
 from qapviz.search.jit import jit
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.variation import nearest_image, tenants
-from qapviz.search.population import Population, copy, overwrite
+from qapviz.search.population import Population, overwrite
+from qapviz.search.rows import copy
 
 SETTLED = 0.95  # the share of an epoch after which the reach is nothing
 
