@@ -100,7 +100,7 @@ def families(options: Options) -> str:
 
     def reference(name: str) -> float:
         peers = (runs for solver, runs in curves[name].items() if solver != "qapviz")
-        best_peer = min(best_by(curve) for runs in peers for curve in runs)
+        best_peer = float(np.nanmin([best_by(curve) for runs in peers for curve in runs]))
         return stated.get(name) or problems[name].best_known or best_peer
 
     known = [name for name in problems if stated.get(name) or problems[name].best_known]

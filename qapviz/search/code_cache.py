@@ -61,10 +61,8 @@ class CodeCache(NullCache):
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        path, draft = (
-            self._path(signature, compiled.codegen),
-            _FOLDER / f"{secrets.token_hex(6)}.tmp",
-        )
+        path = self._path(signature, compiled.codegen)
+        draft = _FOLDER / f"{secrets.token_hex(6)}.tmp"
         with suppress(Exception):
             try:
                 if not compiled.library.has_dynamic_globals:  # addresses within this process

@@ -73,10 +73,8 @@ def test_a_function_that_others_call_is_kept_as_code_to_link_and_not_optimised(f
     assert outer(20) == 41
     assert len(list(folder.glob("*.part-*"))) == 2
     (part,), (whole,) = middle._as_part.overloads.values(), outer.for_python.overloads.values()
-    assert ("alloca" in part.library.get_llvm_str(), whole.library.has_dynamic_globals) == (
-        True,
-        False,
-    )
+    assert "alloca" in part.library.get_llvm_str()
+    assert not whole.library.has_dynamic_globals
 
 
 def test_the_folder_changes_with_every_constant_that_the_search_imports(tmp_path):
