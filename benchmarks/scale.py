@@ -1,6 +1,7 @@
 """How well sweeps, the host and a cluster use their cores, and how fast exhaustive search is."""
 
 import logging
+import math
 import pickle
 import threading
 import time
@@ -69,11 +70,11 @@ class SimulatedIsland:
 class Simulation:
     """A `Backend` of simulated islands, each of which repeats a late batch of a real one."""
 
-    patience, requests_ahead, cores = 60.0, 5, 1
+    patience, requests_ahead, cores, worker_bytes = 60.0, 5, 1, 0
 
     def __init__(self, model: IslandModel) -> None:
         self.warming_up, self.islands = threading.RLock(), []
-        worker = Worker(logging.NullHandler())
+        worker = Worker(logging.NullHandler(), lambda: None)
         worker.carry_out(SetProblem(model.reduction.data))
         self._first = worker.carry_out(model.start_requests()[0])
         worker.carry_out(EvolveRequest(100_000, 0.3, None))
@@ -83,6 +84,9 @@ class Simulation:
     def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> SimulatedIsland:
         self.islands.append(SimulatedIsland(listener, self._first, self._later))
         return self.islands[-1]
+
+    def free_bytes(self) -> float:
+        return math.inf
 
     def release(self, connections: list[Any]) -> None:
         pass
