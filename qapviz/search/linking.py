@@ -8,8 +8,11 @@ This overrides two of numba's private methods. If those are renamed, compiling o
 
 from typing import Any
 
+from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+LOCAL = "_3c"  # how the "<" of "<locals>" and "<lambda>" is spelt in a symbol
 
 
 class PartCompiler(Compiler):
@@ -26,13 +29,24 @@ class _PartLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         """Keep the code as it is for the callers to link, and leave none to be emitted here."""
         self._shared_module = self._final_module.clone()
-        for module, linkage in (
-            (self._shared_module, "linkonce_odr"),
-            (self._final_module, "available_externally"),
-        ):
-            for function in module.functions:
-                if not function.is_declaration:
-                    function.linkage = linkage
+        for function in _defined_in(self._shared_module):
+            is_own = function.linkage == Linkage.external
+            function.linkage = "linkonce_odr" if is_own or _is_unique(function.name) else "internal"
+        for function in _defined_in(self._final_module):
+            function.linkage = "available_externally"
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._final_module.data_layout
+
+
+def _defined_in(module: Any) -> list[Any]:
+    return [function for function in module.functions if not function.is_declaration]
+
+
+def _is_unique(name: str) -> bool:
+    """Whether a symbol stands for the same code in every process, so that the linker may merge it.
+
+    Closures of one function differ only by a number that each process counts for itself. So one
+    process's `Vector + Vector` can have the name of another's `Vector - Vector`.
+    """
+    return name.startswith(("NRT_", "_ZN6qapviz")) and LOCAL not in name

@@ -1,8 +1,12 @@
 import ast
 import os
 import shutil
+from itertools import count
 
 import pytest
+from numba import int64
+from numba.core.bytecode import FunctionIdentity
+from numba.extending import register_jitable
 
 from qapviz.search import code_cache
 from qapviz.search.code_cache import COMPILED_FROM, PACKAGE, cache_folder
@@ -75,6 +79,26 @@ def test_a_function_that_others_call_is_kept_as_code_to_link_and_not_optimised(f
     (part,), (whole,) = middle._as_part.overloads.values(), outer.for_python.overloads.values()
     assert "alloca" in part.library.get_llvm_str()
     assert not whole.library.has_dynamic_globals
+
+
+def test_two_closures_that_two_processes_gave_one_name_stay_apart(folder, monkeypatch):
+    def times(factor):
+        return register_jitable(lambda x: factor * x)
+
+    twice, thrice = times(2), times(3)
+
+    @jit
+    def first(x):
+        return twice(x)
+
+    @jit
+    def second(x):
+        return thrice(x)
+
+    for part in (first, second):
+        monkeypatch.setattr(FunctionIdentity, "_unique_ids", count(10**9))  # as in a new process
+        part._as_part.compile((int64,))
+    assert jit(lambda x: (first(x), second(x)))(1) == (2, 3)
 
 
 def test_the_folder_changes_with_every_constant_that_the_search_imports(tmp_path):
