@@ -44,6 +44,7 @@ def test_the_default_run_lasts_a_minute_and_shows_its_events_in_ten_seconds(expl
     assert min(counts["pollination"], counts["second_chance"]) >= 2
 
 
+@pytest.mark.slow
 def test_an_error_in_drawing_or_in_a_command_is_shown_and_stops_nothing(explorer, monkeypatch):
     def broken(*_, **__):
         raise KeyError("<oops>")

@@ -38,6 +38,7 @@ def test_the_way_back_has_no_pace_and_no_time_limit_and_ends_where_asked(tmp_pat
 @pytest.mark.parametrize(
     "settings", [PAPER, PAPER | {"population_size": 150}, RUN | {"horizon": 0.4}]
 )
+@pytest.mark.slow
 def test_a_population_has_every_member_with_the_best_first(settings):
     result = solve("workshop", **settings)
     members = result.population(1)

@@ -91,6 +91,7 @@ def test_genes_are_in_the_problems_own_numbers_and_constraints_are_repaired():
     assert handed.assignment.tolist() == best
 
 
+@pytest.mark.slow
 def test_a_lost_worker_changes_nothing_even_with_the_global_generators():
     def careless(genes, rng):
         i, j = random.randrange(len(genes)), np.random.randint(len(genes))
@@ -114,6 +115,7 @@ def test_a_lost_worker_changes_nothing_even_with_the_global_generators():
         ("selection", lambda costs, rng: 0.5, ["no whole number"]),
     ],
 )
+@pytest.mark.slow
 def test_a_function_that_fails_ends_the_run_with_all_that_is_known(setting, function, parts):
     with pytest.raises(InputError, match=f"the {setting} own_function") as raised:
         solve("paper", **SHORT | {"islands": 1, "mutation_rate": 1, setting: function})

@@ -152,6 +152,7 @@ def test_a_bad_schedule_is_refused(bad):
         solve("paper", schedule=bad)
 
 
+@pytest.mark.slow
 def test_a_checkpoint_is_written_during_the_run_and_at_its_end(tmp_path):
     path = tmp_path / "run.qaprun"
     with start("hospital", checkpoint=path, pace=500, **ENDLESS) as run:

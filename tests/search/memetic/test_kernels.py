@@ -116,6 +116,7 @@ def test_costs_stay_true_through_a_search_with_a_candidate_list(problem):
 
 
 @pytest.mark.parametrize("flow", [lambda f: f, lambda f: f > 30, lambda f: 0 * f + 1])
+@pytest.mark.slow
 def test_a_candidate_list_stays_true_and_in_use_among_many_plants_and_many_ties(flow):
     problem = load("random-71")
     assert check_candidates(Search(Problem(1 * flow(problem.flow), problem.distance)))
