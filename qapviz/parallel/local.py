@@ -12,7 +12,7 @@ from typing import Any
 
 from qapviz.model.island_state import EvolveRequest
 from qapviz.model.settings import usable_cores
-from qapviz.parallel.logs import LogBridge
+from qapviz.parallel.logs import LogBridge, LogRelay
 from qapviz.parallel.memory import free_bytes
 from qapviz.parallel.messages import Alive, Failure, Request
 from qapviz.parallel.queues import Queue
@@ -37,7 +37,8 @@ class WorkerProcess:
         self._process = spawn(their_requests, their_reports, their_logs, their_lifeline)
         self.ended = False
         self._sent = self._answered = 0
-        self._listener, self._bridge = listener, LogBridge(logs, log)
+        self._listener, self.relay = listener, LogRelay(log)
+        self._bridge = LogBridge(logs, self.relay)
         self._outbox: SimpleQueue[Request | None] = SimpleQueue()
         self._ending = threading.Lock()
         for carry, queue in ((self._write, self._requests), (self._read, reports)):
@@ -46,7 +47,7 @@ class WorkerProcess:
             ).start()
 
     def answer_to(self, listener: Callable[[Any], None], log: logging.Handler) -> None:
-        self._listener, self._bridge.sub_handler = listener, log
+        self._listener, self.relay.log = listener, log
 
     def send(self, request: Request) -> None:
         idle, self._sent = self._sent == self._answered, self._sent + 1
@@ -64,6 +65,7 @@ class WorkerProcess:
             self._process.join()
             self._lifeline.close()
             self._outbox.put(None)
+        self._bridge.close()  # which waits for its last lines
 
     def _write(self, requests: Queue) -> None:
         with suppress(OSError):  # The reader tells of its death.
@@ -115,6 +117,8 @@ class LocalBackend:
             return WorkerProcess(listener, log)
 
     def release(self, connections: list[WorkerProcess]) -> None:
+        for worker in connections:
+            worker.relay.await_last_line()
         with self._lock:
             for worker in reversed(connections):
                 worker.answer_to(*_NOBODY)

@@ -13,6 +13,7 @@ LOGGER = logging.getLogger("qapviz")
 LOGGER.addHandler(logging.NullHandler())
 
 KEPT_LINES = 200
+LAST_LINE_SECONDS = 5  # so that a user's handler that blocks cannot hold a run for good
 PRINTED = "printed"  # marks the record of a line that a user's function has printed
 
 
@@ -33,6 +34,28 @@ class LogBridge(MultiProcessingHandler):
                 target=self._receive, name="qapviz-log", daemon=True
             )
             self._receive_thread.start()
+
+    def end_run(self) -> None:
+        """Tell the other side's `LogRelay` that this run has no more lines."""
+        self.queue.put(None)
+
+
+class LogRelay(logging.Handler):
+    """Passes a worker's lines to the log of the run that it serves."""
+
+    def __init__(self, log: logging.Handler) -> None:
+        super().__init__()
+        self.log, self._ends = log, threading.Semaphore(0)
+
+    def emit(self, record: logging.LogRecord | None) -> None:
+        if record is None:
+            self._ends.release()
+        else:
+            self.log.emit(record)
+
+    def await_last_line(self) -> None:
+        """Lines have a queue of their own, so they can arrive after the last report."""
+        self._ends.acquire(timeout=LAST_LINE_SECONDS)
 
 
 class RunLog(logging.Handler):

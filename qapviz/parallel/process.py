@@ -11,7 +11,7 @@ from numba.core import event as numba_event
 from numba.core.registry import cpu_target
 
 from qapviz.parallel.logs import LogBridge
-from qapviz.parallel.messages import Alive, WarmUp
+from qapviz.parallel.messages import Alive, Clear, WarmUp
 from qapviz.parallel.queues import Queue
 from qapviz.parallel.worker import Worker
 
@@ -22,12 +22,15 @@ def serve(requests: Queue, reports: Queue, logs: Queue, lifeline: Queue) -> None
     threading.Thread(target=_exit_with_host, args=(lifeline,), daemon=True).start()
     numba_event.register("numba:compile", _CompileListener(reports))
     _start_numba()
-    worker = Worker(LogBridge(logs), lambda: reports.put(Alive()))
+    log = LogBridge(logs)
+    worker = Worker(log, lambda: reports.put(Alive()))
     with suppress(EOFError, OSError):
         while True:
             request = requests.get()
             if isinstance(request, WarmUp):  # The compiler makes many objects, and little garbage.
                 gc.disable()
+            elif isinstance(request, Clear):
+                log.end_run()
             reports.put(worker.answer(request))
             gc.enable()
 

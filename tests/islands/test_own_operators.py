@@ -6,6 +6,7 @@ import os
 import random
 import threading
 import zipfile
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from qapviz.model.problem import breaches
 from qapviz.model.result import record_of
 from qapviz.model.settings import Settings
 from qapviz.views.text import reproduction
-from tests.helpers import assert_same_run, killed_at, plain_cost, until
+from tests.helpers import assert_same_run, killed_at, plain_cost
 from tests.operators import OWN, one_point, reversal, tournament
 
 RUN = {"method": "paper", "seed": 1, "islands": 2, "pollination_interval": 40}
@@ -65,11 +66,33 @@ def test_the_functions_are_called_as_documented(caplog):
         result = solve(
             problem, **settings, max_iterations=1, selection=selection, crossover=crossover
         )
-        until(lambda: caplog.text.count("printed") == 6)
     pairs = [(0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1)]
     printed = [line for line in caplog.messages if "printed" in line]
     assert printed == [f"Island 1 printed: {costs[i]} {costs[j]}" for i, j in pairs]
     assert result.population().cost.equals(costs)
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_run_returns_only_once_its_last_lines_are_logged(fails, caplog):
+    def talkative(genes, rng):
+        print("one\ntwo\nthree")
+        if fails:
+            raise ValueError
+        return genes
+
+    def slow(record):
+        """Holds up each printed line, which a run that did not wait for it would overtake."""
+        return "printed" not in record.getMessage() or not returned.wait(0.1)
+
+    returned = threading.Event()
+    caplog.handler.addFilter(slow)
+    settings = RUN | {"islands": 1, "mutation_rate": 1, "mutation": talkative, "max_iterations": 1}
+    with caplog.at_level(logging.INFO, "qapviz"), suppress(InputError):
+        solve("hospital", **settings)
+    returned.set()
+    caplog.handler.removeFilter(slow)
+    printed = [line.split()[-1] for line in caplog.messages if "printed:" in line]
+    assert printed[:3] == ["one", "two", "three"]
 
 
 def test_genes_are_in_the_problems_own_numbers_and_constraints_are_repaired():
