@@ -91,7 +91,7 @@ def _neighbours(run: RunRecord, most: int) -> Iterator[Array]:
 
     reduction, rng = reduced(run.spec, limited=True), np.random.RandomState(0)
     search, best = PenaltySearch(reduction.data, generator(0, 0)), reduction.genes(run.assignment)
-    allowed = reduction.data.allowed
+    allowed = reduction.data.mask
     free = np.flatnonzero(allowed.sum(axis=1) > 1)
     work = max(WORK // MOST_TRIES // 4, min(SWEEPS * search.work_costs.step, WORK // (2 * most)))
     for attempt in range(min(MOST_TRIES, WORK // work) if len(free) and most > 1 else 0):

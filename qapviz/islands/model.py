@@ -44,7 +44,7 @@ class Foreseen(NamedTuple):
 
 
 def is_provable(data: ProblemData) -> bool:
-    fixed = int((data.allowed.sum(axis=1) == 1).sum())
+    fixed = 0 if data.allowed is None else int((data.allowed.sum(axis=1) == 1).sum())
     return len(data.flow) - fixed <= PROVABLE_PLANTS and data.seats - fixed <= PROVABLE_SEATS
 
 

@@ -166,11 +166,11 @@ class BranchAndBound:
         busy = magnitude(data.flow)
         order = self._order = np.argsort(-(busy + busy.T).sum(axis=1), kind="stable")
         linear, too_much = data.linear.copy(), dtype.type(0)
-        if data.allowed.size:  # A forbidden site costs more than any layout can gain.
+        if data.allowed is not None:  # A forbidden site costs more than any layout can gain.
             too_much = dtype.type(penalty(cost_bound(*data[:3])))
             linear[~data.allowed] += too_much
         flow, distance = data.flow[np.ix_(order, order)], data.distance[np.ix_(site_of, site_of)]
-        self._data = ProblemData(flow, distance, linear[np.ix_(order, site_of)], data.allowed)
+        self._data = ProblemData(flow, distance, linear[np.ix_(order, site_of)])
         never = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
         tree = self._tree = Tree(
             path=np.zeros(m, GENE),

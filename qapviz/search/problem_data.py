@@ -8,7 +8,6 @@ import numpy as np
 from qapviz.model.arrays import Array, cost_bound, cost_type
 
 GENE = np.uint32  # unsigned, so that indexing by a gene needs no check for negative values
-ANYWHERE = np.ones((0, 0), bool)
 LIMITED = " with limits"  # the ending of a number type
 EXACT = "exact"  # branch and bound, among the methods to compile
 
@@ -40,7 +39,7 @@ class ProblemData(NamedTuple):
     flow: Array
     distance: Array
     linear: Array
-    allowed: Array  # m x n: where plants may stand; 0 x 0 if anywhere, unless there are limits
+    allowed: Array | None = None  # m x n: where plants may stand. Always given with limits.
     limits: Limits | None = None
 
     @classmethod
@@ -48,14 +47,19 @@ class ProblemData(NamedTuple):
         cls, flow: Array, distance: Array, linear: Array | None, allowed: Array | None = None
     ) -> "ProblemData":
         linear = np.zeros((len(flow), len(distance)), np.int8) if linear is None else linear
-        given = cls(flow, distance, linear, ANYWHERE if allowed is None else allowed)
-        return _cast(given[:4], None, cost_type(given.bound, flow, distance, linear))
+        given = cls(flow, distance, linear, allowed)
+        return _cast(given[:3], allowed, None, cost_type(given.bound, flow, distance, linear))
 
     @property
     def bound(self) -> float:
         """No cost is larger, even with a penalty for each plant on a forbidden site."""
         bound = cost_bound(self.flow, self.distance, self.linear)
-        return bound + len(self.allowed) * penalty(bound)
+        return bound if self.allowed is None else bound + len(self.flow) * penalty(bound)
+
+    @property
+    def mask(self) -> Array:
+        """`allowed`, as an array even if all is."""
+        return np.ones(self.linear.shape, bool) if self.allowed is None else self.allowed
 
     @property
     def seats(self) -> int:
@@ -73,7 +77,7 @@ class ProblemData(NamedTuple):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """It travels to the workers in the narrowest integers that hold it."""
-        return _cast, (tuple(map(_narrowed, self[:4])), self.limits, self.flow.dtype)
+        return _cast, (tuple(map(_narrowed, self[:3])), self.allowed, self.limits, self.flow.dtype)
 
 
 def iteration_work(data: ProblemData) -> int:
@@ -96,12 +100,12 @@ def miniature(number_type: str, restricted: bool = False) -> ProblemData:
     return data._replace(limits=Limits(ones, ones, ones, sites, 2, sites))
 
 
-def _cast(arrays: tuple[Array, ...], limits: Limits | None, dtype: np.dtype[Any]) -> ProblemData:
+def _cast(
+    matrices: tuple[Array, ...], allowed: Array | None, limits: Limits | None, dtype: np.dtype[Any]
+) -> ProblemData:
     """Copies, as numba would compile again for arrays that are read-only or in another order."""
-    types = (dtype, dtype, dtype, np.dtype(bool))
-    flow, distance, linear, allowed = (
-        np.array(a, t, order="C") for a, t in zip(arrays, types, strict=True)
-    )
+    flow, distance, linear = (np.array(each, dtype, order="C") for each in matrices)
+    allowed = None if allowed is None else np.array(allowed, bool, order="C")
     return ProblemData(flow, distance, linear, allowed, deepcopy(limits))
 
 

@@ -92,7 +92,7 @@ class Reduction:
     ) -> "Reduction":
         """Fixed plants stay in, with one allowed site."""
         plain = cls.of(flow, distance, linear, None, sign)
-        allowed = np.ones(plain.data.linear.shape, bool) if allowed is None else allowed
+        allowed = plain.data.mask if allowed is None else allowed
         return replace(plain, data=ProblemData.of(*plain.data[:3], allowed)._replace(limits=limits))
 
     @property

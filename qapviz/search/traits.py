@@ -8,6 +8,7 @@ from qapviz.model.arrays import Array
 from qapviz.search.problem_data import ProblemData
 
 MOST_FLOWS = 8  # for each plant, on average, in a problem that counts as sparse
+SAMPLED_ROWS = 32  # at most, for each statistic of a matrix
 NARROW, WIDE = 0.8, 2.2  # see `_spread`
 PEAKED = 4  # see `_kurtosis`
 FEWEST_CLUSTERED, TRANSITIVE = 30, 0.3  # plants, and see `transitivity`
@@ -32,60 +33,66 @@ def traits_of(data: ProblemData) -> Traits:
     (m, n), matrices = data.linear.shape, (data.flow, data.distance)
     sparser, denser = sorted(matrices, key=_off_diagonal) if m == n else matrices
     links, attracting = _off_diagonal(sparser), _off_diagonal(sparser > 0)
-    large = n >= FEWEST_LARGE and (not data.allowed.size or data.allowed.mean() >= 0.5)
+    large = n >= FEWEST_LARGE and (data.allowed is None or data.allowed.mean() >= 0.5)
     few = links / 2 < attracting <= LARGE_DENSITY * m * n
-    spread, transitive = (
-        max(map(_spread, matrices)),
-        [transitivity(each) > TRANSITIVE for each in (sparser, denser)],
-    )
-    uniform = not data.allowed.size and spread < NARROW and max(map(_kurtosis, matrices)) < PEAKED
-    symmetric = any(np.array_equal(each, each.T) for each in matrices)
+    spread = max(map(_spread, matrices))
+    uniform = data.allowed is None and spread < NARROW and max(map(_kurtosis, matrices)) < PEAKED
     holds = {
-        Traits.RESTRICTED: data.allowed.size,
+        Traits.RESTRICTED: data.allowed is not None,
         Traits.SPARSE: links <= MOST_FLOWS * n,
         Traits.UNIFORM: uniform,
-        Traits.LARGE_AND_UNIFORM: uniform
-        and m >= FEWEST_UNIFORM
-        and symmetric
-        and not any(transitive),
+        Traits.LARGE_AND_UNIFORM: uniform and m >= FEWEST_UNIFORM and _suits_candidates(matrices),
         Traits.HEAVY_TAILED: spread > WIDE,
-        Traits.CLUSTERED: m >= FEWEST_CLUSTERED and all(transitive),
-        Traits.LARGE_AND_SPARSE: large and few and transitive[1],
+        Traits.CLUSTERED: m >= FEWEST_CLUSTERED and all(map(_is_transitive, matrices)),
+        Traits.LARGE_AND_SPARSE: large and few and _is_transitive(denser),
     }
     return Traits(sum(trait.value for trait, held in holds.items() if held))
 
 
 def transitivity(matrix: Array) -> float:
     """From 0 to 1: how well the likeness of two rows foretells the entry between them."""
-    stride = -(-len(matrix) // 32)
-    sample = matrix[::stride].astype(float) + matrix[:, ::stride].T
+    rows = _sampled_rows(matrix)
+    sample = matrix[rows].astype(float) + matrix[:, rows].T
     sample /= np.abs(sample).max() or 1
-    diagonal = np.arange(len(sample)), np.arange(0, len(matrix), stride)
+    diagonal = np.arange(len(rows)), rows
     sample[diagonal] = 0
     sample -= sample.sum(axis=1, keepdims=True) / max(1, len(matrix) - 1)
     sample[diagonal] = 0
-    entries, likeness = sample[:, ::stride], np.einsum("ik,jk->ij", sample, sample)
+    entries, likeness = sample[:, rows], np.einsum("ik,jk->ij", sample, sample)
     np.fill_diagonal(likeness, 0)
     scale = np.sqrt((entries**2).sum() * (likeness**2).sum())
     return float(abs((entries * likeness).sum()) / scale) if scale > 1e-9 else 0.0
 
 
+def _is_transitive(matrix: Array) -> bool:
+    return transitivity(matrix) > TRANSITIVE
+
+
+def _suits_candidates(matrices: tuple[Array, Array]) -> bool:
+    """Whether the cost is a single term, and neither matrix is of points in space."""
+    symmetric = any(np.array_equal(each, each.T) for each in matrices)
+    return symmetric and not any(map(_is_transitive, matrices))
+
+
 def _spread(matrix: Array) -> float:
-    """The coefficient of variation, in a sample of rows."""
-    rows = matrix[:: -(-len(matrix) // 32)].astype(float)
-    rows /= np.abs(rows).max() or 1
-    return float(rows.std() / (abs(rows.mean()) + 1e-9))
+    """The coefficient of variation."""
+    sample = matrix[_sampled_rows(matrix)].astype(float)
+    sample /= np.abs(sample).max() or 1
+    return float(sample.std() / (abs(sample.mean()) + 1e-9))
 
 
 def _kurtosis(matrix: Array) -> float:
-    """In a sample of rows. It is 3 for a normal distribution, and more if few values stand out."""
-    stride = -(-len(matrix) // 32)
-    own = np.arange(0, len(matrix), stride)[:, None] == np.arange(len(matrix))
-    values = matrix[::stride][~own].astype(float)
+    """It is 3 for a normal distribution, and more if few values stand out."""
+    rows = _sampled_rows(matrix)
+    values = matrix[rows][rows[:, None] != np.arange(len(matrix))].astype(float)
     if not values.size or not np.ptp(values):
         return 0.0
     values = (values - values.mean()) / np.ptp(values)
     return float((values**4).mean() / (values**2).mean() ** 2)
+
+
+def _sampled_rows(matrix: Array) -> Array:
+    return np.arange(0, len(matrix), -(-len(matrix) // SAMPLED_ROWS))
 
 
 def _off_diagonal(matrix: Array) -> int:

@@ -21,22 +21,6 @@ IS_INSIDE_ITS_PLOT = """(key) => {
 }"""
 
 
-def test_a_label_whose_font_has_not_come_yet_can_be_drawn(lab):
-    lab.wait_for_data("plants", "true")
-    fonts = lab.page.evaluate(
-        """() => {
-          const { TextVector } = window.qapvizBokeh.require("core/visuals/text");
-          const text = Object.create(TextVector.prototype, {
-            text_font_style: { value: { get: () => "bold" } },
-            text_font_size: { value: { get: (row) => ["9px"][row] } },
-            text_font: { value: { get: () => "serif" } },
-          });
-          return [0, 1].map((row) => text.font_value(row));
-        }"""
-    )
-    assert fonts == ["bold 9px serif", "normal 11px helvetica"]
-
-
 def test_each_view_shows_the_runs_own_data(lab):
     page = lab.page
     lab.run_cell(1, "explorer = qapviz.explore(seed=3, pollination_interval=100)\nexplorer")

@@ -26,22 +26,23 @@ def repaired_cost(
     rng: Array, data: ProblemData, pricing: Pricing, genes: Array, known: Array, cost: Any
 ) -> Any:
     """Make the genes keep to all constraints, and say what they then cost. See `price`."""
-    return _repaired_cost(rng, data, data.limits, pricing, genes, known, cost)
+    return _repaired_cost(rng, data, data.allowed, data.limits, pricing, genes, known, cost)
 
 
 @kernel
 def _repaired_cost(
     rng: Array,
     data: ProblemData,
+    allowed: Array | None,
     limits: Limits | None,
     pricing: Pricing,
     genes: Array,
     known: Array,
     cost: Any,
 ) -> Any:
-    if limits is None:  # numba compiles only the branch that it needs
-        if len(data.allowed):
-            repair(rng, data.allowed, genes)
+    if limits is None:  # numba compiles only the branches that it needs
+        if allowed is not None:
+            repair(rng, allowed, genes)
         return price(data, pricing, genes, known, cost)
     return _reseated(rng, data, limits, genes)
 
@@ -49,7 +50,8 @@ def _repaired_cost(
 @jit
 def _reseated(rng: Array, data: ProblemData, limits: Limits, genes: Array) -> Any:
     """Returns the cost. Plants take a site's seats in order, so that equal layouts are equal."""
-    (m, n), sites = data.allowed.shape, np.empty(len(data.allowed), GENE)
+    assert data.allowed is not None
+    (m, n), sites = data.linear.shape, np.empty(len(data.flow), GENE)
     for plant in range(m):
         sites[plant] = genes[plant] % n
     keep_to_limits(rng, data.allowed, limits, sites)

@@ -60,7 +60,7 @@ class Landscape:
         linear = data.linear + np.outer(data.flow.diagonal(), data.distance.diagonal())
         linear = np.pad(linear, ((0, n - m), (0, 0)))
         plain, forbidden = linear, np.zeros((n, n), np.int8)
-        if data.allowed.size:
+        if data.allowed is not None:
             forbidden[:m] = ~data.allowed
             linear = plain + forbidden * linear.dtype.type(penalty(cost_bound(*data[:3])))
         flow, distance, exchanged = _matrices(data)
@@ -74,12 +74,12 @@ class Landscape:
         flow, linear = flow[np.ix_(order, order)], linear[order]
         terms = _terms(flow, distance, linear, partners, np.dtype(np.int32))
         relaxed = terms
-        if data.allowed.size:
+        if data.allowed is not None:
             relaxed = terms._replace(linear=_packed(plain[order], terms.linear.dtype))
         return cls(
             data,
             terms,
-            np.ascontiguousarray(forbidden[order]) if data.allowed.size else None,
+            np.ascontiguousarray(forbidden[order]) if data.allowed is not None else None,
             relaxed,
             _is_geometric(distance) or _is_geometric(flow),
             terms.partners,
@@ -111,7 +111,7 @@ class Landscape:
     def repaired(self, rng: Array, sites: Array) -> Array:
         """A solution like this one, with every plant where it is allowed."""
         genes = self.genes(sites)
-        if self.data.allowed.size:
+        if self.data.allowed is not None:
             repair(rng, self.data.allowed, genes)
         return self.sites(genes)
 

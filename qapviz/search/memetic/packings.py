@@ -35,7 +35,7 @@ class PackingSpace:
         return cost
 
     def repaired(self, sites: Array) -> Array:
-        keep_to_limits(self._rng, self._data.allowed, self._limits, sites := sites.copy())
+        keep_to_limits(self._rng, self._data.mask, self._limits, sites := sites.copy())
         return sites
 
     def viable(self, child: Array) -> Array:
@@ -59,7 +59,7 @@ class PackingSpace:
         """About this share of the plants go to random allowed sites."""
         chosen, where = uniforms(self._rng, 2 * len(parent)).reshape(2, -1)
         child, movers = parent.copy(), np.flatnonzero(chosen < share)
-        counts = self._data.allowed[movers].cumsum(axis=1)
+        counts = self._data.mask[movers].cumsum(axis=1)
         child[movers] = (counts <= where[movers, None] * counts[:, -1:]).sum(axis=1)
         return child
 

@@ -41,7 +41,7 @@ class PenaltySearch(Search):
         linear = data.linear + np.outer(flow.diagonal(), distance.diagonal())
         np.fill_diagonal(flow, 0)
         self._flows, self._distances = map(np.array, split_into_terms(flow, distance))
-        self._linear = np.where(data.allowed, linear, np.inf)
+        self._linear = np.where(data.mask, linear, np.inf)
         self.work_costs = WorkCosts.with_limits(self._flows, n)
         walk = self._walk = PenaltyWalk.of(m, n)
         spans = (np.ptp(linear, axis=1).mean(), magnitude(flow).sum() / m * np.ptp(distance))

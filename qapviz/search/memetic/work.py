@@ -35,8 +35,7 @@ class WorkCosts(NamedTuple):
     @classmethod
     def of(cls, terms: Terms) -> "WorkCosts":
         n, count = len(terms.partners), len(terms.flows)
-        lanes = VECTOR_BYTES // terms.linear.itemsize
-        across, scanned = -(-n // lanes), int((-(-terms.partners.astype(int) // lanes)).sum())
+        across, scanned = _vectors(terms, n), int(_vectors(terms, terms.partners.astype(int)).sum())
         slowdown = 1 + min(0.8, n * across / 60_000)  # as the matrices outgrow the caches
         row = round(1 + 1.5 * slowdown * across)
         step = round(100 + slowdown * (16 * n + (1 + 1.5 * count) * scanned))
@@ -55,8 +54,7 @@ class WorkCosts(NamedTuple):
     def with_candidates(cls, terms: Terms) -> "WorkCosts":
         """For the tabu search with a candidate list. A whole step has its share of the renewals."""
         n = len(terms.partners)
-        across = -(-n * terms.linear.itemsize // VECTOR_BYTES)
-        step, look = 300 + 6 * n + 2 * n * across // 3, 4 + n // 150
+        step, look = 300 + 6 * n + 2 * n * _vectors(terms, n) // 3, 4 + n // 150
         return cls.of(terms)._replace(step=step, whole_step=step + look * n // 4, look=look)
 
     @classmethod
@@ -72,6 +70,11 @@ class WorkCosts(NamedTuple):
         """For the sparse search. Its step is a sweep, and it has no gains."""
         sweep = 50 * n + 5 * links
         return cls(0, 0, 0, sweep, 100 * sweep, 0, 150_000 + 2 * n * n)
+
+
+def _vectors(terms: Terms, cells: Any) -> Any:
+    """How many it takes to hold so many cells of a row."""
+    return -(-cells * terms.linear.itemsize // VECTOR_BYTES)
 
 
 def embedding_work(n: int, links: int, axes: int, smoothings: int) -> int:

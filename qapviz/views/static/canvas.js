@@ -7,17 +7,6 @@ async function bokeh() {
   return window.qapvizBokeh;
 }
 
-// Bokeh takes a glyph's new rows a moment before their fonts. To draw in between would throw.
-function tolerateLateFonts(Bokeh) {
-  const text = Bokeh.require("core/visuals/text").TextVector.prototype;
-  if (text.strictFontValue) return;
-  text.strictFontValue = text.font_value;
-  text.font_value = function (row) {
-    const late = [this.text_font_style, this.text_font_size].some((each) => !each.get(row));
-    return late ? "normal 11px helvetica" : this.strictFontValue(row);
-  };
-}
-
 function unpacked(column) {
   if (column instanceof DataView) {
     const { buffer, byteOffset, byteLength } = column;
@@ -104,7 +93,6 @@ function resetOnDoubleClick(el, doc) {
 
 async function render({ model, el }) {
   const Bokeh = await bokeh();
-  tolerateLateFonts(Bokeh);
   const doc = Bokeh.require("document").Document.from_json(JSON.parse(model.get("item")).doc);
   const observer = followTheme(model.get("theme"), doc);
   doc.tapped = (x, y) => model.send({ x, y });
