@@ -14,11 +14,38 @@ from tests.helpers import alive, until
 
 ODD = ["</script><img src=x onerror=window.hit=1>", "$$x$$", "=1+1", "\\(y\\)", "{a}"]
 KERNEL_IS_IDLE = "jupyterapp.shell.currentWidget.sessionContext.session.kernel.status == 'idle'"
+WATCH_PAINTING = """() => {
+  const view = qapvizBokeh.require("models/renderers/glyph_renderer").GlyphRendererView.prototype;
+  const { set_data, _paint } = view;
+  window.paintings = { whole: new Set(), half: new Set() };
+  view.set_data = async function (indices) {
+    this.taking = (this.taking ?? 0) + 1;
+    await set_data.call(this, indices);
+    this.taking -= 1;
+  };
+  view._paint = function (context) {
+    paintings[this.taking ? "half" : "whole"].add(this.model.data_source.name);
+    _paint.call(this, context);
+  };
+}"""
 IS_INSIDE_ITS_PLOT = """(key) => {
     let plot = key;
     while (!plot.matches(".bk-Figure")) plot = plot.getRootNode().host;
     return key.getBoundingClientRect().bottom <= plot.getBoundingClientRect().bottom + 1;
 }"""
+
+
+def test_no_plot_is_painted_while_it_has_half_of_its_new_data(lab):
+    """It would have the new rows and the old rows' fonts, and throw where those lack."""
+    lab.page.evaluate(WATCH_PAINTING)
+    lab.run_cell(1, "explorer = qapviz.explore(seed=1, max_iterations=50)\nexplorer")
+    lab.wait_for_state("Ready")
+    lab.button("Start").click()
+    lab.wait_for_state("Finished")
+    lab.page.wait_for_function(
+        "paintings.whole.has('plants') && paintings.whole.has('lane_extent')"
+    )
+    assert lab.page.evaluate("[...paintings.half]") == []
 
 
 def test_each_view_shows_the_runs_own_data(lab):

@@ -2,8 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from bokeh.core.property.vectorization import Value
-from bokeh.models import ColumnDataSource, Text
+from bokeh.models import ColumnDataSource
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
@@ -12,7 +11,7 @@ from qapviz import Problem, load, solve
 from qapviz.io.layouts import run_spec
 from qapviz.model.result import record_of
 from qapviz.model.settings import METHODS
-from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
+from qapviz.views.plots.catalogue import RUN_VIEWS
 from qapviz.views.plots.geometry import Geometry, scaling
 from qapviz.views.plots.lanes import MARK_SLOTS
 from qapviz.views.plots.layout import LayoutView
@@ -178,11 +177,3 @@ def test_earlier_runs_are_labelled_by_what_differs():
     ]
     assert [y[-1] for y in data("earlier_runs")["y"]] == [run.cost for run in earlier]
     assert data("cost_extent")["x"][1] >= 900
-
-
-@pytest.mark.parametrize("view", [*RUN_VIEWS.values(), *SWEEP_VIEWS.values()])
-def test_no_font_comes_from_a_column(view):
-    """When the rows change, BokehJS can pair old labels with new fonts, and throws if one lacks."""
-    for glyph in view().root.select({"type": Text}):
-        fonts = [glyph.lookup(f"text_{part}") for part in ("font", "font_size", "font_style")]
-        assert all(isinstance(font.get_value(glyph), Value) for font in fonts)

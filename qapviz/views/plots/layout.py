@@ -37,7 +37,7 @@ class LayoutView:
         self._dots = source("dots", "x y size label text")
         self._flows = source("flows", "x y width alpha dash text")
         self._arrows = source("arrows", "x y tail_x tail_y head_x head_y angle text")
-        self._plants = source("plants", "x y label outline moved")
+        self._plants = source("plants", "x y label font outline moved")
         self._unlabelled = source("unlabelled", "x y colour text")
         self._extent = source("layout_extent", "x y")
         self._caption = source("caption", "x y text")
@@ -92,22 +92,18 @@ class LayoutView:
 
     def _add_plants(self, plot: Any) -> list[Any]:
         label = {
-            "source": self._plants, "text_line_height": 1,
+            "source": self._plants, "text_font_size": "font", "text_line_height": 1,
             "text_align": "center", "text_baseline": "middle", "border_radius": 4,
             "padding": (3, 2),
         }  # fmt: skip
-        names = plot.text(
+        plot.text(
             "x", "y", "label", text_color=INK, background_fill_color=PAPER,
             border_line_color=FAINT, border_line_width="outline", **label,
         )  # fmt: skip
-        outlines = plot.text(
+        plot.text(
             "x", "y", "label", text_alpha=0, border_line_color=MOVED, border_line_width=2,
             border_line_alpha="moved", **label,
         )  # fmt: skip
-        self._fonts = [
-            SyncedProperty(f"plants_font_{index}", each.glyph, "text_font_size")
-            for index, each in enumerate((names, outlines))
-        ]
         return [plot.scatter("x", "y", source=self._unlabelled, size=6, color="colour")]
 
     def update(self, scene: Scene) -> None:
@@ -197,13 +193,11 @@ class LayoutView:
         for plant, (point, label) in enumerate(zip(places.points, places.labels, strict=True)):
             if label:
                 outline = 3 if picked[plant] else 1
-                labelled.append((*point, label, outline, int(moved[plant])))
+                labelled.append((*point, label, f"{places.font}px", outline, int(moved[plant])))
             elif shares_sites(scene.problem) or moved[plant]:
                 bare.append(
                     (*point, MOVED if moved[plant] else USED, titled("Plant", names[plant]))
                 )
-        for font in self._fonts:
-            font.set(f"{places.font}px")
         fill(self._plants, labelled)
         fill(self._unlabelled, bare)
 

@@ -39,9 +39,7 @@ class StepView(Chart):
         self._axes = []
         plot.axis.visible = False
         self._cells = self._source("cells", "x y gene colour alpha text")
-        self._labels = {
-            style: self._source(f"{style}_labels", "y text") for style in ("normal", "bold")
-        }
+        self._labels = self._source("labels", "y text style")
         cells = plot.rect(
             "x", "y", 0.92, 0.5, source=self._cells, fill_color="colour", fill_alpha="alpha",
             line_color=None, border_radius=3,
@@ -50,11 +48,10 @@ class StepView(Chart):
             "x", "y", "gene", source=self._cells, text_align="center", text_baseline="middle",
             text_font_size="10px", text_color="black",
         )  # fmt: skip
-        for style, labels in self._labels.items():
-            plot.text(
-                -0.46, "y", "text", source=labels, text_baseline="bottom", text_color=INK,
-                text_font_size="11px", text_font_style=style,
-            )  # fmt: skip
+        plot.text(
+            -0.46, "y", "text", source=self._labels, text_baseline="bottom", text_color=INK,
+            text_font_size="11px", text_font_style="style",
+        )  # fmt: skip
         hover(plot, [cells])
 
     def update(self, scene: Scene) -> None:
@@ -86,8 +83,7 @@ class StepView(Chart):
                     (place, -row, *shown, alpha, f"{strip.name}. {tenants[place]}: {told}")
                 )
         fill(self._cells, cells)
-        for style, target in self._labels.items():
-            fill(target, [label[:2] for label in labels if label[2] == style])
+        fill(self._labels, labels)
 
 
 def _strips(trace: IterationTrace, own: dict[str, str]) -> Iterator[Strip]:

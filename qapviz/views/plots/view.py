@@ -78,7 +78,8 @@ class SyncedProperty:
     def __init__(self, name: str, part: Any, attribute: str) -> None:
         self._part, self._attribute = part, attribute
         self._source = source(name, "value")
-        code = f"for (const value of cb_obj.data.value) part.{attribute} = value"
+        # A new size or title paints the plot at once, so it waits until BokehJS has taken the rest.
+        code = f"setTimeout(() => cb_obj.data.value.forEach((value) => part.{attribute} = value))"
         self._source.js_on_change("data", CustomJS(args={"part": part}, code=code))
         # An event that never fires, by which the source belongs to the part's document.
         part.js_on_change("name", CustomJS(args={"source": self._source}, code=""))
