@@ -147,7 +147,10 @@ def tell_unused(
             sheet = f"{table.sheet.title!r}, " if table.sheet.title else ""
             what = repr(block.text(0)[:40]) if table.is_remark else table.description
             line = f"{source.name}: passed over {sheet}{block.range} ({what})"
-            is_prose = table.is_remark and not table.has_values
+            qualifies = any(
+                words.QUALIFIER.within(block.text(r)) for r in range(min(9, len(block.rows)))
+            )
+            is_prose = table.is_remark and not table.has_values and not qualifies
             if role in quiet or (
                 is_prose and names.isdisjoint(label_keys(block.column(0) + block.row(0)))
             ):

@@ -308,3 +308,122 @@ def test_a_third_coordinate_counts(distances, text, metric, far):
 def test_numbers_that_may_be_no_coordinates_are_a_question(distances, text, message):
     with pytest.raises(InputError, match=f"(?s){message}.*columns="):
         distances(text, "sites", metric="manhattan")
+
+
+PAIRS = "Saw,Drill,10\nDrill,Pack,14\nSaw,Pack,3\n"
+
+
+@pytest.mark.parametrize("ends", ["Customer,Supplier", "Drop-off,Pick-up", "Recipient,Sender"])
+def test_other_words_for_the_ends_tell_the_direction(flows, ends):
+    assert flows(f"{ends},Trips\nDrill,Saw,10\nPack,Drill,14\nPack,Saw,3\n") == ROUTED
+
+
+def test_those_words_may_be_the_plants_of_a_chart(flows):
+    text = ",Supplier,Store,Customer\nSupplier,,5,\nStore,1,,4\nCustomer,,,\n"
+    assert flows(text) == {
+        ("Supplier", "Store"): 5,
+        ("Store", "Supplier"): 1,
+        ("Store", "Customer"): 4,
+    }
+
+
+def test_a_direction_that_no_heading_tells_is_named_where_it_matters(write):
+    flow = write(f"Eins,Zwei,Trips\n{PAIRS}", "flow.csv")
+    one_way = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
+    with pytest.warns(UserWarning, match="taken to go from 'Eins' to 'Zwei'"):
+        assumed = load(flow=flow, distance=one_way)
+    picked = load(flow=flow, distance=one_way, columns={"flow": ["Eins", "Zwei", "Trips"]})
+    assert (
+        assumed.flow.tolist() == picked.flow.tolist() == load(flow=flow, grid="1x3").flow.tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        "Direction both one-way one-way",
+        "Two-way x  ",
+        "Mode crane cart cart",
+        "Kind both both both",
+    ],
+)
+def test_a_column_that_sets_some_rows_apart_is_named(flows, column):
+    cells, rows = column.split(" "), f"From,To,Trips\n{PAIRS}".splitlines()
+    with pytest.warns(UserWarning, match=f"values under {cells[0]!r} were left out"):
+        assert flows("".join(f"{a},{b}\n" for a, b in zip(rows, cells, strict=True))) == ROUTED
+
+
+def test_a_column_that_says_who_can_move_is_named(workbook):
+    today = [["Plant", "Site", "Can move?"], ["Saw", "R1C1", "no"], ["Drill", "R1C2", "yes"]]
+    plan = workbook(Flow=[["From", "To", "Trips"], ["Saw", "Drill", 1]], Current_layout=today)
+    with pytest.warns(UserWarning, match="values under 'Can move"):
+        assert not load(plan, grid="1x2").fixed
+
+
+@pytest.mark.parametrize(
+    "totals",
+    [
+        "Saw,Total,13\nDrill,Total,14\n",
+        "All,Drill,10\nAll,Pack,17\nAll,All,27\n",
+        ",,27",
+        "Average,,9",
+    ],
+)
+def test_totals_among_the_pairs_are_no_plant(flows, totals):
+    with pytest.warns(UserWarning, match="totals"):
+        assert flows(f"From,To,Trips\n{PAIRS}{totals}") == ROUTED
+
+
+@pytest.mark.parametrize(("name", "read"), [("Total", "a name"), ("Drill; Pack", "one name")])
+def test_a_name_that_may_be_none_is_pointed_out(flows, name, read):
+    with pytest.warns(UserWarning, match=f"{name!r} was read as {read}"):
+        assert flows(f"From,To,Trips\n{PAIRS}Saw,{name},2\n") == ROUTED | {("Saw", name): 2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "From,To,Trips\nSaw,Drill,10\n\N{DITTO MARK},Pack,3\nDrill,Pack,14\n",
+        "From,To,Trips\nSaw,Drill,10\nSaw,Pack,3\nFrom,To,Trips\nDrill,Pack,14\n",
+        ",Saw,Drill,Pack,(blank)\nSaw,,10,3,\nDrill,,,14,\nPack,,,,\n(blank),,,,\n",
+    ],
+)
+def test_ditto_marks_a_new_page_and_a_pivot_tables_blank_make_no_plants(write, flows, text):
+    assert flows(text) == ROUTED
+    assert load(flow=write(text, "flow.csv"), grid="3x3").plants == ("Saw", "Drill", "Pack")
+
+
+@pytest.mark.parametrize("gap", ["", "\n\n\n"])
+@pytest.mark.parametrize("remark", ["Above the diagonal: metres", "9 = no route here"])
+def test_a_remark_that_qualifies_the_numbers_is_named(distances, gap, remark):
+    with pytest.warns(UserWarning, match=remark):
+        assert distances(f",A,B,C\nA,0,4,9\nB,1,0,2\nC,3,5,0\n{gap}{remark}\n") == [0, 4, 9]
+
+
+def test_coordinates_that_are_given_as_distances_are_pointed_to_sites(distances):
+    with pytest.raises(InputError, match=r"has coordinates, not distances\. Give it as sites"):
+        distances("Room,x,y\nA,0,0\nB,3,4\nC,1,1\n")
+
+
+def test_a_last_row_of_means_is_no_site(distances):
+    with pytest.warns(UserWarning, match="row of totals was left out"):
+        found = distances("Room,x,y\nA,0,0\nB,4,2\nAverage,2,1\n", "sites", metric="manhattan")
+    assert found == [0, 6]
+
+
+def test_times_in_a_route_are_pointed_out(flows):
+    with pytest.warns(UserWarning, match="delete the numbers in brackets"):
+        found = flows("Route,Volume\nSaw (5) > Pack (2),1\nSaw (7) > Pack (2),3\n")
+    assert found == {("Saw (5)", "Pack (2)"): 1, ("Saw (7)", "Pack (2)"): 3}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Link,Trips\nSaw <-> Drill,4\nDrill -> Pack,2\n", "goes both ways, and others only one"),
+        ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 5\n2 3 1\n", "mmread"),
+    ],
+)
+def test_what_would_be_another_problem_as_a_plain_list_is_refused(flows, text, message):
+    with pytest.raises(InputError, match=message):
+        flows(text)

@@ -200,6 +200,12 @@ def test_json_as_pandas_writes_it(write, orient):
     assert (problem.plants, problem.flow.tolist()) == (PLANTS, FLOW)
 
 
+def test_an_object_of_objects_says_which_way_it_was_read(write):
+    text = pd.DataFrame(FLOW, PLANTS, PLANTS).to_json(orient="index")
+    with pytest.warns(UserWarning, match="from its outer keys to its inner ones"):
+        assert load(flow=write(text, "flow.json"), grid="1x3").flow.tolist() == FLOW
+
+
 def test_one_json_or_npz_file_may_hold_both_tables(write, tmp_path):
     np.savez(tmp_path / "both.npz", flow=FLOW, distance=DISTANCE)
     for path in (
@@ -217,3 +223,45 @@ def test_pickles_are_never_loaded(tmp_path):
     for name in ("a.npy", "a.npz"):
         with pytest.raises(InputError, match="pickled objects"):
             load(flow=tmp_path / name, grid="1x3")
+
+
+def styled(path, cells):
+    """The usual workbook, in which some distances have a font's property or a number format."""
+    if path.suffix == ".xls":
+        book = xlwt.Workbook()
+        add, done = book.add_sheet, lambda: book.save(path)
+
+        def style(struck=False, shown="General"):
+            return xlwt.easyxf(f"font: struck_out {struck}", shown)
+    else:
+        book = xlsxwriter.Workbook(path)
+        add, done = book.add_worksheet, book.close
+
+        def style(struck=False, shown="General"):
+            return book.add_format({"font_strikeout": struck, "num_format": shown})
+
+    for title, rows, styles in (("Flow", F, {}), ("Distance", D, cells)):
+        sheet = add(title)
+        for r, row in enumerate(rows):
+            for c, value in enumerate(row):
+                sheet.write(r, c, value, style(**styles.get((r, c), {})))
+    done()
+    return path
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.xls"])
+def test_what_only_a_format_shows_is_named(tmp_path, name):
+    path, metres, converted = tmp_path / name, {"shown": '0 "m"'}, {"shown": '0.000,"km"'}
+    assert_right(load(styled(path, {(0, 0): {"struck": True}, (1, 2): metres, (1, 3): converted})))
+    with pytest.warns(UserWarning, match=r"'Distance', A1:D4 has cells that are struck out \(C2\)"):
+        assert_right(load(styled(path, {(1, 2): {"struck": True}})))
+    with pytest.warns(UserWarning, match="formatted to show 'm' and 'km'"):
+        assert_right(load(styled(path, {(1, 2): metres, (1, 3): {"shown": r"#,##0.0\ \k\m"}})))
+
+
+def test_an_amount_that_is_merged_over_two_pairs_is_named(workbook):
+    book = openpyxl.load_workbook(path := workbook(Flow=F, Distance=D))
+    book["Flow"].merge_cells("C2:D2")
+    book.save(path)
+    with pytest.warns(UserWarning, match="merged amount was counted for each"):
+        assert load(path).flow[0].tolist() == [0, 4, 4]

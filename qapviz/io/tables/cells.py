@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NoReturn, TypeAlias
+from typing import NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,11 @@ MAX_CELLS = 3 * MAX_SIZE**2 + 100_000  # a list of all pairs
 BLANK, VALUE, WORD = range(3)
 
 Position: TypeAlias = tuple[int, int]  # a row and a column, from 0
+
+
+class Style(NamedTuple):
+    struck: bool
+    unit: str  # that the number format shows, if any
 
 
 @dataclass
@@ -61,6 +66,7 @@ class Sheet:
     merged: dict[Position, Position] = field(default_factory=dict)  # to the cell that covers it
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    styles: dict[Position, Style] = field(default_factory=dict)  # only those that say anything
     hidden: bool = False
     doubt: str | None = None  # a warning that is due if the sheet is used
     fault: str | None = None  # why it has no rows, if it could not be read

@@ -42,6 +42,12 @@ TO = Words(
 )
 LOOSE_FROM = Words(FROM.pattern, "start|sender|sending|orig|^(?:van|fra|fran|da|od|z|mista|depart)")
 LOOSE_TO = Words(TO.pattern, "end|finish|receiver|^(?:naar|till?|a$|do|para|mihin|arrivee)")
+# These are often plants' names too. So they only tell the ends of what is known to be a list.
+SENDS = Words(LOOSE_FROM.pattern, "supplier|producer|shipper|pick ?up|predecessor|upstream|caller")
+RECEIVES = Words(
+    LOOSE_TO.pattern,
+    "customer|consumer|consignee|drop ?off|successor|downstream|callee|receiving|recipient",
+)
 
 # What a table or a column of amounts holds: the name itself, and words that suggest it.
 FLOW = Words(r"flows?|\w*fluss\w*|flux|flujos?|fluxos?|flusso|поток\w*|\w*流量\w*")
@@ -77,7 +83,15 @@ SIZE = Words(
 )
 PERIOD = Words("(?:per |a )?(?:hour|shift|day|week|month|year)|hourly|daily|weekly|monthly|yearly")
 BUILDING = Words("building|bldg|gebaude|batiment|edificio")
-STATISTIC = Words("average|mean|min|max|share|percent|rank|totals?|sums?|outflow|inflow|tcr")
+BOTH_WAYS = Words("both (?:ways|directions)|two way|bidirectional|(?:round|return) trips?")
+# A remark after which the numbers beside it may not mean what they seem to.
+QUALIFIER = Words(
+    BOTH_WAYS.pattern,
+    "(?:above|below) (?:the )?diagonal|no (?:route|path|way)|unreachable|multipl(?:y|ied)",
+    "maximi[sz]e",
+)
+MEAN = Words("average|mean")
+STATISTIC = Words(MEAN.pattern, "min|max|share|percent|rank|totals?|sums?|outflow|inflow|tcr")
 
 PART = Words("parts?|products?|items?|jobs?|sku|articles?|orders?|teil|produkt|artikel|produit")
 ROUTE = Words(
@@ -95,6 +109,7 @@ NAME = Words("names?|labels?")
 NOT_ALLOWED = Words(
     r"(?:not|never|non|nicht) (?:\w+ )?(?:allowed|permitted|possible|erlaubt|zulassig|autorises?)",
     "(?:dis|un)allowed|forbidden|prohibited|excluded|exclusions?|banned|barred|blocked|no go",
+    "infeasible|incompatible|not suitable",
     r"unsuitable|cannot|can t|(?:must|may) not|verboten\w*|gesperrt\w*|interdits?|prohibidos?",
 )
 ALLOWED = Words(r"allowed|permitted|erlaubt\w*")

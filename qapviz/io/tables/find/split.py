@@ -13,7 +13,7 @@ from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
 from qapviz.io.tables.find import shapes
 from qapviz.io.tables.find.trim import footnotes, is_size_line, without_titles
-from qapviz.io.tables.values import Cell
+from qapviz.io.tables.values import Cell, is_name
 from qapviz.model import key
 
 _SAMPLE = 50  # rows that show what kind of cell each column has
@@ -143,6 +143,8 @@ def _begins_anew(above: Block, below: Block, titles: list[str], after_gap: bool)
         return after_gap and (is_legend or (bool(titles) and VALUE not in row.kinds))
     if words.is_total(name) and not titles:
         return False
+    if not (titles or after_gap) and _goes_on_under_its_header(above, below):
+        return False
     heads_list = VALUE not in row.kinds and shapes.heads_pairs(row.row(0))
     if shapes.is_whole_matrix(above) or heads_list or str(name).endswith(":"):
         return True
@@ -173,6 +175,17 @@ def _begins_anew(above: Block, below: Block, titles: list[str], after_gap: bool)
     if ((row.kinds[0] == WORD) & numeric).any() or (is_header and not values.any()):
         return True
     return not numeric.any() and (bool(titles) or row.columns[0] > above.columns[0])
+
+
+def _goes_on_under_its_header(above: Block, below: Block) -> bool:
+    """Whether a list's header comes again, as on a new page, and is followed by known names."""
+    if below.part(slice(1)).filled().row(0) != above.row(0) or not shapes.heads_pairs(above.row(0)):
+        return False
+    before, after = (
+        {key(c) for r in range(1, min(len(b.rows), _SAMPLE)) for c in b.row(r) if is_name(c)}
+        for b in (above, below.part(slice(2)))
+    )
+    return bool(before & after)
 
 
 def _names_columns(cells: list[Cell]) -> bool:

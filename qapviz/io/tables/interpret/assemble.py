@@ -8,18 +8,19 @@ import numpy as np
 
 from qapviz.io.geometry import Sites, grid_sites
 from qapviz.io.reading import ROOM_ROLES, Question, Reading
-from qapviz.io.tables.cells import VALUE, column_letters
 from qapviz.io.tables.find import FoundTable
+from qapviz.io.tables.find.shapes import pair_columns
 from qapviz.io.tables.interpret.capacities import Room, RoomReader, bare_numbers
-from qapviz.io.tables.interpret.columns import tell_left_out
+from qapviz.io.tables.interpret.columns import tell_left_out, text_columns
 from qapviz.io.tables.interpret.list_columns import list_columns
 from qapviz.io.tables.interpret.lists import read_list
 from qapviz.io.tables.interpret.matrix import read_matrix
 from qapviz.io.tables.interpret.placements import is_unrelated, unlabelled_cells
-from qapviz.io.tables.interpret.roles import NOT_ALLOWED, RATINGS, Evidence, role_named, scale_of
+from qapviz.io.tables.interpret.roles import NOT_ALLOWED, RATINGS, scale_of
 from qapviz.io.tables.interpret.rules import RuleTable
-from qapviz.io.tables.interpret.sites import read_sites
+from qapviz.io.tables.interpret.sites import axis_columns, read_sites
 from qapviz.io.tables.interpret.square import Square, all_distances, is_symmetric
+from qapviz.io.tables.interpret.surroundings import tell_surroundings
 from qapviz.model import InputError, Labels, Names, Problem, listing, number
 from qapviz.model.labels import numbered
 from qapviz.model.matrix import LabelledMatrix
@@ -42,7 +43,7 @@ def assemble(
     """
     for role, table in tables.items():
         if isinstance(table, FoundTable):
-            _tell_surroundings(table, role, reading)
+            tell_surroundings(table, role, reading)
     if RATINGS in tables and not reading.ratings:
         reading.ratings = scale_of(tables[RATINGS])
         reading.used.add("ratings")
@@ -107,7 +108,7 @@ def _room(
     for role, table in room.tables.items():
         tables[role] = table
         if table not in elsewhere:
-            _tell_surroundings(table, role, reading)
+            tell_surroundings(table, role, reading)
             tell_left_out(table, [], role, reading)
     if "sites" in used:
         tell_left_out(used["sites"], [], "sites", reading)
@@ -152,6 +153,8 @@ def _square(role: str, source: Any, reading: Reading) -> Square:
     if not isinstance(source, FoundTable):
         values, labels = LabelledMatrix.read(role, source).square()
         return Square(values, np.zeros(values.shape, bool), labels, "data")
+    if role == "distance" and _is_of_points(source) and not reading.columns_of(role):
+        raise InputError(f"{source.place} has coordinates, not distances. Give it as sites.")
     if columns := list_columns(source, role, reading):
         square = read_list(source, columns, role, reading)
     else:
@@ -161,6 +164,13 @@ def _square(role: str, source: Any, reading: Reading) -> Square:
     square = replace(square, values=LabelledMatrix.of(name, values, None, None).values)
     reading.tables[role] = square.account(source.place, role)
     return square
+
+
+def _is_of_points(table: FoundTable) -> bool:
+    named = len(text_columns(table)) == 1 and len(table.headings) < 5
+    return (
+        named and not (table.corner or pair_columns(table.headings)) and bool(axis_columns(table))
+    )
 
 
 def _sites(tables: Mapping[str, Any], reading: Reading) -> Sites | None:
@@ -200,6 +210,8 @@ def _settle_direction(flow: Square, distance: Square, reading: Reading) -> None:
             if not is_symmetric(other.values):
                 raise question
             reading.warn(f"{question.doubt} The rows were taken, which changes no cost.")
+        elif own.assumed_ends and not (is_symmetric(own.values) or is_symmetric(other.values)):
+            reading.warn(own.assumed_ends)
 
 
 def _in_order(square: Square, noun: str, role: str, reading: Reading) -> Square:
@@ -216,30 +228,3 @@ def _in_order(square: Square, noun: str, role: str, reading: Reading) -> Square:
     order = np.argsort([float(name) for name in labels])
     values = square.values[np.ix_(order, order)]
     return replace(square, values=values, labels=tuple(labels[index] for index in order))
-
-
-def _tell_surroundings(table: FoundTable, role: str, reading: Reading) -> None:
-    sheet, block = table.sheet, table.block
-    titled = role_named(table.titles[0].text(0)) if table.titles else None
-    if titled and titled.evidence > Evidence.HINT and {titled.role, role} == {"flow", "distance"}:
-        reading.warn(f"{table.place} was read as {role}, though its title says {titled.role}.")
-    for kind, texts in (("title", table.titles[::-1]), ("footnote", table.footnotes)):
-        for row in texts:
-            numeric = len(row.columns) > 1 and VALUE in row.kinds and sheet.delimiter != " "
-            (reading.warn if numeric else reading.note)(
-                f"{sheet.name}: row {row.rows[0] + 1}, {row.text(0)[:40]!r}, "
-                f"was passed over as a {kind}."
-            )
-    rows = [str(row + 1) for row in sorted(sheet.hidden_rows.intersection(block.rows))]
-    columns = list(map(column_letters, sorted(sheet.hidden_columns.intersection(block.columns))))
-    for kind, lines in (("rows", rows), ("columns", columns)):
-        if lines:
-            which = ", ".join(lines[:9]) + " and more" * (len(lines) > 9)
-            reading.warn(
-                f"{table.place} has hidden {kind} ({which}), which were read like the others. "
-                "If they should not count, delete them."
-            )
-    if sheet.hidden:
-        reading.warn(f"{sheet.name} is hidden, and was read all the same.")
-    if sheet.doubt:
-        reading.warn(f"{sheet.name}: {sheet.doubt}")

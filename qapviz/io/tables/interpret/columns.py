@@ -15,6 +15,9 @@ from qapviz.io.tables.values import NO, YES, parse, unit_named
 from qapviz.model import InputError, key, listing
 
 SAMPLE = 200  # rows that show what a column holds
+_NAMING = words.Words(
+    *(each.pattern for each in (words.REMARK, words.PART, words.NAME, words.FROM, words.TO))
+)
 
 
 def picked_columns(table: FoundTable, role: str, reading: Reading) -> list[int] | None:
@@ -157,11 +160,7 @@ def tell_left_out(table: FoundTable, used: Sequence[int], role: str, reading: Re
     numeric, names = numeric_columns(table), table.column_names
 
     def matters(column: int) -> bool:
-        if column in numeric:
-            return not is_identifier(table, column)
-        cells = set(sample(table, column))
-        is_flag = bool(cells & NO) and cells <= YES | NO and role != "initial"
-        return is_flag or (len(cells) > 1 and words.BUILDING.within(table.headings[column]))
+        return not is_identifier(table, column) if column in numeric else _sorts_rows(table, column)
 
     accounts = (each for each in reading.tables.values() if each.place == table.place)
     taken = {name for each in accounts for name in each.columns}  # in any role
@@ -174,3 +173,19 @@ def tell_left_out(table: FoundTable, used: Sequence[int], role: str, reading: Re
         )
     elif others:
         reading.note(f"{table.place}: {listing(names[c] for c in others)} left out.")
+
+
+def _sorts_rows(table: FoundTable, column: int) -> bool:
+    """Whether a column of text marks some rows, or puts them into kinds that may not be alike."""
+    heading, cells = table.headings[column], sample(table, column)
+    if words.plain(heading) in ("moved", "was"):  # as in an exported layout
+        return False
+    kinds, rows = set(cells), min(len(table.block.rows), SAMPLE) - 1
+    if kinds and kinds <= YES | NO:
+        return bool(kinds & NO) or len(cells) < rows or words.BOTH_WAYS.within(heading)
+    if any(map(words.BOTH_WAYS.within, kinds)) or "both" in kinds:
+        return True
+    is_kind = len(kinds) < len(cells) and not (
+        _NAMING.within(heading) or is_identifier(table, column)
+    )
+    return len(kinds) > 1 and (is_kind or words.BUILDING.within(heading))

@@ -187,7 +187,9 @@ def without_margins(block: Block, edges: Edges, reading: Reading) -> Block:
             name, cells, last = label(names[line]), kinds[line], not lines and line > first
             alone = key(name) not in others
             is_text = last and WORD in cells and VALUE not in cells and not rated and len(cells) > 1
-            if not (last or (alone and len(others) > 1)):
+            if name == "(blank)" and not cells.any():  # as a pivot table has it
+                reading.note(f"{block.name}: {name!r} was left out, as it is empty.")
+            elif not (last or (alone and len(others) > 1)):
                 lines.append(line)
             elif words.is_total(name) and len(cells) > 1:
                 reading.warn(

@@ -41,8 +41,16 @@ def list_columns(table: FoundTable, role: str, reading: Reading) -> ListColumns 
         return _as_picked(table, picked, role)
     if (stops := find_stops(table, role, reading)) is None:
         return None
+    if goes_forwards(table, stops[::-1]) and not goes_forwards(table, stops):
+        stops.reverse()
     rated = _rated_columns(table, reading) if role == "flow" else []
     return _arranged(table, stops, amount_column(table, stops, role, rated))
+
+
+def goes_forwards(table: FoundTable, stops: list[int]) -> bool:
+    """Whether these are two columns whose headings say that the first sends to the second."""
+    first, last = table.headings[stops[0]], table.headings[stops[-1]]
+    return len(stops) == 2 and words.SENDS.within(first) and words.RECEIVES.within(last)
 
 
 def _rated_columns(table: FoundTable, reading: Reading) -> list[int]:

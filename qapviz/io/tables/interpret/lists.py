@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -20,7 +21,7 @@ from qapviz.io.tables.interpret.amounts import (
 )
 from qapviz.io.tables.interpret.columns import headed, numeric_columns, tell_left_out, unit_column
 from qapviz.io.tables.interpret.edges import check_even
-from qapviz.io.tables.interpret.list_columns import ListColumns
+from qapviz.io.tables.interpret.list_columns import ListColumns, goes_forwards
 from qapviz.io.tables.interpret.names import warn_of_slips
 from qapviz.io.tables.interpret.routes import split_routes
 from qapviz.io.tables.interpret.square import Square
@@ -30,6 +31,7 @@ from qapviz.model import InputError, Labels, count, key
 from qapviz.model.matrix import MAX_SIZE
 
 Route = tuple[int, list[str]]  # the row that has its amount, and its stops
+DITTO = ('"', "''", "\N{DITTO MARK}", "\N{RIGHT DOUBLE QUOTATION MARK}", "ditto", "same as above")
 
 
 def read_list(table: FoundTable, columns: ListColumns, role: str, reading: Reading) -> Square:
@@ -39,13 +41,14 @@ def read_list(table: FoundTable, columns: ListColumns, role: str, reading: Readi
     if len(stops) <= 2 or (amount or 0) > stops[-1]:  # a short route may end its line early
         check_even(body.part(columns=used))
     amounts = _amounts(table, body, columns, role, reading)
-    if amount is not None and (units := unit_column(table, used)) is not None:
+    units = None if amount is None else unit_column(table, used)
+    if units is not None:
         amounts = in_one_unit(amounts, body.part(columns=[units]), reading)
     if part is None:
         routes = list(enumerate(_routes_by_row(body, stops, reading)))
     else:
         routes = list(_routes_by_part(table, body, columns, amounts, used, reading))
-    tell_left_out(table, used, role, reading)
+    tell_left_out(table, used if units is None else [*used, units], role, reading)
     labels = _names(body, routes, stops)
     warn_of_slips(body.name, Counter(stop for _, route in routes for stop in route), reading)
 
@@ -67,7 +70,38 @@ def read_list(table: FoundTable, columns: ListColumns, role: str, reading: Readi
         reading.warn(f"{body.name} lists some pairs more than once. Their amounts were added.")
     form = f"a list of {count(len(routes), 'pair' if are_pairs else 'route')}"
     names = tuple(table.column_names[column] for column in used)
-    return Square(values, blank, labels, form, names, listed=True)
+    assumed = _assumed_ends(table, columns, role, reading)
+    square = Square(values, blank, labels, form, names, listed=True, assumed_ends=assumed)
+    return _without_totals(square, body.name, reading) if role == "flow" else square
+
+
+def _assumed_ends(table: FoundTable, columns: ListColumns, role: str, reading: Reading) -> str:
+    """What to say if pairs have headings, and neither those nor the user tell which is "from"."""
+    told = reading.columns_of(role) or goes_forwards(table, columns.stops)
+    if told or len(columns.stops) != 2 or not _has_header(table, columns, reading):
+        return ""
+    origin, target = (table.column_names[column] for column in columns.stops)
+    return (
+        f"{table.place} was taken to go from {origin!r} to {target!r}. The other way round would "
+        "change the cost. The option columns says which, with from first."
+    )
+
+
+def _without_totals(square: Square, name: str, reading: Reading) -> Square:
+    """A chart that was turned into a list brings its totals along, as if they were a plant's."""
+    for total in filter(words.is_total, labels := square.labels or ()):
+        rest = np.array(labels) != total
+        flows, inner = square.values.astype(float), np.ix_(rest, rest)
+        margins = (flows[rest, ~rest], 1), (flows[~rest, rest], 0)
+        given = [(cells, axis) for cells, axis in margins if cells.any()]
+        if given and all(np.allclose(c, flows[inner].sum(axis), rtol=1e-3) for c, axis in given):
+            reading.warn(f"{name}: {total!r} was left out as totals. If it is a name, change it.")
+            kept = tuple(each for each in labels if each != total)
+            return replace(
+                square, values=square.values[inner], blank=square.blank[inner], labels=kept
+            )
+        reading.warn(f"{name}: {total!r} was read as a name. If its rows are totals, delete them.")
+    return square
 
 
 def _routes_by_row(body: Block, stops: list[int], reading: Reading) -> list[list[str]]:
@@ -126,8 +160,10 @@ def _entries(table: FoundTable, columns: ListColumns, reading: Reading) -> Block
         is_pair = (
             len(stops) > 1 and body.kinds[row, stops[0]] and body.kinds[row, stops[-1]] == WORD
         )
+        named = words.is_total(first) or words.plain(first).endswith(" total")
+        bare = row == last and not rest and not body.kinds[row, stops].any()
         if (
-            (words.is_total(first) or words.plain(first).endswith(" total"))
+            (named or bare or (len(stops) == 2 and words.STATISTIC.are(first)))
             and last
             and not is_pair
         ):
@@ -176,6 +212,9 @@ def _filled_down(body: Block, column: int, reading: Reading) -> list[str]:
     """A column's names, where each may be written once for a group of rows, as in a pivot table."""
     written = [row for row in range(len(body.rows)) if body.shown(row, column) != ""]
     own = {row: body.name_at(row, column) for row in written}
+    for row in written:
+        if key(own[row]) in DITTO and row - 1 in own:
+            own[row] = own[row - 1]
     anchors = [name for row, name in own.items() if body.cell(row, column) != ""]
     if len(written) < len(body.rows) and 0 in own and len(set(anchors)) == len(anchors):
         gap = next(row for row in range(len(body.rows)) if row not in own)

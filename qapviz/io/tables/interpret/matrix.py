@@ -20,8 +20,11 @@ from qapviz.io.tables.interpret.edges import (
 from qapviz.io.tables.interpret.names import names_in
 from qapviz.io.tables.interpret.sides import Sides
 from qapviz.io.tables.interpret.square import Square
+from qapviz.io.tables.values import DASHES
 from qapviz.model import InputError, label, listing
 from qapviz.model.matrix import MAX_SIZE
+
+NOTHING = ("", 0, *DASHES)
 
 
 def read_matrix(table: FoundTable, role: str, reading: Reading) -> Square:
@@ -60,6 +63,10 @@ def _amounts(
     body: Block, role: str, diagonal: Sequence[int], lone: tuple[bool, bool], reading: Reading
 ) -> Amounts:
     """The body's values, without a last row or column that adds up the others."""
+    rows, columns = set(body.rows), set(body.columns)
+    covering = (by for (r, c), by in body.sheet.merged.items() if r in rows and c in columns)
+    if role == "flow" and any(body.sheet.cell(*each) not in NOTHING for each in covering):
+        reading.warn(f"{body.name}: a merged amount was counted for each of its cells.")
     if role == "flow" and is_rated(body, reading):
         return read_ratings(body, reading, diagonal)
     values, blank = read_amounts(body, reading, diagonal if len(body.columns) > 1 else ())

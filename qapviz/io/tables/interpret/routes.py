@@ -12,6 +12,7 @@ from qapviz.io.tables.interpret.columns import headed, numeric_columns, sample, 
 from qapviz.model import key, label
 
 ARROWS = re.compile(r"\s*(?:<?[-=\u2013\u2014]*>+|[→⇒➔➝⟶»↔])\s*")
+TWO_WAY = re.compile(r"<[-=\u2013\u2014]*>|↔")
 HYPHEN = re.compile(r"\s*[-\u2013\u2014]\s*")
 # The first that any cell has is that of the column, since names can contain the later ones.
 SEPARATORS = (
@@ -99,7 +100,11 @@ def split_routes(block: Block) -> list[list[str]]:
     known = {key(stop) for route in routes if len(route) > 1 for stop in route}
     capitals = sum(stop[0].isupper() for route in routes for stop in route)
     named = 2 * capitals > sum(map(len, routes))
+    all_two_way = all(map(TWO_WAY.search, cells))
     for row, route in enumerate(routes):
+        if TWO_WAY.search(cells[row]) and not all_two_way:
+            cause = "goes both ways, and others only one. Give each way a row of its own."
+            block.refuse(row, 0, f"{cells[row]!r} {cause}")
         for stop in route:
             parts = [each.split(stop) for each in SEPARATORS if each.search(stop)]
             joins_stops = any(set(map(key, each)) & known for each in parts)

@@ -83,7 +83,7 @@ def read_sites(table: FoundTable, reading: Reading) -> Sites:
     body = block.part(
         slice(int(labelled[0] if labelled else block.kinds[0, axes[1]] == WORD), None)
     )
-    if len(body.rows) > 1 and words.is_total(body.cell(-1, 0)):
+    if len(body.rows) > 1 and (words.is_total(last := body.cell(-1, 0)) or words.MEAN.are(last)):
         reading.warn(f"{body.place(-1, 0)}: the row of totals was left out.")
         body = body.part(slice(-1))
     if not 0 < len(body.rows) <= MAX_SIZE:

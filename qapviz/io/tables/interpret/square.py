@@ -21,6 +21,7 @@ class Square:
     listed: bool = False  # whether the names are merely in the order in which a list has them
     cells: Block | None = field(default=None, repr=False)  # if they stand just as the values do
     direction: Question | None = None  # to ask, should it matter whether the rows are "from"
+    assumed_ends: str = ""  # to warn of, should it matter which of a list's columns is "from"
 
     def account(self, place: str, role: str) -> TableAccount:
         values, labels = self.values, self.labels or numbered(len(self.values))

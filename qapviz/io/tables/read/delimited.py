@@ -23,6 +23,8 @@ _RULE = re.compile(r"[|+: ]*(?:-{3}|={3})[-=|+: ]*|```\w*")  # of a table in Mar
 
 
 def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
+    if text.startswith("%%MatrixMarket"):  # whose line of sizes looks like an entry
+        raise InputError(f"{name} is a Matrix Market file. Read it with scipy.io.mmread.")
     lines = text.split("\n")
     while len(lines) > 1 and not lines[-1]:
         lines.pop()

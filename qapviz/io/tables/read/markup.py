@@ -7,12 +7,14 @@ does not know what is hidden either.
 import posixpath
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from qapviz.io.tables.cells import MAX_CELLS, Position, column_index, parse_range
+from qapviz.io.tables.cells import MAX_CELLS, Position, Style, column_index, parse_range
+from qapviz.io.tables.read.styles import styled_cells, xlsx_styles
 from qapviz.io.tables.values import Cell
 
 XLSX_COLUMNS = 16_384
@@ -26,6 +28,7 @@ class Markup:
     merged: list[tuple[range, range]] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
+    styles: dict[Position, Style] = field(default_factory=dict)
     extent: tuple[int, int] = (0, 0)  # of the cells with values; known only if it may be too large
     doubt: str | None = None
 
@@ -45,15 +48,19 @@ def scan_xlsx(archive: ZipFile) -> dict[str, Markup]:
     book = ElementTree.fromstring(archive.read(main))
     parts = targets(*posixpath.split(main), "/worksheet")
     stale = any(e.get("fullCalcOnLoad") in _TRUE for e in book.iterfind("{*}calcPr"))
+    styles: dict[int, Style] = {}
+    for path in targets(*posixpath.split(main), "/styles").values():
+        with suppress(KeyError, ElementTree.ParseError):  # The values can do without.
+            styles = xlsx_styles(archive.read(path.lstrip("/")))
     sheets = map(_attributes, book.iterfind("{*}sheets/{*}sheet"))
     return {
-        sheet["name"]: _scan_worksheet(archive.read(parts[sheet["id"]].lstrip("/")), stale)
+        sheet["name"]: _scan_worksheet(archive.read(parts[sheet["id"]].lstrip("/")), stale, styles)
         for sheet in sheets
         if sheet["id"] in parts
     }
 
 
-def _scan_worksheet(xml: bytes, stale: bool) -> Markup:
+def _scan_worksheet(xml: bytes, stale: bool, styles: dict[int, Style]) -> Markup:
     """Formats may go on for a million rows after the last value, so only the rest is parsed."""
     markup = Markup()
     root = re.search(rb"<(\w+:)?worksheet\b", xml[:2_000])
@@ -76,6 +83,7 @@ def _scan_worksheet(xml: bytes, stale: bool) -> Markup:
         markup.extent = int(row[1]), 1 + max((column_index(c.decode()) for c in used), default=0)
     if re.search(rb"<%sf[ >/]|t=[\"']e[\"']|hidden=[\"'][1t]|v>-?\d{16}\d*<" % prefix, xml):
         _scan_rows(xml, stale, markup)
+    markup.styles = styled_cells(xml, styles)
     return markup
 
 

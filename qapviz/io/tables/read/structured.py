@@ -81,6 +81,7 @@ def _json_sheet(table: Any, name: str, title: str | None) -> Sheet | None:
         return bool(values) and all(isinstance(value, kind) for value in values)
 
     rows: list[list[Any]]
+    doubt = None
     if isinstance(table, dict) and {"columns", "data"} <= table.keys():  # pandas' "split"
         index = table.get("index", [])
         if not all_are(list, [index, table["columns"], table["data"]]):
@@ -96,6 +97,11 @@ def _json_sheet(table: Any, name: str, title: str | None) -> Sheet | None:
         rows = [["", *keys], *([label, *map(row.get, keys)] for label, row in table.items())]
         if keys == [str(n) for n in range(len(keys))] and not set(keys) & set(table):
             rows = [list(column[1:]) for column in zip(*rows, strict=True)]  # pandas' "columns"
+        elif any(table[a].get(b) != table[b].get(a) for a in table for b in table[a] if b in table):
+            doubt = (
+                "it was taken to go from its outer keys to its inner ones. pandas' to_json writes "
+                "the other way round, unless it is given orient='index'."
+            )
     elif isinstance(table, list) and all_are(dict, table):
         keys = list(dict.fromkeys(key for record in table for key in record))
         check_extent(name, len(table), len(keys))
@@ -106,7 +112,8 @@ def _json_sheet(table: Any, name: str, title: str | None) -> Sheet | None:
         return None
     if isinstance(table, dict) and not all(map(flat, rows)):
         return None
-    return Sheet(name, title, [[_json_cell(value) for value in row] for row in rows], ",")
+    cells = [[_json_cell(value) for value in row] for row in rows]
+    return Sheet(name, title, cells, ",", doubt=doubt)
 
 
 def _json_cell(value: Any) -> Cell:

@@ -12,6 +12,7 @@ from zipfile import ZipFile
 from qapviz.io.files import InputFile
 from qapviz.io.tables.cells import Sheet, check_extent
 from qapviz.io.tables.read.markup import Markup, scan_ods, scan_xlsx
+from qapviz.io.tables.read.styles import style_of
 from qapviz.io.tables.values import Cell, as_cell
 from qapviz.model import InputError
 
@@ -81,11 +82,23 @@ def _read_xls(file: InputFile) -> Iterator[Sheet]:
     book = xlrd.open_workbook(
         file_contents=file.data, formatting_info=True, ragged_rows=True, logfile=StringIO()
     )
+    styles = [
+        style_of(
+            book.font_list[each.font_index].struck_out, book.format_map[each.format_key].format_str
+        )
+        for each in book.xf_list
+    ]
     for found in book.sheets():
         markup = Markup(
             merged=[(range(*edges[:2]), range(*edges[2:])) for edges in found.merged_cells],
             hidden_rows=[range(r, r + 1) for r, info in found.rowinfo_map.items() if info.hidden],
             hidden_columns=[range(c, c + 1) for c, i in found.colinfo_map.items() if i.hidden],
+            styles={
+                (r, c): styles[each.xf_index]
+                for r, row in enumerate(found.get_rows())
+                for c, each in enumerate(row)
+                if each.value != "" and any(styles[each.xf_index])
+            },
         )
         sheet = Sheet(file.name, found.name, [], hidden=bool(found.visibility))
         _fill(sheet, [[cell(each) for each in row] for row in found.get_rows()], markup)
@@ -112,7 +125,7 @@ def _fill(sheet: Sheet, rows: list[list[Cell]], markup: Markup) -> None:
         sheet.merged.update((position, covered[0]) for position in covered[1:])
     sheet.hidden_rows = {r for lines in markup.hidden_rows for r in within(lines, height)}
     sheet.hidden_columns = {c for lines in markup.hidden_columns for c in within(lines, width)}
-    sheet.rows, sheet.doubt = rows, markup.doubt
+    sheet.rows, sheet.styles, sheet.doubt = rows, markup.styles, markup.doubt
 
 
 @contextmanager

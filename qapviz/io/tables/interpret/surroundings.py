@@ -1,0 +1,72 @@
+"""Tells of what a person sees in and around a table, and its values do not have."""
+
+from collections import defaultdict
+from fractions import Fraction
+
+from qapviz.io.reading import Reading
+from qapviz.io.tables import words
+from qapviz.io.tables.cells import VALUE, column_letters
+from qapviz.io.tables.find import FoundTable
+from qapviz.io.tables.interpret.roles import Evidence, role_named
+from qapviz.io.tables.values import unit_named
+from qapviz.model import listing
+
+
+def tell_surroundings(table: FoundTable, role: str, reading: Reading) -> None:
+    _tell_text(table, role, reading)
+    _tell_hidden(table, reading)
+    _tell_styles(table, reading)
+    if table.sheet.doubt:
+        reading.warn(f"{table.sheet.name}: {table.sheet.doubt}")
+
+
+def _tell_text(table: FoundTable, role: str, reading: Reading) -> None:
+    sheet = table.sheet
+    titled = role_named(table.titles[0].text(0)) if table.titles else None
+    if titled and titled.evidence > Evidence.HINT and {titled.role, role} == {"flow", "distance"}:
+        reading.warn(f"{table.place} was read as {role}, though its title says {titled.role}.")
+    for kind, texts in (("title", table.titles[::-1]), ("footnote", table.footnotes)):
+        for row in texts:
+            numeric = len(row.columns) > 1 and VALUE in row.kinds and sheet.delimiter != " "
+            (reading.warn if numeric or words.QUALIFIER.within(row.text(0)) else reading.note)(
+                f"{sheet.name}: row {row.rows[0] + 1}, {row.text(0)[:40]!r}, "
+                f"was passed over as a {kind}."
+            )
+
+
+def _tell_hidden(table: FoundTable, reading: Reading) -> None:
+    sheet, block = table.sheet, table.block
+    rows = [str(row + 1) for row in sorted(sheet.hidden_rows.intersection(block.rows))]
+    columns = list(map(column_letters, sorted(sheet.hidden_columns.intersection(block.columns))))
+    for kind, lines in (("rows", rows), ("columns", columns)):
+        if lines:
+            reading.warn(
+                f"{table.place} has hidden {kind} ({_some(lines)}), which were read like the "
+                "others. If they should not count, delete them."
+            )
+    if sheet.hidden:
+        reading.warn(f"{sheet.name} is hidden, and was read all the same.")
+
+
+def _tell_styles(table: FoundTable, reading: Reading) -> None:
+    rows, columns = set(table.block.rows), set(table.block.columns)
+    struck, shown = [], defaultdict[str, dict[Fraction, str]](dict)
+    for (row, column), style in table.sheet.styles.items():
+        if row in rows and column in columns:
+            struck += [f"{column_letters(column)}{row + 1}"] * style.struck
+            if unit := unit_named(style.unit):
+                shown[unit.measures][unit.size] = style.unit
+    if struck:
+        reading.warn(
+            f"{table.place} has cells that are struck out ({_some(struck)}), which were read like "
+            "the others. If they should not count, delete them."
+        )
+    for units in (each for each in shown.values() if len(each) > 1):
+        reading.warn(
+            f"{table.place} is formatted to show {listing(units.values())}, but only the bare "
+            "numbers were read. Give them in one unit, or type each unit into its cell."
+        )
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:9]) + " and more" * (len(names) > 9)
