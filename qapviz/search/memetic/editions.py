@@ -31,6 +31,7 @@ class Strategy(NamedTuple):
     operators: tuple[Operator, ...]  # likeliest first, as a large problem has time for only a few
     diversity: DiversityParams
     candidates: bool = False  # whether tabu search looks only at a candidate list
+    cohesive: bool = False  # whether a child takes a region from each parent, not single sites
 
 
 class Edition(NamedTuple):
@@ -64,10 +65,10 @@ EDITIONS = {
     ),
     2: Edition(
         (
-            Strategy(True, Traits.CLUSTERED, IN_CLUSTERS, BROAD),
+            Strategy(True, Traits.CLUSTERED, IN_CLUSTERS, BROAD, cohesive=True),
             Strategy(True, Traits.SPARSE | Traits.RESTRICTED, (*RELAXING, *ON_MAPS), BROAD),
             Strategy(True, Traits.HEAVY_TAILED, ON_MAPS, BRIEF),
-            Strategy(True, Traits.NONE, ON_MAPS, BROAD),
+            Strategy(True, Traits.NONE, ON_MAPS, BROAD, cohesive=True),
             Strategy(False, Traits.LARGE_AND_UNIFORM, (SHORT_TABU,), DEEPER, candidates=True),
             Strategy(False, Traits.UNIFORM, (SHORT_TABU, Operator(0, 0.16)), DEEP),
             Strategy(False, Traits.NONE, (*RELAXING, CHAINS, *ELSEWHERE), DEEP),

@@ -1,13 +1,16 @@
 """The `Space` of the plain problem, in which each site has one plant or none."""
 
+import numpy as np
+
 from qapviz.model.arrays import Array, Cost
 from qapviz.search.memetic import operators
 from qapviz.search.memetic.diversity import DiversityParams, LayoutDistance, replacement
 from qapviz.search.memetic.editions import Edition
 from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.local_search import LocalSearch
-from qapviz.search.memetic.variation import crossover, mutation
+from qapviz.search.memetic.variation import crossover, far_half, mutation
 from qapviz.search.population import Population, seeding
+from qapviz.search.rng import below
 from qapviz.search.traits import Traits
 
 
@@ -15,6 +18,7 @@ class Permutations:
     """All of a `Space` but its search."""
 
     diversity: DiversityParams
+    cohesive = False
 
     def __init__(self, landscape: Landscape, rng: Array) -> None:
         self._landscape, self._rng, self._metric = landscape, rng, LayoutDistance.of(landscape)
@@ -42,8 +46,11 @@ class Permutations:
         return sites
 
     def crossover(self, mother: Array, father: Array) -> Array:
-        kinds, symmetries = self._landscape.kinds, self._landscape.symmetries
-        return crossover(self._rng, mother, father, kinds, symmetries)
+        landscape, n = self._landscape, len(mother)
+        chances = np.full(n, 0.5)
+        if self.cohesive:
+            chances = far_half(self._metric.distance[below(self._rng, n), :n])
+        return crossover(self._rng, mother, father, landscape.kinds, landscape.symmetries, chances)
 
     def mutation(self, parent: Array, share: float) -> Array:
         return mutation(self._rng, parent, self._landscape.kinds, share)
@@ -61,4 +68,4 @@ class PermutationSpace(Permutations):
         strategy = edition.strategy(landscape.geometric, traits)
         self.search = LocalSearch(landscape, rng, strategy.candidates)
         self.operators = operators.suited_to(landscape, traits, strategy.operators)
-        self.diversity = strategy.diversity
+        self.diversity, self.cohesive = strategy.diversity, strategy.cohesive

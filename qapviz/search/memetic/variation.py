@@ -32,16 +32,25 @@ def nearest_image(ours: Array, theirs: Array, symmetries: Array) -> tuple[int, i
 
 
 @jit
-def crossover(rng: Array, first: Array, second: Array, kinds: Array, symmetries: Array) -> Array:
-    """A child that keeps what its parents share. Other sites follow either parent, if they can."""
+def crossover(
+    rng: Array, first: Array, second: Array, kinds: Array, symmetries: Array, chances: Array
+) -> Array:
+    """A child that keeps what its parents share. Other sites follow the second at their chance."""
     ours, theirs = tenants(first, kinds), tenants(second, kinds)
     image = symmetries[nearest_image(ours, theirs, symmetries)[1]]
     wishes = np.empty(len(first), np.int64)
     for site in range(len(first)):
         wishes[site] = theirs[image[site]]
-        if ours[site] != wishes[site] and uniform(rng) < 0.5:
+        if ours[site] != wishes[site] and uniform(rng) < chances[site]:
             ours[site] = VACANT
     return _completed(rng, ours, wishes, kinds)
+
+
+def far_half(distances: Array) -> Array:
+    """The chances for cohesive crossover (Drezner), given the distances from one site."""
+    chances = np.zeros(len(distances))
+    chances[np.argsort(distances, kind="stable")[len(distances) // 2 :]] = 1
+    return chances
 
 
 @jit

@@ -10,7 +10,7 @@ from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.operators import HOT, WARM, OperatorSelector
 from qapviz.search.memetic.smoothing import smoothed
 from qapviz.search.memetic.symmetry import twins
-from qapviz.search.memetic.variation import crossover, mutation
+from qapviz.search.memetic.variation import crossover, far_half, mutation
 from qapviz.search.population import Population
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import generator
@@ -66,13 +66,23 @@ def test_the_symmetries_of_the_sites_are_found_and_change_no_cost(name, count):
     assert {problem.cost(image[sites]) for image in found} == {problem.cost(sites)}
 
 
+def test_cohesive_crossover_takes_the_near_half_from_one_parent_and_the_far_from_the_other():
+    first = np.arange(8, dtype=GENE)
+    second, chances = first[[1, 0, 3, 2, 5, 4, 7, 6]], far_half(abs(np.arange(8) - 6))
+    child = crossover(generator(1, 0), first, second, first, first[None], chances)
+    assert child.tolist() == [1, 0, 3, 2, 4, 5, 6, 7]
+
+
 def test_crossover_keeps_what_the_parents_share_even_in_mirror_image():
     land, first = landscape("grid-30"), shuffled(30, 1)
     second = first.copy()
     second[:12] = np.roll(first[:12], 5)
     mirrored, rng = land.symmetries[-1][second].astype(GENE), generator(1, 0)
     children = np.array(
-        [crossover(rng, first, mirrored, land.kinds, land.symmetries) for _ in range(50)]
+        [
+            crossover(rng, first, mirrored, land.kinds, land.symmetries, np.full(30, 0.5))
+            for _ in range(50)
+        ]
     )
     assert (np.sort(children) == np.arange(30)).all()
     assert (children[:, 12:] == first[12:]).all()
