@@ -184,6 +184,6 @@ def warm_up(method: str, number_type: str, traits: Traits, backwards: bool = Fal
     genes, settings = np.zeros((1, 2), GENE), Settings.of({"method": method, "islands": 1})
     context = Context(0, generator(0, 0), genes[:0], GeneMap.identity(2), lambda: None, print)
     steps = METHODS[method].warm_ups(data, settings, context, traits)
-    steps.insert(2, lambda: diversity(genes, 1, 2))
+    steps.insert(len(steps) // 2, lambda: diversity(genes, 1, 2))
     for step in steps[:: -1 if backwards else 1]:
         step()

@@ -161,10 +161,12 @@ class PaperMethod:
         cls, data: ProblemData, settings: Settings, context: Context, traits: Traits
     ) -> list[Step]:
         method = cls(data, settings, context, draws=False)
-        return [
+        population, empty = method._population, method._population.empty
+        return [  # first the parts of `evolve`, for the worker that goes backwards
+            lambda: replacement(population, method.best, empty),
+            lambda: enter(method._ancestry, population.costs, empty),
             lambda: method.receive(method.best[::-1].copy()),
             method.draw,
-            lambda: enter(method._ancestry, method._population.costs, method.best_cost),
             method.trace,
             lambda: method.ancestry,
             lambda: method.evolve(0, 0),
