@@ -147,15 +147,20 @@ def tell_unused(
             sheet = f"{table.sheet.title!r}, " if table.sheet.title else ""
             what = repr(block.text(0)[:40]) if table.is_remark else table.description
             line = f"{source.name}: passed over {sheet}{block.range} ({what})"
-            qualifies = any(
-                words.QUALIFIER.within(block.text(r)) for r in range(min(9, len(block.rows)))
-            )
-            is_prose = table.is_remark and not table.has_values and not qualifies
-            if role in quiet or (
-                is_prose and names.isdisjoint(label_keys(block.column(0) + block.row(0)))
-            ):
+            if role in quiet or _is_mere_prose(table, names):
                 reading.note(f"{line}.")
             elif role:
                 reading.warn(f"{line}, though it looks like {role.replace('_', ' ')}.")
             else:
                 reading.warn(f"{line}, as nothing tells its role.")
+
+
+def _is_mere_prose(table: FoundTable, names: set[str]) -> bool:
+    """Whether it is text that names no plant or site, and says nothing of how numbers are meant."""
+    block = table.block
+    return (
+        table.is_remark
+        and not table.has_values
+        and names.isdisjoint(label_keys(block.column(0) + block.row(0)))
+        and not any(words.QUALIFIER.within(block.text(row)) for row in range(len(block.rows))[:9])
+    )

@@ -9,9 +9,8 @@ import numpy as np
 from qapviz.io.geometry import Sites, grid_sites
 from qapviz.io.reading import ROOM_ROLES, Question, Reading
 from qapviz.io.tables.find import FoundTable
-from qapviz.io.tables.find.shapes import pair_columns
 from qapviz.io.tables.interpret.capacities import Room, RoomReader, bare_numbers
-from qapviz.io.tables.interpret.columns import tell_left_out, text_columns
+from qapviz.io.tables.interpret.columns import tell_left_out
 from qapviz.io.tables.interpret.list_columns import list_columns
 from qapviz.io.tables.interpret.lists import read_list
 from qapviz.io.tables.interpret.matrix import read_matrix
@@ -153,24 +152,21 @@ def _square(role: str, source: Any, reading: Reading) -> Square:
     if not isinstance(source, FoundTable):
         values, labels = LabelledMatrix.read(role, source).square()
         return Square(values, np.zeros(values.shape, bool), labels, "data")
-    if role == "distance" and _is_of_points(source) and not reading.columns_of(role):
-        raise InputError(f"{source.place} has coordinates, not distances. Give it as sites.")
-    if columns := list_columns(source, role, reading):
-        square = read_list(source, columns, role, reading)
-    else:
-        square = read_matrix(source, role, reading)
+    try:
+        if columns := list_columns(source, role, reading):
+            square = read_list(source, columns, role, reading)
+        else:
+            square = read_matrix(source, role, reading)
+    except InputError:
+        if role == "distance" and not source.corner and axis_columns(source):
+            text = f"{source.place} has coordinates, not distances. Give it as sites."
+            raise InputError(text) from None
+        raise
     name = source.sheet.name
     values = square.values if role == "flow" else all_distances(square, name, reading)
     square = replace(square, values=LabelledMatrix.of(name, values, None, None).values)
     reading.tables[role] = square.account(source.place, role)
     return square
-
-
-def _is_of_points(table: FoundTable) -> bool:
-    named = len(text_columns(table)) == 1 and len(table.headings) < 5
-    return (
-        named and not (table.corner or pair_columns(table.headings)) and bool(axis_columns(table))
-    )
 
 
 def _sites(tables: Mapping[str, Any], reading: Reading) -> Sites | None:

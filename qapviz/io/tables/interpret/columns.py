@@ -185,7 +185,6 @@ def _sorts_rows(table: FoundTable, column: int) -> bool:
         return bool(kinds & NO) or len(cells) < rows or words.BOTH_WAYS.within(heading)
     if any(map(words.BOTH_WAYS.within, kinds)) or "both" in kinds:
         return True
-    is_kind = len(kinds) < len(cells) and not (
-        _NAMING.within(heading) or is_identifier(table, column)
-    )
+    names_rows = _NAMING.within(heading) or is_identifier(table, column)
+    is_kind = len(kinds) < len(cells) and not names_rows
     return len(kinds) > 1 and (is_kind or words.BUILDING.within(heading))

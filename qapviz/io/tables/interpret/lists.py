@@ -2,31 +2,29 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from qapviz.io.reading import Reading
 from qapviz.io.tables import words
-from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
+from qapviz.io.tables.cells import BLANK, Block
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.amounts import (
     Amounts,
     in_one_unit,
     is_rated,
-    rating_of,
     read_amounts,
     read_ratings,
 )
 from qapviz.io.tables.interpret.columns import headed, numeric_columns, tell_left_out, unit_column
 from qapviz.io.tables.interpret.edges import check_even
+from qapviz.io.tables.interpret.entries import entries, has_header, without_totals
 from qapviz.io.tables.interpret.list_columns import ListColumns, goes_forwards
-from qapviz.io.tables.interpret.names import warn_of_slips
+from qapviz.io.tables.interpret.names import warn_of_compounds, warn_of_slips
 from qapviz.io.tables.interpret.routes import split_routes
 from qapviz.io.tables.interpret.square import Square
 from qapviz.io.tables.values import DASHES
-from qapviz.io.tables.words import Words
 from qapviz.model import InputError, Labels, count, key
 from qapviz.model.matrix import MAX_SIZE
 
@@ -37,7 +35,7 @@ DITTO = ('"', "''", "\N{DITTO MARK}", "\N{RIGHT DOUBLE QUOTATION MARK}", "ditto"
 def read_list(table: FoundTable, columns: ListColumns, role: str, reading: Reading) -> Square:
     stops, amount, part = columns
     used = [c for c in (part, *stops, amount) if c is not None]
-    body = _entries(table, columns, reading)
+    body = entries(table, columns, reading)
     if len(stops) <= 2 or (amount or 0) > stops[-1]:  # a short route may end its line early
         check_even(body.part(columns=used))
     amounts = _amounts(table, body, columns, role, reading)
@@ -51,6 +49,7 @@ def read_list(table: FoundTable, columns: ListColumns, role: str, reading: Readi
     tell_left_out(table, used if units is None else [*used, units], role, reading)
     labels = _names(body, routes, stops)
     warn_of_slips(body.name, Counter(stop for _, route in routes for stop in route), reading)
+    warn_of_compounds(body.name, labels, reading)
 
     index, size = {key(name): place for place, name in enumerate(labels)}, len(labels)
     values, blank = np.zeros((size, size), amounts.values.dtype), np.ones((size, size), bool)
@@ -72,36 +71,19 @@ def read_list(table: FoundTable, columns: ListColumns, role: str, reading: Readi
     names = tuple(table.column_names[column] for column in used)
     assumed = _assumed_ends(table, columns, role, reading)
     square = Square(values, blank, labels, form, names, listed=True, assumed_ends=assumed)
-    return _without_totals(square, body.name, reading) if role == "flow" else square
+    return without_totals(square, body.name, reading) if role == "flow" else square
 
 
 def _assumed_ends(table: FoundTable, columns: ListColumns, role: str, reading: Reading) -> str:
     """What to say if pairs have headings, and neither those nor the user tell which is "from"."""
     told = reading.columns_of(role) or goes_forwards(table, columns.stops)
-    if told or len(columns.stops) != 2 or not _has_header(table, columns, reading):
+    if told or len(columns.stops) != 2 or not has_header(table, columns, reading):
         return ""
     origin, target = (table.column_names[column] for column in columns.stops)
     return (
         f"{table.place} was taken to go from {origin!r} to {target!r}. The other way round would "
         "change the cost. The option columns says which, with from first."
     )
-
-
-def _without_totals(square: Square, name: str, reading: Reading) -> Square:
-    """A chart that was turned into a list brings its totals along, as if they were a plant's."""
-    for total in filter(words.is_total, labels := square.labels or ()):
-        rest = np.array(labels) != total
-        flows, inner = square.values.astype(float), np.ix_(rest, rest)
-        margins = (flows[rest, ~rest], 1), (flows[~rest, rest], 0)
-        given = [(cells, axis) for cells, axis in margins if cells.any()]
-        if given and all(np.allclose(c, flows[inner].sum(axis), rtol=1e-3) for c, axis in given):
-            reading.warn(f"{name}: {total!r} was left out as totals. If it is a name, change it.")
-            kept = tuple(each for each in labels if each != total)
-            return replace(
-                square, values=square.values[inner], blank=square.blank[inner], labels=kept
-            )
-        reading.warn(f"{name}: {total!r} was read as a name. If its rows are totals, delete them.")
-    return square
 
 
 def _routes_by_row(body: Block, stops: list[int], reading: Reading) -> list[list[str]]:
@@ -134,50 +116,6 @@ def _names(body: Block, routes: list[Route], stops: list[int]) -> Labels:
     if not names:
         raise InputError(f"{body.name} has no names.")
     return tuple(names.values())
-
-
-def _has_header(table: FoundTable, columns: ListColumns, reading: Reading) -> bool:
-    block, (stops, amount, _) = table.block, columns
-    if amount is None or (block.sheet.labelled and block.sheet.labelled[0]):
-        return True
-    if block.kinds[0, amount] == WORD and not rating_of(block.cell(0, amount), reading):
-        return True
-    # The amounts may be headed by a year, or by nothing.
-    wordings = (words.ROUTE,) if len(stops) == 1 else (words.FROM, words.TO)
-    test = Words.within if block.kinds[0, amount] == BLANK else Words.are
-    return all(test(each, block.cell(0, c)) for each, c in zip(wordings, stops, strict=False))
-
-
-def _entries(table: FoundTable, columns: ListColumns, reading: Reading) -> Block:
-    """The rows that are not the header, nor its repeats, subheadings or totals."""
-    header, (stops, amount, _) = table.block.row(0), columns
-    body = table.block.part(slice(int(_has_header(table, columns, reading)), None))
-    last, dropped = len(body.rows) - 1, set()
-    unusual = ~body.kinds[:, stops[:2]].all(axis=1) | (body.kinds[:, amount or 0] != VALUE)
-    unusual[-1:] = True
-    for row in np.flatnonzero(unusual).tolist():
-        first, *rest = [cell for cell in body.row(row) if cell != ""] or [""]
-        is_pair = (
-            len(stops) > 1 and body.kinds[row, stops[0]] and body.kinds[row, stops[-1]] == WORD
-        )
-        named = words.is_total(first) or words.plain(first).endswith(" total")
-        bare = row == last and not rest and not body.kinds[row, stops].any()
-        if (
-            (named or bare or (len(stops) == 2 and words.STATISTIC.are(first)))
-            and last
-            and not is_pair
-        ):
-            reading.warn(f"{body.place(row, 0)}: the row of totals was left out.")
-        elif body.rows[0] != table.block.rows[0] and body.row(row) == header:
-            reading.note(f"{body.place(row, 0)}: the header comes again, and was passed over.")
-        elif not rest and row < last and VALUE not in body.kinds[row] and len(header) > 2:
-            reading.note(f"{body.place(row, 0)}: {first!r} was passed over as a subheading.")
-        else:
-            continue
-        dropped.add(row)
-    if len(dropped) > last:
-        raise InputError(f"{body.name} has a header but no rows.")
-    return body.part([row for row in range(last + 1) if row not in dropped]) if dropped else body
 
 
 def _amounts(

@@ -99,21 +99,24 @@ def warn_of_slips(where: str, uses: Counter[str], reading: Reading) -> None:
         reading.warn(
             f"{where}: {listing(pair)} were read as two names. If one is a slip, correct it."
         )
+    if more := sum(max(0, len(each) - MOST_WARNINGS) for each in (merged, doubtful)):
+        reading.warn(f"{where}: {more:,} more names are nearly the same as another.")
+
+
+def warn_of_compounds(where: str, names: Labels, reading: Reading) -> None:
+    """A cell of a list may have more than a name, as "Saws; Paint" and "Saws (5 min)" do."""
+    keys, by_stem = set(map(key, names)), defaultdict(list)
+    for name in names:
+        by_stem[re.sub(r" ?\([\d.,]+ ?\w*\)$", "", key(name))].append(name)
     several = [
         name
-        for name in uses
-        if len(parts := re.split(r" ?[,;/&+] ?| and ", key(name))) > 1
-        and all(part in spellings for part in parts)
+        for name in names
+        if len(parts := re.split(r" ?[,;/&+] ?| and ", key(name))) > 1 and keys.issuperset(parts)
     ]
     for name in several[:MOST_WARNINGS]:
         reading.warn(f"{where}: {name!r} was read as one name. If it is several, give each a row.")
-    stems: dict[str, list[str]] = defaultdict(list)
-    for name, *_ in spellings.values():
-        stems[re.sub(r" ?\([\d.,]+ ?\w*\)$", "", key(name))].append(name)
-    for names in [names for names in stems.values() if len(names) > 1][:1]:
+    for alike in [each for each in by_stem.values() if len(each) > 1][:1]:
         reading.warn(
-            f"{where}: {listing(names)} were read as different names. If they are one, delete "
+            f"{where}: {listing(alike)} were read as different names. If they are one, delete "
             "the numbers in brackets."
         )
-    if more := sum(max(0, len(each) - MOST_WARNINGS) for each in (merged, doubtful)):
-        reading.warn(f"{where}: {more:,} more names are nearly the same as another.")
