@@ -21,6 +21,7 @@ class DiversityParams(NamedTuple):
     radius: float  # the share of plants in which members must differ as an epoch begins
     reach: float  # and how far those must have moved, as a share of what they would at random
     least: int = 8  # the least work of a child, in tabu steps for each plant
+    share: float = 1  # of the horizon that is left, for an epoch that has no room for a longer
 
     def at(self, progress: float) -> tuple[float, float]:
         """The radius and the reach, so far into an epoch. The busy plants settle first."""

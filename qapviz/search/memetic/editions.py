@@ -45,10 +45,12 @@ class Edition(NamedTuple):
 
 # Good layouts on a grid or a map share their parts, so many varied children pay off, and more still
 # if a few flows dominate. Without such structure, longer local searches have more to offer.
-BRIEF = DiversityParams(children=3_000, radius=0.75, reach=0.4, least=1)
 BROAD = DiversityParams(children=700, radius=0.75, reach=0.4)
 DEEP = DiversityParams(children=200, radius=0.4, reach=0)
 DEEPER = DEEP._replace(children=80)
+# A broad search finds its best layouts at an epoch's end, which a slow computer must reach too.
+EARLY = BROAD._replace(share=0.75)
+BRIEF = EARLY._replace(children=3_000, least=1)
 
 IN_CLUSTERS = (CHAINS, RELAXED, HOT_CHAINS, SMOOTH_RELAXED, SMOOTH, WARM, LONG_TABU)
 ON_MAPS = (WARM, SMOOTH, LONG_TABU, HOT, MEDIUM_TABU, SHORT_TABU)
@@ -65,10 +67,10 @@ EDITIONS = {
     ),
     2: Edition(
         (
-            Strategy(True, Traits.CLUSTERED, IN_CLUSTERS, BROAD, cohesive=True),
-            Strategy(True, Traits.SPARSE | Traits.RESTRICTED, (*RELAXING, *ON_MAPS), BROAD),
+            Strategy(True, Traits.CLUSTERED, IN_CLUSTERS, EARLY, cohesive=True),
+            Strategy(True, Traits.SPARSE | Traits.RESTRICTED, (*RELAXING, *ON_MAPS), EARLY),
             Strategy(True, Traits.HEAVY_TAILED, ON_MAPS, BRIEF),
-            Strategy(True, Traits.NONE, ON_MAPS, BROAD, cohesive=True),
+            Strategy(True, Traits.NONE, ON_MAPS, EARLY, cohesive=True),
             Strategy(False, Traits.LARGE_AND_UNIFORM, (SHORT_TABU,), DEEPER, candidates=True),
             Strategy(False, Traits.UNIFORM, (SHORT_TABU, Operator(0, 0.16)), DEEP),
             Strategy(False, Traits.NONE, (*RELAXING, CHAINS, *ELSEWHERE), DEEP),

@@ -98,7 +98,7 @@ class Plan(NamedTuple):
         first = min(FIRST_EPOCH, 12 * n * n) * sweep + FIRST_CHILDREN * work_costs.child
         work = first << min(epoch, 30)
         if 3 * work > left:  # no room for a longer one after it
-            work = left
+            work = int(params.share * left)
         child_work = min(
             max(work // params.children, params.least * sweep), MOST * sweep, work // 2
         )
