@@ -8,7 +8,7 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.model.settings import CROSSOVERS
-from qapviz.search.jit import jit, kernel
+from qapviz.search.jit import kernel
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below, uniform
 
@@ -63,7 +63,7 @@ def cross(
         partially_mapped(keeper, donor, bits, keep, child, _places(keeper, scratch[0]))
 
 
-@jit
+@kernel
 def position_preserving(
     keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, used: Array
 ) -> None:
@@ -84,7 +84,7 @@ def position_preserving(
             child[place] = gene
 
 
-@jit
+@kernel
 def cycle(
     keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, place_of: Array
 ) -> None:
@@ -99,7 +99,7 @@ def cycle(
             place = place_of[donor[place]]
 
 
-@jit
+@kernel
 def partially_mapped(
     keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, place_of: Array
 ) -> None:
