@@ -70,9 +70,8 @@ def _describe(problem: Problem, reading: Reading) -> None:
     for role, (place, form, columns, first_rows, total) in reading.tables.items():
         say("")
         say(f"{role.replace('_', ' ').capitalize()}: {place}", style="bold")
-        used = f", from the columns {listing(columns)}" * (
-            bool(columns) and set(columns) != set(AXES)
-        )
+        worth_naming = columns and set(columns) != set(AXES)
+        used = f", from the columns {listing(columns)}" if worth_naming else ""
         say(f"Read as {form}{used}. {total}")
         tabulate(first_rows, spaced=False)
     if reading.notes:

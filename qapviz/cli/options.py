@@ -118,8 +118,10 @@ def _setting(name: str) -> inspect.Parameter:
     spec = SETTINGS[name]
     metavar = None if spec.kind is bool else "|".join(spec.choices) or "NUMBER"
     panel = f"Settings of --method {spec.only}" if spec.only else "Settings"
-    each = " Several, in quotes with spaces between, give each island its own." * spec.per_island
-    return _option(name, metavar, spec.help + each, panel, spec.described_default)
+    text = spec.help
+    if spec.per_island:
+        text += " Several, in quotes with spaces between, give each island its own."
+    return _option(name, metavar, text, panel, spec.described_default)
 
 
 def _option(

@@ -82,8 +82,9 @@ class SweepAnalysis:
         elif p < statistics.ALPHA:
             verdict = f"{by_ranks} wins by ranks, but {rest} has the lower mean gap"
         else:
-            few = pairs < self.pairs_needed
-            verdict = "no evidence of a difference" + "; too few seeds to find any" * few
+            verdict = "no evidence of a difference"
+            if pairs < self.pairs_needed:
+                verdict += "; too few seeds to find any"
         names = self.labels[one], self.labels[other]
         return Comparison(*names, pairs, mean, low, high, effect, p, verdict)
 

@@ -37,7 +37,7 @@ class SweepCheckpoint:
             del row["horizon"]
         try:
             with self._path.open("ab") as file:
-                file.write(b"\n" * self._torn + _line(run | row))
+                file.write((b"\n" if self._torn else b"") + _line(run | row))
         except OSError as error:
             self._torn = True
             raise InputError(f"{self._path} cannot be written: {error.strerror}.") from None

@@ -65,9 +65,10 @@ def solve_exact(
     spec = run_spec(problem, initial, settings={"max_moves": max_moves})
     reduction, today = reduced(spec), spec.feasible_initial
     if (sites := reduction.data.seats) > MOST_SITES:
+        why = ", as a site counts once for each plant that it can hold"
         raise InputError(
             f"solve_exact takes up to {MOST_SITES} free sites, and this problem has {sites:,}"
-            f"{', as a site counts once for each plant that it can hold' * shares_sites(problem)}. "
+            f"{why if shares_sites(problem) else ''}. "
             "Use solve, whose result has a bound too."
         )
     from qapviz.search.exact import BranchAndBound  # here, as it loads numba

@@ -78,7 +78,9 @@ def _is_from(table: Any, source: Source) -> bool:
 
 def completed(source: Source, tables: dict[str, Any], reading: Reading) -> dict[str, Any]:
     """With the flows and the sites, where only one table is left for what is missing."""
-    missing = ["flow"] * ("flow" not in tables) + ["distance"] * (not SITE_FORMS & tables.keys())
+    missing = [] if "flow" in tables else ["flow"]
+    if not SITE_FORMS & tables.keys():
+        missing.append("distance")
     if not missing:
         return tables
     taken = [table.block for table in tables.values() if isinstance(table, FoundTable)]

@@ -33,9 +33,8 @@ class Sites(NamedTuple):
             )
         elif self.metric == "great-circle" != metric:
             reading.warn(f"{self.name}: the {metric} metric was applied to degrees.")
-        reading.note(
-            f"Distances are {metric or 'euclidean'}{', in km' * (metric == 'great-circle')}."
-        )
+        unit = ", in km" if metric == "great-circle" else ""
+        reading.note(f"Distances are {metric or 'euclidean'}{unit}.")
         with np.errstate(over="ignore"):
             apart = [axis[:, None] - axis for axis in self.points.T]
             if metric == "great-circle":

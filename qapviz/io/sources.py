@@ -136,7 +136,7 @@ def inventory(sources: Iterable[Source], among: Sequence[FoundTable] | None = No
         for table in source.main_tables
         if among is None or table in among
     ]
-    more = [f"\n  and {len(lines) - MOST_LISTED:,} more"] * (len(lines) > MOST_LISTED)
+    more = [f"\n  and {len(lines) - MOST_LISTED:,} more"] if len(lines) > MOST_LISTED else []
     return " Found:" + "".join(lines[:MOST_LISTED] + more) if lines else " No table was found."
 
 

@@ -76,7 +76,8 @@ class IslandModel:
         self._follow_schedule()
 
     def warm_up_request(self) -> WarmUp:
-        return WarmUp.of([self.wanted.method, *[EXACT] * self.proves], [self.reduction.data])
+        methods = [self.wanted.method, EXACT] if self.proves else [self.wanted.method]
+        return WarmUp.of(methods, [self.reduction.data])
 
     def start_requests(self) -> list[StartIsland]:
         spec, genes = self.spec, self.reduction.genes

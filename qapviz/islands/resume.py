@@ -76,9 +76,10 @@ def with_operators(saved: RunRecord, given: Mapping[str, Any]) -> RunRecord:
                 continue
             own = isinstance(had, Operator) and isinstance(new, Operator)
             if not (own and had.name == new.name and not had.digest.startswith(f"{PYTHON}-")):
+                how = " in its code, or in a value that it uses" if own else ""
                 raise InputError(
                     f"The run had the {name} {had}, and {new} is not the same"
-                    f"{' in its code, or in a value that it uses' * own}. An operator cannot "
+                    f"{how}. An operator cannot "
                     "change during a run: give the one that it had, or start a new run."
                 )
             warnings.warn(f"{new} cannot be checked, as the run had another Python.", stacklevel=4)

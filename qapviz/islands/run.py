@@ -65,7 +65,7 @@ class Run:
         if run is None:
             raise RuntimeError(host.error or "The run was stopped before it had a result.")
         if trouble := host.trouble:
-            sequel = " This is the best before that." * bool(host.error)
+            sequel = " This is the best before that." if host.error else ""
             warnings.warn(trouble + sequel, RuntimeWarning, stacklevel=2)
         return Result(run)
 

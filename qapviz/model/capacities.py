@@ -128,9 +128,11 @@ def check_all_fit(bins: Bins, open_to: Array, plants: Names, sites: Names) -> No
         places = np.flatnonzero(open_to[crowd].any(axis=0))
         if (needed := needs[crowd].sum()) <= (offered := room[places].sum()):
             continue
-        who = f" {listing(plants.labels[each] for each in crowd)}" * (len(crowd) < len(plants))
-        where = f" open to them, {listing(sites.labels[each] for each in places)},"
-        where *= len(places) < len(sites)
+        who = where = ""
+        if len(crowd) < len(plants):
+            who = f" {listing(plants.labels[each] for each in crowd)}"
+        if len(places) < len(sites):
+            where = f" open to them, {listing(sites.labels[each] for each in places)},"
         lack = (
             f"their sizes add up to {bins.shown(needed)}, and the capacities of the sites{where} "
             f"to {bins.shown(offered)}"

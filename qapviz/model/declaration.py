@@ -55,7 +55,7 @@ class Declaration:
     def allowed(self) -> str:
         """The allowed values, in words."""
         if self.choices:
-            function = [f"a function of ({self.arguments})"] * bool(self.arguments)
+            function = [f"a function of ({self.arguments})"] if self.arguments else []
             return " or ".join([*map(repr, self.choices), *function])
         if self.kind is bool:
             return "True or False"

@@ -125,8 +125,7 @@ def _by_integer_program(bins: Bins, open_to: Array, prices: Array) -> Array:
         else "No way was found to pack the plants into the sites, though there may be one"
     )
     share = bins.sizes.sum() / bins.capacities.sum()
-    raise InputError(
-        f"{verdict}. They need {share:.1%} of all capacity. Give them more room"
-        + ", or give a layout that fits as initial" * (not impossible)
-        + "."
-    )
+    advice = "Give them more room"
+    if not impossible:
+        advice += ", or give a layout that fits as initial"
+    raise InputError(f"{verdict}. They need {share:.1%} of all capacity. {advice}.")

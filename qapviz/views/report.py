@@ -65,7 +65,7 @@ def write_run_report(run: RunRecord, path: Any) -> None:
 def write_sweep_report(sweep: SweepAnalysis, path: Any) -> None:
     design = sweep.design
     names = [name for name in SWEEP_VIEWS if name != "heat_map" or len(design.grid) > 1]
-    budget = [("evaluations", design.max_evaluations)] * bool(design.max_evaluations)
+    budget = [("evaluations", design.max_evaluations)] if design.max_evaluations else []
     first = design.trials[0].key.settings.as_dict()
     fixed = {name: value for name, value in first.items() if name not in (*design.grid, "seed")}
     script, plots = _drawn([(SWEEP_VIEWS[name](), sweep) for name in names])

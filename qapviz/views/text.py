@@ -90,7 +90,8 @@ def headline(run: RunRecord) -> str:
 def verdict(run: RunRecord) -> str:
     """Like `standing`, with whether the layout is proven optimal."""
     within = "" if run.spec.max_moves is None else f" within {count(run.spec.max_moves, 'move')}"
-    return standing(run.problem, run.cost) + f", optimal{within}" * run.proven(wait=False)
+    optimal = f", optimal{within}" if run.proven(wait=False) else ""
+    return standing(run.problem, run.cost) + optimal
 
 
 def why_ended(run: RunRecord) -> str:
@@ -210,7 +211,7 @@ def _contest(sweep: SweepAnalysis) -> str:
         rest = "For the rest there is no evidence of a difference."
         return f"{opening}, and is better than {beaten} of the {len(rivals)} other choices. {rest}"
     needed = -(-sweep.pairs_needed // len(design.starts))
-    few = f" To find any takes at least {needed} seeds." * (len(design.seeds) < needed)
+    few = f" To find any takes at least {needed} seeds." if len(design.seeds) < needed else ""
     return f"{opening}, but there is no evidence of a difference from any other choice.{few}"
 
 

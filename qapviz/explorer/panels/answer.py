@@ -134,12 +134,14 @@ class AnswerPanel:
             picked = curve.within(self._moves.value) if self._choice.value == BY_MOVES else None
             canvas.show(Curve(curve.plans, picked))
             self._curve.children = [canvas]
-        notes = (
-            "The curve is still improving." * bool(plans and plans.is_improving),
-            "Looking for alternatives." * (others == []),
-            "No other layout really differs." * (len(others or ()) == 1),
-        )
-        self._note.value = " ".join(notes).strip()
+        notes = []
+        if plans and plans.is_improving:
+            notes.append("The curve is still improving.")
+        if others == []:
+            notes.append("Looking for alternatives.")
+        elif others and len(others) == 1:
+            notes.append("No other layout really differs.")
+        self._note.value = " ".join(notes)
 
     def _canvas(self) -> Canvas:
         return Canvas(SavingsView(190), lambda x, _: setattr(self._moves, "value", round(x)))

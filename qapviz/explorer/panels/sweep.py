@@ -126,7 +126,7 @@ class SweepPanel:
         found = self._analysis
         if found is None or len(found.runs) != runner.done:
             found = self._analysis = runner.analysis()
-        compiling = COMPILING_NOTICE * (runner.state is State.COMPILING)
+        compiling = COMPILING_NOTICE if runner.state is State.COMPILING else ""
         told = [f"{sweep_headline(found)}.", compiling, runner.error or ""]
         verdict = "" if busy else lines([conclusion(found)]) + tables(standings(found))
         self._text.value = lines(told) + verdict

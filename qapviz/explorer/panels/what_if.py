@@ -86,7 +86,7 @@ def _verdict(problem: Problem, sites: Array | None, picked: tuple[int, ...]) -> 
     swapped = sites.copy()
     swapped[list(picked)] = sites[list(picked[::-1])]
     before, after = problem.cost(sites), problem.cost(swapped)
-    change = f"{'+' * (after > before)}{number(after - before)}"
+    change = f"{'+' if after > before else ''}{number(after - before)}"
     breach = " It would break a constraint." if breaches(problem, swapped) else ""
     return f"Swapped, the cost would be {number(after)} ({change}).{breach}"
 

@@ -104,4 +104,4 @@ def _name(dye: int, islands: int) -> str:
     if dye in (FRESH, MUTATED):
         return "fresh draws" if dye == FRESH else "mutations"
     alike = [str(island + 1) for island in range(dye, max(islands, dye + 1), ISLAND_DYES)]
-    return f"island {' or '.join(alike[:3])}{' ...' * (len(alike) > 3)}"
+    return f"island {' or '.join(alike[:3])}{' ...' if len(alike) > 3 else ''}"

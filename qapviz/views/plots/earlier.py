@@ -60,9 +60,12 @@ def differences(run: RunRecord, other: RunRecord) -> str:
     differing = [name for name in names if mine[name] != theirs[name]]
     telling = [name for name in differing if name not in UNIMPORTANT] or differing
     words = [described({name: mine[name] for name in sorted(telling, key=lambda n: n == "seed")})]
-    words.append(f"steered to {described(run.steering)}" * bool(run.steering))
-    words.append("other pins" * (run.problem.fixed != other.problem.fixed))
-    words.append("learnt from a run" * (run.spec.learn_from is not None))
+    if run.steering:
+        words.append(f"steered to {described(run.steering)}")
+    if run.problem.fixed != other.problem.fixed:
+        words.append("other pins")
+    if run.spec.learn_from is not None:
+        words.append("learnt from a run")
     return "; ".join(filter(None, words)) or "the same settings"
 
 

@@ -124,7 +124,7 @@ class LayoutView:
         if geometry.exchanged:
             plants, sites, placed = sites, plants, np.argsort(placed)
             owners = placed
-        notes = ["(pinned)" * (plant in problem.fixed) for plant in owners]
+        notes = ["(pinned)" if plant in problem.fixed else "" for plant in owners]
         if shares_sites(problem):
             places = in_boxes(geometry, plants, placed, notes, self._scale)
         else:
@@ -165,10 +165,12 @@ class LayoutView:
         for site, (x, y) in enumerate(geometry.points):
             name, full = sites[site], " of ".join(map(number, use[site])) if use else ""
             who = ", ".join(tenants[site][:30]) or "empty"
-            text = f"{titled('Site', name)}{f' ({full})' * bool(use)}: {who}"
+            load = f" ({full})" if use else ""
+            text = f"{titled('Site', name)}{load}: {who}"
             if not geometry.tile:
                 named = len(sites) <= MOST_NAMES and not name.isdigit()
-                dots.append((x, y, 14 if len(sites) <= MOST_LABELS else 6, name * named, text))
+                size = 14 if len(sites) <= MOST_LABELS else 6
+                dots.append((x, y, size, name if named else "", text))
                 continue
             width, height = FILL * np.array(geometry.tile)
             tiles.append((x, y, width, height, text))
@@ -225,7 +227,7 @@ def _heading(name: str, full: str, letters: float) -> str:
 def _title(scene: Scene, arrows: bool) -> str:
     what = "Today's layout" if scene.run is None and scene.layout is not None else scene.title
     when = "" if scene.moment is None else f" at iteration {number(scene.moment)}"
-    return f"{what}{when}, with its heaviest flows{' and its moves' * arrows}"
+    return f"{what}{when}, with its heaviest flows{' and its moves' if arrows else ''}"
 
 
 def _caption(scene: Scene, geometry: Geometry) -> str:
@@ -233,4 +235,6 @@ def _caption(scene: Scene, geometry: Geometry) -> str:
         return "The sites' positions are not to scale"
     if scene.problem.coordinates is not None:
         return ""
-    return "Sites placed by multidimensional scaling" + " of the first matrix" * geometry.exchanged
+    if geometry.exchanged:
+        return "Sites placed by multidimensional scaling of the first matrix"
+    return "Sites placed by multidimensional scaling"

@@ -89,7 +89,7 @@ def _ways(run: RunRecord, event: Event, places: Array, size: float) -> Iterator[
         start, end = (places[each] * (1 - (size / 2 + 5) / SCALE) for each in (giver, taker))
         way = (1 - along) ** 2 * start + along**2 * end  # a parabola that bends to the host
         gained = taker in event.gained
-        text = f"From island {giver + 1} to island {taker + 1}{', which gained' * gained}"
+        text = f"From island {giver + 1} to island {taker + 1}{', which gained' if gained else ''}"
         yield *way.T, island_colour(giver), 3 if gained else 1.2, 1 if gained else 0.55, text
 
 

@@ -41,7 +41,8 @@ class OriginsView(RunChart):
         shown = [o for o in range(len(ORIGINS)) if o != BY_START or (gains["origin"] == o).any()]
         right, title = max(10, run.iterations), "What lowered each island's best cost"
         last = run.iterations if scene.moment is None else scene.moment
-        title += f", up to iteration {number(last)}" * (scene.moment is not None)
+        if scene.moment is not None:
+            title += f", up to iteration {number(last)}"
         gains, falls = (each[gains["iteration"] <= last] for each in (gains, falls))
         self._frame(title, (-0.015 * right, 0.5), (1.015 * right, 0.5 - len(shown)))
         self._rows.set(LABELS[origin] for origin in shown)

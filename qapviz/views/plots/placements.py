@@ -36,7 +36,7 @@ class PlacementsView(RunChart):
         problem, run = scene.problem, scene.past or run
         layouts, n = run.good_layouts[:, :MOST_PLANTS], len(problem.sites)
         cells, counts = np.unique(np.arange(layouts.shape[1]) * n + layouts, return_counts=True)
-        cut = f" (the first {MOST_PLANTS} plants)" * (len(problem.plants) > MOST_PLANTS)
+        cut = f" (the first {MOST_PLANTS} plants)" if len(problem.plants) > MOST_PLANTS else ""
         self._frame(
             f"Placements in each island's {GOOD_MEMBERS} best members, "
             f"at iteration {number(run.iterations)}{cut}",

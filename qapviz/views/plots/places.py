@@ -36,8 +36,8 @@ def one_to_a_site(
     few = sites <= MOST_NAMES * (1.5 if large else 1)
     for index, note in enumerate(notes):
         name = names[index] if few or len(names[index]) <= 3 else str(index + 1)
-        lines = wrap(name, 11, break_long_words=False) + [note] * bool(note)
-        labels.append("\n".join(lines) * (sites <= MOST_LABELS))
+        lines = wrap(name, 11, break_long_words=False) + ([note] if note else [])
+        labels.append("\n".join(lines) if sites <= MOST_LABELS else "")
     return Places(
         geometry.points[placed], labels, 13 if large and sites <= 25 else 11 if few else 9
     )

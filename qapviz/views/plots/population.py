@@ -34,7 +34,7 @@ class PopulationView(RunChart):
         ranks, costs, sites = run.islands[scene.island].members
         sites = sites[:, :MOST_PLANTS]
         plants, members = np.meshgrid(np.arange(sites.shape[1]), np.arange(len(sites)))
-        cut = f" (the first {MOST_PLANTS} plants)" * (len(problem.plants) > MOST_PLANTS)
+        cut = f" (the first {MOST_PLANTS} plants)" if len(problem.plants) > MOST_PLANTS else ""
         self._frame(
             f"Where the members of island {scene.island + 1} put each plant, "
             f"at iteration {number(run.iterations)}{cut}",

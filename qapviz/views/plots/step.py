@@ -61,7 +61,7 @@ class StepView(Chart):
             self._say(_why_empty(run, scene.island))
             return
         problem, places = scene.problem, min(len(trace.bits), MOST_PLACES)
-        cut = f" (the first {places})" * (places < len(trace.bits))
+        cut = f" (the first {places})" if places < len(trace.bits) else ""
         self._frame(
             f"Island {scene.island + 1}, iteration {number(run.iterations)}. "
             f"A cell is one plant's site{cut}.",
@@ -103,7 +103,7 @@ def _strips(trace: IterationTrace, own: dict[str, str]) -> Iterator[Strip]:
         if child < len(PAIRINGS):
             keeper, donor = (PARENTS[parent] for parent in PAIRINGS[child])
             name = f"Child {child + 1}"
-            kept = f" (at the {'zeros' if child % 2 else 'ones'})" * ("crossover" not in own)
+            kept = "" if "crossover" in own else f" (at the {'zeros' if child % 2 else 'ones'})"
             descent = f" of {keeper}{kept} and {donor}{by.get('crossover', '')}"
             palette = PARENT_COLOURS[keeper], PARENT_COLOURS[donor], NO_PARENT
             colours = [palette[origin] for origin in trace.sources[child]]

@@ -45,7 +45,7 @@ class GapsView(Chart):
         for cell, (mean, low, high) in enumerate(sweep.estimates):
             gaps = sweep.gaps[cell][np.isfinite(sweep.gaps[cell])]
             runs += zip(gaps, np.linspace(-0.25, 0.25, len(gaps) + 2)[1:-1] - cell, strict=True)
-            within = f" ({low:.2f} to {high:.2f})" * bool(np.isfinite(low))
+            within = f" ({low:.2f} to {high:.2f})" if np.isfinite(low) else ""
             means.append((mean, -cell, low, high, f"{sweep.labels[cell]}: {mean:.2f}%{within}"))
         ends = [0, *(x for x, _ in runs), *np.ravel(sweep.estimates)]
         least, most = np.nanmin(ends), np.nanmax(ends)
@@ -133,7 +133,7 @@ class TimeToTargetView(Chart):
         times, means = seconds_to_target(sweep), [each.mean for each in sweep.estimates]
         best = sorted(sorted(times, key=lambda cell: means[cell])[: len(CURVE_COLOURS)])
         goal = "the target" if "target" in sweep.design.fixed else "the median final cost"
-        some = f", for the {len(best)} best choices" * (len(best) < len(times))
+        some = f", for the {len(best)} best choices" if len(best) < len(times) else ""
         self._frame(f"Time to reach {goal}{some}", (0, -2), (right, 104), height=340)
         curves, keys = [], []
         for place, (cell, colour) in enumerate(zip(best, CURVE_COLOURS, strict=False)):

@@ -59,7 +59,8 @@ def assemble(
         if role in guessed and is_unrelated(data[role], _names(flow, distance)[1], reading):
             data[role] = None
     unlabelled = [role for role in data if _is_positional(role, data[role], flow, distance)]
-    unlabelled += ["sites"] * bool(places and not measured and not places.labels)
+    if places and not measured and not places.labels:
+        unlabelled.append("sites")
     for role in [role for role in unlabelled if role not in ("sites", "capacities")][:1]:
         flow = _in_order(flow, "plant", role, reading)
     for role in [role for role in unlabelled if role != "sizes"][:1]:

@@ -109,11 +109,10 @@ def amount_column(
             break
     names = table.column_names
     offered = [c for c in found if not is_identifier(table, c)] or found
+    advice = " If one is to be multiplied by another, add a column for that." if factors else ""
     raise Question(
         f"{table.place} is ambiguous: the amounts could be under "
-        f"{listing(headings[c] or names[c] for c in offered)}. Pick its columns."
-        + " If one is to be multiplied by another, add a column for that."
-        * bool(factors),
+        f"{listing(headings[c] or names[c] for c in offered)}. Pick its columns.{advice}",
         *({"columns": {role: [names[c] for c in (*stops, amount)]}} for amount in offered[:8]),
     )
 

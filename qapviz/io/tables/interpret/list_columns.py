@@ -176,7 +176,7 @@ def _two_of_three(
     )
     if (text == [0] and not set(origins) & set(targets)) or (apart and routed):
         (amount,) = {0, 1, 2} - set(stops)
-        answers = [[stops[1], amount]] * bool(routed) + [[*stops, amount]]
+        answers = [[stops[1], amount], [*stops, amount]] if routed else [[*stops, amount]]
         raise Question(
             f"{table.place} does not look like a list of from, to and amount: no name under "
             f"{names[stops[0]]!r} comes again under {names[stops[1]]!r}. Pick its columns.",

@@ -141,7 +141,7 @@ def _amounts(
     if any(cells.shown(row, 0) != "" for row in blanks):
         reading.warn(f"{body.name}: a merged amount was counted for each of its rows.")
     elif blanks:
-        others = f", as do {len(blanks) - 1:,} more" * (len(blanks) > 1)
+        others = f", as do {len(blanks) - 1:,} more" if len(blanks) > 1 else ""
         reading.warn(f"{cells.place(blanks[0], 0)}: a blank amount counts as 0{others}.")
     return read_amounts(cells, reading)
 

@@ -133,9 +133,8 @@ class RuleTable:
         if barring:
             return form.spread(~yes, self.shape, True)
         if not (yes | no).all():
-            self.reading.warn(
-                f"{body.name}: blank cells were taken as {'not ' * bool(yes.any())}allowed."
-            )
+            meaning = "not allowed" if yes.any() else "allowed"
+            self.reading.warn(f"{body.name}: blank cells were taken as {meaning}.")
         return form.spread(yes if yes.any() else ~no, self.shape, True)
 
     def _by_legend(self, barring: bool) -> bool:
@@ -206,7 +205,7 @@ class RuleTable:
         ]
         self.reading.tables[self.role] = TableAccount(
             table.place,
-            "a list" if columns else f"a matrix with{'out' * unlabelled} labels",
+            "a list" if columns else f"a matrix {'without' if unlabelled else 'with'} labels",
             tuple(table.column_names[column] for column in columns),
             [("plant", "site", *more), *named],
             total,

@@ -71,7 +71,9 @@ class SizeColumn:
     def measure(self) -> str:
         """People, area, or "" if the heading does not tell."""
         heading = self.table.headings[self.amounts]
-        return "area" if _AREA.within(heading) else "people" * _PEOPLE.within(heading)
+        if _AREA.within(heading):
+            return "area"
+        return "people" if _PEOPLE.within(heading) else ""
 
     @cached_property
     def unit(self) -> str:

@@ -53,7 +53,8 @@ def _tell_styles(table: FoundTable, reading: Reading) -> None:
     struck, shown = [], defaultdict[str, dict[Fraction, str]](dict)
     for (row, column), style in table.sheet.styles.items():
         if row in rows and column in columns:
-            struck += [f"{column_letters(column)}{row + 1}"] * style.struck
+            if style.struck:
+                struck.append(f"{column_letters(column)}{row + 1}")
             if unit := unit_named(style.unit):
                 shown[unit.measures][unit.size] = style.unit
     if struck:
@@ -69,4 +70,4 @@ def _tell_styles(table: FoundTable, reading: Reading) -> None:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:9]) + " and more" * (len(names) > 9)
+    return ", ".join(names[:9]) + (" and more" if len(names) > 9 else "")

@@ -94,10 +94,12 @@ def _scan_rows(xml: bytes, stale: bool, markup: Markup) -> None:
         hidden = element.get("hidden") in _TRUE
         if _tag(element) == "col":
             first, last = int(element.attrib["min"]), int(element.attrib["max"])
-            markup.hidden_columns += [range(first - 1, last)] * hidden
+            if hidden:
+                markup.hidden_columns.append(range(first - 1, last))
             continue
         row, column = int(element.get("r", row + 2)) - 1, -1
-        markup.hidden_rows += [range(row, row + 1)] * hidden
+        if hidden:
+            markup.hidden_rows.append(range(row, row + 1))
         for cell in element:
             letters = cell.get("r", "").rstrip("0123456789")
             column = column_index(letters) if letters else column + 1
@@ -130,9 +132,11 @@ def scan_ods(archive: ZipFile) -> dict[str, Markup]:
 def _scan_table(table: Element) -> Markup:
     markup = Markup()
     for columns, _, about in _repeated(table.iterfind(".//{*}table-column"), "columns"):
-        markup.hidden_columns += [columns] * (about.get("visibility", "visible") != "visible")
+        if about.get("visibility", "visible") != "visible":
+            markup.hidden_columns.append(columns)
     for rows, row, about in _repeated(table.iterfind(".//{*}table-row"), "rows"):
-        markup.hidden_rows += [rows] * (about.get("visibility", "visible") != "visible")
+        if about.get("visibility", "visible") != "visible":
+            markup.hidden_rows.append(rows)
         for columns, cell, facts in _repeated(iter(row), "columns"):
             down, across = (int(facts.get(f"number-{s}-spanned", 1)) for s in ("rows", "columns"))
             if down * across > 1:

@@ -34,7 +34,8 @@ def read_frame(frame: Any, name: str, square: bool) -> Sheet:
     ]
     if header:
         corner = " \\ ".join(str(axis.name) for axis in frame.axes if axis.name is not None)
-        rows.insert(0, [as_cell(cell) for cell in (*[corner] * index, *frame.columns)])
+        headings = [corner, *frame.columns] if index else frame.columns
+        rows.insert(0, [as_cell(cell) for cell in headings])
     raw = not (header or index) and any(is_name(cell) for row in rows for cell in row)
     return Sheet(name, None, rows, labelled=None if raw else (header, index))
 
