@@ -5,6 +5,7 @@ import threading
 import time
 from contextlib import suppress
 from itertools import permutations, product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from qapviz.model.island_state import EvolveRequest
 from qapviz.model.result import record_of
 from qapviz.search.problem_data import ProblemData
 
+STORED = Path(__file__).parent / "io" / "stored"
 ENDLESS = {"method": "paper", "seed": 1, "patience": 10**9, "time_limit": None}
 
 

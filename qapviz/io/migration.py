@@ -4,16 +4,51 @@ from typing import Any
 
 import numpy as np
 
+from qapviz.model.arrays import Array
+from qapviz.model.capacities import whole_part
 from qapviz.model.dyes import UNKNOWN
 from qapviz.model.history import row_types
 
 
-def migrated(stored: dict[str, Any]) -> dict[str, Any]:
+def migrated(stored: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The document, and what its user must be told about it."""
+    caveats = []
     if stored["version"] < 2:
         _add_unknown_ancestry(stored)
         _add_unused_operators(stored)
         stored["optimum"] = stored["problem"]["sizes"] = stored["problem"]["capacities"] = None
-    return stored
+    if stored["version"] < 3:
+        _mark_partial_digests(stored["settings"])
+        caveats += _restore_used_capacities(stored["problem"])
+    return stored, caveats
+
+
+def rounded_up_capacities(sizes: Array | None, capacities: Array | None) -> Array:
+    """Which capacities the runs of format version 2 took for the next whole number."""
+    if capacities is None or (sizes is not None and sizes.dtype.kind != "i"):
+        return np.zeros(0, bool)
+    return np.asarray(np.floor(capacities + 0.01) > whole_part(capacities))
+
+
+def _restore_used_capacities(problem: dict[str, Any]) -> list[str]:
+    """The run's layouts, its proof and its course hold only for the capacities that it used."""
+    capacities = problem["capacities"]
+    if not (rounded := rounded_up_capacities(problem["sizes"], capacities)).any():
+        return []
+    problem["capacities"] = np.where(rounded, np.ceil(capacities), capacities)
+    problem["named"] = False
+    given = capacities[rounded][0]
+    return [
+        f"an earlier qapviz took the capacity {given} for {np.ceil(given):.0f}, so the layout may "
+        "overfill a site. The run opens with the capacities that it used. Solve your problem again."
+    ]
+
+
+def _mark_partial_digests(settings: dict[str, Any]) -> None:
+    for value in settings.values():
+        for operator in value if isinstance(value, list) else [value]:
+            if isinstance(operator, dict):
+                operator["partial"] = True
 
 
 def _add_unknown_ancestry(stored: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -13,7 +14,7 @@ import numpy as np
 
 from qapviz.io import archive
 from qapviz.io.files import as_path, is_path, real_path
-from qapviz.io.migration import migrated
+from qapviz.io.migration import migrated, rounded_up_capacities
 from qapviz.io.writing import replacing
 from qapviz.model import Array, InputError, Problem, Result, RunRecord, RunSpec, Settings
 from qapviz.model.events import IMPROVEMENT, Event
@@ -27,7 +28,7 @@ from qapviz.model.result import record_of
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import checked_schedule
 
-FORMAT, VERSION, SUFFIX = "qapviz run", 2, ".qaprun"
+FORMAT, VERSION, SUFFIX = "qapviz run", 3, ".qaprun"
 KEYWORDS = ("site_cost", "allowed", "sizes", "capacities", "coordinates", "maximize", "name")
 
 
@@ -90,11 +91,15 @@ def open_run(path: str | os.PathLike[str]) -> Result:
     path = as_path(path)
     check_heading(path)
     try:
-        return Result(_run(migrated(archive.unpack(path)), path))
+        stored, caveats = migrated(archive.unpack(path))
+        result = Result(_run(stored, path))
     except Exception as error:  # zipfile, zlib, json and NumPy each have several of their own
         raise InputError(
             f"{path} is damaged ({error}). Use another copy, or an earlier checkpoint."
         ) from None
+    for caveat in caveats:
+        warnings.warn(f"{path.name}: {caveat}", stacklevel=2)
+    return result
 
 
 def _problem_document(spec: RunSpec) -> dict[str, Any]:
@@ -129,7 +134,10 @@ def problem_digest(spec: RunSpec) -> str:
     document = _problem_document(spec)
     parts = ("flow", "distance", "site_cost", "allowed", "fixed", "maximize", "initial", "models")
     more = ("sizes", "capacities") if has_capacities(spec.problem) else ()
-    text = json.dumps([document[part] for part in parts + more], default=digested)
+    values = [document[part] for part in parts + more]
+    if rounded_up_capacities(spec.problem.sizes, spec.problem.capacities).any():
+        values.append("exact capacities")  # so that a sweep reuses no run that overfilled a site
+    text = json.dumps(values, default=digested)
     return sha256(text.encode()).hexdigest()[:24]
 
 
@@ -138,13 +146,14 @@ def check_heading(path: Path) -> None:
         path.open("rb").close()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    unfit = f"{path} is not a saved run, or it is damaged or cut short"
     try:
         heading = archive.heading(path)
         version = heading["version"] if heading["format"] == FORMAT else None
-    except Exception:
-        version = None
+    except Exception as error:
+        raise InputError(f"{unfit} ({error}).") from error
     if type(version) is not int or version < 1:
-        raise InputError(f"{path} is not a saved run, or it is damaged or cut short.")
+        raise InputError(f"{unfit}.")
     if version > VERSION:
         raise InputError(
             f"{path} has format version {version}, and this qapviz reads up to {VERSION}. "

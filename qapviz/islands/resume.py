@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from qapviz.islands.model import IslandModel
 from qapviz.model import InputError, RunRecord, number
 from qapviz.model.declaration import Declaration
@@ -72,9 +74,9 @@ def with_operators(saved: RunRecord, given: Mapping[str, Any]) -> RunRecord:
     settings = replace(saved.settings, **checked(given))
     for name in given:
         for had, new in zip(saved.settings.each(name), settings.each(name), strict=True):
-            if had == new:
-                continue
             own = isinstance(had, Operator) and isinstance(new, Operator)
+            if had.accepts(new) if own else had == new:
+                continue
             if not (own and had.name == new.name and not had.digest.startswith(f"{PYTHON}-")):
                 how = " in its code, or in a value that it uses" if own else ""
                 raise InputError(
@@ -95,6 +97,19 @@ def warn_if_stuck(saved: RunRecord | None, run: RunRecord, changes: Mapping[str,
         warnings.warn(
             f"The run did not go on, because {STOP_REASONS[str(run.stop_reason)]}. "
             + ("Without a second chance, an island halts for good." if halted else advice),
+            stacklevel=3,
+        )
+
+
+def warn_if_different(saved: RunRecord, replayed: RunRecord) -> None:
+    """No digest covers all that a function may depend on, such as a file or the time."""
+    if replayed.iterations != saved.iterations:  # It was interrupted.
+        return
+    pairs = zip(saved.islands, replayed.islands, strict=True)
+    if not all(np.array_equal(one.members.sites, other.members.sites) for one, other in pairs):
+        warnings.warn(
+            "The replay differs from the saved run. A function of yours may depend on something "
+            "that has changed. See 'Keep runs repeatable' in docs/operators.md.",
             stacklevel=3,
         )
 

@@ -10,7 +10,7 @@ from qapviz.io.run_file import RunFile
 from qapviz.io.saved_run import as_record
 from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
-from qapviz.islands.resume import Replay, going_on, warn_if_stuck, with_operators
+from qapviz.islands.resume import Replay, going_on, warn_if_different, warn_if_stuck, with_operators
 from qapviz.islands.run import Run
 from qapviz.model import Problem, Result, RunRecord
 from qapviz.model.result import record_of
@@ -123,7 +123,10 @@ def replay(
     """
     given = {"selection": selection, "crossover": crossover, "mutation": mutation}
     run = with_operators(as_record(saved), {n: f for n, f in given.items() if f is not None})
-    return _finished(Run(hosted(Replay(run), client)))
+    result = _finished(Run(hosted(Replay(run), client)))
+    if run.settings.own_operators:
+        warn_if_different(run, record_of(result))
+    return result
 
 
 def hosted(

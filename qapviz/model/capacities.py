@@ -69,6 +69,7 @@ class Bins(NamedTuple):
     sizes: Array
     capacities: Array
     unit: float
+    stated: Array  # the capacities as they were given, for messages
 
     @classmethod
     def of(cls, sizes: Array | None, capacities: Array | None, m: int, n: int) -> "Bins":
@@ -77,14 +78,16 @@ class Bins(NamedTuple):
         total = float(sizes.sum(dtype=float))
         if not total < 1e300:
             raise InputError("The sizes are too large to add up. Give them in a larger unit.")
+        stated = capacities
         capacities = np.minimum(capacities, 2 * total)  # More would make no difference.
         unit = 10.0 ** (math.ceil(math.log10(total or 1)) - DIGITS)
         if sizes.dtype.kind == "i":
             unit = max(unit / 100, 1)
+            capacities = whole_part(capacities)
         sizes, capacities = (
             np.floor(v / unit + 0.01).astype(np.int64) for v in (sizes, capacities)
         )
-        return cls(sizes, capacities, unit)
+        return cls(sizes, capacities, unit, stated)
 
     @property
     def fitting(self) -> Array:
@@ -106,6 +109,16 @@ class Bins(NamedTuple):
         return number(float(whole) * self.unit)
 
 
+def whole_part(values: Array) -> Array:
+    """Rounded down, unless only a rounding error is missing from the next whole number.
+
+    >>> whole_part(np.array([99.99, 99.99999999999999])).tolist()
+    [99.0, 100.0]
+    """
+    rounding_error = np.minimum(values * 10.0**-DIGITS, 0.01)
+    return np.asarray(np.floor(values + rounding_error))
+
+
 def check_each_fits(bins: Bins, open_to: Array, plants: Names, sites: Names) -> None:
     """Refuse a plant that is too large for every site that is open to it."""
     for plant in np.flatnonzero(open_to.any(axis=1) & ~(open_to & bins.fitting).any(axis=1))[:1]:
@@ -114,7 +127,7 @@ def check_each_fits(bins: Bins, open_to: Array, plants: Names, sites: Names) -> 
         raise InputError(
             f"Plant {plants.labels[plant]!r} has the size {bins.shown(bins.sizes[plant])}, and the "
             f"largest {which}, {sites.labels[largest]!r}, has the capacity "
-            f"{bins.shown(bins.capacities[largest])}. Split the plant, or give it a larger site."
+            f"{number(bins.stated[largest].item())}. Split the plant, or give it a larger site."
         )
 
 
@@ -137,6 +150,8 @@ def check_all_fit(bins: Bins, open_to: Array, plants: Names, sites: Names) -> No
             f"their sizes add up to {bins.shown(needed)}, and the capacities of the sites{where} "
             f"to {bins.shown(offered)}"
         )
+        if bins.unit == 1 and (bins.stated[places] % 1).any():
+            lack += ", without their fractions, which no whole size can fill"
         if needs is ones:
             lack = f"there are {needed:,}, and the sites{where} hold at most {offered:,} such"
         raise InputError(f"The plants{who} cannot all fit: {lack}. Give them more room.")

@@ -2,42 +2,65 @@
 
 import copyreg
 import dis
+import random
 import sys
 import sysconfig
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from qapviz.model.read_only import ReadOnlyDict
+
 PYTHON = "{}.{}".format(*sys.version_info)  # Each version has its own bytecode.
 _INSTALLED = [Path(sysconfig.get_path(each)).resolve() for each in ("stdlib", "purelib", "platlib")]
+# The generators behind `random.shuffle` and `np.random.shuffle`, and where a process has them.
+GLOBAL_GENERATORS = {
+    id(vars(random)["_inst"]): "random:_inst",
+    id(vars(np.random.mtrand)["_rand"]): "numpy.random.mtrand:_rand",
+}
 
 
 class Fingerprint:
     """A digest of a function's bytecode, and of all the values and functions that it refers to.
 
     Unlike a pickle, it is the same in every session, wherever the function was typed.
+
+    Saved runs up to format version 2 have a digest that leaves out `_attributes`. So that one comes
+    first, and a digest with the attributes follows it if there are any.
     """
 
     def __init__(self, function: Any) -> None:
         self.modules: set[str] = set()  # the user's own, of which it needs something
         self.files: set[str] = set()  # that have its source
         self._open: set[int] = set()
-        self.digest = f"{PYTHON}-{self._digest(function).hex()[:16]}"
+        self._with_attributes = False
+        partial_digest = self._digest(function).hex()[:16]
+        self._with_attributes = True
+        full_digest = self._digest(function).hex()[:16]
+        self.digest = f"{PYTHON}-{partial_digest}"
+        if full_digest != partial_digest:
+            self.digest += f"-{full_digest}"
 
     def _digest(self, thing: Any) -> bytes:
         if thing is None or isinstance(thing, bool | int | float | complex | str):
             return repr(thing).encode()
         if isinstance(thing, bytes):
             return sha256(thing).digest()
+        if isinstance(thing, ReadOnlyDict):
+            return self._digest(dict(thing))
+        if id(thing) in GLOBAL_GENERATORS:  # An island seeds it, so its state does not matter.
+            return GLOBAL_GENERATORS[id(thing)].encode()
         if id(thing) in self._open:
             return b"itself"
         self._open.add(id(thing))
         parts = [type(thing).__name__.encode(), *map(self._digest, self._parts(thing))]
+        if self._with_attributes:
+            parts += map(self._digest, self._attributes(thing))
         self._open.remove(id(thing))
         return sha256(b"\0".join(parts)).digest()
 
@@ -69,9 +92,30 @@ class Fingerprint:
                 return getattr(thing, "__module__", None), thing.__name__
             case _ if hasattr(thing, "__wrapped__"):  # as by numba, or by a cache
                 return [thing.__wrapped__]
-        reduce = copyreg.dispatch_table.get(type(thing))
-        reduced = reduce(thing) if reduce else thing.__reduce_ex__(4)
-        return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+        return _pickled_parts(thing)
+
+    def _attributes(self, thing: Any) -> list[Any]:
+        """The values that go to an island with the thing, and that `_parts` leaves out."""
+        match thing:
+            case FunctionType() if self._is_own(thing.__module__):
+                return _named_values(thing)
+            case FunctionType() if "<locals>" in thing.__qualname__:  # made by a library's function
+                return [thing.__defaults__, *(c.cell_contents for c in thing.__closure__ or ())]
+            case type() | ModuleType() if self._is_own(_module_name(thing)):
+                values = _named_values(thing)
+                return [item for item in values if not isinstance(item[1], FunctionType)]
+            case property():
+                return [thing.fget, thing.fset]
+            case staticmethod() | classmethod():
+                return [thing.__func__]
+            case MappingProxyType():
+                return list(thing.items())
+            case partial() if hasattr(thing, "__wrapped__"):
+                return [thing.func, thing.args, thing.keywords]
+        is_special = isinstance(thing, _SPECIAL) or hasattr(thing, "__wrapped__")
+        if is_special and self._is_own(type(thing).__module__):  # such as a callable named tuple
+            return [type(thing), *_named_values(thing)]
+        return []
 
     def _is_own(self, module: str | None) -> bool:
         if own := _is_users(module, getattr(sys.modules.get(module or ""), "__file__", None)):
@@ -80,6 +124,26 @@ class Fingerprint:
 
 
 _CACHES = ("_derived", "_provenance")  # of a problem, which say nothing of its costs
+_SPECIAL = (list, tuple, dict, set, frozenset, np.ndarray)  # of which `_parts` has only the items
+
+
+def _pickled_parts(thing: Any) -> list[Any]:
+    reduce = copyreg.dispatch_table.get(type(thing))
+    try:
+        reduced = reduce(thing) if reduce else thing.__reduce_ex__(4)
+    except (TypeError, RuntimeError):  # Either cloudpickle has a way, or it will refuse it.
+        return []
+    return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+
+
+def _named_values(thing: Any) -> list[tuple[str, Any]]:
+    """Without Python's own bookkeeping, such as `__doc__` and `__firstlineno__`."""
+    items = getattr(thing, "__dict__", {}).items()
+    return [(name, value) for name, value in items if not name.startswith("__")]
+
+
+def _module_name(thing: type | ModuleType) -> str:
+    return thing.__name__ if isinstance(thing, ModuleType) else thing.__module__
 
 
 @cache

@@ -4,6 +4,7 @@ import inspect
 import io
 import linecache
 import marshal
+import pkgutil
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
@@ -12,7 +13,7 @@ from types import CodeType
 from typing import Any
 
 from qapviz.model.errors import InputError
-from qapviz.model.fingerprint import Fingerprint
+from qapviz.model.fingerprint import GLOBAL_GENERATORS, Fingerprint
 
 
 class OperatorError(InputError):
@@ -28,6 +29,7 @@ class Operator:
     code: bytes | None = field(default=None, compare=False)  # pickled, with all that it refers to
     sources: dict[str, list[str]] = field(default_factory=dict, compare=False)  # for tracebacks
     function: Callable[..., Any] | None = field(default=None, compare=False)  # only in the host
+    partial: bool = field(default=False, compare=False)  # an old digest: see `Fingerprint`
 
     @classmethod
     def of(cls, function: Any, setting: str, arguments: str) -> "Operator":
@@ -54,11 +56,15 @@ class Operator:
         sources = {file: linecache.getlines(file) for file in found.files}
         return cls(name, found.digest, code, sources, function)
 
+    def accepts(self, given: "Operator") -> bool:
+        """Whether the given function is this one, as far as this digest can tell."""
+        return given == self or (self.partial and given.digest.startswith(f"{self.digest}-"))
+
     def __repr__(self) -> str:
         return self.name
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Operator, (self.name, self.digest, self.code, self.sources)
+        return Operator, (self.name, self.digest, self.code, self.sources, None, self.partial)
 
 
 def name_of(function: Any) -> str:
@@ -93,13 +99,18 @@ def as_json(value: Any) -> Any:
     """A setting's value for a file, which never holds code."""
     if isinstance(value, list | tuple):
         return [as_json(each) for each in value]
-    return {"name": value.name, "digest": value.digest} if isinstance(value, Operator) else value
+    if not isinstance(value, Operator):
+        return value
+    stored = {"name": value.name, "digest": value.digest}
+    return stored | {"partial": True} if value.partial else stored
 
 
 def from_json(value: Any) -> Any:
     if isinstance(value, list):
         return [from_json(each) for each in value]
-    return Operator(str(value["name"]), str(value["digest"])) if isinstance(value, dict) else value
+    if not isinstance(value, dict):
+        return value
+    return Operator(str(value["name"]), str(value["digest"]), partial="partial" in value)
 
 
 def _pickled(function: Any, modules: set[str]) -> bytes:
@@ -110,6 +121,8 @@ def _pickled(function: Any, modules: set[str]) -> bytes:
         def reducer_override(self, thing: Any) -> Any:
             if isinstance(thing, CodeType):
                 return marshal.loads, (marshal.dumps(thing),)
+            if id(thing) in GLOBAL_GENERATORS:  # A copy would escape the island's seeding.
+                return pkgutil.resolve_name, (GLOBAL_GENERATORS[id(thing)],)
             return super().reducer_override(thing)
 
     with ExitStack() as undo, io.BytesIO() as file:

@@ -14,10 +14,16 @@ from qapviz.model.errors import InputError
 from qapviz.model.known import Known, recognise
 from qapviz.model.labels import Labels, Names, listing, numbered
 from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.read_only import ReadOnlyDict
 from qapviz.model.wording import count
 
 LARGEST_COST = 1e300
 Value = TypeVar("Value")
+# What has been checked and computed from these would be wrong after a change.
+_DEFINING = (
+    *("flow", "distance", "site_cost", "maximize", "plants", "sites"),
+    *("fixed", "allowed", "sizes", "capacities"),
+)
 
 
 class Problem:
@@ -43,7 +49,7 @@ class Problem:
         coordinates: n x 2 positions of the sites. They serve only to draw the layout.
 
     The labels of DataFrames become the names in `plants` and `sites`, and align the tables.
-    The other arguments become attributes of the same names, which must not be changed.
+    The other arguments become attributes of the same names, which are read-only.
     For tables with blanks, lists of flows, or sites by their coordinates, use `load`.
 
     >>> problem = Problem([[0, 4], [10, 0]], [[0, 9, 3], [5, 0, 10], [2, 6, 0]])
@@ -90,8 +96,16 @@ class Problem:
         plain = self.site_cost is None and not maximize and not shares_sites(self)
         self._known = recognise(self.flow, self.distance) if plain else None
         self.name = str(name) if name is not None else self._known.name if self._known else None
-        self.fixed = placements("fixed", {} if fixed is None else fixed, *names_of(self))
+        pairs = {} if fixed is None else fixed
+        self.fixed = ReadOnlyDict(placements("fixed", pairs, *names_of(self)))
         _arithmetic(self), permitted_sites(self)  # Each refuses what cannot be solved.
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _DEFINING and name in vars(self):
+            raise AttributeError(
+                f"A problem's {name} cannot be changed. Make a new problem, with other arguments."
+            )
+        super().__setattr__(name, value)
 
     @property
     def best_known(self) -> Cost | None:
@@ -101,7 +115,9 @@ class Problem:
     def cost(self, assignment: Any) -> Cost:
         """The cost with plant i on site `assignment[i]`, from 0. Exact for integer input.
 
-        A mapping from plants to sites will do too. Constraints are not checked.
+        It also takes a mapping from plants to sites, or a `Result`. A result's plants and sites
+        are matched by name, so it may be that of a problem that lists them in another order.
+        Constraints are not checked.
         """
         sites, exact = checked_layout(self, assignment), _arithmetic(self)
         travelled = self.distance[np.ix_(sites, sites)].astype(exact, copy=False)
@@ -180,6 +196,10 @@ def permitted_sites(problem: Problem) -> Array | None:
 
 
 def checked_layout(problem: Problem, layout: Any) -> Array:
+    """Each plant's site, from a sequence of indices, a mapping, or a result of any problem."""
+    if isinstance(solved := getattr(layout, "problem", None), Problem):
+        sites = (solved.sites[site] for site in layout.assignment)
+        layout = dict(zip(solved.plants, sites, strict=True))
     return assignment_of(layout, *names_of(problem), has_capacities(problem))
 
 

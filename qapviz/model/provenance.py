@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from qapviz.model.arrays import Array
 from qapviz.model.known import Known
 from qapviz.model.problem import Problem, known_of, permitted_sites
+from qapviz.model.read_only import ReadOnlyDict
 
 
 class Provenance(NamedTuple):
@@ -35,6 +36,6 @@ def with_provenance(problem: Problem, known: Known | None = None, **changes: Any
 def with_fixed(problem: Problem, fixed: dict[int, int]) -> Problem:
     """A copy with these plants fixed, and no others."""
     other = with_provenance(problem, source=None)
-    other.fixed, other._derived = fixed, {}
+    vars(other).update(fixed=ReadOnlyDict(fixed), _derived={})
     permitted_sites(other)  # refuses what cannot hold
     return other

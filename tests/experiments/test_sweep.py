@@ -20,9 +20,8 @@ from qapviz.io.layouts import run_spec
 from qapviz.parallel.local import LOCAL
 from qapviz.views.plots.sweeps import GapsView, HeatMapView, TimeToTargetView
 from qapviz.views.text import conclusion
-from tests.helpers import until
+from tests.helpers import STORED, until
 
-STORED = Path(__file__).parents[1] / "io" / "stored"
 HOSPITAL = run_spec(load("hospital"))
 GRID = {"pollination_interval": [0, 20]}
 SHORT = {"method": "paper", "max_iterations": 150}

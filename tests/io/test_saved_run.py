@@ -3,6 +3,7 @@
 import io
 import json
 import random
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -11,12 +12,10 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 
-from qapviz import InputError, Problem, load, open_run, replay, resume, solve, start
+from qapviz import InputError, Problem, load, open_run, replay, resume, solve, start, sweep
 from qapviz.io.saved_run import VERSION
 from qapviz.model.result import record_of
-from tests.helpers import assert_same_run, problems
-
-STORED = Path(__file__).parent / "stored"
+from tests.helpers import STORED, assert_same_run, problems
 
 
 @pytest.fixture(scope="module")
@@ -95,12 +94,35 @@ def test_each_format_version_opens_resumes_and_replays(version, method, cost, tm
     stored = open_run(STORED / f"version-{version}-{method}.qaprun")
     assert (stored.cost, stored.iterations, stored.problem.name) == (cost, 20, "workshop")
     assert record_of(stored).changes == {8: {"mutation_rate": 0.9}}
-    assert stored.settings.get("edition") == (version if method == "memetic" else None)
+    assert stored.settings.get("edition") == (min(version, 2) if method == "memetic" else None)
     assert_same_run(replay(stored), stored, dyes=version > 1)
     further = resume(stored, max_iterations=60)
     assert record_of(further).changes[30] == {"pollination_interval": 4}
     assert_same_run(replay(further), further, dyes=version > 1)
     stored.report(tmp_path / "report.html")
+
+
+def test_a_run_that_rounded_a_capacity_up_opens_as_it_ran_and_says_so():
+    with pytest.warns(UserWarning, match="took the capacity 99.99 for 100.* Solve your problem"):
+        stored = open_run(STORED / "version-2-rounded-capacity.qaprun")
+    assert (stored.cost, stored.problem.capacities.tolist()) == (0, [100, 10])
+    assert_same_run(replay(stored), stored)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_fractional_capacity_is_saved_as_it_is(tmp_path):
+    problem = Problem(1 - np.eye(2), 1 - np.eye(2), sizes=[60, 40], capacities=[99.99, 99.99])
+    solve(problem, seed=1).save(path := tmp_path / "run.qaprun")
+    assert open_run(path).problem.capacities.tolist() == [99.99, 99.99]
+
+
+def test_a_sweep_reuses_no_run_that_rounded_a_capacity_up(tmp_path):
+    path = shutil.copy(STORED / "version-1-rounded-capacity.jsonl", tmp_path)
+    for capacity, cost, lines in ((100, 0, 3), (99.99, 2, 4)):
+        problem = Problem(1 - np.eye(2), 1 - np.eye(2), sizes=[60, 40], capacities=capacity)
+        settings = {"method": "paper", "max_iterations": 5, "seeds": 1, "checkpoint": path}
+        assert sweep(problem, {"islands": [1]}, **settings).table.cost.tolist() == [cost]
+        assert Path(path).read_text().count("\n") == lines
 
 
 def test_damage_anywhere_is_refused_or_harmless(saved, result):

@@ -1,9 +1,14 @@
 """A user's functions as selection, crossover and mutation, and islands that differ."""
 
+import abc
+import dataclasses
+import enum
+import functools
 import json
 import logging
 import os
 import random
+import statistics
 import threading
 import zipfile
 from contextlib import suppress
@@ -18,7 +23,7 @@ from qapviz.model.problem import breaches
 from qapviz.model.result import record_of
 from qapviz.model.settings import Settings
 from qapviz.views.text import reproduction
-from tests.helpers import assert_same_run, killed_at, plain_cost
+from tests.helpers import STORED, assert_same_run, killed_at, plain_cost
 from tests.operators import OWN, one_point, reversal, tournament
 
 RUN = {"method": "paper", "seed": 1, "islands": 2, "pollination_interval": 40}
@@ -73,6 +78,7 @@ def test_the_functions_are_called_as_documented(caplog):
 
 
 @pytest.mark.parametrize("fails", [False, True])
+@pytest.mark.logs_error("talkative raised")
 def test_a_run_returns_only_once_its_last_lines_are_logged(fails, caplog):
     def talkative(genes, rng):
         print("one\ntwo\nthree")
@@ -126,6 +132,32 @@ def test_a_lost_worker_changes_nothing_even_with_the_global_generators():
 
 
 @pytest.mark.parametrize(
+    "names",
+    [
+        {"draw": partial(statistics.NormalDist().samples, 1)},
+        {"draw": random.random},
+        {"draw": np.random.random},
+    ],
+    ids=["inside a library", "imported from random", "imported from numpy"],
+)
+def test_the_global_generators_are_seeded_however_they_are_reached(names, caplog):
+    def drawn(seed):
+        caplog.clear()
+        settings = {"seed": seed, "islands": 1, "max_iterations": 10, "mutation_rate": 1}
+        with caplog.at_level(logging.INFO, "qapviz"):
+            result = solve("hospital", method="paper", mutation=mutation, **settings)
+        printed = [line for line in caplog.messages if "printed:" in line]
+        return record_of(result).settings.mutation.digest, *printed
+
+    mutation = cell("def f(genes, rng):\n print(draw())\n return genes", **names)
+    first = drawn(1)
+    random.random()
+    np.random.random()
+    assert (drawn(1), len(set(first[1:]))) == (first, 10)
+    assert drawn(2) != first
+
+
+@pytest.mark.parametrize(
     ("setting", "function", "parts"),
     [
         ("mutation", lambda genes, rng: genes[99], ["IndexError", "genes = [", "genes[99]"]),
@@ -139,6 +171,7 @@ def test_a_lost_worker_changes_nothing_even_with_the_global_generators():
     ],
 )
 @pytest.mark.slow
+@pytest.mark.logs_error("own_function")
 def test_a_function_that_fails_ends_the_run_with_all_that_is_known(setting, function, parts):
     with pytest.raises(InputError, match=f"the {setting} own_function") as raised:
         solve("paper", **SHORT | {"islands": 1, "mutation_rate": 1, setting: function})
@@ -148,6 +181,7 @@ def test_a_function_that_fails_ends_the_run_with_all_that_is_known(setting, func
 
 @pytest.mark.slow
 @pytest.mark.parametrize("how", ["loop", "wait"])
+@pytest.mark.logs_error("stuck did not return")
 def test_a_function_that_hangs_is_shown_where_it_is(how):
     def stuck(genes, rng):
         while how == "loop":
@@ -162,6 +196,7 @@ def test_a_function_that_hangs_is_shown_where_it_is(how):
 
 
 @pytest.mark.slow
+@pytest.mark.logs_error("exit code 3")
 def test_a_function_that_kills_its_worker_is_named():
     with pytest.raises(InputError, match=r"exit code 3. The likely cause is the mutation own_f"):
         solve("paper", **SHORT | {"islands": 1}, mutation=lambda genes, rng: os._exit(3))
@@ -196,6 +231,73 @@ def test_a_digest_follows_the_code_and_its_values_and_not_where_they_were_typed(
         digest(code.replace("x[::", "x[0::"), step=1, p=problem),
     )
     assert len({first, *others}) == 4
+
+
+CALL = "def __call__(self, genes, rng): return genes"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        f"class C:\n steps = [1, N]\n {CALL}\nf = C()",
+        f"class C:\n steps = np.array([1, N])\n {CALL}\nf = C()",
+        f"class B:\n steps = dict(a=N)\nclass C(B, abc.ABC):\n {CALL}\nf = C()",
+        f"class C:\n aN = 1\n {CALL}\nf = C()",
+        f"class C:\n k = property(lambda self: N)\n {CALL}\nf = C()",
+        f"class C:\n k = staticmethod(functools.partial(max, N))\n {CALL}\nf = C()",
+        f"@dataclasses.dataclass\nclass C:\n k = (1, N)\n {CALL}\nf = C()",
+        f"class C(tuple):\n {CALL} * N\nf = C()",
+        "class E(enum.Enum):\n A = (N,)\ndef f(genes, rng): return E.A.value",
+        "def f(genes, rng): return f.steps\nf.steps = [N]",
+        "def g(): pass\ng.k = N\ndef f(genes, rng): return g.k",
+        "def g(x, rng, k=0): pass\nf = functools.update_wrapper(functools.partial(g, k=N), g)",
+    ],
+)
+def test_a_digest_follows_attributes(code):
+    def digests(value):
+        modules = {each.__name__: each for each in (abc, dataclasses, enum, functools)}
+        function = cell(code.replace("N", value), np=np, **modules)
+        twice = (Settings.of({"method": "paper", "mutation": function}) for _ in range(2))
+        return {settings.mutation.digest for settings in twice}
+
+    assert len(digests("2") | digests("2")) == 1
+    assert digests("2") != digests("3")
+
+
+SHIFT = """
+class Shift:
+    by = [STEP]
+    def __call__(self, genes, rng):
+        return np.roll(genes, self.by[0] * len(problem.fixed))
+f = Shift()
+"""
+
+
+def shift(step):
+    return cell(SHIFT.replace("STEP", str(step)), np=np, problem=load("workshop"))
+
+
+@pytest.mark.slow
+def test_a_changed_attribute_is_refused_by_replay_and_is_run_again_by_a_sweep(tmp_path):
+    solve("hospital", **SHORT, mutation=shift(1)).save(path := tmp_path / "run.qaprun")
+    with pytest.raises(InputError, match="not the same in its code, or in a value"):
+        replay(path, mutation=shift(2))
+    settings = SHORT | {"seeds": 1, "checkpoint": tmp_path / "sweep.jsonl"}
+    for step in (1, 2, 1):
+        sweep("hospital", {"mutation": [shift(step)]}, **settings)
+    assert settings["checkpoint"].read_text().count("\n") == 1 + 2
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error", "ignore:.*another Python")
+def test_a_run_whose_digest_has_no_attributes_takes_its_function_and_tells_of_another(tmp_path):
+    stored = open_run(STORED / "version-2-own-operator.qaprun")
+    stored.save(path := tmp_path / "again.qaprun")
+    for each in (stored, path):
+        assert_same_run(replay(each, mutation=shift(1)), stored)
+    assert resume(stored, max_iterations=70, mutation=shift(1)).iterations == 70
+    with pytest.warns(UserWarning, match="The replay differs from the saved run"):
+        replay(stored, mutation=shift(2))
 
 
 @pytest.mark.slow
@@ -247,6 +349,7 @@ def test_the_islands_own_rates_can_change_and_are_replayed(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.logs_error("ZeroDivisionError")
 def test_a_sweep_names_functions_and_reuses_only_their_own_runs(tmp_path, caplog):
     def rolled(genes, rng, by):
         print("rolling")

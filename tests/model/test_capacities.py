@@ -1,3 +1,4 @@
+import os
 import re
 from itertools import product
 
@@ -148,3 +149,37 @@ def test_sizes_that_share_no_site_only_say_where_plants_fit():
     flow, distance = [[0, 9], [0, 0]], [[0, 1, 5], [1, 0, 5], [5, 5, 0]]
     result = solve(Problem(flow, distance, sizes=[8, 6], capacities=[6, 5, 9]))
     assert result.assignment.tolist() == [2, 0]
+
+
+@pytest.mark.parametrize(
+    ("capacity", "shared"),
+    [(99.99, False), (99.999_999, False), (100, True), (100.01, True), (100 - 1e-14, True)],
+)
+@pytest.mark.parametrize("sizes", [[60, 40], [59.5, 40.5]])
+def test_a_capacity_is_not_rounded_up(sizes, capacity, shared):
+    problem = Problem(1 - np.eye(2), 1 - np.eye(2), sizes=sizes, capacities=[capacity] * 2)
+    for found in (solve(problem, seed=1), solve_exact(problem)):
+        assert (found.cost, found.proven) == (0 if shared else 2, True)
+
+
+def test_a_plant_that_is_a_little_too_large_is_refused():
+    with pytest.raises(InputError, match=r"size 1, and the largest site.* capacity 0.995"):
+        Problem([[0]], [[0]], capacities=[0.995])
+    with pytest.raises(InputError, match=r"add up to 3, .* to 2, without their fractions"):
+        Problem(np.eye(3), np.eye(2), capacities=1.99)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Prints through the C library.")
+def test_what_highs_prints_stays_out_of_stdout(script):
+    code = """
+import ctypes, numpy as np, scipy.optimize
+from qapviz.model import capacities, packing
+milp = scipy.optimize.milp
+def talkative(*arguments, **options):
+    ctypes.CDLL(None).puts(b"from HiGHS")
+    return milp(*arguments, **options)
+scipy.optimize.milp = talkative
+bins = capacities.Bins.of(np.array([2, 3]), np.array([3, 2]), 2, 2)
+print(packing._by_integer_program(bins, np.ones((2, 2), bool), np.zeros((2, 2))))
+"""
+    assert script(code).communicate() == ("[1 0]\n", "from HiGHS\n")

@@ -1,3 +1,5 @@
+import json
+import pickle
 from decimal import Decimal
 
 import networkx as nx
@@ -8,6 +10,7 @@ import scipy.sparse
 from hypothesis import given
 
 from qapviz import InputError, Problem, explore, load, solve, solve_exact, start
+from qapviz.model.provenance import with_fixed
 from tests.helpers import plain_cost, problems
 
 TWO = [[0, 1], [1, 0]]
@@ -192,3 +195,30 @@ def test_maximize_is_pointed_to_problem_and_survives_loading():
         solve("paper", maximize=True)
     result = solve(Problem(TWO, THREE, maximize=True), max_iterations=1, method="paper", islands=1)
     assert load(result, fixed={0: 0}).maximize
+
+
+def test_a_result_is_priced_by_its_names_in_a_problem_with_another_order():
+    rng = np.random.default_rng(1)
+    flow, distance = (
+        pd.DataFrame(rng.integers(9, size=(len(names),) * 2), names, names)
+        for names in (list("ABCD"), list("vwxyz"))
+    )
+    result = solve(Problem(flow, distance), seed=1)
+    other = Problem(flow.iloc[::-1, ::-1], distance.iloc[[1, 2, 3, 4, 0], [1, 2, 3, 4, 0]])
+    assert other.cost(result) == result.cost != other.cost(result.assignment)
+    with pytest.raises(InputError, match="there is no plant 'D'"):
+        Problem(flow.iloc[:3, :3], distance).cost(result)
+
+
+def test_a_problem_cannot_be_changed():
+    problem = Problem(np.eye(2), np.eye(4), fixed={1: 2}, sizes=1, capacities=1)
+    for copy in (problem, pickle.loads(pickle.dumps(problem)), with_fixed(problem, {1: 2})):
+        with pytest.raises(TypeError, match="cannot be changed"):
+            copy.fixed[0] = 3
+        with pytest.raises(TypeError, match="cannot be changed"):
+            copy.fixed.update({0: 3})
+        with pytest.raises(AttributeError, match="maximize cannot be changed"):
+            copy.maximize = True
+        assert json.dumps(copy.fixed | {0: 3}) == '{"1": 2, "0": 3}'
+    problem.name = "Renamed"
+    assert (problem.fixed, problem.name) == ({1: 2}, "Renamed")

@@ -28,8 +28,6 @@ class Caller:
     def __init__(self, settings: Settings, context: Context) -> None:
         self._context, self._operators = context, dict(settings.own_operators)
         self._functions = {setting: self._loaded(setting) for setting in self._operators}
-        codes = (operator.code or b"" for operator in self._operators.values())
-        self.uses_global_generators = any(b"random" in code for code in codes)
         patience = HANG_SECONDS + len(context.gene_map.whole) ** 2 / 1_000
         self._patience = min(patience, max(1, (settings.time_limit or np.inf) / 2))
         self._call: tuple[str, tuple[Array, ...]] = next(iter(self._operators)), ()

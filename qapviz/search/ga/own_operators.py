@@ -53,9 +53,8 @@ class OwnOperators:
         """Anew in each iteration, so that an island's own generator holds all of its state."""
         self._rng_state["state"]["state"] = seed * SPREAD % 2**128
         self._rng.bit_generator.state = self._rng_state
-        if self._caller.uses_global_generators:
-            random.seed(seed)
-            np.random.seed(seed % 2**32)
+        random.seed(seed)  # A library that the function calls may draw from these two.
+        np.random.seed(seed % 2**32)
 
     def _select(self, state: State, params: Params) -> tuple[int, ...]:
         costs = state.population.costs

@@ -1,0 +1,16 @@
+"""A dict that refuses changes."""
+
+from typing import Any, Never
+
+
+class ReadOnlyDict(dict[int, int]):
+    """Unlike a `MappingProxyType`, it can be pickled, and it passes wherever a dict is wanted."""
+
+    def _refuse(self, *arguments: Any, **keywords: Any) -> Never:
+        raise TypeError("A problem cannot be changed. Make a new one, with other arguments.")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
