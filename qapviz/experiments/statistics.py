@@ -8,6 +8,7 @@ import numpy as np
 from qapviz.model import Array
 
 ALPHA = 0.05
+MOST_EXACT_PAIRS = 200  # With more, the normal approximation is close, and much faster.
 
 
 class Estimate(NamedTuple):
@@ -48,9 +49,26 @@ def difference(first: Array, second: Array) -> Difference:
         return Difference(len(changes), estimate(changes), 0.0, 1.0)
     ranks = rankdata(np.abs(unequal))
     effect = float(ranks @ np.sign(unequal) / ranks.sum())
-    # With ties among few pairs, the exact test errs on the safe side, and the default is slow.
-    test = wilcoxon(unequal, method="exact" if len(unequal) <= 13 else "auto")
-    return Difference(len(changes), estimate(changes), effect, float(test.pvalue))
+    if len(unequal) <= MOST_EXACT_PAIRS:
+        p = _exact_p(ranks, unequal > 0)
+    else:
+        p = float(wilcoxon(unequal, method="asymptotic").pvalue)
+    return Difference(len(changes), estimate(changes), effect, p)
+
+
+def _exact_p(ranks: Array, positive: Array) -> float:
+    """The share of all ways to sign the ranks whose sum is at least as far from 0 as this one.
+
+    SciPy's exact method assumes that no ranks are tied, and with ties its p can be too small.
+    """
+    whole = np.rint(2 * ranks).astype(int)  # Tied ranks end in a half.
+    smaller = min(whole[positive].sum(), whole[~positive].sum())
+    chances = np.zeros(smaller + 1)  # of each sum of the positive ranks, up to that one
+    chances[0] = 1
+    for rank in whole:
+        chances[rank:] = chances[rank:] + chances[:-rank]
+        chances /= 2
+    return min(1.0, 2 * float(chances.sum()))
 
 
 def holm(p_values: Array) -> Array:

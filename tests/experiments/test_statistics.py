@@ -1,8 +1,10 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from qapviz.experiments.statistics import ALPHA, difference, estimate, holm
+from qapviz.experiments.statistics import ALPHA, MOST_EXACT_PAIRS, difference, estimate, holm
 
 
 def test_the_interval_is_students():
@@ -35,3 +37,21 @@ def test_equal_settings_are_seldom_found_to_differ_and_unequal_ones_mostly(seeds
 
     assert np.mean([finds(0) for _ in range(300)]) <= 1.3 * ALPHA
     assert np.mean([finds(5) for _ in range(50)]) > 0.9
+
+
+def test_p_with_ties_is_that_of_enumerating_all_signs():
+    assert difference(np.array([-1.0, 1, 1, 2, 3, 3, 3]), np.zeros(7)).p == 0.0625
+    rng = np.random.default_rng(1)
+    for size in range(1, 17):
+        changes = rng.choice([-2.0, -1, 1, 2, 3], size)
+        ranks = stats.rankdata(abs(changes))
+        sums = np.array(list(product([-1, 1], repeat=size))) @ ranks
+        expected = np.mean(abs(sums) >= abs(ranks @ np.sign(changes)))
+        assert difference(changes, np.zeros(size)).p == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("size", [MOST_EXACT_PAIRS, MOST_EXACT_PAIRS + 1])
+def test_many_pairs_agree_with_scipy(size):
+    changes = np.random.default_rng(1).normal(0.1, 1, size)
+    expected = stats.wilcoxon(changes, method="exact").pvalue
+    assert difference(changes, np.zeros(size)).p == pytest.approx(expected, rel=0.02)
