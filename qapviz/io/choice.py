@@ -36,7 +36,7 @@ def candidates(sources: Sequence[Source]) -> dict[str, list[FoundTable]]:
 
 def _has_positions(table: FoundTable) -> bool:
     sized = not axis_columns(table) and any(map(words.SIZE.within, table.headings[1:]))
-    return fits(table, "sites") and not sized
+    return bool(table.sheet.exported_as) or (fits(table, "sites") and not sized)
 
 
 def _has_entries(table: FoundTable, role: str) -> bool:
@@ -132,6 +132,7 @@ def tell_unused(
 ) -> None:
     """Name what was left out. It is a warning unless it is plain text, or the user replaced it."""
     used = [table for table in tables.values() if isinstance(table, FoundTable)]
+    read = {account.place for account in reading.tables.values()}
     quiet = {"", *given, *(SITE_FORMS if SITE_FORMS & set(given) else ())}
     names = set(map(key, problem.plants + problem.sites))
     for source in sources:
@@ -140,7 +141,7 @@ def tell_unused(
         for table in source.tables:
             block = table.block
             role = source.guesses[table].role if table in source.guesses else None
-            if table in used or (role == OPTIONS and source.is_own):
+            if table in used or table.place in read or (role == OPTIONS and source.is_own):
                 continue
             if parts := [other for other in used if block.overlaps(other.block)]:
                 if not (block.lies_in(parts[0].extent) or len(parts) > 1):

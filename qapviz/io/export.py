@@ -9,13 +9,16 @@ from typing import Any, TypeAlias
 
 from qapviz.io.geometry import Sites
 from qapviz.io.reading import Reading
+from qapviz.io.tables.cells import LIKE_FORMULA
+from qapviz.io.tables.checksum import GUIDE_TITLE, checksum_line
 from qapviz.io.writing import target, write
-from qapviz.model import Array, Labels, Problem
+from qapviz.model import Array, InputError, Labels, Problem
 from qapviz.model.problem import has_capacities
 from qapviz.model.provenance import provenance_of
 
 Rows: TypeAlias = list[tuple[Any, ...]]  # the first is the header
 
+LONGEST_TEXT = 32_767  # that a cell can hold
 GUIDE = (
     "Replace the example with your own data. The sheets are found by their names.",
     "Flow: what goes from each plant to each other, as a list or as a matrix. A blank is zero.",
@@ -40,7 +43,7 @@ def as_csv(rows: Rows) -> bytes:
     text = io.StringIO()
     for row in rows:
         csv.writer(text).writerow(
-            f"'{c}" if isinstance(c, str) and c.startswith(("=", "+", "-", "@")) else c for c in row
+            f"'{c}" if isinstance(c, str) and LIKE_FORMULA.match(c) else c for c in row
         )
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark
@@ -49,8 +52,10 @@ def as_csv(rows: Rows) -> bytes:
 def problem_workbook(problem: Problem) -> bytes:
     """A workbook that `load` reads back as the same problem, and that serves as a template."""
     plants, sites = problem.plants, problem.sites
-    sheets: dict[str, Rows] = {"Read me": [(line,) for line in GUIDE]}
-    sheets["Flow"] = _matrix("from \\ to", plants, plants, problem.flow)
+    for name in (*plants, *sites):
+        if not 0 < len(name) <= LONGEST_TEXT or re.search(r"[\ud800-\udfff\ufffe\uffff]", name):
+            raise InputError(f"A workbook cannot hold the name {name[:40]!r}. Choose another.")
+    sheets = {"Flow": _matrix("from \\ to", plants, plants, problem.flow)}
     metric = _metric(problem)
     if problem.coordinates is not None:
         sheets["Sites"] = _matrix("site", sites, ("x", "y"), problem.coordinates)
@@ -69,7 +74,8 @@ def problem_workbook(problem: Problem) -> bytes:
     sheets["Current layout"] = _placements(problem, () if today is None else enumerate(today))
     maximize = "yes" if problem.maximize else "no"
     sheets["Options"] = [("option", "value"), ("metric", metric), ("maximize", maximize)]
-    return as_workbook(sheets)
+    guide: Rows = [(line,) for line in (*GUIDE, checksum_line(sheets))]
+    return as_workbook({GUIDE_TITLE: guide} | sheets)
 
 
 def export_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -81,12 +87,11 @@ def _metric(problem: Problem) -> str | None:
     if problem.coordinates is None:
         return None
     places = Sites("", problem.coordinates.astype(float))
-    fitting = (
-        metric
-        for metric in ("manhattan", "euclidean")
-        if (places.distances(Reading(metric=metric)).values == problem.distance).all()
-    )
-    return next(fitting, None)
+    for metric in ("manhattan", "euclidean"):
+        measured = places.distances(Reading(metric=metric)).values
+        if measured.dtype == problem.distance.dtype and (measured == problem.distance).all():
+            return metric
+    return None
 
 
 def _placements(problem: Problem, pairs: Iterable[tuple[int, int]]) -> Rows:
@@ -105,6 +110,15 @@ def _matrix(corner: str, rows: Labels, columns: Labels, values: Array) -> Rows:
     return [(corner, *columns), *((name, *row) for name, row in body)]
 
 
+def _escaped(text: str) -> str:
+    """In a workbook, _x0001_ stands for the character 1, which XML cannot hold.
+
+    So an underscore that looks like the start of such a code is written as a code itself.
+    """
+    text = re.sub(r"[\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+    return re.sub(r"[\x00-\x1f]|_(?=x[0-9A-Fa-f]{4})", lambda m: f"_x{ord(m[0]):04X}_", text)
+
+
 def as_workbook(sheets: dict[str, Rows]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -120,7 +134,7 @@ def as_workbook(sheets: dict[str, Rows]) -> bytes:
             return digits
         if not isinstance(value, str):
             return value
-        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x1f\ufffe\uffff]", "\ufffd", value))
+        text = WriteOnlyCell(sheet, _escaped(value))
         text.data_type, text.quotePrefix = "s", True  # never a formula, even once it is edited
         text.font = Font(bold=bold)
         return text

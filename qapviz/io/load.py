@@ -18,6 +18,7 @@ from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.sources import Source, Sources
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.assemble import assemble
+from qapviz.io.tables.interpret.exported import read_exported
 from qapviz.io.tables.interpret.options import read_options
 from qapviz.io.tables.interpret.placements import is_unrelated
 from qapviz.io.tables.interpret.roles import NOT_ALLOWED, OPTIONS, RATINGS, sheet_role
@@ -165,6 +166,9 @@ def from_tables(
         raise InputError(
             "The sites are missing. Give distance, or sites by coordinates, or a grid."
         )
+    exported = read_exported(tables, reading)
+    spare = [table for table in spare if table.sheet.exported_as not in exported]
+    tables |= exported
     problem, names = assemble(tables, spare, name, reading, guessed)
     if "initial" in tables and not (
         "initial" in guessed and is_unrelated(tables["initial"], names[1], reading)

@@ -12,6 +12,7 @@ from qapviz.io.tables.cells import Sheet, parse_range
 from qapviz.io.tables.find import FoundTable, find_tables, table_in, without_remarks
 from qapviz.io.tables.interpret.roles import (
     NOT_ALLOWED,
+    Evidence,
     Guess,
     fits,
     guess_roles,
@@ -48,9 +49,13 @@ class Source:
         alone = self.stem if len(self.main_tables) == 1 else ""
         found: dict[FoundTable, Guess] = {}
         for sheet in self.sheets:
-            title = sheet.title or ""
-            name = title if sheet_role(title) or not sheet_role(alone) else alone
-            found |= guess_roles([table for table in self.tables if table.sheet is sheet], name)
+            title, tables = sheet.title or "", [t for t in self.tables if t.sheet is sheet]
+            if sheet.exported_as:
+                role = sheet.exported_as if len(sheet.rows) > 1 else ""  # It has only a header.
+                found |= dict.fromkeys(tables, Guess(role, Evidence.NAME))
+            else:
+                name = title if sheet_role(title) or not sheet_role(alone) else alone
+                found |= guess_roles(tables, name)
         return found
 
     @property

@@ -5,9 +5,18 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
 
 from qapviz import InputError, Problem, load, solve
-from qapviz.model.provenance import provenance_of
+from qapviz.io.files import InputFile
+from qapviz.io.reading import Reading
+from qapviz.io.uploads import Upload
+from qapviz.model import key, label
+from qapviz.model.bounds import best_bound
+from qapviz.model.problem import bins_of, is_derived, permitted_sites
+from qapviz.model.provenance import provenance_of, with_provenance
+from tests.helpers import planning_case
 
 HOSTILE = ["<img src=x onerror=alert(1)>", "=1+1", "$$x$$", "@SUM(A1)", "Café"]
 
@@ -73,7 +82,145 @@ def test_a_bad_path_is_refused(result, tmp_path, name, message):
         result.export(tmp_path / name)
 
 
-def test_an_exported_problem_keeps_every_digit(tmp_path):
-    problem = Problem(*np.random.default_rng(1).random((2, 6, 6)))
-    problem.export(tmp_path / "a.xlsx")
-    assert load(tmp_path / "a.xlsx").flow.tolist() == problem.flow.tolist()
+SCALES = st.sampled_from([1, 1, 1e-10, 1 / 3, 10**6, 10**15 + 1, 1e15 / 7, 1e20])
+TRICKY = [
+    *(
+        "Sum",
+        "Total",
+        "Average",
+        "Notes",
+        "From",
+        "To",
+        "plant",
+        "site",
+        "size",
+        "x",
+        "y",
+        "A",
+        "E",
+    ),
+    *("'=2", "=2", "''-3", "x_x000D_y", "_x005F_", "_x0041", "\x01", "a, b", "Unit:", "(blank)"),
+    *("0", "1", "2", "1.5", "1e3", "-", "#N/A", "nan", "TRUE", "1:30", "PT1H00M00S", "5 kg"),
+]
+NAMES = st.sampled_from(TRICKY) | st.text(
+    st.characters(exclude_categories=["Cs", "Cn"]), max_size=5
+).filter(label)
+
+
+@st.composite
+def named_problems(draw):
+    """With any rules, awkward names, and numbers of any size."""
+    given, run = planning_case(draw(st.integers(0, 10**6)))
+    m, n = len(given["flow"]), len(given["distance"])
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    plants, sites = (
+        draw(st.lists(NAMES, min_size=size, max_size=size, unique_by=key)) for size in (m, n)
+    )
+    if draw(st.booleans()):
+        given["coordinates"] = points = rng.integers(-9, 9, (n, 2)) * draw(SCALES)
+        if draw(st.booleans()):
+            given["distance"] = abs(points[:, None] - points).sum(axis=2)
+    for part, names in (("flow", plants), ("distance", sites)):
+        values = draw(st.sampled_from([np.asarray, np.triu]))(given[part]) * draw(SCALES)
+        given[part] = pd.DataFrame(values, names, names)
+    if "fixed" in given:
+        given["fixed"] = {plants[p]: sites[s] for p, s in given["fixed"].items()}
+    try:
+        problem = Problem(**given)
+    except InputError:  # Its rules cannot all hold.
+        reject()
+    return with_provenance(problem, initial=run.get("initial"))
+
+
+def assert_same_problem(again, problem):
+    for part in ("plants", "sites", "fixed", "maximize"):
+        assert getattr(again, part) == getattr(problem, part), part
+    for part in ("flow", "distance", "site_cost"):
+        np.testing.assert_array_equal(getattr(again, part), getattr(problem, part), strict=True)
+    if problem.coordinates is not None:  # They serve only to draw, and are read as floats.
+        np.testing.assert_array_equal(again.coordinates, problem.coordinates)
+    np.testing.assert_equal(permitted_sites(again), permitted_sites(problem))
+    np.testing.assert_equal(bins_of(again), bins_of(problem))
+    np.testing.assert_equal(provenance_of(again).initial, provenance_of(problem).initial)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error", "ignore:.*(are 0 apart|by the diagonal)")
+@settings(max_examples=200)
+@given(named_problems())
+def test_any_exported_problem_loads_as_itself(tmp_path, problem):
+    problem.export(path := tmp_path / "a.xlsx")
+    assert_same_problem(load(path), problem)
+    upload = Upload([InputFile(path.name, path.read_bytes())], Reading())
+    picks = [(role, table) for table, role in upload.suggested_roles().items() if role]
+    assert_same_problem(upload.problem(picks, [], {}), problem)
+
+
+def edited(path, change):
+    book = openpyxl.load_workbook(path)
+    change(book)
+    book.save(path)
+    return path
+
+
+def test_an_edited_export_is_read_as_any_other_workbook(tmp_path):
+    def add_totals(book):
+        book["Flow"].append(["Total", *problem.flow.sum(axis=0).tolist()])
+
+    def strike_out(book):
+        book["Flow"]["C2"].font = openpyxl.styles.Font(strike=True)
+
+    problem = load("workshop")
+    for change, warning in ((add_totals, "left out as totals"), (strike_out, "struck")):
+        problem.export(path := tmp_path / "a.xlsx")
+        with pytest.warns(UserWarning, match=warning):
+            assert_same_problem(load(edited(path, change)), problem)
+
+
+@pytest.mark.filterwarnings("error", "ignore:.*passed over 'Capacities'")
+def test_options_act_on_an_export_as_on_any_other_workbook(tmp_path):
+    for name, options in (
+        ("workshop", {"fixed": {}, "maximize": True, "metric": "euclidean"}),
+        ("workshop", {"columns": {"flow": ["columns", "rows"]}}),
+        ("floors", {"capacities": 500}),
+        ("floors", {"capacities": "capacity"}),
+    ):
+        load(name).export(path := tmp_path / "a.xlsx")
+        exported = load(path, **options)
+        unsigned = edited(path, lambda book: book.remove(book["Read me"]))
+        assert_same_problem(exported, load(unsigned, **options))
+
+
+@pytest.mark.filterwarnings("error")
+def test_tiny_values_are_not_taken_for_totals(write):
+    values = np.random.default_rng(1).random((4, 4)) * 1e-10
+    path = write("\n".join(",".join(map(repr, row)) for row in values.tolist()), "tiny.csv")
+    assert load(flow=path, distance=path).distance.tolist() == values.tolist()
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_a_layout_with_escaped_names_reads_back(tmp_path, suffix):
+    names = ["'=2", "=2", "''-3", "x_x000D_y", "a\x01b"]
+    table = pd.DataFrame(np.arange(25).reshape(5, 5), names, names)
+    result = solve(Problem(table, table), seed=1)
+    result.export(path := tmp_path / f"layout{suffix}")
+    again = solve(result.problem, initial=path, max_iterations=0, method="paper")
+    assert (again.cost, again.saving) == (result.cost, 0)
+
+
+@pytest.mark.parametrize("name", ["", "\udcff", "x" * 40_000], ids=["blank", "surrogate", "long"])
+def test_a_name_that_no_workbook_can_hold_is_refused(tmp_path, name):
+    names = pd.Index([name, "Paint"], dtype=object)
+    with pytest.raises(InputError, match="cannot hold the name"):
+        Problem(pd.DataFrame(1, names, names), np.eye(2)).export(tmp_path / "a.xlsx")
+
+
+def test_no_workbook_or_report_waits_for_the_bound_of_a_large_problem(tmp_path):
+    problem = Problem(*np.random.default_rng(1).integers(9, size=(2, 320, 320)))
+    result = solve(problem, method="paper", islands=1, population_size=6, max_iterations=0)
+    result.export(tmp_path / "a.xlsx")
+    result.report(tmp_path / "a.html")
+    assert not is_derived(problem, best_bound)
+    bound = f"{result.bound:,}"
+    result.export(tmp_path / "a.xlsx")
+    assert bound in pd.read_excel(tmp_path / "a.xlsx", "Summary", engine="openpyxl").iloc[-1, 0]

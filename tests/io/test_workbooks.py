@@ -181,10 +181,53 @@ def test_a_stray_cell_far_away_takes_no_memory(workbook):
     book["Scratch"]["XFD1048576"] = 1
     book["Flow"]["Z1048576"].font = openpyxl.styles.Font(bold=True)
     book.save(path)
-    with pytest.warns(UserWarning, match="'Scratch' has 1,048,576 rows .* left out"):
+    with pytest.warns(UserWarning, match="'Scratch' reaches to row 1,048,576 .* left out"):
         assert_right(load(path))
     with pytest.raises(InputError, match="the limit is 2,000 sites"):
         load(path, flow="Scratch")
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".xls"])
+def test_far_cells_on_many_sheets_share_one_limit(tmp_path, suffix):
+    path = tmp_path / f"plan{suffix}"
+    book = xlwt.Workbook() if suffix == ".xls" else xlsxwriter.Workbook(path)
+    add = book.add_sheet if suffix == ".xls" else book.add_worksheet
+    for number in range(30):
+        add(f"Scratch {number}").write(39_999, 249, 1)
+    for title, rows in (("Flow", F), ("Distance", D)):
+        sheet = add(title)
+        for row, column in np.ndindex(4, 4):
+            sheet.write(row, column, rows[row][column])
+    book.save(path) if suffix == ".xls" else book.close()
+    with pytest.warns(UserWarning, match="Scratch") as told:
+        assert_right(load(path))
+    assert sum("past its limit" in str(warning.message) for warning in told) == 29
+    with pytest.raises(InputError, match="'Scratch 7' reaches to row 40,000 and column IP"):
+        load(path, flow="Scratch 7")
+
+
+@pytest.mark.parametrize(
+    ("sheets", "cell"),
+    [
+        (20, 'office:value-type="float" office:value="1">'),
+        (20, 'table:formula="of:=1">'),
+        (1, f'office:value-type="string"><text:p>{"x" * 9_000}</text:p>'),
+        (1, 'office:value-type="float" office:value="1" table:number-rows-spanned="3000" '
+            'table:number-columns-spanned="3000">'),
+    ],
+    ids=["numbers", "formulas", "long text", "merged"],
+)  # fmt: skip
+def test_a_small_ods_file_cannot_stand_for_too_many_cells(tmp_path, sheets, cell):
+    tables = "".join(
+        f'<table:table table:name="S{number}"><table:table-row table:number-rows-repeated="3000">'
+        f'<table:table-cell table:number-columns-repeated="3000" {cell}</table:table-cell>'
+        "</table:table-row></table:table>"
+        for number in range(sheets)
+    )
+    path = save(tmp_path / "plan.ods", {"Flow": Cells(F), "Distance": Cells(D)})
+    end = b"</office:spreadsheet>"
+    with pytest.raises(InputError, match=r"sheet 'S\d+' reaches .* past its limit of 12,100,000"):
+        load(edited(path, "content.xml", end, tables.encode() + end))
 
 
 @pytest.mark.parametrize("orient", ["records", "split", "columns", "values", "lines"])

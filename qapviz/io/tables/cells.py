@@ -18,6 +18,9 @@ MAX_CELLS = 3 * MAX_SIZE**2 + 100_000  # a list of all pairs
 # The kinds of cell. A value is a number, or what stands in for one: a dash, NaN, an error.
 BLANK, VALUE, WORD = range(3)
 
+# What a spreadsheet would run in a CSV file, also after it has taken apostrophes off the front.
+LIKE_FORMULA = re.compile(r"'*[=+\-@]")
+
 Position: TypeAlias = tuple[int, int]  # a row and a column, from 0
 
 
@@ -70,6 +73,7 @@ class Sheet:
     hidden: bool = False
     doubt: str | None = None  # a warning that is due if the sheet is used
     fault: str | None = None  # why it has no rows, if it could not be read
+    exported_as: str | None = None  # its role, if it is just as `Problem.export` wrote it
 
     @property
     def name(self) -> str:
@@ -201,11 +205,13 @@ class Block:
         return label(" ".join(map(label, self.row(row))))
 
     def name_at(self, row: int, column: int) -> str:
-        """A cell as a name. The apostrophe that keeps a name from being a formula is dropped."""
+        """A cell as a name. An apostrophe that keeps a CSV cell from running is dropped."""
         name = label(self.shown(row, column))
         if not name:
             self.refuse(row, column, "a name is missing here.")
-        return name[1:] if name.startswith(("'=", "'+", "'-", "'@")) else name
+        if self.sheet.title is None and LIKE_FORMULA.match(name):  # A workbook needs none.
+            return name.removeprefix("'")
+        return name
 
     def place(self, row: int, column: int) -> str:
         """Where a cell is in the file, both by numbers and as a spreadsheet says it."""

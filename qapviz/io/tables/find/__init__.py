@@ -78,7 +78,7 @@ class FoundTable:
 def find_tables(sheet: Sheet) -> list[FoundTable]:
     """All tables and remarks, in the order of reading."""
     whole = sheet.whole
-    if sheet.labelled is not None:
+    if sheet.labelled is not None or sheet.exported_as:
         return [FoundTable(whole, whole)] if all(whole.shape) else []
     if not whole.kinds.any():
         return []

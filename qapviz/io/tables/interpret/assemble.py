@@ -180,8 +180,8 @@ def _sites(tables: Mapping[str, Any], reading: Reading) -> Sites | None:
         sites = read_sites(source, reading)
         reading.tables["sites"] = sites.account(source.place, reading)
         return sites
-    if source is None:
-        return None
+    if source is None or isinstance(source, Sites):
+        return source
     points = LabelledMatrix.read("sites", source).values
     if points.shape[1] not in (2, 3):
         raise InputError(

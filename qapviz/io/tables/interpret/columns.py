@@ -131,7 +131,7 @@ def _is_product(table: FoundTable, column: int, among: list[int]) -> bool:
         c: np.array([parse(str(x), ".") or 0 for x in head.column(c)], float) for c in among[:9]
     }
     return any(
-        values[column].any() and np.allclose(values[one] * values[other], values[column])
+        values[column].any() and np.allclose(values[one] * values[other], values[column], atol=0)
         for one, other in combinations(values.keys() - {column}, 2)
         if column in values
         and any(words.LIKE_DISTANCE.within(table.headings[c]) for c in (one, other))

@@ -225,12 +225,12 @@ def size_without_totals(values: Array, blank: Array, lone: tuple[bool, bool]) ->
     def sums_up(matrix: Array, least: int = 1) -> bool:
         return bool(
             np.count_nonzero(matrix[-1]) >= least
-            and np.allclose(matrix[:-1].sum(axis=0), matrix[-1], rtol=1e-3)
+            and np.allclose(matrix[:-1].sum(axis=0), matrix[-1], rtol=1e-3, atol=0)
         )
 
     if height == width > 2 and sums_up(cells[:, :-1]) and sums_up(cells[:-1].T):
         no_corner = blank[-1, -1] and not blank.diagonal().all()
-        if no_corner or np.isclose(cells[-1, -1], cells[-1, :-1].sum(), rtol=1e-3):
+        if no_corner or np.isclose(cells[-1, -1], cells[-1, :-1].sum(), rtol=1e-3, atol=0):
             return height - 1, width - 1
     row = lone[0] and height > 2 and sums_up(cells[:, : width - lone[1]], 1 + (height != width + 1))
     column = lone[1] and width > 2 and sums_up(cells[: height - row].T, 1 + (width != height + 1))

@@ -70,8 +70,8 @@ def without_totals(square: Square, name: str, reading: Reading) -> Square:
         rest = np.array(labels) != total
         flows, inner = square.values.astype(float), np.ix_(rest, rest)
         margins = (flows[rest, ~rest], 1), (flows[~rest, rest], 0)
-        given = [(cells, axis) for cells, axis in margins if cells.any()]
-        if given and all(np.allclose(c, flows[inner].sum(axis), rtol=1e-3) for c, axis in given):
+        given = [(cells, flows[inner].sum(axis)) for cells, axis in margins if cells.any()]
+        if given and all(np.allclose(cells, sums, rtol=1e-3, atol=0) for cells, sums in given):
             reading.warn(f"{name}: {total!r} was left out as totals. If it is a name, change it.")
             kept = tuple(each for each in labels if each != total)
             return replace(

@@ -108,7 +108,8 @@ def _site_columns(table: FoundTable, reading: Reading) -> SiteColumns:
         return _as_picked(table, picked, floors, reading)
     if found:
         (across, along), metric = found
-        axes = [across[0], along[0], *(headed(table, HEIGHT) * (metric != "great-circle"))[:1]]
+        heights = [] if metric == "great-circle" else headed(table, HEIGHT)
+        axes = [across[0], along[0], *heights[:1]]
         if len(across) > 1 or len(along) > 1:
             raise _question(
                 table, "has more than one column for a coordinate", zip(across, along, strict=False)

@@ -13,11 +13,10 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from qapviz.io.tables.cells import MAX_CELLS, Position, Style, column_index, parse_range
+from qapviz.io.tables.cells import Position, Style, column_index, parse_range
 from qapviz.io.tables.read.styles import styled_cells, xlsx_styles
 from qapviz.io.tables.values import Cell
 
-XLSX_COLUMNS = 16_384
 _TRUE = ("1", "true")
 _CHUNK = 2**20
 
@@ -29,7 +28,10 @@ class Markup:
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
     styles: dict[Position, Style] = field(default_factory=dict)
-    extent: tuple[int, int] = (0, 0)  # of the cells with values; known only if it may be too large
+    repeated_errors: list[tuple[range, range, str]] = field(default_factory=list)  # like `cells`
+    extent: tuple[int, int] = (0, 0)  # the rows and the columns up to the last with a value
+    stored: int = 0  # how many cells with values the file spells out
+    repeated_characters: int = 0  # of the text in the cells that it does not spell out
     doubt: str | None = None
 
 
@@ -77,10 +79,10 @@ def _scan_worksheet(xml: bytes, stale: bool, styles: dict[int, Style]) -> Markup
         last = max(xml.rfind(b"<%s%s" % (prefix, tag)) for tag in (b"v>", b"v ", b"is>", b"f>"))
     xml = xml[: xml.find(b"</%srow>" % prefix, max(last, 0)) + len(prefix) + len(b"</row>")]
 
-    row = re.match(rb"[^>]*\br=[\"'](\d+)", xml[xml.rfind(b"<%srow" % prefix) :])
-    if row and int(row[1]) * XLSX_COLUMNS > MAX_CELLS:
-        used = set(re.findall(rb" r=[\"']([A-Z]+)\d+[\"'][^>/]*><(?!/)", xml))
-        markup.extent = int(row[1]), 1 + max((column_index(c.decode()) for c in used), default=0)
+    row = re.search(rb"\br=[\"'][A-Z]*(\d+)", xml[xml.rfind(b"<%srow" % prefix) :])
+    if row and (columns := re.findall(rb" r=[\"']([A-Z]+)\d+[\"'][^>/]*><(?!/)", xml)):
+        markup.extent = int(row[1]), 1 + max(column_index(c.decode()) for c in set(columns))
+        markup.stored = len(columns)
     if re.search(rb"<%sf[ >/]|t=[\"']e[\"']|hidden=[\"'][1t]|v>-?\d{16}\d*<" % prefix, xml):
         _scan_rows(xml, stale, markup)
     markup.styles = styled_cells(xml, styles)
@@ -146,13 +148,18 @@ def _scan_table(table: Element) -> Markup:
                 continue
             markup.extent = rows.stop, max(markup.extent[1], columns.stop)
             shown, formula = "".join(cell.itertext()), facts.get("formula", "").removeprefix("of:")
+            copies = (rows.stop - rows.start) * (columns.stop - columns.start) - 1
+            markup.stored += 1
+            markup.repeated_characters += copies * len(formula + _text_of(facts, shown))
             unsaved = formula and not len(cell) and "value-type" not in facts
-            if (
-                unsaved or facts.get("value-type") == "error"
-            ) and rows.stop * columns.stop <= MAX_CELLS:
-                text = shown or f"={formula.lstrip('=')}"
-                markup.cells.update(((r, c), text) for r in rows for c in columns)
+            if unsaved or facts.get("value-type") == "error":
+                markup.repeated_errors.append((rows, columns, shown or f"={formula.lstrip('=')}"))
     return markup
+
+
+def _text_of(facts: dict[str, str], shown: str) -> str:
+    """A number's text is not kept."""
+    return "" if "value" in facts else facts.get("string-value", shown)
 
 
 def _repeated(

@@ -10,7 +10,9 @@ from typing import Any
 from zipfile import ZipFile
 
 from qapviz.io.files import InputFile
-from qapviz.io.tables.cells import Sheet, check_extent
+from qapviz.io.tables.cells import Sheet, Style, check_extent
+from qapviz.io.tables.checksum import mark_exported
+from qapviz.io.tables.read.budget import oversized
 from qapviz.io.tables.read.markup import Markup, scan_ods, scan_xlsx
 from qapviz.io.tables.read.styles import style_of
 from qapviz.io.tables.values import Cell, as_cell
@@ -29,7 +31,9 @@ def is_workbook(file: InputFile) -> bool:
 def read_workbook(file: InputFile) -> list[Sheet]:
     """The worksheets. A formula gives its saved value, and its own text if it has none."""
     with _explained(file.name):
-        return list(_read_xls(file) if file.data.startswith(_COMPOUND) else _read_zipped(file))
+        sheets = list(_read_xls(file) if file.data.startswith(_COMPOUND) else _read_zipped(file))
+    mark_exported(sheets)
+    return sheets
 
 
 def _read_zipped(file: InputFile) -> Iterator[Sheet]:
@@ -42,26 +46,30 @@ def _read_zipped(file: InputFile) -> Iterator[Sheet]:
             )
         is_ods = "content.xml" in archive.namelist()
         markups = scan_ods(archive) if is_ods else scan_xlsx(archive)
-    for markup in markups.values() if is_ods else ():  # of which calamine reads all at once
-        check_extent(file.name, *markup.extent)
+    faults = oversized(markups)  # before calamine, which takes the memory for every cell
+    if is_ods and faults:  # It reads all sheets of such a file at once.
+        title, fault = next(iter(faults.items()))
+        raise InputError(f"{file.name}, sheet {title!r} {fault}")
     with CalamineWorkbook.from_filelike(BytesIO(file.data)) as book:
         visible = {s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible}
         for title, markup in markups.items():
             sheet = Sheet(file.name, title, [], hidden=title not in visible)
-            try:  # before calamine, which would take the memory for every cell of the extent
-                check_extent(sheet.name, *markup.extent)
-            except InputError as error:
-                sheet.fault = str(error)
+            if title in faults:
+                sheet.fault = f"{sheet.name} {faults[title]}"
             else:
                 rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-                _fill(sheet, [[_cell(value) for value in row] for row in rows], markup)
+                _fill(sheet, [_cells(row, is_ods) for row in rows], markup)
             yield sheet
 
 
-def _cell(value: Any) -> Cell:
-    if type(value) is float:
-        return value
-    if isinstance(value, str) and (duration := _LONG_DURATION.fullmatch(value)):
+def _cells(row: list[Any], is_ods: bool) -> list[Cell]:
+    if row.count("") == len(row):
+        return []
+    return [value if type(value) is float else _cell(value, is_ods) for value in row]
+
+
+def _cell(value: Any, is_ods: bool) -> Cell:
+    if is_ods and isinstance(value, str) and (duration := _LONG_DURATION.fullmatch(value)):
         return ":".join(duration.groups())
     return as_cell(value)
 
@@ -88,34 +96,56 @@ def _read_xls(file: InputFile) -> Iterator[Sheet]:
         )
         for each in book.xf_list
     ]
+    markups = {found.name: _xls_markup(found, styles) for found in book.sheets()}
+    faults = oversized(markups)
     for found in book.sheets():
-        markup = Markup(
-            merged=[(range(*edges[:2]), range(*edges[2:])) for edges in found.merged_cells],
-            hidden_rows=[range(r, r + 1) for r, info in found.rowinfo_map.items() if info.hidden],
-            hidden_columns=[range(c, c + 1) for c, i in found.colinfo_map.items() if i.hidden],
-            styles={
-                (r, c): styles[each.xf_index]
-                for r, row in enumerate(found.get_rows())
-                for c, each in enumerate(row)
-                if each.value != "" and any(styles[each.xf_index])
-            },
-        )
         sheet = Sheet(file.name, found.name, [], hidden=bool(found.visibility))
-        _fill(sheet, [[cell(each) for each in row] for row in found.get_rows()], markup)
+        if found.name in faults:
+            sheet.fault = f"{sheet.name} {faults[found.name]}"
+        else:
+            _fill(sheet, [list(map(cell, row)) for row in found.get_rows()], markups[found.name])
         yield sheet
 
 
+def _xls_markup(found: Any, styles: list[Style]) -> Markup:
+    markup = Markup(
+        merged=[(range(*edges[:2]), range(*edges[2:])) for edges in found.merged_cells],
+        hidden_rows=[range(r, r + 1) for r, info in found.rowinfo_map.items() if info.hidden],
+        hidden_columns=[range(c, c + 1) for c, info in found.colinfo_map.items() if info.hidden],
+    )
+    for row in filter(found.row_len, range(found.nrows)):
+        for column, cell in enumerate(found.row(row)):
+            if cell.value == "":
+                continue
+            markup.extent = row + 1, max(markup.extent[1], column + 1)
+            markup.stored += 1
+            if any(style := styles[cell.xf_index]):
+                markup.styles[row, column] = style
+    return markup
+
+
 def _fill(sheet: Sheet, rows: list[list[Cell]], markup: Markup) -> None:
-    for (row, column), cell in markup.cells.items():
+    def put(row: int, columns: range, cell: Cell) -> None:
         rows.extend([] for _ in range(row + 1 - len(rows)))
-        rows[row].extend([""] * (column + 1 - len(rows[row])))
-        rows[row][column] = cell
+        rows[row].extend([""] * (columns.stop - len(rows[row])))
+        rows[row][columns.start : columns.stop] = [cell] * len(columns)
+
+    for (row, column), cell in markup.cells.items():
+        put(row, range(column, column + 1), cell)
+    for down, across, text in markup.repeated_errors:
+        for row in down:
+            put(row, across, text)
     for cells in rows:
         while cells and cells[-1] == "":
             cells.pop()
     while rows and not rows[-1]:
         rows.pop()
     height, width = len(rows), max(map(len, rows), default=0)
+    try:
+        check_extent(sheet.name, height, width)
+    except InputError as error:
+        sheet.fault = str(error)
+        return
 
     def within(lines: range, size: int) -> range:
         return range(lines.start, min(lines.stop, size))

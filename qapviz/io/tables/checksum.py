@@ -1,0 +1,59 @@
+"""Tells whether a workbook still holds just the tables that `Problem.export` wrote.
+
+Those need no guessing, which would take a plant called "Total" for a row of totals. The last line
+of the workbook's first sheet is a checksum of them.
+"""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from hashlib import sha256
+from typing import Any
+
+from qapviz.io.tables.cells import Sheet
+
+GUIDE_TITLE = "Read me"
+ROLES = {  # by the sheet's title
+    "Flow": "flow",
+    "Sites": "sites",
+    "Distance": "distance",
+    "Fixed": "fixed",
+    "Allowed": "allowed",
+    "Site cost": "site_cost",
+    "Sizes": "sizes",
+    "Capacities": "capacities",
+    "Current layout": "initial",
+}
+_LEAD = "By this checksum, qapviz sees whether the tables have been edited: "
+
+
+def checksum_line(sheets: Mapping[str, Iterable[Any]]) -> str:
+    """`sheets` has the rows of each title. Only those with a role count."""
+    digest = sha256()
+    for title in sorted(sheets.keys() & ROLES.keys()):
+        digest.update(title.encode())
+        for row in sheets[title]:
+            digest.update(json.dumps([_as_stored(cell) for cell in row]).encode())
+    return _LEAD + digest.hexdigest()[:16]
+
+
+def _as_stored(cell: Any) -> Any:
+    """A workbook has only floats, so an integer that is too long for one is text there."""
+    if isinstance(cell, str):
+        return cell
+    return str(cell) if isinstance(cell, int) and abs(cell) > 2**53 else cell + 0.0
+
+
+def mark_exported(sheets: Sequence[Sheet]) -> None:
+    """Set each table's `exported_as`, if none has been edited, hidden or struck out."""
+    guide = next((sheet for sheet in sheets if sheet.title == GUIDE_TITLE and sheet.rows), None)
+    line = guide.cell(len(guide.rows) - 1, 0) if guide else ""
+    tables = {str(sheet.title): sheet for sheet in sheets if sheet.title in ROLES}
+    if not str(line).startswith(_LEAD) or any(map(_is_formatted, tables.values())):
+        return
+    if line == checksum_line({title: sheet.rows for title, sheet in tables.items()}):
+        for title, sheet in tables.items():
+            sheet.exported_as = ROLES[title]
+
+
+def _is_formatted(sheet: Sheet) -> bool:
+    return any((sheet.hidden, sheet.hidden_rows, sheet.hidden_columns, sheet.styles, sheet.merged))
