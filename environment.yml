@@ -11,7 +11,9 @@ dependencies:
   - bokeh>=3.9,<4
   - charset-normalizer>=3.3
   - cloudpickle>=3
+  - distributed>=2025.4
   - filelock>=4
+  - ipykernel>=6.29,!=7.0.*
   - ipywidgets>=8.1
   - jupyterlab>=4.4,<5
   - numba>=0.61

@@ -14,7 +14,7 @@ from qapviz.io.tables.interpret.direction import AXES
 from qapviz.io.tables.interpret.square import matrix_summary
 from qapviz.model import Problem, listing, number
 from qapviz.model.arrays import same_cost
-from qapviz.model.bounds import best_bound
+from qapviz.model.bounds import bound_at_hand
 from qapviz.model.packing import feasible_layout
 from qapviz.model.problem import breaches, shares_sites
 from qapviz.model.provenance import provenance_of
@@ -55,7 +55,7 @@ def check(
         say(f"{solution} breaks the constraints on {astray}. It costs {number(cost)}{claim}.")
         raise typer.Exit(1)
     say(f"{solution} is a valid layout and costs {number(cost)}{claim}.", style="bold")
-    bound = best_bound(understood) if understood.best_known is None else None
+    bound = bound_at_hand(understood) if understood.best_known is None else None
     for line in compared(understood, provenance_of(understood).initial, sites, bound):
         say(line)
 

@@ -113,7 +113,7 @@ def _describe(run: RunRecord) -> None:
     problem = run.problem
     say(f"{problem.name}: {size(problem)}. {provenance_of(problem).about}".strip())
     say(f"Best {headline(run)}.", style="bold")
-    for line in (*comparisons(run, wait=True), story(run)):
+    for line in (*comparisons(run), story(run)):
         say(line)
     if run.spec.initial is None and all(name.isdigit() for name in problem.plants + problem.sites):
         say(f"Site of each plant, from 1: {' '.join(run.named_layout.values())}")

@@ -3,6 +3,7 @@
 import functools
 import shlex
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -42,6 +43,14 @@ def tabulate(rows: Sequence[Sequence[Any]], title: str = "", spaced: bool = True
         say("  ".join(parts).rstrip(), style=None if number else "bold")
 
 
+def shell_quoted(text: str) -> str:
+    """Text as one argument in this system's shell. Windows's cmd.exe has only double quotes."""
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    is_plain = shlex.quote(text) == text and "," not in text  # PowerShell splits at a comma.
+    return text if is_plain else '"' + text.replace('"', '""') + '"'
+
+
 def _worded(error: InputError) -> str:
     """A question's answers become options, as they are typed in a shell."""
     if not isinstance(error, Question):
@@ -55,7 +64,7 @@ def _worded(error: InputError) -> str:
             ((role, names),) = value.items()
             quoted = ('"' + n.replace('"', '""') + '"' if set(n) & set(',"') else n for n in names)
             value = f"{role}={','.join(quoted)}"
-        return f"--{flag} {shlex.quote(str(value))}"
+        return f"--{flag} {shell_quoted(str(value))}"
 
     return error.offering([" ".join(map(option, a, a.values())) for a in error.answers])
 

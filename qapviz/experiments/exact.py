@@ -12,6 +12,7 @@ from qapviz.islands.reducing import reduced
 from qapviz.model import SETTINGS, Array, Cost, InputError, Problem, number, sign_of
 from qapviz.model.problem import shares_sites
 from qapviz.parallel.clock import Stopwatch
+from qapviz.parallel.interrupts import interruptible
 from qapviz.search.problem_data import miniature
 
 MOST_SITES = 256  # A node takes n³ steps, and cannot be interrupted.
@@ -77,7 +78,7 @@ def solve_exact(
     (clock := Stopwatch()).run()
     known = None if today is None else reduction.genes(today)
     search = BranchAndBound(reduction.data, known)
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt), interruptible():
         search.finish(lambda: clock.seconds < seconds)
     assignment = reduction.assignment(search.best)
     cost, bound, proven = problem.cost(assignment), search.bound, search.done

@@ -54,7 +54,7 @@ def savings(
     brief = {"seed": spec.settings.seed, "time_limit": max(0.001, UNLIMITED_SHARE * seconds)}
     with Run(hosted(IslandModel(replace(spec, settings=Settings.of(brief)), prove=True))) as run:
         best = run.result()
-    left = (seconds - best.runtime) * (best.stop_reason != "stopped")
+    left = 0 if best.stop_reason == "stopped" else seconds - best.runtime
     job = TradeOffJob(spec, best.assignment, left, backend_for(None)).start()
     with suppress(KeyboardInterrupt):
         job.watch(lambda: job.ended)

@@ -61,6 +61,11 @@ class RunFile:
     def write(self, run: RunRecord) -> None:
         write_run(run, run_target(self._path, run.spec))
 
+    def write_beside(self, run: RunRecord) -> Path:
+        """Save the run under a name that is still free, and return that."""
+        write_run(run, path := unused(self._path))
+        return path
+
 
 def _lock(path: Path, spec: RunSpec, undo: ExitStack) -> None:
     """The system lifts the lock of a process that dies. Some file systems have no locks."""

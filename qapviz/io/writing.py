@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import time
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain, count
@@ -12,6 +13,11 @@ from qapviz.io.files import as_path, is_path, real_path
 from qapviz.model import InputError
 
 PAGE_SUFFIXES = (".html", ".htm")
+RETRY_SECONDS = (0.02, 0.1, 0.3, 0.6)
+
+
+class FileInUse(InputError):
+    """A file cannot be replaced, though a new one can be made beside it."""
 
 
 def target(path: Any, suffixes: Collection[str] = (), inputs: Iterable[Path] = ()) -> Path:
@@ -53,11 +59,26 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            _move(draft, path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def _move(draft: Path, path: Path) -> None:
+    """Windows refuses while another program has the file open. A virus scanner soon lets go."""
+    for seconds in RETRY_SECONDS:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(seconds)
+    try:
+        draft.replace(path)
+    except PermissionError as error:
+        raise FileInUse(
+            f"{path} cannot be written: {error.strerror}. Close it if another program has it open."
+        ) from None
 
 
 def write(path: Path, content: bytes) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from qapviz.io.run_file import RunFile
+from qapviz.io.writing import FileInUse
 from qapviz.model import InputError, RunRecord
 from qapviz.parallel.logs import RunLog
 
@@ -33,7 +34,7 @@ class Checkpoints:
         self._thread.join()
         with closing(self._file):
             if run := self._record():
-                self._save(run)
+                self._save(run, last=True)
 
     def _main(self) -> None:
         took = 0.0
@@ -43,12 +44,21 @@ class Checkpoints:
                 self._save(run)
             took = time.perf_counter() - began
 
-    def _save(self, run: RunRecord) -> None:
+    def _save(self, run: RunRecord, last: bool = False) -> None:
         try:
-            self._file.write(run)
+            self._write(run, last)
         except InputError as error:
             if str(error) != self.error:
                 self._log.say(f"No checkpoint: {error}", logging.WARNING)
             self.error = str(error)
         else:
             self._saved_at, self.error = run.iterations, None
+
+    def _write(self, run: RunRecord, last: bool) -> None:
+        try:
+            self._file.write(run)
+        except FileInUse as error:
+            if not last:
+                raise
+            spare = self._file.write_beside(run)
+            raise InputError(f"{error} The run is saved as {spare.name} instead.") from None

@@ -17,10 +17,7 @@ def backend_for(client: Any) -> Backend:
     if client is None:
         return InlineBackend() if current_process().daemon else LOCAL
     if not hasattr(client, "scatter"):
-        raise InputError(
-            f"client must be a dask.distributed.Client, not {type(client).__name__}. "
-            "The extra qapviz[cluster] installs Dask."
-        )
+        raise InputError(f"client must be a dask.distributed.Client, not {type(client).__name__}.")
     if client.status != "running" or client.asynchronous:
         raise InputError(
             "client must be a synchronous Client, connected to its scheduler. Make a new one."

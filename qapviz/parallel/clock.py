@@ -1,10 +1,20 @@
 """How long a run has gone on."""
 
+import sys
 import threading
 import time
+from collections.abc import Callable
 
 SUSPENDED_SECONDS = 1.0
 TICK_SECONDS = 0.25  # the longest that its owner may wait without reading a running stopwatch
+
+
+def work_clock(other_thread: bool) -> Callable[[], float]:
+    """The clock that times a batch: this thread's processor time, where that can measure it.
+
+    It cannot if another thread does the work, nor on Windows, where it ticks only every 15.6 ms.
+    """
+    return time.perf_counter if other_thread or sys.platform == "win32" else time.thread_time
 
 
 class Stopwatch:

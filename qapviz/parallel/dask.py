@@ -11,7 +11,6 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
@@ -48,11 +47,19 @@ class DaskBackend:
 
     def workers(self, *states: str) -> dict[str, Any]:
         """The Dask workers that are in these states, by address. It raises without a scheduler."""
-        with suppress(Exception):
-            if self.client.status == "running":
-                known = self.client.sync(self.client.scheduler.identity, n_workers=-1)["workers"]
-                return {at: worker for at, worker in known.items() if worker["status"] in states}
-        raise WorkerError(f"The connection to the Dask scheduler at {self.scheduler} is lost.")
+        lost = f"The connection to the Dask scheduler at {self.scheduler} is lost"
+        if self.client.status != "running":
+            raise WorkerError(f"{lost}: the client is {self.client.status}.")
+        try:
+            known = self.client.sync(self.client.scheduler.identity, n_workers=-1)["workers"]
+        except Exception as error:
+            if isinstance(error, OSError) or self.client.status != "running":
+                raise WorkerError(f"{lost}: {error!r}") from error
+            raise WorkerError(
+                f"The Dask scheduler at {self.scheduler} could not list its workers: {error!r}. "
+                "It needs distributed 2025.4 or later."
+            ) from error
+        return {at: worker for at, worker in known.items() if worker["status"] in states}
 
     def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> "DaskConnection":
         return DaskConnection(self, listener, log)
@@ -167,11 +174,14 @@ class DaskConnection:
 
     def _look_for_life(self) -> None:
         ask = {"workers": [self._address], "callback_timeout": 4 * CHECK_SECONDS}
-        with suppress(Exception):
+        try:
             signs = self._cluster.client.run(signs_of_life, self._name, **ask)[self._address]
-            if signs > self._signs:
-                self._signs = signs
-                self._listener(Alive())
+        except Exception:  # The worker is busy or gone, and the supervisor times its silence.
+            LOGGER.debug("The Dask worker %s gave no sign of life.", self._address, exc_info=True)
+            return
+        if signs > self._signs:
+            self._signs = signs
+            self._listener(Alive())
 
     def _failure(self, error: Exception) -> Failure:
         """A Dask worker's death shows as one of many errors, and takes a moment to be known."""

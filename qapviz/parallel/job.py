@@ -17,6 +17,7 @@ from qapviz.parallel.backend import Backend, WorkerError
 from qapviz.parallel.clock import Stopwatch
 from qapviz.parallel.group import POLL_SECONDS, Loss, Waiting, WorkerGroup
 from qapviz.parallel.inline import InlineBackend
+from qapviz.parallel.interrupts import interruptible
 from qapviz.parallel.logs import RunLog
 from qapviz.parallel.messages import Alive, SetProblem, WarmUp
 from qapviz.parallel.supervisor import Setup
@@ -97,12 +98,13 @@ class Job:
 
     def watch(self, until: Callable[[], bool], show: Callable[[], None] = lambda: None) -> None:
         """Wait as a user does, who sees the progress and is told if the wait is for compiling."""
-        while not self.wait_for(until, timeout=0.2):  # Windows delivers Ctrl-C only between waits.
-            if self.state is State.COMPILING and not self._announced:
-                self._announced = True
-                with suppress(AttributeError, OSError, ValueError):  # if there is no stderr
-                    sys.stderr.write(f"{COMPILING_NOTICE}\n")
-            show()
+        with interruptible():
+            while not self.wait_for(until, timeout=0.2):  # Windows delivers Ctrl-C between waits.
+                if self.state is State.COMPILING and not self._announced:
+                    self._announced = True
+                    with suppress(AttributeError, OSError, ValueError):  # if there is no stderr
+                        sys.stderr.write(f"{COMPILING_NOTICE}\n")
+                show()
 
     def _work(self) -> None:
         raise NotImplementedError
@@ -144,7 +146,8 @@ class Job:
 
     def _on_loss(self, loss: Loss) -> None:
         who = f"{self.noun} {loss.worker + 1}"
-        self.log.say(f"{who} {loss.cause}.{self.after_loss * loss.replaced}", logging.WARNING)
+        sequel = self.after_loss if loss.replaced else ""
+        self.log.say(f"{who} {loss.cause}.{sequel}", logging.WARNING)
         if loss.replaced:
             return
         ending = f"{who} was lost again and again. The last time, it {loss.cause}."

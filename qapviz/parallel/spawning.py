@@ -11,12 +11,16 @@ from typing import Any
 
 from loky.backend import get_context
 
+from qapviz.parallel.backend import WorkerError
+from qapviz.parallel.messages import Failure
 from qapviz.parallel.queues import Queue
 
 # An island is one core's work, so its libraries must not start threads of their own.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# The search cannot run uncompiled. Whoever turns numba off does so for code of their own.
+_ENVIRONMENT = _ONE_THREAD | {"NUMBA_DISABLE_JIT": "0"}
 
 
 def spawn(*queues: Queue) -> Any:
@@ -27,7 +31,7 @@ def spawn(*queues: Queue) -> Any:
     """
     script = getattr(sys.modules.get("__main__"), "__file__", None)
     process = get_context("loky").Process(
-        target=_main, args=(script, queues), name="qapviz-island", daemon=True, env=_ONE_THREAD
+        target=_main, args=(script, queues), name="qapviz-island", daemon=True, env=_ENVIRONMENT
     )
     with _interrupts_held(), _safe_path(), _streams_that_flush():
         process.start()
@@ -60,8 +64,12 @@ def _main(script: str | None, queues: tuple[Queue, ...]) -> None:
     """The user's folders go last, so that no file there can pass for a library of the search."""
     users = {Path().resolve(), Path(script or "_").resolve().parent}
     sys.path.sort(key=lambda entry: Path(entry).resolve() in users)
-    from qapviz.parallel.process import serve  # here, so that only workers load numba
-
+    try:
+        from qapviz.parallel.process import serve  # here, so that only workers load numba
+    except Exception as error:  # Another process would fare no better, so the host is told why.
+        fatal = WorkerError(f"An island's process cannot start: {error!r}")
+        queues[1].put(Failure.of(error)._replace(fatal=fatal))
+        return
     serve(*queues)
 
 

@@ -12,7 +12,7 @@ from qapviz.model import number
 from qapviz.model.events import CONVERGENCE, HALTED, Event, Gain, Sample
 from qapviz.model.island_state import EvolveRequest, Snapshot
 from qapviz.model.operators import OperatorError
-from qapviz.parallel.clock import TICK_SECONDS, Stopwatch
+from qapviz.parallel.clock import TICK_SECONDS, Stopwatch, work_clock
 from qapviz.parallel.logs import LOGGER, PRINTED
 from qapviz.parallel.messages import (
     Call,
@@ -113,7 +113,7 @@ class Worker:
         island = self._island
         assert island is not None
         self._clock.run(at_least=request.seconds)
-        now = time.perf_counter if island.own_operators else time.thread_time  # They have a thread.
+        now = work_clock(other_thread=bool(island.own_operators))
         began, traced = now(), request.traced and not island.halted
         if request.earlier:  # A snapshot is smaller than all those requests.
             self._snapshot_due = -1.0

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from qapviz.model.errors import InputError
 from qapviz.search.code_cache import CodeCache
 from qapviz.search.linking import PartCompiler
 
@@ -30,6 +31,11 @@ class _Compiled:
     """Code to unpack Python's arguments is slow to compile, so only calls from Python get any."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, bool]) -> None:
+        if numba.config.DISABLE_JIT:
+            raise InputError(
+                "NUMBA_DISABLE_JIT is set, and the search cannot run in this process without "
+                "numba's compiler. Unset it, and start Python again."
+            )
         update_wrapper(self, function)
         njit = partial(
             numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options

@@ -41,10 +41,10 @@ def _workbook(run: RunRecord) -> bytes:
     about = {"problem": run.problem.name or "", "cost": run.cost, "seed": run.settings.seed}
     sheets = {
         "Layout": layout_rows(run),
-        "Moves": move_rows(run) * (run.spec.initial is not None),
-        "Site use": site_rows(run) * has_capacities(run.problem),
+        "Moves": [] if run.spec.initial is None else move_rows(run),
+        "Site use": site_rows(run) if has_capacities(run.problem) else [],
         "Costliest flows": costliest_flows(run, MOST_FLOWS),
-        "Summary": [*about.items(), *((line,) for line in comparisons(run, wait=True))],
+        "Summary": [*about.items(), *((line,) for line in comparisons(run))],
     }
     return as_workbook({title: rows for title, rows in sheets.items() if rows})
 

@@ -86,16 +86,16 @@ def run_report(run: RunRecord) -> bytes:
     script, drawn = _drawn([(RUN_VIEWS[name](), scene) for name in names])
     plots, every = dict(zip(names, drawn, strict=True)), len(problem.plants + problem.sites) + 10
     about = " ".join([f"{text.size(problem)}.", *text.facts(problem, run.spec.initial)])
-    told = lines([about, *text.comparisons(run, wait=True), text.story(run)])
+    told = lines([about, *text.comparisons(run), text.story(run)])
     placed, flows = run_tables(run)
     if answering:
+        layout = _section("The best layout", tables(placed, most=every))
         body = [
             f'<p class="headline">{escape(text.saving_headline(run))}</p>',
             lines([" ".join(text.answer_lines(run))]),
             f'<div class="main">{plots.pop("layout")}</div>',
             tables(*answer_tables(run, 10), most=every),
-            _section("The best layout", tables(placed, most=every))
-            * (run.spec.initial is not None),
+            "" if run.spec.initial is None else layout,
             f'<div class="search">{_section("The search", told + _grid(plots.values()))}</div>',
         ]
     else:

@@ -133,9 +133,9 @@ def story(run: RunRecord) -> str:
     )
 
 
-def comparisons(run: RunRecord, wait: bool = False) -> list[str]:
-    """With `wait`, also a bound that takes seconds to compute."""
-    bound = run.bound(wait) if run.problem.best_known is None else None
+def comparisons(run: RunRecord) -> list[str]:
+    """A bound that would take seconds to compute is left out."""
+    bound = run.bound(wait=False) if run.problem.best_known is None else None
     return compared(run.problem, run.spec.initial, run.assignment, bound)
 
 

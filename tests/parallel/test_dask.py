@@ -11,6 +11,7 @@ from distributed import Client, LocalCluster
 from qapviz import InputError, explore, replay, resume, solve, start, sweep
 from qapviz.model.result import record_of
 from qapviz.model.settings import METHODS
+from qapviz.parallel.backend import WorkerError
 from qapviz.parallel.dask import DaskBackend
 from tests.helpers import ENDLESS, assert_same_run, killed_at, pids, until
 from tests.operators import OWN
@@ -84,6 +85,7 @@ def test_the_explorer_steps_on_a_cluster(client):
         assert explorer.result.history.best.equals(local.history.best)
 
 
+@pytest.mark.logs_error("scheduler at .* is lost")
 def test_a_run_waits_for_a_worker_and_ends_with_its_best_when_the_cluster_goes():
     with (
         LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as cluster,
@@ -144,8 +146,20 @@ def test_a_run_goes_on_while_a_cluster_adapts(workers, least):
         assert_same_run(run.result(), solve("hospital", **SHORT))
 
 
+@pytest.mark.logs_error("ZeroDivisionError")
 def test_own_operators_run_the_same_and_fail_as_clearly(client):
     settings = SHORT | OWN | {"max_iterations": 150}
     assert_same_run(solve("workshop", client=client, **settings), solve("workshop", **settings))
     with pytest.raises(InputError, match=r"(?s)mutation own_function raised Zero.*1 / 0"):
         solve("workshop", client=client, **settings | {"mutation": lambda genes, rng: 1 / 0})
+
+
+def test_a_scheduler_that_refuses_a_question_is_not_called_lost(client, monkeypatch):
+    def refuse(*_, **__):
+        raise TypeError("identity() got an unexpected keyword argument 'n_workers'")
+
+    backend = DaskBackend(client)
+    with monkeypatch.context() as patch:
+        patch.setattr(client, "sync", refuse)
+        with pytest.raises(WorkerError, match=r"could not list.*TypeError.*n_workers.*2025\.4"):
+            backend.workers("running")

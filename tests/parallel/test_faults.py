@@ -72,6 +72,7 @@ def test_a_hung_worker_is_replaced(monkeypatch):
     assert not hung.is_running()
 
 
+@pytest.mark.logs_error("TypeError")
 def test_a_worker_that_raises_once_is_replaced(monkeypatch):
     expected, send, garbled = solve("hospital", **SHORT), WorkerProcess.send, []
 
@@ -86,6 +87,7 @@ def test_a_worker_that_raises_once_is_replaced(monkeypatch):
     assert result.events.query("kind == 'island_lost'").cause.item().startswith("failed with Type")
 
 
+@pytest.mark.logs_error("TypeError")
 def test_repeated_failure_ends_the_run_with_the_cause_and_the_best_so_far():
     half = solve("hospital", **SHORT)
     spoilt = record_of(half).islands[1]._replace(snapshot=Snapshot({"rng": None}))
@@ -99,6 +101,7 @@ def test_repeated_failure_ends_the_run_with_the_cause_and_the_best_so_far():
     assert solve("paper", max_iterations=5).cost == 32
 
 
+@pytest.mark.logs_error("lost again and again")
 def test_kills_without_end_give_up_with_a_result_that_can_be_resumed(monkeypatch):
     connect = LOCAL.connect
 

@@ -52,11 +52,13 @@ def test_workers_die_with_a_killed_host(script):
 
 
 @pytest.mark.skipif(not hasattr(os, "killpg"), reason="Sends Ctrl-C as a POSIX terminal does.")
-def test_ctrl_c_gives_back_the_best_so_far(script):
+@pytest.mark.parametrize("call", ["main()", "asyncio.run(in_a_task())"])
+def test_ctrl_c_gives_back_the_best_so_far(script, call):
     process = script(
-        "import signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "import asyncio, signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "logging.basicConfig(level='INFO', stream=sys.stdout)\n"
-        f"print(qapviz.solve({ENDLESS}).stop_reason)"
+        f"def main():\n    print(qapviz.solve({ENDLESS}).stop_reason)\n"
+        f"async def in_a_task():\n    main()\n{call}"
     )
     next(line for line in process.stdout if "second chance" in line)
     os.killpg(process.pid, signal.SIGINT)
@@ -159,6 +161,7 @@ def test_a_run_needs_no_standard_streams(script, tmp_path, cost, closing):
 
 
 @POSIX
+@pytest.mark.logs_error("too few file descriptors")
 def test_too_few_file_descriptors_are_named(script):
     code = "import resource\nresource.setrlimit(resource.RLIMIT_NOFILE, (30, 30))\n"
     process = script(code + "qapviz.solve('paper', method='paper', islands=9)")
@@ -184,3 +187,18 @@ def test_sigterm_ends_a_command_as_ctrl_c_does(script, tmp_path, command):
         assert (saved.cost, saved.stop_reason) == (json.loads(out)["cost"], "stopped")
     else:
         assert out.startswith(f"{(tmp_path / 'out.csv').read_text().count('hospital')} of 9,999")
+
+
+def test_turning_numba_off_leaves_the_islands_compiled_and_is_named_elsewhere(script):
+    code = "print(qapviz.solve('paper').cost)\nqapviz.solve_exact('paper')"
+    out, err = script(code, NUMBA_DISABLE_JIT="1").communicate()
+    assert out == "32\n"
+    assert "InputError: NUMBA_DISABLE_JIT is set" in err
+
+
+@pytest.mark.logs_error("cannot start")
+def test_a_worker_that_cannot_start_says_why(script, tmp_path):
+    (broken := tmp_path / "libraries").mkdir()
+    (broken / "numba.py").write_text("raise ImportError('Numba needs another NumPy')")
+    err = script("qapviz.solve('paper')", PYTHONPATH=str(broken)).communicate()[1]
+    assert "cannot start: ImportError('Numba needs another NumPy')" in err.splitlines()[-1]
