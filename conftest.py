@@ -1,6 +1,11 @@
 """Options for the whole suite, the notebooks included."""
 
+import re
+from collections.abc import Iterator
+
 import pytest
+
+from tests.error_log import ErrorLog
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -16,6 +21,27 @@ def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
         item.add_marker(pytest.mark.xdist_group("browser" if in_browser else item.path.stem))
         if fixtures & {"browser", "client", "script", "shell"}:
             item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(autouse=True)
+def _no_unexpected_errors(request: pytest.FixtureRequest, error_log: ErrorLog) -> Iterator[None]:
+    """The explorer catches an error and logs it, which must not leave a test green."""
+    yield
+    expected = [marker.args[0] for marker in request.node.iter_markers("logs_error")]
+    errors = [
+        error
+        for error in error_log.taken()
+        if not any(re.search(pattern, error) for pattern in expected)
+    ]
+    if errors:
+        pytest.fail("\n".join(["Unexpected errors were logged:", *errors]), pytrace=False)
+
+
+@pytest.fixture(scope="session")
+def error_log(tmp_path_factory: pytest.TempPathFactory) -> ErrorLog:
+    log = ErrorLog(tmp_path_factory.mktemp("log") / "errors")
+    exec(log.code)
+    return log
 
 
 def pytest_sessionfinish(session: pytest.Session) -> None:

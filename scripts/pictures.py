@@ -14,11 +14,6 @@ from tests.browser.lab import Lab, chromium, server
 
 ROOT = Path(__file__).parents[1]
 FIRST = "01_explore.ipynb"
-IS_READY = """(name) => {
-    const panel = jupyterapp.shell.currentWidget;
-    const kernel = panel?.sessionContext?.session?.kernel;
-    return panel?.context?.path.endsWith(name) && panel.context.isReady && kernel?.status == "idle";
-}"""
 
 
 def small(png: bytes) -> bytes:
@@ -52,8 +47,7 @@ def explorer(lab: Lab, notebook: Any) -> None:
 
 def stills(lab: Lab, notebook: Any, name: str) -> None:
     """Run a tutorial, and store what each tagged cell shows as its output."""
-    lab.command("docmanager:open", path=f"notebooks/{name}")
-    lab.page.wait_for_function(IS_READY, arg=name)
+    lab.open_notebook(f"notebooks/{name}")
     for index, cell in enumerate(notebook.cells):
         if cell.cell_type == "code":
             lab.run_cell(index)

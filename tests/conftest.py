@@ -63,13 +63,13 @@ def workbook(tmp_path):
 
 
 @pytest.fixture
-def script(tmp_path):
+def script(tmp_path, error_log):
     """Runs code in a fresh interpreter, in the temporary folder."""
     started = []
 
     def launch(code, **environment):
         path = tmp_path / "script.py"
-        path.write_text(f"import logging, sys, qapviz\n{code}")
+        path.write_text(f"{error_log.code}import logging, sys, qapviz\n{code}")
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         process = subprocess.Popen(
             [sys.executable, "-u", path],

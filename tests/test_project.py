@@ -1,5 +1,6 @@
 """The docs and the packaging keep in step with the code."""
 
+import ast
 import re
 import shlex
 import shutil
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from packaging.requirements import Requirement
 from typer.testing import CliRunner
 
 import qapviz
@@ -33,8 +35,52 @@ def read(path):
 
 def test_conda_gets_the_same_dependencies():
     wanted = tomllib.loads(read("pyproject.toml"))["project"]["dependencies"]
+    wanted = [each for each in wanted if ";" not in each]  # conda-forge has its own builds
     listed = re.findall(r"- (\S+>=\S+)", read("environment.yml"))
     assert sorted(listed) == sorted([*wanted, "python>=3.11"])
+
+
+@pytest.mark.parametrize(
+    ("package", "version", "machine", "accepted"),
+    [
+        ("distributed", "2025.3.0", "linux x86_64", False),  # It cannot list all workers.
+        ("ipykernel", "7.0.1", "linux x86_64", False),
+        ("ipykernel", "7.1.0", "linux x86_64", True),
+        ("numba", "0.63.0", "darwin x86_64", False),
+        ("numba", "0.62.1", "darwin x86_64", True),
+        ("numba", "0.63.0", "darwin arm64", True),
+    ],
+)
+def test_versions_that_do_not_work_are_excluded(package, version, machine, accepted):
+    environment = dict(zip(("sys_platform", "platform_machine"), machine.split(), strict=True))
+    wanted = map(Requirement, tomllib.loads(read("pyproject.toml"))["project"]["dependencies"])
+    applying = [r for r in wanted if not r.marker or r.marker.evaluate(environment)]
+    assert all(version in r.specifier for r in applying if r.name == package) == accepted
+
+
+def test_no_text_is_multiplied_by_a_condition():
+    """That fails as soon as the condition is one of NumPy's."""
+    found = [
+        f"{path.name}: {ast.unparse(node)}"
+        for path in (ROOT / "qapviz").rglob("*.py")
+        for node in ast.walk(ast.parse(read(path)))
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)
+        if re.match(r"f?'(?! ')|f?\"", ast.unparse(node.left))
+    ]
+    assert found == []
+
+
+@pytest.mark.slow
+def test_a_logged_error_fails_its_test(tmp_path):
+    (tmp_path / "test_it.py").write_text(
+        "import logging, pytest\n"
+        "def test_unexpected(): logging.getLogger('qapviz').error('Oh no')\n"
+        "@pytest.mark.logs_error('Oh')\n"
+        "def test_expected(): test_unexpected()\n"
+    )
+    command = [sys.executable, "-m", "pytest", "-p", "conftest", "-rE", tmp_path]
+    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    assert re.findall(r"ERROR \S*::(\w+)", printed) == ["test_unexpected"]
 
 
 @pytest.mark.parametrize("name", SETTINGS)

@@ -7,11 +7,13 @@ from pathlib import Path
 
 import typer
 
+from qapviz.io.files import MAX_BYTES, UPLOAD_VARIABLE
 from qapviz.model import InputError
 
 PACKAGE = Path(__file__).parents[1]
 TUTORIALS = (PACKAGE if (PACKAGE / "notebooks").is_dir() else PACKAGE.parent) / "notebooks"
 FIRST = "01_explore.ipynb"
+MESSAGE_LIMIT = "websocket_max_message_size"  # An upload is one message, with a small header.
 
 
 def lab(context: typer.Context) -> None:
@@ -20,6 +22,8 @@ def lab(context: typer.Context) -> None:
 
     first = put_tutorials(Path("notebooks")) / FIRST
     os.environ["QAPVIZ_TUTORIAL"] = str(first.resolve()) if is_tutorial(first) else ""
+    if not any(MESSAGE_LIMIT in each or "LabApp.settings" in each for each in context.args):
+        os.environ[UPLOAD_VARIABLE] = "1"
     LabApp.launch_instance(arguments(first, context.args))
 
 
@@ -56,6 +60,8 @@ def arguments(notebook: Path, extra: list[str]) -> list[str]:
     defaults = {
         "--LabApp.default_url": f"/lab/tree/{notebook.as_posix()}",
         "--LabApp.extra_labextensions_path": str(PACKAGE / "cli" / "labextensions"),
+        # Unlike ServerApp.tornado_settings, this adds to what the user has configured.
+        "--LabApp.settings": repr({MESSAGE_LIMIT: MAX_BYTES + 2**20}),
         # By default, these three would go online.
         "--LabApp.news_url": "None",
         "--LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",

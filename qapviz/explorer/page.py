@@ -6,7 +6,7 @@ from typing import Any
 from anywidget import AnyWidget
 from traitlets import Dict
 
-from qapviz.views.canvas import static
+from qapviz.views.channel import static
 from qapviz.views.notebook import family
 
 

@@ -10,6 +10,7 @@ from qapviz.io.reading import Reading
 from qapviz.model import InputError
 
 MAX_BYTES = 200 * 10**6
+UPLOAD_VARIABLE = "QAPVIZ_LARGE_UPLOADS"  # by which `qapviz lab` says that it takes that much
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",

@@ -7,8 +7,7 @@ jupyter_bokeh sends patches instead, which a reloaded page cannot catch up on.
 
 import json
 import time
-from collections.abc import Callable
-from importlib.resources import files
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -16,17 +15,15 @@ from anywidget import AnyWidget
 from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, CustomJS
 from bokeh.resources import Resources
+from ipywidgets import Widget
 from traitlets import Dict, Int, Unicode
 
+from qapviz.views.channel import ChannelWidget, script, static
 from qapviz.views.plots.style import THEME_VARIABLES
 from qapviz.views.plots.view import View
 
 # A page that is slow, hidden or closed gets a frame only now and then, so that none pile up.
 MOST_UNSEEN_FRAMES, UNSEEN_FRAME_SECONDS = 8, 5
-
-
-def static(path: str) -> str:
-    return (files("qapviz") / path).read_text(encoding="utf-8")
 
 
 class Assets(AnyWidget):
@@ -39,14 +36,23 @@ class Assets(AnyWidget):
         super().__init__(bokeh=Resources("inline", components=["bokeh"]).js_raw[0])
 
 
-class Canvas(AnyWidget):
+class Frames(Widget):
+    """A canvas's channel. It has a trait for each data source, and counts their changes."""
+
+    frame = Int().tag(sync=True)
+
+    def __init__(self, sources: Iterable[str]) -> None:
+        self.add_traits(**{name: Dict().tag(sync=True) for name in sources})
+        super().__init__()
+
+
+class Canvas(ChannelWidget):
     """A view in the page. Only one thread may call `show`."""
 
-    _esm = static("views/static/plot_menu.js") + static("views/static/canvas.js")
+    _esm = script("views/static/plot_menu.js", "views/static/canvas.js")
     _css = static("views/static/canvas.css")
     file_name = Unicode().tag(sync=True)
     item = Unicode().tag(sync=True)
-    frame = Int().tag(sync=True)
     theme = Dict(THEME_VARIABLES).tag(sync=True)
 
     def __init__(self, view: View, on_tap: Callable[[float, float], None] | None = None) -> None:
@@ -59,27 +65,28 @@ class Canvas(AnyWidget):
         sources = view.root.select({"type": ColumnDataSource})
         self._sources = {f"data_{source.name}": source for source in sources if source.name}
         name = type(view).__name__.removesuffix("View").lower()
-        super().__init__(item=json.dumps(json_item(view.root)), file_name=name)
-        self.add_traits(**{name: Dict().tag(sync=True) for name in self._sources})
-        self.on_msg(self._hear)
+        item = json.dumps(json_item(view.root))
+        super().__init__(item=item, file_name=name, channel=Frames(self._sources))
+        self.channel.on_msg(self._hear)
 
     def show(self, subject: Any, passing: bool = False) -> None:
         """A `passing` frame will soon be followed by another, and so may be left out."""
-        behind = self.frame - self._seen > MOST_UNSEEN_FRAMES
+        channel = self.channel
+        behind = channel.frame - self._seen > MOST_UNSEEN_FRAMES
         if passing and behind and time.monotonic() - self._sent_at < UNSEEN_FRAME_SECONDS:
             return
         self._view.update(subject)
         changed = {
             name: data
             for name, source in self._sources.items()
-            if (data := {k: _packed(v) for k, v in source.data.items()}) != getattr(self, name)
+            if (data := {k: _packed(v) for k, v in source.data.items()}) != getattr(channel, name)
         }
         if changed:
             self._sent_at = time.monotonic()
-            with self.hold_sync():
-                self.frame += 1
+            with channel.hold_sync():
+                channel.frame += 1
                 for name, data in changed.items():
-                    setattr(self, name, data)
+                    setattr(channel, name, data)
 
     def _hear(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
         if "seen" in message:

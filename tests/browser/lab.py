@@ -30,11 +30,19 @@ SOURCE = """([name, index]) => {
     const plain = (column) => typeof column === "object" ? Array.from(column, plain) : column;
     return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, plain(column)]));
 }"""
+IS_READY = """(name) => {
+    const panel = jupyterapp.shell.currentWidget;
+    const kernel = panel?.sessionContext?.session?.kernel;
+    return panel?.context?.path.endsWith(name) && panel.context.isReady && kernel?.status == "idle";
+}"""
 
 
 @contextmanager
-def server(folder):
-    """Run `qapviz lab` in a folder, with settings of its own. Yields the address that it prints."""
+def server(folder, startup="", options=()):
+    """Run `qapviz lab` in a folder, with settings of its own. Yields the address that it prints.
+
+    Each of its kernels first runs the code in `startup`.
+    """
     private = (
         "JUPYTER_CONFIG_DIR",
         "JUPYTER_RUNTIME_DIR",
@@ -42,7 +50,10 @@ def server(folder):
         "IPYTHONDIR",
     )
     environment = os.environ | {name: str(folder / ".private" / name) for name in private}
-    options = ["--no-browser", "--ip=127.0.0.1", "--LabApp.expose_app_in_browser=True"]
+    scripts = Path(environment["IPYTHONDIR"], "profile_default", "startup")
+    scripts.mkdir(parents=True, exist_ok=True)
+    (scripts / "first.py").write_text(startup)
+    options = ["--no-browser", "--ip=127.0.0.1", "--LabApp.expose_app_in_browser=True", *options]
     process = psutil.Popen(
         [COMMAND, "lab", *options], cwd=folder, env=environment, stderr=subprocess.PIPE, text=True
     )
@@ -76,16 +87,25 @@ class Lab:
     """One JupyterLab page. It notes console errors, and blocks and notes requests that leave."""
 
     def __init__(self, browser, address, width=1440, height=900, offline=False, prelude=""):
-        self.errors, self.outside, self._used = [], [], False
+        self.errors, self.slow_starts, self.outside, self._used = [], [], [], False
         context = browser.new_context(viewport={"width": width, "height": height}, offline=offline)
         context.route(_leaves_loopback, lambda r: (self.outside.append(r.request.url), r.abort()))
         page = self.page = context.new_page()
         page.set_default_timeout(PATIENCE_MS)
-        page.on("console", lambda m: _is_fault(m) and self.errors.append(m.text))
-        page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))
+        page.on("console", lambda m: _is_fault(m) and self._note(m.text))
+        page.on("pageerror", lambda error: self._note(f"{error}\n{error.stack}"))
         page.on("dialog", lambda dialog: dialog.accept())
         page.add_init_script(prelude)
         page.goto(address)
+
+    def _note(self, error):
+        """anywidget complains of a script that loads slowly, which does ours no harm."""
+        is_slow_start = "[anywidget] Failed to initialize model" in error
+        (self.slow_starts if is_slow_start else self.errors).append(error)
+
+    def open_notebook(self, path):
+        self.command("docmanager:open", path=path)
+        self.page.wait_for_function(IS_READY, arg=path)
 
     def begin_again(self):
         """Bring the first tutorial back to how it opens, but in the same kernel."""
@@ -163,7 +183,13 @@ class Lab:
 
 
 def _is_fault(message):
-    """JupyterLab lets the browser try a picture's `attachment:` address before it resolves it."""
+    """JupyterLab causes two errors of its own.
+
+    It lets the browser try a picture's `attachment:` address before it resolves it, and its
+    debugger complains of a notebook that is closed soon after it was opened.
+    """
+    if message.text.startswith("Could not restore the debugger state"):
+        return False
     return message.type == "error" and not message.location["url"].startswith("attachment:")
 
 

@@ -4,8 +4,6 @@ import shutil
 
 import pytest
 
-from tests.browser.lab import Lab, server
-
 # Holds back the extension's question to the kernel, until the test lets it go.
 HOLD = """() => {
     const send = WebSocket.prototype.send;
@@ -23,7 +21,7 @@ CHANGE = """() => {
 
 
 @pytest.mark.slow
-def test_only_our_cell_runs_and_only_in_our_tutorial(browser, tmp_path):
+def test_only_our_cell_runs_and_only_in_our_tutorial(own_server, open_page, tmp_path):
     def answered():
         """Two round trips after the extension has its answer, a cell that it ran has run."""
         lab.page.wait_for_function("() => window.ask")
@@ -31,19 +29,18 @@ def test_only_our_cell_runs_and_only_in_our_tutorial(browser, tmp_path):
         lab.python("0")
         return lab.python("[name for name in ('qapviz', 'other') if name in globals()]")
 
-    with server(tmp_path) as address:
-        (ours := tmp_path / "notebooks").joinpath("qapviz.py").write_text("print('mine')")
-        lab = Lab(browser, address, prelude=f"({HOLD})()")
-        assert answered() == []
+    address = own_server()
+    (ours := tmp_path / "notebooks").joinpath("qapviz.py").write_text("print('mine')")
+    lab = open_page(address, prelude=f"({HOLD})()")
+    assert answered() == []
 
-        (ours / "qapviz.py").unlink()
-        shutil.copytree(ours, tmp_path / "elsewhere")
-        lab.command("docmanager:open", path="elsewhere/01_explore.ipynb")
-        assert answered() == []
+    (ours / "qapviz.py").unlink()
+    shutil.copytree(ours, tmp_path / "elsewhere")
+    lab.command("docmanager:open", path="elsewhere/01_explore.ipynb")
+    assert answered() == []
 
-        lab.page.evaluate("() => [...jupyterapp.shell.widgets()].forEach((w) => w.dispose())")
-        lab.command("docmanager:open", path="notebooks/01_explore.ipynb")
-        lab.page.wait_for_function("() => window.ask")
-        lab.page.evaluate(CHANGE)
-        assert answered() == ["qapviz"]
-        lab.page.context.close()
+    lab.page.evaluate("() => [...jupyterapp.shell.widgets()].forEach((w) => w.dispose())")
+    lab.command("docmanager:open", path="notebooks/01_explore.ipynb")
+    lab.page.wait_for_function("() => window.ask")
+    lab.page.evaluate(CHANGE)
+    assert answered() == ["qapviz"]

@@ -1,3 +1,4 @@
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -14,6 +15,7 @@ CONTROLS = (
 )
 
 
+@pytest.mark.logs_error("flip raised IndexError")
 def test_a_student_writes_an_operator_breaks_it_goes_back_and_branches(lab):
     page = lab.page
     lab.run_cell(3, OPERATOR.format(1))

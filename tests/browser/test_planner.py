@@ -1,4 +1,5 @@
 import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -21,6 +22,10 @@ PIXEL = """(index) => {
     const { x_scale, y_scale } = view.frame;
     return [corner.x + x_scale.compute(x[index]), corner.y + y_scale.compute(y[index])];
 }"""
+PASTE = """(box, length) => {
+    box.value = "1".repeat(length);
+    box.dispatchEvent(new Event("input", { bubbles: true }));
+}"""
 
 
 def cost(layout):
@@ -38,6 +43,37 @@ def upload(lab, path):
     with lab.page.expect_file_chooser() as chooser:
         lab.page.locator(".qapviz .widget-upload").click()
     chooser.value.set_files(path)
+
+
+def padded_workbook(path, megabytes):
+    """The workshop, with an attachment that makes the file large."""
+    qapviz.load("workshop").export(path)
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("photo.bin", bytes(megabytes * 10**6))
+    return path
+
+
+def test_qapviz_lab_takes_a_large_upload(lab, tmp_path):
+    lab.unfold("Your own problem")
+    upload(lab, padded_workbook(tmp_path / "large.xlsx", 12))
+    expect(lab.status()).to_contain_text("9 plants on 12 sites")
+
+
+def test_another_server_refuses_a_large_upload_and_takes_the_next(own_server, open_page, tmp_path):
+    lab = open_page(own_server("--LabApp.settings={}"))
+    lab.wait_for_state("Ready")
+    lab.unfold("Your own problem")
+    for _ in range(2):
+        upload(lab, padded_workbook(tmp_path / "large.xlsx", 12))
+        expect(lab.status()).to_contain_text("that is 12.0 MB, and the limit here is 10 MB")
+        lab.button("Start").click()
+        expect(lab.status()).to_contain_text("Or press Clear")
+        lab.button("Clear").click()
+        expect(lab.status()).not_to_contain_text("MB")
+    lab.page.get_by_label("or paste").evaluate(PASTE, 11 * 10**6)
+    expect(lab.status()).to_contain_text("that is 11.0 MB")
+    upload(lab, padded_workbook(tmp_path / "small.xlsx", 9))
+    expect(lab.status()).to_contain_text("9 plants on 12 sites")
 
 
 def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):

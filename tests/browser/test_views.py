@@ -9,7 +9,6 @@ import pytest
 from playwright.sync_api import expect
 
 import qapviz
-from tests.browser.lab import Lab
 from tests.helpers import alive, until
 
 ODD = ["</script><img src=x onerror=window.hit=1>", "$$x$$", "=1+1", "\\(y\\)", "{a}"]
@@ -143,7 +142,7 @@ def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kern
     lab.errors[:] = [error for error in lab.errors if "blob:" in error]
 
 
-def test_reports_open_with_the_network_blocked_and_keep_names_as_text(browser, tmp_path):
+def test_reports_open_with_the_network_blocked_and_keep_names_as_text(open_page, tmp_path):
     rng = np.random.default_rng(1)
     flow, distance = (pd.DataFrame(rng.integers(1, 9, (5, 5)), ODD, ODD) for _ in range(2))
     problem = qapviz.Problem(flow, distance, name=ODD[0])
@@ -155,13 +154,13 @@ def test_reports_open_with_the_network_blocked_and_keep_names_as_text(browser, t
     found.report(tmp_path / "sweep.html")
 
     for name, views in (("sweep.html", 3), ("run.html", 8)):
-        report = Lab(browser, (tmp_path / name).as_uri(), offline=True)
+        report = open_page((tmp_path / name).as_uri(), offline=True)
         page = report.page
         page.wait_for_function(
             f"Bokeh.documents[0]?.is_idle && Bokeh.documents[0].roots().length == {views}"
         )
         expect(page.locator("h1")).to_contain_text(ODD[0])
-        assert (report.errors, report.outside, page.locator("img").count()) == ([], [], 0)
+        assert page.locator("img").count() == 0
     expect(page.locator("h1")).to_contain_text(f"cost {result.cost:,}")
     assert report.data("population_plants")["name"] == ODD
     assert report.data("overall_best")["y"][-1] == result.cost

@@ -45,6 +45,7 @@ def test_the_default_run_lasts_a_minute_and_shows_its_events_in_ten_seconds(expl
 
 
 @pytest.mark.slow
+@pytest.mark.logs_error("<oops>")
 def test_an_error_in_drawing_or_in_a_command_is_shown_and_stops_nothing(explorer, monkeypatch):
     def broken(*_, **__):
         raise KeyError("<oops>")
@@ -155,9 +156,9 @@ def test_a_hidden_view_is_neither_made_nor_drawn(explorer):
     assert [name for name, page in pages.items() if page.children] == ["progress"]
     explorer._tabs.open("population")
     until(lambda: pages["population"].children)
-    frame = pages["progress"].children[0].frame
+    frame = pages["progress"].children[0].channel.frame
     run_to(explorer, 70)
-    assert pages["progress"].children[0].frame == frame
+    assert pages["progress"].children[0].channel.frame == frame
 
 
 def test_a_page_that_does_not_answer_is_sent_few_frames_but_always_the_last(monkeypatch):
@@ -168,7 +169,7 @@ def test_a_page_that_does_not_answer_is_sent_few_frames_but_always_the_last(monk
         def frames(moments, passing=True):
             for moment in moments:
                 page.show(Scene(run.spec, run, moment=moment), passing)
-            return page.frame
+            return page.channel.frame
 
         assert (frames(range(30)), frames([30], passing=False)) == (9, 10)
         page._hear(page, {"seen": 8}, [])
@@ -290,6 +291,7 @@ def test_going_back_shows_the_run_as_it_was_and_a_branch_is_the_scheduled_run(me
         assert_same_run(qapviz.Result(explorer._session.earlier[-1]), first)
 
 
+@pytest.mark.logs_error("mine returned")
 def test_own_functions_and_rates_are_in_the_controls_and_follow_their_cell():
     names = {"__name__": "__main__"}
     exec("def mine(genes, rng): return genes", names)

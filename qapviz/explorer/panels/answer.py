@@ -7,7 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from qapviz.explorer.panels.buttons import Command, button, row
-from qapviz.explorer.panels.files import DownloadButton, file_name
+from qapviz.explorer.panels.files import file_name
+from qapviz.explorer.panels.transfer import DownloadButton
 from qapviz.explorer.plans import Plans
 from qapviz.model import RunRecord, RunSpec, count, number
 from qapviz.views.canvas import Canvas

@@ -5,12 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import ipywidgets as widgets
-from anywidget import AnyWidget
-from traitlets import Bool, Unicode
 
 from qapviz.examples.workshop import workshop
 from qapviz.explorer.panels.buttons import button, row
 from qapviz.explorer.panels.table_card import TableCard
+from qapviz.explorer.panels.transfer import DownloadButton, SizeGuard
 from qapviz.io.export import problem_workbook
 from qapviz.io.files import InputFile
 from qapviz.io.reading import (
@@ -26,7 +25,6 @@ from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.columns import numeric_columns
 from qapviz.io.uploads import Upload
 from qapviz.model import InputError, Problem, RunRecord
-from qapviz.views.canvas import static
 from qapviz.views.html import escape, lines
 from qapviz.views.layout_files import LAYOUT_FORMATS
 from qapviz.views.notebook import dispose, family, reveal
@@ -36,25 +34,6 @@ HINT = (
     "how each table was read, and can correct that. The template shows every kind of table."
 )
 MOST_CARDS = 20
-
-
-class DownloadButton(AnyWidget):
-    """Saves the file that `make` gives, as a name and its content, on the user's computer."""
-
-    _esm = static("explorer/static/download.js")
-    description = Unicode().tag(sync=True)
-    disabled = Bool().tag(sync=True)
-
-    def __init__(
-        self, label: str, tooltip: str, make: Callable[[], tuple[str, bytes] | None]
-    ) -> None:
-        super().__init__(description=label, tooltip=tooltip)
-
-        def answer(*_: object) -> None:
-            if file := make():
-                self.send({"name": file[0]}, [file[1]])
-
-        self.on_msg(answer)
 
 
 class FilesPanel:
@@ -67,6 +46,7 @@ class FilesPanel:
         self._files: list[InputFile] = []
         self._cards: dict[str, TableCard] = {}  # by the place where each table was found
         self.trouble: str | None = None  # why the tables make no problem yet
+        self._refusal: str | None = None  # of an upload that is too large, until it is shown
         self._upload = widgets.FileUpload(
             description="Upload",
             multiple=True,
@@ -101,13 +81,18 @@ class FilesPanel:
         self._tables, options = widgets.VBox(), row(*self._options.values())
         buttons = row(self._upload, self._paste, self._clear, template, self.download, self._format)
         self._details = widgets.VBox([self._tables, options, self._notes])
-        self.widget = widgets.VBox([buttons, self._verdict, self._details])
+        guard = SizeGuard(self._upload, self._paste, self._refuse)
+        self.widget = widgets.VBox([buttons, self._verdict, self._details, guard])
         self.widget.add_class("qapviz-files")
         options.add_class("qapviz-options")
         self._replace([])
 
     def problem(self) -> Problem | None:
         """The problem of the tables, if there are any. The panel shows how they were read."""
+        if self._refusal:
+            self.trouble, self._refusal = self._refusal, None
+            self._tell([])
+            raise InputError(self.trouble)
         if not self._files:
             return None
         reading, answers = Reading(), tuple[Any, ...]()
@@ -163,10 +148,18 @@ class FilesPanel:
         headings = {t.column_names[column] for t in lists for column in numeric_columns(t)[:20]}
         for role in ROOM_ROLES:
             self._options[role].options = ["1", *sorted(headings)]
-        told = [("error", self.trouble), *(("warning", line) for line in reading.warnings)]
+        self._notes.value = lines(note for note in reading.notes if note not in reading.warnings)
+        self._tell(reading.warnings)
+
+    def _tell(self, warnings: Sequence[str]) -> None:
+        told = [("error", self.trouble), *(("warning", line) for line in warnings)]
         spans = (f'<span class="qapviz-{k}">{escape(text)}</span>' for k, text in told if text)
         self._verdict.value = "<br>".join(spans) or "These tables were read. Press Start."
-        self._notes.value = lines(note for note in reading.notes if note not in reading.warnings)
+
+    def _refuse(self, why: str) -> None:
+        self._refusal = why
+        reveal(self._clear, True)
+        self._on_change()
 
     def _take(self, change: Any) -> None:
         if change.new:
@@ -180,7 +173,7 @@ class FilesPanel:
             self._replace([*self._files, InputFile(name, change.new.encode())], keep_picks=True)
 
     def _replace(self, files: list[InputFile], keep_picks: bool = False) -> None:
-        had, self._files = self._files, files
+        had, self._files = self._files or self.trouble, files
         if not keep_picks:
             self._make_cards({})
         self.trouble, self._verdict.value = None, HINT

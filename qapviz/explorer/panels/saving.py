@@ -6,7 +6,8 @@ from pathlib import Path
 import ipywidgets as widgets
 
 from qapviz.explorer.panels.buttons import Command, ErrorLine, button, row
-from qapviz.explorer.panels.files import DownloadButton, file_name
+from qapviz.explorer.panels.files import file_name
+from qapviz.explorer.panels.transfer import DownloadButton
 from qapviz.io.files import as_path
 from qapviz.io.run_file import save_run
 from qapviz.io.saved_run import SUFFIX, as_record, is_run

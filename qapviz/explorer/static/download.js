@@ -1,20 +1,21 @@
 // A button that asks the kernel for a file, and saves the answer through the browser.
 
-function render({ model, el }) {
+async function render({ model, el }) {
+  const channel = await openChannel(model);
   const button = document.createElement("button");
   button.className = "jupyter-button qapviz-download";
   button.textContent = model.get("description");
   button.title = model.get("tooltip");
-  const enable = () => (button.disabled = model.get("disabled"));
-  model.on("change:disabled", enable);
+  const enable = () => (button.disabled = channel.get("disabled"));
+  channel.on("change:disabled", enable);
   enable();
 
   let waiting = false; // every view of the widget gets the answer, and only this one asked
   button.onclick = () => {
     waiting = true;
-    model.send({});
+    channel.send({});
   };
-  model.on("msg:custom", ({ name }, buffers) => {
+  channel.on("msg:custom", ({ name }, buffers) => {
     if (!waiting) return;
     waiting = false;
     const href = URL.createObjectURL(new Blob(buffers));
@@ -22,6 +23,7 @@ function render({ model, el }) {
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
   el.append(button);
+  return channel.close;
 }
 
 export default { render };

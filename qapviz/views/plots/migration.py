@@ -66,7 +66,7 @@ class MigrationDiagram:
         fill(
             self._islands,
             (
-                (x, y, size, island_colour(i), str(i + 1) * (size > 14), f"Island {i + 1}")
+                (x, y, size, island_colour(i), str(i + 1) if size > 14 else "", f"Island {i + 1}")
                 for i, (x, y) in enumerate(places.tolist())
             ),
         )

@@ -24,12 +24,12 @@ function complain(el, error) {
 }
 
 // Draws at most once for each frame of the screen, so a slow page skips data and never lags.
-function feed(model, doc, el) {
+function feed(channel, doc, el) {
   const stale = new Set();
   let acknowledged = 0;
   const draw = () => {
     for (const source of stale) {
-      const columns = Object.entries(model.get(`data_${source.name}`) ?? {});
+      const columns = Object.entries(channel.get(`data_${source.name}`) ?? {});
       if (!columns.length) continue; // Nothing has been shown yet.
       try {
         source.data = Object.fromEntries(columns.map(([name, column]) => [name, unpacked(column)]));
@@ -38,10 +38,10 @@ function feed(model, doc, el) {
       }
     }
     stale.clear();
-    if (model.get("frame") >= acknowledged + 4) {
-      acknowledged = model.get("frame");
+    if (channel.get("frame") >= acknowledged + 4) {
+      acknowledged = channel.get("frame");
       try {
-        model.send({ seen: acknowledged });
+        channel.send({ seen: acknowledged });
       } catch {
         // The kernel has gone since it sent this frame.
       }
@@ -53,7 +53,7 @@ function feed(model, doc, el) {
       if (!stale.size) requestAnimationFrame(draw);
       stale.add(source);
     };
-    model.on(`change:data_${source.name}`, refresh);
+    channel.on(`change:data_${source.name}`, refresh);
     refresh();
   }
 }
@@ -95,12 +95,14 @@ async function render({ model, el }) {
   const Bokeh = await bokeh();
   const doc = Bokeh.require("document").Document.from_json(JSON.parse(model.get("item")).doc);
   const observer = followTheme(model.get("theme"), doc);
-  doc.tapped = (x, y) => model.send({ x, y });
-  feed(model, doc, el);
+  const channel = await openChannel(model);
+  doc.tapped = (x, y) => channel.send({ x, y });
+  feed(channel, doc, el);
   resetOnDoubleClick(el, doc);
   const views = await Bokeh.embed.add_document_standalone(doc, el);
   addMenu(Bokeh, el, doc, model.get("file_name"));
   return () => {
+    channel.close();
     observer.disconnect();
     views.clear();
     forget(Bokeh, doc);

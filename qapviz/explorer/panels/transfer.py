@@ -1,0 +1,74 @@
+"""Files on their way between the user's computer and the kernel."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+from anywidget import AnyWidget
+from ipywidgets import Widget, widget_serialization
+from traitlets import Bool, Instance, Int, Unicode, link
+
+from qapviz.io.files import MAX_BYTES, UPLOAD_VARIABLE
+from qapviz.views.channel import ChannelWidget, script
+
+# By default a Jupyter server takes messages of up to 10 MiB, which leaves room for a header.
+DEFAULT_UPLOAD_BYTES = 10 * 10**6
+
+
+class _ButtonState(Widget):
+    disabled = Bool().tag(sync=True)
+
+
+class DownloadButton(ChannelWidget):
+    """Saves the file that `make` gives, as a name and its content, on the user's computer."""
+
+    _esm = script("explorer/static/download.js")
+    description = Unicode().tag(sync=True)
+    disabled = Bool()
+
+    def __init__(
+        self, label: str, tooltip: str, make: Callable[[], tuple[str, bytes] | None]
+    ) -> None:
+        super().__init__(description=label, tooltip=tooltip, channel=_ButtonState())
+        link((self, "disabled"), (self.channel, "disabled"))
+
+        def answer(*_: object) -> None:
+            if file := make():
+                self.channel.send({"name": file[0]}, [file[1]])
+
+        self.channel.on_msg(answer)
+
+
+class SizeGuard(AnyWidget):
+    """Keeps the page from sending an upload or a paste that is too large, and says so instead.
+
+    The server would close the kernel's connection, and tell nobody.
+    """
+
+    _esm = script("explorer/static/size_guard.js")
+    upload = Instance(Widget).tag(sync=True, **widget_serialization)
+    paste = Instance(Widget).tag(sync=True, **widget_serialization)
+    most_bytes = Int().tag(sync=True)
+
+    def __init__(self, upload: Any, paste: Any, on_refusal: Callable[[str], None]) -> None:
+        limit = MAX_BYTES if os.environ.get(UPLOAD_VARIABLE) else DEFAULT_UPLOAD_BYTES
+        super().__init__(upload=upload, paste=paste, most_bytes=limit, layout={"display": "none"})
+
+        def refused(change: Any) -> None:
+            if change.new:
+                upload.error = ""  # so that the next one is a change too
+                on_refusal(self._refusal(int(change.new)))
+
+        upload.observe(refused, "error")
+
+    def _refusal(self, size: int) -> str:
+        text = (
+            f"Nothing was uploaded: that is {size / 10**6:,.1f} MB, and the limit here is "
+            f"{self.most_bytes // 10**6} MB."
+        )
+        if self.most_bytes == MAX_BYTES:
+            return f"{text} Leave out the sheets and the files that you do not need."
+        return (
+            f"{text} Put the file beside this notebook and run qapviz.explore('its name'), or "
+            f"start JupyterLab with qapviz lab, which takes {MAX_BYTES // 10**6} MB."
+        )

@@ -1,0 +1,21 @@
+// The page's half of `SizeGuard`. A control changes its value, and then sends it. In between, this
+// takes back a value that is too large, and sends its size as the upload's `error` instead.
+
+async function initialize({ model }) {
+  const upload = await referredTo(model, "upload");
+  const paste = await referredTo(model, "paste");
+  const guard = (control, empty, bytesOf) =>
+    control.on("change:value", () => {
+      const bytes = bytesOf(control.get("value"));
+      if (bytes <= model.get("most_bytes")) return;
+      control.set("value", empty);
+      queueMicrotask(() => {
+        upload.set("error", String(bytes));
+        upload.save_changes();
+      });
+    });
+  guard(upload, [], (files) => files.reduce((sum, file) => sum + file.size, 0));
+  guard(paste, "", (text) => new Blob([JSON.stringify(text)]).size);
+}
+
+export default { initialize };

@@ -1,0 +1,78 @@
+"""The tutorials and the examples, in an installation that may have no test extras."""
+
+import json
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from qapviz.examples import NAMES
+
+TUTORIALS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
+OUTPUTS = """(index) => {
+    const cell = jupyterapp.shell.currentWidget.content.widgets[index];
+    return [cell.model.executionCount, cell.model.outputs.toJSON()];
+}"""
+# However fast the computer is, every script misses the two seconds that anywidget allows it.
+NO_TIME_TO_LOAD = """() => {
+    const timeout = AbortSignal.timeout;
+    AbortSignal.timeout = (milliseconds) => {
+        if (milliseconds != 2000) return timeout.call(AbortSignal, milliseconds);
+        const controller = new AbortController();
+        queueMicrotask(() => controller.abort());
+        return controller.signal;
+    };
+}"""
+
+
+def assert_no_error_is_shown(lab):
+    assert lab.page.locator(".qapviz-error:visible").all_inner_texts() == []
+
+
+@pytest.mark.timeout(600)
+@pytest.mark.logs_error("the crossover careless returned")  # as a tutorial means to show
+def test_every_tutorial_runs_after_qapviz_lab(own_server, open_page):
+    lab = open_page(own_server())
+    lab.wait_for_state("Ready")
+    assert TUTORIALS
+    for tutorial in TUTORIALS:
+        lab.open_notebook(f"notebooks/{tutorial.name}")
+        for index, cell in enumerate(json.loads(tutorial.read_bytes())["cells"]):
+            if cell["cell_type"] == "code" and cell["source"]:
+                lab.run_cell(index)
+                count, outputs = lab.page.evaluate(OUTPUTS, index)
+                errors = [each for each in outputs if each["output_type"] == "error"]
+                assert (bool(count), errors) == (True, []), tutorial.name
+        assert_no_error_is_shown(lab)
+
+
+def test_plots_and_downloads_work_in_a_busy_browser(own_server, open_page):
+    lab = open_page(own_server(), prelude=f"({NO_TIME_TO_LOAD})()")
+    lab.wait_for_state("Ready")
+    tools = lab.page.context.new_cdp_session(lab.page)
+    tools.send("Emulation.setCPUThrottlingRate", {"rate": 4})
+    lab.run_cell(1, "explorer = qapviz.explore(seed=1, max_iterations=50)\nexplorer")
+    lab.wait_for_state("Ready")
+    lab.button("Start").click()
+    lab.wait_for_data("samples", "Math.max(...data.x) == 50")
+    lab.unfold("Your own problem")
+    with lab.page.expect_download():
+        lab.button("Download layout").click()
+    lab.run_cell(3, "explorer.result.plot('diversity')")
+    lab.wait_for_data("diversity_samples", "Math.max(...data.x) == 50")
+    assert lab.slow_starts
+
+
+def test_every_example_is_drawn_before_and_after_a_run(lab):
+    lab.run_cell(1, "explorer = qapviz.explore(seed=1, max_iterations=300, pace=None)\nexplorer")
+    lab.wait_for_state("Ready")
+    for name in (*NAMES[1:], NAMES[0]):
+        lab.page.get_by_label("Problem", exact=True).select_option(label=name)
+        plants, sites = lab.python(f"[len((p := qapviz.load({name!r})).plants), len(p.sites)]")
+        lab.wait_for_state("Ready")
+        expect(lab.status()).to_contain_text(f"{plants} plants on {sites} sites")
+        assert_no_error_is_shown(lab)
+        lab.button("Start").click()
+        lab.wait_for_state("Finished")
+        assert lab.python("explorer.result.problem.name") == name
+        assert_no_error_is_shown(lab)

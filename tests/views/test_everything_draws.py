@@ -1,0 +1,107 @@
+"""Every view, report and export, for random kinds of problem and of run."""
+
+import json
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import openpyxl
+import pytest
+
+from qapviz import Problem, Result, explore, solve
+from qapviz.io.layouts import run_spec
+from qapviz.model.result import record_of
+from qapviz.model.settings import METHODS
+from qapviz.views.canvas import Canvas
+from qapviz.views.layout_files import LAYOUT_FORMATS
+from qapviz.views.plots.catalogue import RUN_VIEWS
+from qapviz.views.plots.layout import MOST_ARROWS
+from qapviz.views.plots.view import Scene
+
+pytestmark = pytest.mark.slow
+
+# Plants, sites, and how many plants move from today's layout, if there is one.
+SHAPES = [
+    *((1, 1, moves) for moves in (None, 0)),
+    (1, 3, 1),
+    *((7, 9, moves) for moves in (None, 0, 1, 5)),
+    *((30, 31, moves) for moves in (0, MOST_ARROWS, MOST_ARROWS + 1)),
+    *((200, 201, moves) for moves in (None, 0, 1, 150)),
+]
+CASES = [(*shape, shared) for shape, shared in product(SHAPES, (False, True))]
+
+
+def random_problem(rng, m, n, shared):
+    def sometimes():
+        return rng.random() < 0.4
+
+    def matrix(rows, columns):
+        values = rng.integers(-9 * sometimes(), 10, (rows, columns))
+        return values * rng.choice([1, 0.37, 1e-10]) * (rng.random(values.shape) < rng.random())
+
+    n = -(-n // 3) if shared and m > 1 else n
+    points = rng.random((n, 2))
+    return Problem(
+        matrix(m, m),
+        np.linalg.norm(points[:, None] - points, axis=2) if sometimes() else abs(matrix(n, n)),
+        site_cost=matrix(m, n) if sometimes() else None,
+        fixed={0: 0} if sometimes() else None,
+        sizes=rng.choice([0.5, 1], m) if shared else None,
+        capacities=4.5 if shared else None,
+        maximize=sometimes(),
+        coordinates=points if sometimes() else None,
+    )
+
+
+def with_moves(result, moves):
+    """The same run, had so many of its plants stood elsewhere today."""
+    if moves is None:
+        return result
+    run, problem = record_of(result), result.problem
+    today = run.assignment.copy()
+    if problem.capacities is not None:
+        today[:moves] = (today[:moves] + 1) % len(problem.sites)
+    elif moves:
+        free = np.setdiff1d(range(len(problem.sites)), today)[0]
+        today[:moves] = [*today[1:moves], free]
+    return Result(replace(run, spec=replace(run.spec, initial=today)))
+
+
+@pytest.fixture(scope="module")
+def canvases():
+    return {name: Canvas(view()) for name, view in RUN_VIEWS.items()}
+
+
+@pytest.mark.parametrize(("m", "n", "moves", "shared"), CASES)
+def test_everything_is_drawn(canvases, tmp_path, m, n, moves, shared):
+    rng = np.random.default_rng(CASES.index((m, n, moves, shared)))
+    problem, method = random_problem(rng, m, n, shared), str(rng.choice(METHODS))
+    settings = {"seed": 1, "islands": 2, "population_size": 6, "max_iterations": 3}
+    result = with_moves(solve(problem, method=method, **settings), moves)
+    run = record_of(result)
+    assert len(run.moved) == (moves or 0)
+
+    before = run_spec(result.problem)
+    for large, scene in product((False, True), (Scene(before), Scene(run.spec, run))):
+        for canvas in canvases.values():
+            canvas.show(replace(scene, large=large))
+    layout = canvases["layout"].channel
+    arrows = len(layout.data_arrows["text"])
+    assert arrows == (len(run.moved) if len(run.moved) <= MOST_ARROWS else 0)
+    assert ("and its moves" in layout.data_layout_title["value"][0]) == (arrows > 0)
+    result.plot("layout").close()
+
+    result.report(tmp_path / "report.html")
+    assert "Bokeh" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    for suffix in LAYOUT_FORMATS:
+        result.export(tmp_path / f"layout{suffix}")
+    assert len(json.loads((tmp_path / "layout.json").read_text())["moved"]) == len(run.moved)
+    assert openpyxl.load_workbook(tmp_path / "layout.xlsx")["Layout"].max_row == m + 1
+    assert "<table" in result._repr_html_()
+    assert "plant" in result.problem._repr_html_()
+
+    for source in (result.problem, result):
+        explorer = explore(source)
+        shown = explorer._status.value
+        explorer.close()
+        assert "qapviz-error" not in shown
