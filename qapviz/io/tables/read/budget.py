@@ -11,8 +11,8 @@ from qapviz.io.tables.read.markup import Markup
 from qapviz.model.matrix import MAX_SIZE
 
 MAX_IMPLIED_CELLS = MAX_CELLS
-# In units of a plain cell's memory: a cell that is merged with another, and a repeated character.
-MERGED_CELL, CHARACTER = 10, 1 / 32
+# What each of these takes, counted in plain cells.
+EMPTY_ROW, MERGED_CELL, REPEATED_CHARACTER = 5, 10, 1 / 32
 
 
 def oversized(markups: Mapping[str, Markup]) -> dict[str, str]:
@@ -41,4 +41,9 @@ def _implied_cells(markup: Markup) -> float:
         for down, across in markup.merged
     )
     unstored = max(0, rows * max(columns, 3) - markup.stored)
-    return unstored + MERGED_CELL * merged + CHARACTER * markup.repeated_characters
+    return (
+        unstored
+        + EMPTY_ROW * max(0, rows - markup.stored)
+        + MERGED_CELL * merged
+        + REPEATED_CHARACTER * markup.repeated_characters
+    )
