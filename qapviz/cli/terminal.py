@@ -103,6 +103,8 @@ def without_traceback(command: Callable[..., None]) -> Callable[..., None]:
             except InputError as error:
                 for line in f"Error: {_worded(error)}".split("\n"):
                     say(line, err, "red")
+                for note in getattr(error, "__notes__", ()):
+                    say(note, err, "yellow")
                 raise typer.Exit(2) from None
 
     return guarded

@@ -10,7 +10,7 @@ from qapviz.io.layouts import run_spec
 from qapviz.io.load import as_problem
 from qapviz.islands.reducing import reduced
 from qapviz.model import SETTINGS, Array, Cost, InputError, Problem, number, sign_of
-from qapviz.model.problem import shares_sites
+from qapviz.model.problem import named_layout, shares_sites
 from qapviz.parallel.clock import Stopwatch
 from qapviz.parallel.interrupts import interruptible
 from qapviz.search.problem_data import miniature
@@ -35,6 +35,7 @@ class ExactResult:
     proven: bool
     bound: Cost
     runtime: float
+    _named_layout: dict[str, str]  # what `Problem.cost` reads
 
     def __repr__(self) -> str:
         verdict = "proven optimal" if self.proven else f"not proven; bound {number(self.bound)}"
@@ -85,4 +86,6 @@ def solve_exact(
     if isinstance(cost, int) and isinstance(bound, float):  # too large to be searched exactly
         bound, proven = math.floor(bound - reduction.data.bound * 2**-40), False
     bound = cost if proven else sign_of(problem) * bound
-    return ExactResult(cost, assignment, proven, bound, clock.seconds)
+    return ExactResult(
+        cost, assignment, proven, bound, clock.seconds, named_layout(problem, assignment)
+    )

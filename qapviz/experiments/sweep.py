@@ -86,7 +86,10 @@ def _watch(runner: SweepRunner) -> None:
     from rich.progress import MofNCompleteColumn, Progress
 
     console, tenths = Console(stderr=True), 0
-    live = console.is_terminal or console.is_jupyter
+    if console.is_jupyter:
+        _watch_in_notebook(runner)
+        return
+    live = console.is_terminal
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     options: dict[str, Any] = {"transient": True, "auto_refresh": False, "disable": not live}
 
@@ -100,3 +103,20 @@ def _watch(runner: SweepRunner) -> None:
     with Progress(*columns, console=console, **options) as bar:
         task = bar.add_task("Sweeping", total=runner.total, completed=runner.done)
         runner.watch(lambda: runner.ended, show)
+
+
+def _watch_in_notebook(runner: SweepRunner) -> None:
+    """Rich's bar is a widget there, which would leave an error in the saved notebook."""
+    from IPython.display import display
+
+    output = display({"text/plain": ""}, raw=True, display_id=True)
+
+    def show() -> None:
+        text = f"{runner.done:,} of {runner.total:,} runs"
+        bar = f'<progress value="{runner.done}" max="{runner.total}"></progress> {text}'
+        output.update({"text/plain": text, "text/html": bar}, raw=True)
+
+    try:
+        runner.watch(lambda: runner.ended, show)
+    finally:
+        output.update({"text/plain": ""}, raw=True)

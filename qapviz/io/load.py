@@ -145,7 +145,12 @@ def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Problem:
     if scales := candidates([each for each in sources.all if len(each.tables) > 1]).get(RATINGS):
         tables.setdefault(RATINGS, scales[0])
     spare = [table for each in sources.all for table in each.main_tables]
-    problem = from_tables(tables, spare, name, reading, guessed=tables.keys() - stated)
+    try:
+        problem = from_tables(tables, spare, name, reading, guessed=tables.keys() - stated)
+    except InputError as error:  # Something that was left out may be the cause.
+        for warning in reading.warnings:
+            error.add_note(f"Warning: {warning}")
+        raise
     tell_unused(sources.all, tables, stated, problem, reading)
     if isinstance(found, Problem) and given.keys() <= {"fixed", "allowed", "initial"}:
         return with_provenance(problem, known_of(found), about=provenance_of(found).about)

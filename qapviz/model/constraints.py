@@ -55,9 +55,12 @@ def permitted(
     elif not open_to.all() and (crowd := _crowd(open_to)):
         who = listing(plants.labels[plant] for plant in crowd)
         room = [sites.labels[site] for site in np.flatnonzero(open_to[crowd].any(axis=0))]
+        advice = "Allow one of them another site."
+        if not bins.fitting[crowd].all():
+            advice = "Other sites are too small for them, or not allowed. Give them more room."
         raise InputError(
             f"The constraints cannot all hold: the {len(crowd):,} plants {who} have only "
-            f"{listing(room)} between them. Allow one of them another site."
+            f"{listing(room)} between them. {advice}"
         )
     return None if open_to.all() else open_to
 

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from types import CodeType
 from typing import Any
 
@@ -113,6 +114,13 @@ def from_json(value: Any) -> Any:
     return Operator(str(value["name"]), str(value["digest"]), partial="partial" in value)
 
 
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
+
+
+_CACHED: Any = type(_cached(len, {}))
+
+
 def _pickled(function: Any, modules: set[str]) -> bytes:
     """The user's own modules go by value, and code with the name of its file, for tracebacks."""
     import cloudpickle
@@ -123,6 +131,8 @@ def _pickled(function: Any, modules: set[str]) -> bytes:
                 return marshal.loads, (marshal.dumps(thing),)
             if id(thing) in GLOBAL_GENERATORS:  # A copy would escape the island's seeding.
                 return pkgutil.resolve_name, (GLOBAL_GENERATORS[id(thing)],)
+            if isinstance(thing, _CACHED) and thing.__module__ in modules:  # or it goes by name
+                return _cached, (thing.__wrapped__, thing.cache_parameters())
             return super().reducer_override(thing)
 
     with ExitStack() as undo, io.BytesIO() as file:

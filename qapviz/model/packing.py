@@ -5,8 +5,8 @@ import numpy as np
 from qapviz.model.arrays import Array
 from qapviz.model.capacities import Bins
 from qapviz.model.errors import InputError
+from qapviz.model.highs_output import highs_silenced
 from qapviz.model.problem import Problem, bins_of, breaches, derived, permitted_sites, shares_sites
-from qapviz.model.stdout import stdout_to_stderr
 from qapviz.model.wording import count
 
 MOST_STEPS, MOST_CELLS = 20_000, 3 * 10**8  # of the local search
@@ -108,7 +108,7 @@ def _by_integer_program(bins: Bins, open_to: Array, prices: Array) -> Array:
         once = LinearConstraint(coo_array((np.ones(len(each)), (plant, each))), 1, 1)
         shape = len(bins.capacities), len(each)
         loads = coo_array((bins.sizes[plant] // unit, (site, each)), shape)
-        with stdout_to_stderr():  # HiGHS sometimes prints, whatever its options say.
+        with highs_silenced():
             found = milp(
                 prices[plant, site].astype(float),
                 integrality=1,

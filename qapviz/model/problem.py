@@ -102,10 +102,13 @@ class Problem:
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _DEFINING and name in vars(self):
-            raise AttributeError(
-                f"A problem's {name} cannot be changed. Make a new problem, with other arguments."
-            )
+            raise _unchangeable(name)
         super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        if name in _DEFINING:
+            raise _unchangeable(name)
+        super().__delattr__(name)
 
     @property
     def best_known(self) -> Cost | None:
@@ -143,6 +146,12 @@ class Problem:
         return problem_card(self)
 
 
+def _unchangeable(name: str) -> AttributeError:
+    return AttributeError(
+        f"A problem's {name} cannot be changed. Make a new problem, with other arguments."
+    )
+
+
 def derived(function: Callable[[Problem], Value]) -> Callable[[Problem], Value]:
     """Compute it only once for each problem."""
 
@@ -168,6 +177,10 @@ def sign_of(problem: Problem) -> int:
 @derived
 def names_of(problem: Problem) -> tuple[Names, Names]:
     return Names("plant", problem.plants), Names("site", problem.sites)
+
+
+def named_layout(problem: Problem, assignment: Array) -> dict[str, str]:
+    return dict(zip(problem.plants, (problem.sites[site] for site in assignment), strict=True))
 
 
 def has_whole_costs(problem: Problem) -> bool:
@@ -197,9 +210,7 @@ def permitted_sites(problem: Problem) -> Array | None:
 
 def checked_layout(problem: Problem, layout: Any) -> Array:
     """Each plant's site, from a sequence of indices, a mapping, or a result of any problem."""
-    if isinstance(solved := getattr(layout, "problem", None), Problem):
-        sites = (solved.sites[site] for site in layout.assignment)
-        layout = dict(zip(solved.plants, sites, strict=True))
+    layout = getattr(layout, "_named_layout", layout)
     return assignment_of(layout, *names_of(problem), has_capacities(problem))
 
 

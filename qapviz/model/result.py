@@ -44,6 +44,11 @@ class Result:
         self.stop_reason, self.seed = run.stop_reason, run.settings.seed
 
     @property
+    def _named_layout(self) -> dict[str, str]:
+        """What `Problem.cost` reads."""
+        return self._run.named_layout
+
+    @property
     def settings(self) -> dict[str, Any]:
         """The settings that the run began with, as `solve` takes them. Changes are in `events`."""
         return {name: as_given(value) for name, value in self._run.settings.as_dict().items()}

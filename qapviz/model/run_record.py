@@ -12,7 +12,7 @@ from qapviz.model.declaration import Declaration
 from qapviz.model.events import IMPROVEMENT, SETTING_CHANGED, Event
 from qapviz.model.history import History
 from qapviz.model.island_state import GOOD_MEMBERS, IslandState
-from qapviz.model.problem import Problem, reference, sign_of
+from qapviz.model.problem import Problem, named_layout, reference, sign_of
 from qapviz.model.run_spec import RunSpec
 from qapviz.model.settings import SETTINGS, Schedule, Settings
 
@@ -85,8 +85,7 @@ class RunRecord:
 
     @property
     def named_layout(self) -> dict[str, str]:
-        sites = (self.problem.sites[site] for site in self.assignment)
-        return dict(zip(self.problem.plants, sites, strict=True))
+        return named_layout(self.problem, self.assignment)
 
     @property
     def good_layouts(self) -> Array:

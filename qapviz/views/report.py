@@ -8,12 +8,16 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from qapviz.experiments.analysis import SweepAnalysis
+from qapviz.io.export import Rows
 from qapviz.io.writing import PAGE_SUFFIXES, target, write
-from qapviz.model import SETTINGS, RunRecord
+from qapviz.model import SETTINGS, Problem, RunRecord
+from qapviz.model.labels import numbered
+from qapviz.model.problem import shares_sites
 from qapviz.model.settings import worded
 from qapviz.views import text
 from qapviz.views.html import escape, lines, tables
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
+from qapviz.views.plots.places import MOST_NAMES
 from qapviz.views.plots.view import Scene, View
 from qapviz.views.tables import answer_tables, run_tables, standings
 
@@ -88,13 +92,15 @@ def run_report(run: RunRecord) -> bytes:
     about = " ".join([f"{text.size(problem)}.", *text.facts(problem, run.spec.initial)])
     told = lines([about, *text.comparisons(run), text.story(run)])
     placed, flows = run_tables(run)
+    placed = _with_key(problem, placed)
     if answering:
+        moves, costliest = answer_tables(run, 10)
         layout = _section("The best layout", tables(placed, most=every))
         body = [
             f'<p class="headline">{escape(text.saving_headline(run))}</p>',
             lines([" ".join(text.answer_lines(run))]),
             f'<div class="main">{plots.pop("layout")}</div>',
-            tables(*answer_tables(run, 10), most=every),
+            tables(placed if run.spec.initial is None else moves, costliest, most=every),
             "" if run.spec.initial is None else layout,
             f'<div class="search">{_section("The search", told + _grid(plots.values()))}</div>',
         ]
@@ -105,6 +111,15 @@ def run_report(run: RunRecord) -> bytes:
         _section("To run it again", f"<pre>{escape(text.reproduction(run))}</pre>"),
     ]
     return _page(f"{problem.name or 'Result'}: {text.headline(run)}", body, script)
+
+
+def _with_key(problem: Problem, layout: Rows) -> Rows:
+    """With the plants' numbers, if the layout's plot may show those in place of their names."""
+    named = problem.plants != numbered(len(problem.plants))
+    if not named or len(problem.sites) <= MOST_NAMES or shares_sites(problem):
+        return layout
+    header, *rows = layout
+    return [("number", *header), *((place, *row) for place, row in enumerate(rows, 1))]
 
 
 def _settings(values: dict[str, Any]) -> list[tuple[str, Any]]:

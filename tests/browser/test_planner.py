@@ -72,6 +72,7 @@ def test_another_server_refuses_a_large_upload_and_takes_the_next(own_server, op
         expect(lab.status()).not_to_contain_text("MB")
     lab.page.get_by_label("or paste").evaluate(PASTE, 11 * 10**6)
     expect(lab.status()).to_contain_text("that is 11.0 MB")
+    expect(lab.page.get_by_label("or paste")).to_be_empty()
     upload(lab, padded_workbook(tmp_path / "small.xlsx", 9))
     expect(lab.status()).to_contain_text("9 plants on 12 sites")
 

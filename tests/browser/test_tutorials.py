@@ -43,6 +43,7 @@ def test_every_tutorial_runs_after_qapviz_lab(own_server, open_page):
                 count, outputs = lab.page.evaluate(OUTPUTS, index)
                 errors = [each for each in outputs if each["output_type"] == "error"]
                 assert (bool(count), errors) == (True, []), tutorial.name
+                assert '"Output()"' not in json.dumps(outputs)  # A progress bar leaves no widget.
         assert_no_error_is_shown(lab)
 
 

@@ -308,3 +308,9 @@ def test_an_amount_that_is_merged_over_two_pairs_is_named(workbook):
     book.save(path)
     with pytest.warns(UserWarning, match="merged amount was counted for each"):
         assert load(path).flow[0].tolist() == [0, 4, 4]
+
+
+def test_an_error_tells_what_was_left_out_before_it(workbook):
+    distance = [[None, "N", "S", "Sum"], ["N", 0, 3, 5], ["S", 3, 0, 4], ["Sum", 5, 4, 0]]
+    with pytest.raises(InputError, match=r"(?s)more plants than sites.*'Sum' was left out"):
+        load(workbook(Flow=F, Distance=distance))

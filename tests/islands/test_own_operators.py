@@ -4,6 +4,7 @@ import abc
 import dataclasses
 import enum
 import functools
+import importlib
 import json
 import logging
 import os
@@ -163,6 +164,7 @@ def test_the_global_generators_are_seeded_however_they_are_reached(names, caplog
         ("mutation", lambda genes, rng: genes[99], ["IndexError", "genes = [", "genes[99]"]),
         ("mutation", lambda genes, rng: rng.shuffle(genes), ["end with `return`"]),
         ("mutation", lambda genes, rng: exit(), ["raised"]),
+        ("mutation", lambda genes, rng: os.added_later, ["imports each library afresh"]),
         ("crossover", lambda a, b, rng: a * 0, ["a = [", "b = [", "lacks 1, 2", "[0, 0, 0]"]),
         ("crossover", lambda a, b, rng: (a, b), ["shape is (2, 3)"]),
         ("crossover", lambda a, b, rng: a + 0.5, ["no permutation of 0 to 2"]),
@@ -262,6 +264,23 @@ def test_a_digest_follows_attributes(code):
 
     assert len(digests("2") | digests("2")) == 1
     assert digests("2") != digests("3")
+
+
+@pytest.mark.slow
+def test_a_cached_helper_goes_to_the_islands_as_it_is_now(tmp_path, monkeypatch):
+    def cost(helper):
+        (tmp_path / "my_operators.py").write_text(
+            f"import functools, numpy\n{helper}\n"
+            "def roll(genes, rng): return numpy.roll(genes, step(2))"
+        )
+        module = importlib.reload(importlib.import_module("my_operators"))
+        return solve("hospital", **SHORT, mutation=module.roll).history.best.tolist()
+
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    for value in (1, 5):
+        helper = f"def step(n): return step(n - 1) if n else {value}"
+        assert cost(f"@functools.cache\n{helper}") == cost(helper)
 
 
 SHIFT = """

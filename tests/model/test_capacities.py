@@ -167,6 +167,8 @@ def test_a_plant_that_is_a_little_too_large_is_refused():
         Problem([[0]], [[0]], capacities=[0.995])
     with pytest.raises(InputError, match=r"add up to 3, .* to 2, without their fractions"):
         Problem(np.eye(3), np.eye(2), capacities=1.99)
+    with pytest.raises(InputError, match="Other sites are too small"):
+        Problem(np.eye(2), np.eye(2), sizes=[60, 40], capacities=[99.99, 1])
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Prints through the C library.")
@@ -176,10 +178,10 @@ import ctypes, numpy as np, scipy.optimize
 from qapviz.model import capacities, packing
 milp = scipy.optimize.milp
 def talkative(*arguments, **options):
-    ctypes.CDLL(None).puts(b"from HiGHS")
+    ctypes.CDLL(None).puts(b"HighsMipSolverData::transform\\nanother line")
     return milp(*arguments, **options)
 scipy.optimize.milp = talkative
 bins = capacities.Bins.of(np.array([2, 3]), np.array([3, 2]), 2, 2)
 print(packing._by_integer_program(bins, np.ones((2, 2), bool), np.zeros((2, 2))))
 """
-    assert script(code).communicate() == ("[1 0]\n", "from HiGHS\n")
+    assert script(code).communicate() == ("[1 0]\n", "another line\n")

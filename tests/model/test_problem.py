@@ -206,6 +206,7 @@ def test_a_result_is_priced_by_its_names_in_a_problem_with_another_order():
     result = solve(Problem(flow, distance), seed=1)
     other = Problem(flow.iloc[::-1, ::-1], distance.iloc[[1, 2, 3, 4, 0], [1, 2, 3, 4, 0]])
     assert other.cost(result) == result.cost != other.cost(result.assignment)
+    assert other.cost(solve_exact(result.problem)) == result.cost
     with pytest.raises(InputError, match="there is no plant 'D'"):
         Problem(flow.iloc[:3, :3], distance).cost(result)
 
@@ -219,6 +220,8 @@ def test_a_problem_cannot_be_changed():
             copy.fixed.update({0: 3})
         with pytest.raises(AttributeError, match="maximize cannot be changed"):
             copy.maximize = True
+        with pytest.raises(AttributeError, match="flow cannot be changed"):
+            del copy.flow
         assert json.dumps(copy.fixed | {0: 3}) == '{"1": 2, "0": 3}'
     problem.name = "Renamed"
     assert (problem.fixed, problem.name) == ({1: 2}, "Renamed")

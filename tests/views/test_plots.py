@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from bokeh.models import ColumnDataSource
 from hypothesis import given, settings
@@ -14,7 +15,7 @@ from qapviz.model.settings import METHODS
 from qapviz.views.plots.catalogue import RUN_VIEWS
 from qapviz.views.plots.geometry import Geometry, scaling
 from qapviz.views.plots.lanes import MARK_SLOTS
-from qapviz.views.plots.layout import LayoutView
+from qapviz.views.plots.layout import NUMBERS, LayoutView
 from qapviz.views.plots.progress import ProgressView
 from qapviz.views.plots.view import Scene
 from tests.helpers import problems
@@ -177,3 +178,13 @@ def test_earlier_runs_are_labelled_by_what_differs():
     ]
     assert [y[-1] for y in data("earlier_runs")["y"]] == [run.cost for run in earlier]
     assert data("cost_extent")["x"][1] >= 900
+
+
+def test_numbers_in_place_of_names_have_a_key(tmp_path):
+    names = [f"Department {index}" for index in range(60)]
+    grid = load("grid-64")
+    result = paper(Problem(pd.DataFrame(1, names, names), grid.distance), max_iterations=0)
+    data = drawn(LayoutView(), result)
+    assert (data("plants")["label"][7], NUMBERS in data("caption")["text"][0]) == ("8", True)
+    result.report(path := tmp_path / "report.html")
+    assert re.search(r">8</td><td[^>]*>Department 7<", path.read_text(encoding="utf-8"))

@@ -69,6 +69,7 @@ class SizeGuard(AnyWidget):
         if self.most_bytes == MAX_BYTES:
             return f"{text} Leave out the sheets and the files that you do not need."
         return (
-            f"{text} Put the file beside this notebook and run qapviz.explore('its name'), or "
-            f"start JupyterLab with qapviz lab, which takes {MAX_BYTES // 10**6} MB."
+            f"{text} Save the tables in a file beside this notebook, and run "
+            "qapviz.explore('its name'). Or start JupyterLab with qapviz lab, which takes "
+            f"{MAX_BYTES // 10**6} MB."
         )

@@ -10,6 +10,7 @@ async function initialize({ model }) {
       if (bytes <= model.get("most_bytes")) return;
       control.set("value", empty);
       queueMicrotask(() => {
+        control.trigger("change"); // so that the control shows that it is empty
         upload.set("error", String(bytes));
         upload.save_changes();
       });

@@ -7,6 +7,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,10 @@ from qapviz.search.method import Context
 HANG_SECONDS = 15  # for one call, and a millisecond more for each pair of sites
 LOOK_SECONDS = 0.25
 SHOWN_CHARACTERS = 600
+FRESH_LIBRARIES = (
+    "An island imports each library afresh. If you added this name to one, give it a variable of "
+    "your own, as in `Individual = creator.Individual`, and use that in the function."
+)
 
 
 class Caller:
@@ -43,7 +48,10 @@ class Caller:
         except BaseException as error:
             frames = traceback.extract_tb(error.__traceback__)[1:]
             summary = "".join(traceback.format_exception_only(error)).strip()
-            raise self._error(f"raised {summary}", _trace(frames), summary) from None
+            details = [_trace(frames), summary]
+            if isinstance(error, AttributeError) and isinstance(error.obj, ModuleType):
+                details.append(FRESH_LIBRARIES)
+            raise self._error(f"raised {summary}", *details) from None
         finally:
             self._calls += 1
 

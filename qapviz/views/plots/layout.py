@@ -26,6 +26,7 @@ from qapviz.views.tables import site_use
 
 SMALL, LARGE = (430, 375), (595, 470)  # the height in pixels, and a width to count on
 MOST_ARROWS = 20
+NUMBERS = "Plants by their numbers, from 1"
 MOVED, USED, OVERFULL = "#d55e00", "#0072b2", "#cc0000"
 
 
@@ -119,7 +120,6 @@ class LayoutView:
         geometry, plants, sites = self._geometry, problem.plants, problem.sites
         arrows = today is not None and 0 < moved.sum() <= MOST_ARROWS and not geometry.exchanged
         self._title.set(_title(scene, arrows))
-        fill(self._caption, [(*self._foot, _caption(scene, geometry))])
         owners = np.arange(len(placed))  # the problem's plant behind each one that is drawn
         if geometry.exchanged:
             plants, sites, placed = sites, plants, np.argsort(placed)
@@ -129,6 +129,8 @@ class LayoutView:
             places = in_boxes(geometry, plants, placed, notes, self._scale)
         else:
             places = one_to_a_site(geometry, plants, placed, notes, scene.large)
+        captions = [_caption(scene, geometry), NUMBERS if places.numbered else ""]
+        fill(self._caption, [(*self._foot, ". ".join(filter(None, captions)))])
         self._points = geometry.points if geometry.exchanged else places.points
         self._draw_sites(problem, sites, plants, placed)
         self._draw_plants(scene, places, plants, np.isin(owners, scene.picked), moved[owners])

@@ -21,6 +21,7 @@ class Places(NamedTuple):
     points: Array
     labels: list[str]  # empty where there is no room for one
     font: int
+    numbered: bool = False  # whether numbers stand for names that have no room
 
     def half_size(self, plant: int) -> Array:
         """Of its label, in pixels."""
@@ -38,9 +39,9 @@ def one_to_a_site(
         name = names[index] if few or len(names[index]) <= 3 else str(index + 1)
         lines = wrap(name, 11, break_long_words=False) + ([note] if note else [])
         labels.append("\n".join(lines) if sites <= MOST_LABELS else "")
-    return Places(
-        geometry.points[placed], labels, 13 if large and sites <= 25 else 11 if few else 9
-    )
+    font = 13 if large and sites <= 25 else 11 if few else 9
+    numbered = not few and any(labels) and any(len(name) > 3 for name in names)
+    return Places(geometry.points[placed], labels, font, numbered)
 
 
 def in_boxes(

@@ -23,7 +23,10 @@ def oversized(markups: Mapping[str, Markup]) -> dict[str, str]:
         rows, columns = markups[title].extent
         reach = f"reaches to row {rows:,} and column {column_letters(max(columns - 1, 0))}"
         if rows * max(columns, 3) > MAX_CELLS:
-            faults[title] = f"{reach}, and the limit is {MAX_SIZE:,} sites."
+            faults[title] = (
+                f"{reach}, which is too far, as the limit is {MAX_SIZE:,} sites. If that cell is a "
+                "stray one, delete it."
+            )
         elif implied[title] > left:
             faults[title] = (
                 f"{reach}, and takes the workbook past its limit of {MAX_IMPLIED_CELLS:,} empty, "

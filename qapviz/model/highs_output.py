@@ -1,0 +1,40 @@
+"""Silences HiGHS, which may print thousands of lines to stdout, whatever its options say."""
+
+import ctypes
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from tempfile import TemporaryFile
+from typing import IO
+
+STDOUT, STDERR = 1, 2
+_DIVERTING = threading.RLock()  # All threads share the descriptors.
+
+
+@contextmanager
+def highs_silenced() -> Iterator[None]:
+    """Diverts stdout's file descriptor, as C++ code does not write through `sys.stdout`."""
+    with _DIVERTING, ExitStack() as undo:
+        _flush_c_streams()
+        with suppress(OSError):  # Stdout is closed, or no temporary file can be made.
+            original = os.dup(STDOUT)
+            undo.callback(os.close, original)
+            printed = undo.enter_context(TemporaryFile())
+            undo.callback(_pass_on_the_rest, printed)
+            os.dup2(printed.fileno(), STDOUT)
+            undo.callback(os.dup2, original, STDOUT)
+            undo.callback(_flush_c_streams)
+        yield
+
+
+def _pass_on_the_rest(printed: IO[bytes]) -> None:
+    """What another thread has printed must not be lost. On stderr it cannot spoil `--json`."""
+    printed.seek(0)
+    with suppress(OSError):
+        os.write(STDERR, b"".join(line for line in printed if not line.startswith(b"Highs")))
+
+
+def _flush_c_streams() -> None:
+    ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
