@@ -1,4 +1,4 @@
-"""Options for the whole suite, the notebooks included."""
+"""Options for the whole suite, the doctests included."""
 
 import re
 from collections.abc import Iterator

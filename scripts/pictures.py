@@ -58,7 +58,6 @@ def stills(lab: Lab, notebook: Any, name: str) -> None:
                 output.locator("[data-state=finished]").wait_for()
             data = {"image/png": taken(lab, output)}
             cell.outputs = [nbformat.v4.new_output("display_data", data)]
-            cell.execution_count = index  # nbval refuses an output of a cell that was never run
 
 
 def main() -> None:

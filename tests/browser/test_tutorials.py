@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from qapviz.examples import NAMES
+from qapviz.parallel.job import COMPILING_NOTICE
 
 TUTORIALS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 OUTPUTS = """(index) => {
@@ -25,13 +26,23 @@ NO_TIME_TO_LOAD = """() => {
 }"""
 
 
+def text_of(outputs):
+    """What a cell has printed and returned. A still has no text."""
+    parts = []
+    for output in outputs:
+        data = output.get("data", {})
+        parts += [output.get("text", ""), data.get("text/plain", ""), data.get("text/html", "")]
+    text = "".join("".join(part) for part in parts)  # A file has each part as a list of lines.
+    return text.replace(f"{COMPILING_NOTICE}\n", "")  # That depends on what has run before.
+
+
 def assert_no_error_is_shown(lab):
     assert lab.page.locator(".qapviz-error:visible").all_inner_texts() == []
 
 
 @pytest.mark.timeout(600)
 @pytest.mark.logs_error("the crossover careless returned")  # as a tutorial means to show
-def test_every_tutorial_runs_after_qapviz_lab(own_server, open_page):
+def test_every_tutorial_gives_its_stored_text_after_qapviz_lab(own_server, open_page):
     lab = open_page(own_server())
     lab.wait_for_state("Ready")
     assert TUTORIALS
@@ -44,6 +55,8 @@ def test_every_tutorial_runs_after_qapviz_lab(own_server, open_page):
                 errors = [each for each in outputs if each["output_type"] == "error"]
                 assert (bool(count), errors) == (True, []), tutorial.name
                 assert '"Output()"' not in json.dumps(outputs)  # A progress bar leaves no widget.
+                if stored := text_of(cell["outputs"]):
+                    assert text_of(outputs) == stored, f"{tutorial.name}, cell {index}"
         assert_no_error_is_shown(lab)
 
 
