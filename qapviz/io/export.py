@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from qapviz.io.geometry import Sites
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import LIKE_FORMULA
-from qapviz.io.tables.checksum import GUIDE_TITLE, checksum_line
+from qapviz.io.tables.checksum import GUIDE_TITLE, checksum_line, is_long_integer
 from qapviz.io.writing import target, write
 from qapviz.model import Array, InputError, Labels, Problem
 from qapviz.model.problem import has_capacities
@@ -19,6 +19,7 @@ from qapviz.model.provenance import provenance_of
 Rows: TypeAlias = list[tuple[Any, ...]]  # the first is the header
 
 LONGEST_TEXT = 32_767  # that a cell can hold
+UNWRITABLE = re.compile(r"[\ud800-\udfff\ufffe\uffff]")  # characters that no cell can hold
 GUIDE = (
     "Replace the example with your own data. The sheets are found by their names.",
     "Flow: what goes from each plant to each other, as a list or as a matrix. A blank is zero.",
@@ -53,7 +54,7 @@ def problem_workbook(problem: Problem) -> bytes:
     """A workbook that `load` reads back as the same problem, and that serves as a template."""
     plants, sites = problem.plants, problem.sites
     for name in (*plants, *sites):
-        if not 0 < len(name) <= LONGEST_TEXT or re.search(r"[\ud800-\udfff\ufffe\uffff]", name):
+        if not 0 < len(name) <= LONGEST_TEXT or UNWRITABLE.search(name):
             raise InputError(f"A workbook cannot hold the name {name[:40]!r}. Choose another.")
     sheets = {"Flow": _matrix("from \\ to", plants, plants, problem.flow)}
     metric = _metric(problem)
@@ -115,7 +116,7 @@ def _escaped(text: str) -> str:
 
     So an underscore that looks like the start of such a code is written as a code itself.
     """
-    text = re.sub(r"[\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+    text = UNWRITABLE.sub("\ufffd", text)
     return re.sub(r"[\x00-\x1f]|_(?=x[0-9A-Fa-f]{4})", lambda m: f"_x{ord(m[0]):04X}_", text)
 
 
@@ -126,8 +127,8 @@ def as_workbook(sheets: dict[str, Rows]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     def cell(sheet: Any, value: Any, bold: bool) -> Any:
-        if isinstance(value, int) and abs(value) > 2**53:
-            value = str(value)  # a spreadsheet's numbers would drop digits
+        if is_long_integer(value):
+            value = str(value)
         if isinstance(value, float) and float(f"{value:.16g}") != value:  # all that openpyxl writes
             digits = WriteOnlyCell(sheet, repr(value))
             digits.data_type = "n"

@@ -95,13 +95,16 @@ def run_report(run: RunRecord) -> bytes:
     placed = _with_key(problem, placed)
     if answering:
         moves, costliest = answer_tables(run, 10)
-        layout = _section("The best layout", tables(placed, most=every))
+        if run.spec.initial is None:
+            listed = [tables(placed, costliest, most=every)]
+        else:
+            layout = _section("The best layout", tables(placed, most=every))
+            listed = [tables(moves, costliest, most=every), layout]
         body = [
             f'<p class="headline">{escape(text.saving_headline(run))}</p>',
             lines([" ".join(text.answer_lines(run))]),
             f'<div class="main">{plots.pop("layout")}</div>',
-            tables(placed if run.spec.initial is None else moves, costliest, most=every),
-            "" if run.spec.initial is None else layout,
+            *listed,
             f'<div class="search">{_section("The search", told + _grid(plots.values()))}</div>',
         ]
     else:

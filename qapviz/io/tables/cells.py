@@ -110,8 +110,13 @@ def kind_of(cell: Cell) -> int:
     return WORD if is_name(cell) and not str(cell).startswith("=") else VALUE
 
 
+def counted_cells(rows: int, columns: int) -> int:
+    """What a table counts as against `MAX_CELLS`. No row counts as less than a list's three."""
+    return rows * max(columns, 3)
+
+
 def check_extent(name: str, rows: int, columns: int) -> None:
-    if columns > MAX_COLUMNS or rows * max(columns, 3) > MAX_CELLS:
+    if columns > MAX_COLUMNS or counted_cells(rows, columns) > MAX_CELLS:
         raise InputError(
             f"{name} has {rows:,} rows or more, of up to {columns:,} cells, "
             f"and the limit is {MAX_SIZE:,} sites."

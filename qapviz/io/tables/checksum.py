@@ -36,11 +36,15 @@ def checksum_line(sheets: Mapping[str, Iterable[Any]]) -> str:
     return _LEAD + digest.hexdigest()[:16]
 
 
-def _as_stored(cell: Any) -> Any:
+def is_long_integer(cell: Any) -> bool:
     """A workbook has only floats, so an integer that is too long for one is text there."""
+    return isinstance(cell, int) and abs(cell) > 2**53
+
+
+def _as_stored(cell: Any) -> Any:
     if isinstance(cell, str):
         return cell
-    return str(cell) if isinstance(cell, int) and abs(cell) > 2**53 else cell + 0.0
+    return str(cell) if is_long_integer(cell) else cell + 0.0
 
 
 def mark_exported(sheets: Sequence[Sheet]) -> None:

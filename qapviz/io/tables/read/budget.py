@@ -6,7 +6,7 @@ takes time and memory to read. These *implied* cells are limited for the workboo
 
 from collections.abc import Mapping
 
-from qapviz.io.tables.cells import MAX_CELLS, column_letters
+from qapviz.io.tables.cells import MAX_CELLS, column_letters, counted_cells
 from qapviz.io.tables.read.markup import Markup
 from qapviz.model.matrix import MAX_SIZE
 
@@ -22,7 +22,7 @@ def oversized(markups: Mapping[str, Markup]) -> dict[str, str]:
     for title in sorted(markups, key=lambda each: implied[each] / (markups[each].stored + 1)):
         rows, columns = markups[title].extent
         reach = f"reaches to row {rows:,} and column {column_letters(max(columns - 1, 0))}"
-        if rows * max(columns, 3) > MAX_CELLS:
+        if counted_cells(rows, columns) > MAX_CELLS:
             faults[title] = (
                 f"{reach}, which is too far, as the limit is {MAX_SIZE:,} sites. If that cell is a "
                 "stray one, delete it."
@@ -43,7 +43,7 @@ def _implied_cells(markup: Markup) -> float:
         len(range(rows)[down.start : down.stop]) * len(range(columns)[across.start : across.stop])
         for down, across in markup.merged
     )
-    unstored = max(0, rows * max(columns, 3) - markup.stored)
+    unstored = max(0, counted_cells(rows, columns) - markup.stored)
     return (
         unstored
         + EMPTY_ROW * max(0, rows - markup.stored)
