@@ -92,7 +92,8 @@ def _learning() -> dict[str, Outcome]:
     ways = ("a plain restart", "a restart that learns", "going on")
     found = np.empty((len(ways), 2, len(INSTANCES), SEEDS))
     for row, seed in np.ndindex(len(INSTANCES), SEEDS):
-        problem, half = qapviz.load(INSTANCES[row]), PAPER | {"max_iterations": 10_000}
+        problem = qapviz.load(INSTANCES[row])
+        half = PAPER | {"max_iterations": 10_000}
         first = qapviz.solve(problem, seed=seed, **half)
         parts = (
             [first, qapviz.solve(problem, seed=SEEDS + seed, **half)],

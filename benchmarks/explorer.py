@@ -60,7 +60,8 @@ def start(_: Options) -> str:
 
 def going_back(_: Options) -> str:
     """In a default run, from entering the slider's value to the population drawn there."""
-    rows, rng = [], np.random.default_rng(1)
+    rows = []
+    rng = np.random.default_rng(1)
     with opened() as lab:
         lab.open_tab("Population")
         lab.button("Start").click()
@@ -96,7 +97,8 @@ def rate(options: Options) -> str:
             )
             lab.run_cell(1, f"explorer = qapviz.explore({arguments})\nexplorer")
             lab.python(f"qapviz.solve({arguments}, max_iterations=1).iterations")
-            headless, watched = [], []
+            headless = []
+            watched = []
             for _ in options.seeds:
                 lab.wait_for_state("Ready")
                 headless.append(lab.python(f"qapviz.solve({arguments}).iterations"))
@@ -105,6 +107,7 @@ def rate(options: Options) -> str:
                 expect(lab.status()).to_contain_text("Finished")
                 watched.append(lab.python("explorer.result.iterations"))
                 lab.button("Reset").click()
-            without, with_it = np.mean(headless), np.mean(watched)
+            without = np.mean(headless)
+            with_it = np.mean(watched)
             rows.append([method, f"{without:,.0f}", f"{with_it:,.0f}", f"{with_it / without:.0%}"])
     return table(["iterations on tai100a", "headless", "explorer open", "remains"], rows)

@@ -28,7 +28,8 @@ TIME_TO_STOP = """async () => {
 
 def kills(_: Options) -> str:
     """At full speed, so kills fall on batches, reports, restarts and recoveries alike."""
-    rows, rng = [], random.Random(1)
+    rows = []
+    rng = random.Random(1)
     for method, name in (("paper", "nug30"), ("memetic", "tai50a")):
         settings = {"method": method, "seed": 1, "islands": 3, "time_limit": None}
         settings |= {"patience": 10**9, "pollination_interval": 300}
@@ -57,7 +58,8 @@ def _workers() -> list[psutil.Process]:
 def soak(_: Options) -> str:
     rows = []
     with opened() as lab:
-        devtools, frames = lab.page.context.new_cdp_session(lab.page), []
+        devtools = lab.page.context.new_cdp_session(lab.page)
+        frames = []
         devtools.send("Network.enable")
         devtools.on("Network.webSocketFrameReceived", lambda event: frames.append(_size(event)))
         options = "pollination_interval=1, pace=None, time_limit=None, patience=10**9"

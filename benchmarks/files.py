@@ -19,7 +19,8 @@ LAST_ROW = 1_048_576
 
 def csv(_: Options) -> str:
     """Two labelled 1,000 x 1,000 files, as flow and distance."""
-    rng, names = np.random.default_rng(1), [f"P{index}" for index in range(1_000)]
+    rng = np.random.default_rng(1)
+    names = [f"P{index}" for index in range(1_000)]
     kinds = {
         "integers": (rng.integers(1, 1_000, (1_000, 1_000)), {}),
         "two decimals": (rng.integers(1, 10**5, (1_000, 1_000)) / 100, {}),
@@ -31,7 +32,8 @@ def csv(_: Options) -> str:
     }
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        path, copy = Path(folder, "table.csv"), Path(folder, "copy.csv")
+        path = Path(folder, "table.csv")
+        copy = Path(folder, "copy.csv")
         for kind, (values, dialect) in kinds.items():
             pd.DataFrame(values, names, names).to_csv(path, **dialect)
             shutil.copy(path, copy)
@@ -58,7 +60,8 @@ def workbook(_: Options) -> str:
             with xlsxwriter.Workbook(
                 path := Path(folder, "long.xlsx"), {"constant_memory": True}
             ) as book:
-                sheet, border = book.add_worksheet("Flow"), book.add_format({"border": 1})
+                sheet = book.add_worksheet("Flow")
+                border = book.add_format({"border": 1})
                 for row in range(LAST_ROW):
                     sheet.set_row(row, 18, border)
                     cells = [f"P{row}", f"P{row + 1}", row + 1] if row < 20 else [None] * 3

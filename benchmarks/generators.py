@@ -10,7 +10,8 @@ from qapviz.model import Array
 
 def planted_seating(tables: int, seats: int, seed: int) -> tuple[Problem, Array]:
     """A guest knows 60% of their own group, and 1% of all others. Parted friends cost 1 to 5."""
-    rng, guests = np.random.default_rng(seed), tables * seats
+    rng = np.random.default_rng(seed)
+    guests = tables * seats
     groups = rng.permutation(guests) % tables
     chance = np.where(groups[:, None] == groups, 0.6, 0.01)
     flow = np.triu(rng.integers(1, 6, chance.shape) * (rng.random(chance.shape) < chance), 1)
@@ -20,7 +21,8 @@ def planted_seating(tables: int, seats: int, seed: int) -> tuple[Problem, Array]
 def crowded(plants: int, sites: int, fullness: float, seed: int) -> Problem:
     """Plants of sizes from 10 to 99, with random flows and site costs, on sites in a square."""
     rng = np.random.default_rng(seed)
-    points, sizes = 100 * rng.random((sites, 2)), rng.integers(10, 100, plants)
+    points = 100 * rng.random((sites, 2))
+    sizes = rng.integers(10, 100, plants)
     flow = np.triu(rng.integers(0, 100, (plants, plants)), 1)
     loads = np.bincount(rng.permutation(plants) % sites, sizes)
     return Problem(
@@ -45,7 +47,8 @@ def hidden_geometry(size: int, dimensions: int, seed: int) -> tuple[Problem, Arr
 
 def clustered(groups: int, size: int, seed: int) -> Problem:
     """Sites lie in tight clusters. Plants have heavy flows in their groups, and few others."""
-    rng, n = np.random.default_rng(seed), groups * size
+    rng = np.random.default_rng(seed)
+    n = groups * size
     sites = np.repeat(100 * rng.random((groups, 2)), size, axis=0) + rng.normal(size=(n, 2))
     group = rng.permutation(n) % groups
     light = rng.integers(1, 20, (n, n)) * (rng.random((n, n)) < 0.1)
@@ -55,8 +58,10 @@ def clustered(groups: int, size: int, seed: int) -> Problem:
 
 def tightly_constrained(side: int, share: float, seed: int) -> tuple[Problem, Array]:
     """Flows join the neighbours on a grid. A plant may have its own site, and a share of others."""
-    rng, size = np.random.default_rng(seed), side * side
-    cells, hidden = np.indices((side, side)).reshape(2, -1).T, rng.permutation(size)
+    rng = np.random.default_rng(seed)
+    size = side * side
+    cells = np.indices((side, side)).reshape(2, -1).T
+    hidden = rng.permutation(size)
     distance = cdist(cells, cells, "cityblock").astype(int)
     flow = np.triu(rng.integers(1, 11, (size, size)) * (distance[np.ix_(hidden, hidden)] == 1), 1)
     allowed = rng.random((size, size)) < share

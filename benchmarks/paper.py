@@ -16,9 +16,9 @@ from benchmarks.tools import Options, gap, table, true_cost
 from qapviz.islands.reducing import reduced
 from qapviz.model import RunSpec, Settings
 from qapviz.model.island_state import EvolveRequest
+from qapviz.search.compiling.jit import kernel
 from qapviz.search.ga import algorithm, iteration
 from qapviz.search.island import Island
-from qapviz.search.jit import kernel
 from qapviz.search.problem_data import ProblemData
 from tests.operators import one_point, reversal
 
@@ -84,7 +84,9 @@ class _Mutation(Mutation):
 
 def own_operators(_: Options) -> str:
     """The same two Python functions in both, in turns."""
-    problem, rng, rounds = qapviz.load("nug30"), np.random.default_rng(1), []
+    problem = qapviz.load("nug30")
+    rng = np.random.default_rng(1)
+    rounds = []
     own = {"method": "paper", "crossover": one_point, "mutation": reversal, "patience": 10**9}
     theirs = {"crossover": _Crossover(rng), "mutation": _Mutation(rng)}
     for seed in range(3):

@@ -36,8 +36,11 @@ GRACE = 0.3  # seconds beyond its time, for a program to read its file and print
 def scipy_faq(problem: Problem, seconds: float, seed: int) -> Trail:
     """Random restarts until the time is up. The one under way then may finish."""
     options = {"rng": np.random.default_rng(seed), "P0": "randomized"}
-    flow, distance = problem.flow.astype(float), problem.distance.astype(float)
-    started, best, trail = time.perf_counter(), math.inf, []
+    flow = problem.flow.astype(float)
+    distance = problem.distance.astype(float)
+    started = time.perf_counter()
+    best = math.inf
+    trail = []
     while time.perf_counter() - started < seconds:
         found = quadratic_assignment(flow, distance, "faq", options)
         if found.fun < best:
@@ -52,7 +55,9 @@ def command(line: str, problem: Problem, seconds: float, seed: int) -> Trail:
     Each line that is one counts, from 0 or from 1. A program that overruns is killed.
     """
     with tempfile.TemporaryDirectory() as folder:
-        path, size, trail = Path(folder, "problem.dat"), len(problem.flow), []
+        path = Path(folder, "problem.dat")
+        size = len(problem.flow)
+        trail = []
         matrices = np.vstack([problem.flow, problem.distance])
         np.savetxt(path, matrices, "%d", header=str(size), comments="")
         words = [*shlex.split(line), str(path), f"{seconds:g}", str(seed)]
@@ -86,7 +91,8 @@ class _PymooQap(PymooProblem):
     def __init__(self, problem: Problem) -> None:
         n = len(problem.flow)
         super().__init__(n_var=n, n_obj=1, xl=0, xu=n - 1, vtype=int)
-        self.flow, self.distance = problem.flow, problem.distance
+        self.flow = problem.flow
+        self.distance = problem.distance
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
         out["F"] = np.einsum("ij,kij->k", self.flow, self.distance[x[:, :, None], x[:, None, :]])

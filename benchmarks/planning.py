@@ -31,8 +31,10 @@ def cp_sat(problem: Problem, seconds: float, seed: int) -> Array | None:
     """The model has a variable for each flow's distance. Building it is not timed."""
     from ortools.sat.python import cp_model
 
-    m, n = len(problem.plants), len(problem.sites)
-    model, distance = cp_model.CpModel(), problem.distance.tolist()
+    m = len(problem.plants)
+    n = len(problem.sites)
+    model = cp_model.CpModel()
+    distance = problem.distance.tolist()
     on = np.array([[model.new_bool_var("") for _ in range(n)] for _ in range(m)])
     weighted = cp_model.LinearExpr.weighted_sum
     for plant in range(m):
@@ -41,7 +43,8 @@ def cp_sat(problem: Problem, seconds: float, seed: int) -> Array | None:
     for site in range(n):
         model.add(weighted(list(on[:, site]), sizes) <= int(problem.capacities[site]))
     costs = np.zeros((m, n), int) if problem.site_cost is None else problem.site_cost
-    terms, flow = [weighted(list(on.flat), costs.ravel().tolist())], problem.flow
+    terms = [weighted(list(on.flat), costs.ravel().tolist())]
+    flow = problem.flow
     if (problem.distance == problem.distance.T).all():
         flow = np.triu(flow + flow.T, 1)
     for i, j in np.argwhere(flow):
@@ -51,7 +54,8 @@ def cp_sat(problem: Problem, seconds: float, seed: int) -> Array | None:
         terms.append(int(flow[i, j]) * apart)
     model.minimize(sum(terms))
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.random_seed = seed
     solver.parameters.num_workers = CORES
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
@@ -69,7 +73,9 @@ def checked_cost(problem: Problem, sites: Array | None) -> float:
 
 def capacities(options: Options) -> str:
     """Against the stated or the planted cost. Where there is none, each cost is given."""
-    seed, seconds, rows = options.seeds[0], options.seconds, []
+    seed = options.seeds[0]
+    seconds = options.seconds
+    rows = []
     cases = {path.stem: (read_generalised(path), stated_cost(path)) for path in options.files}
     dinner, groups = planted_seating(30, 10, seed)
     cases["300 guests at 30 tables"] = dinner, checked_cost(dinner, groups)
@@ -89,11 +95,13 @@ def capacities(options: Options) -> str:
 
 def few_moves(options: Options, moves: int = 12) -> str:
     """Some plants of sko100a's best layout are put on each other's sites."""
-    path, rows = local_instances()["sko100a"], []
+    path = local_instances()["sko100a"]
+    rows = []
     problem = qapviz.load(path, initial=path.with_suffix(".sln"))
     best = qapviz.solve(problem, max_moves=0, max_iterations=1).assignment
     for seed in options.seeds:
-        today, astray = best.copy(), np.random.default_rng(seed).permutation(len(best))[:moves]
+        today = best.copy()
+        astray = np.random.default_rng(seed).permutation(len(best))[:moves]
         today[astray] = np.roll(today[astray], 1)
         limits = {"max_moves": moves, "time_limit": 5, "target": problem.best_known}
         result = qapviz.solve(problem, initial=today, seed=seed, **limits)

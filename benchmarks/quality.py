@@ -121,7 +121,8 @@ def clustered(options: Options) -> str:
 
 def geometry(options: Options) -> str:
     """Against qapviz's own result from the hidden layout."""
-    curves, references = {}, {}
+    curves = {}
+    references = {}
     for size, dimensions in product((1_000, 2_000), (2, 3)):
         name = f"n = {size:,} in {dimensions} dimensions"
         problem, hidden = hidden_geometry(size, dimensions, options.seeds[0])
@@ -155,7 +156,8 @@ def minute(options: Options) -> str:
 
 
 def qaplib(options: Options) -> str:
-    times, misses = [], []
+    times = []
+    misses = []
     for name in local_instances():
         problem = qapviz.load(name)
         limits = {"time_limit": options.seconds, "target": problem.best_known}

@@ -52,7 +52,9 @@ class SimulatedIsland:
     """A `Connection` that answers at once, by unpickling a real report."""
 
     def __init__(self, listener: Callable[[Any], None], first: Report, later: bytes) -> None:
-        self._listener, self._first, self._later = listener, first, later
+        self._listener = listener
+        self._first = first
+        self._later = later
         self.reports = 0
 
     def send(self, request: Request) -> None:
@@ -70,10 +72,14 @@ class SimulatedIsland:
 class Simulation:
     """A `Backend` of simulated islands, each of which repeats a late batch of a real one."""
 
-    patience, requests_ahead, cores, worker_bytes = 60.0, 5, 1, 0
+    patience = 60.0
+    requests_ahead = 5
+    cores = 1
+    worker_bytes = 0
 
     def __init__(self, model: IslandModel) -> None:
-        self.warming_up, self.islands = threading.RLock(), []
+        self.warming_up = threading.RLock()
+        self.islands = []
         worker = Worker(logging.NullHandler(), lambda: None)
         worker.carry_out(SetProblem(model.reduction.data))
         self._first = worker.carry_out(model.start_requests()[0])
@@ -93,7 +99,8 @@ class Simulation:
 
 
 def host(_: Options) -> str:
-    problem, rows = qapviz.load("nug30"), []
+    problem = qapviz.load("nug30")
+    rows = []
     for islands in (4, 16, 64, 256):
         model = IslandModel(
             run_spec(problem, settings=ENDLESS | {"islands": islands, "time_limit": 3})
@@ -116,7 +123,8 @@ def host(_: Options) -> str:
 def cluster(options: Options) -> str:
     from distributed import Client, LocalCluster
 
-    rows, loopback = [], {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    rows = []
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     workers = LocalCluster(n_workers=2, threads_per_worker=1, **loopback)
     with workers, Client(workers) as client:
         for method, name in (("memetic", "tai100a"), ("paper", "tai100a"), ("paper", "nug30")):

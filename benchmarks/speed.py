@@ -7,9 +7,9 @@ import psutil
 
 import qapviz
 from benchmarks.tools import Options, table
-from qapviz.search.memetic.landscape import Landscape
-from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
-from qapviz.search.memetic.walk import Walk, place
+from qapviz.search.memetic.dense.landscape import Landscape
+from qapviz.search.memetic.dense.tabu import Tabu, begin_tabu, tabu_steps
+from qapviz.search.memetic.dense.walk import Walk, place
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import generator
 
@@ -19,11 +19,15 @@ ROUNDS = 2  # for each seed, in turns, as the machine's speed drifts
 def step_seconds(problem: qapviz.Problem) -> float:
     """The time of one tabu step, as the median of five stretches of a search."""
     terms = Landscape.of(ProblemData.of(problem.flow, problem.distance, None)).terms
-    n, walk, tabu, rng = len(problem.flow), Walk.on(terms), Tabu.on(terms), generator(1, 0)
+    n = len(problem.flow)
+    walk = Walk.on(terms)
+    tabu = Tabu.on(terms)
+    rng = generator(1, 0)
     walk.begin(terms, np.random.default_rng(1).permutation(n))
     place(terms, walk, 0, n)
     begin_tabu(terms, walk, tabu)
-    steps, times = 10**9 // n**2, []
+    steps = 10**9 // n**2
+    times = []
     for _ in range(5):
         started = time.perf_counter()
         tabu_steps(rng, terms, walk, tabu, steps, n // 3)
@@ -32,7 +36,8 @@ def step_seconds(problem: qapviz.Problem) -> float:
 
 
 def scaling(_: Options) -> str:
-    rows, unit = [], 0.0
+    rows = []
+    unit = 0.0
     for n in (100, 200, 500, 1_000):
         problem = qapviz.load(f"random-{n}")
         seconds = step_seconds(problem)

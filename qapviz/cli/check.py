@@ -34,7 +34,8 @@ def check(
         problem, solution = None, problem
     given = inputs(problem, options)
     account = Reading(**{f.name: given.pop(f.name) for f in fields(Reading) if f.name in given})
-    understood, reading = read(problem, given, account), Reading(encoding=options["encoding"])
+    understood = read(problem, given, account)
+    reading = Reading(encoding=options["encoding"])
     layout = read_layout(solution, understood, reading) if solution else None
     _describe(understood, account)
     if layout is None:

@@ -40,7 +40,8 @@ def named(name: str) -> Problem | None:
     match = re.fullmatch(r"([a-z]+)(?:-(\d{1,18}))?(?:-(\d{1,18}))?", name)
     if not match or match[1] not in GENERATORS:
         return None
-    size, seed = int(match[2] or DEFAULT_SIZE), int(match[3] or 0)
+    size = int(match[2] or DEFAULT_SIZE)
+    seed = int(match[3] or 0)
     if not 1 <= size <= MAX_SIZE:
         raise InputError(f"{name}: the size must be from 1 to {MAX_SIZE:,}.")
     problem = GENERATORS[match[1]](size, seed)

@@ -33,7 +33,8 @@ VISITS_A_WEEK = {
 def floors() -> Problem:
     teams, flow = flows_along((route.split(" > "), n) for route, n in VISITS_A_WEEK.items())
     sizes, today = np.array([TEAMS[team] for team in teams]).T
-    levels, names = np.arange(len(DESKS)), ("Ground floor", *(f"Floor {n}" for n in range(1, 5)))
+    levels = np.arange(len(DESKS))
+    names = ("Ground floor", *(f"Floor {n}" for n in range(1, 5)))
     climbs = np.abs(levels[:, None] - levels)
     problem = Problem(
         LabelledMatrix("flow", flow, teams, teams),

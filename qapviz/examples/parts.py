@@ -36,7 +36,8 @@ def laid_out(
     order: int,
 ) -> Problem:
     """The problem in which amounts travel along routes from plant to plant, among these places."""
-    (plants, flow), points = flows_along(routes), np.array(list(places.values()))
+    plants, flow = flows_along(routes)
+    points = np.array(list(places.values()))
     return Problem(
         LabelledMatrix("flow", flow, plants, None),
         LabelledMatrix("distance", distances(points, order), tuple(places), None),

@@ -26,8 +26,10 @@ def workshop() -> Problem:
     }
     routes = ((route.split(" > "), pallets) for route, pallets in PALLETS_A_WEEK.items())
     plain = laid_out("workshop", routes, bays, order=1)
-    plants, sites = plain.plants, plain.sites
-    allowed, site_cost = np.ones((9, 12), bool), np.zeros((9, 12), int)
+    plants = plain.plants
+    sites = plain.sites
+    allowed = np.ones((9, 12), bool)
+    site_cost = np.zeros((9, 12), int)
     allowed[plants.index("Paint")] = np.isin(sites, VENTILATED)
     site_cost[plants.index("Saws"), 4:] = 300  # only the first row has dust extraction
     problem = Problem(

@@ -31,10 +31,12 @@ class FlowProfile:
         flow = problem.flow.copy()
         np.fill_diagonal(flow, 0)
         kinds = twins(flow, np.zeros((len(flow), 1), flow.dtype))
-        self._distance, self._pairs = problem.distance, np.nonzero(flow)
+        self._distance = problem.distance
+        self._pairs = np.nonzero(flow)
         self._groups = kinds[self._pairs[0]] * len(flow) + kinds[self._pairs[1]]
         weights = magnitude(flow[self._pairs])[np.argsort(self._groups, kind="stable")]
-        self._shares, self._has_twins = weights / weights.sum(), len(set(kinds)) < len(kinds)
+        self._shares = weights / weights.sum()
+        self._has_twins = len(set(kinds)) < len(kinds)
 
     def of(self, layout: Array) -> Array:
         """Without any flows, it is the layout itself."""
@@ -50,9 +52,12 @@ class FlowProfile:
 
 def alternatives(run: RunRecord, most: int) -> list[Alternative]:
     """The run's layout, and then the cheapest that differ enough from all before them."""
-    problem, best, profile = run.problem, run.assignment, FlowProfile(run.problem)
+    problem = run.problem
+    best = run.assignment
+    profile = FlowProfile(run.problem)
     layouts = {each.tobytes(): each for each in (*run.good_layouts, *_neighbours(run, most))}
-    sign, pool = sign_of(problem), [(problem.cost(each), each) for each in layouts.values()]
+    sign = sign_of(problem)
+    pool = [(problem.cost(each), each) for each in layouts.values()]
     pool.sort(key=lambda entry: sign * entry[0])
     for least in DIFFERENCES:
         if len(chosen := _apart(profile, [(run.cost, best), *pool], least, most)) == most:
@@ -86,20 +91,24 @@ def _neighbours(run: RunRecord, most: int) -> Iterator[Array]:
 
     A mirror image would escape those. So every other search holds one plant, and moves another.
     """
-    from qapviz.search.memetic.penalty_search import PenaltySearch  # here, as it loads numba
+    from qapviz.search.memetic.packing.search import PenaltySearch  # here, as it loads numba
     from qapviz.search.rng import generator
 
-    reduction, rng = reduced(run.spec, limited=True), np.random.RandomState(0)
-    search, best = PenaltySearch(reduction.data, generator(0, 0)), reduction.genes(run.assignment)
+    reduction = reduced(run.spec, limited=True)
+    rng = np.random.RandomState(0)
+    search = PenaltySearch(reduction.data, generator(0, 0))
+    best = reduction.genes(run.assignment)
     allowed = reduction.data.mask
     free = np.flatnonzero(allowed.sum(axis=1) > 1)
     work = max(WORK // MOST_TRIES // 4, min(SWEEPS * search.work_costs.step, WORK // (2 * most)))
     for attempt in range(min(MOST_TRIES, WORK // work) if len(free) and most > 1 else 0):
         size = 2 if attempt % 2 else max(1, int(len(free) ** rng.uniform(0, 0.9)))
         plants = rng.permutation(free)[:size]
-        sites, share = best[plants], SURCHARGE
+        sites = best[plants]
+        share = SURCHARGE
         if attempt % 2:
-            sites[-1], share = rng.choice(np.flatnonzero(allowed[plants[-1]])), -SURCHARGE
+            sites[-1] = rng.choice(np.flatnonzero(allowed[plants[-1]]))
+            share = -SURCHARGE
         search.surcharge(plants, sites, share)
         found = search.improved(best, rng.uniform(0.05, 0.4), work)
         search.surcharge(plants, sites, -share)

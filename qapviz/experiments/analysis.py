@@ -43,7 +43,8 @@ class SweepAnalysis:
 
     def gap(self, index: int, cost: Cost) -> float:
         """Of a cost of this problem. From a reference of 0, it is a share of a random layout's."""
-        problem, reference = self.design.starts[index].problem, self._references[index]
+        problem = self.design.starts[index].problem
+        reference = self._references[index]
         scale = abs(reference) or abs(random_cost(problem)) or 1
         return 100 * sign_of(problem) * (cost - reference) / scale + 0.0
 
@@ -122,7 +123,8 @@ class SweepAnalysis:
         )
 
     def _are_identical(self, one: int, other: int) -> bool:
-        first, second = self._outcomes[one], self._outcomes[other]
+        first = self._outcomes[one]
+        second = self._outcomes[other]
         shared = first.keys() & second.keys()
         return bool(shared) and all(first[pair] == second[pair] for pair in shared)
 

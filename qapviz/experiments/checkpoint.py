@@ -9,7 +9,8 @@ from qapviz.experiments.trial import TrialResult
 from qapviz.io.writing import target, write
 from qapviz.model import InputError, Settings
 
-FORMAT, VERSION = "qapviz sweep", 1
+FORMAT = "qapviz sweep"
+VERSION = 1
 
 
 class SweepCheckpoint:

@@ -140,7 +140,8 @@ class Design:
         given = {"time_limit": None} | given
         if method == "memetic" and not isinstance(given.get("mutation_rate"), tuple):
             given.setdefault("islands", MEMETIC_ISLANDS)
-        islands, seconds = Settings.of(given).islands, given["time_limit"]
+        islands = Settings.of(given).islands
+        seconds = given["time_limit"]
         iterations = given.get("max_iterations")
         if not (seconds or self.max_evaluations) and iterations is None:
             iterations = SHARED_ITERATIONS[method] / islands

@@ -65,7 +65,8 @@ def solve_exact(
     seconds = SETTINGS["time_limit"].check("time_limit", time_limit) or math.inf
     problem = as_problem(problem, *_)
     spec = run_spec(problem, initial, settings={"max_moves": max_moves})
-    reduction, today = reduced(spec), spec.feasible_initial
+    reduction = reduced(spec)
+    today = spec.feasible_initial
     if (sites := reduction.data.seats) > MOST_SITES:
         why = ", as a site counts once for each plant that it can hold"
         raise InputError(
@@ -82,9 +83,12 @@ def solve_exact(
     with suppress(KeyboardInterrupt), interruptible():
         search.finish(lambda: clock.seconds < seconds)
     assignment = reduction.assignment(search.best)
-    cost, bound, proven = problem.cost(assignment), search.bound, search.done
+    cost = problem.cost(assignment)
+    bound = search.bound
+    proven = search.done
     if isinstance(cost, int) and isinstance(bound, float):  # too large to be searched exactly
-        bound, proven = math.floor(bound - reduction.data.bound * 2**-40), False
+        bound = math.floor(bound - reduction.data.bound * 2**-40)
+        proven = False
     bound = cost if proven else sign_of(problem) * bound
     return ExactResult(
         cost, assignment, proven, bound, clock.seconds, named_layout(problem, assignment)

@@ -27,7 +27,8 @@ class Sweep:
     """
 
     def __init__(self, analysis: SweepAnalysis) -> None:
-        self._analysis, self._design = analysis, analysis.design
+        self._analysis = analysis
+        self._design = analysis.design
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -38,7 +39,8 @@ class Sweep:
         """
         import pandas as pd
 
-        design, measures = self._design, ("iterations", "evaluations", "runtime", "stop_reason")
+        design = self._design
+        measures = ("iterations", "evaluations", "runtime", "stop_reason")
         memetic = any(trial.key.settings.method == "memetic" for trial in design.trials)
         names = ("islands", "horizon", *{"edition"} & set(design.fixed))
         implied = [name for name in names if memetic and name not in design.grid]
@@ -120,7 +122,8 @@ class Sweep:
         return sweep_card(self._analysis)
 
     def _cell(self, named: Any) -> int:
-        grid, cells = self._design.grid, self._design.cells
+        grid = self._design.grid
+        cells = self._design.cells
         cell: Cell = (
             dict(named) if isinstance(named, Mapping) else dict.fromkeys(list(grid)[:1], named)
         )

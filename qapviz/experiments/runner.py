@@ -25,7 +25,8 @@ class SweepRunner(Job):
         stored = checkpoint.results if checkpoint else {}
         design = design.continuing(stored) if stored else design
         self.total = len({trial.key for trial in design.trials})
-        self._design, self._checkpoint = design, checkpoint
+        self._design = design
+        self._checkpoint = checkpoint
         runs = ((design.starts[t.problem].problem, t.key.settings) for t in design.trials)
         largest = max(runs, key=lambda run: run_bytes(*run))
         self._room = room_for(*largest, backend, workers=1)
@@ -48,7 +49,8 @@ class SweepRunner(Job):
         sites = max(len(start.problem.sites) for start in starts)
         self._start_workers(size, self._design.warm_up, starts, sites)
         self._enter(State.RUNNING)
-        workers, calls = self._group.workers, (Call(run_trial, trial) for trial in trials)
+        workers = self._group.workers
+        calls = (Call(run_trial, trial) for trial in trials)
         for worker, call in zip(workers * 2, calls, strict=False):  # so that none runs dry
             worker.send(call)
         while not (all(worker.idle for worker in workers) or self._gives_up()):

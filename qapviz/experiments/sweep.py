@@ -85,7 +85,8 @@ def _watch(runner: SweepRunner) -> None:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    console, tenths = Console(stderr=True), 0
+    console = Console(stderr=True)
+    tenths = 0
     if console.is_jupyter:
         _watch_in_notebook(runner)
         return

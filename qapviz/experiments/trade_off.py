@@ -42,10 +42,14 @@ class TradeOff:
         return self.spec.initial
 
     def with_layouts(self, layouts: Iterable[Array]) -> "TradeOff":
-        problem, plans, kept = self.spec.problem, list(self.plans), list[Plan]()
-        before, seen = problem.cost(self.today), {plan.assignment.tobytes() for plan in plans}
+        problem = self.spec.problem
+        plans = list(self.plans)
+        kept = list[Plan]()
+        before = problem.cost(self.today)
+        seen = {plan.assignment.tobytes() for plan in plans}
         for layout in (each for each in layouts if each.tobytes() not in seen):
-            moves, cost = int((layout != self.today).sum()), problem.cost(layout)
+            moves = int((layout != self.today).sum())
+            cost = problem.cost(layout)
             plans.append(Plan(moves, cost, sign_of(problem) * (before - cost), layout))
         for plan in sorted(plans, key=lambda plan: (plan.moves, -plan.saving)):
             if not kept or plan.saving > kept[-1].saving:
@@ -81,18 +85,24 @@ class TradeOffJob(Job):
         super().__init__(backend, on_change)
         spec = replace(spec, settings=replace(spec.settings, max_moves=None))
         nearest = feasible_layout(spec.problem, TradeOff(spec).today, len(good))
-        self.curve, self._seconds = TradeOff(spec).with_layouts([nearest, good]), seconds
+        self.curve = TradeOff(spec).with_layouts([nearest, good])
+        self._seconds = seconds
 
     def _work(self) -> None:
-        spec, workers = self.curve.spec, self._group.workers
-        reduction, seeds = reduced(spec, limited=True), count(spec.settings.seed)
-        data, size = reduction.data, min(self._backend.cores, len(spec.problem.plants))
+        spec = self.curve.spec
+        workers = self._group.workers
+        reduction = reduced(spec, limited=True)
+        seeds = count(spec.settings.seed)
+        data = reduction.data
+        size = min(self._backend.cores, len(spec.problem.plants))
         self._start_workers(size, WarmUp.of(["memetic"], [data]), data, len(data.distance))
         self._enter(State.RUNNING)
         self._clock.run()
-        sweeps, fruitless = FIRST_SWEEPS, 0
+        sweeps = FIRST_SWEEPS
+        fruitless = 0
         while fruitless < PATIENCE and (left := self._seconds - self._clock.seconds) > 0:
-            before, limits = self.curve, _coarse_to_fine(self.curve.plans[-1].moves)
+            before = self.curve
+            limits = _coarse_to_fine(self.curve.plans[-1].moves)
             known = [reduction.genes(plan.assignment) for plan in before.plans]
             for index, worker in enumerate(workers):
                 share = [*limits[index::size], len(data.flow)]
@@ -102,13 +112,14 @@ class TradeOffJob(Job):
             found = (each for worker in workers for each in worker.answers.popleft())
             self.curve = before.with_layouts(map(reduction.assignment, found))
             same = [plan[:2] for plan in self.curve.plans] == [plan[:2] for plan in before.plans]
-            sweeps, fruitless = min(2 * sweeps, MOST_SWEEPS), (fruitless + 1) * same
+            sweeps = min(2 * sweeps, MOST_SWEEPS)
+            fruitless = (fruitless + 1) * same
             self._on_state()
             self._check_waiting()
 
 
 def search_round(data: ProblemData, task: Round, alive: Callable[[], None], _: Any) -> list[Array]:
-    from qapviz.search.memetic.trade_off import search_each  # here, as it loads numba
+    from qapviz.search.memetic.packing.trade_off import search_each  # here, as it loads numba
 
     deadline = time.perf_counter() + task.seconds
 

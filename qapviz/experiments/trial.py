@@ -40,7 +40,8 @@ class TrialResult(NamedTuple):
 def run_trial(
     starts: list[RunSpec], trial: Trial, alive: Callable[[], None], log: Any
 ) -> TrialResult:
-    key, horizon = trial.key, None
+    key = trial.key
+    horizon = None
     spec = replace(
         starts[trial.problem], settings=key.settings, max_evaluations=key.max_evaluations
     )

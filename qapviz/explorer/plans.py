@@ -19,7 +19,9 @@ class Plans:
     """Each is computed in the background, and `on_change` is called as they arrive."""
 
     def __init__(self, run: RunRecord, client: Any, on_change: Callable[[], None]) -> None:
-        self.run, self._client, self._on_change = run, client, on_change
+        self.run = run
+        self._client = client
+        self._on_change = on_change
         self.alternatives: list[Alternative] | None = None  # empty while they are being sought
         self._job: TradeOffJob | None = None
         self._trouble: str | None = None
@@ -40,7 +42,8 @@ class Plans:
 
     def find_curve(self) -> None:
         if not self._job:
-            run, backend = self.run, backend_for(self._client)
+            run = self.run
+            backend = backend_for(self._client)
             job = TradeOffJob(run.spec, run.assignment, CURVE_SECONDS, backend, self._on_change)
             self._job = job.start()
 

@@ -15,7 +15,8 @@ class RedrawThread:
     def __init__(
         self, draw: Callable[[], float | None], on_error: Callable[[Exception], None]
     ) -> None:
-        self._draw, self._on_error = draw, on_error
+        self._draw = draw
+        self._on_error = on_error
         self._woken = threading.Event()
         self._closed = False
         self._thread = threading.Thread(target=self._main, name="qapviz-redraw", daemon=True)

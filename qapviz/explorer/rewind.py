@@ -8,7 +8,8 @@ from qapviz.islands.resume import Replay
 from qapviz.islands.solve import hosted
 from qapviz.model import InputError, RunRecord
 
-MOST_KEPT, MOST_BYTES = 24, 2e8
+MOST_KEPT = 24
+MOST_BYTES = 2e8
 
 
 class Rewinder:
@@ -16,7 +17,8 @@ class Rewinder:
 
     def __init__(self, client: Any, on_state: Callable[[], None]) -> None:
         self.trouble: str | None = None
-        self._client, self._on_state = client, on_state
+        self._client = client
+        self._on_state = on_state
         self._kept: dict[int, RunRecord] = {}
         self._host: Host | None = None
         self._wanted: int | None = None
@@ -43,14 +45,16 @@ class Rewinder:
         """The run at this iteration. Until that is ready, it is at the one found before, if any."""
         if (host := self._host) and (host.ended or iteration is None):
             host.stop()
-            self._host, self.trouble = None, host.error
+            self._host = None
+            self.trouble = host.error
             if (found := host.record()) and not host.error:
                 self.keep(found)
                 self._found = found
         if run is None or iteration is None:
             self._wanted = self._found = self.trouble = None
         elif iteration != self._wanted and not self._host:
-            self._wanted, self.trouble = iteration, None
+            self._wanted = iteration
+            self.trouble = None
             model = Replay(run, until=iteration, since=self.before(iteration))
             try:
                 self._host = hosted(model, self._client, on_state=self._on_state)

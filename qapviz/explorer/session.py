@@ -39,7 +39,9 @@ class Session:
         self.learning = False  # whether a new run learns from the last
         self.rewinder = Rewinder(client, on_state)  # of the run on show
         self._opened: RunRecord | None = None
-        self._settings, self._on_state, self._checkpoint = settings, on_state, checkpoint
+        self._settings = settings
+        self._on_state = on_state
+        self._checkpoint = checkpoint
         self._checkpointed: Host | None = None  # the last run that had the checkpoint
         self._warming: WarmUpJob | None = None
 

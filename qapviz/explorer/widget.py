@@ -30,7 +30,9 @@ from qapviz.views.plots.layout import LayoutView
 from qapviz.views.plots.view import Scene
 
 # Seconds between two frames. At full speed, drawing gives way to the search.
-PACED_FRAME, SWEEP_FRAME, FULL_SPEED_FRAME = 0.25, 1.0, 2.0
+PACED_FRAME = 0.25
+SWEEP_FRAME = 1.0
+FULL_SPEED_FRAME = 2.0
 # Warm islands report within this time. Drawing "Starting" first would only delay their points.
 QUICK_START = 0.1
 
@@ -43,7 +45,8 @@ class Explorer(widgets.VBox):
     def __init__(
         self, spec: RunSpec, saved: RunRecord | None, settings: Mapping[str, Any], **places: Any
     ) -> None:
-        command, redraw = self._command, self._redraw
+        command = self._command
+        redraw = self._redraw
         self._commanding = threading.RLock()
         self._bad_input: str | None = None
         form = self._form = SettingsForm(
@@ -73,9 +76,11 @@ class Explorer(widgets.VBox):
             unpin=command(lambda: session.pin(self._what_if.pins(session.problem, pinning=False))),
         )
         self._tabs = ViewTabs({n: v for n, v in RUN_VIEWS.items() if n != "layout"}, redraw)
-        self._view_controls, layout = ViewControls(redraw, command(self._branch)), LayoutView()
+        self._view_controls = ViewControls(redraw, command(self._branch))
+        layout = LayoutView()
         self._layout = Canvas(layout, lambda x, y: self._what_if.tap(layout.plant_near(x, y)))
-        self._status, self._log = widgets.HTML(), widgets.HTML()
+        self._status = widgets.HTML()
+        self._log = widgets.HTML()
         super().__init__(self._arranged())
         self.add_class("qapviz")
         if saved:
@@ -92,7 +97,8 @@ class Explorer(widgets.VBox):
 
     def close(self) -> None:
         """Stop the run and remove the widget. `result` stays readable."""
-        redraws, self._redraws = self._redraws, None
+        redraws = self._redraws
+        self._redraws = None
         if redraws:
             self._session.stop()
             self._sweep.stop()
@@ -185,7 +191,8 @@ class Explorer(widgets.VBox):
 
     def _gone_back(self, scene: Scene) -> Scene:
         """The history has only sampled iterations. Any other is shown once it is computed again."""
-        rewinder, at = self._session.rewinder, self._view_controls.iteration
+        rewinder = self._session.rewinder
+        at = self._view_controls.iteration
         if scene.run:
             rewinder.keep(scene.run)
         past = rewinder.at(scene.run, at)
@@ -223,9 +230,14 @@ class Explorer(widgets.VBox):
         if starting := session.running:
             starting.wait_for(lambda: starting.state != "starting", QUICK_START)
         with self._commanding:
-            host, running, still = session.host, session.running, session.still
-            busy, state, run = session.busy, session.state, session.record()
-            earlier, view = list(session.earlier), self._tabs.current
+            host = session.host
+            running = session.running
+            still = session.still
+            busy = session.busy
+            state = session.state
+            run = session.record()
+            earlier = list(session.earlier)
+            view = self._tabs.current
             scene = self._view_controls.scene(session.spec, run, earlier, view, still)
             scene = self._gone_back(scene)
             scene = self._answer.show(scene, None if running else still)

@@ -8,7 +8,9 @@ from platformdirs import user_cache_dir
 from qapviz.model import InputError
 from qapviz.model.known import checksums
 
-FOLDER, CACHE, ADDRESS = "QAPVIZ_QAPLIB", "QAPVIZ_CACHE", "QAPVIZ_QAPLIB_URL"
+FOLDER = "QAPVIZ_QAPLIB"
+CACHE = "QAPVIZ_CACHE"
+ADDRESS = "QAPVIZ_QAPLIB_URL"
 COMMIT = "85b2b645bb222e641e00a9a7c5d72660052516b2"
 DEFAULT_ADDRESS = f"https://raw.githubusercontent.com/mhahsler/qap/{COMMIT}/inst/qaplib/"
 TIMEOUT_SECONDS = 15

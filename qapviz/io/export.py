@@ -52,7 +52,8 @@ def as_csv(rows: Rows) -> bytes:
 
 def problem_workbook(problem: Problem) -> bytes:
     """A workbook that `load` reads back as the same problem, and that serves as a template."""
-    plants, sites = problem.plants, problem.sites
+    plants = problem.plants
+    sites = problem.sites
     for name in (*plants, *sites):
         if not 0 < len(name) <= LONGEST_TEXT or UNWRITABLE.search(name):
             raise InputError(f"A workbook cannot hold the name {name[:40]!r}. Choose another.")

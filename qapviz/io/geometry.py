@@ -67,9 +67,11 @@ class Sites(NamedTuple):
     def account(self, place: str, reading: Reading) -> TableAccount:
         on_globe = "great-circle" in (reading.metric, self.metric)
         axes = (*(("latitude", "longitude") if on_globe else "xy"), "z")[: self.points.shape[1]]
-        cells, floors = self.points, ""
+        cells = self.points
+        floors = ""
         if self.floors is not None:
-            axes, cells = (*axes, "floor"), np.column_stack([cells, self.floors])
+            axes = (*axes, "floor")
+            cells = np.column_stack([cells, self.floors])
             floors = f" on {count(len(set(self.floors)), 'floor')}"
         labels = self.labels or numbered(len(cells))
         rows = [

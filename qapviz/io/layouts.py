@@ -31,7 +31,8 @@ def read_layout(
     source: Any, problem: Problem, reading: Reading, names: tuple[Names, Names] | None = None
 ) -> Layout:
     """From a table of plants and sites, a `.sln` or `.json` file, a result, or an assignment."""
-    where, stated = "", None
+    where = ""
+    stated = None
     if is_run(source):
         source = _earlier(source, reading).named_layout
     elif is_layout_file("initial", source):
@@ -42,10 +43,12 @@ def read_layout(
         reading.note(f"{source.name} lists {order}, counting from {solution.counts_from}.")
         return Layout(solution.assignment, solution.stated_cost)
     if isinstance(source, InputFile):
-        where, (source, stated) = f"{source.name}: ", _from_json(source, reading)
+        where = f"{source.name}: "
+        source, stated = _from_json(source, reading)
     elif isinstance(table := Sources(reading).table(source, "initial")[1], FoundTable):
         rule = RuleTable(table, "initial", *(names or names_of(problem)), reading)
-        where, source = f"{table.sheet.name}: ", rule.placements()
+        where = f"{table.sheet.name}: "
+        source = rule.placements()
     elif isinstance(source, list | tuple) and source and all(isinstance(s, str) for s in source):
         source = [names_of(problem)[1].named(site, "initial") for site in source]
     try:
@@ -61,8 +64,10 @@ def run_spec(
     settings: Mapping[str, Any] | None = None,
 ) -> RunSpec:
     """A run of a problem, from its other parts as users give them."""
-    provenance, reading = provenance_of(problem), Reading()
-    today, good = provenance.initial, None
+    provenance = provenance_of(problem)
+    reading = Reading()
+    today = provenance.initial
+    good = None
     if initial is not None:
         today = read_layout(initial, problem, reading).assignment
         if astray := breaches(problem, today):
@@ -89,7 +94,8 @@ def _from_json(file: InputFile, reading: Reading) -> tuple[Any, Cost | None]:
     text = file.text(reading)
     try:
         stored = json.loads(text)
-        layout, cost = stored.get("layout") or stored["assignment"], stored.get("cost")
+        layout = stored.get("layout") or stored["assignment"]
+        cost = stored.get("cost")
     except (ValueError, KeyError, AttributeError, RecursionError):
         raise InputError(
             f"{file.name} should be a JSON object with a 'layout' or an 'assignment'."

@@ -120,7 +120,8 @@ def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Problem:
     reading.files += provenance_of(found).files if isinstance(found, Problem) else ()
     file = InputFile.open(found, reading) if isinstance(found, Path) else None
     if file and is_qaplib(file):
-        found, file = read_problem(file, reading), None
+        found = read_problem(file, reading)
+        file = None
     if isinstance(found, Problem) and not given:
         reading.warn_of_unused_options()
         return found
@@ -132,14 +133,16 @@ def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Problem:
         else (role, table)
         for role, table in given.items()
     )
-    name, stated = None, set(tables)
+    name = None
+    stated = set(tables)
     if sources.own:
         name = sources.own.stem
         own = chosen_tables(sources.own, tables)
         tables = own | _overridden(options_of(sources.own, reading), tables)
         tables = completed(sources.own, tables, reading)
     elif isinstance(found, Problem):
-        name, tables = found.name, _overridden(_tables_of(found), tables)
+        name = found.name
+        tables = _overridden(_tables_of(found), tables)
     elif is_path(flow := given.get("flow", ())):
         name = as_path(flow if is_file(flow) else os.fspath(flow).partition("!")[0]).stem or None
     if scales := candidates([each for each in sources.all if len(each.tables) > 1]).get(RATINGS):
@@ -211,7 +214,8 @@ def _find(source: Any) -> Problem | Path:
         )
     if isinstance(source, str) and (example := examples.named(source)):
         return example
-    path, name = as_path(source), str(source).lower().removesuffix(".dat")
+    path = as_path(source)
+    name = str(source).lower().removesuffix(".dat")
     if is_file(path):
         return path
     if name in (local := local_instances()):
@@ -228,7 +232,8 @@ def _find(source: Any) -> Problem | Path:
 
 
 def _tables_of(problem: Problem) -> dict[str, Any]:
-    plants, sites = problem.plants, problem.sites
+    plants = problem.plants
+    sites = problem.sites
     return {
         "flow": LabelledMatrix("flow", problem.flow, plants, plants),
         "distance": LabelledMatrix("distance", problem.distance, sites, sites),

@@ -68,6 +68,7 @@ def _add_unused_operators(stored: dict[str, Any]) -> None:
     """The memetic search's state has room for relaxed annealing and for ejection chains."""
     for state in (island["state"] for island in stored["islands"]):
         if state and stored["settings"]["method"] == "memetic":
-            old, state["oven"] = state["improver"], np.pad(state["oven"], (0, 2))
+            old = state["improver"]
+            state["oven"] = np.pad(state["oven"], (0, 2))
             fields = [*old.dtype.descr, ("relaxed", np.float64), ("chains", np.float64)]
             state["improver"] = np.array((*old.item(), 0, 0), fields)

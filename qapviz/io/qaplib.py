@@ -106,9 +106,11 @@ def read_solution(file: InputFile, problem: Problem) -> Solution:
     Files count from 1 or from 0, and list either each plant's site or each site's plant. The
     reading that gives the stated cost is taken. If none does, the usual one is, with a warning.
     """
-    lines, path = _lines(file), file.name
+    lines = _lines(file)
+    path = file.name
     values = [value for line in lines for value in line]
-    m, n = len(problem.plants), len(problem.sites)
+    m = len(problem.plants)
+    n = len(problem.sites)
     if len(values) == m + 1 and len(lines[0]) != 2:
         values.insert(0, m)
     if (size := _size(file, values[0])) not in (m, n):

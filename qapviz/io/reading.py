@@ -20,7 +20,8 @@ class Question(InputError):
 
     def __init__(self, doubt: str, *answers: Mapping[str, Any]) -> None:
         super().__init__(doubt, *answers)
-        self.doubt, self.answers = doubt, answers
+        self.doubt = doubt
+        self.answers = answers
 
     def __str__(self) -> str:
         return self.offering(

@@ -28,7 +28,9 @@ from qapviz.model.result import record_of
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import checked_schedule
 
-FORMAT, VERSION, SUFFIX = "qapviz run", 3, ".qaprun"
+FORMAT = "qapviz run"
+VERSION = 3
+SUFFIX = ".qaprun"
 KEYWORDS = ("site_cost", "allowed", "sizes", "capacities", "coordinates", "maximize", "name")
 
 
@@ -103,7 +105,8 @@ def open_run(path: str | os.PathLike[str]) -> Result:
 
 
 def _problem_document(spec: RunSpec) -> dict[str, Any]:
-    problem, provenance = spec.problem, provenance_of(spec.problem)
+    problem = spec.problem
+    provenance = provenance_of(spec.problem)
     return {
         "name": problem.name,
         "about": provenance.about,
@@ -177,7 +180,8 @@ def _filled(event: Event) -> dict[str, Any]:
 def _run(stored: dict[str, Any], path: Path) -> RunRecord:
     itself = real_path(path)
     inputs = tuple(real_path(itself.parent / name) for name in stored.get("inputs", ()))
-    problem, models = _problem(stored["problem"], (*inputs, itself)), stored["problem"]["models"]
+    problem = _problem(stored["problem"], (*inputs, itself))
+    models = stored["problem"]["models"]
     spec = RunSpec(
         problem,
         Settings.from_json(stored["settings"]),
@@ -204,7 +208,8 @@ def _run(stored: dict[str, Any], path: Path) -> RunRecord:
 
 
 def _problem(stored: dict[str, Any], files: tuple[Path, ...]) -> Problem:
-    plants, sites = tuple(stored["plants"]), tuple(stored["sites"])
+    plants = tuple(stored["plants"])
+    sites = tuple(stored["sites"])
     problem = Problem(
         LabelledMatrix.of("flow", stored["flow"], plants, plants),
         LabelledMatrix.of("distance", stored["distance"], sites, sites),

@@ -32,7 +32,9 @@ class Source:
     """One file or DataFrame, with its tables and what they seem to be."""
 
     def __init__(self, name: str, sheets: Sequence[Sheet], stem: str = "") -> None:
-        self.name, self.sheets, self.stem = name, sheets, stem
+        self.name = name
+        self.sheets = sheets
+        self.stem = stem
         self.is_own = False  # whether it is the `source` of `load`, which selectors do not name
 
     @classmethod
@@ -49,7 +51,8 @@ class Source:
         alone = self.stem if len(self.main_tables) == 1 else ""
         found: dict[FoundTable, Guess] = {}
         for sheet in self.sheets:
-            title, tables = sheet.title or "", [t for t in self.tables if t.sheet is sheet]
+            title = sheet.title or ""
+            tables = [t for t in self.tables if t.sheet is sheet]
             if sheet.exported_as:
                 role = sheet.exported_as if len(sheet.rows) > 1 else ""  # It has only a header.
                 found |= dict.fromkeys(tables, Guess(role, Evidence.NAME))
@@ -149,7 +152,8 @@ class Sources:
     """Opens each file once, and keeps track of which of their tables are used."""
 
     def __init__(self, reading: Reading, own: Source | None = None) -> None:
-        self.reading, self.own = reading, own
+        self.reading = reading
+        self.own = own
         self._opened: dict[Path, Source] = {}
         if own:
             own.is_own = True

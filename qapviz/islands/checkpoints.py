@@ -20,7 +20,9 @@ class Checkpoints:
 
     def __init__(self, file: RunFile, record: Callable[[], RunRecord | None], log: RunLog) -> None:
         self.error: str | None = None
-        self._file, self._record, self._log = file, record, log
+        self._file = file
+        self._record = record
+        self._log = log
         if file.warning:
             log.say(file.warning, logging.WARNING)
         self._saved_at: int | None = None
@@ -52,7 +54,8 @@ class Checkpoints:
                 self._log.say(f"No checkpoint: {error}", logging.WARNING)
             self.error = str(error)
         else:
-            self._saved_at, self.error = run.iterations, None
+            self._saved_at = run.iterations
+            self.error = None
 
     def _write(self, run: RunRecord, last: bool) -> None:
         try:

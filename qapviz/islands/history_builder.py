@@ -38,9 +38,12 @@ class HistoryBuilder:
     """
 
     def __init__(self, spec: RunSpec, reduction: Reduction, earlier: RunRecord | None) -> None:
-        self.iteration, self.earlier_seconds = 0, 0.0
+        self.iteration = 0
+        self.earlier_seconds = 0.0
         self.reports: list[Report] = []  # the latest of each island
-        self._spec, self._reduction, self._earlier = spec, reduction, earlier
+        self._spec = spec
+        self._reduction = reduction
+        self._earlier = earlier
         self._sign = sign_of(spec.problem)
         self._samples, self._gains = (np.empty(0, t) for t in row_types(reduction.data.flow.dtype))
         self._new_samples: list[Sample] = []
@@ -71,7 +74,9 @@ class HistoryBuilder:
     def begin(self, reports: list[Report]) -> None:
         """Record the first populations, in place of what was known of them so far."""
         self._samples, self._gains = self._samples[:0], self._gains[:0]
-        self._new_samples, self._new_gains, self._layouts = [], [], {}
+        self._new_samples = []
+        self._new_gains = []
+        self._layouts = {}
         self._best_cost = math.inf
         self._series.pop((IMPROVEMENT, None), None)
         del self._counts[IMPROVEMENT]
@@ -104,7 +109,8 @@ class HistoryBuilder:
     def build(self) -> History:
         self._samples = self._extended(self._samples, self._new_samples)
         self._gains = self._extended(self._gains, self._new_gains)
-        self._new_samples, self._new_gains = [], []
+        self._new_samples = []
+        self._new_gains = []
         latest = self._extended(self._samples[:0], _merged([r.latest] for r in self.reports))
         if self._earlier and not self.reports:
             latest = self._earlier.history.latest
@@ -121,9 +127,12 @@ class HistoryBuilder:
 
     def _take_over(self, earlier: RunRecord) -> None:
         history = earlier.history
-        self.iteration, self.earlier_seconds = earlier.iterations, earlier.runtime
-        self._samples, self._gains = history.scheduled, history.gains
-        self._counts, self._layouts = history.counts.copy(), dict(history.layouts)
+        self.iteration = earlier.iterations
+        self.earlier_seconds = earlier.runtime
+        self._samples = history.scheduled
+        self._gains = history.gains
+        self._counts = history.counts.copy()
+        self._layouts = dict(history.layouts)
         for event in history.events:
             self._series_of(event).append((next(self._places), event))
         self._best_cost = self._sign * (earlier.last_improvement.cost or 0)
@@ -132,7 +141,8 @@ class HistoryBuilder:
         """Of the best layouts between two samples, only the last is kept."""
         self._new_gains.append(gain[:-1])
         if gain.cost < self._best_cost:
-            self._best_cost, self._true_best_cost = gain.cost, None
+            self._best_cost = gain.cost
+            self._true_best_cost = None
             since = gain.iteration and next_sampled(gain.iteration - 1)
             self._layouts[since] = _frozen(self._reduction.assignment(gain.genes))
             self.add_event(Event(IMPROVEMENT, *gain[:4], cause=ORIGINS[gain.origin]))
@@ -148,7 +158,8 @@ class HistoryBuilder:
         return self._true_best_cost
 
     def _state(self, report: Report) -> IslandState:
-        reduction, (ranks, costs, genes) = self._reduction, report.members
+        reduction = self._reduction
+        ranks, costs, genes = report.members
         trace = report.trace and report.trace._replace(
             plants=reduction.plants,
             genes=reduction.sites_of(report.trace.genes),
@@ -180,7 +191,8 @@ def _merged(per_island: Iterable[list[Any]]) -> list[Any]:
 def _thinned(series: list[tuple[int, Event]]) -> list[tuple[int, Event]]:
     """The newest quarter of the events, after as many older ones spread evenly over the run."""
     keep = EVENT_LIMIT // 4
-    old, new = series[:-keep], series[-keep:]
+    old = series[:-keep]
+    new = series[-keep:]
     iterations = np.array([event.iteration for _, event in old], np.float64)
     _, firsts = np.unique(iterations * keep // iterations[-1], return_index=True)
     return [old[index] for index in firsts] + new

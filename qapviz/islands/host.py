@@ -24,7 +24,8 @@ from qapviz.parallel.messages import LookAhead, Prove, Report
 from qapviz.parallel.supervisor import SupervisedWorker
 
 # How long a run that should end waits for a batch, and for its first populations.
-GRACE_SECONDS, FIRST_GRACE_SECONDS = 0.5, 20
+GRACE_SECONDS = 0.5
+FIRST_GRACE_SECONDS = 20
 DRAWING_SECONDS = 0.4  # between two reports on first populations
 MESSAGE_SECONDS = 0.000_25  # Looking ahead runs each batch twice, so it pays for shorter ones.
 
@@ -32,7 +33,8 @@ MESSAGE_SECONDS = 0.000_25  # Looking ahead runs each batch twice, so it pays fo
 class Host(Job):
     """One run. `on_state` is called when its state changes, or it comes to rest."""
 
-    noun, after_loss = "Island", " A new worker goes on from its last state."
+    noun = "Island"
+    after_loss = " A new worker goes on from its last state."
 
     def __init__(
         self,
@@ -43,7 +45,8 @@ class Host(Job):
         on_state: Callable[[], None] = lambda: None,
     ) -> None:
         super().__init__(backend, on_state)
-        self._model, self._pacer = model, Pacer()
+        self._model = model
+        self._pacer = Pacer()
         self._clock = Stopwatch(model.history.earlier_seconds)
         self._stop_reason: str | None = None
         self._paused, self._steps = paused, 0  # what the user has asked for
@@ -81,7 +84,8 @@ class Host(Job):
 
     def resume(self) -> None:
         with self._changed:
-            self._paused, self._steps = False, 0
+            self._paused = False
+            self._steps = 0
             if self.state is State.PAUSED:
                 self.state = State.RUNNING
             self._changed.notify_all()
@@ -94,9 +98,12 @@ class Host(Job):
             return self._model.record(self._clock.seconds, self._stop_reason)
 
     def _work(self) -> None:
-        model, settings, group = self._model, self._wanted, self._group
+        model = self._model
+        settings = self._wanted
+        group = self._group
         self.log.say(f"Starting {count(settings.islands, 'island')} with seed {settings.seed}.")
-        data, sites = model.reduction.data, len(model.reduction.sites)
+        data = model.reduction.data
+        sites = len(model.reduction.sites)
         self._start_workers(settings.islands, model.warm_up_request(), data, sites)
         cores = self._backend.cores
         self._populate(cores)
@@ -122,10 +129,12 @@ class Host(Job):
 
     def _populate(self, cores: int) -> None:
         """Bring the islands back, or have their first populations drawn, in pieces if need be."""
-        model, workers = self._model, self._group.workers
+        model = self._model
+        workers = self._group.workers
         pending = dict(zip(workers, model.start_requests(), strict=True))
         reports: dict[SupervisedWorker, Report] = {}
-        drawing, told = DRAWING_SECONDS * min(1, cores / len(workers)), False
+        drawing = DRAWING_SECONDS * min(1, cores / len(workers))
+        told = False
         if not model.history.iteration:  # To bring islands back is not yet to search.
             self._clock.run()
             pending = {worker: each._replace(drawing=drawing) for worker, each in pending.items()}
@@ -144,7 +153,8 @@ class Host(Job):
 
     def _prove(self) -> None:
         """The islands are not told the outcome. It only says how good their answer is."""
-        model, worker = self._model, self._group.workers[0]
+        model = self._model
+        worker = self._group.workers[0]
         worker.send(Prove(self._seconds_left() / 2))
         genes = self._answers([worker])[0].genes
         if genes is not None:
@@ -161,7 +171,8 @@ class Host(Job):
         before = self._model.history.iteration
         for event in self._model.absorb(reports):
             if event.setting:
-                label, value = SETTINGS[event.setting].label, number(event.value or 0)
+                label = SETTINGS[event.setting].label
+                value = number(event.value or 0)
                 where = "" if event.island is None else f" on island {event.island + 1}"
                 self.log.say(f"{label} is {value}{where} from iteration {number(event.iteration)}.")
         done = self._model.history.iteration - before
@@ -171,7 +182,8 @@ class Host(Job):
             self._steps = max(0, self._steps - done)
 
     def _plan(self) -> list[EvolveRequest]:
-        seconds, steps = self._clock.seconds, self._steps
+        seconds = self._clock.seconds
+        steps = self._steps
         self._stepping = bool(steps)
         self._pacer.started(seconds)
         length = self._pacer.length(None if steps else self._pace, self._seconds_left())
@@ -231,7 +243,8 @@ class Host(Job):
 
     def _on_loss(self, loss: Loss) -> None:
         with self._changed:
-            history, seconds = self._model.history, self._clock.seconds
+            history = self._model.history
+            seconds = self._clock.seconds
             history.add_event(
                 Event(ISLAND_LOST, loss.worker, history.iteration, seconds, cause=loss.cause)
             )

@@ -26,14 +26,16 @@ from qapviz.islands.stopping import (
 from qapviz.model import RunRecord, RunSpec, Settings
 from qapviz.model.events import SETTING_CHANGED, Event
 from qapviz.model.island_state import EvolveRequest, Snapshot
-from qapviz.model.problem import has_whole_costs
 from qapviz.model.settings import STEERING
 from qapviz.parallel.messages import Report, StartIsland, WarmUp
 from qapviz.search.problem_data import EXACT, ProblemData
 
 # A problem with no more free plants and seats gets a try at a proof.
-PROVABLE_PLANTS, PROVABLE_SEATS = 14, 64
-LEAST_FORESEEN, MOST_FORESEEN, MOST_GENES_TO_COPY = 4, 48, 100_000
+PROVABLE_PLANTS = 14
+PROVABLE_SEATS = 64
+LEAST_FORESEEN = 4
+MOST_FORESEEN = 48
+MOST_GENES_TO_COPY = 100_000
 
 
 class Foreseen(NamedTuple):
@@ -62,9 +64,11 @@ class IslandModel:
         self, spec: RunSpec, earlier: RunRecord | None = None, prove: bool = False
     ) -> None:
         """With `prove`, the optimum of a small problem is to be found before the run begins."""
-        self.spec, self.earlier, self.reduction = spec, earlier, reduced(spec)
+        self.spec = spec
+        self.earlier = earlier
+        self.reduction = reduced(spec)
         self.optimum = earlier.optimum if earlier else None
-        exact = self.reduction.data.flow.dtype.kind == "i" or not has_whole_costs(spec.problem)
+        exact = self.reduction.data.flow.dtype.kind == "i" or not spec.problem.has_whole_costs
         self.proves = prove and exact and is_provable(self.reduction.data)
         self.history = HistoryBuilder(spec, self.reduction, earlier)
         self._in_force = self.wanted = replace(spec.settings, **earlier.steering if earlier else {})
@@ -80,7 +84,8 @@ class IslandModel:
         return WarmUp.of(methods, [self.reduction.data])
 
     def start_requests(self) -> list[StartIsland]:
-        spec, genes = self.spec, self.reduction.genes
+        spec = self.spec
+        genes = self.reduction.genes
         initial = None if spec.initial is None else genes(spec.initial)
         models = None if spec.learn_from is None else np.array([*map(genes, spec.learn_from)])
         blind = replace(spec.settings, target=None)
@@ -110,7 +115,8 @@ class IslandModel:
 
     def plan(self, longest: int, seconds: float, traced: bool = False) -> list[EvolveRequest]:
         """A request for each island, for up to `longest` more iterations."""
-        now, wanted = self._planned, self.wanted
+        now = self._planned
+        wanted = self.wanted
         events = [event for name in STEERING for event in self._changed(name)]
         givers: dict[int, int] = {}
         if self._pollinates:
@@ -121,7 +127,8 @@ class IslandModel:
             self._count_at = min(meeting, next_count(most, self.history.reports))
         until = min(now + longest, meeting, self._count_at or meeting)
         self._pending.append([event._replace(seconds=seconds) for event in events])
-        self._in_force, self._planned = wanted, until
+        self._in_force = wanted
+        self._planned = until
         self._follow_schedule()
         return self._requests(until, givers, traced or until == self.traced_at, wanted)
 
@@ -130,12 +137,10 @@ class IslandModel:
 
         That is rare, so a small P need not cost a message each way for every pollination.
         """
-        now, every, wanted, reports = (
-            self._planned,
-            self._interval,
-            self.wanted,
-            self.history.reports,
-        )
+        now = self._planned
+        every = self._interval
+        wanted = self.wanted
+        reports = self.history.reports
         plain = wanted.method == "paper" and not wanted.own_operators and wanted == self._in_force
         if not (plain and self._pollinates and self._state_is_small) or any(
             r.halted for r in reports
@@ -169,7 +174,8 @@ class IslandModel:
     def _requests(
         self, until: int, givers: dict[int, int], traced: bool, settings: Settings
     ) -> list[EvolveRequest]:
-        requests, reports = [], self.history.reports
+        requests = []
+        reports = self.history.reports
         for island, rate in enumerate(settings.each("mutation_rate")):
             giver = reports[givers[island]] if island in givers else None
             migrant, dyes = (giver.best, giver.dyes) if giver else (None, b"")
@@ -192,7 +198,8 @@ class IslandModel:
     def stop_reason(self) -> str | None:
         if self.catching_up and not all(report.halted for report in self.history.reports):
             return None
-        history, most = self.history, self.spec.max_evaluations or math.inf
+        history = self.history
+        most = self.spec.max_evaluations or math.inf
         spent = history.iteration == self._count_at and evaluations(history.reports) >= most
         on_target = partial(history.reaches, self.wanted.target)
         reason = stop_reason(self.wanted, history.reports, on_target)
@@ -202,15 +209,18 @@ class IslandModel:
         return reason or ("max_evaluations" if spent else None)
 
     def record(self, runtime: float, stop_reason: str | None) -> RunRecord:
-        history, now = self.history, self.history.iteration
+        history = self.history
+        now = self.history.iteration
         to_come = {at: changes for at, changes in self.spec.schedule.items() if at >= now}
-        spec, best = replace(self.spec, schedule=to_come), history.assignment()
+        spec = replace(self.spec, schedule=to_come)
+        best = history.assignment()
         standing = history.build(), history.islands(), self.optimum
         return RunRecord(spec, best, now, runtime, stop_reason, *standing)
 
     def _next_meeting(self, pollinating: bool = True) -> int:
         """The next iteration at which all islands must report."""
-        now, wanted = self._planned, self.wanted
+        now = self._planned
+        wanted = self.wanted
         intervals = (
             self._interval * pollinating,
             CHECK_INTERVAL[wanted.method],

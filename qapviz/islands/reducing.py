@@ -11,11 +11,14 @@ from qapviz.search.reduction import Reduction
 
 def reduced(spec: RunSpec, limited: bool = False) -> Reduction:
     """It has limits if the run needs them, or they are asked for."""
-    problem, today, most = spec.problem, spec.initial, spec.max_moves
+    problem = spec.problem
+    today = spec.initial
+    most = spec.max_moves
     given = problem.flow, problem.distance, problem.site_cost, permitted_sites(problem)
     if most is None and not (limited or shares_sites(problem)):
         return Reduction.of(*given, sign_of(problem))
-    bins, feasible = bins_of(problem), feasible_layout(problem, today, most)
+    bins = bins_of(problem)
+    feasible = feasible_layout(problem, today, most)
     limits = Limits(
         bins.sizes,
         bins.capacities,

@@ -37,7 +37,8 @@ def branched(
     It is computed again up to there: from its seed, or `since` an earlier record of it. A new limit
     lifts the one that ended the run, so that the run does go on.
     """
-    before, past = saved.settings, saved.changes_before(iteration)
+    before = saved.settings
+    past = saved.changes_before(iteration)
     steered = replace(before, pace=None)
     if not changes.keys().isdisjoint(LIMITS):
         steered = steered.updated(LIFTED.get(saved.stop_reason, {}), LIMITS)
@@ -53,7 +54,8 @@ def branched(
     schedule[iteration] = schedule.get(iteration, {}) | now
     schedule = {at: changes for at, changes in schedule.items() if changes}
     model = IslandModel(replace(saved.spec, settings=opening, schedule=schedule), since)
-    model.known_until, model.optimum = iteration, saved.optimum
+    model.known_until = iteration
+    model.optimum = saved.optimum
     return model
 
 
@@ -127,7 +129,8 @@ class Replay(IslandModel):
         until: int | None = None,
         since: RunRecord | None = None,
     ) -> None:
-        self._saved, self.traced_at = saved, until
+        self._saved = saved
+        self.traced_at = until
         last = saved.iterations if until is None else until
         unlimited: dict[str, Any] = {"time_limit": None, "target": None, "patience": sys.maxsize}
         settings = replace(saved.settings, **unlimited, max_iterations=last, pace=pace)

@@ -37,7 +37,8 @@ def best_bound(problem: Problem) -> Cost:
 
     Both bounds see a site that can hold k plants as k *seats*, the site's own distance apart.
     """
-    matrices, sign = (problem.flow, problem.distance, problem.site_cost), sign_of(problem)
+    matrices = (problem.flow, problem.distance, problem.site_cost)
+    sign = sign_of(problem)
     size = cost_bound(*matrices)
     lowest = max(gilmore_lawler(problem), projected_eigenvalue(problem) - size * 1e-11)
     if not all_integer(*matrices):
@@ -51,8 +52,10 @@ def gilmore_lawler(problem: Problem) -> float:
 
     The bound is the best assignment of plants to seats at those hopeful prices, times the sign.
     """
-    flows, others = np.sort(sign_of(problem) * _off_diagonal(problem.flow)), len(problem.flow) - 1
-    seats, prices = bins_of(problem).seats, _own_costs(problem)
+    flows = np.sort(sign_of(problem) * _off_diagonal(problem.flow))
+    others = len(problem.flow) - 1
+    seats = bins_of(problem).seats
+    prices = _own_costs(problem)
     nearest, farthest = np.zeros((2, len(seats), others))
     for site in np.flatnonzero(seats):
         order = np.argsort(problem.distance[site])
@@ -75,13 +78,17 @@ def projected_eigenvalue(problem: Problem) -> float:
     eigenvalues in opposite orders, and the skew parts at most that of their singular values.
     The means leave a linear assignment problem.
     """
-    seats, sign, m = bins_of(problem).seats, sign_of(problem), len(problem.flow)
+    seats = bins_of(problem).seats
+    sign = sign_of(problem)
+    m = len(problem.flow)
     if not 1 < (n := int(seats.sum())) <= MOST_SEATS:
         return -math.inf
     sites = np.arange(len(seats)).repeat(seats)
     flow = np.pad(sign * problem.flow.astype(float), (0, n - m))
     distance = problem.distance[np.ix_(sites, sites)].astype(float)
-    prices, lowest, centred = _barred(problem, sign * _own_costs(problem))[:, sites], 0.0, []
+    prices = _barred(problem, sign * _own_costs(problem))[:, sites]
+    lowest = 0.0
+    centred = []
     for matrix in (flow, distance):
         np.fill_diagonal(matrix, 0)
         mirror = np.full(n, n**-0.5) + np.eye(1, n)[0]  # takes the vector of ones to the first axis
@@ -101,7 +108,8 @@ def projected_eigenvalue(problem: Problem) -> float:
 @derived
 def random_cost(problem: Problem) -> float:
     """The mean cost of all ways to give the plants seats, whatever the constraints."""
-    seats, distance = bins_of(problem).seats.astype(float), problem.distance.astype(float)
+    seats = bins_of(problem).seats.astype(float)
+    distance = problem.distance.astype(float)
     pairs = seats.sum() * (seats.sum() - 1)
     apart = (seats @ distance @ seats - seats @ distance.diagonal()) / (pairs or 1)
     own = _own_costs(problem).sum(axis=0) @ seats / seats.sum()

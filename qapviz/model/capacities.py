@@ -42,7 +42,8 @@ def amounts(what: str, given: Any, names: Names) -> Array | None:
 
 def _in_order(what: str, given: Any, names: Names) -> list[Any]:
     """A Series goes by its labels, as a DataFrame does. pandas' own numbering is none."""
-    pairs, is_series = list(given.items()), hasattr(given, "index")
+    pairs = list(given.items())
+    is_series = hasattr(given, "index")
     if (
         is_series
         and not is_numbering(names.labels)
@@ -162,8 +163,11 @@ def _crowd(needs: Array, room: Array, open_to: Array) -> Array:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-    (m, n), unit = open_to.shape, -(-int(needs.sum()) // FLOW_UNITS) or 1
-    source, sink, (plant, site) = m + n, m + n + 1, np.nonzero(open_to)
+    m, n = open_to.shape
+    unit = -(-int(needs.sum()) // FLOW_UNITS) or 1
+    source = m + n
+    sink = m + n + 1
+    plant, site = np.nonzero(open_to)
     tails = np.concatenate([np.full(m, source), plant, m + np.arange(n)])
     heads = np.concatenate([np.arange(m), m + site, np.full(n, sink)])
     widths = [

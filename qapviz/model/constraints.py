@@ -25,7 +25,8 @@ def placements(what: str, given: Any, plants: Names, sites: Names) -> dict[int, 
         ) from None
     placed: dict[int, int] = {}
     for name, place in pairs:
-        plant, site = plants.meant(name, what), sites.meant(place, what)
+        plant = plants.meant(name, what)
+        site = sites.meant(place, what)
         if placed.setdefault(plant, site) != site:
             raise InputError(f"{what} gives plant {plants.labels[plant]!r} two sites.")
     return placed
@@ -81,7 +82,8 @@ def _crowd(open_to: Array) -> list[int]:
 
 def assignment_of(layout: Any, plants: Names, sites: Names, sharing: bool) -> Array:
     """Each plant's site, from a sequence of indices or a mapping."""
-    m, n = len(plants), len(sites)
+    m = len(plants)
+    n = len(sites)
     if hasattr(layout, "items"):
         placed = placements("The layout", layout, plants, sites)
         if missing := [name for plant, name in enumerate(plants.labels) if plant not in placed]:

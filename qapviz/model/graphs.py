@@ -23,9 +23,11 @@ def graph_matrix(what: str, graph: Any) -> tuple[list[Any], Array]:
     nodes = list(graph.nodes)
     if set(nodes) == set(range(len(nodes))):
         nodes.sort()
-    index, edges = {node: i for i, node in enumerate(nodes)}, list(graph.edges(data=True))
+    index = {node: i for i, node in enumerate(nodes)}
+    edges = list(graph.edges(data=True))
     attribute = _attribute(what, edges)
-    values, joined = np.zeros((len(nodes),) * 2, object), np.zeros((len(nodes),) * 2, bool)
+    values = np.zeros((len(nodes),) * 2, object)
+    joined = np.zeros((len(nodes),) * 2, bool)
     for origin, target, facts in edges:
         amount = facts.get(attribute) if attribute else 1
         if not isinstance(amount, Real):

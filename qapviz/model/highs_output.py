@@ -9,7 +9,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from tempfile import TemporaryFile
 from typing import IO
 
-STDOUT, STDERR = 1, 2
+STDOUT = 1
+STDERR = 2
 _DIVERTING = threading.RLock()  # All threads share the descriptors.
 
 

@@ -46,7 +46,8 @@ class Names:
     """The plants or the sites of a problem, for looking up."""
 
     def __init__(self, noun: str, labels: Labels, aliases: Labels = ()) -> None:
-        self.noun, self.labels = noun, labels
+        self.noun = noun
+        self.labels = labels
         self._index = {key(name): i for names in (aliases, labels) for i, name in enumerate(names)}
 
     def __len__(self) -> int:

@@ -38,7 +38,8 @@ class LabelledMatrix:
             rows = columns = _labels(what, nodes)
         elif hasattr(data, "columns") and hasattr(data, "index"):
             data = in_numbered_order(data, square=True)
-            rows, columns = _labels(what, data.index), _labels(what, data.columns)
+            rows = _labels(what, data.index)
+            columns = _labels(what, data.columns)
             return replace(cls.of(what, _frame_values(data), rows, columns), is_frame=True)
         return cls.of(what, data, rows, columns)
 

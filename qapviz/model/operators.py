@@ -80,7 +80,8 @@ def name_of(function: Any) -> str:
 
 def told_apart(values: Iterable[Any], taken: Iterable[str] = ()) -> list[Any]:
     """The values, with numbers after the names of different functions that would share one."""
-    used, named = list(taken), {}
+    used = list(taken)
+    named = {}
     for value in (values := list(values)):
         if isinstance(value, Operator) and value not in named:
             clashes = used.count(value.name)

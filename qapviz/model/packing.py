@@ -35,7 +35,8 @@ def _open_sites(problem: Problem) -> Array:
 
 @derived
 def _packing(problem: Problem) -> Array:
-    bins, open_to = bins_of(problem), _open_sites(problem)
+    bins = bins_of(problem)
+    open_to = _open_sites(problem)
     if not shares_sites(problem):
         return _matched(open_to, np.zeros(open_to.shape))
     layout = _unloaded(bins, open_to, _largest_first(bins, open_to))
@@ -44,7 +45,8 @@ def _packing(problem: Problem) -> Array:
 
 def _nearest(problem: Problem, today: Array, enough: int) -> Array:
     """A layout with few moves: the fewest, unless one with few enough is quickly found."""
-    bins, open_to = bins_of(problem), _open_sites(problem)
+    bins = bins_of(problem)
+    open_to = _open_sites(problem)
     moves = today[:, None] != np.arange(open_to.shape[1])
     if not shares_sites(problem):
         return _matched(open_to, moves)
@@ -64,7 +66,8 @@ def _matched(open_to: Array, prices: Array) -> Array:
 
 def _largest_first(bins: Bins, open_to: Array) -> Array:
     """Those with fewest sites first, and then the largest, each goes where most room is left."""
-    layout, room = np.zeros(len(open_to), np.int64), bins.capacities.copy()
+    layout = np.zeros(len(open_to), np.int64)
+    room = bins.capacities.copy()
     for plant in np.lexsort((-bins.sizes, open_to.sum(axis=1))):
         sites = np.flatnonzero(open_to[plant])
         layout[plant] = sites[room[sites].argmax()]
@@ -74,8 +77,10 @@ def _largest_first(bins: Bins, open_to: Array) -> Array:
 
 def _unloaded(bins: Bins, open_to: Array, layout: Array) -> Array | None:
     """Tabu search: a plant on an overloaded site makes the shift or swap that overloads least."""
-    (m, n), rng = open_to.shape, np.random.RandomState(0)
-    room, tabu_until = bins.capacities - bins.loads(layout), np.zeros((m, n), np.int64)
+    m, n = open_to.shape
+    rng = np.random.RandomState(0)
+    room = bins.capacities - bins.loads(layout)
+    tabu_until = np.zeros((m, n), np.int64)
     for step in range(1, min(MOST_STEPS, MOST_CELLS // (20 * (m + n)))):
         if not len(crowded := np.flatnonzero(room[layout] < 0)):
             return layout
@@ -102,9 +107,11 @@ def _by_integer_program(bins: Bins, open_to: Array, prices: Array) -> Array:
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import coo_array
 
-    (plant, site), impossible = np.nonzero(open_to), False
+    plant, site = np.nonzero(open_to)
+    impossible = False
     if len(plant) <= MOST_PLACEMENTS:
-        each, unit = np.arange(len(plant)), np.gcd.reduce(bins.sizes) or 1
+        each = np.arange(len(plant))
+        unit = np.gcd.reduce(bins.sizes) or 1
         once = LinearConstraint(coo_array((np.ones(len(each)), (plant, each))), 1, 1)
         shape = len(bins.capacities), len(each)
         loads = coo_array((bins.sizes[plant] // unit, (site, each)), shape)

@@ -73,7 +73,8 @@ class Problem:
     ) -> None:
         self.flow, plants = LabelledMatrix.read("flow", flow).square()
         self.distance, sites = LabelledMatrix.read("distance", distance).square()
-        m, n = len(self.flow), len(self.distance)
+        m = len(self.flow)
+        n = len(self.distance)
         if m > n and sizes is None and capacities is None:
             raise InputError(
                 f"There are more plants than sites: flow has {count(m, 'plant')} and distance "
@@ -82,7 +83,8 @@ class Problem:
             )
         if not isinstance(maximize, bool | np.bool_):
             raise InputError(f"maximize must be True or False, not {maximize!r}.")
-        self.plants, self.sites = plants or numbered(m), sites or numbered(n)
+        self.plants = plants or numbered(m)
+        self.sites = sites or numbered(n)
         self.site_cost = _optional("site_cost", site_cost, (m, n), plants, sites)
         self.coordinates = _optional("coordinates", coordinates, (n, 2), sites, None)
         self.allowed = _truths(_optional("allowed", allowed, (m, n), plants, sites))
@@ -115,6 +117,10 @@ class Problem:
         """The best known cost of a QAPLIB instance or a built-in example, otherwise None."""
         return known.cost if (known := reference(self)) else None
 
+    @property
+    def has_whole_costs(self) -> bool:
+        return has_whole_costs(self)
+
     def cost(self, assignment: Any) -> Cost:
         """The cost with plant i on site `assignment[i]`, from 0. Exact for integer input.
 
@@ -122,7 +128,8 @@ class Problem:
         are matched by name, so it may be that of a problem that lists them in another order.
         Constraints are not checked.
         """
-        sites, exact = checked_layout(self, assignment), _arithmetic(self)
+        sites = checked_layout(self, assignment)
+        exact = _arithmetic(self)
         travelled = self.distance[np.ix_(sites, sites)].astype(exact, copy=False)
         total = (self.flow.astype(exact, copy=False) * travelled).sum()
         if self.site_cost is not None:
@@ -216,11 +223,14 @@ def checked_layout(problem: Problem, layout: Any) -> Array:
 
 def breaches(problem: Problem, assignment: Array) -> str:
     """The plants that may not stand where they do and the overfull sites, in words, or nothing."""
-    open_to, bins, astray = permitted_sites(problem), bins_of(problem), []
+    open_to = permitted_sites(problem)
+    bins = bins_of(problem)
+    astray = []
     if open_to is not None:
         astray = np.flatnonzero(~open_to[np.arange(len(assignment)), assignment]).tolist()
     overfull = np.flatnonzero(bins.loads(assignment) > bins.capacities).tolist()
-    plants, sites = (problem.plants[p] for p in astray), (problem.sites[s] for s in overfull)
+    plants = (problem.plants[p] for p in astray)
+    sites = (problem.sites[s] for s in overfull)
     parts = listing(plants), overfull and f"the capacity of {listing(sites)}"
     return ", and on ".join(part for part in parts if isinstance(part, str) and part)
 

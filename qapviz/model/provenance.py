@@ -21,7 +21,8 @@ class LoadedProblem(Problem):
 
     def __init__(self, problem: Problem, provenance: Provenance, known: Known | None) -> None:
         vars(self).update(vars(problem))
-        self._provenance, self._known = provenance, known or known_of(problem)
+        self._provenance = provenance
+        self._known = known or known_of(problem)
 
 
 def provenance_of(problem: Problem) -> Provenance:

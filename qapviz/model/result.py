@@ -34,14 +34,19 @@ class Result:
     """
 
     def __init__(self, run: RunRecord) -> None:
-        self._run, self.problem = run, run.problem
+        self._run = run
+        self.problem = run.problem
         if run.spec.initial is not provenance_of(run.problem).initial:
             self.problem = with_provenance(run.problem, initial=run.spec.initial)
-        self.assignment, self.cost = run.assignment, run.cost
-        self.gap, self.saving = run.gap, run.saving
-        self.iterations, self.runtime = run.iterations, run.runtime
+        self.assignment = run.assignment
+        self.cost = run.cost
+        self.gap = run.gap
+        self.saving = run.saving
+        self.iterations = run.iterations
+        self.runtime = run.runtime
         self.time_to_best = run.last_improvement.seconds
-        self.stop_reason, self.seed = run.stop_reason, run.settings.seed
+        self.stop_reason = run.stop_reason
+        self.seed = run.settings.seed
 
     @property
     def _named_layout(self) -> dict[str, str]:

@@ -103,7 +103,8 @@ class RunRecord:
         """The changes of steering that the run has had."""
         changes: Schedule = {}
         for event in self.events(SETTING_CHANGED):
-            name, then = str(event.setting), changes.setdefault(event.iteration, {})
+            name = str(event.setting)
+            then = changes.setdefault(event.iteration, {})
             value = SETTINGS[name].check(name, event.value)
             then[name] = value if event.island is None else (*then.get(name, ()), value)
         return changes

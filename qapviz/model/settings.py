@@ -222,7 +222,8 @@ class Settings:
 
     def updated(self, changes: Mapping[str, Any], free: tuple[str, ...] = ()) -> "Settings":
         """These settings with some changed: of those that are `free`, or else of the live ones."""
-        chosen, free = checked(changes), free or LIVE
+        chosen = (checked(changes))
+        free = (free or LIVE)
         for name in chosen:
             if name not in free and (free is LIVE or chosen[name] != getattr(self, name)):
                 raise InputError(f"{name} cannot change during a run. Only {', '.join(free)} can.")

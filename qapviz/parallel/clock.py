@@ -25,7 +25,9 @@ class Stopwatch:
     """
 
     def __init__(self, seconds: float = 0.0) -> None:
-        self._seconds, self._running, self._lock = seconds, False, threading.Lock()
+        self._seconds = seconds
+        self._running = False
+        self._lock = threading.Lock()
         self._read_at = self._computed = 0.0
 
     @property
@@ -34,17 +36,21 @@ class Stopwatch:
 
     def tick(self) -> float:
         with self._lock:
-            now, computed = time.perf_counter(), time.process_time()
-            passed, busy = now - self._read_at, computed - self._computed
+            now = time.perf_counter()
+            computed = time.process_time()
+            passed = now - self._read_at
+            busy = computed - self._computed
             if self._running:
                 self._seconds += passed if passed - busy < SUSPENDED_SECONDS else busy
-            self._read_at, self._computed = now, computed
+            self._read_at = now
+            self._computed = computed
             return self._seconds
 
     def run(self, at_least: float = 0.0) -> None:
         self.tick()
         with self._lock:
-            self._seconds, self._running = max(self._seconds, at_least), True
+            self._seconds = max(self._seconds, at_least)
+            self._running = True
 
     def hold(self) -> None:
         self.tick()

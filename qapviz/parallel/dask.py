@@ -30,7 +30,8 @@ class DaskBackend:
     worker_bytes = 0
 
     def __init__(self, client: Any) -> None:
-        self.client, self.scheduler = client, client.scheduler.address
+        self.client = client
+        self.scheduler = client.scheduler.address
         self.warming_up = threading.RLock()
         self._load: Counter[str] = Counter()
         self._problems: dict[str, tuple[SetProblem, Any]] = {}
@@ -95,10 +96,14 @@ class DaskConnection:
     def __init__(
         self, cluster: DaskBackend, listener: Callable[[Any], None], log: logging.Handler
     ) -> None:
-        self._cluster, self._listener, self._log = cluster, listener, log
+        self._cluster = cluster
+        self._listener = listener
+        self._log = log
         self._requests: SimpleQueue[Request | None] = SimpleQueue()
         self._closed = threading.Event()
-        self._address, self._name, self._signs = "", secrets.token_hex(8), 0
+        self._address = ""
+        self._name = secrets.token_hex(8)
+        self._signs = 0
         threading.Thread(target=self._main, name="qapviz-dask", daemon=True).start()
 
     def send(self, request: Request) -> None:

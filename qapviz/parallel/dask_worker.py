@@ -39,9 +39,12 @@ class DaskWorker:
             answers.append(self._worker.answer(each.request))
             if isinstance(answers[-1], Failure):
                 break
-        records, self._lines.buffer = self._lines.buffer, []
+        records = self._lines.buffer
+        self._lines.buffer = []
         for record in records:
-            record.msg, record.args, record.exc_info = self._lines.format(record), (), None
+            record.msg = self._lines.format(record)
+            record.args = ()
+            record.exc_info = None
         return answers, records
 
 

@@ -34,7 +34,8 @@ class WorkerGroup:
 
     def __init__(self, backend: Backend) -> None:
         self.workers: list[SupervisedWorker] = []
-        self._backend, self._waited = backend, 0.0
+        self._backend = backend
+        self._waited = 0.0
         self._inbox: SimpleQueue[tuple[SupervisedWorker, int, Any]] = SimpleQueue()
 
     def add(self, setup: Setup) -> None:

@@ -17,10 +17,14 @@ class InlineBackend:
     Nobody can watch a worker meanwhile, so it calls the `watchers` as it gets on. They may raise.
     """
 
-    patience, requests_ahead, cores, worker_bytes = math.inf, 1, 1, 0
+    patience = math.inf
+    requests_ahead = 1
+    cores = 1
+    worker_bytes = 0
 
     def __init__(self, *watchers: Callable[[], None]) -> None:
-        self.warming_up, self.watchers = threading.RLock(), list(watchers)
+        self.warming_up = threading.RLock()
+        self.watchers = list(watchers)
 
     def free_bytes(self) -> float:
         return free_bytes()
@@ -42,7 +46,9 @@ class InlineConnection:
     ) -> None:
         from qapviz.parallel.worker import Worker  # here, as it loads numba
 
-        self._listener, self._worker, self._alive = listener, Worker(log, alive), alive
+        self._listener = listener
+        self._worker = Worker(log, alive)
+        self._alive = alive
 
     def send(self, request: Request) -> None:
         self._listener(self._worker.carry_out(request))

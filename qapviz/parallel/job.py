@@ -45,10 +45,13 @@ class Job:
     noun, after_loss = "Worker", ""  # for the log
 
     def __init__(self, backend: Backend, on_state: Callable[[], None] = lambda: None) -> None:
-        self.state, self.log = State.STARTING, RunLog()
+        self.state = State.STARTING
+        self.log = RunLog()
         self.exception: Exception | None = None
-        self._backend, self._on_state = backend, on_state
-        self._group, self._clock = WorkerGroup(backend), Stopwatch()
+        self._backend = backend
+        self._on_state = on_state
+        self._group = WorkerGroup(backend)
+        self._clock = Stopwatch()
         self._changed = threading.Condition()  # guards the state, and all that commands change
         self._stop_asked_at = math.inf
         self._announced = False
@@ -123,7 +126,8 @@ class Job:
 
     def _start_workers(self, size: int, warm_up: WarmUp, problem: Any, sites: int = 0) -> None:
         """The first two go ahead and share any compiling, so that the others find the code."""
-        seconds, workers = (60 + 2 * size, size * sites**2 / 2e5), self._group.workers
+        seconds = (60 + 2 * size, size * sites**2 / 2e5)
+        workers = self._group.workers
         setup = Setup(self._backend, warm_up, SetProblem(problem), self.log, self._clock, *seconds)
         with self._turn_to_warm_up():
             for _ in range(size):
@@ -205,7 +209,8 @@ class WarmUpJob(Job):
 
     def __init__(self, backend: Backend, size: int, request: WarmUp) -> None:
         super().__init__(backend)
-        self._size, self._request = size, request
+        self._size = size
+        self._request = request
 
     def _work(self) -> None:
         with self._turn_to_warm_up(), closing(self._group):  # so that the next run finds them

@@ -37,7 +37,8 @@ class WorkerProcess:
         self._process = spawn(their_requests, their_reports, their_logs, their_lifeline)
         self.ended = False
         self._sent = self._answered = 0
-        self._listener, self.relay = listener, LogRelay(log)
+        self._listener = listener
+        self.relay = LogRelay(log)
         self._bridge = LogBridge(logs, self.relay)
         self._outbox: SimpleQueue[Request | None] = SimpleQueue()
         self._ending = threading.Lock()
@@ -47,10 +48,12 @@ class WorkerProcess:
             ).start()
 
     def answer_to(self, listener: Callable[[Any], None], log: logging.Handler) -> None:
-        self._listener, self.relay.log = listener, log
+        self._listener = listener
+        self.relay.log = log
 
     def send(self, request: Request) -> None:
-        idle, self._sent = self._sent == self._answered, self._sent + 1
+        idle = self._sent == self._answered
+        self._sent = self._sent + 1
         if idle and isinstance(request, EvolveRequest) and not request.earlier:
             with suppress(OSError):  # It fits in the empty pipe, and is quicker this way.
                 self._requests.put(request)
@@ -92,7 +95,9 @@ class WorkerProcess:
 class LocalBackend:
     """A `Backend` of processes on this computer. It holds those that no run is using."""
 
-    patience, requests_ahead, worker_bytes = 5.0, 5, 80_000_000
+    patience = 5.0
+    requests_ahead = 5
+    worker_bytes = 80_000_000
 
     def __init__(self) -> None:
         self.forget()
@@ -129,7 +134,8 @@ class LocalBackend:
     def forget(self) -> None:
         """A forked child must not talk to its parent's workers."""
         self._idle: list[WorkerProcess] = []
-        self._lock, self.warming_up = threading.Lock(), threading.RLock()
+        self._lock = threading.Lock()
+        self.warming_up = threading.RLock()
 
 
 LOCAL = LocalBackend()

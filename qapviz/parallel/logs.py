@@ -27,7 +27,8 @@ class LogBridge(MultiProcessingHandler):
 
     def __init__(self, queue: Queue, sub_handler: logging.Handler | None = None) -> None:
         logging.Handler.__init__(self)
-        self.queue, self.sub_handler = queue, sub_handler
+        self.queue = queue
+        self.sub_handler = sub_handler
         self._is_closed = sub_handler is None  # the worker's side has nothing to close
         if sub_handler is not None:
             self._receive_thread = threading.Thread(
@@ -45,7 +46,8 @@ class LogRelay(logging.Handler):
 
     def __init__(self, log: logging.Handler) -> None:
         super().__init__()
-        self.log, self._ends = log, threading.Semaphore(0)
+        self.log = log
+        self._ends = threading.Semaphore(0)
 
     def emit(self, record: logging.LogRecord | None) -> None:
         if record is None:

@@ -24,7 +24,8 @@ from qapviz.parallel.messages import (
 
 # It is given up after so many losses without progress, if they were the workers' own fault or have
 # gone on for so long. A burst of kills from outside is sat out.
-MOST_LOSSES, MOST_SECONDS_OF_LOSSES = 3, 30
+MOST_LOSSES = 3
+MOST_SECONDS_OF_LOSSES = 30
 
 
 class Setup(NamedTuple):
@@ -48,7 +49,8 @@ class SupervisedWorker:
     def __init__(self, setup: Setup, inbox: "SimpleQueue[Any]") -> None:
         self.answers: deque[Any] = deque()
         self.restarts = 0
-        self._setup, self._inbox = setup, inbox
+        self._setup = setup
+        self._inbox = inbox
         self._owed: deque[Request] = deque()  # requests whose answers the host waits for
         self._catching_up: deque[Request] = deque()  # those that only bring a worker up to date
         self._start: StartIsland | None = None  # what would bring the island back
@@ -113,7 +115,8 @@ class SupervisedWorker:
         self.connection = self._setup.backend.connect(
             lambda message: self._inbox.put((*sender, message)), self._setup.log
         )
-        self._cold, self._silence = True, 0.0
+        self._cold = True
+        self._silence = 0.0
         self._catching_up.clear()
 
     def _catch_up(self, request: Request) -> None:

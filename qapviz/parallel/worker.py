@@ -35,7 +35,8 @@ PROOF_SLICES = 1_500  # a few seconds
 PRINTS_A_SECOND = 20
 QUIET_SECONDS = 0.5  # between two log lines on second chances, which can come by the thousand
 # Snapshots come no oftener and no faster than this, so that they cost the search next to nothing.
-SNAPSHOT_SECONDS, SNAPSHOT_BYTES_A_SECOND = 0.04, 2e6
+SNAPSHOT_SECONDS = 0.04
+SNAPSHOT_BYTES_A_SECOND = 2e6
 
 
 class Worker:
@@ -95,7 +96,8 @@ class Worker:
         self._clock.run(request.seconds)
         self._quiet_until = self._snapshot_due = 0.0
         self._prints = 0, 0
-        island, snapshot = self._island, request.snapshot
+        island = self._island
+        snapshot = request.snapshot
         if not (island and request.goes_on):
             index, settings, _, models, gene_map = request[:5]
             say = partial(self._printed, index)
@@ -114,7 +116,8 @@ class Worker:
         assert island is not None
         self._clock.run(at_least=request.seconds)
         now = work_clock(other_thread=bool(island.own_operators))
-        began, traced = now(), request.traced and not island.halted
+        began = now()
+        traced = request.traced and not island.halted
         if request.earlier:  # A snapshot is smaller than all those requests.
             self._snapshot_due = -1.0
         report = self._report(island, island.evolve(request))
@@ -142,13 +145,15 @@ class Worker:
             if isinstance(item, Event):
                 self._tell(item)
         self._clock.hold()
-        latest, drawn = island.sample()._replace(seconds=self._clock.seconds), island.method.drawn
+        latest = island.sample()._replace(seconds=self._clock.seconds)
+        drawn = island.method.drawn
         standing = island.method.best, island.convergences, island.halted, island.members()
         snapshot = self._snapshot(island) if drawn else None
         return Report(samples, events, latest, *standing, snapshot, island.method.best_dyes, drawn)
 
     def _snapshot(self, island: Island) -> Snapshot | None:
-        now, first = time.perf_counter(), not self._snapshot_due
+        now = time.perf_counter()
+        first = not self._snapshot_due
         if now < self._snapshot_due:
             return None
         size = sum(array.nbytes for array in island.method.state.values())

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost, cost_bound, magnitude
-from qapviz.search.jit import kernel
+from qapviz.search.compiling.jit import kernel
 from qapviz.search.matching import Matching, match
 from qapviz.search.population import cost_in, evaluate
 from qapviz.search.problem_data import GENE, Limits, ProblemData, penalty
@@ -71,7 +71,8 @@ def explore(
 @kernel
 def visit(data: ProblemData, tree: Tree, matching: Matching, depth: int, inherited: Any) -> None:
     """Bound a node and its children, and try its assignment as a layout."""
-    plants, sites = len(data.flow) - depth, len(data.distance) - depth
+    plants = len(data.flow) - depth
+    sites = len(data.distance) - depth
     bound = _price(data, tree, matching.prices, depth) + match(matching, plants, sites, tree.never)
     for site in range(len(tree.taken)):
         tree.bounds[depth, site] = tree.never
@@ -99,16 +100,19 @@ def _price(data: ProblemData, tree: Tree, prices: Array, depth: int) -> Any:
     Towards the other free plants, it does best if its heaviest flows go the shortest distances.
     """
     flow, distance, linear = data[:3]
-    plants, sites = len(flow) - depth, _sort_rows(data, tree, depth)
+    plants = len(flow) - depth
+    sites = _sort_rows(data, tree, depth)
     settled = flow.dtype.type(0)
     for i in range(depth):
         settled += linear[i, tree.path[i]]
         for j in range(depth):
             settled += flow[i, j] * distance[tree.path[i], tree.path[j]]
-    may_move, limits = _moves_left(tree, depth) > 0, tree.limits
+    may_move = _moves_left(tree, depth) > 0
+    limits = tree.limits
     for row in range(plants):
         for column in range(sites):
-            i, site = depth + row, tree.free[column]
+            i = depth + row
+            site = tree.free[column]
             price = linear[i, site] + flow[i, i] * distance[site, site]
             own = tree.site_of[site]
             if limits.sizes[i] > tree.room[own] or not (may_move or limits.today[i] == own):
@@ -125,7 +129,8 @@ def _price(data: ProblemData, tree: Tree, prices: Array, depth: int) -> Any:
 @kernel
 def _moves_left(tree: Tree, depth: int) -> int:
     """After so many plants, or -1 if they overload a site. It also brings `room` up to date."""
-    limits, moves = tree.limits, tree.limits.max_moves
+    limits = tree.limits
+    moves = tree.limits.max_moves
     for site, capacity in enumerate(limits.capacities):
         tree.room[site] = capacity
     for plant in range(depth):
@@ -138,7 +143,8 @@ def _moves_left(tree: Tree, depth: int) -> int:
 @kernel
 def _sort_rows(data: ProblemData, tree: Tree, depth: int) -> int:
     """List the free sites, and the flows and distances among the free. Returns how many sites."""
-    plants, sites = len(data.flow), 0
+    plants = len(data.flow)
+    sites = 0
     for plant in range(depth, plants):
         k = 0
         for other in tree.rising[plant]:
@@ -147,7 +153,8 @@ def _sort_rows(data: ProblemData, tree: Tree, depth: int) -> int:
                 k += 1
     for site in range(len(tree.taken)):
         if not tree.taken[site]:
-            tree.free[sites], k = site, 0
+            tree.free[sites] = site
+            k = 0
             for other in tree.falling[site]:
                 if not tree.taken[other] and other != site:
                     tree.distances[sites, k] = data.distance[site, other]
@@ -162,14 +169,17 @@ class BranchAndBound:
     def __init__(self, data: ProblemData, initial: Array | None = None) -> None:
         limits = data.limits or _no_limits(*data.linear.shape)
         site_of = self._site_of = np.arange(len(limits.seats)).repeat(limits.seats)
-        (m, n), dtype = (len(data.flow), len(site_of)), data.flow.dtype
+        m, n = (len(data.flow), len(site_of))
+        dtype = data.flow.dtype
         busy = magnitude(data.flow)
         order = self._order = np.argsort(-(busy + busy.T).sum(axis=1), kind="stable")
-        linear, too_much = data.linear.copy(), dtype.type(0)
+        linear = data.linear.copy()
+        too_much = dtype.type(0)
         if data.allowed is not None:  # A forbidden site costs more than any layout can gain.
             too_much = dtype.type(penalty(cost_bound(*data[:3])))
             linear[~data.allowed] += too_much
-        flow, distance = data.flow[np.ix_(order, order)], data.distance[np.ix_(site_of, site_of)]
+        flow = data.flow[np.ix_(order, order)]
+        distance = data.distance[np.ix_(site_of, site_of)]
         self._data = ProblemData(flow, distance, linear[np.ix_(order, site_of)])
         never = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
         tree = self._tree = Tree(
@@ -223,5 +233,6 @@ class BranchAndBound:
 
 
 def _no_limits(plants: int, sites: int) -> Limits:
-    ones, anywhere = np.ones(sites, np.int64), np.zeros(plants, GENE)
+    ones = np.ones(sites, np.int64)
+    anywhere = np.zeros(plants, GENE)
     return Limits(np.zeros(plants, np.int64), ones, ones, anywhere, plants, anywhere)

@@ -53,7 +53,9 @@ class Island:
         say: Callable[[str], None] = lambda _: None,
     ) -> None:
         settings = settings.of_island(index)
-        self.index, self.own_operators, self._alive = index, bool(settings.own_operators), alive
+        self.index = index
+        self.own_operators = bool(settings.own_operators)
+        self._alive = alive
         self._plants, self._sites = data.linear.shape
         models = np.empty((0, self._sites), GENE) if models is None else models.copy()
         gene_map = gene_map or GeneMap.identity(self._sites)
@@ -111,7 +113,8 @@ class Island:
             self.method.receive(request.migrant.astype(GENE), request.dyes)
             yield from self._gained(before, BY_MIGRANT)
         while self.iteration < request.until and not self.halted:
-            before, next_sample = self.method.best_cost, next_sampled(self.iteration)
+            before = self.method.best_cost
+            next_sample = next_sampled(self.iteration)
             iterations = min(request.until, next_sample) - self.iteration
             self.iteration += self.method.evolve(iterations, request.mutation_rate)
             yield from self._gained(before, self.method.origin)
@@ -123,7 +126,9 @@ class Island:
 
     def look_ahead(self, requests: Sequence[EvolveRequest]) -> int:
         """How many of these it would take, up to the first gain or event. Nothing is changed."""
-        state, method, taken = self.state, self.method, 0
+        state = self.state
+        method = self.method
+        taken = 0
         best = method.best_cost
         while taken < len(requests) and method.best_cost == best and not method.converged:
             until, rate, migrant, dyes = requests[taken][:4]
@@ -154,7 +159,8 @@ class Island:
 
     def _converge(self) -> Observations:
         self.convergences += 1
-        before, kind = self.method.best_cost, SECOND_CHANCE if self._second_chance else HALTED
+        before = self.method.best_cost
+        kind = SECOND_CHANCE if self._second_chance else HALTED
         yield Event(kind, self.index, self.iteration, cost=before, cause=self.method.converged)
         if self._second_chance:
             self.method.second_chance()
@@ -181,7 +187,8 @@ def warm_up(method: str, number_type: str, traits: Traits, backwards: bool = Fal
     if method == EXACT:
         BranchAndBound(data)
         return
-    genes, settings = np.zeros((1, 2), GENE), Settings.of({"method": method, "islands": 1})
+    genes = np.zeros((1, 2), GENE)
+    settings = Settings.of({"method": method, "islands": 1})
     context = Context(0, generator(0, 0), genes[:0], GeneMap.identity(2), lambda: None, print)
     steps = METHODS[method].warm_ups(data, settings, context, traits)
     steps.insert(len(steps) // 2, lambda: diversity(genes, 1, 2))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import jit
+from qapviz.search.compiling.jit import jit
 from qapviz.search.problem_data import Limits
 from qapviz.search.rng import below, shuffle
 
@@ -15,7 +15,8 @@ def keep_to_limits(rng: Array, allowed: Array, limits: Limits, sites: Array) -> 
     The last resort is a plant's site in the layout `limits.feasible`, so this never fails.
     """
     order: Array = np.arange(len(sites))
-    room, moves = limits.capacities.copy(), 0
+    room = limits.capacities.copy()
+    moves = 0
     for plant, site in enumerate(sites):
         room[site] -= limits.sizes[plant]
         moves += site != limits.today[plant]
@@ -30,7 +31,8 @@ def keep_to_limits(rng: Array, allowed: Array, limits: Limits, sites: Array) -> 
     while changed:
         changed = False
         for plant in order:
-            site, refuge = sites[plant], limits.feasible[plant]
+            site = sites[plant]
+            refuge = limits.feasible[plant]
             astray = room[site] < 0 or not allowed[plant, site] or moves > limits.max_moves
             if astray and site != refuge:
                 moves += _put(limits, sites, room, plant, refuge)
@@ -40,7 +42,8 @@ def keep_to_limits(rng: Array, allowed: Array, limits: Limits, sites: Array) -> 
 @jit
 def _put(limits: Limits, sites: Array, room: Array, plant: int, site: int) -> int:
     """Returns the change in the number of moves."""
-    before, sites[plant] = sites[plant], site
+    before = sites[plant]
+    sites[plant] = site
     room[before] += limits.sizes[plant]
     room[site] -= limits.sizes[plant]
     return int(site != limits.today[plant]) - int(before != limits.today[plant])
@@ -51,7 +54,8 @@ def _send_home(
     allowed: Array, limits: Limits, sites: Array, room: Array, order: Array, plant: int
 ) -> int:
     """If that overloads its site of today, a newcomer there takes the one that it leaves."""
-    left, home = sites[plant], limits.today[plant]
+    left = sites[plant]
+    home = limits.today[plant]
     if not allowed[plant, home]:
         return 0
     moves = _put(limits, sites, room, plant, home)
@@ -73,7 +77,9 @@ def _make_room(
     moves: int,
 ) -> int:
     """Shift a plant to a site with room for it, or else swap it with a plant that makes room."""
-    here, size, first = sites[plant], limits.sizes[plant], below(rng, len(room))
+    here = sites[plant]
+    size = limits.sizes[plant]
+    first = below(rng, len(room))
     if here == limits.today[plant] and moves >= limits.max_moves:
         return 0
     for step in range(len(room)):
@@ -81,7 +87,8 @@ def _make_room(
         if site != here and allowed[plant, site] and room[site] >= size:
             return _put(limits, sites, room, plant, np.uint32(site))  # type: ignore[arg-type]
     for other in order:
-        there, passed = sites[other], size - limits.sizes[other]
+        there = sites[other]
+        passed = size - limits.sizes[other]
         helps = there != here and (passed > 0 or not allowed[plant, here])
         if helps and room[there] >= passed and allowed[plant, there] and allowed[other, here]:
             return _put(limits, sites, room, plant, there) + _put(limits, sites, room, other, here)

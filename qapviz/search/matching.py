@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
+from qapviz.search.compiling.jit import kernel
 
 
 class Matching(NamedTuple):
@@ -26,7 +26,8 @@ class Matching(NamedTuple):
     def of(cls, m: int, n: int, dtype: np.dtype[Any]) -> "Matching":
         columns, slack = np.zeros((2, n + 1), dtype)
         tenants, before = np.zeros((2, n + 1), np.int64)
-        prices, rows = np.zeros((m, n), dtype), np.zeros(m, dtype)
+        prices = np.zeros((m, n), dtype)
+        rows = np.zeros(m, dtype)
         return cls(prices, rows, columns, tenants, slack, before, np.zeros(n + 1, bool))
 
 
@@ -35,21 +36,28 @@ def match(matching: Matching, m: int, n: int, never: Any) -> Any:
     """Give each of the first m rows one of the first n columns. Returns the least total price."""
     prices, rows, columns, tenants, slack, before, reached = matching
     for column in range(n + 1):
-        columns[column], tenants[column] = 0, -1
+        columns[column] = 0
+        tenants[column] = -1
     for newcomer in range(m):
         for column in range(n + 1):
-            slack[column], reached[column] = never, False
+            slack[column] = never
+            reached[column] = False
         at, rows[newcomer] = n, 0  # It waits in a spare column until a path to a free one is found.
         tenants[at] = newcomer
         while tenants[at] >= 0:
-            row, reached[at], step, nearest = tenants[at], True, never, 0
+            row = tenants[at]
+            reached[at] = True
+            step = never
+            nearest = 0
             for column in range(n):
                 if not reached[column]:
                     reduced = prices[row, column] - rows[row] - columns[column]
                     if reduced < slack[column]:
-                        slack[column], before[column] = reduced, at
+                        slack[column] = reduced
+                        before[column] = at
                     if slack[column] < step:
-                        step, nearest = slack[column], column
+                        step = slack[column]
+                        nearest = column
             for column in range(n + 1):
                 if reached[column]:
                     rows[tenants[column]] += step

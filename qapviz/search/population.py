@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost
-from qapviz.search.jit import jit, kernel
+from qapviz.search.compiling.jit import jit, kernel
+from qapviz.search.compiling.rows import copy, make_room, rank_of
 from qapviz.search.problem_data import GENE, ProblemData
 from qapviz.search.rng import below, shuffle, uniform
-from qapviz.search.rows import copy, make_room, rank_of
 
 
 class Population(NamedTuple):
@@ -29,7 +29,8 @@ class Population(NamedTuple):
 
         A member has a gene for each site, unless another length is given.
         """
-        plants, sites = len(data.flow), length or len(data.distance)
+        plants = len(data.flow)
+        sites = length or len(data.distance)
         if not duplicates:
             size = min(size, math.perm(sites, plants))
         empty = np.iinfo(np.int64).max if data.flow.dtype.kind == "i" else math.inf
@@ -67,7 +68,8 @@ def differences(first: Array, second: Array, plants: int) -> int:
 @jit
 def diversity(members: Array, plants: int, sites: int) -> float:
     """The share of plants that two members put on different sites, as a mean over all pairs."""
-    size, agreements = len(members), 0
+    size = len(members)
+    agreements = 0
     tenants = np.zeros(sites, np.int64)
     for plant in range(plants):
         for rank in range(size):
@@ -81,7 +83,8 @@ def diversity(members: Array, plants: int, sites: int) -> float:
 @kernel
 def insert(population: Population, genes: Array, cost: Any) -> bool:
     """Put a solution in the place of the worst member, unless it is a refused duplicate."""
-    members, costs = population.genes, population.costs
+    members = population.genes
+    costs = population.costs
     rank = rank_of(costs, cost) - 1
     while not population.duplicates and rank >= 0 and costs[rank] == cost:
         if differences(members[rank], genes, population.plants) == 0:
@@ -94,7 +97,8 @@ def insert(population: Population, genes: Array, cost: Any) -> bool:
 @kernel
 def overwrite(population: Population, genes: Array, cost: Any) -> None:
     """Drop the worst member for a solution, which stands last of those of its cost."""
-    members, costs = population.genes, population.costs
+    members = population.genes
+    costs = population.costs
     rank = min(rank_of(costs, cost), len(costs) - 1)
     make_room(members, rank)
     make_room(costs, rank)
@@ -114,13 +118,15 @@ def seeding(rng: Array, models: Array, plants: int, genes: Array) -> None:
     shuffle(rng, genes)
     if not len(models):
         return
-    holder, order = np.empty(len(genes), np.int64), genes.copy()
+    holder = np.empty(len(genes), np.int64)
+    order = genes.copy()
     for place in range(len(genes)):
         holder[genes[place]] = place
     shuffle(rng, order)
     for plant in order:
         if plant < plants and uniform(rng) < IMITATION:
             wanted = models[below(rng, len(models)), plant]
-            other, vacated = holder[wanted], genes[plant]
+            other = holder[wanted]
+            vacated = genes[plant]
             genes[other], holder[vacated] = vacated, other
             genes[plant], holder[wanted] = wanted, plant

@@ -95,7 +95,8 @@ def miniature(number_type: str, restricted: bool = False) -> ProblemData:
     scale = {"int32": 1, "int64": 2**40, "float64": 1.0}[number_type.removesuffix(LIMITED)]
     if not number_type.endswith(LIMITED):
         return ProblemData.of(scale * pair, pair, None, pair == 0 if restricted else None)
-    ones, sites = np.ones(2, np.int64), np.arange(2, dtype=GENE)
+    ones = np.ones(2, np.int64)
+    sites = np.arange(2, dtype=GENE)
     data = ProblemData.of(scale * pair, pair, None, np.ones((2, 2), bool))
     return data._replace(limits=Limits(ones, ones, ones, sites, 2, sites))
 

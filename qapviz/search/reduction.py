@@ -35,7 +35,8 @@ class GeneMap(NamedTuple):
             return whole
         number = np.full(len(whole), -1)
         number[self.sites] = np.arange(len(self.sites))
-        genes, strays = number[whole[self.places]], number[np.delete(whole, self.places)]
+        genes = number[whole[self.places]]
+        strays = number[np.delete(whole, self.places)]
         genes[genes < 0] = strays[strays >= 0]
         return np.asarray(genes)
 
@@ -56,14 +57,18 @@ class Reduction:
     def of(
         cls, flow: Array, distance: Array, linear: Array | None, allowed: Array | None, sign: int
     ) -> "Reduction":
-        m, n = len(flow), len(distance)
-        plants, sites, base = np.arange(m), np.arange(n), np.zeros(m, np.int64)
+        m = len(flow)
+        n = len(distance)
+        plants = np.arange(m)
+        sites = np.arange(n)
+        base = np.zeros(m, np.int64)
         if allowed is None and sign == 1:
             return cls(ProblemData.of(flow, distance, linear), plants, sites, base)
 
         bound = cost_bound(flow, distance, linear)
         dtype = cost_type(bound, flow, distance, linear)
-        flow, distance = sign * flow.astype(dtype), distance.astype(dtype)
+        flow = sign * flow.astype(dtype)
+        distance = distance.astype(dtype)
         linear = np.zeros((m, n), dtype) if linear is None else sign * linear.astype(dtype)
         if allowed is not None:
             base = allowed.argmax(axis=1)
@@ -72,10 +77,12 @@ class Reduction:
             linear = linear + _product(flow[:, fixed], distance[:, held].T, bound)
             outgoing = _product(flow[fixed].T, distance[held], bound)
             constant = linear[fixed, held].sum()
-            plants, sites = np.delete(plants, fixed), np.delete(sites, held)
+            plants = np.delete(plants, fixed)
+            sites = np.delete(sites, held)
             linear = (linear + outgoing)[np.ix_(plants, sites)]
             linear[0] += constant
-            flow, distance = flow[np.ix_(plants, plants)], distance[np.ix_(sites, sites)]
+            flow = flow[np.ix_(plants, plants)]
+            distance = distance[np.ix_(sites, sites)]
             allowed = allowed[np.ix_(plants, sites)]
         restricting = None if allowed is None or allowed.all() else allowed
         return cls(ProblemData.of(flow, distance, linear, restricting), plants, sites, base)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import jit
+from qapviz.search.compiling.jit import jit
 from qapviz.search.rng import shuffle
 
 NOBODY = -1
@@ -17,7 +17,8 @@ def repair(rng: Array, allowed: Array, genes: Array) -> None:
         astray += not allowed[plant, genes[plant]]
     if not astray:
         return
-    tenants, order = np.full(len(genes), NOBODY), genes.copy()
+    tenants = np.full(len(genes), NOBODY)
+    order = genes.copy()
     shuffle(rng, order)
     for plant in range(len(allowed)):
         if allowed[plant, genes[plant]]:
@@ -35,15 +36,19 @@ def repair(rng: Array, allowed: Array, genes: Array) -> None:
 @jit
 def _rehouse(allowed: Array, genes: Array, tenants: Array, order: Array, homeless: int) -> None:
     """Find a site for a plant by the shortest chain of others that each move up."""
-    wanted_by, queue = np.full(len(genes), NOBODY), np.empty(len(allowed), np.int64)
-    queue[0], head, tail = homeless, 0, 1
+    wanted_by = np.full(len(genes), NOBODY)
+    queue = np.empty(len(allowed), np.int64)
+    queue[0] = homeless
+    head = 0
+    tail = 1
     while head < tail:
         for site in order:
             if wanted_by[site] != NOBODY or not allowed[queue[head], site]:
                 continue
             wanted_by[site] = queue[head]
             if tenants[site] == NOBODY:
-                vacant, plant = site, NOBODY
+                vacant = site
+                plant = NOBODY
                 while plant != homeless:
                     plant = wanted_by[vacant]
                     tenants[vacant] = plant

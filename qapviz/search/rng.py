@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import jit, kernel
+from qapviz.search.compiling.jit import jit, kernel
 
 
 def generator(seed: int, island: int) -> Array:

@@ -30,9 +30,11 @@ class Traits(Flag):
 def traits_of(data: ProblemData) -> Traits:
     if data.limits:
         return Traits.NONE
-    (m, n), matrices = data.linear.shape, (data.flow, data.distance)
+    m, n = data.linear.shape
+    matrices = (data.flow, data.distance)
     sparser, denser = sorted(matrices, key=_off_diagonal) if m == n else matrices
-    links, attracting = _off_diagonal(sparser), _off_diagonal(sparser > 0)
+    links = _off_diagonal(sparser)
+    attracting = _off_diagonal(sparser > 0)
     large = n >= FEWEST_LARGE and (data.allowed is None or data.allowed.mean() >= 0.5)
     few = links / 2 < attracting <= LARGE_DENSITY * m * n
     spread = max(map(_spread, matrices))
@@ -58,7 +60,8 @@ def transitivity(matrix: Array) -> float:
     sample[diagonal] = 0
     sample -= sample.sum(axis=1, keepdims=True) / max(1, len(matrix) - 1)
     sample[diagonal] = 0
-    entries, likeness = sample[:, rows], np.einsum("ik,jk->ij", sample, sample)
+    entries = sample[:, rows]
+    likeness = np.einsum("ik,jk->ij", sample, sample)
     np.fill_diagonal(likeness, 0)
     scale = np.sqrt((entries**2).sum() * (likeness**2).sum())
     return float(abs((entries * likeness).sum()) / scale) if scale > 1e-9 else 0.0

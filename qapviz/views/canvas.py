@@ -23,7 +23,8 @@ from qapviz.views.plots.style import THEME_VARIABLES
 from qapviz.views.plots.view import View
 
 # A page that is slow, hidden or closed gets a frame only now and then, so that none pile up.
-MOST_UNSEEN_FRAMES, UNSEEN_FRAME_SECONDS = 8, 5
+MOST_UNSEEN_FRAMES = 8
+UNSEEN_FRAME_SECONDS = 5
 
 
 class Assets(AnyWidget):
@@ -56,8 +57,10 @@ class Canvas(ChannelWidget):
     theme = Dict(THEME_VARIABLES).tag(sync=True)
 
     def __init__(self, view: View, on_tap: Callable[[float, float], None] | None = None) -> None:
-        self._view, self._on_tap = view, on_tap
-        self._seen, self._sent_at = 0, 0.0
+        self._view = view
+        self._on_tap = on_tap
+        self._seen = 0
+        self._sent_at = 0.0
         if on_tap:
             tell = "cb_obj.origin.document.tapped(cb_obj.x, cb_obj.y)"
             for event in ("tap", "doubletap"):  # to Bokeh, any quick second click is a double one

@@ -15,7 +15,8 @@ MOST_FLOWS = 50
 
 
 def as_dict(run: RunRecord) -> dict[str, Any]:
-    problem, (header, *flows) = run.problem, costliest_flows(run, 10)
+    problem = run.problem
+    header, *flows = costliest_flows(run, 10)
     return {
         "problem": problem.name,
         "cost": run.cost,

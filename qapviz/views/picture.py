@@ -20,7 +20,8 @@ class Picture(widgets.VBox):
     def __init__(self, views: Mapping[str, Callable[[], View]], name: Any, subject: Any) -> None:
         if not isinstance(name, str) or name not in views:
             raise InputError(f"There is no view {name!r}. The views are {', '.join(views)}.")
-        self._name, canvas = name, Canvas(views[name]())
+        self._name = name
+        canvas = Canvas(views[name]())
         canvas.show(subject)
         super().__init__([Assets(), canvas])
         self.add_class("qapviz-picture")

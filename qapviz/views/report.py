@@ -83,12 +83,14 @@ def write_sweep_report(sweep: SweepAnalysis, path: Any) -> None:
 
 def run_report(run: RunRecord) -> bytes:
     """A planner's opens with the answer, and any other with the search."""
-    problem, answering = run.problem, text.wants_answer(run.spec)
+    problem = run.problem
+    answering = text.wants_answer(run.spec)
     scene = Scene(run.spec, run, island=run.last_improvement.island or 0, large=answering)
     has = {"step": run.islands[scene.island].trace, "ancestry": run.history.samples["ancestry"][0]}
     names = [name for name in RUN_VIEWS if has.get(name, True)]
     script, drawn = _drawn([(RUN_VIEWS[name](), scene) for name in names])
-    plots, every = dict(zip(names, drawn, strict=True)), len(problem.plants + problem.sites) + 10
+    plots = dict(zip(names, drawn, strict=True))
+    every = len(problem.plants + problem.sites) + 10
     about = " ".join([f"{text.size(problem)}.", *text.facts(problem, run.spec.initial)])
     told = lines([about, *text.comparisons(run), text.story(run)])
     placed, flows = run_tables(run)

@@ -48,7 +48,8 @@ def _moves(run: RunRecord) -> Rows:
 
 def site_rows(run: RunRecord) -> Rows:
     """How full each site is, and with whom."""
-    problem, rows = run.problem, list[tuple[Any, ...]]()
+    problem = run.problem
+    rows = list[tuple[Any, ...]]()
     for site, (used, capacity) in enumerate(site_use(problem, run.assignment)):
         tenants = (problem.plants[plant] for plant in np.flatnonzero(run.assignment == site))
         rows.append((problem.sites[site], used, capacity, ", ".join(tenants)))
@@ -76,18 +77,21 @@ def population_rows(run: RunRecord, island: int) -> Rows:
 
 def costliest_flows(run: RunRecord, most: int, first_heading: str = "from") -> Rows:
     """The flows that add most to the cost."""
-    problem, sites = run.problem, run.assignment
+    problem = run.problem
+    sites = run.assignment
     travelled = problem.distance[np.ix_(sites, sites)]
     rows: Rows = [(first_heading, "to", "flow", "distance", "cost")]
     for i, j in _largest(problem.flow.astype(float) * travelled, most):
-        flow, distance = problem.flow[i, j].item(), travelled[i, j].item()
+        flow = problem.flow[i, j].item()
+        distance = travelled[i, j].item()
         if flow and distance:
             rows.append((problem.plants[i], problem.plants[j], flow, distance, flow * distance))
     return rows
 
 
 def heaviest_flows(problem: Problem) -> Rows:
-    names, flow = problem.plants, problem.flow
+    names = problem.plants
+    flow = problem.flow
     rows = ((names[i], names[j], flow[i, j].item()) for i, j in _largest(magnitude(flow), 5))
     return [("heaviest flows: from", "to", "amount"), *(row for row in rows if row[2])]
 

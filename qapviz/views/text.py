@@ -113,7 +113,8 @@ def saving_headline(run: RunRecord) -> str:
 
 def answer_lines(run: RunRecord) -> list[str]:
     """What follows the headline."""
-    today, bound = run.spec.initial, run.bound(wait=False)
+    today = run.spec.initial
+    bound = run.bound(wait=False)
     was = "" if today is None else f", against {number(run.problem.cost(today))} today"
     cost = f"It costs {number(run.cost)}{was}."
     if run.proven(wait=False):
@@ -143,9 +144,11 @@ def compared(
     problem: Problem, initial: Array | None, sites: Array, bound: Cost | None
 ) -> list[str]:
     """Sentences that compare a layout with today's and, lacking a best known cost, with bounds."""
-    lines, cost = [], problem.cost(sites)
+    lines = []
+    cost = problem.cost(sites)
     if initial is not None:
-        today, moved = problem.cost(initial), int((sites != initial).sum())
+        today = problem.cost(initial)
+        moved = int((sites != initial).sum())
         change = _change(problem, cost, today)
         lines.append(f"{change} today's layout ({number(today)}); {count(moved, 'plant')} moved.")
     if problem.best_known is None:
@@ -179,7 +182,8 @@ def island_traits(settings: Settings, island: int) -> str:
 
 
 def sweep_headline(sweep: SweepAnalysis) -> str:
-    design, done = sweep.design, len(sweep.runs)
+    design = sweep.design
+    done = len(sweep.runs)
     share = "" if done == len(design.trials) else f"{done:,} of "
     return f"{share}{count(len(design.trials), 'run')} on {', '.join(design.names)}"
 
@@ -194,7 +198,8 @@ def conclusion(sweep: SweepAnalysis) -> str:
 
 
 def _contest(sweep: SweepAnalysis) -> str:
-    design, winner = sweep.design, sweep.labels[sweep.winner]
+    design = sweep.design
+    winner = sweep.labels[sweep.winner]
     cells = (cell for cell in range(len(sweep.labels)) if cell != sweep.winner)
     every = (sweep.comparison(sweep.winner, cell) for cell in cells)
     rivals = [each for each in every if each.verdict != IDENTICAL]
@@ -235,7 +240,8 @@ ALWAYS = ("method", "seed", "islands", "edition")
 
 def reproduction(run: RunRecord, result: str | None = None) -> str:
     """`result` is an expression for the run's own result, where the reader has that at hand."""
-    spec, source = run.spec, provenance_of(run.problem).source
+    spec = run.spec
+    source = provenance_of(run.problem).source
     if result and spec.learn_from is not None:
         return f"result = qapviz.replay({result})"
     given = {

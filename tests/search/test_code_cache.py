@@ -8,9 +8,9 @@ from numba import int64
 from numba.core.bytecode import FunctionIdentity
 from numba.extending import register_jitable
 
-from qapviz.search import code_cache
-from qapviz.search.code_cache import COMPILED_FROM, PACKAGE, cache_folder
-from qapviz.search.jit import jit
+from qapviz.search.compiling import code_cache
+from qapviz.search.compiling.code_cache import COMPILED_FROM, PACKAGE, cache_folder
+from qapviz.search.compiling.jit import jit
 
 
 def double(x):

@@ -20,8 +20,11 @@ from qapviz.views.plots.view import Scene
 from qapviz.views.tables import answer_tables, heaviest_flows
 from qapviz.views.text import answer_lines, saving_headline, wants_answer
 
-ANSWER, SEARCH = "Answer", "Search"
-BEST, TODAY, BY_MOVES = "Best layout", "Today's layout", "Chosen plan"
+ANSWER = "Answer"
+SEARCH = "Search"
+BEST = "Best layout"
+TODAY = "Today's layout"
+BY_MOVES = "Chosen plan"
 MOST_ROWS = 200
 
 
@@ -29,7 +32,8 @@ class AnswerPanel:
     """`head` has the headline and the switch to the search; `widget` stands beside the layout."""
 
     def __init__(self, command: Command, on_change: Callable[[], None], client: Any) -> None:
-        self._on_change, self._client = on_change, client
+        self._on_change = on_change
+        self._client = client
         self._plans: Plans | None = None
         self._still: object = None
         self.picked: RunRecord | None = None  # the finished run, with the plan that is on show
@@ -61,7 +65,8 @@ class AnswerPanel:
         self._moves.observe(self._pick_moves, "value")
         self._headline = widgets.HTML().add_class("qapviz-headline")
         self._text = widgets.HTML().add_class("qapviz-moves")
-        self._curve, self._note = widgets.VBox(), widgets.HTML()
+        self._curve = widgets.VBox()
+        self._note = widgets.HTML()
         self._controls = row(self._choice, self._fewer, self._others, self._download)
         self.head = row(self._headline, self._switch)
         parts = [self._controls, self._curve, self._moves, self._note, self._text]
@@ -114,7 +119,8 @@ class AnswerPanel:
             worse = f"{number(each.worse)} worse" if each.worse > 0 else "as good"
             layouts[f"Alternative {place} ({worse})"] = each.assignment
         if self._choice.options != tuple(layouts):
-            kept, added = self._choice.value, [n for n in layouts if n not in self._choice.options]
+            kept = self._choice.value
+            added = [n for n in layouts if n not in self._choice.options]
             self._choice.options = tuple(layouts)
             self._choice.value = next(
                 (n for n in (*added, kept) if n in layouts and n != TODAY), BEST

@@ -24,7 +24,8 @@ class Field:
     """A setting's widget, and the way between the widget's value and the setting's."""
 
     def __init__(self, name: str) -> None:
-        self.name, self._spec = name, SETTINGS[name]
+        self.name = name
+        self._spec = SETTINGS[name]
         self.widget = self._make()
 
     def _make(self) -> Any:

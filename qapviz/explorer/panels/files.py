@@ -42,7 +42,8 @@ class FilesPanel:
     def __init__(
         self, on_change: Callable[[], None], record: Callable[[], RunRecord | None]
     ) -> None:
-        self._record, self._on_change = record, on_change
+        self._record = record
+        self._on_change = on_change
         self._files: list[InputFile] = []
         self._cards: dict[str, TableCard] = {}  # by the place where each table was found
         self.trouble: str | None = None  # why the tables make no problem yet
@@ -77,7 +78,8 @@ class FilesPanel:
             "A filled-in workbook to overwrite with your own tables.",
             lambda: ("template.xlsx", problem_workbook(workshop())),
         )
-        self._verdict, self._notes = widgets.HTML(HINT), widgets.HTML()
+        self._verdict = widgets.HTML(HINT)
+        self._notes = widgets.HTML()
         self._tables, options = widgets.VBox(), row(*self._options.values())
         buttons = row(self._upload, self._paste, self._clear, template, self.download, self._format)
         self._details = widgets.VBox([self._tables, options, self._notes])
@@ -90,12 +92,14 @@ class FilesPanel:
     def problem(self) -> Problem | None:
         """The problem of the tables, if there are any. The panel shows how they were read."""
         if self._refusal:
-            self.trouble, self._refusal = self._refusal, None
+            self.trouble = self._refusal
+            self._refusal = None
             self._tell([])
             raise InputError(self.trouble)
         if not self._files:
             return None
-        reading, answers = Reading(), tuple[Any, ...]()
+        reading = Reading()
+        answers = tuple[Any, ...]()
         try:
             entered = {name: widget.value for name, widget in self._options.items()}
             options = {name: v for name, v in entered.items() if v not in ("", "automatic")}
@@ -173,17 +177,20 @@ class FilesPanel:
             self._replace([*self._files, InputFile(name, change.new.encode())], keep_picks=True)
 
     def _replace(self, files: list[InputFile], keep_picks: bool = False) -> None:
-        had, self._files = self._files or self.trouble, files
+        had = self._files or self.trouble
+        self._files = files
         if not keep_picks:
             self._make_cards({})
-        self.trouble, self._verdict.value = None, HINT
+        self.trouble = None
+        self._verdict.value = HINT
         for part in (self._clear, self._details):
             reveal(part, bool(files))
         if had or files:
             self._on_change()
 
     def _layout_file(self) -> tuple[str, bytes] | None:
-        run, suffix = self._record(), self._format.value
+        run = self._record()
+        suffix = self._format.value
         if run is None:
             return None
         return file_name(run, f"layout{suffix}"), LAYOUT_FORMATS[suffix](run)

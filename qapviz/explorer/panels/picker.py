@@ -28,7 +28,8 @@ class ProblemPicker:
         """Put a problem at the head of the list, and show it as chosen."""
         label = own.problem.name or "your problem"
         others = [name for name in (*examples.NAMES, *local_instances()) if name != label]
-        self._own, self._offering = own, True
+        self._own = own
+        self._offering = True
         self.widget.options = [label, *others]
         self.widget.index = 0
         self._offering = False

@@ -32,7 +32,8 @@ class SavingPanel:
         on_continue: Callable[[], None],
         on_replay: Callable[[], None],
     ) -> None:
-        self._record, self._on_open = record, on_open
+        self._record = record
+        self._on_open = on_open
         error_line = ErrorLine(command)
         command = error_line.command
         self._name = widgets.Combobox(
@@ -53,7 +54,8 @@ class SavingPanel:
         self._report = DownloadButton(
             "Download report", "The run and its plots as one HTML page.", self._report_file
         )
-        self._note, self._call = widgets.HTML(HINT), widgets.HTML()
+        self._note = widgets.HTML(HINT)
+        self._call = widgets.HTML()
         controls = [self._name, self._save, self._open, self._continue, self._replay, self._report]
         self.widget = widgets.VBox([row(*controls), error_line.widget, self._note, self._call])
 

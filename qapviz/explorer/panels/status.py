@@ -20,7 +20,8 @@ _WAITING = {
 
 def status(state: str, scene: Scene, error: str | None) -> str:
     """How good the best layout is, and how far the run has come."""
-    problem, run = scene.problem, scene.run
+    problem = scene.problem
+    run = scene.run
     if run is None:
         headline = escape(_WAITING.get(state, ""))
         headline = "Press Start." if state == "ready" and scene.large else headline

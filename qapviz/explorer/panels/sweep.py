@@ -51,7 +51,8 @@ class Axis:
             options=[("nothing", ""), *SWEPT.items()],
         )  # fmt: skip
         self._values = widgets.Text(description="over", tooltip="Its values, with spaces between.")
-        self._form, self._suggested = form, ""
+        self._form = form
+        self._suggested = ""
         self.name.observe(lambda _: self.suggest(anew=True), "value")
         self.widget = row(self.name, self._values)
 
@@ -63,10 +64,12 @@ class Axis:
             self._values.value = self._suggested = " ".join(map(str, values))
 
     def grid(self) -> dict[str, list[Any]]:
-        name, words = self.name.value, (word.rstrip(",") for word in self._values.value.split())
+        name = self.name.value
+        words = (word.rstrip(",") for word in self._values.value.split())
         if not name:
             return {}
-        spec, choices = SETTINGS[name], self._choices()
+        spec = SETTINGS[name]
+        choices = self._choices()
         return {name: [choices.get(word) or spec.parse(spec.label, word) for word in words]}
 
     def _choices(self) -> dict[str, Any]:
@@ -78,7 +81,8 @@ class SweepPanel:
     def __init__(
         self, session: Session, form: SettingsForm, command: Command, redraw: Callable[[], None]
     ) -> None:
-        self._session, self._form = session, form
+        self._session = session
+        self._form = form
         error_line = ErrorLine(command)
         command = error_line.command
         self._runner: SweepRunner | None = None
@@ -94,7 +98,8 @@ class SweepPanel:
         self._adopt = button(
             "Use the winner", "Take the best choice into the settings.", command(self._take_over)
         )
-        self._bar, self._text = widgets.IntProgress(), widgets.HTML()
+        self._bar = widgets.IntProgress()
+        self._text = widgets.HTML()
         self._tabs = ViewTabs(SWEEP_VIEWS, redraw)
         parts = [axis.widget for axis in self._axes]
         parts.append(row(self._seeds, self._launch, self._stop, self._adopt, self._bar))
@@ -111,8 +116,10 @@ class SweepPanel:
 
     def show(self) -> bool:
         """Says whether the sweep goes on."""
-        runner, busy = self._runner, self.busy
-        self._launch.disabled, self._stop.disabled = busy, not busy
+        runner = self._runner
+        busy = self.busy
+        self._launch.disabled = busy
+        self._stop.disabled = not busy
         self._adopt.disabled = busy or bool(self._session.running) or not (runner and runner.done)
         reveal(self._bar, busy)
         reveal(self._tabs.widget, bool(runner))
@@ -122,7 +129,8 @@ class SweepPanel:
             shared = number(SHARED_ITERATIONS[self._form.method.value])
             self._text.value = f"The islands of each run share {shared} iterations."
             return False
-        self._bar.max, self._bar.value = runner.total, runner.done
+        self._bar.max = runner.total
+        self._bar.value = runner.done
         found = self._analysis
         if found is None or len(found.runs) != runner.done:
             found = self._analysis = runner.analysis()

@@ -69,7 +69,8 @@ class TableCard:
     """What the user has not changed follows the reader's own choice."""
 
     def __init__(self, found: FoundTable, role: str, on_change: Callable[[], None]) -> None:
-        self.found, self._on_change = found, on_change
+        self.found = found
+        self._on_change = on_change
         self._picked = self._showing = False
         self.is_spare = not role  # Such a one may turn out to have sizes or capacities.
         self._role = _dropdown("Role", list(ROLES.items()), role)
@@ -97,7 +98,8 @@ class TableCard:
         """The one that was found, or the one in the range that was typed."""
         if (text := self._range.value.strip()) == self.found.block.range:
             return self.found
-        edges, sheet = parse_range(text), self.found.sheet
+        edges = parse_range(text)
+        sheet = self.found.sheet
         if not edges or not (table := table_in(sheet.whole.part(*edges), [self.found])):
             raise InputError(f"{sheet.name} has nothing in {text!r}. Give a range such as B3:H9.")
         return table
@@ -105,7 +107,8 @@ class TableCard:
     @property
     def columns(self) -> list[str] | None:
         """As the option `columns` takes them, once the user has picked all that are needed."""
-        form, names = self._form.value, [slot.value for slot in self._slots[: len(self._labels)]]
+        form = self._form.value
+        names = [slot.value for slot in self._slots[: len(self._labels)]]
         if not self._picked or None in names[:3]:
             return None
         if form in (BY_ROWS, BY_COLUMNS) and self._is_square:
@@ -128,7 +131,8 @@ class TableCard:
         own = {role: each for role, each in accounts.items() if each.place == table.place}
         if self.is_spare:
             self._role.value = next(iter(own), "")
-        account, role = own.get(self.role), self.role.removeprefix("not_")
+        account = own.get(self.role)
+        role = self.role.removeprefix("not_")
         offered = [each["columns"][role] for each in answers if role in each.get("columns", ())]
         # A column on which the answers differ is left for the user to pick.
         agreed = [col[0] if len(set(col)) == 1 else None for col in zip(*offered, strict=False)]

@@ -65,7 +65,8 @@ class ViewControls:
         last = run.iterations if run else 0
         islands = tuple(range(1, len(run.islands) + 1 if run else 2))
         if run and islands != self._island.options:
-            self._island.options, self._island.value = islands, 1
+            self._island.options = islands
+            self._island.value = 1
         shown = (still, last) if still else None
         if shown != self._shown:
             self._shown = shown
@@ -87,7 +88,8 @@ class ViewTabs:
     def __init__(
         self, views: Mapping[str, Callable[[], View]], on_change: Callable[[], None]
     ) -> None:
-        self._views, self._on_change = dict(views), on_change
+        self._views = dict(views)
+        self._on_change = on_change
         self._pages = {name: widgets.VBox() for name in views}
         titles = [name.replace("_", " ").capitalize() for name in views]
         self.widget = widgets.Tab(list(self._pages.values()), titles=titles)

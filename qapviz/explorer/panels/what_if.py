@@ -37,7 +37,8 @@ class WhatIfPanel:
 
     @property
     def picked(self) -> tuple[int, ...]:
-        plant, other = self._plant.value, self._other.value
+        plant = self._plant.value
+        other = self._other.value
         return () if plant == NOBODY else (plant,) if other in (NOBODY, plant) else (plant, other)
 
     def tap(self, plant: int | None) -> None:
@@ -47,11 +48,13 @@ class WhatIfPanel:
         if len(self.picked) == 1 and plant not in self.picked:
             self._other.value = plant
         else:
-            self._other.value, self._plant.value = NOBODY, plant
+            self._other.value = NOBODY
+            self._plant.value = plant
 
     def pins(self, problem: Problem, pinning: bool) -> dict[int, int]:
         """The problem's fixed plants, with the picked one or without it."""
-        plant, site = self._plant.value, self._site.value
+        plant = self._plant.value
+        site = self._site.value
         if plant == NOBODY or (pinning and site == NOBODY):
             raise InputError("Pick a plant and a site first.")
         others = {each: place for each, place in problem.fixed.items() if each != plant}
@@ -79,13 +82,15 @@ class WhatIfPanel:
 
 def _verdict(problem: Problem, sites: Array | None, picked: tuple[int, ...]) -> str:
     if len(picked) == 1 and picked[0] in problem.fixed:
-        plant, site = problem.plants[picked[0]], problem.sites[problem.fixed[picked[0]]]
+        plant = problem.plants[picked[0]]
+        site = problem.sites[problem.fixed[picked[0]]]
         return f"{plant} is pinned to {site}."
     if len(picked) < 2 or sites is None:
         return "Click a plant to pin it, or two to price their swap."
     swapped = sites.copy()
     swapped[list(picked)] = sites[list(picked[::-1])]
-    before, after = problem.cost(sites), problem.cost(swapped)
+    before = problem.cost(sites)
+    after = problem.cost(swapped)
     change = f"{'+' if after > before else ''}{number(after - before)}"
     breach = " It would break a constraint." if breaches(problem, swapped) else ""
     return f"Swapped, the cost would be {number(after)} ({change}).{breach}"

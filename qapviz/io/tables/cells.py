@@ -162,7 +162,8 @@ class Block:
 
     @property
     def range(self) -> str:
-        first, last = column_letters(min(self.columns)), column_letters(max(self.columns))
+        first = column_letters(min(self.columns))
+        last = column_letters(max(self.columns))
         return f"{first}{min(self.rows) + 1}:{last}{max(self.rows) + 1}"
 
     @cached_property
@@ -220,7 +221,8 @@ class Block:
 
     def place(self, row: int, column: int) -> str:
         """Where a cell is in the file, both by numbers and as a spreadsheet says it."""
-        row, column = self.rows[row] + 1, self.columns[column]
+        row = self.rows[row] + 1
+        column = self.columns[column]
         return f"{self.name}, row {row}, column {column + 1} (cell {column_letters(column)}{row})"
 
     def refuse(self, row: int, column: int, cause: str) -> NoReturn:

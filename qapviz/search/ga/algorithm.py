@@ -37,19 +37,25 @@ class PaperMethod:
     def __init__(
         self, data: ProblemData, settings: Settings, context: Context, draws: bool = True
     ) -> None:
-        self._data, self._settings, self._rng = data, settings, context.rng
+        self._data = data
+        self._settings = settings
+        self._rng = context.rng
         self._population = Population.vacant(
             data, settings.population_size, settings.duplicates, seat_count(data)
         )
-        self._ancestry, self._pricing = Ancestry.of(self._population), Pricing.of(data)
+        self._ancestry = Ancestry.of(self._population)
+        self._pricing = Pricing.of(data)
         self._offspring = Offspring.of(self._population)
-        self._tally, self._worst = np.zeros(4, np.int64), np.zeros(1, data.flow.dtype)
+        self._tally = np.zeros(4, np.int64)
+        self._worst = np.zeros(1, data.flow.dtype)
         members = self._population, self._ancestry, self._offspring
         self._state = State(self._rng, *members, self._tally, self._worst, self._pricing)
         named = settings.crossover in CROSSOVERS
         self._crossover = CROSSOVERS.index(str(settings.crossover)) if named else OWN
         self._evolve = OwnOperators(settings, context).evolve if settings.own_operators else evolve
-        self._tolerance, self._draws, self._own_dye = np.zeros(()), 0, context.island % ISLAND_DYES
+        self._tolerance = np.zeros(())
+        self._draws = 0
+        self._own_dye = context.island % ISLAND_DYES
         self._constants = (
             self._crossover,
             float(settings.selection_bias),
@@ -117,7 +123,8 @@ class PaperMethod:
         return bool(self._population.costs[-1] != self._population.empty)
 
     def draw(self) -> None:
-        population, before = self._population, self._draws
+        population = self._population
+        before = self._draws
         most = before + 1 + DRAWING_STEPS // (self._data.flow.size + population.genes.size)
         self._ancestry.newcomer[:] = self._dye
         arrays = population, self._ancestry, self._pricing, self._models, self._newcomer
@@ -161,7 +168,8 @@ class PaperMethod:
         cls, data: ProblemData, settings: Settings, context: Context, traits: Traits
     ) -> list[Step]:
         method = cls(data, settings, context, draws=False)
-        population, empty = method._population, method._population.empty
+        population = method._population
+        empty = method._population.empty
         return [  # first the parts of `evolve`, for the worker that goes backwards
             lambda: replacement(population, method.best, empty),
             lambda: enter(method._ancestry, population.costs, empty),

@@ -6,10 +6,10 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.model.dyes import DYES, MUTATED, SHARE, WHOLE
-from qapviz.search.jit import jit, kernel
+from qapviz.search.compiling.jit import jit, kernel
+from qapviz.search.compiling.rows import copy, make_room, rank_of
 from qapviz.search.population import Population
 from qapviz.search.problem_data import GENE
-from qapviz.search.rows import copy, make_room, rank_of
 
 
 class Ancestry(NamedTuple):
@@ -43,7 +43,10 @@ def keep_parents(ancestry: Ancestry, ranks: Array) -> None:
 @kernel
 def inherit(ancestry: Ancestry, genes: Array, keeper: int, donor: int, child: int) -> None:
     """A child's gene is the keeper's if that has it in the same place, and else the donor's."""
-    parents, newcomer, kept, made = ancestry.parents, ancestry.newcomer, genes[keeper], genes[child]
+    parents = ancestry.parents
+    newcomer = ancestry.newcomer
+    kept = genes[keeper]
+    made = genes[child]
     for place in range(GENE(len(made))):
         gene = made[place]
         newcomer[gene] = parents[np.uint64(keeper if kept[place] == gene else donor), gene]
@@ -59,7 +62,8 @@ def mark_mutations(ancestry: Ancestry, rank: int, member: Array, mutant: Array) 
 @kernel
 def enter(ancestry: Ancestry, costs: Array, cost: Any) -> None:
     """The newcomer has just replaced the worst member, and stands last of those of its cost."""
-    rows, rank = ancestry.rows, rank_of(costs, cost) - 1
+    rows = ancestry.rows
+    rank = rank_of(costs, cost) - 1
     row = rows[-1]
     make_room(rows, rank)
     rows[rank] = row
@@ -70,7 +74,8 @@ def enter(ancestry: Ancestry, costs: Array, cost: Any) -> None:
 def tally(dyes: Array, rows: Array, members: Array, plants: int) -> Array:
     counts = np.zeros(DYES + 1, np.int64)
     for rank in range(len(members)):
-        own, genes = dyes[rows[rank]], members[rank]
+        own = dyes[rows[rank]]
+        genes = members[rank]
         for plant in range(plants):
             counts[own[genes[plant]]] += 1
     for dye in range(DYES):

@@ -31,7 +31,8 @@ class Caller:
     """The functions run in a thread of their own, so that the island's can see one hang."""
 
     def __init__(self, settings: Settings, context: Context) -> None:
-        self._context, self._operators = context, dict(settings.own_operators)
+        self._context = context
+        self._operators = dict(settings.own_operators)
         self._functions = {setting: self._loaded(setting) for setting in self._operators}
         patience = HANG_SECONDS + len(context.gene_map.whole) ** 2 / 1_000
         self._patience = min(patience, max(1, (settings.time_limit or np.inf) / 2))
@@ -76,7 +77,8 @@ class Caller:
             self._watch(thread)
         except BaseException:
             self._given_up = True  # This ends a loop in Python, though no wait in a library.
-            ident, ending = ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit)
+            ident = ctypes.c_ulong(thread.ident or 0)
+            ending = ctypes.py_object(SystemExit)
             ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ending)
             raise
         if isinstance(outcome[0], BaseException):
@@ -85,7 +87,8 @@ class Caller:
 
     def _watch(self, thread: threading.Thread) -> None:
         """It counts looks and reads no clock, so a suspended computer is no hang."""
-        calls, waited = -1, 0.0
+        calls = -1
+        waited = 0.0
         thread.join(LOOK_SECONDS)
         while thread.is_alive():
             self._context.alive()

@@ -8,7 +8,7 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.model.settings import CROSSOVERS
-from qapviz.search.jit import kernel
+from qapviz.search.compiling.jit import kernel
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below, uniform
 
@@ -25,23 +25,27 @@ def crossover(
     The child has the keeper's genes where the bit equals `keep`, and the other genes in the
     order that they have in the donor.
     """
-    missing, gaps = scratch[0], scratch[1]
+    missing = scratch[0]
+    gaps = scratch[1]
     # Counting in place of branching: the bits are random, so a processor cannot predict them.
     count = filled = given = np.uint64(0)
     for place in range(GENE(len(bits))):
-        gene, is_gap = keeper[place], np.uint64(bits[place] != keep)
+        gene = keeper[place]
+        is_gap = np.uint64(bits[place] != keep)
         child[place], missing[gene], gaps[count] = gene, is_gap, place
         count += is_gap
     while filled < count:
         gene = child[gaps[filled]] = donor[given]
-        filled, given = filled + missing[gene], given + np.uint64(1)
+        filled = filled + missing[gene]
+        given = given + np.uint64(1)
 
 
 @kernel
 def bit_string(kind: int, rng: Array, bits: Array) -> None:
     """Random bits. For partially mapped crossover, ones between two random cuts."""
     if kind == PMX:
-        one, other = below(rng, len(bits)), below(rng, len(bits))
+        one = below(rng, len(bits))
+        other = below(rng, len(bits))
         for place in range(len(bits)):
             bits[place] = min(one, other) <= place <= max(one, other)
     else:
@@ -75,7 +79,8 @@ def position_preserving(
     for parent in (donor, keeper):
         for place in range(n):
             if child[place] == n and not used[parent[place]]:
-                child[place], used[parent[place]] = parent[place], True
+                child[place] = parent[place]
+                used[parent[place]] = True
     place = 0
     for gene in donor:
         if not used[gene]:

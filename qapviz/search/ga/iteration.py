@@ -5,6 +5,8 @@ from typing import NamedTuple
 from qapviz.model.arrays import Array
 from qapviz.model.events import BY_CROSSOVER, BY_MUTANT
 from qapviz.model.island_state import PAIRINGS
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.compiling.rows import copy
 from qapviz.search.ga.ancestry import Ancestry, enter, inherit, keep_parents, mark_mutations
 from qapviz.search.ga.crossover import bit_string, cross
 from qapviz.search.ga.mutation import mutation
@@ -13,15 +15,14 @@ from qapviz.search.ga.pricing import Pricing
 from qapviz.search.ga.replacement import convergence, replacement
 from qapviz.search.ga.seats import repaired_cost
 from qapviz.search.ga.selection import selection
-from qapviz.search.jit import kernel
 from qapviz.search.population import Population, insert
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import below, uniform
-from qapviz.search.rows import copy
 
 # The cells of an island's tally, and what its cell CONVERGED may hold.
 EVALUATIONS, STALLED, CONVERGED, ORIGIN = range(4)
-BY_TOLERANCE, BY_STALL_LIMIT = 1, 2
+BY_TOLERANCE = 1
+BY_STALL_LIMIT = 2
 NO_MUTANT = -1
 
 
@@ -52,7 +53,9 @@ class State(NamedTuple):
 @kernel
 def evolve(data: ProblemData, state: State, params: Params, iterations: int) -> int:
     """Run iterations until the last, a new best cost or convergence, and say how many."""
-    rng, population, offspring = state.rng, state.population, state.offspring
+    rng = state.rng
+    population = state.population
+    offspring = state.offspring
     for iteration in range(iterations):
         ranks = selection(rng, len(population.costs), params.selection_bias, params.elite_spread)
         take_parents(population, offspring, ranks)
@@ -76,10 +79,12 @@ def take_parents(population: Population, offspring: Offspring, ranks: tuple[int,
 @kernel
 def breed(rng: Array, offspring: Offspring, crossover: int) -> None:
     """Make six children from the three parents and one random bit string."""
-    genes, bits = offspring.genes, offspring.bits
+    genes = offspring.genes
+    bits = offspring.bits
     bit_string(crossover, rng, bits)
     for pairing, (keeper, donor) in enumerate(PAIRINGS):
-        child, keep = genes[FIRST_CHILD + pairing], pairing % 2 == 0
+        child = genes[FIRST_CHILD + pairing]
+        keep = pairing % 2 == 0
         cross(crossover, genes[keeper], genes[donor], bits, keep, child, offspring.scratch)
 
 
@@ -91,13 +96,16 @@ def admit_children(data: ProblemData, state: State, params: Params) -> int:
     would otherwise hide how alike the rest have grown.
     """
     rng, population, ancestry, offspring, tally, worst, pricing = state
-    genes, costs, best = offspring.genes, offspring.costs, population.costs[0]
+    genes = offspring.genes
+    costs = offspring.costs
+    best = population.costs[0]
     keep_parents(ancestry, offspring.ranks)
     for pairing, (keeper, donor) in enumerate(PAIRINGS):
         row = FIRST_CHILD + pairing
         child = genes[row]
         costs[row] = repaired_cost(rng, data, pricing, child, genes[keeper], costs[keeper])
-        offspring.thresholds[row], offspring.entries[row] = population.costs[-1], REFUSED
+        offspring.thresholds[row] = population.costs[-1]
+        offspring.entries[row] = REFUSED
         if replacement(population, child, costs[row]):
             offspring.entries[row] = ENTERED
             inherit(ancestry, genes, keeper, donor, row)
@@ -117,12 +125,14 @@ def admit_children(data: ProblemData, state: State, params: Params) -> int:
 @kernel
 def admit_mutant(data: ProblemData, state: State, rank: int) -> None:
     rng, population, ancestry, offspring, tally, _, pricing = state
-    mutant, member = offspring.genes[MUTANT], population.genes[rank]
+    mutant = offspring.genes[MUTANT]
+    member = population.genes[rank]
     cost = repaired_cost(rng, data, pricing, mutant, member, population.costs[rank])
     offspring.costs[MUTANT] = cost
     tally[EVALUATIONS] += 1
     if cost < population.costs[0]:
-        tally[ORIGIN], tally[STALLED] = BY_MUTANT, 0
+        tally[ORIGIN] = BY_MUTANT
+        tally[STALLED] = 0
     mark_mutations(ancestry, rank, member, mutant)
     offspring.entries[MUTANT] = REFUSED
     if insert(population, mutant, cost):

@@ -1,7 +1,7 @@
 """How a copy of a member becomes a mutant."""
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
+from qapviz.search.compiling.jit import kernel
 from qapviz.search.rng import below
 
 

@@ -24,11 +24,14 @@ class Offspring(NamedTuple):
 
     @classmethod
     def of(cls, population: Population) -> "Offspring":
-        sites, rows = population.genes.shape[1], MUTANT + 1
+        sites = population.genes.shape[1]
+        rows = MUTANT + 1
         genes = np.tile(population.genes[0], (rows, 1))
         costs = np.zeros(rows, population.costs.dtype)
-        ranks, entries = np.zeros(FIRST_CHILD, np.int64), np.zeros(rows, np.int64)
-        bits, scratch = np.zeros(sites, bool), np.zeros((2, sites + 1), genes.dtype)
+        ranks = np.zeros(FIRST_CHILD, np.int64)
+        entries = np.zeros(rows, np.int64)
+        bits = np.zeros(sites, bool)
+        scratch = np.zeros((2, sites + 1), genes.dtype)
         return cls(ranks, bits, genes, costs, costs.copy(), entries, scratch)
 
     def trace(self, population: Population, crossover: int) -> IterationTrace:
@@ -45,8 +48,10 @@ class Offspring(NamedTuple):
         )
 
     def _sources(self, child: int, crossover: int) -> Array:
-        (keeper, donor), keep = self.genes[list(PAIRINGS[child])], child % 2 == 0
-        genes, unrepaired = self.genes[FIRST_CHILD + child], keeper.copy()
+        keeper, donor = self.genes[list(PAIRINGS[child])]
+        keep = child % 2 == 0
+        genes = self.genes[FIRST_CHILD + child]
+        unrepaired = keeper.copy()
         if crossover == OWN:
             return np.select([genes == keeper, genes == donor], [KEEPER, DONOR], NEITHER)
         cross(crossover, keeper, donor, self.bits, keep, unrepaired, self.scratch)

@@ -27,7 +27,8 @@ class OwnOperators:
     """The steps are those of `iteration.evolve`. A built-in operator stays compiled."""
 
     def __init__(self, settings: Settings, context: Context) -> None:
-        self._map, self._caller = context.gene_map, Caller(settings, context)
+        self._map = context.gene_map
+        self._caller = Caller(settings, context)
         self._own = {name for name, _ in settings.own_operators}
         self._all_sites = list(range(len(self._map.whole)))
         self._rng = np.random.Generator(np.random.PCG64(0))
@@ -113,7 +114,8 @@ def _fault(returned: Any, sites: list[int]) -> str:
 @contextmanager
 def _global_generators_kept() -> Iterator[None]:
     """The process may be the user's own."""
-    pythons, numpys = random.getstate(), np.random.get_state()
+    pythons = random.getstate()
+    numpys = np.random.get_state()
     try:
         yield
     finally:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
+from qapviz.search.compiling.jit import kernel
 from qapviz.search.population import evaluate
 from qapviz.search.problem_data import GENE, ProblemData
 from qapviz.search.terms import split_into_terms
@@ -23,7 +23,8 @@ class Pricing(NamedTuple):
 
     @classmethod
     def of(cls, data: ProblemData) -> "Pricing":
-        matrices, moved = (data.flow, data.distance), np.zeros(len(data.flow) + 1, GENE)
+        matrices = (data.flow, data.distance)
+        moved = np.zeros(len(data.flow) + 1, GENE)
         if data.flow.dtype.kind != "i" or max(abs(each).max() for each in matrices) >= SMALL:
             nothing = np.zeros((0, 0, 0), np.int32)
             return cls(nothing, nothing, moved)
@@ -38,7 +39,8 @@ def price(data: ProblemData, pricing: Pricing, genes: Array, known: Array, cost:
     """What `evaluate` gives. `known` is another layout of this cost, or else is empty."""
     if not len(pricing.flows):
         return evaluate(data, genes)
-    plants, count = GENE(len(data.flow)), np.uint64(0)
+    plants = GENE(len(data.flow))
+    count = np.uint64(0)
     for plant in range(plants if len(known) else GENE(0)):
         pricing.moved[count] = plant
         count += np.uint64(genes[plant] != known[plant])
@@ -48,7 +50,8 @@ def price(data: ProblemData, pricing: Pricing, genes: Array, known: Array, cost:
     for plant in range(plants):
         total += _alone(data, plant, genes[plant])
         for t in range(len(pricing.flows)):
-            flows, distances = pricing.flows[t, plant], pricing.distances[t, genes[plant]]
+            flows = pricing.flows[t, plant]
+            distances = pricing.distances[t, genes[plant]]
             for other in range(plant):
                 total += np.int64(flows[other]) * distances[genes[other]]
     return total
@@ -61,13 +64,16 @@ def _change(data: ProblemData, pricing: Pricing, genes: Array, known: Array, mov
     for index, plant in enumerate(moved):
         total += _alone(data, plant, genes[plant]) - _alone(data, plant, known[plant])
         for t in range(len(pricing.flows)):
-            flows, distances = pricing.flows[t, plant], pricing.distances[t]
-            now, before = distances[genes[plant]], distances[known[plant]]
+            flows = pricing.flows[t, plant]
+            distances = pricing.distances[t]
+            now = distances[genes[plant]]
+            before = distances[known[plant]]
             for other in range(GENE(len(flows))):
                 site = known[other]
                 total += np.int64(flows[other]) * (now[site] - before[site])
             for other in moved[:index]:
-                new, old = genes[other], known[other]
+                new = genes[other]
+                old = known[other]
                 total += np.int64(flows[other]) * (now[new] - now[old] - before[new] + before[old])
     return total
 

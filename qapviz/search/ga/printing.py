@@ -37,7 +37,8 @@ def prints_to(say: Callable[[str], None]) -> Iterator[None]:
     for name in ("stdout", "stderr"):
         if not isinstance(stream := getattr(sys, name), _Stream):
             setattr(sys, name, _Stream(stream))
-    _THREAD.say, _THREAD.rest = say, ""
+    _THREAD.say = say
+    _THREAD.rest = ""
     try:
         yield
     finally:

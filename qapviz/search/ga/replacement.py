@@ -3,10 +3,10 @@
 from typing import Any
 
 from qapviz.model.arrays import Array
+from qapviz.search.compiling.jit import jit, kernel
 from qapviz.search.ga.ancestry import Ancestry, enter
 from qapviz.search.ga.pricing import Pricing
 from qapviz.search.ga.seats import repaired_cost
-from qapviz.search.jit import jit, kernel
 from qapviz.search.population import Population, insert, overwrite, seeding
 from qapviz.search.problem_data import ProblemData
 

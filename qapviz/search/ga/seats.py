@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from qapviz.model.arrays import Array
+from qapviz.search.compiling.jit import jit, kernel
 from qapviz.search.ga.pricing import Pricing, price
-from qapviz.search.jit import jit, kernel
 from qapviz.search.limits import keep_to_limits
 from qapviz.search.population import evaluate
 from qapviz.search.problem_data import GENE, Limits, ProblemData
@@ -51,7 +51,8 @@ def _repaired_cost(
 def _reseated(rng: Array, data: ProblemData, limits: Limits, genes: Array) -> Any:
     """Returns the cost. Plants take a site's seats in order, so that equal layouts are equal."""
     assert data.allowed is not None
-    (m, n), sites = data.linear.shape, np.empty(len(data.flow), GENE)
+    m, n = data.linear.shape
+    sites = np.empty(len(data.flow), GENE)
     for plant in range(m):
         sites[plant] = genes[plant] % n
     keep_to_limits(rng, data.allowed, limits, sites)

@@ -3,7 +3,7 @@
 import math
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
+from qapviz.search.compiling.jit import kernel
 from qapviz.search.rng import normal, uniform
 
 ELITE_SHARE = 0.1

@@ -11,12 +11,12 @@ from qapviz.model.events import BY_CROSSOVER, BY_MUTANT, BY_SECOND_CHANCE, BY_ST
 from qapviz.model.island_state import GOOD_MEMBERS
 from qapviz.model.settings import Settings
 from qapviz.search.memetic import operators
+from qapviz.search.memetic.dense.landscape import Landscape
+from qapviz.search.memetic.dense.space import PermutationSpace
 from qapviz.search.memetic.editions import EDITIONS, Edition
-from qapviz.search.memetic.landscape import Landscape
-from qapviz.search.memetic.packings import PackingSpace
-from qapviz.search.memetic.permutations import PermutationSpace
+from qapviz.search.memetic.packing.space import PackingSpace
 from qapviz.search.memetic.space import Space
-from qapviz.search.memetic.sparse import SparseSpace
+from qapviz.search.memetic.sparse.space import SparseSpace
 from qapviz.search.memetic.work import SECOND, Plan, counters_of
 from qapviz.search.method import Context, Step
 from qapviz.search.population import Population, cost_in
@@ -32,7 +32,8 @@ def space_of(data: ProblemData, edition: Edition, context: Context) -> Space:
     """Where either search of permutations may be the better, the islands take them in turn."""
     if data.limits:
         return PackingSpace(data, context.rng)
-    landscape, traits = Landscape.of(data), traits_of(data)
+    landscape = Landscape.of(data)
+    traits = traits_of(data)
     its_turn = context.island % 2 == 0 or len(data.distance) >= ALWAYS_SPARSE
     if edition.embeds and Traits.LARGE_AND_SPARSE in traits and its_turn:
         return SparseSpace(landscape, context.rng)
@@ -42,15 +43,20 @@ def space_of(data: ProblemData, edition: Edition, context: Context) -> Space:
 class MemeticMethod:
     """A `Method`. Members must keep apart by a radius that shrinks to nothing over an epoch."""
 
-    drawn, best_dyes, ancestry = True, b"", b""
+    drawn = True
+    best_dyes = b""
+    ancestry = b""
 
     def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None:
-        rng, models = context.rng, context.models
-        self._settings, self._rng = settings, rng
+        rng = context.rng
+        models = context.models
+        self._settings = settings
+        self._rng = rng
         space = self._space = space_of(data, EDITIONS[settings.edition], context)
         self._local_search = space.search
         self._selector = operators.OperatorSelector(space.operators)
-        self._slice, self._best = iteration_work(data), space.first_guess()
+        self._slice = iteration_work(data)
+        self._best = space.first_guess()
         self._best_cost = np.array([space.cost(self._best)], data.flow.dtype)
         self._population = Population.vacant(data, settings.population_size, True, len(self._best))
         fields = ("credit", "spent", "epoch", "epoch_began", "born", "tactic", *Plan._fields)
@@ -108,7 +114,9 @@ class MemeticMethod:
         """The first members are bred in iterations, like all others."""
 
     def evolve(self, iterations: int, mutation_rate: float) -> int:
-        counters, search, before = self._counters, self._local_search, self.best_cost
+        counters = self._counters
+        search = self._local_search
+        before = self.best_cost
         for iteration in range(1, iterations + 1):
             counters["credit"] += self._slice
             while counters["credit"] > 0 and not self.converged:
@@ -142,7 +150,9 @@ class MemeticMethod:
         cls, data: ProblemData, settings: Settings, context: Context, traits: Traits
     ) -> list[Step]:
         method = cls(data, settings, context)
-        space, best, rng = method._space, method._best, context.rng
+        space = method._space
+        best = method._best
+        rng = context.rng
         steps = space.search.warm_ups(traits)
         if Traits.LARGE_AND_SPARSE in traits:
             steps += SparseSpace(Landscape.of(data), rng).search.warm_ups(traits)
@@ -162,13 +172,18 @@ class MemeticMethod:
             self._models[index] = sites
 
     def _begin_epoch(self) -> None:
-        counters, horizon = self._counters, int(self._settings.horizon * SECOND)
+        counters = self._counters
+        horizon = int(self._settings.horizon * SECOND)
         left = horizon - int(counters["spent"]) if counters["spent"] < 0.9 * horizon else horizon
-        work_costs, epoch = self._local_search.work_costs, int(counters["epoch"])
+        work_costs = self._local_search.work_costs
+        epoch = int(counters["epoch"])
         plan = Plan.of(self._space.diversity, work_costs, len(self._best), epoch, left)
-        counters["work"], counters["child_work"] = plan.work, plan.child_work
+        counters["work"] = plan.work
+        counters["child_work"] = plan.child_work
         counters["members"] = min(plan.members, self._settings.population_size)
-        counters["epoch_began"], counters["born"], counters["credit"] = counters["spent"], 0, 0
+        counters["epoch_began"] = counters["spent"]
+        counters["born"] = 0
+        counters["credit"] = 0
 
     @property
     def _progress(self) -> float:
@@ -182,9 +197,11 @@ class MemeticMethod:
 
     def _breed(self, mutation_rate: float) -> int:
         """Hand the local search a new child. An epoch's first members try the operators in turn."""
-        counters, choices = self._counters, self._selector.operators
+        counters = self._counters
+        choices = self._selector.operators
         if counters["born"] < counters["members"]:
-            child, counters["tactic"] = self._first_member(), counters["born"] % len(choices)
+            child = self._first_member()
+            counters["tactic"] = counters["born"] % len(choices)
         else:
             child = self._offspring(mutation_rate)
             counters["tactic"] = self._selector.pick(self._rng)
@@ -204,7 +221,8 @@ class MemeticMethod:
     def _offspring(self, mutation_rate: float) -> Array:
         if self._counters["members"] == 1:
             return self._best  # There is no time for breeding, only for searching on.
-        rng, members = self._rng, self._members
+        rng = self._rng
+        members = self._members
         first = below(rng, members)
         second = (first + 1 + below(rng, members - 1)) % members
         mother, father = self._population.genes[[first, second]]
@@ -238,6 +256,7 @@ class MemeticMethod:
         """The true cost of a solution, which becomes the island's best if it is."""
         cost = self._space.cost(sites)
         if cost < self.best_cost:
-            self._best[:], self._best_cost[0] = sites, cost
+            self._best[:] = sites
+            self._best_cost[0] = cost
             self._counters["best_origin"] = self._counters["child_origin"]
         return cost

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array, magnitude
-from qapviz.search.jit import jit
-from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.compiling.jit import jit
+from qapviz.search.compiling.rows import copy
+from qapviz.search.memetic.dense.landscape import Landscape
 from qapviz.search.memetic.variation import nearest_image, tenants
 from qapviz.search.population import Population, overwrite
-from qapviz.search.rows import copy
 
 SETTLED = 0.95  # the share of an epoch after which the reach is nothing
 
@@ -38,7 +38,8 @@ class LayoutDistance(NamedTuple):
 
     @classmethod
     def of(cls, landscape: Landscape) -> "LayoutDistance":
-        n, distance = len(landscape.kinds), landscape.terms.distances[0]
+        n = len(landscape.kinds)
+        distance = landscape.terms.distances[0]
         busy = magnitude(landscape.terms.flows).sum(axis=(0, 1))[:n]
         scale = busy.sum() * magnitude(distance).sum() / n**3
         return cls(landscape.kinds, landscape.symmetries, distance, busy / (scale or 1))
@@ -71,8 +72,10 @@ def replacement(
     A member whose `displacement` is less than the reach counts as within it. With none that
     near, the child takes an empty place, or the worst member's if it is better.
     """
-    members, costs = population.genes, population.costs
-    ours, kept = tenants(child, metric.kinds), 0
+    members = population.genes
+    costs = population.costs
+    ours = tenants(child, metric.kinds)
+    kept = 0
     for rank in range(len(costs)):
         if costs[rank] == population.empty:
             break

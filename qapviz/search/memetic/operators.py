@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.memetic.dense.landscape import Landscape
 from qapviz.search.rng import uniform
 from qapviz.search.traits import Traits
 

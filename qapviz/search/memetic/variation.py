@@ -3,7 +3,7 @@
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import jit
+from qapviz.search.compiling.jit import jit
 from qapviz.search.rng import shuffle, uniform
 
 VACANT = -1
@@ -21,13 +21,15 @@ def tenants(sites: Array, kinds: Array) -> Array:
 @jit
 def nearest_image(ours: Array, theirs: Array, symmetries: Array) -> tuple[int, int]:
     """Given two layouts' tenants, the fewest sites on which they differ, and by which symmetry."""
-    fewest, nearest = len(ours) + 1, 0
+    fewest = len(ours) + 1
+    nearest = 0
     for symmetry in range(len(symmetries)):
         differing = 0
         for site in range(len(ours)):
             differing += ours[site] != theirs[symmetries[symmetry, site]]
         if differing < fewest:
-            fewest, nearest = differing, symmetry
+            fewest = differing
+            nearest = symmetry
     return fewest, nearest
 
 
@@ -36,7 +38,8 @@ def crossover(
     rng: Array, first: Array, second: Array, kinds: Array, symmetries: Array, chances: Array
 ) -> Array:
     """A child that keeps what its parents share. Other sites follow the second at their chance."""
-    ours, theirs = tenants(first, kinds), tenants(second, kinds)
+    ours = tenants(first, kinds)
+    theirs = tenants(second, kinds)
     image = symmetries[nearest_image(ours, theirs, symmetries)[1]]
     wishes = np.empty(len(first), np.int64)
     for site in range(len(first)):
@@ -67,7 +70,8 @@ def mutation(rng: Array, parent: Array, kinds: Array, share: float) -> Array:
 def _completed(rng: Array, on_site: Array, wishes: Array, kinds: Array) -> Array:
     """Each plant's site. Vacant sites get their wish while such plants are left, the rest any."""
     n = len(kinds)
-    sites, order = np.empty(n, kinds.dtype), np.empty(n, kinds.dtype)
+    sites = np.empty(n, kinds.dtype)
+    order = np.empty(n, kinds.dtype)
     next_of_kind = np.empty(n, np.int64)  # twins are numbered on from their kind
     for index in range(n):
         sites[index], order[index], next_of_kind[index] = n, index, index
@@ -79,7 +83,8 @@ def _completed(rng: Array, on_site: Array, wishes: Array, kinds: Array) -> Array
             if kind != VACANT and not taken[site]:
                 plant = next_of_kind[kind]
                 if plant < n and kinds[plant] == kind:
-                    sites[plant], taken[site] = site, True
+                    sites[plant] = site
+                    taken[site] = True
                     next_of_kind[kind] += 1
     plant = 0
     for site in order:

@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
+from qapviz.search.compiling.simd import VECTOR_BYTES
+from qapviz.search.memetic.dense.landscape import Terms
 from qapviz.search.memetic.diversity import DiversityParams
-from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.simd import VECTOR_BYTES
 
 SECOND = 800_000_000  # what a second is planned to hold, with a margin for the host and for Python
 
 # In tabu steps for each plant: the most work of a child, and of the first epoch.
-MOST, FIRST_EPOCH = 300, 20_000
+MOST = 300
+FIRST_EPOCH = 20_000
 FIRST_CHILDREN = 200  # whose breeding the first epoch has room for
 
 
@@ -34,8 +35,10 @@ class WorkCosts(NamedTuple):
 
     @classmethod
     def of(cls, terms: Terms) -> "WorkCosts":
-        n, count = len(terms.partners), len(terms.flows)
-        across, scanned = _vectors(terms, n), int(_vectors(terms, terms.partners.astype(int)).sum())
+        n = len(terms.partners)
+        count = len(terms.flows)
+        across = _vectors(terms, n)
+        scanned = int(_vectors(terms, terms.partners.astype(int)).sum())
         slowdown = 1 + min(0.8, n * across / 60_000)  # as the matrices outgrow the caches
         row = round(1 + 1.5 * slowdown * across)
         step = round(100 + slowdown * (16 * n + (1 + 1.5 * count) * scanned))
@@ -54,14 +57,16 @@ class WorkCosts(NamedTuple):
     def with_candidates(cls, terms: Terms) -> "WorkCosts":
         """For the tabu search with a candidate list. A whole step has its share of the renewals."""
         n = len(terms.partners)
-        step, look = 300 + 6 * n + 2 * n * _vectors(terms, n) // 3, 4 + n // 150
+        step = 300 + 6 * n + 2 * n * _vectors(terms, n) // 3
+        look = 4 + n // 150
         return cls.of(terms)._replace(step=step, whole_step=step + look * n // 4, look=look)
 
     @classmethod
     def with_limits(cls, flows: Array, sites: int) -> "WorkCosts":
         """For the penalty search. Its step is a sweep, and `place` is for a whole plant."""
         count, plants, _ = flows.shape
-        row, look = 1 + -(-sites * 8 // VECTOR_BYTES) * (1 + sites * plants // 200_000), 6 + count
+        row = 1 + -(-sites * 8 // VECTOR_BYTES) * (1 + sites * plants // 200_000)
+        look = 6 + count
         sweep = look * plants * (sites + plants // 2 + 10)
         return cls(row, 3_000, 30 + 2 * count * (plants + sites), sweep, sweep, look, 150_000)
 

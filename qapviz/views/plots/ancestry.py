@@ -25,7 +25,8 @@ class AncestryView:
     """A `View`."""
 
     def __init__(self) -> None:
-        self._lanes, self._diagram = AncestryLanes(), MigrationDiagram()
+        self._lanes = AncestryLanes()
+        self._diagram = MigrationDiagram()
         self.root = row(self._lanes.root, self._diagram.figure, sizing_mode="stretch_width")
 
     def update(self, scene: Scene) -> None:
@@ -55,12 +56,15 @@ class AncestryLanes(RunChart):
         self._legend.update()
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
-        samples, islands, right = run.history.samples, run.settings.islands, max(10, run.iterations)
+        samples = run.history.samples
+        islands = run.settings.islands
+        right = max(10, run.iterations)
         if run.settings.method != "paper":
             return self._say("Only the paper's method passes on single genes.")
         if not shares(samples[:1]).any():
             return self._say("This file has no ancestry. A replay of the run has.")
-        title, height = "Where each island's genes were first drawn", lanes_height(islands)
+        title = "Where each island's genes were first drawn"
+        height = lanes_height(islands)
         self._frame(title, (0, -0.5), (right, -islands - 0.5), height=max(HEIGHT, height))
         self._traits.update(run.settings_at(scene.moment))
         areas: list[list[tuple[Array, Array]]] = [[] for _ in range(DYES)]
@@ -84,7 +88,8 @@ def _thinned(samples: Array, width: int) -> Array:
 
 
 def _stacked(samples: Array, floor: float) -> Iterator[tuple[int, tuple[Array, Array]]]:
-    x, each = samples["iteration"].astype(float), shares(samples)
+    x = samples["iteration"].astype(float)
+    each = shares(samples)
     tops = floor + LANE * each.cumsum(axis=1)
     for dye in np.flatnonzero(each.any(axis=0)).tolist():
         bottom = tops[:, dye] - LANE * each[:, dye]

@@ -17,7 +17,8 @@ class Arcs:
     """Slightly bent lines, so that one that passes a site does not seem to end there."""
 
     def __init__(self, flow: Array, low: Array, high: Array) -> None:
-        self._low, self._high = low, high
+        self._low = low
+        self._high = high
         both_ways = np.triu(flow.astype(float) + flow.T, 1)
         pairs = np.argwhere(both_ways)
         amounts = both_ways[tuple(pairs.T)]
@@ -33,7 +34,8 @@ class Arcs:
             if placed[i] != placed[j]:
                 share = boldness * abs(amount / self._heavy[0][1])
                 who = f"{titled('Plant', plants[i])} and {titled('plant', plants[j])}"
-                arc, opacity = self._arc(points[i], points[j], 9), strength * (0.3 + 0.4 * share)
+                arc = self._arc(points[i], points[j], 9)
+                opacity = strength * (0.3 + 0.4 * share)
                 width, dash = (1 + 6 * share, "solid") if amount > 0 else (1 + share, "dashed")
                 yield *arc.T, width, opacity, dash, f"{who}: flow {number(amount)}"
 
@@ -45,8 +47,10 @@ class Arcs:
         return *arc.T, *start, *arc[-1], math.atan2(up, across) - math.pi / 2
 
     def _arc(self, start: Array, end: Array, samples: int) -> Array:
-        along, step = np.linspace(0, 1, samples)[:, None], end - start
-        line, bulge = start + along * step, along * (1 - along) * (-step[1], step[0])
+        along = np.linspace(0, 1, samples)[:, None]
+        step = end - start
+        line = start + along * step
+        bulge = along * (1 - along) * (-step[1], step[0])
         arcs = (line + bend * bulge for bend in BENDS)
         inside = (each for each in arcs if ((self._low <= each) & (each <= self._high)).all())
         return np.asarray(next(inside, line))

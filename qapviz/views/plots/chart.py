@@ -16,7 +16,8 @@ class Chart:
     """The base of the views that are one figure. Its sources' names begin with its own."""
 
     def __init__(self, name: str, **options: Any) -> None:
-        self._name, self._sources = name, list[Any]()
+        self._name = name
+        self._sources = list[Any]()
         defaults = {"title": " ", "height": HEIGHT, "tools": "box_zoom,reset"}
         plot = self.root = plain_figure(**defaults | options)
         plot.grid.visible = False
@@ -86,7 +87,8 @@ class TickNames:
 
     def __init__(self, name: str, axis: Any = None, most: int = 40, longest: int = 30) -> None:
         self._source = source(name, "name")
-        names, look_up = {"names": self._source}, 'names.data.name[Math.abs(at)] ?? ""'
+        names = {"names": self._source}
+        look_up = 'names.data.name[Math.abs(at)] ?? ""'
         self.in_hover = CustomJSHover(args=names, code=f"const at = value; return {look_up}")
         if axis is not None:
             axis.ticker = AdaptiveTicker(min_interval=1, desired_num_ticks=most, num_minor_ticks=0)

@@ -14,7 +14,8 @@ from qapviz.views.plots.thinning import Band, staircase
 from qapviz.views.plots.view import SyncedProperty, fill, source
 from qapviz.views.text import island_traits
 
-HEIGHT, HEIGHT_TO_COMPARE = 190, 250
+HEIGHT = 190
+HEIGHT_TO_COMPARE = 250
 SETTLING = 0.04  # the share of a run whose first, high costs may leave the top of the plot
 
 
@@ -69,7 +70,8 @@ class CostPlot:
         worst = min(settled) if run.problem.maximize else max(settled)
         sign = sign_of(run.problem)
         ends = [sign * cost for cost in (best, worst, *(float(run.cost) for run in earlier))]
-        best, worst = sign * min(ends), sign * max(ends)
+        best = sign * min(ends)
+        worst = sign * max(ends)
         span = worst - best or sign * max(abs(best) / 100, 1)
         bottom, top = sorted([best - 0.07 * span, best + 1.15 * span])
         right = max(map(_right_edge, [run, *earlier]))
@@ -84,7 +86,9 @@ def _curve(settings: Settings, island: int, band: Band) -> tuple[Any, ...]:
 
 
 def _improvement(event: Event) -> tuple[int, float, str]:
-    island, at, cost = (event.island or 0) + 1, event.iteration, event.cost or 0
+    island = (event.island or 0) + 1
+    at = event.iteration
+    cost = event.cost or 0
     return at, float(cost), f"Island {island} found {number(cost)} at iteration {number(at)}"
 
 

@@ -33,13 +33,16 @@ class DiversityView(RunChart):
         self._legend = Legend("diversity", plot, {"Pollination": rounds})
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
-        drawn, right = bands(run), max(10, run.iterations)
+        drawn = bands(run)
+        right = max(10, run.iterations)
         title = "The share of plants that two members of an island place differently"
         height = max(HEIGHT, lanes_height(len(drawn)))
         self._frame(title, (0, -0.5), (right, -len(drawn) - 0.5), height=height)
-        areas, samples = [], []
+        areas = []
+        samples = []
         for island, band in enumerate(drawn):
-            x, floor = band.iteration, -(island + 1) - LANE / 2
+            x = band.iteration
+            floor = -(island + 1) - LANE / 2
             y = floor + LANE * band.diversity
             areas.append((np.r_[x[0], x, x[-1]], np.r_[floor, y, floor], island_colour(island)))
             samples.append((x, y, np.full(len(x), island + 1), band.diversity))

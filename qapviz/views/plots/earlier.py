@@ -40,7 +40,9 @@ class EarlierCurves:
         self, runs: Sequence[RunRecord], now: RunRecord | None, corner: tuple[Any, Any]
     ) -> None:
         self._known = {run: self._known.get(run) or _curve(run) for run in runs}
-        curves, tags, keys = [], [], []
+        curves = []
+        tags = []
+        keys = []
         for index, run in enumerate(runs):
             x, y = self._known[run]
             label = f"{index + 1}: {differences(run, now)}" if now else ""
@@ -55,7 +57,8 @@ class EarlierCurves:
 
 def differences(run: RunRecord, other: RunRecord) -> str:
     """A run's settings, as far as they differ from another's."""
-    mine, theirs = run.settings.as_dict(), other.settings.as_dict()
+    mine = run.settings.as_dict()
+    theirs = other.settings.as_dict()
     names = ["method"] if mine["method"] != theirs["method"] else [*mine]
     differing = [name for name in names if mine[name] != theirs[name]]
     telling = [name for name in differing if name not in UNIMPORTANT] or differing
@@ -70,7 +73,8 @@ def differences(run: RunRecord, other: RunRecord) -> str:
 
 
 def _curve(run: RunRecord) -> tuple[Any, Any]:
-    sign, each = sign_of(run.problem), bands(run)
+    sign = sign_of(run.problem)
+    each = bands(run)
     x = np.unique(np.concatenate([band.iteration for band in each]))
     latest = (band.best[np.searchsorted(band.iteration, x, "right") - 1] for band in each)
     best = sign * np.min([sign * costs for costs in latest], axis=0)

@@ -68,7 +68,8 @@ def scaling(distance: Array) -> tuple[Array, float]:
         if value > 1e-9:
             points[:, axis] = -centred @ vector / (2 * math.sqrt(value))
     pairs = np.triu_indices(len(marks), 1)
-    given, drawn = apart[marks][pairs], _between(points[marks], points[marks])[pairs]
+    given = apart[marks][pairs]
+    drawn = _between(points[marks], points[marks])[pairs]
     varied = len(given) > 1 and given.std() > 1e-9 and drawn.std() > 1e-9
     return points, float(np.corrcoef(given, drawn)[0, 1]) if varied else 0.0
 
@@ -99,7 +100,8 @@ def _nearest_free(points: Array, places: Array) -> Array:
 
 def _boxes(points: Array, shape: float) -> tuple[Array, tuple[float, float], bool]:
     """The largest boxes that do not overlap. If those are small, the sites move onto a grid."""
-    span, options = np.ptp(points, axis=0), []
+    span = np.ptp(points, axis=0)
+    options = []
     apart = np.abs(points[:, None] - points)[np.triu_indices(len(points), 1)]
     for ratio in BOX_SHAPES if 1 < len(points) <= MOST_TO_SPREAD else ():
         if height := float((apart / (ratio, 1)).max(axis=1).min()):
@@ -123,5 +125,6 @@ def _tile(points: Array) -> tuple[float, float] | None:
     if not 1 < len(rows) <= len(points) / 2:
         return None
     gaps = np.concatenate([np.diff(np.sort(points[points[:, 1] == row, 0])) for row in rows])
-    width, height = float(gaps.min()), float(np.diff(rows).min())
+    width = float(gaps.min())
+    height = float(np.diff(rows).min())
     return (min(width, 2 * height), min(height, 2 * width)) if width else None

@@ -44,7 +44,8 @@ class Traits:
     """Says in each lane how its island differs from the others."""
 
     def __init__(self, name: str, plot: Any, top: float) -> None:
-        self._source, self._top = source(name, "y text"), top
+        self._source = source(name, "y text")
+        self._top = top
         plot.text(
             0, "y", "text", source=self._source, x_offset=14, text_baseline="top", text_color=INK,
             text_font_size="11px", background_fill_color=PAPER, background_fill_alpha=0.75,

@@ -15,7 +15,8 @@ from qapviz.views.plots.style import FAINT, INK, PAPER, TIMELINE, frame, hover, 
 from qapviz.views.plots.thinning import Band, one_a_slot, slot_width
 from qapviz.views.plots.view import Scene, SyncedProperty, fill, fill_columns, source
 
-TITLE, SCALE = "Each island, from its best member up to its worst", "Cost (square-root scale)"
+TITLE = "Each island, from its best member up to its worst"
+SCALE = "Cost (square-root scale)"
 MARK_SLOTS = 70  # the most marks of one kind along a lane
 FLOOR, CEILING = -0.4, 0.32  # of a band, about the middle of its lane
 
@@ -44,10 +45,8 @@ class LanePlot:
             major_label_text_color=INK, major_label_text_font_size="10px",
         )  # fmt: skip
         plot.add_layout(beside, "right")
-        self._numbers, self._traits = (
-            AxisLabels("lane_numbers", beside),
-            Traits("traits", plot, 0.3),
-        )
+        self._numbers = AxisLabels("lane_numbers", beside)
+        self._traits = Traits("traits", plot, 0.3)
         self._height = SyncedProperty("lane_height", plot, "height")
 
         plot.patches("x", "y", source=self._bands, color="colour", alpha=0.4, line_width=0.5)
@@ -117,7 +116,8 @@ class LanePlot:
 
     def _label(self, latest: Array, floor: float, ceiling: float) -> None:
         """The scale on the left, and each island's costs on the right."""
-        roomy, numbers = len(latest) <= ROOMY_LANES, []
+        roomy = len(latest) <= ROOMY_LANES
+        numbers = []
         lanes = range(1, 1 + (len(latest) if roomy else 1))
         ends = [(FLOOR, floor), (CEILING, ceiling)]
         self._scale.set((y - lane, _short(cost)) for lane in lanes for y, cost in ends)
@@ -129,9 +129,12 @@ class LanePlot:
         self._numbers.set(numbers)
 
     def _draw_bands(self, bands: list[Band], height: Callable[[int, Any], Any]) -> None:
-        outlines, floors, samples = [], [], []
+        outlines = []
+        floors = []
+        samples = []
         for island, (x, best, worst, _) in enumerate(bands):
-            floor, ceiling = height(island, best), height(island, worst)
+            floor = height(island, best)
+            ceiling = height(island, worst)
             colour = island_colour(island)
             outlines.append((np.append(x, x[::-1]), np.append(floor, ceiling[::-1]), colour))
             floors.append((x, floor, colour))
@@ -155,7 +158,9 @@ class LanePlot:
     def _draw_pollinations(
         self, run: RunRecord, width: int, size: float, at_best: Callable[[int, Event], float]
     ) -> None:
-        rounds, gave, gained = [], [], []
+        rounds = []
+        gave = []
+        gained = []
         for event in one_a_slot(run.events(POLLINATION), width, lambda e: len(e.gained)):
             x = event.iteration
             gain = f"{count(len(event.gained), 'island')} gained" if event.gained else "none gained"
@@ -183,7 +188,8 @@ def _short(cost: float) -> str:
 
 
 def _loss(event: Event) -> tuple[int, int, str]:
-    island, at = (event.island or 0) + 1, event.iteration
+    island = (event.island or 0) + 1
+    at = event.iteration
     return at, -island, f"Island {island} {event.cause}, at iteration {number(at)}"
 
 

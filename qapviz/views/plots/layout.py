@@ -108,7 +108,9 @@ class LayoutView:
         return [plot.scatter("x", "y", source=self._unlabelled, size=6, color="colour")]
 
     def update(self, scene: Scene) -> None:
-        problem, layout, today = scene.problem, scene.layout, scene.spec.initial
+        problem = scene.problem
+        layout = scene.layout
+        today = scene.spec.initial
         placed = np.empty(0, int) if layout is None else layout
         moved = np.zeros(len(placed), bool) if today is None else placed != today
         state = scene.run is None, scene.picked, scene.moment, scene.large, scene.title
@@ -117,7 +119,9 @@ class LayoutView:
         self._drawn = shown
         if problem.flow is not self._surveyed[0] or scene.large != self._surveyed[1]:
             self._survey(problem, scene.large)  # but not for a pin, which changes no shape
-        geometry, plants, sites = self._geometry, problem.plants, problem.sites
+        geometry = self._geometry
+        plants = problem.plants
+        sites = problem.sites
         arrows = today is not None and 0 < moved.sum() <= MOST_ARROWS and not geometry.exchanged
         self._title.set(_title(scene, arrows))
         owners = np.arange(len(placed))  # the problem's plant behind each one that is drawn
@@ -144,10 +148,12 @@ class LayoutView:
         return int(np.linalg.norm(points - (x, y), axis=1).argmin()) if len(points) else None
 
     def _survey(self, problem: Problem, large: bool) -> None:
-        self._surveyed, (width, height) = (problem.flow, large), LARGE if large else SMALL
+        self._surveyed = (problem.flow, large)
+        width, height = LARGE if large else SMALL
         self._height.set(height)
         geometry = self._geometry = Geometry.of(problem, width / (height - 45))
-        low, high = geometry.points.min(axis=0), geometry.points.max(axis=0)
+        low = geometry.points.min(axis=0)
+        high = geometry.points.max(axis=0)
         margin = np.array(geometry.tile) / 2 if geometry.tile else 0.11 * ((high - low).max() or 1)
         span = high - low + 2 * margin
         self._scale = float(((width, height - 45) / span).min())  # pixels to a unit
@@ -159,13 +165,15 @@ class LayoutView:
     def _draw_sites(
         self, problem: Problem, sites: Sequence[str], plants: Sequence[str], placed: Array
     ) -> None:
-        geometry, tenants = self._geometry, [list[str]() for _ in sites]
+        geometry = self._geometry
+        tenants = [list[str]() for _ in sites]
         for plant, site in enumerate(placed):
             tenants[site].append(titled("plant", plants[plant]))
         use = site_use(problem, placed) if has_capacities(problem) else None
         tiles, headings, bars, dots = (list[Any]() for _ in range(4))
         for site, (x, y) in enumerate(geometry.points):
-            name, full = sites[site], " of ".join(map(number, use[site])) if use else ""
+            name = sites[site]
+            full = " of ".join(map(number, use[site])) if use else ""
             who = ", ".join(tenants[site][:30]) or "empty"
             load = f" ({full})" if use else ""
             text = f"{titled('Site', name)}{load}: {who}"
@@ -180,7 +188,8 @@ class LayoutView:
                 letters = (width * self._scale - INSET) / (11 * LETTER)
                 headings.append((x - width / 2, y + height / 2, _heading(name, full, letters)))
             if use:
-                inset, (used, capacity) = min(INSET / self._scale, width / 4), use[site]
+                inset = min(INSET / self._scale, width / 4)
+                used, capacity = use[site]
                 along = np.array([0, min(1, used / (capacity or 1))]) * (width - 2 * inset)
                 colour = OVERFULL if used > capacity * (1 + 1e-9) else USED
                 bars.append(
@@ -193,7 +202,8 @@ class LayoutView:
     def _draw_plants(
         self, scene: Scene, places: Places, names: Sequence[str], picked: Array, moved: Array
     ) -> None:
-        labelled, bare = [], []
+        labelled = []
+        bare = []
         for plant, (point, label) in enumerate(zip(places.points, places.labels, strict=True)):
             if label:
                 outline = 3 if picked[plant] else 1
@@ -206,12 +216,11 @@ class LayoutView:
         fill(self._unlabelled, bare)
 
     def _moves(self, scene: Scene, places: Places, placed: Array) -> Iterator[tuple[Any, ...]]:
-        problem, today = scene.problem, np.asarray(scene.spec.initial)
+        problem = scene.problem
+        today = np.asarray(scene.spec.initial)
         for plant in np.flatnonzero(placed != today).tolist():
-            end, (before, after) = (
-                places.points[plant],
-                self._geometry.points[[today[plant], placed[plant]]],
-            )
+            end = places.points[plant]
+            before, after = self._geometry.points[[today[plant], placed[plant]]]
             start = before + 0.8 * (end - after)
             if shares_sites(problem):  # or it could seem to start from another plant
                 start[1] += (22 if after[1] > before[1] else -22) / self._scale

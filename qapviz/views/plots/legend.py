@@ -16,7 +16,8 @@ class Legend:
     """
 
     def __init__(self, name: str, plot: Any, renderers: dict[str, Any], **options: Any) -> None:
-        items, self._keys = [], []
+        items = []
+        self._keys = []
         for label, renderer in renderers.items():
             at = [[math.nan]] if isinstance(renderer.glyph, models.Patches) else [math.nan]
             nowhere = {"x": at, "y": at, "size": [9], "alpha": [0.8]}

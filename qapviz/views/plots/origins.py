@@ -36,10 +36,12 @@ class OriginsView(RunChart):
         hover(plot, [marks], limit=4)
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
-        (gains, falls), islands = _with_falls(run.history.gains), run.settings.islands
+        gains, falls = _with_falls(run.history.gains)
+        islands = run.settings.islands
         # Only the memetic method's first members can improve on a start.
         shown = [o for o in range(len(ORIGINS)) if o != BY_START or (gains["origin"] == o).any()]
-        right, title = max(10, run.iterations), "What lowered each island's best cost"
+        right = max(10, run.iterations)
+        title = "What lowered each island's best cost"
         last = run.iterations if scene.moment is None else scene.moment
         if scene.moment is not None:
             title += f", up to iteration {number(last)}"
@@ -48,7 +50,8 @@ class OriginsView(RunChart):
         self._rows.set(LABELS[origin] for origin in shown)
         records = Counter(e.cause for e in run.events(IMPROVEMENT) if 0 < e.iteration <= last)
         width = slot_width(right, max(12, SLOTS // max(4, islands)))
-        marks, tallies = [], []
+        marks = []
+        tallies = []
         for row, origin in enumerate(shown):
             own = gains["origin"] == origin
             share = falls[own].sum() / (falls.sum() or 1)

@@ -33,8 +33,10 @@ class PlacementsView(RunChart):
         hover(plot, [cells], "@y{name} is on site @x{name} in @share{0%}", formatters=formatters)
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
-        problem, run = scene.problem, scene.past or run
-        layouts, n = run.good_layouts[:, :MOST_PLANTS], len(problem.sites)
+        problem = scene.problem
+        run = scene.past or run
+        layouts = run.good_layouts[:, :MOST_PLANTS]
+        n = len(problem.sites)
         cells, counts = np.unique(np.arange(layouts.shape[1]) * n + layouts, return_counts=True)
         cut = f" (the first {MOST_PLANTS} plants)" if len(problem.plants) > MOST_PLANTS else ""
         self._frame(

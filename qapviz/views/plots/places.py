@@ -33,7 +33,8 @@ class Places(NamedTuple):
 def one_to_a_site(
     geometry: Geometry, names: Sequence[str], placed: Array, notes: Sequence[str], large: bool
 ) -> Places:
-    sites, labels = len(geometry.points), []
+    sites = len(geometry.points)
+    labels = []
     few = sites <= MOST_NAMES * (1.5 if large else 1)
     for index, note in enumerate(notes):
         name = names[index] if few or len(names[index]) <= 3 else str(index + 1)

@@ -21,7 +21,8 @@ class PopulationView(RunChart):
         self._cells = self._source("cells", "x y site shade")
         self._plants = TickNames("population_plants", plot.yaxis[0])
         self._ranks = TickNames("population_ranks", plot.xaxis[0], most=8)
-        self._sites, self._members = TickNames("population_sites"), TickNames("population_members")
+        self._sites = TickNames("population_sites")
+        self._members = TickNames("population_members")
         shades = linear_cmap("shade", Viridis256, 0, 1)
         cells = plot.rect("x", "y", 1, 1, source=self._cells, color=shades, line_width=0.5)
         self._colour_bar(shades, "Site", {0: "first", 1: "last"})
@@ -30,7 +31,8 @@ class PopulationView(RunChart):
         hover(plot, [cells], "@x{name}: @y{name} on site @site{name}", formatters=formatters)
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
-        problem, run = scene.problem, scene.past or run
+        problem = scene.problem
+        run = scene.past or run
         ranks, costs, sites = run.islands[scene.island].members
         sites = sites[:, :MOST_PLANTS]
         plants, members = np.meshgrid(np.arange(sites.shape[1]), np.arange(len(sites)))

@@ -23,13 +23,16 @@ class ProgressView:
     """A `View`. Drag to zoom in on some iterations, and double-click to zoom out."""
 
     def __init__(self) -> None:
-        self._costs, self._lanes = CostPlot(), LanePlot()
-        above, below = self._costs.figure, self._lanes.figure
+        self._costs = CostPlot()
+        self._lanes = LanePlot()
+        above = self._costs.figure
+        below = self._lanes.figure
         below.x_range = above.x_range
         above.xaxis.visible = False
 
         self._changes = source("setting_changes", "x y label offset align alpha text")
-        self._hint, self._moment = source("hint", "text"), source("moment", "x")
+        self._hint = source("hint", "text")
+        self._moment = source("moment", "x")
         for plot in (below, above):
             changes = plot.vspan("x", source=self._changes, line_alpha="alpha", **DOTTED)
             hover(plot, [changes])
@@ -77,7 +80,8 @@ def _changes(run: RunRecord, top: float) -> Iterator[tuple[Any, ...]]:
         width = slot_width(run.iterations, MARK_SLOTS)
         labelled = float("inf")
         for event in one_a_slot(reversed(list(events)), width):
-            x, label = event.iteration, _label(event)
+            x = event.iteration
+            label = _label(event)
             text = f"{label} from iteration {number(x)}"
             align = "right" if x > LABEL_ROOM * run.iterations else "left"
             if labelled - x < LABEL_ROOM * run.iterations * (1 if align == "right" else 2):

@@ -24,7 +24,9 @@ class SavingsView(Chart):
         super().__init__(
             "savings", x_axis_label="Plants moved", y_axis_label="Saving", height=height
         )
-        plot, colour, self._tall = self.root, island_colour(0), height
+        plot = self.root
+        colour = island_colour(0)
+        self._tall = height
         plot.grid.visible = True
         plot.xaxis.ticker = AdaptiveTicker(min_interval=1, num_minor_ticks=0)
         self._plans, self._picked = self._source("plans", "x y text"), self._source("picked", "x y")
@@ -38,7 +40,8 @@ class SavingsView(Chart):
     def update(self, curve: Curve) -> None:
         plans, picked = curve
         low, high = (pick(0, *(plan.saving for plan in plans), 0) for pick in (min, max))
-        most, margin = max((plan.moves for plan in plans), default=0) or 1, 0.08 * (high - low or 1)
+        most = max((plan.moves for plan in plans), default=0) or 1
+        margin = 0.08 * (high - low or 1)
         corners = (-0.04 * most, low - margin), (1.04 * most, high + margin)
         self._frame("What each further move saves", *corners, height=self._tall)
         fill(self._plans, ((plan.moves, plan.saving, _told(plan)) for plan in plans))

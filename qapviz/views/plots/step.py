@@ -60,7 +60,8 @@ class StepView(Chart):
         if run is None or trace is None:
             self._say(_why_empty(run, scene.island))
             return
-        problem, places = scene.problem, min(len(trace.bits), MOST_PLACES)
+        problem = scene.problem
+        places = min(len(trace.bits), MOST_PLACES)
         cut = f" (the first {places})" if places < len(trace.bits) else ""
         self._frame(
             f"Island {scene.island + 1}, iteration {number(run.iterations)}. "
@@ -70,7 +71,8 @@ class StepView(Chart):
         )
         tenants = [problem.plants[plant] for plant in trace.plants] + ["No plant"] * places
         own = {n: each.name for n, each in run.settings.of_island(scene.island).own_operators}
-        cells, labels = [], []
+        cells = []
+        labels = []
         for row, strip in enumerate(_strips(trace, own)):
             survivor = strip.remark.endswith(FATES[Fate.SURVIVED])
             labels.append((0.29 - row, strip.name + strip.remark, "bold" if survivor else "normal"))
@@ -89,7 +91,9 @@ class StepView(Chart):
 def _strips(trace: IterationTrace, own: dict[str, str]) -> Iterator[Strip]:
     """`own` has the names of the user's functions, by setting."""
     by = {setting: f" by {name}" for setting, name in own.items()}
-    genes, costs, places = trace.genes.tolist(), trace.costs.tolist(), len(trace.bits)
+    genes = trace.genes.tolist()
+    costs = trace.costs.tolist()
+    places = len(trace.bits)
     for row, (name, rank) in enumerate(zip(PARENTS, trace.ranks.tolist(), strict=True)):
         how = by.get("selection", " from the best tenth" if name == "C" else " by linear bias")
         remark = f",{how}: rank {number(rank + 1)}, cost {number(costs[row])}"
@@ -98,7 +102,9 @@ def _strips(trace: IterationTrace, own: dict[str, str]) -> Iterator[Strip]:
     if "crossover" not in own:
         yield Strip("Bit string", "", bits, [ONE if bit else ZERO for bit in bits])
     for child, fate in enumerate(trace.fates.tolist()):
-        row, name, colours = len(PARENTS) + child, "Mutant", [NO_PARENT] * places
+        row = len(PARENTS) + child
+        name = "Mutant"
+        colours = [NO_PARENT] * places
         descent = by.get("mutation", "")
         if child < len(PAIRINGS):
             keeper, donor = (PARENTS[parent] for parent in PAIRINGS[child])

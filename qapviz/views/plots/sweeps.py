@@ -48,7 +48,8 @@ class GapsView(Chart):
             within = f" ({low:.2f} to {high:.2f})" if np.isfinite(low) else ""
             means.append((mean, -cell, low, high, f"{sweep.labels[cell]}: {mean:.2f}%{within}"))
         ends = [0, *(x for x, _ in runs), *np.ravel(sweep.estimates)]
-        least, most = np.nanmin(ends), np.nanmax(ends)
+        least = np.nanmin(ends)
+        most = np.nanmax(ends)
         margin = 0.03 * (most - least) or 1
         corners = (least - margin, 0.5), (most + margin, 0.5 - len(means))
         height = 110 + min(40 * len(means), max(300, 16 * len(means)))
@@ -130,12 +131,14 @@ class TimeToTargetView(Chart):
             self._say(NO_RUNS)
             return
         right = max(result.runtime for _, result in sweep.runs)
-        times, means = seconds_to_target(sweep), [each.mean for each in sweep.estimates]
+        times = seconds_to_target(sweep)
+        means = [each.mean for each in sweep.estimates]
         best = sorted(sorted(times, key=lambda cell: means[cell])[: len(CURVE_COLOURS)])
         goal = "the target" if "target" in sweep.design.fixed else "the median final cost"
         some = f", for the {len(best)} best choices" if len(best) < len(times) else ""
         self._frame(f"Time to reach {goal}{some}", (0, -2), (right, 104), height=340)
-        curves, keys = [], []
+        curves = []
+        keys = []
         for place, (cell, colour) in enumerate(zip(best, CURVE_COLOURS, strict=False)):
             reached = np.sort(times[cell][np.isfinite(times[cell])])
             shares = 100 * np.arange(len(reached) + 1) / len(times[cell])

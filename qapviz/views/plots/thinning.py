@@ -27,7 +27,9 @@ def slot_width(iterations: int, slots: int) -> int:
 
 def bands(run: RunRecord) -> list[Band]:
     """For each island and slot of iterations: the last best cost, and the peaks of the rest."""
-    samples, islands, sign = run.history.samples, run.settings.islands, sign_of(run.problem)
+    samples = run.history.samples
+    islands = run.settings.islands
+    sign = sign_of(run.problem)
     width = slot_width(run.iterations, SAMPLE_SLOTS // max(4, min(islands, 16)))
     order = np.argsort(samples["island"], kind="stable")
     ends = np.cumsum(np.bincount(samples["island"]))

@@ -76,7 +76,8 @@ class SyncedProperty:
     """A property of a figure's part, such as a title's text, that travels like data."""
 
     def __init__(self, name: str, part: Any, attribute: str) -> None:
-        self._part, self._attribute = part, attribute
+        self._part = part
+        self._attribute = attribute
         self._source = source(name, "value")
         # A new size or title paints the plot at once, so it waits until BokehJS has taken the rest.
         code = f"setTimeout(() => cb_obj.data.value.forEach((value) => part.{attribute} = value))"

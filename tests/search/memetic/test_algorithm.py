@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from qapviz import Problem, load
 from qapviz.model.settings import Settings
 from qapviz.search.island import Island
+from qapviz.search.memetic.dense.landscape import Landscape
+from qapviz.search.memetic.dense.smoothing import smoothed
 from qapviz.search.memetic.diversity import LayoutDistance, displacement, replacement
-from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.operators import HOT, WARM, OperatorSelector
-from qapviz.search.memetic.smoothing import smoothed
 from qapviz.search.memetic.symmetry import twins
 from qapviz.search.memetic.variation import crossover, far_half, mutation
 from qapviz.search.population import Population

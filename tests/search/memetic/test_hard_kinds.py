@@ -9,7 +9,7 @@ from qapviz import Problem, load
 from qapviz.islands.reducing import reduced
 from qapviz.model import RunSpec, Settings
 from qapviz.search.island import Island
-from qapviz.search.memetic.coordinates import SiteTree, coordinates
+from qapviz.search.memetic.sparse.coordinates import SiteTree, coordinates
 from qapviz.search.traits import Traits, traits_of
 from tests.helpers import advance, plain_cost
 

@@ -9,13 +9,13 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from qapviz import Problem, load
-from qapviz.search.memetic.annealing import TEMPERATURE, anneal, begin_annealing
-from qapviz.search.memetic.candidate_tabu import RENEWAL, STEP, CandidateTabu
-from qapviz.search.memetic.chains import Chain, anneal_by_chains
-from qapviz.search.memetic.graph import Graph, sweep_near
-from qapviz.search.memetic.landscape import Landscape
-from qapviz.search.memetic.tabu import Tabu, begin_tabu, tabu_steps
-from qapviz.search.memetic.walk import LOWEST, NOW, Walk, delta, move, place
+from qapviz.search.memetic.dense.annealing import TEMPERATURE, anneal, begin_annealing
+from qapviz.search.memetic.dense.candidate_tabu import RENEWAL, STEP, CandidateTabu
+from qapviz.search.memetic.dense.chains import Chain, anneal_by_chains
+from qapviz.search.memetic.dense.landscape import Landscape
+from qapviz.search.memetic.dense.tabu import Tabu, begin_tabu, tabu_steps
+from qapviz.search.memetic.dense.walk import LOWEST, NOW, Walk, delta, move, place
+from qapviz.search.memetic.sparse.graph import Graph, sweep_near
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.rng import generator
 from tests.helpers import data_of, problems

@@ -122,7 +122,8 @@ def _trimmed(piece: Block) -> FoundTable:
     block = without_titles(piece)
     titles = _rows(piece.part(slice(len(piece.rows) - len(block.rows))))[::-1]
     body = len(block.rows) - footnotes(block)
-    below, block = _rows(block.part(slice(body, None))), block.part(slice(body)).filled()
+    below = _rows(block.part(slice(body, None)))
+    block = block.part(slice(body)).filled()
     if banner := side_banner(block):
         block = block.part(columns=slice(1, None)).filled()
     units = {}
@@ -139,7 +140,8 @@ def _rows(block: Block) -> tuple[Block, ...]:
 
 def _titled_by(remark: FoundTable, tables: list[FoundTable]) -> FoundTable | None:
     """The table that begins just below and to the right of some text, if there is just one."""
-    row, column = remark.block.rows[-1], remark.block.columns[0]
+    row = remark.block.rows[-1]
+    column = remark.block.columns[0]
     near = [
         table
         for table in tables

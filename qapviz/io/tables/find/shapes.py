@@ -43,7 +43,8 @@ def _label_key(cell: Cell) -> str:
 def corner_of(block: Block) -> Position | None:
     """Where a row and a column cross that have mostly the same labels. Words come first."""
     height, width = block.shape
-    head, numeric = block.part(slice(2 * width + 20)), None
+    head = block.part(slice(2 * width + 20))
+    numeric = None
     for row, column in sorted(
         product(range(min(2, height - 1)), range(min(3, width - 1))), key=sum
     ):
@@ -109,7 +110,8 @@ def is_whole_matrix(block: Block) -> bool:
     if top and left:
         return False
     body = block.part(slice(top, None), slice(left, None))
-    size, filled = len(body.rows), body.kinds != BLANK
+    size = len(body.rows)
+    filled = body.kinds != BLANK
     if size != len(body.columns) or size < 2 or (body.kinds == WORD).sum() > size:
         return False
     dense = (filled | np.eye(size, dtype=bool)).all() and (size > 3 or is_hollow(body))
@@ -119,7 +121,8 @@ def is_whole_matrix(block: Block) -> bool:
 def pair_columns(headings: Sequence[Cell]) -> tuple[int, int] | None:
     """The columns that are headed from and to, in whatever words."""
     for one, other in ((words.FROM, words.TO), (words.LOOSE_FROM, words.LOOSE_TO)):
-        origin, target = _column_of(headings, one, other), _column_of(headings, other, one)
+        origin = _column_of(headings, one, other)
+        target = _column_of(headings, other, one)
         if origin is None or target is None:
             continue
         if words.plain(headings[target]) != "a" or words.plain(headings[origin]) in ("de", "da"):

@@ -69,7 +69,8 @@ def _side_by_side(block: Block) -> list[Block]:
 
 def _stands_apart(left: Block, right: Block) -> bool:
     """Whether the columns on the right are something else than more of the table on the left."""
-    titled, right = len(right.rows) > len((core := without_titles(right)).rows), core
+    titled = len(right.rows) > len((core := without_titles(right)).rows)
+    right = core
     if shapes.is_whole_matrix(left) or (titled and min(*right.shape, len(left.columns)) > 1):
         return True
     if not (left.kinds == WORD).any() and not (right.kinds == WORD).any():
@@ -80,7 +81,8 @@ def _stands_apart(left: Block, right: Block) -> bool:
         return bool(2 * shared <= len(right.rows) or labelled or shapes.heads_pairs(right.row(0)))
     if shared < len(right.rows) or right.rows[0] != left.rows[0] or right.shape == (1, 1):
         return True
-    ours, theirs = left.row(0), right.row(0)
+    ours = left.row(0)
+    theirs = right.row(0)
     lacking = len(ours) == 2 if shapes.heads_pairs(ours) else shapes.heads_pairs([*ours, *theirs])
     if len(right.columns) == 1 or (lacking and not shapes.heads_pairs(theirs)):
         return False
@@ -103,7 +105,8 @@ def _touching(block: Block) -> list[Block]:
 
 def _stacked(block: Block) -> list[Block]:
     height = len(block.rows)
-    has_values, filled = (block.kinds == VALUE).any(axis=1), (block.kinds != BLANK).sum(axis=1)
+    has_values = (block.kinds == VALUE).any(axis=1)
+    filled = (block.kinds != BLANK).sum(axis=1)
     gaps = set(_gaps(list(block.rows)))
     spaced = block.sheet.delimiter == " "  # then each word of a title is a cell
     is_text = ~has_values & (
@@ -112,7 +115,8 @@ def _stacked(block: Block) -> list[Block]:
     for row in np.flatnonzero((filled == 1) & has_values)[:_SAMPLE].tolist():
         is_text[row] = is_size_line(block, row)
     wordy = ~has_values if has_values.any() else is_text
-    cuts, reached = [0], 0
+    cuts = [0]
+    reached = 0
     for row in sorted(gaps | set(np.flatnonzero(wordy | is_text).tolist())):
         above = block.part(slice(cuts[-1], row))
         if row <= reached or is_text[cuts[-1] : row].all():

@@ -64,7 +64,8 @@ def _is_title(block: Block, row: int, below: np.ndarray) -> bool:
 
 def _is_sentence(block: Block, row: int) -> bool:
     """Words with a number among them, above a row that has no label or is a header."""
-    kinds, following = block.kinds[row], block.kinds[row + 1]
+    kinds = block.kinds[row]
+    following = block.kinds[row + 1]
     return bool((kinds == WORD).sum() > 1 and (following[0] != WORD or VALUE not in following))
 
 
@@ -88,12 +89,14 @@ def is_size_line(block: Block, row: int) -> bool:
 
 def footnotes(block: Block) -> int:
     """How many last rows are remarks. A lone name is a row with blanks, or one cut short."""
-    header, found = set(label_keys(block.row(0))), 0
+    header = set(label_keys(block.row(0)))
+    found = 0
     for back in range(1, len(block.rows) - 1):
         if (block.kinds[-back] != BLANK).sum() > 50:
             break
         row = block.part([-back]).filled()
-        text, spaced = row.text(0), block.sheet.delimiter == " "
+        text = row.text(0)
+        spaced = block.sheet.delimiter == " "
         is_text = len(row.columns) == 1 or (spaced and VALUE not in row.kinds)
         if row.kinds[0, 0] != WORD or key(row.cell(0, 0)) in header:
             break

@@ -28,7 +28,8 @@ class Amounts(NamedTuple):
 def read_amounts(block: Block, reading: Reading, diagonal: Sequence[int] = ()) -> Amounts:
     """`diagonal` has each row's own column, where a cross is a blank."""
     mark = reading.decimal or _decimal_mark(block, reading)
-    crossable, quantities = set(enumerate(diagonal)), dict[Position, Quantity]()
+    crossable = set(enumerate(diagonal))
+    quantities = dict[Position, Quantity]()
 
     def value(row: int, column: int) -> Any:
         cell = block.shown(row, column)
@@ -43,8 +44,10 @@ def read_amounts(block: Block, reading: Reading, diagonal: Sequence[int] = ()) -
         return found
 
     height, width = block.shape
-    values, after_first = np.empty(block.shape), np.array(block.columns, int) - 1
-    first, last = [c for c in range(width) if block.columns[c] == 0], max(block.columns)
+    values = np.empty(block.shape)
+    after_first = np.array(block.columns, int) - 1
+    first = [c for c in range(width) if block.columns[c] == 0]
+    last = max(block.columns)
     for r, index in enumerate(block.rows):
         row = block.sheet.rows[index]
         if isinstance(row, NumberRow) and row.mark in ("", mark) and last < len(row):
@@ -64,7 +67,8 @@ def read_amounts(block: Block, reading: Reading, diagonal: Sequence[int] = ()) -
 
 def in_one_unit(amounts: Amounts, units: Block, reading: Reading) -> Amounts:
     """A column of amounts, each in the unit that stands beside it."""
-    values, quantities = amounts.values.astype(float), {}
+    values = amounts.values.astype(float)
+    quantities = {}
     for row in np.flatnonzero(values[:, 0]).tolist():
         unit = unit_named(str(units.shown(row, 0))) or units.refuse(row, 0, "a unit is missing.")
         quantities[row, 0] = Quantity(Fraction(str(values[row, 0])), unit)
@@ -98,9 +102,11 @@ def _convert(
 
 def _decimal_mark(block: Block, reading: Reading) -> str:
     """The mark that the first unambiguous number shows."""
-    doubt, commas = None, block.sheet.delimiter == ","
+    doubt = None
+    commas = block.sheet.delimiter == ","
     for row, column, text in _marked_texts(block):
-        by_point, by_comma = value_of(text, "."), value_of(text, ",")
+        by_point = value_of(text, ".")
+        by_comma = value_of(text, ",")
         if (by_point is None) != (by_comma is None):
             if by_point is None:
                 reading.note(f"{block.name} has decimal commas.")
@@ -154,14 +160,17 @@ def is_rated(block: Block, reading: Reading) -> bool:
 
 def read_ratings(block: Block, reading: Reading, diagonal: Sequence[int] = ()) -> Amounts:
     scale: Mapping[str, float] = reading.ratings or DEFAULT_RATINGS
-    worth, crossable = {key(k): v for k, v in scale.items()}, set(enumerate(diagonal))
-    values, blank = np.zeros(block.shape), np.ones(block.shape, bool)
+    worth = {key(k): v for k, v in scale.items()}
+    crossable = set(enumerate(diagonal))
+    values = np.zeros(block.shape)
+    blank = np.ones(block.shape, bool)
     for row, column in np.argwhere(block.kinds).tolist():
         cell = block.cell(row, column)
         if cell in DASHES or (row, column) in crossable:
             continue
         if rating := rating_of(cell, reading):
-            values[row, column], blank[row, column] = worth[rating], False
+            values[row, column] = worth[rating]
+            blank[row, column] = False
         elif key(cell) != "0":
             cause = f"{str(cell)[:40]!r} is none of the ratings {', '.join(scale)}."
             block.refuse(row, column, f"{cause} Correct it, or give it a value in ratings.")

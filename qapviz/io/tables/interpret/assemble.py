@@ -48,7 +48,8 @@ def assemble(
         reading.used.add("ratings")
         reading.note(f"{tables[RATINGS].place} gives the ratings their values.")
 
-    flow, places = _square("flow", tables["flow"], reading), _sites(tables, reading)
+    flow = _square("flow", tables["flow"], reading)
+    places = _sites(tables, reading)
     measured = places.distances(reading) if places and "distance" not in tables else None
     distance = _square("distance", tables.get("distance", measured), reading)
     _settle_direction(flow, distance, reading)
@@ -72,7 +73,8 @@ def assemble(
     for role in RULE_ROLES:
         if isinstance(table := data[role], FoundTable):
             data[role] = RuleTable(table, role, *names, reading).read()
-    allowed, unbarred = data["allowed"], data[NOT_ALLOWED]
+    allowed = data["allowed"]
+    unbarred = data[NOT_ALLOWED]
     problem = Problem(
         LabelledMatrix("flow", flow.values, flow.labels, flow.labels),
         LabelledMatrix("distance", distance.values, distance.labels, distance.labels),
@@ -118,7 +120,8 @@ def _room(
 def _with_idle_plants(flow: Square, more: Labels) -> Square:
     if not more:
         return flow
-    labels, aliases = flow.labels or numbered(len(flow.values)), flow.aliases
+    labels = flow.labels or numbered(len(flow.values))
+    aliases = flow.aliases
     values = np.pad(flow.values, (0, len(more)))
     return replace(flow, values=values, labels=labels + more, aliases=aliases and aliases + more)
 

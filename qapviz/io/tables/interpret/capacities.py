@@ -93,7 +93,8 @@ class RoomReader:
 
     def _columns(self, role: str) -> list[SizeColumn]:
         """Those that could be meant. There are none if the user gave data."""
-        given, names = self.given[role], self.names[role]
+        given = self.given[role]
+        names = self.names[role]
         if not isinstance(given, FoundTable | str | None):
             return []
         tables = [given] if isinstance(given, FoundTable) else list(self.pool)
@@ -185,7 +186,9 @@ class RoomReader:
 
     def _values(self, role: str, column: SizeColumn) -> dict[str, Any]:
         """By name. Only plants may be new."""
-        body, names, table = column.body, self.names[role], column.table
+        body = column.body
+        names = self.names[role]
+        table = column.table
         written = names_in(body, [(row, 0) for row in range(len(body.rows))])
         amounts, blank = read_amounts(body.part(columns=[1]), self.reading)
         values = {}

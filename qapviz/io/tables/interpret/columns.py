@@ -80,7 +80,8 @@ def amount_column(
 ) -> int | None:
     """The column with a list's amounts, or None if it has no numbers. In doubt, a question."""
     wanted, opposite = (words.LIKE_FLOW, words.LIKE_DISTANCE)[:: 1 if role == "flow" else -1]
-    headings, numeric = table.headings, [*numeric_columns(table), *rated]
+    headings = table.headings
+    numeric = [*numeric_columns(table), *rated]
     others = [c for c in range(len(headings)) if c not in stops]
     found = [c for c in others if c in numeric] or [c for c in others if wanted.within(headings[c])]
     found = [c for c in found if not _numbers_rows(table, c)]
@@ -118,7 +119,8 @@ def amount_column(
 
 
 def _numbers_rows(table: FoundTable, column: int) -> bool:
-    heading, cells = table.headings[column], sample(table, column)
+    heading = table.headings[column]
+    cells = sample(table, column)
     if words.STEP.are(heading) or (heading == "" and column == 0):
         return True
     return is_identifier(table, column) and len(cells) > 1 and counts_up(cells)
@@ -156,7 +158,8 @@ def unit_column(table: FoundTable, used: Sequence[int]) -> int | None:
 
 def tell_left_out(table: FoundTable, used: Sequence[int], role: str, reading: Reading) -> None:
     """Name the other columns. Some could change the problem, unless the user left them out."""
-    numeric, names = numeric_columns(table), table.column_names
+    numeric = numeric_columns(table)
+    names = table.column_names
 
     def matters(column: int) -> bool:
         return not is_identifier(table, column) if column in numeric else _sorts_rows(table, column)
@@ -176,10 +179,12 @@ def tell_left_out(table: FoundTable, used: Sequence[int], role: str, reading: Re
 
 def _sorts_rows(table: FoundTable, column: int) -> bool:
     """Whether a column of text marks some rows, or puts them into kinds that may not be alike."""
-    heading, cells = table.headings[column], sample(table, column)
+    heading = table.headings[column]
+    cells = sample(table, column)
     if words.plain(heading) in ("moved", "was"):  # as in an exported layout
         return False
-    kinds, rows = set(cells), min(len(table.block.rows), SAMPLE) - 1
+    kinds = set(cells)
+    rows = min(len(table.block.rows), SAMPLE) - 1
     if kinds and kinds <= YES | NO:
         return bool(kinds & NO) or len(cells) < rows or words.BOTH_WAYS.within(heading)
     if any(map(words.BOTH_WAYS.within, kinds)) or "both" in kinds:

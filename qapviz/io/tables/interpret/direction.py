@@ -53,7 +53,8 @@ def find_evidence(table: FoundTable, corner: str, down: str, across: str) -> Evi
 
 def _end(text: str) -> str | None:
     """The one end of a pair that a text names."""
-    origin, target = words.FROM.within(text), words.TO.within(text)
+    origin = words.FROM.within(text)
+    target = words.TO.within(text)
     return None if origin == target else "from" if origin else "to"
 
 
@@ -90,7 +91,8 @@ def directed(
     if picked := reading.columns_of(role):
         if sorted(map(key, picked)) != sorted(AXES):
             raise InputError(f"The columns of {role} must be {list(AXES)} or {list(AXES[::-1])}.")
-        origins, evidence = key(picked[0]), None
+        origins = key(picked[0])
+        evidence = None
     if origins == "columns":
         if evidence and not is_symmetric(square.values):
             reading.warn(f"{name}: by {evidence.text!r}, it goes from its columns to its rows.")

@@ -49,7 +49,8 @@ def find_edges(block: Block, reading: Reading) -> Edges:
 
 def _are_labels(block: Block, row: int, column: int, reading: Reading) -> bool:
     """The edges of any symmetric matrix agree, so numbers need more to count as labels."""
-    corner, first = block.cell(row, column), block.cell(0, 0)
+    corner = block.cell(row, column)
+    first = block.cell(0, 0)
     if mostly_words(block.kinds[row + 1 :, column]) or (is_name(corner) and key(corner) != "x"):
         return True
     if (row, column) == (0, 0):
@@ -83,7 +84,8 @@ def _widened(block: Block, corner: tuple[int, int], reading: Reading) -> Edges:
         )
         return key(head) not in others and (named or numbered)
 
-    top, left = row + 1, column + 1
+    top = row + 1
+    left = column + 1
     while left < min(3, block.shape[1] - 1):
         if not is_second(block.part(slice(top, 200)).column(left), block.cell(row, left), down):
             break
@@ -95,11 +97,13 @@ def _widened(block: Block, corner: tuple[int, int], reading: Reading) -> Edges:
 
 def _first_lines(block: Block, reading: Reading) -> tuple[int, int]:
     """Whether the first row, and whether the first column, holds labels."""
-    (corner, *across), (_, *down) = block.row(0), block.column(0)
+    corner, *across = block.row(0)
+    _, *down = block.column(0)
     ours, theirs = ([key(c) for c in side if not words.is_total(c)] for side in (across, down))
     distinct = all("" not in side and len(set(side)) == len(side) for side in (ours, theirs))
     alike = distinct and bool(ours) and 2 * len(set(ours) & set(theirs)) > len(ours)
-    top, left = _mostly_names(across), _mostly_names(down)
+    top = _mostly_names(across)
+    left = _mostly_names(down)
     height, width = block.shape
     numbered = counts_up(ours if left else theirs) and height == width > 2
     if top != left and not alike and corner != "" and not numbered:
@@ -146,7 +150,8 @@ def _mostly_names(cells: list[Cell]) -> bool:
 def _doubt_numeric_edges(block: Block, reading: Reading) -> None:
     """Equal edges are no surprise in a symmetric matrix, nor 0, 1, 2, 3 among true distances."""
     values = read_amounts(block, reading, range(len(block.rows))).values.astype(float)
-    edge, inner = values[0, 1:], values[1:, 1:]
+    edge = values[0, 1:]
+    inner = values[1:, 1:]
     counting = counts_up(block.row(0)[1:])
     if (edge % 1).any():
         return
@@ -182,9 +187,12 @@ def without_margins(block: Block, edges: Edges, reading: Reading) -> Block:
         names: Sequence[Cell], first: int, kinds: Array, opposite: Sequence[Cell]
     ) -> list[int]:
         """The lines along one axis. `opposite` are the labels of the other."""
-        others, lines = set(label_keys(opposite)), list[int]()
+        others = set(label_keys(opposite))
+        lines = list[int]()
         for line in reversed(range(first, len(names))):
-            name, cells, last = label(names[line]), kinds[line], not lines and line > first
+            name = label(names[line])
+            cells = kinds[line]
+            last = not lines and line > first
             alone = key(name) not in others
             is_text = last and WORD in cells and VALUE not in cells and not rated and len(cells) > 1
             if name == "(blank)" and not cells.any():  # as a pivot table has it

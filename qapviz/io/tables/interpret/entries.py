@@ -18,7 +18,8 @@ from qapviz.model import InputError
 
 
 def has_header(table: FoundTable, columns: ListColumns, reading: Reading) -> bool:
-    block, (stops, amount, _) = table.block, columns
+    block = table.block
+    stops, amount, _ = columns
     if amount is None or (block.sheet.labelled and block.sheet.labelled[0]):
         return True
     if block.kinds[0, amount] == WORD and not rating_of(block.cell(0, amount), reading):
@@ -31,9 +32,11 @@ def has_header(table: FoundTable, columns: ListColumns, reading: Reading) -> boo
 
 def entries(table: FoundTable, columns: ListColumns, reading: Reading) -> Block:
     """The rows that are not the header, nor its repeats, subheadings or totals."""
-    header, (stops, amount, _) = table.block.row(0), columns
+    header = table.block.row(0)
+    stops, amount, _ = columns
     body = table.block.part(slice(int(has_header(table, columns, reading)), None))
-    last, dropped = len(body.rows) - 1, set()
+    last = len(body.rows) - 1
+    dropped = set()
     unusual = ~body.kinds[:, stops[:2]].all(axis=1) | (body.kinds[:, amount or 0] != VALUE)
     unusual[-1:] = True
     for row in np.flatnonzero(unusual).tolist():
@@ -54,7 +57,8 @@ def entries(table: FoundTable, columns: ListColumns, reading: Reading) -> Block:
 
 def _sums_up(body: Block, row: int, columns: ListColumns) -> bool:
     """Whether a row is named as a total or a mean, or is the last and has just an amount."""
-    (stops, amount, _), kinds = columns, body.kinds[row]
+    stops, amount, _ = columns
+    kinds = body.kinds[row]
     if len(stops) > 1 and kinds[stops[0]] and kinds[stops[-1]] == WORD:
         return False
     if np.flatnonzero(kinds).tolist() == [amount]:
@@ -68,7 +72,8 @@ def without_totals(square: Square, name: str, reading: Reading) -> Square:
     """A chart that was turned into a list brings its totals along, as if they were a plant's."""
     for total in filter(words.is_total, labels := square.labels or ()):
         rest = np.array(labels) != total
-        flows, inner = square.values.astype(float), np.ix_(rest, rest)
+        flows = square.values.astype(float)
+        inner = np.ix_(rest, rest)
         margins = (flows[rest, ~rest], 1), (flows[~rest, rest], 0)
         given = [(cells, flows[inner].sum(axis)) for cells, axis in margins if cells.any()]
         if given and all(np.allclose(cells, sums, rtol=1e-3, atol=0) for cells, sums in given):

@@ -66,7 +66,8 @@ def _square(table: FoundTable, role: str, reading: Reading) -> LabelledMatrix:
 
 
 def _sites(table: FoundTable, reading: Reading) -> Sites:
-    matrix, columns = _matrix(table), tuple(table.headings)
+    matrix = _matrix(table)
+    columns = tuple(table.headings)
     sites = Sites(table.sheet.name, matrix.values.astype(float), matrix.rows, columns=columns)
     reading.tables["sites"] = sites.account(table.place, reading)
     return sites
@@ -74,7 +75,8 @@ def _sites(table: FoundTable, reading: Reading) -> Sites:
 
 def _site_costs(table: FoundTable, reading: Reading) -> LabelledMatrix:
     costs = _matrix(table)
-    plants, sites = costs.rows or (), costs.columns or ()
+    plants = costs.rows or ()
+    sites = costs.columns or ()
     rows = [
         (plants[plant], sites[site], costs.values[plant, site].item())
         for plant, site in np.argwhere(costs.values)[:SHOWN_ROWS]

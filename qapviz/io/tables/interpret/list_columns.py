@@ -49,7 +49,8 @@ def list_columns(table: FoundTable, role: str, reading: Reading) -> ListColumns 
 
 def goes_forwards(table: FoundTable, stops: list[int]) -> bool:
     """Whether these are two columns whose headings say that the first sends to the second."""
-    first, last = table.headings[stops[0]], table.headings[stops[-1]]
+    first = table.headings[stops[0]]
+    last = table.headings[stops[-1]]
     return len(stops) == 2 and words.SENDS.within(first) and words.RECEIVES.within(last)
 
 
@@ -81,10 +82,12 @@ def _as_picked(table: FoundTable, picked: list[int], role: str) -> ListColumns:
 
 def find_stops(table: FoundTable, role: str, reading: Reading) -> list[int] | None:
     """The columns with a list's names, in the order of travel. None for a matrix."""
-    block, (height, width) = table.block, table.block.shape
+    block = table.block
+    height, width = table.block.shape
     if width < 2 or _has_matrix_labels(table):
         return None
-    text, numeric = text_columns(table), numeric_columns(table)
+    text = text_columns(table)
+    numeric = numeric_columns(table)
     if ends := _headed_ends(table, text, numeric):
         return ends
     if not text and height == width + 1 and is_hollow(block.part(slice(1, None))):
@@ -124,7 +127,8 @@ def _headed_ends(table: FoundTable, text: list[int], numeric: list[int]) -> list
 
 def _has_matrix_labels(table: FoundTable) -> bool:
     """Numbers can agree by chance, in a list of numbered plants."""
-    kinds, (height, width) = table.block.kinds, table.block.shape
+    kinds = table.block.kinds
+    height, width = table.block.shape
     if not table.corner:
         return False
     row, column = table.corner
@@ -160,7 +164,8 @@ def _two_of_three(
     table: FoundTable, text: list[int], role: str, reading: Reading
 ) -> list[int] | None:
     """Three columns are from, to and amount in any language, unless they look like a matrix."""
-    height, names = len(table.block.rows), table.column_names
+    height = len(table.block.rows)
+    names = table.column_names
     if text == [0] and (table.headings[0] == "" or words.FROM.within(table.headings[0])):
         return None
     is_headed = WORD in table.block.kinds[0, 2:] and not text

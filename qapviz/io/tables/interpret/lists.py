@@ -51,11 +51,15 @@ def read_list(table: FoundTable, columns: ListColumns, role: str, reading: Readi
     warn_of_slips(body.name, Counter(stop for _, route in routes for stop in route), reading)
     warn_of_compounds(body.name, labels, reading)
 
-    index, size = {key(name): place for place, name in enumerate(labels)}, len(labels)
-    values, blank = np.zeros((size, size), amounts.values.dtype), np.ones((size, size), bool)
-    are_pairs, repeats = part is None and all(len(route) == 2 for _, route in routes), False
+    index = {key(name): place for place, name in enumerate(labels)}
+    size = len(labels)
+    values = np.zeros((size, size), amounts.values.dtype)
+    blank = np.ones((size, size), bool)
+    are_pairs = part is None and all(len(route) == 2 for _, route in routes)
+    repeats = False
     for row, route in routes:
-        value, steps = amounts.values[row, 0], pairwise(index[key(stop)] for stop in route)
+        value = amounts.values[row, 0]
+        steps = pairwise(index[key(stop)] for stop in route)
         for pair in () if amounts.blank[row, 0] else steps:
             if pair[0] == pair[1] and not are_pairs:
                 continue  # two operations at one station
@@ -64,7 +68,8 @@ def read_list(table: FoundTable, columns: ListColumns, role: str, reading: Readi
                     row, amount or 0, "this pair is listed before, with another value. Keep one."
                 )
             repeats |= not blank[pair]
-            values[pair], blank[pair] = values[pair] + value if role == "flow" else value, False
+            values[pair] = values[pair] + value if role == "flow" else value
+            blank[pair] = False
     if repeats and are_pairs and role == "flow" and amount is not None:
         reading.warn(f"{body.name} lists some pairs more than once. Their amounts were added.")
     form = f"a list of {count(len(routes), 'pair' if are_pairs else 'route')}"
@@ -127,7 +132,8 @@ def _amounts(
     if column is None:
         reading.warn(f"{table.place} has no column of amounts, so each row was counted as 1.")
         return Amounts(np.ones((len(body.rows), 1)), np.zeros((len(body.rows), 1), bool))
-    cells, heading = body.part(columns=[column]), table.headings[column]
+    cells = body.part(columns=[column])
+    heading = table.headings[column]
     if role == "flow" and is_rated(cells, reading):
         return read_ratings(cells, reading)
     opposite = words.DISTANCE if role == "flow" else words.FLOW

@@ -63,7 +63,8 @@ def _amounts(
     body: Block, role: str, diagonal: Sequence[int], lone: tuple[bool, bool], reading: Reading
 ) -> Amounts:
     """The body's values, without a last row or column that adds up the others."""
-    rows, columns = set(body.rows), set(body.columns)
+    rows = set(body.rows)
+    columns = set(body.columns)
     covering = (by for (r, c), by in body.sheet.merged.items() if r in rows and c in columns)
     if role == "flow" and any(body.sheet.cell(*each) not in NOTHING for each in covering):
         reading.warn(f"{body.name}: a merged amount was counted for each of its cells.")
@@ -96,7 +97,8 @@ def _positional(block: Block, edges: Edges, role: str, reading: Reading) -> Squa
     if half and not labels and values.diagonal().any():
         reading.warn(f"{block.name} was taken as a triangle without its diagonal.")
         padding = ((1, 0), (0, 1)) if half == "lower" else ((0, 1), (1, 0))
-        values, blank = np.pad(values, padding), np.pad(blank, padding, constant_values=True)
+        values = np.pad(values, padding)
+        blank = np.pad(blank, padding, constant_values=True)
     form = f"a {'triangle' if half else f'{len(values):,} x {len(values):,} matrix'}"
     form += " with labels" if labels else " without labels"
     return Square(values, blank, labels, form, cells=None if half else body)
@@ -122,11 +124,13 @@ def _labelled(block: Block, edges: Edges, sides: Sides, role: str, reading: Read
     height, width = values.shape
     sides = sides.checked(values, role, reading)
 
-    size, at = len(sides.names), sides.places
+    size = len(sides.names)
+    at = sides.places
     cells = None if typed or not height == width == size else body
     if at[0] != at[1] or height < size:
         found = values, blank
-        values, blank = np.zeros((size, size), values.dtype), np.ones((size, size), bool)
+        values = np.zeros((size, size), values.dtype)
+        blank = np.ones((size, size), bool)
         values[np.ix_(*at)], blank[np.ix_(*at)] = found
         cells = cells and cells.part(np.argsort(at[0]).tolist(), np.argsort(at[1]).tolist())
     labels, aliases = sides.labels_and_aliases()
@@ -143,10 +147,13 @@ def _is_typed_triangle(body: Block) -> bool:
 
 def _with_blank_lines(table: FoundTable, reading: Reading) -> Block:
     """Without labels, an empty row may be padding, or it may be a plant with no flows."""
-    block, extent, sheet = table.block, table.extent, table.sheet
+    block = table.block
+    extent = table.extent
+    sheet = table.sheet
     if sheet.labelled is not None:
         return block
-    inside, own = block.kinds != BLANK, set(block.rows)
+    inside = block.kinds != BLANK
+    own = set(block.rows)
     lines = [
         index
         for index, r in enumerate(extent.rows)

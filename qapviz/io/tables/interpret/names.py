@@ -62,7 +62,8 @@ def _bare(name: str) -> str:
 
 def _letters(name: str) -> list[int]:
     """Where in the bare name a slip can be. "Ward A" and "Ward B" differ on purpose."""
-    places, start = list[int](), 0
+    places = list[int]()
+    start = 0
     for word in re.findall(r"[^\W\d_]+|[\W\d_]", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)):
         start = _bare(name).find(key(word), start) if word.isalpha() else start
         if word.isalpha() and len(word) > 3 and not set(key(word)) <= set("ivx"):
@@ -105,7 +106,8 @@ def warn_of_slips(where: str, uses: Counter[str], reading: Reading) -> None:
 
 def warn_of_compounds(where: str, names: Labels, reading: Reading) -> None:
     """A cell of a list may have more than a name, as "Saws; Paint" and "Saws (5 min)" do."""
-    keys, by_stem = set(map(key, names)), defaultdict(list)
+    keys = set(map(key, names))
+    by_stem = defaultdict(list)
     for name in names:
         by_stem[re.sub(r" ?\([\d.,]+ ?\w*\)$", "", key(name))].append(name)
     several = [

@@ -82,7 +82,8 @@ def as_matrix(
         is_frame = block.sheet.labelled is not None
         rows, columns = (_by_position(names, is_frame) for names in (plants, sites))
         return PlacementMatrix(cells, rows, columns, labelled=False)
-    (corner, *header), side = block.row(0), block.column(0)[1:]
+    corner, *header = block.row(0)
+    side = block.column(0)[1:]
     sites_down = not any(cell in sites for cell in header) and any(cell in sites for cell in side)
     down, across = (sites, plants) if sites_down else (plants, sites)
     if corner in down or not any(cell in across for cell in header):

@@ -20,7 +20,9 @@ from qapviz.io.tables.words import Words
 from qapviz.model import InputError
 
 # Roles beside the keywords of `load`. A table that is only for people has the role "".
-NOT_ALLOWED, OPTIONS, RATINGS = "not_allowed", "options", "ratings"
+NOT_ALLOWED = "not_allowed"
+OPTIONS = "options"
+RATINGS = "ratings"
 
 _FOR_PEOPLE = Words("read ?me|notes?|instructions|summary|costliest flows|site use")
 _OPTIONS = Words("options")
@@ -50,7 +52,8 @@ def role_named(text: str, evidence: Evidence = Evidence.TITLE) -> Guess | None:
     """What a name or a title says. The first rule that applies counts."""
     if _is_product(text):
         return None
-    like_flow, like_distance = words.LIKE_FLOW.within(text), words.LIKE_DISTANCE.within(text)
+    like_flow = words.LIKE_FLOW.within(text)
+    like_distance = words.LIKE_DISTANCE.within(text)
     costly = _COST.within(text)
     rules = (
         (_SITE_COST.within(text), "site_cost", evidence),
@@ -140,7 +143,8 @@ def _headings_say(table: FoundTable) -> list[Guess | None]:
 
 def fits(table: FoundTable, role: str) -> bool:
     """Whether a table has a form that this role can have."""
-    block, has_axes = table.block, not table.corner and bool(axis_columns(table))
+    block = table.block
+    has_axes = not table.corner and bool(axis_columns(table))
     if role == "sites":
         bare = not table.corner and len(block.columns) <= 3 and len(numeric_columns(table)) > 1
         return has_axes or bare
@@ -168,7 +172,8 @@ def _is_list(table: FoundTable) -> bool:
 
 def scale_of(table: FoundTable) -> dict[str, float]:
     """The value of each closeness letter, if the table is a legend that gives them."""
-    block, numeric = table.block, numeric_columns(table)
+    block = table.block
+    numeric = numeric_columns(table)
     if len(numeric) != 1 or not 3 < len(block.rows) < 10:
         return {}
     valued = block.part(np.flatnonzero(block.kinds[:, numeric[0]] == VALUE).tolist())

@@ -27,7 +27,8 @@ SEPARATORS = (
 
 def route_columns(table: FoundTable) -> list[int] | None:
     """A column for each step; one with whole routes; or the part and its machine, row by row."""
-    text, headings = text_columns(table), table.headings
+    text = text_columns(table)
+    headings = table.headings
     if (table.block.kinds[0] == VALUE).sum() >= max(2, len(text)):
         return None  # its first row is no header
     names = {column: set(sample(table, column)) for column in text}
@@ -43,7 +44,8 @@ def route_columns(table: FoundTable) -> list[int] | None:
     divided = [column for column in routes if separator_of(sample(table, column))]
     if whole := arrowed or divided or routes[-1:] or _bare_pairs(table):
         return whole[:1]
-    parts, plants = headed(table, words.PART), headed(table, words.PLANT)
+    parts = headed(table, words.PART)
+    plants = headed(table, words.PLANT)
     if parts and plants and parts[0] != plants[0]:
         return [parts[0], next((column for column in plants if column in text), plants[0])]
     return None

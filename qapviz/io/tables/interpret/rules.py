@@ -28,8 +28,12 @@ class RuleTable:
     def __init__(
         self, table: FoundTable, role: str, plants: Names, sites: Names, reading: Reading
     ) -> None:
-        self.table, self.role, self.reading = table, role, reading
-        self.plants, self.sites, self.shape = plants, sites, (len(plants), len(sites))
+        self.table = table
+        self.role = role
+        self.reading = reading
+        self.plants = plants
+        self.sites = sites
+        self.shape = (len(plants), len(sites))
         self.keyword = role.removeprefix("not_")  # of `load`
         is_list = role in ("fixed", "initial") and len(table.block.columns) < 4
         matrix = not (is_list or reading.columns_of(self.keyword)) and as_matrix(
@@ -45,7 +49,8 @@ class RuleTable:
 
     def placements(self) -> dict[str, str]:
         """One site each for some plants, by name."""
-        form, placed = self.form, dict[int, int]()
+        form = self.form
+        placed = dict[int, int]()
         if isinstance(form, PlacementMatrix):
             marked = form.spread(_marks(form.body)[0], self.shape, False)
             for plant in np.flatnonzero(marked.sum(axis=1) > 1)[:1]:
@@ -81,7 +86,8 @@ class RuleTable:
             costs = form.spread(read_amounts(form.body, self.reading).values, self.shape, 0)
         else:
             body, columns = form = self.form = form._replace(columns=self._with_cost(form.columns))
-            costs, seen = np.zeros(self.shape, object), set()
+            costs = np.zeros(self.shape, object)
+            seen = set()
             if body.rows:
                 check_even(body.part(columns=columns))
             amounts = read_amounts(body.part(columns=columns[2:]), self.reading).values
@@ -116,7 +122,8 @@ class RuleTable:
         return PlacementList(body.part(np.flatnonzero(chosen).tolist()), columns[:2])
 
     def _allowed_by_marks(self, form: PlacementMatrix, barring: bool) -> Array:
-        body, (yes, no) = form.body, _marks(form.body)
+        body = form.body
+        yes, no = _marks(form.body)
         for row, column in np.argwhere(~yes & ~no)[: int(yes.any() and no.any())]:
             body.refuse(
                 row, column, "a blank among both yes and no is ambiguous. Write one of them."
@@ -150,7 +157,8 @@ class RuleTable:
 
     def _allowed_by_pairs(self, form: PlacementList, barring: bool) -> Array:
         body, columns = form
-        headings, others = self.table.headings, self._others(form.columns)
+        headings = self.table.headings
+        others = self._others(form.columns)
         barring |= words.NOT_ALLOWED.within(headings[columns[1]])
         verdicts = columns[2:] or [c for c in others if words.VERDICT.within(headings[c])][:1]
         permits = np.full(len(body.rows), not barring)
@@ -164,14 +172,16 @@ class RuleTable:
         if unknown and not self.reading.columns_of(self.keyword):
             self._refuse_shape("plant and site")
         rows, plants, sites = np.array(list(form.pairs(self.plants, self.sites))).T
-        allowed, chosen = np.ones(self.shape, bool), permits[rows]
+        allowed = np.ones(self.shape, bool)
+        chosen = permits[rows]
         allowed[plants[chosen]] = False
         allowed[plants[chosen], sites[chosen]] = True
         allowed[plants[~chosen], sites[~chosen]] = False
         return allowed
 
     def _with_cost(self, columns: list[int]) -> list[int]:
-        table, others = self.table, self._others(columns)
+        table = self.table
+        others = self._others(columns)
         numeric = [c for c in others if c in numeric_columns(table) and not is_identifier(table, c)]
         costs = [c for c in numeric if words.FACTOR.within(table.headings[c])]
         found = columns[2:] or (others if len(others) == 1 else costs or numeric)
@@ -197,7 +207,8 @@ class RuleTable:
         )
 
     def _account(self, rows: Sequence[Any], total: str, *more: str) -> None:
-        table, form = self.table, self.form
+        table = self.table
+        form = self.form
         columns = form.columns if isinstance(form, PlacementList) else []
         unlabelled = isinstance(form, PlacementMatrix) and not form.labelled
         named = [

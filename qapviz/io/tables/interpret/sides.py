@@ -26,7 +26,8 @@ class Sides:
     @cached_property
     def spelt(self) -> tuple[Names, Names]:
         """Both sides, with any codes or abbreviations on one spelt as on the other."""
-        rows, columns = self.down, self.across
+        rows = self.down
+        columns = self.across
         if set(map(key, rows)) != set(map(key, columns)):
             columns = spelt_out(columns, rows) or columns
             rows = rows if columns != self.across else spelt_out(rows, columns) or rows
@@ -89,7 +90,9 @@ class Sides:
 
     def labels_and_aliases(self) -> tuple[Labels, Labels | None]:
         """Of a code and a name, the longer is shown, and other tables may use either."""
-        block, (top, left, row, column), (rows, columns) = self.block, self.edges, self.places
+        block = self.block
+        top, left, row, column = self.edges
+        rows, columns = self.places
         seconds = [(rows, self.down), (columns, self.across)]
         seconds += [
             (rows, tuple(map(label, block.column(c)[top:]))) for c in range(left) if c != column
@@ -108,7 +111,8 @@ class Sides:
 
     def _refuse_slips(self, values: Array) -> None:
         """A row and a column with no counterparts may be one plant under two names."""
-        (rows, columns), (senders, receivers) = self.spelt, self.alone
+        rows, columns = self.spelt
+        senders, receivers = self.alone
         doubtful = [
             a for a, b in lookalikes(senders + receivers) if a in senders and b in receivers
         ]
@@ -122,7 +126,8 @@ class Sides:
             columns.named(name, self.block.place(row, self.edges.column))
 
     def _check_rectangle(self, values: Array, reading: Reading) -> None:
-        (rows, columns), (senders, receivers) = self.spelt, self.alone
+        rows, columns = self.spelt
+        senders, receivers = self.alone
         offsets = np.subtract.outer(*self.places)
         is_triangle = not (values[offsets > 0].any() and values[offsets < 0].any())
         top, left, row, column = self.edges

@@ -117,7 +117,8 @@ def _site_columns(table: FoundTable, reading: Reading) -> SiteColumns:
         if metric is None and reading.metric == "great-circle":
             axes = [along[0], across[0]]  # y is the latitude
     else:
-        axes, metric = _unheaded_axes(table, floors, reading), None
+        axes = _unheaded_axes(table, floors, reading)
+        metric = None
     if len(axes) == 3 and reading.floor_distance is None:
         floors = []  # the height says how far apart they are
     others = [c for c in range(len(table.headings)) if c not in (*axes, *floors)]
@@ -155,7 +156,8 @@ def _as_picked(
 
 def _unheaded_axes(table: FoundTable, floors: list[int], reading: Reading) -> list[int]:
     """The last two columns, if nothing before them could be a coordinate too."""
-    width, text = len(table.headings), text_columns(table)
+    width = len(table.headings)
+    text = text_columns(table)
     columns = [column for column in range(width) if column not in floors]
     numeric = [c for c in columns if c not in text and c > max(text[:1], default=-1)]
     if len(columns) in (2, 3):
@@ -195,7 +197,8 @@ def _unheaded_axes(table: FoundTable, floors: list[int], reading: Reading) -> li
 
 
 def _question(table: FoundTable, doubt: str, answers: Iterable[Sequence[int]]) -> Question:
-    names, numeric = table.column_names, numeric_columns(table)
+    names = table.column_names
+    numeric = numeric_columns(table)
     name = _name_column(table, [c for c in range(len(names)) if c not in numeric] or [0])
     return Question(
         f"{table.place} {doubt}. Head the coordinates x and y, or pick its columns.",
@@ -211,7 +214,8 @@ def _name_column(table: FoundTable, others: list[int]) -> int | None:
     text = text_columns(table)
 
     def rank(column: int) -> tuple[bool, ...]:
-        heading, cells = table.headings[column], sample(table, column)
+        heading = table.headings[column]
+        cells = sample(table, column)
         named = words.NAME.begin(heading) or words.SITE.begin(heading)
         return (
             len(set(cells)) < len(cells),

@@ -24,7 +24,8 @@ class Square:
     assumed_ends: str = ""  # to warn of, should it matter which of a list's columns is "from"
 
     def account(self, place: str, role: str) -> TableAccount:
-        values, labels = self.values, self.labels or numbered(len(self.values))
+        values = self.values
+        labels = self.labels or numbered(len(self.values))
         head = (
             values[:SHOWN_ROWS] if np.count_nonzero(values[:SHOWN_ROWS]) >= SHOWN_ROWS else values
         )
@@ -36,7 +37,9 @@ class Square:
 
 
 def matrix_summary(role: str, values: Array) -> str:
-    low, high, total = values.min().item(), values.max().item(), values.sum(dtype=float).item()
+    low = values.min().item()
+    high = values.max().item()
+    total = values.sum(dtype=float).item()
     return (
         f"The {role}s of {count(len(values), 'plant' if role == 'flow' else 'site')} run from "
         f"{number(low)} to {number(high)}, add up to {number(total)}, and are "
@@ -50,7 +53,8 @@ def is_symmetric(values: Array) -> bool:
 
 def all_distances(square: Square, name: str, reading: Reading) -> Array:
     """Mirror a table that has each distance in one direction only. Refuse any other gap."""
-    values, apart = square.values, ~np.eye(len(square.values), dtype=bool)
+    values = square.values
+    apart = ~np.eye(len(square.values), dtype=bool)
     missing = square.blank & apart
     if not missing.any() and len(values) > 2:
         zeros = (values == 0) & apart  # which may stand for the blanks of a triangle

@@ -35,7 +35,8 @@ def _tell_text(table: FoundTable, role: str, reading: Reading) -> None:
 
 
 def _tell_hidden(table: FoundTable, reading: Reading) -> None:
-    sheet, block = table.sheet, table.block
+    sheet = table.sheet
+    block = table.block
     rows = [str(row + 1) for row in sorted(sheet.hidden_rows.intersection(block.rows))]
     columns = list(map(column_letters, sorted(sheet.hidden_columns.intersection(block.columns))))
     for kind, lines in (("rows", rows), ("columns", columns)):
@@ -49,8 +50,10 @@ def _tell_hidden(table: FoundTable, reading: Reading) -> None:
 
 
 def _tell_styles(table: FoundTable, reading: Reading) -> None:
-    rows, columns = set(table.block.rows), set(table.block.columns)
-    struck, shown = [], defaultdict[str, dict[Fraction, str]](dict)
+    rows = set(table.block.rows)
+    columns = set(table.block.columns)
+    struck = []
+    shown = defaultdict[str, dict[Fraction, str]](dict)
     for (row, column), style in table.sheet.styles.items():
         if row in rows and column in columns:
             if style.struck:

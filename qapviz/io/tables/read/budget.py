@@ -12,13 +12,16 @@ from qapviz.model.matrix import MAX_SIZE
 
 MAX_IMPLIED_CELLS = MAX_CELLS
 # What each of these takes, counted in plain cells.
-EMPTY_ROW, MERGED_CELL, REPEATED_CHARACTER = 5, 10, 1 / 32
+EMPTY_ROW = 5
+MERGED_CELL = 10
+REPEATED_CHARACTER = 1 / 32
 
 
 def oversized(markups: Mapping[str, Markup]) -> dict[str, str]:
     """The sheets that cannot be read, and why. The emptiest are the first to be left out."""
     implied = {title: _implied_cells(markup) for title, markup in markups.items()}
-    faults, left = {}, float(MAX_IMPLIED_CELLS)
+    faults = {}
+    left = float(MAX_IMPLIED_CELLS)
     for title in sorted(markups, key=lambda each: implied[each] / (markups[each].stored + 1)):
         rows, columns = markups[title].extent
         reach = f"reaches to row {rows:,} and column {column_letters(max(columns - 1, 0))}"

@@ -30,7 +30,8 @@ def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
         lines.pop()
     delimiter = reading.delimiter
     if hint := re.fullmatch(r'"?sep=([,;\t|])"?[,;\t|]*', lines[0]):  # as Excel writes it
-        delimiter, lines[0] = delimiter or hint[1], ""
+        delimiter = delimiter or hint[1]
+        lines[0] = ""
     lines = ["" if _RULE.fullmatch(line) else line for line in lines]
     delimiter = delimiter or _delimiter(lines)
     if delimiter == " ":
@@ -41,7 +42,8 @@ def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
     reading.note(f"{name} is text, separated by {DELIMITERS[delimiter]}.")
 
     rows: list[Row] = []
-    plain, numbered = _number_rows(lines, delimiter), enumerate(lines)
+    plain = _number_rows(lines, delimiter)
+    numbered = enumerate(lines)
     remaining = (line for _, line in numbered)
     for index, line in numbered:
         try:
@@ -76,7 +78,8 @@ def _unwrapped(lines: list[str]) -> list[str]:
     size, *rest = [line for line in lines if line] or [""]
     if not re.fullmatch("[1-9][0-9]{0,3}", size) or len(rest) <= int(size):
         return lines
-    n, cells = int(size), " ".join(rest).split()
+    n = int(size)
+    cells = " ".join(rest).split()
     if len(cells) != n * n:
         return lines
     return [size, *(" ".join(cells[start : start + n]) for start in range(0, n * n, n))]

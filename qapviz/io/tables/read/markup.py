@@ -91,22 +91,27 @@ def _scan_worksheet(xml: bytes, stale: bool, styles: dict[int, Style]) -> Markup
 
 def _scan_rows(xml: bytes, stale: bool, markup: Markup) -> None:
     """A program that cannot calculate saves 0 for each formula, and marks the workbook as stale."""
-    row, zeros, calculated = -1, dict[Position, Cell](), False
+    row = -1
+    zeros = dict[Position, Cell]()
+    calculated = False
     for element in _elements(xml, ("col", "row")):
         hidden = element.get("hidden") in _TRUE
         if _tag(element) == "col":
-            first, last = int(element.attrib["min"]), int(element.attrib["max"])
+            first = int(element.attrib["min"])
+            last = int(element.attrib["max"])
             if hidden:
                 markup.hidden_columns.append(range(first - 1, last))
             continue
-        row, column = int(element.get("r", row + 2)) - 1, -1
+        row = int(element.get("r", row + 2)) - 1
+        column = -1
         if hidden:
             markup.hidden_rows.append(range(row, row + 1))
         for cell in element:
             letters = cell.get("r", "").rstrip("0123456789")
             column = column_index(letters) if letters else column + 1
             parts = {_tag(part): part.text or "" for part in cell}
-            value, kind = parts.get("v", ""), cell.get("t", "n")
+            value = parts.get("v", "")
+            kind = cell.get("t", "n")
             if kind == "e":
                 markup.cells[row, column] = value or "#VALUE!"
             elif "f" in parts and kind == "n" and value == "":
@@ -142,12 +147,14 @@ def _scan_table(table: Element) -> Markup:
         for columns, cell, facts in _repeated(iter(row), "columns"):
             down, across = (int(facts.get(f"number-{s}-spanned", 1)) for s in ("rows", "columns"))
             if down * across > 1:
-                top, left = rows.start, columns.start
+                top = rows.start
+                left = columns.start
                 markup.merged.append((range(top, top + down), range(left, left + across)))
             if not (len(cell) or "value-type" in facts or "formula" in facts):
                 continue
             markup.extent = rows.stop, max(markup.extent[1], columns.stop)
-            shown, formula = "".join(cell.itertext()), facts.get("formula", "").removeprefix("of:")
+            shown = "".join(cell.itertext())
+            formula = facts.get("formula", "").removeprefix("of:")
             copies = (rows.stop - rows.start) * (columns.stop - columns.start) - 1
             markup.stored += 1
             markup.repeated_characters += copies * len(formula + _text_of(facts, shown))

@@ -26,7 +26,8 @@ def read_frame(frame: Any, name: str, square: bool) -> Sheet:
     frame = in_numbered_order(frame, square)
     if frame.index.nlevels > 1:
         frame = frame.reset_index()
-    header, index = has_own_labels(frame.columns), has_own_labels(frame.index)
+    header = has_own_labels(frame.columns)
+    index = has_own_labels(frame.index)
     cells = np.where(frame.isna().to_numpy(bool), "", frame.to_numpy(object)).tolist()
     rows = [
         [as_cell(cell) for cell in ([label, *row] if index else row)]

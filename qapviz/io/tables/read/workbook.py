@@ -20,7 +20,8 @@ from qapviz.model import InputError
 
 MAX_UNPACKED = 1_000 * 10**6
 
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_COMPOUND = b"\xd0\xcf\x11\xe0"
 _LONG_DURATION = re.compile(r"PT(\d+)H(\d\d)M([\d.]+)S")  # calamine leaves these as they are
 
 
@@ -140,7 +141,8 @@ def _fill(sheet: Sheet, rows: list[list[Cell]], markup: Markup) -> None:
             cells.pop()
     while rows and not rows[-1]:
         rows.pop()
-    height, width = len(rows), max(map(len, rows), default=0)
+    height = len(rows)
+    width = max(map(len, rows), default=0)
     try:
         check_extent(sheet.name, height, width)
     except InputError as error:
@@ -155,7 +157,9 @@ def _fill(sheet: Sheet, rows: list[list[Cell]], markup: Markup) -> None:
         sheet.merged.update((position, covered[0]) for position in covered[1:])
     sheet.hidden_rows = {r for lines in markup.hidden_rows for r in within(lines, height)}
     sheet.hidden_columns = {c for lines in markup.hidden_columns for c in within(lines, width)}
-    sheet.rows, sheet.styles, sheet.doubt = rows, markup.styles, markup.doubt
+    sheet.rows = rows
+    sheet.styles = markup.styles
+    sheet.doubt = markup.doubt
 
 
 @contextmanager

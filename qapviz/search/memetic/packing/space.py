@@ -6,7 +6,7 @@ from qapviz.model.arrays import Array, Cost
 from qapviz.search.limits import keep_to_limits
 from qapviz.search.memetic.diversity import DiversityParams
 from qapviz.search.memetic.operators import Operator
-from qapviz.search.memetic.penalty_search import PenaltySearch
+from qapviz.search.memetic.packing.search import PenaltySearch
 from qapviz.search.population import Population, evaluate, overwrite
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import uniforms
@@ -19,7 +19,9 @@ class PackingSpace:
 
     def __init__(self, data: ProblemData, rng: Array) -> None:
         assert data.limits
-        self._data, self._limits, self._rng = data, data.limits, rng
+        self._data = data
+        self._limits = data.limits
+        self._rng = rng
         self.search = PenaltySearch(data, rng)
         self.operators = [Operator(heat, 0) for heat in HEATS]
         self.diversity = DiversityParams(children=700, radius=0.4, reach=0)
@@ -58,7 +60,8 @@ class PackingSpace:
     def mutation(self, parent: Array, share: float) -> Array:
         """About this share of the plants go to random allowed sites."""
         chosen, where = uniforms(self._rng, 2 * len(parent)).reshape(2, -1)
-        child, movers = parent.copy(), np.flatnonzero(chosen < share)
+        child = parent.copy()
+        movers = np.flatnonzero(chosen < share)
         counts = self._data.mask[movers].cumsum(axis=1)
         child[movers] = (counts <= where[movers, None] * counts[:, -1:]).sum(axis=1)
         return child
@@ -67,7 +70,8 @@ class PackingSpace:
         self, population: Population, sites: Array, cost: Cost, progress: float
     ) -> bool:
         """As for permutations: a child competes with those near it, or else with the worst."""
-        genes, costs = population.genes, population.costs
+        genes = population.genes
+        costs = population.costs
         radius = self.diversity.at(progress)[0] * self._limits.max_moves
         near = (genes != sites).sum(axis=1) <= radius
         if (costs[near] <= cost).any() or not (near.any() or cost < costs[-1]):

@@ -6,26 +6,28 @@ from functools import partial
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost
-from qapviz.search.memetic.annealing import (
+from qapviz.search.memetic.dense.annealing import (
     CHAIN_TEMPERATURE,
     TEMPERATURE,
     adapt_price,
     anneal,
     begin_annealing,
 )
-from qapviz.search.memetic.candidate_tabu import CandidateTabu
-from qapviz.search.memetic.chains import Chain, anneal_by_chains
-from qapviz.search.memetic.landscape import Landscape, Terms
+from qapviz.search.memetic.dense.candidate_tabu import CandidateTabu
+from qapviz.search.memetic.dense.chains import Chain, anneal_by_chains
+from qapviz.search.memetic.dense.landscape import Landscape, Terms
+from qapviz.search.memetic.dense.smoothing import hops_between
+from qapviz.search.memetic.dense.tabu import Tabu
+from qapviz.search.memetic.dense.walk import LOWEST, Walk, place
 from qapviz.search.memetic.operators import Operator
-from qapviz.search.memetic.smoothing import hops_between
 from qapviz.search.memetic.space import DONE, Search
-from qapviz.search.memetic.tabu import Tabu
-from qapviz.search.memetic.walk import LOWEST, Walk, place
 from qapviz.search.method import Step
 from qapviz.search.traits import Traits
 
 # The shares of a child's work after which annealing ends: as a rule, and if chains follow it.
-ANNEALING_END, BRIEF_END, CHAINS_END = 0.9, 0.2, 0.97
+ANNEALING_END = 0.9
+BRIEF_END = 0.2
+CHAINS_END = 0.97
 FINAL_HEAT = 0.02
 WARMTH = (2.0, 0.3)  # of chains, at first and at last
 STEPS = 40  # the fewest in which that changes, or the price of a forbidden site
@@ -42,7 +44,8 @@ class LocalSearch(Search):
         self._tabu = (CandidateTabu if candidates else Tabu).on(landscape.terms)
         self._walk = Walk.on(landscape.terms)
         self.work_costs = self._tabu.work_costs(landscape.terms)
-        self._chain, self._thermostat = Chain.on(landscape.terms), np.zeros(4)
+        self._chain = Chain.on(landscape.terms)
+        self._thermostat = np.zeros(4)
         super().__init__(
             rng,
             **dict.fromkeys(("stage", "placed", "work", "spent", "looks"), np.int64),
@@ -75,7 +78,8 @@ class LocalSearch(Search):
         for name, value in operator._asdict().items():
             counters[name] = value
         counters["stage"] = ANNEALING if operator.heat else TABU
-        counters["work"], counters["spent"] = work, 0
+        counters["work"] = work
+        counters["spent"] = 0
         self._stand_on(sites)
 
     def advance(self, work: int) -> int:
@@ -96,7 +100,10 @@ class LocalSearch(Search):
         return done
 
     def warm_ups(self, traits: Traits) -> list[Step]:
-        rng, terms, walk, thermostat = self._rng, self._terms, self._walk, self._thermostat
+        rng = self._rng
+        terms = self._terms
+        walk = self._walk
+        thermostat = self._thermostat
         annealing = partial(anneal, rng, terms, walk, thermostat, self.work_costs, 0, 1.0, 0.0)
         searching = rng, terms, walk, self.work_costs, 0, 0.1
         special: dict[Traits, Step] = {
@@ -116,7 +123,8 @@ class LocalSearch(Search):
 
     @property
     def _terms(self) -> Terms:
-        counters, landscape = self._counters, self._landscape
+        counters = self._counters
+        landscape = self._landscape
         if counters["stage"] != ANNEALING:
             return landscape.terms
         plain = landscape.relaxed if counters["relaxed"] else landscape.terms
@@ -128,7 +136,9 @@ class LocalSearch(Search):
         self._counters["origin"] = self._landscape.cost(self._walk.sites)
 
     def _place(self, work: int) -> int:
-        n, placed, done = len(self.best), int(self._counters["placed"]), 0
+        n = len(self.best)
+        placed = int(self._counters["placed"])
+        done = 0
         while placed < n and done < work:
             last = min(n, placed + PLANTS_AT_ONCE)
             done += self.work_costs.place * place(self._terms, self._walk, placed, last) + n
@@ -141,10 +151,14 @@ class LocalSearch(Search):
         return done
 
     def _next_stage(self) -> None:
-        counters, landscape, walk = self._counters, self._landscape, self._walk
-        stage, on_true_terms = int(counters["stage"]), self._terms is landscape.terms
+        counters = self._counters
+        landscape = self._landscape
+        walk = self._walk
+        stage = int(counters["stage"])
+        on_true_terms = self._terms is landscape.terms
         if stage == ANNEALING and counters["chains"]:
-            counters["stage"], thermostat = CHAINS, self._thermostat
+            counters["stage"] = CHAINS
+            thermostat = self._thermostat
             thermostat[CHAIN_TEMPERATURE] = thermostat[CHAIN_TEMPERATURE] or thermostat[TEMPERATURE]
             return
         counters["stage"] = DONE if stage == TABU else TABU

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
-from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.walk import NEVER_NEGATIVE, Walk, delta, move
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.memetic.dense.landscape import Terms
+from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE, Walk, delta, move
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.rng import below
 
@@ -19,7 +19,9 @@ TEMPERATURE, NEXT_PLANT, CHAIN_TEMPERATURE, PRICE = range(4)  # the cells of a t
 RESPONSE = 0.15  # how much the thermostat raises the temperature in a sweep with no uphill move
 
 # In relaxed annealing, the share of plants on forbidden sites falls from ASTRAY to none.
-FIRST_PRICE, ASTRAY, NONE_ASTRAY = 3.0, 0.2, 0.85
+FIRST_PRICE = 3.0
+ASTRAY = 0.2
+NONE_ASTRAY = 0.85
 
 # A swap is made if its delta is below the temperature times an exponential variate. Reading those
 # from a random place in a table of their quantiles is far quicker than drawing each.
@@ -31,10 +33,12 @@ VARIATES = np.tile(-np.log((_SHUFFLED + 0.5) / VARIETY), 2).astype(np.float32)
 @kernel
 def begin_annealing(rng: Array, terms: Terms, walk: Walk, thermostat: Array) -> None:
     """Start from a temperature well below the cost of a typical swap."""
-    total, n = 0.0, NEVER_NEGATIVE(len(walk.sites))
+    total = 0.0
+    n = NEVER_NEGATIVE(len(walk.sites))
     for plant in range(n):
         total += abs(float(delta(terms, walk, plant, NEVER_NEGATIVE(below(rng, n)))))
-    thermostat[TEMPERATURE], thermostat[NEXT_PLANT] = 0.02 * total / n + 1e-300, 0
+    thermostat[TEMPERATURE] = 0.02 * total / n + 1e-300
+    thermostat[NEXT_PLANT] = 0
 
 
 @kernel
@@ -55,19 +59,22 @@ def anneal(
     Where `forbidden[plant, site]` is 1, the placement costs `price` times the temperature.
     Returns the work done and the swaps priced.
     """
-    n, pairs = len(walk.sites), 1
+    n = len(walk.sites)
+    pairs = 1
     for partners in terms.partners:
         pairs += partners
     done = evaluations = 0
     while done < work:
         i = NEVER_NEGATIVE(thermostat[NEXT_PLANT])
         thermostat[NEXT_PLANT] = (thermostat[NEXT_PLANT] + 1) % n
-        temperature, variates = thermostat[TEMPERATURE], VARIATES[below(rng, VARIETY) :]
+        temperature = thermostat[TEMPERATURE]
+        variates = VARIATES[below(rng, VARIETY) :]
         uphill = 0
         for j in range(NEVER_NEGATIVE(terms.partners[i])):
             change = float(delta(terms, walk, i, j))
             if forbidden is not None:
-                a, b = walk.sites[i], walk.sites[j]
+                a = walk.sites[i]
+                b = walk.sites[j]
                 more = forbidden[i, b] + forbidden[j, a] - forbidden[i, a] - forbidden[j, b]
                 change += price * temperature * more
             if change < temperature * variates[j] and change != 0:

@@ -15,8 +15,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
-from qapviz.search.memetic.candidate_list import (
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.compiling.simd import lanes, lanes_less, load, padded, spread, store
+from qapviz.search.memetic.dense.candidate_list import (
     DELTA,
     FIRST,
     NONE,
@@ -27,9 +28,8 @@ from qapviz.search.memetic.candidate_list import (
     clear,
     shift,
 )
-from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.simd import lanes, lanes_less, load, padded, spread, store
-from qapviz.search.memetic.walk import NEVER_NEGATIVE, NOW, Walk, delta, keep_if_best
+from qapviz.search.memetic.dense.landscape import Terms
+from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE, NOW, Walk, delta, keep_if_best
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.rng import below
 
@@ -52,7 +52,8 @@ class CandidateTabu(NamedTuple):
 
     @classmethod
     def on(cls, terms: Terms) -> "CandidateTabu":
-        n, dtype = len(terms.partners), terms.linear.dtype
+        n = len(terms.partners)
+        dtype = terms.linear.dtype
         shapes = [(MOST_PENDING, n)] * 2 + [(n,)] + [(2, n)] * 3
         memory = np.zeros(2, np.int64), np.zeros((n, n), np.int32)
         return cls(CandidateList.on(terms), *memory, *(padded(shape, dtype) for shape in shapes))
@@ -88,7 +89,9 @@ def _steps(
     work: int,
     tenure: int,
 ) -> tuple[int, int]:
-    candidates, counts, sites = tabu.candidates, tabu.counts, walk.sites
+    candidates = tabu.candidates
+    counts = tabu.counts
+    sites = walk.sites
     pending = done = looks = 0
     while done < work:
         counts[STEP] += 1
@@ -96,15 +99,18 @@ def _steps(
             pending = _update_gains(walk, tabu, pending)
         if counts[STEP] >= counts[RENEWAL]:
             pairs = _renew(terms, walk, tabu)
-            done, looks = done + pairs * costs.look, looks + pairs
+            done = done + pairs * costs.look
+            looks = looks + pairs
             counts[RENEWAL] = counts[STEP] + 2 * len(sites)
-        done, looks = done + costs.step, looks + 2 * len(sites) + candidates.length[0]
+        done = done + costs.step
+        looks = looks + 2 * len(sites) + candidates.length[0]
         chosen = cheapest(candidates, counts[STEP])
         if chosen == NONE:
             counts[RENEWAL] = 0
             continue
         swap = candidates.swaps[:, chosen]
-        r, s = NEVER_NEGATIVE(swap[FIRST]), NEVER_NEGATIVE(swap[SECOND])
+        r = NEVER_NEGATIVE(swap[FIRST])
+        s = NEVER_NEGATIVE(swap[SECOND])
         until = counts[STEP] + 1 + tenure // 2 + below(rng, tenure + 1)
         tabu.tabu_until[r, sites[r]] = tabu.tabu_until[s, sites[s]] = until
         sites[r], sites[s] = sites[s], sites[r]
@@ -124,8 +130,12 @@ def _steps(
 @kernel
 def _read_rows(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, last: int) -> None:
     """Make the move of r and s the last that is pending, and work out those two plants' gains."""
-    u, v, flows, distances = tabu.flow_changes, tabu.site_changes, terms.flows, terms.distances
-    a, b = walk.sites[r], walk.sites[s]
+    u = tabu.flow_changes
+    v = tabu.site_changes
+    flows = terms.flows
+    distances = terms.distances
+    a = walk.sites[r]
+    b = walk.sites[s]
     for k in range(0, len(walk.sites), lanes(u)):
         store(u, (last, k), load(flows, (0, r, k)) - load(flows, (0, s, k)))
         store(v, (last, k), load(distances, (0, a, k)) - load(distances, (0, b, k)))
@@ -138,17 +148,28 @@ def _read_rows(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, la
 @kernel
 def _reprice(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, last: int) -> None:
     """Bring `own` up to date, and work out `delta` for r and for s with every plant."""
-    sites, own, deltas, flows = walk.sites, walk.own, tabu.deltas, terms.flows[0]
-    u, v, a, b = tabu.flow_changes, tabu.site_changes, sites[r], sites[s]
+    sites = walk.sites
+    own = walk.own
+    deltas = tabu.deltas
+    flows = terms.flows[0]
+    u = tabu.flow_changes
+    v = tabu.site_changes
+    a = sites[r]
+    b = sites[s]
     for side, site in enumerate((a, b)):
-        row, column, ways = tabu.gains[side], walk.gains[:, site], terms.distances[0, site]
-        sums, distances = deltas[side], tabu.distances[side]
+        row = tabu.gains[side]
+        column = walk.gains[:, site]
+        ways = terms.distances[0, site]
+        sums = deltas[side]
+        distances = tabu.distances[side]
         for j in range(len(sites)):
             sums[j], distances[j] = row[sites[j]] + column[j], ways[sites[j]]
-    own_r, own_s = tabu.gains[0, a], tabu.gains[1, b]
+    own_r = tabu.gains[0, a]
+    own_s = tabu.gains[1, b]
     own[r], own[s] = own_r - u[last, r] * v[last, a], own_s - u[last, s] * v[last, b]
     for k in range(0, len(sites), lanes(u)):
-        to_a, to_b = load(tabu.distances, (0, k)), load(tabu.distances, (1, k))
+        to_a = load(tabu.distances, (0, k))
+        to_b = load(tabu.distances, (1, k))
         owns = load(own, (k,)) + load(u, (last, k)) * (to_a - to_b)
         with_r = load(deltas, (0, k)) + load(flows, (r, k)) * (to_a + to_a) - owns - own_r
         with_s = load(deltas, (1, k)) + load(flows, (s, k)) * (to_b + to_b) - owns - own_s
@@ -165,7 +186,8 @@ def _reprice(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, last
 def _renew(terms: Terms, walk: Walk, tabu: CandidateTabu) -> int:
     """List the cheapest of all swaps. Says how many were priced."""
     clear(tabu.candidates)
-    deltas, pairs = tabu.deltas[0], 0
+    deltas = tabu.deltas[0]
+    pairs = 0
     for i in range(NEVER_NEGATIVE(len(walk.sites))):
         for j in range(terms.partners[i]):
             deltas[j] = delta(terms, walk, i, j)
@@ -179,7 +201,8 @@ def _list_cheap(
     terms: Terms, walk: Walk, tabu: CandidateTabu, i: Any, deltas: Array, plants: int
 ) -> None:
     """List those of i's swaps with the first so many plants that cost less than the cutoff."""
-    sites, until = walk.sites, tabu.tabu_until
+    sites = walk.sites
+    until = tabu.tabu_until
     for start in range(0, plants, 64):
         cheap, cutoff = 0, spread(deltas, tabu.candidates.cutoff[0])  # a bit for each plant
         for k in range(0, min(64, plants - start), lanes(deltas)):
@@ -198,7 +221,8 @@ def _update_gains(walk: Walk, tabu: CandidateTabu, pending: int) -> int:
     """Make the pending changes, two rows at a time. Says how many are left."""
     n = len(walk.sites)
     for row in range(0, n if pending else 0, 2):
-        i, j = NEVER_NEGATIVE(row), NEVER_NEGATIVE(min(row + 1, n - 1))
+        i = NEVER_NEGATIVE(row)
+        j = NEVER_NEGATIVE(min(row + 1, n - 1))
         for k in range(0, n, lanes(walk.gains)):
             of_i, of_j = _rows_with_pending(walk, tabu, i, j, k, pending)
             store(walk.gains, (i, k), of_i)
@@ -211,7 +235,8 @@ def _rows_with_pending(
     walk: Walk, tabu: CandidateTabu, i: Any, j: Any, k: int, pending: int
 ) -> tuple[Any, Any]:
     """The true gains of plants i and j, as vectors from site k on."""
-    of_i, of_j = load(walk.gains, (i, k)), load(walk.gains, (j, k))
+    of_i = load(walk.gains, (i, k))
+    of_j = load(walk.gains, (j, k))
     for each in range(pending):
         change = load(tabu.site_changes, (each, k))
         of_i = of_i + change * tabu.flow_changes[each, i]

@@ -6,9 +6,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
-from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.simd import (
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.compiling.simd import (
     lanes,
     lanes_less,
     load,
@@ -18,7 +17,8 @@ from qapviz.search.memetic.simd import (
     where_equal,
     where_less,
 )
-from qapviz.search.memetic.walk import NEVER_NEGATIVE
+from qapviz.search.memetic.dense.landscape import Terms
+from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE
 
 FIRST, SECOND, DELTA, TABU_UNTIL = range(4)  # the rows of `swaps`
 NONE = -1
@@ -35,7 +35,8 @@ class CandidateList(NamedTuple):
 
     @classmethod
     def on(cls, terms: Terms) -> "CandidateList":
-        dtype, room = terms.linear.dtype, 16 * (4 + len(terms.partners) // 128)
+        dtype = terms.linear.dtype
+        room = 16 * (4 + len(terms.partners) // 128)
         cells = np.zeros(1, np.int64), np.zeros(1, dtype)
         return cls(np.zeros((4, room), dtype), *cells, padded((2, 1), dtype), terms.barred)
 
@@ -48,8 +49,11 @@ def clear(candidates: CandidateList) -> None:
 
 @kernel
 def add(candidates: CandidateList, i: Any, j: Any, delta: Any, tabu_until: Any) -> None:
-    swaps, k = candidates.swaps, NEVER_NEGATIVE(candidates.length[0])
-    swaps[FIRST, k], swaps[SECOND, k], swaps[DELTA, k] = i, j, delta
+    swaps = candidates.swaps
+    k = NEVER_NEGATIVE(candidates.length[0])
+    swaps[FIRST, k] = i
+    swaps[SECOND, k] = j
+    swaps[DELTA, k] = delta
     swaps[TABU_UNTIL, k] = tabu_until
     candidates.length[0] += 1
     if candidates.length[0] == swaps.shape[1]:
@@ -59,9 +63,13 @@ def add(candidates: CandidateList, i: Any, j: Any, delta: Any, tabu_until: Any) 
 @kernel
 def cheapest(candidates: CandidateList, step: int) -> int:
     """The column of the cheapest swap that is not tabu. Each lane first finds its own."""
-    swaps, scratch, lowest = candidates.swaps, candidates.scratch, candidates.barred
-    now, barred = spread(swaps, step), spread(swaps, lowest)
-    least, start = barred, spread(swaps, 0)
+    swaps = candidates.swaps
+    scratch = candidates.scratch
+    lowest = candidates.barred
+    now = spread(swaps, step)
+    barred = spread(swaps, lowest)
+    least = barred
+    start = spread(swaps, 0)
     for k in range(0, swaps.shape[1], lanes(swaps)):
         deltas = where_less(load(swaps, (TABU_UNTIL, k)), now, load(swaps, (DELTA, k)), barred)
         start = where_less(deltas, least, spread(swaps, k), start)
@@ -77,7 +85,8 @@ def cheapest(candidates: CandidateList, step: int) -> int:
 @kernel
 def shift(candidates: CandidateList, r: Any, s: Any, u: Array, v: Array) -> None:
     """Strike off the swaps of two plants that have moved. The rest change as in `tabu.py`."""
-    swaps, barred = candidates.swaps, spread(candidates.swaps, candidates.barred)
+    swaps = candidates.swaps
+    barred = spread(candidates.swaps, candidates.barred)
     for k in range(0, swaps.shape[1], lanes(swaps)):
         until = load(swaps, (TABU_UNTIL, k))
         for plants in (load(swaps, (FIRST, k)), load(swaps, (SECOND, k))):
@@ -85,15 +94,20 @@ def shift(candidates: CandidateList, r: Any, s: Any, u: Array, v: Array) -> None
                 until = where_equal(plants, spread(swaps, mover), barred, until)
         store(swaps, (TABU_UNTIL, k), until)
     for k in range(candidates.length[0]):
-        i, j = NEVER_NEGATIVE(swaps[FIRST, k]), NEVER_NEGATIVE(swaps[SECOND, k])
+        i = NEVER_NEGATIVE(swaps[FIRST, k])
+        j = NEVER_NEGATIVE(swaps[SECOND, k])
         swaps[DELTA, k] -= (u[i] - u[j]) * (v[i] - v[j])
 
 
 @kernel
 def _thin_out(candidates: CandidateList) -> None:
     """Drop those that are struck off. If that frees too little, drop those above the mean too."""
-    swaps, room, barred = candidates.swaps, candidates.swaps.shape[1], candidates.barred
-    total, listed, kept = 0.0, 0, NEVER_NEGATIVE(0)
+    swaps = candidates.swaps
+    room = candidates.swaps.shape[1]
+    barred = candidates.barred
+    total = 0.0
+    listed = 0
+    kept = NEVER_NEGATIVE(0)
     for k in range(room):
         listed += swaps[TABU_UNTIL, k] != barred
         total += (swaps[DELTA, k] - swaps[DELTA, room - 1] * 1.0) * (swaps[TABU_UNTIL, k] != barred)

@@ -8,9 +8,9 @@ Laplacian's eigenvectors would, and ever shorter smoothing fits them to the site
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
-from qapviz.search.memetic.coordinates import SiteTree, whitened
-from qapviz.search.memetic.graph import Graph
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.memetic.sparse.coordinates import SiteTree, whitened
+from qapviz.search.memetic.sparse.graph import Graph
 from qapviz.search.rng import uniforms
 
 SMOOTHING = np.geomspace(200, 10, 20).round().astype(int).tolist()  # the steps in each round
@@ -20,7 +20,9 @@ class Embedding:
     """The plants that have flows go to the most central sites, and the others round them."""
 
     def __init__(self, graph: Graph, points: Array) -> None:
-        self._graph, self._points, n = graph, points, points.shape[1]
+        self._graph = graph
+        self._points = points
+        n = points.shape[1]
         flows = graph.flows.sum(axis=0, dtype=float).clip(0)
         owners = np.repeat(np.arange(n), np.diff(graph.starts))
         self._linked = np.bincount(owners, flows, n) > 0
@@ -37,7 +39,8 @@ class Embedding:
 
         Unweighted, a regular mesh stays regular. Weighted, light flows that go far do less harm.
         """
-        places, pulls = np.ascontiguousarray(self._points[:, sites]), self._pulls[weighted]
+        places = np.ascontiguousarray(self._points[:, sites])
+        pulls = self._pulls[weighted]
         if number == 0:
             places = uniforms(rng, places.size).reshape(places.shape)
         for axis in places:

@@ -36,7 +36,8 @@ def padded(shape: tuple[int, ...], dtype: Any) -> Array:
 
 class Vector(types.Type):
     def __init__(self, dtype: Any) -> None:
-        self.dtype, self.lanes = dtype, VECTOR_BYTES * 8 // dtype.bitwidth
+        self.dtype = dtype
+        self.lanes = VECTOR_BYTES * 8 // dtype.bitwidth
         super().__init__(f"Vector({dtype})")
 
 
@@ -99,7 +100,8 @@ def _where(comparison: str) -> Any:
 
 
 # `np.where(left < right, then, otherwise)` for four vectors, and the same with ==
-where_less, where_equal = _where("<"), _where("==")
+where_less = _where("<")
+where_equal = _where("==")
 
 
 @intrinsic

@@ -10,7 +10,8 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 
-LANDMARKS, MOST_AXES = 64, 4
+LANDMARKS = 64
+MOST_AXES = 4
 LANDMARK_STEPS, FULL_STEPS = 40, 4  # of orthogonal iteration
 
 
@@ -20,7 +21,8 @@ def coordinates(distance: Array) -> Array:
     Multidimensional scaling from landmarks (de Silva and Tenenbaum) finds the axes. A few steps
     towards the eigenvectors of the distances themselves then straighten them.
     """
-    lengths, random = distance.astype(float) + distance.T, np.random.RandomState(0)
+    lengths = distance.astype(float) + distance.T
+    random = np.random.RandomState(0)
     lengths /= np.abs(lengths).max() or 1
     marks = random.permutation(len(lengths))[:LANDMARKS]
     squares = lengths[marks] ** 2
@@ -55,7 +57,8 @@ def _times(rows: Array, matrix: Array) -> Array:
 def _dimensions(rows: Array) -> int:
     """In d dimensions, eight times as many sites lie within a radius 8 ** (1 / d) times as long."""
     ordered = np.sort(rows, axis=1)
-    near, far = ordered[:, 5:13].sum() / 8, ordered[:, 33:97].sum() / 64
+    near = ordered[:, 5:13].sum() / 8
+    far = ordered[:, 33:97].sum() / 64
     if not 0 < near < far:
         return 2
     return max(1, min(MOST_AXES, math.ceil(math.log(8) / math.log(far / near) - 0.25)))
@@ -64,11 +67,15 @@ def _dimensions(rows: Array) -> int:
 def _turned_square(rows: Array) -> Array:
     """Turn each two axes to the least sum of fourth powers, which puts them along a box's sides."""
     for a, b in 4 * list(combinations(range(len(rows)), 2)):
-        x, y = rows[a], rows[b]
-        real, imaginary = x * x - y * y, 2 * x * y
+        x = rows[a].copy()
+        y = rows[b]
+        real = x * x - y * y
+        imaginary = 2 * x * y
         angle = math.atan2(-2 * (real * imaginary).sum(), (imaginary**2 - real**2).sum()) / 4
-        cosine, sine = math.cos(angle), math.sin(angle)
-        rows[a], rows[b] = cosine * x + sine * y, cosine * y - sine * x
+        cosine = math.cos(angle)
+        sine = math.sin(angle)
+        rows[a] = cosine * x + sine * y
+        rows[b] = cosine * y - sine * x
     return rows
 
 
@@ -76,10 +83,13 @@ class SiteTree:
     """Cuts the points in two again and again, across their longest axis, at a central gap."""
 
     def __init__(self, points: Array) -> None:
-        size, firsts = points.shape[1], np.zeros(1, int)
-        self.order, self._levels = np.arange(size), []
+        size = points.shape[1]
+        firsts = np.zeros(1, int)
+        self.order = np.arange(size)
+        self._levels = []
         while len(firsts) < size:
-            sizes, ordered = np.diff(firsts, append=size), points[:, self.order]
+            sizes = np.diff(firsts, append=size)
+            ordered = points[:, self.order]
             parts = np.repeat(np.arange(len(firsts), dtype=np.uint16), sizes)
             highs, lows = (each.reduceat(ordered, firsts, 1) for each in (np.maximum, np.minimum))
             axes = (highs - lows).argmax(axis=0)[parts]

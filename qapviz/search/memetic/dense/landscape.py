@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost, cost_bound, magnitude
-from qapviz.search.memetic.simd import padded
-from qapviz.search.memetic.smoothing import smoothed
+from qapviz.search.compiling.simd import padded
+from qapviz.search.memetic.dense.smoothing import smoothed
 from qapviz.search.memetic.symmetry import symmetries, twins
 from qapviz.search.population import evaluate
 from qapviz.search.problem_data import GENE, ProblemData, penalty
@@ -59,19 +59,23 @@ class Landscape:
         m, n = data.linear.shape
         linear = data.linear + np.outer(data.flow.diagonal(), data.distance.diagonal())
         linear = np.pad(linear, ((0, n - m), (0, 0)))
-        plain, forbidden = linear, np.zeros((n, n), np.int8)
+        plain = linear
+        forbidden = np.zeros((n, n), np.int8)
         if data.allowed is not None:
             forbidden[:m] = ~data.allowed
             linear = plain + forbidden * linear.dtype.type(penalty(cost_bound(*data[:3])))
         flow, distance, exchanged = _matrices(data)
         if exchanged:
-            linear, plain, forbidden = linear.T, plain.T, forbidden.T
+            linear = linear.T
+            plain = plain.T
+            forbidden = forbidden.T
 
         kinds = twins(flow, linear)
         order = np.lexsort((kinds, -np.bincount(kinds)[kinds]))  # the most twins first
         firsts = np.flatnonzero(np.diff(kinds[order], prepend=-1))
         partners = np.repeat(firsts, np.diff(firsts, append=n))
-        flow, linear = flow[np.ix_(order, order)], linear[order]
+        flow = flow[np.ix_(order, order)]
+        linear = linear[order]
         terms = _terms(flow, distance, linear, partners, np.dtype(np.int32))
         relaxed = terms
         if data.allowed is not None:
@@ -92,7 +96,8 @@ class Landscape:
     def smooth(self) -> Terms | None:
         """The terms with smoothed distances and no site costs, if the problem is sparse."""
         flow, distance, _ = _matrices(self.data)
-        flow, dtype = flow[np.ix_(self.order, self.order)], self.terms.linear.dtype
+        flow = flow[np.ix_(self.order, self.order)]
+        dtype = self.terms.linear.dtype
         if (hops := smoothed(flow, distance)) is None:
             return None
         smooth = _terms(flow, hops, np.zeros_like(flow), self.kinds, dtype)
@@ -139,7 +144,8 @@ class Landscape:
 def _matrices(data: ProblemData) -> tuple[Array, Array, bool]:
     """The flows and distances, of one size and without diagonals, and if they are exchanged."""
     m, n = data.linear.shape
-    flow, distance = np.pad(data.flow, (0, n - m)), data.distance.copy()
+    flow = np.pad(data.flow, (0, n - m))
+    distance = data.distance.copy()
     np.fill_diagonal(flow, 0)
     np.fill_diagonal(distance, 0)
     if m == n and np.count_nonzero(distance) < np.count_nonzero(flow):

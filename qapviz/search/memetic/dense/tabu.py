@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
-from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.simd import lanes, load, padded, spread, store, where_less
-from qapviz.search.memetic.walk import NEVER_NEGATIVE, Walk, delta, move
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.compiling.simd import lanes, load, padded, spread, store, where_less
+from qapviz.search.memetic.dense.landscape import Terms
+from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE, Walk, delta, move
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below
@@ -34,7 +34,8 @@ class Tabu(NamedTuple):
 
     @classmethod
     def on(cls, terms: Terms) -> "Tabu":
-        n, dtype = len(terms.partners), terms.linear.dtype
+        n = len(terms.partners)
+        dtype = terms.linear.dtype
         deltas = padded((n, n), dtype)
         deltas[:] = terms.barred
         return cls(
@@ -61,7 +62,8 @@ class Tabu(NamedTuple):
         self, rng: Array, terms: Terms, walk: Walk, costs: WorkCosts, work: int, share: float
     ) -> tuple[int, int]:
         """With a tenure of this share of the plants. Gives the work done, and the swaps priced."""
-        steps, tenure = -(-work // costs.whole_step), max(2, int(share * len(walk.sites)))
+        steps = -(-work // costs.whole_step)
+        tenure = max(2, int(share * len(walk.sites)))
         rows = tabu_steps(rng, terms, walk, self, steps, tenure)
         return steps * costs.step + rows * costs.row, steps * int(terms.partners.sum())
 
@@ -105,8 +107,10 @@ def tabu_steps(rng: Array, terms: Terms, walk: Walk, tabu: Tabu, steps: int, ten
 @kernel
 def _cheapest(terms: Terms, tabu: Tabu) -> tuple[Any, Any]:
     """The pair with the least delta. Each lane keeps its own least value and where that was."""
-    deltas, scratch = tabu.deltas, tabu.scratch
-    least, row = spread(deltas, terms.barred), spread(deltas, 0)
+    deltas = tabu.deltas
+    scratch = tabu.scratch
+    least = spread(deltas, terms.barred)
+    row = spread(deltas, 0)
     for i in range(len(deltas)):
         for j in range(0, terms.partners[i], lanes(deltas)):
             values = load(deltas, (i, j))
@@ -117,7 +121,8 @@ def _cheapest(terms: Terms, tabu: Tabu) -> tuple[Any, Any]:
     lane = 0
     for other in range(lanes(deltas)):
         lane = other if scratch[0, other] < scratch[0, lane] else lane
-    r, s = NEVER_NEGATIVE(scratch[1, lane]), lane
+    r = NEVER_NEGATIVE(scratch[1, lane])
+    s = lane
     if scratch[0, lane] == terms.barred:
         return r, r
     while deltas[r, s] != scratch[0, lane]:
@@ -131,13 +136,16 @@ def _shift_deltas(terms: Terms, walk: Walk, tabu: Tabu) -> None:
 
     u is the move's change of flows, and v its change of distances to each plant's site.
     """
-    deltas, barred = tabu.deltas, spread(tabu.deltas, terms.barred)
+    deltas = tabu.deltas
+    barred = spread(tabu.deltas, terms.barred)
     for t in range(len(terms.flows)):
-        u, v = walk.flow_change[t], tabu.scratch[0]
+        u = walk.flow_change[t]
+        v = tabu.scratch[0]
         for i in range(len(deltas)):
             v[i] = walk.site_change[t, walk.sites[i]]
         for i in range(len(deltas)):
-            u_i, v_i = spread(u, u[i]), spread(v, v[i])
+            u_i = spread(u, u[i])
+            v_i = spread(v, v[i])
             for j in range(0, terms.partners[i], lanes(deltas)):
                 old = load(deltas, (i, j))
                 new = old - (u_i - load(u, (j,))) * (v_i - load(v, (j,)))
@@ -164,7 +172,8 @@ def _price(terms: Terms, walk: Walk, tabu: Tabu, i: Any, j: Any) -> Any:
 @kernel
 def _remember(tabu: Tabu, plant: Any, site: Any) -> None:
     slot = tabu.counts[REMEMBERED] % MEMORY
-    tabu.departures[slot, 0], tabu.departures[slot, 1] = plant, site
+    tabu.departures[slot, 0] = plant
+    tabu.departures[slot, 1] = site
     tabu.left[plant, site] = 1
     tabu.counts[REMEMBERED] += 1
 
@@ -173,9 +182,11 @@ def _remember(tabu: Tabu, plant: Any, site: Any) -> None:
 def _forget(terms: Terms, walk: Walk, tabu: Tabu) -> None:
     """Drop the oldest departure, which frees the swap that would undo it."""
     slot = tabu.counts[FORGOTTEN] % MEMORY
-    plant, site = tabu.departures[slot, 0], tabu.departures[slot, 1]
+    plant = tabu.departures[slot, 0]
+    site = tabu.departures[slot, 1]
     tabu.left[plant, site] = 0
     tabu.counts[FORGOTTEN] += 1
-    i, j = max(plant, tabu.tenants[site]), min(plant, tabu.tenants[site])
+    i = max(plant, tabu.tenants[site])
+    j = min(plant, tabu.tenants[site])
     if j < terms.partners[i]:
         tabu.deltas[i, j] = _price(terms, walk, tabu, i, j)

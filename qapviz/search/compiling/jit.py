@@ -7,8 +7,8 @@ from typing import Any, TypeVar, cast
 import numba
 
 from qapviz.model.errors import InputError
-from qapviz.search.code_cache import CodeCache
-from qapviz.search.linking import PartCompiler
+from qapviz.search.compiling.code_cache import CodeCache
+from qapviz.search.compiling.linking import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

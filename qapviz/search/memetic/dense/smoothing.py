@@ -8,7 +8,7 @@ near sites, in their place, gives the plain a slope towards it.
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import jit
+from qapviz.search.compiling.jit import jit
 from qapviz.search.traits import MOST_FLOWS
 
 
@@ -17,7 +17,8 @@ def smoothed(flow: Array, distance: Array) -> Array | None:
 
     None if the problem is not sparse, or the hops are what the distances already say.
     """
-    n, links = len(flow), np.count_nonzero((flow != 0) | (flow.T != 0))
+    n = len(flow)
+    links = np.count_nonzero((flow != 0) | (flow.T != 0))
     if not 0 < links <= min(MOST_FLOWS * n, n * n / 3) or flow.min() < 0:
         return None
     both_ways = distance.astype(float) + distance.T
@@ -41,10 +42,12 @@ def hops_between(near: Array) -> Array:
 def _hops(starts: Array, neighbours: Array) -> Array:
     """Breadth-first search from each site, with -1 where there is no way."""
     n = len(starts) - 1
-    hops, queue = np.full((n, n), -1), np.empty(n, np.int64)
+    hops = np.full((n, n), -1)
+    queue = np.empty(n, np.int64)
     for origin in range(n):
         hops[origin, origin], queue[0] = 0, origin
-        head, tail = 0, 1
+        head = 0
+        tail = 1
         while head < tail:
             site = queue[head]
             head += 1

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost, magnitude
-from qapviz.search.memetic.local_search import FINAL_HEAT
+from qapviz.search.memetic.dense.local_search import FINAL_HEAT
 from qapviz.search.memetic.operators import Operator
-from qapviz.search.memetic.penalty_annealing import (
+from qapviz.search.memetic.packing.annealing import (
     COST,
     EXCESS_MOVES,
     LOWEST,
@@ -36,8 +36,10 @@ class PenaltySearch(Search):
 
     def __init__(self, data: ProblemData, rng: Array) -> None:
         assert data.limits
-        self.limits, (m, n) = data.limits, data.linear.shape
-        flow, distance = data.flow.astype(float), data.distance.astype(float)
+        self.limits = data.limits
+        m, n = data.linear.shape
+        flow = data.flow.astype(float)
+        distance = data.distance.astype(float)
         linear = data.linear + np.outer(flow.diagonal(), distance.diagonal())
         np.fill_diagonal(flow, 0)
         self._flows, self._distances = map(np.array, split_into_terms(flow, distance))
@@ -71,12 +73,16 @@ class PenaltySearch(Search):
 
     def begin(self, sites: Array, operator: Operator, work: int) -> None:
         """The gains follow the plants that differ, unless to compute them anew is no more work."""
-        walk, counters = self._walk, self._counters
-        counters["heat"], counters["work"], counters["spent"] = operator.heat, work, 0
+        walk = self._walk
+        counters = self._counters
+        counters["heat"] = operator.heat
+        counters["work"] = work
+        counters["spent"] = 0
         self._child[:], walk.best[:], walk.levels[LOWEST] = sites, self.limits.feasible, math.inf
         counters["arrived"] = 0
         if counters["placed"] < len(sites) or 2 * (sites != walk.sites).sum() > len(sites):
-            counters["placed"], walk.gains[:, : len(walk.room)] = 0, self._linear
+            counters["placed"] = 0
+            walk.gains[:, : len(walk.room)] = self._linear
 
     def advance(self, work: int) -> int:
         counters = self._counters
@@ -109,8 +115,12 @@ class PenaltySearch(Search):
             np.add.at(costs, (plants, sites), share * self._walk.levels[SCALE])
 
     def _place(self, work: int) -> int:
-        walk, counters, child, done = self._walk, self._counters, self._child, 1
-        plant, placed = int(counters["arrived"]), int(counters["placed"])
+        walk = self._walk
+        counters = self._counters
+        child = self._child
+        done = 1
+        plant = int(counters["arrived"])
+        placed = int(counters["placed"])
         while plant < len(child) and done <= work:
             was = int(walk.sites[plant]) if plant < placed else NOBODY
             if was != child[plant]:
@@ -124,7 +134,8 @@ class PenaltySearch(Search):
         return done
 
     def _take_stock(self) -> None:
-        walk, limits = self._walk, self.limits
+        walk = self._walk
+        limits = self.limits
         own = np.arange(len(walk.sites)), walk.sites
         walk.levels[COST] = math.fsum(walk.gains[own] + self._linear[own]) / 2
         walk.levels[TEMPERATURE] = 0.01 * walk.levels[SCALE]

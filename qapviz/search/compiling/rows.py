@@ -8,16 +8,18 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
+from qapviz.search.compiling.jit import kernel
 
 
 @kernel
 def rank_of(costs: Array, cost: Any) -> int:
     """How many of the ascending costs are no greater, by bisection."""
-    low, size = np.uint64(0), np.uint64(len(costs))
+    low = np.uint64(0)
+    size = np.uint64(len(costs))
     while size > 1:
         half = size >> np.uint64(1)
-        low, size = low + half * np.uint64(costs[low + half] <= cost), size - half
+        low = low + half * np.uint64(costs[low + half] <= cost)
+        size = size - half
     return int(np.int64(low) + (costs[low] <= cost))
 
 
@@ -26,7 +28,8 @@ def make_room(_typing: Any, array: Any, _row: Any) -> Any:
     """`array[row + 1 :] = array[row:-1]`, for a contiguous array."""
 
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
-        parts, row = context.make_array(array)(context, builder, arguments[0]), arguments[1]
+        parts = context.make_array(array)(context, builder, arguments[0])
+        row = arguments[1]
         rows, stride = (builder.extract_value(each, 0) for each in (parts.shape, parts.strides))
         source = cgutils.pointer_add(builder, parts.data, builder.mul(row, stride))
         target = cgutils.pointer_add(builder, source, stride)

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
-from qapviz.search.memetic.annealing import RESPONSE, VARIATES, VARIETY
-from qapviz.search.memetic.simd import padded
-from qapviz.search.memetic.walk import NEVER_NEGATIVE, add_multiple
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.compiling.simd import padded
+from qapviz.search.memetic.dense.annealing import RESPONSE, VARIATES, VARIETY
+from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE, add_multiple
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.problem_data import GENE, Limits
 from qapviz.search.rng import below
@@ -41,8 +41,10 @@ class PenaltyWalk(NamedTuple):
     @classmethod
     def of(cls, plants: int, sites: int) -> "PenaltyWalk":
         layouts = np.zeros((2, plants), GENE)
-        gains, change = padded((plants, sites), float), padded((sites,), float)
-        room, counts = np.zeros(sites, np.int64), np.zeros(3, np.int64)
+        gains = padded((plants, sites), float)
+        change = padded((sites,), float)
+        room = np.zeros(sites, np.int64)
+        counts = np.zeros(3, np.int64)
         return cls(layouts[0], layouts[1], gains, room, np.zeros(6), counts, change)
 
 
@@ -52,7 +54,8 @@ def spread_flows(flows: Array, distances: Array, walk: PenaltyWalk, plant: int, 
 
     Returns the rows touched.
     """
-    rows, n = 0, len(walk.room)
+    rows = 0
+    n = len(walk.room)
     for t in range(len(flows)):
         for site in range(n):
             before = 0.0 if was == NOBODY else distances[t, was, site]
@@ -75,19 +78,31 @@ def anneal(
     cooling: float,
 ) -> tuple[int, int]:
     """As `annealing.anneal`. A plant tries every site, and a swap with every plant before it."""
-    sites, gains, levels, counts = walk.sites, walk.gains, walk.levels, walk.counts
-    m, n, done, evaluations = len(sites), len(walk.room), 0, 0
-    movers, step = max(1, min(m, limits.max_moves)), math.exp(ADAPTATION / m)
+    sites = walk.sites
+    gains = walk.gains
+    levels = walk.levels
+    counts = walk.counts
+    m = len(sites)
+    n = len(walk.room)
+    done = 0
+    evaluations = 0
+    movers = max(1, min(m, limits.max_moves))
+    step = math.exp(ADAPTATION / m)
     while done < work:
-        i, counts[NEXT_PLANT] = NEVER_NEGATIVE(counts[NEXT_PLANT]), (counts[NEXT_PLANT] + 1) % m
-        temperature, variates, uphill = levels[TEMPERATURE], VARIATES[below(rng, VARIETY) :], 0
+        i = NEVER_NEGATIVE(counts[NEXT_PLANT])
+        counts[NEXT_PLANT] = (counts[NEXT_PLANT] + 1) % m
+        temperature = levels[TEMPERATURE]
+        variates = VARIATES[below(rng, VARIETY) :]
+        uphill = 0
         options: Any = n + np.int64(i)
         for option in range(options):
             j = NEVER_NEGATIVE(max(option - n, 0))
-            a, b = sites[i], sites[j] if option >= n else GENE(option)
+            a = sites[i]
+            b = sites[j] if option >= n else GENE(option)
             if a == b:
                 continue
-            change, passed = gains[i, b] - gains[i, a], limits.sizes[i]
+            change = gains[i, b] - gains[i, a]
+            passed = limits.sizes[i]
             moves = int(b != limits.today[i]) - int(a != limits.today[i])
             if option >= n:
                 change += gains[j, a] - gains[j, b] + _between(flows, distances, i, j, a, b)
@@ -148,7 +163,9 @@ def _overloading(room: Array, a: Any, b: Any, passed: int) -> Any:
 def _shift(
     flows: Array, distances: Array, limits: Limits, walk: PenaltyWalk, plant: Any, site: Any
 ) -> int:
-    was, size, today = walk.sites[plant], limits.sizes[plant], limits.today[plant]
+    was = walk.sites[plant]
+    size = limits.sizes[plant]
+    today = limits.today[plant]
     walk.levels[COST] += walk.gains[plant, site] - walk.gains[plant, was]
     walk.counts[OVERLOAD] += _overloading(walk.room, was, site, size)
     walk.counts[EXCESS_MOVES] += int(site != today) - int(was != today)

@@ -22,10 +22,11 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from platformdirs import user_cache_dir
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE = Path(__file__).parents[2]
 COMPILED_FROM = ("search", "model")  # the search imports nothing else
 CHECKSUM_BYTES = 32
-CLAIM_SECONDS, POLL_SECONDS = 10, 0.02
+CLAIM_SECONDS = 10
+POLL_SECONDS = 0.02
 
 
 def cache_folder(package: Path = PACKAGE) -> Path:
@@ -55,7 +56,8 @@ class CodeCache(NullCache):
             if self._claims and not path.exists():
                 _claim_or_await(path.with_suffix(".claim"))
             content = path.read_bytes()
-            checksum, code = content[:CHECKSUM_BYTES], content[CHECKSUM_BYTES:]
+            checksum = content[:CHECKSUM_BYTES]
+            code = content[CHECKSUM_BYTES:]
             if checksum == sha256(code).digest():
                 return CompileResult._rebuild(context, *pickle.loads(code))
         return None

@@ -4,10 +4,10 @@ import numpy as np
 
 from qapviz.model.arrays import Array, Cost
 from qapviz.search.memetic import operators
+from qapviz.search.memetic.dense.landscape import Landscape
+from qapviz.search.memetic.dense.local_search import LocalSearch
 from qapviz.search.memetic.diversity import DiversityParams, LayoutDistance, replacement
 from qapviz.search.memetic.editions import Edition
-from qapviz.search.memetic.landscape import Landscape
-from qapviz.search.memetic.local_search import LocalSearch
 from qapviz.search.memetic.variation import crossover, far_half, mutation
 from qapviz.search.population import Population, seeding
 from qapviz.search.rng import below
@@ -21,7 +21,9 @@ class Permutations:
     cohesive = False
 
     def __init__(self, landscape: Landscape, rng: Array) -> None:
-        self._landscape, self._rng, self._metric = landscape, rng, LayoutDistance.of(landscape)
+        self._landscape = landscape
+        self._rng = rng
+        self._metric = LayoutDistance.of(landscape)
 
     def sites(self, genes: Array) -> Array:
         return self._landscape.sites(genes)
@@ -46,7 +48,8 @@ class Permutations:
         return sites
 
     def crossover(self, mother: Array, father: Array) -> Array:
-        landscape, n = self._landscape, len(mother)
+        landscape = self._landscape
+        n = len(mother)
         chances = np.full(n, 0.5)
         if self.cohesive:
             chances = far_half(self._metric.distance[below(self._rng, n), :n])
@@ -68,4 +71,5 @@ class PermutationSpace(Permutations):
         strategy = edition.strategy(landscape.geometric, traits)
         self.search = LocalSearch(landscape, rng, strategy.candidates)
         self.operators = operators.suited_to(landscape, traits, strategy.operators)
-        self.diversity, self.cohesive = strategy.diversity, strategy.cohesive
+        self.diversity = strategy.diversity
+        self.cohesive = strategy.cohesive

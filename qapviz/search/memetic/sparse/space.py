@@ -5,21 +5,23 @@ from functools import partial
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost, magnitude
-from qapviz.search.memetic.coordinates import SiteTree, coordinates
+from qapviz.search.memetic.dense.landscape import Landscape
+from qapviz.search.memetic.dense.local_search import between
+from qapviz.search.memetic.dense.space import Permutations
 from qapviz.search.memetic.diversity import DiversityParams
-from qapviz.search.memetic.embedding import SMOOTHING, Embedding
-from qapviz.search.memetic.graph import Graph, sweep_near
-from qapviz.search.memetic.landscape import Landscape
-from qapviz.search.memetic.local_search import between
 from qapviz.search.memetic.operators import Operator
-from qapviz.search.memetic.permutations import Permutations
 from qapviz.search.memetic.space import DONE, Search
+from qapviz.search.memetic.sparse.coordinates import SiteTree, coordinates
+from qapviz.search.memetic.sparse.embedding import SMOOTHING, Embedding
+from qapviz.search.memetic.sparse.graph import Graph, sweep_near
 from qapviz.search.memetic.work import WorkCosts, embedding_work
 from qapviz.search.method import Step
 from qapviz.search.problem_data import GENE
 from qapviz.search.traits import Traits
 
-HOT, COOL, FINAL_HEAT = 0.17, 0.05, 0.002
+HOT = 0.17
+COOL = 0.05
+FINAL_HEAT = 0.002
 QUENCH_SWEEPS = 60  # at no temperature, as any would melt a start that is all but perfect
 TRIAL_SWEEPS = 400  # of the annealing by which starts are compared
 TRIALS_END = 0.4  # the share of a child's work after which no more are drawn
@@ -41,7 +43,8 @@ class SparseSearch(Search):
     """Anneals the child and some embeddings briefly, and then the best of those at length."""
 
     def __init__(self, landscape: Landscape, rng: Array) -> None:
-        self._landscape, n = landscape, len(landscape.kinds)
+        self._landscape = landscape
+        n = len(landscape.kinds)
         points = coordinates(landscape.terms.distances[0, :, :n])
         self._order = SiteTree(points).order.astype(GENE)  # the landscape's number for each site
         self._number = np.argsort(self._order).astype(GENE)
@@ -50,7 +53,8 @@ class SparseSearch(Search):
         self._coldest = 0.01 * (magnitude(graph.flows).mean() * np.ptp(graph.distances[:, 0]) or 1)
         self.work_costs = WorkCosts.sparse(n, graph.flows.size)
         self._round_work = partial(embedding_work, n, graph.flows.size, len(points))
-        self._sites, self._best = np.arange(n, dtype=GENE), np.arange(n, dtype=GENE)
+        self._sites = np.arange(n, dtype=GENE)
+        self._best = np.arange(n, dtype=GENE)
         super().__init__(
             rng,
             **dict.fromkeys(("stage", "step", "steps", "starts"), np.int64),
@@ -74,14 +78,17 @@ class SparseSearch(Search):
 
     def begin(self, sites: Array, operator: Operator, work: int) -> None:
         counters = self._counters
-        counters["heat"], counters["work"], counters["spent"] = operator.heat, work, 0
+        counters["heat"] = operator.heat
+        counters["work"] = work
+        counters["spent"] = 0
         self._anneal_from(sites, QUENCH, QUENCH_SWEEPS)
         self._best[:], counters["lowest"] = self._sites, counters["cost"]
 
     def advance(self, work: int) -> int:
         counters = self._counters
         if counters["stage"] == EMBEDDING:
-            number, weighted = int(counters["step"]), bool(counters["starts"] % 2 == 0)
+            number = int(counters["step"])
+            weighted = bool(counters["starts"] % 2 == 0)
             self._embedding.round(self._rng, self._sites, number, weighted)
             counters["step"] += 1
             done = self._round_work(SMOOTHING[number])
@@ -99,21 +106,28 @@ class SparseSearch(Search):
         ]
 
     def _anneal(self, sweeps: int) -> int:
-        counters, sites = self._counters, self._sites
-        first, steps = int(counters["step"]), int(counters["steps"])
+        counters = self._counters
+        sites = self._sites
+        first = int(counters["step"])
+        steps = int(counters["steps"])
         heat = HOT if counters["stage"] == TRIAL else float(counters["heat"])
-        last, temperature = min(first + sweeps, steps), float(counters["temperature"])
-        tenants, cost = np.argsort(sites).astype(GENE), counters["cost"].item()
+        last = min(first + sweeps, steps)
+        temperature = float(counters["temperature"])
+        tenants = np.argsort(sites).astype(GENE)
+        cost = counters["cost"].item()
         for step in range(first, last):
             now = between(heat, FINAL_HEAT, step / steps)
             change, temperature = sweep_near(
                 self._rng, self._graph, sites, tenants, temperature, now
             )
             cost += change
-        counters["step"], counters["cost"], counters["temperature"] = last, cost, temperature
+        counters["step"] = last
+        counters["cost"] = cost
+        counters["temperature"] = temperature
         counters["looks"] += (last - first) * len(sites)
         if cost < counters["lowest"]:
-            self._best[:], counters["lowest"] = sites, cost
+            self._best[:] = sites
+            counters["lowest"] = cost
         return (last - first) * self.work_costs.step
 
     def _next_stage(self) -> None:
@@ -122,7 +136,9 @@ class SparseSearch(Search):
             start = self._landscape.repaired(self._rng, self._order[self._sites])
             self._anneal_from(start, QUENCH, QUENCH_SWEEPS)
         elif counters["stage"] == QUENCH:
-            counters["stage"], counters["step"], counters["steps"] = TRIAL, 0, TRIAL_SWEEPS
+            counters["stage"] = TRIAL
+            counters["step"] = 0
+            counters["steps"] = TRIAL_SWEEPS
             counters["temperature"] = self._coldest
         elif counters["stage"] == ANNEALING:
             counters["stage"] = DONE

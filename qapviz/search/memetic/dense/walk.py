@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
-from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.simd import lanes, load, padded, store
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.compiling.simd import lanes, load, padded, store
+from qapviz.search.memetic.dense.landscape import Terms
 from qapviz.search.problem_data import GENE
 
-NOW, LOWEST = 0, 1
+NOW = 0
+LOWEST = 1
 NEVER_NEGATIVE: Any = np.uint64  # an index of this type spares numba's check for negative ones
 
 
@@ -29,7 +30,8 @@ class Walk(NamedTuple):
 
     @classmethod
     def on(cls, terms: Terms) -> "Walk":
-        n, dtype = len(terms.partners), terms.linear.dtype
+        n = len(terms.partners)
+        dtype = terms.linear.dtype
         sites = np.arange(n, dtype=GENE)
         costs = np.zeros(2, np.int64 if dtype.kind == "i" else np.float64)
         shapes = ((n, n), (n,), (2, n), (2, n))
@@ -60,8 +62,11 @@ def place(terms: Terms, walk: Walk, first: int, last: int) -> int:
 @kernel
 def delta(terms: Terms, walk: Walk, i: Any, j: Any) -> Any:
     """The change in cost if plants i and j swap sites."""
-    flows, distances, gains = terms.flows, terms.distances, walk.gains
-    a, b = walk.sites[i], walk.sites[j]
+    flows = terms.flows
+    distances = terms.distances
+    gains = walk.gains
+    a = walk.sites[i]
+    b = walk.sites[j]
     # The gains count the flow between the two twice before the swap, and not at all after it.
     if len(flows) == 1:
         between = 2 * flows[0, i, j] * distances[0, a, b]
@@ -73,10 +78,14 @@ def delta(terms: Terms, walk: Walk, i: Any, j: Any) -> Any:
 @kernel
 def move(terms: Terms, walk: Walk, r: Any, s: Any) -> int:
     """Swap plants r and s, by one rank-one update for each term. Returns the rows touched."""
-    flows, distances, sites = terms.flows, terms.distances, walk.sites
+    flows = terms.flows
+    distances = terms.distances
+    sites = walk.sites
     walk.costs[NOW] += delta(terms, walk, r, s)
-    a, b = sites[r], sites[s]
-    sites[r], sites[s] = b, a
+    a = sites[r]
+    b = sites[s]
+    sites[r] = b
+    sites[s] = a
     rows = 0
     for t in range(len(flows)):
         for k in range(0, len(sites), lanes(flows)):

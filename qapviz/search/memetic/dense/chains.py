@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
-from qapviz.search.memetic.annealing import CHAIN_TEMPERATURE, VARIATES, VARIETY
-from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.simd import lanes, load, padded, spread, store
-from qapviz.search.memetic.walk import NEVER_NEGATIVE, NOW, Walk, delta, move, read_own
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.compiling.simd import lanes, load, padded, spread, store
+from qapviz.search.memetic.dense.annealing import CHAIN_TEMPERATURE, VARIATES, VARIETY
+from qapviz.search.memetic.dense.landscape import Terms
+from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE, NOW, Walk, delta, move, read_own
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below
@@ -43,7 +43,9 @@ class Chain(NamedTuple):
 
     @classmethod
     def on(cls, terms: Terms) -> "Chain":
-        n, count, dtype = len(terms.partners), len(terms.flows), terms.linear.dtype
+        n = len(terms.partners)
+        count = len(terms.flows)
+        dtype = terms.linear.dtype
         size = 2 * LONGEST
         flows, distances = (padded((count, size, size), dtype) for _ in range(2))
         part = Terms(flows, distances, flows[0], np.arange(size, dtype=GENE), terms.barred)
@@ -69,14 +71,17 @@ def anneal_by_chains(
 
     Returns the work done and the swaps priced.
     """
-    n, done, evaluations = len(walk.sites), 0, 0
+    n = len(walk.sites)
+    done = 0
+    evaluations = 0
     while done < work:
         size = _grow(rng, terms, walk, chain)
         part = _subproblem(terms, walk, chain, size)
         looks = _descend(chain.terms, part)
         evaluations += size // 2 + looks
         done += 600 + len(terms.flows) * size * (3 * n // 2 + 18 * size) + work_costs.look * looks
-        change, temperature = part.costs[NOW], thermostat[CHAIN_TEMPERATURE]
+        change = part.costs[NOW]
+        temperature = thermostat[CHAIN_TEMPERATURE]
         accepted = change != 0 and change < warmth * temperature * VARIATES[below(rng, VARIETY)]
         if accepted:
             done += _carry_out(terms, walk, chain.plants, part, work_costs)
@@ -96,7 +101,8 @@ def _grow(rng: Array, terms: Terms, walk: Walk, chain: Chain) -> int:
     j = other if delta(terms, walk, i, other) < delta(terms, walk, i, j) else j
     step: Any = np.float64(delta(terms, walk, i, j))
     for plant in range(n):
-        chain.strain[plant], chain.moved[plant] = 0, False
+        chain.strain[plant] = 0
+        chain.moved[plant] = False
     total = highest = step
     for swaps in range(1, LONGEST + 1):
         _note_swap(terms, walk, chain, swaps - 1, i, j)
@@ -110,13 +116,18 @@ def _grow(rng: Array, terms: Terms, walk: Walk, chain: Chain) -> int:
 
 @kernel
 def _note_swap(terms: Terms, walk: Walk, chain: Chain, swap: int, r: Any, s: Any) -> None:
-    chain.plants[2 * swap], chain.plants[2 * swap + 1] = r, s
+    chain.plants[2 * swap] = r
+    chain.plants[2 * swap + 1] = s
     chain.moved[r] = chain.moved[s] = True
-    flows, distances, sites = terms.flows, terms.distances, walk.sites
-    a, b = sites[r], sites[s]
+    flows = terms.flows
+    distances = terms.distances
+    sites = walk.sites
+    a = sites[r]
+    b = sites[s]
     for t in range(len(flows)):
         row = swap * len(flows) + t
-        u, v = chain.flow_changes[row], chain.site_changes[row]
+        u = chain.flow_changes[row]
+        v = chain.site_changes[row]
         for plant in range(NEVER_NEGATIVE(len(sites))):
             v[plant] = distances[t, b, sites[plant]] - distances[t, a, sites[plant]]
         for k in range(0, len(sites), lanes(u)):
@@ -127,32 +138,43 @@ def _note_swap(terms: Terms, walk: Walk, chain: Chain, swap: int, r: Any, s: Any
 @kernel
 def _next_swap(terms: Terms, walk: Walk, chain: Chain, swaps: int) -> tuple[Any, Any, float]:
     """The two plants and the cost. They are the same plant if the chain cannot go on."""
-    n, strain, relief = NEVER_NEGATIVE(len(walk.sites)), chain.strain, chain.relief
-    i, most = NEVER_NEGATIVE(chain.plants[0]), strain.dtype.type(0)
+    n = NEVER_NEGATIVE(len(walk.sites))
+    strain = chain.strain
+    relief = chain.relief
+    i = NEVER_NEGATIVE(chain.plants[0])
+    most = strain.dtype.type(0)
     for plant in range(n):
         if strain[plant] > most and not chain.moved[plant]:
-            i, most = plant, strain[plant]
+            i = plant
+            most = strain[plant]
     if most == 0:
         return i, i, 0.0
-    u, v = chain.flow_changes, chain.site_changes
+    u = chain.flow_changes
+    v = chain.site_changes
     for k in range(0, len(walk.sites), lanes(u)):
         total = spread(u, 0)
         for row in range(swaps * len(terms.flows)):
             total = total + (load(u, (row, k)) - u[row, i]) * (load(v, (row, k)) - v[row, i])
         store(relief, (k,), total)
-    j, best, step = i, 0.0, 0.0
+    j = i
+    best = 0.0
+    step = 0.0
     for plant in range(n):
         if relief[plant] > best and not chain.moved[plant]:
             before = float(delta(terms, walk, i, plant))
             if relief[plant] - CAUTION * before > best:
-                j, best, step = plant, relief[plant] - CAUTION * before, before - relief[plant]
+                j = plant
+                best = relief[plant] - CAUTION * before
+                step = before - relief[plant]
     return i, j, step
 
 
 @kernel
 def _subproblem(terms: Terms, walk: Walk, chain: Chain, size: int) -> Walk:
     """A walk of only the chain's plants, where they are now. Plant x there stands on site x."""
-    small, plants, sites = chain.walk, chain.plants, walk.sites
+    small = chain.walk
+    plants = chain.plants
+    sites = walk.sites
     for x in range(NEVER_NEGATIVE(size)):
         i = plants[x]
         for y in range(NEVER_NEGATIVE(size)):
@@ -170,7 +192,9 @@ def _subproblem(terms: Terms, walk: Walk, chain: Chain, size: int) -> Walk:
 @kernel
 def _descend(terms: Terms, part: Walk) -> int:
     """Make the chain's swaps, and then any that lower the cost. Returns the swaps priced."""
-    size, passes, improved = len(part.sites), 0, True
+    size = len(part.sites)
+    passes = 0
+    improved = True
     while improved and passes <= PASSES:
         improved = False
         for x in range(NEVER_NEGATIVE(size)):
@@ -185,7 +209,9 @@ def _descend(terms: Terms, part: Walk) -> int:
 @kernel
 def _carry_out(terms: Terms, walk: Walk, plants: Array, part: Walk, work_costs: WorkCosts) -> int:
     """Bring the walk to the subproblem's layout, and let its plants descend. Returns the work."""
-    size, n, done = NEVER_NEGATIVE(len(part.sites)), NEVER_NEGATIVE(len(walk.sites)), 0
+    size = NEVER_NEGATIVE(len(part.sites))
+    n = NEVER_NEGATIVE(len(walk.sites))
+    done = 0
     for x in range(size):
         part.best[x] = walk.sites[plants[part.sites[x]]]
     for descending in (False, True):

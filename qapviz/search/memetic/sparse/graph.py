@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.jit import kernel
-from qapviz.search.memetic.annealing import VARIATES, VARIETY
-from qapviz.search.memetic.landscape import Terms
-from qapviz.search.memetic.walk import NEVER_NEGATIVE
+from qapviz.search.compiling.jit import kernel
+from qapviz.search.memetic.dense.annealing import VARIATES, VARIETY
+from qapviz.search.memetic.dense.landscape import Terms
+from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below
 
@@ -58,7 +58,10 @@ def _nearest(distances: Array, site: int, limit: Any) -> Array:
 
 @kernel
 def swap_cost(graph: Graph, sites: Array, i: Any, j: Any) -> Any:
-    flows, distances, a, b = graph.flows, graph.distances, sites[i], sites[j]
+    flows = graph.flows
+    distances = graph.distances
+    a = sites[i]
+    b = sites[j]
     total = flows.dtype.type(0) + 0
     if len(graph.linear):
         total += graph.linear[i, b] - graph.linear[i, a] + graph.linear[j, a] - graph.linear[j, b]
@@ -83,7 +86,8 @@ def sweep_near(
 
     The heat is the share of tries that should go uphill.
     """
-    total, uphill = graph.flows.dtype.type(0) + 0, 0
+    total = graph.flows.dtype.type(0) + 0
+    uphill = 0
     for a in range(NEVER_NEGATIVE(len(sites))):
         i = tenants[a]
         links: Any = np.int64(graph.starts[i + 1] - graph.starts[i])

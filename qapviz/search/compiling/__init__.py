@@ -1,0 +1,1 @@
+"""Compiles the search with numba. No other package uses the private parts of numba."""

@@ -1,0 +1,1 @@
+"""Local search on permutations, with the full matrices at hand."""

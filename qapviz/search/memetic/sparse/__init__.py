@@ -1,0 +1,1 @@
+"""Local search for large problems with few flows, which are kept as a graph."""
