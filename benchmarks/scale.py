@@ -10,10 +10,10 @@ from typing import Any
 
 import qapviz
 from benchmarks.tools import CORES, Options, table
-from qapviz.io.layouts import run_spec
+from qapviz.api.arguments import spec_of
+from qapviz.api.run import Run
 from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
-from qapviz.islands.run import Run
 from qapviz.model.island_state import EvolveRequest
 from qapviz.parallel.messages import Ready, Report, Request, SetProblem, StartIsland
 from qapviz.parallel.worker import Worker
@@ -103,7 +103,7 @@ def host(_: Options) -> str:
     rows = []
     for islands in (4, 16, 64, 256):
         model = IslandModel(
-            run_spec(problem, settings=ENDLESS | {"islands": islands, "time_limit": 3})
+            spec_of(problem, settings=ENDLESS | {"islands": islands, "time_limit": 3})
         )
         simulation = Simulation(model)
         began = time.process_time()

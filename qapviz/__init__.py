@@ -7,21 +7,29 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qapviz.experiments.exact import solve_exact
-from qapviz.experiments.savings import savings
-from qapviz.experiments.sweep import sweep
-from qapviz.io.load import load
-from qapviz.io.saved_run import open_run
-from qapviz.islands.solve import replay, resume, solve, start
-from qapviz.model import InputError, Problem, Result
+from qapviz.api.exact import ExactResult, solve_exact
+from qapviz.api.load import load, open_run
+from qapviz.api.problem import Problem
+from qapviz.api.result import Result
+from qapviz.api.run import Run
+from qapviz.api.savings import savings
+from qapviz.api.solve import replay, resume, solve, start
+from qapviz.api.sweep import sweep
+from qapviz.api.sweep_result import Sweep
+from qapviz.api.version import __version__
+from qapviz.model import InputError
 
 if TYPE_CHECKING:
     from qapviz.explorer import explore
 
 __all__ = [
+    "ExactResult",
     "InputError",
     "Problem",
     "Result",
+    "Run",
+    "Sweep",
+    "__version__",
     "explore",
     "load",
     "open_run",
@@ -36,9 +44,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    """Import `explore` on first use. It loads bokeh, which scripts and workers do not need."""
     if name != "explore":
         raise AttributeError(f"module 'qapviz' has no attribute {name!r}")
-    from qapviz.explorer import explore  # loads bokeh, which scripts and workers do not need
+    from qapviz.explorer import explore
 
     return explore
 

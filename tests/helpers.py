@@ -13,8 +13,8 @@ import psutil
 from hypothesis import strategies as st
 
 from qapviz import Problem, start
+from qapviz.api.result import record_of
 from qapviz.model.island_state import EvolveRequest
-from qapviz.model.result import record_of
 from qapviz.search.problem_data import ProblemData
 
 STORED = Path(__file__).parent / "io" / "stored"

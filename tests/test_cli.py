@@ -95,7 +95,7 @@ def test_a_planners_way_from_the_template_to_a_checked_layout(tmp_path):
         .replace("x,", "Saws,")
     )
     broken = run("check", book, layout)
-    assert (broken.exit_code, "breaks the constraints on 'Receiving'" in broken.stdout) == (1, True)
+    assert (broken.exit_code, "'Receiving' is fixed to 'Bay A1', but" in broken.stdout) == (1, True)
 
 
 def test_names_stay_text_in_the_terminal(write):

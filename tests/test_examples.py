@@ -1,14 +1,14 @@
 import pytest
 
 from qapviz import InputError, load, solve
+from qapviz.api.problem import instance_of
 from qapviz.examples import NAMES
-from qapviz.model.provenance import provenance_of
 from tests.helpers import brute_force
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name != "paper"])
 def test_an_example_says_that_it_is_invented(name):
-    assert "Invented data" in provenance_of(load(name)).about
+    assert "Invented data" in instance_of(load(name)).provenance.about
 
 
 def test_the_named_examples_have_their_shapes():

@@ -16,14 +16,10 @@ import pytest
 from packaging.requirements import Requirement
 from typer.testing import CliRunner
 
-import qapviz
 from qapviz.cli import app
-from qapviz.experiments.exact import ExactResult
-from qapviz.experiments.results import Sweep
-from qapviz.explorer.widget import Explorer
-from qapviz.islands.run import Run
 from qapviz.model.settings import SETTINGS
 from tests.helpers import plain_cost
+from tests.tricks import trick_in, tricks_in
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -58,16 +54,25 @@ def test_versions_that_do_not_work_are_excluded(package, version, machine, accep
     assert all(version in r.specifier for r in applying if r.name == package) == accepted
 
 
-def test_no_text_is_multiplied_by_a_condition():
-    """That fails as soon as the condition is one of NumPy's."""
-    found = [
-        f"{path.name}: {ast.unparse(node)}"
-        for path in (ROOT / "qapviz").rglob("*.py")
-        for node in ast.walk(ast.parse(read(path)))
-        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)
-        if re.match(r"f?'(?! ')|f?\"", ast.unparse(node.left))
-    ]
-    assert found == []
+def test_the_source_has_ordinary_statements():
+    assert list(tricks_in(ROOT / "qapviz")) == []
+
+
+@pytest.mark.parametrize(
+    ("code", "is_trick"),
+    [
+        ("'s' * many", True),
+        ("[row] * (size > 1)", True),
+        ("[0] * size", False),
+        ("for row in rows[:1]: pass", True),
+        ("open(), close()", True),
+        ("a = b = []", True),
+        ("a, b = 1, 2", True),
+        ("a, b = b, a", False),
+    ],
+)
+def test_tricks_are_told_from_ordinary_statements(code, is_trick):
+    assert any(map(trick_in, ast.walk(ast.parse(code)))) == is_trick
 
 
 @pytest.mark.slow
@@ -147,35 +152,3 @@ def test_the_examples_run(page, tmp_path, monkeypatch, shell):
         else:
             for line in code.replace("\\\n", "").splitlines():
                 shell(line)
-
-
-def public(thing):
-    fields = getattr(thing, "__dataclass_fields__", ())
-    if thing is qapviz.Result:
-        fields = vars(qapviz.solve("paper", method="paper", max_iterations=0))
-    return " ".join(sorted({name for name in (*vars(thing), *fields) if name[0] != "_"}))
-
-
-def test_the_public_interface_is_this_and_is_documented():
-    """Programs rely on all of it, so a name may come but never go."""
-    functions = "explore load open_run replay resume savings solve solve_exact start sweep"
-    assert " ".join(dir(qapviz)) == f"InputError Problem Result {functions}"
-    classes = {
-        qapviz.Problem: "best_known cost export",
-        qapviz.Result: "alternatives assignment bound cost costliest_flows event_counts events "
-        "export gap history iterations plot population problem proven report runtime save saving "
-        "seed settings stop_reason time_to_best to_frame",
-        Run: "pause result resume state step stop update",
-        Sweep: "best compare plot report summary table",
-        ExactResult: "assignment bound cost proven runtime",
-        Explorer: "close result",
-    }
-    assert {each: public(each) for each in classes} == classes
-    assert public(qapviz.load("paper")) == (
-        "allowed capacities coordinates distance fixed flow maximize name plants site_cost "
-        "sites sizes"
-    )
-    assert all(getattr(qapviz, name).__doc__ for name in dir(qapviz))
-    for each, names in classes.items():
-        for name in names.split():
-            assert f"{name}: " in each.__doc__ or getattr(each, name).__doc__, name

@@ -1,7 +1,10 @@
 """The `qapviz` command."""
 
+from typing import Annotated
+
 import typer
 
+from qapviz.api.version import __version__
 from qapviz.cli.check import check
 from qapviz.cli.lab import lab
 from qapviz.cli.report import report
@@ -15,6 +18,24 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"qapviz {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
 _PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
 app.command(context_settings=_PASS_ON)(without_traceback(lab))
 for command in (solve, check, sweep, report):

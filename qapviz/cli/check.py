@@ -12,12 +12,10 @@ from qapviz.io.load import read
 from qapviz.io.reading import Reading
 from qapviz.io.tables.interpret.direction import AXES
 from qapviz.io.tables.interpret.square import matrix_summary
-from qapviz.model import Problem, listing, number
+from qapviz.islands.feasible import feasible_layout
+from qapviz.model import Instance, listing, number
 from qapviz.model.arrays import same_cost
-from qapviz.model.bounds import bound_at_hand
-from qapviz.model.packing import feasible_layout
-from qapviz.model.problem import breaches, shares_sites
-from qapviz.model.provenance import provenance_of
+from qapviz.planning.bounds import bound_at_hand
 from qapviz.views.text import compared, description, size
 
 
@@ -39,8 +37,8 @@ def check(
     layout = read_layout(solution, understood, reading) if solution else None
     _describe(understood, account)
     if layout is None:
-        if shares_sites(understood):
-            feasible_layout(understood, provenance_of(understood).initial, None)
+        if understood.shares_sites:
+            feasible_layout(understood, understood.provenance.initial, None)
             say("All plants can be packed into the sites.")
         return
     for note in reading.notes:
@@ -52,16 +50,17 @@ def check(
         claim = (
             ", as it states" if same_cost(cost, stated) else f", not the stated {number(stated)}"
         )
-    if astray := breaches(understood, sites):
-        say(f"{solution} breaks the constraints on {astray}. It costs {number(cost)}{claim}.")
+    if not understood.is_feasible(sites):
+        say(f"{solution} breaks the constraints. It costs {number(cost)}{claim}.")
+        say(understood.why_infeasible(sites))
         raise typer.Exit(1)
     say(f"{solution} is a valid layout and costs {number(cost)}{claim}.", style="bold")
     bound = bound_at_hand(understood) if understood.best_known is None else None
-    for line in compared(understood, provenance_of(understood).initial, sites, bound):
+    for line in compared(understood, understood.provenance.initial, sites, bound):
         say(line)
 
 
-def _describe(problem: Problem, reading: Reading) -> None:
+def _describe(problem: Instance, reading: Reading) -> None:
     say(f"{problem.name}: {size(problem)}.", style="bold")
     for line in description(problem):
         say(line)

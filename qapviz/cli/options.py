@@ -9,10 +9,12 @@ from typing import Annotated, Any
 
 import typer
 
-from qapviz.io.load import load
+from qapviz.api.load import load
+from qapviz.api.problem import Problem
 from qapviz.io.reading import parse_distance, parse_ratings, parse_room
 from qapviz.io.writing import is_same_file
-from qapviz.model import SETTINGS, InputError, Problem
+from qapviz.model import SETTINGS, InputError
+from qapviz.model.parts import PARTS
 
 ProblemArgument = Annotated[
     str | None,
@@ -24,18 +26,11 @@ ProblemArgument = Annotated[
 
 # The keyword arguments of `load`: each one's placeholder, or None for a flag, and its help.
 INPUTS = {
-    "flow": ("FILE", "Flows between plants. Any FILE may be a sheet or range, as in Sheet1!B3:H9."),
-    "distance": ("FILE", "Distances between sites: a matrix or a list."),
+    **{name: ("FILE" if part.sheet else None, part.help) for name, part in PARTS.items()},
     "sites": ("FILE", "Sites by name and coordinates."),
     "grid": ("ROWSxCOLUMNS", "Sites on a grid, such as 4x5."),
     "metric": ("NAME", "manhattan, euclidean or great-circle."),
-    "site_cost": ("FILE", "What each plant costs on each site."),
-    "fixed": ("FILE", "Plants that must stand on a certain site."),
-    "allowed": ("FILE", "The sites on which plants may stand."),
-    "sizes": ("FILE", "The room that plants take: a list, a column's heading, or one number."),
-    "capacities": ("FILE", "Likewise, the room that sites have, if they can hold several plants."),
     "initial": ("FILE", "Today's layout, to start from and to compare with."),
-    "maximize": (None, "Seek the greatest cost."),
     "decimal": ("MARK", "'.' or ',', where the numbers do not show which."),
     "delimiter": ("MARK", "What separates the cells, where it is not detected."),
     "encoding": ("NAME", "Of text files that are neither UTF-8 nor UTF-16."),

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from qapviz.api.load import open_run
 from qapviz.cli.terminal import say
-from qapviz.io.saved_run import open_run
 
 
 def report(

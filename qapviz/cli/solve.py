@@ -7,18 +7,16 @@ from typing import Annotated, Any
 import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from qapviz.api.arguments import spec_of
 from qapviz.cli.options import INPUTS, ProblemArgument, check_outputs, given, loaded, with_options
 from qapviz.cli.terminal import err, say, tabulate
-from qapviz.io.layouts import run_spec
 from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.writing import target
 from qapviz.islands.host import Host
+from qapviz.islands.launch import hosted
 from qapviz.islands.model import IslandModel
 from qapviz.islands.resume import going_on, warn_if_stuck
-from qapviz.islands.solve import hosted
 from qapviz.model import InputError, RunRecord, number
-from qapviz.model.problem import shares_sites
-from qapviz.model.provenance import provenance_of
 from qapviz.views.layout_files import LAYOUT_FORMATS, as_dict, export_layout
 from qapviz.views.tables import costliest_flows, move_rows, run_tables
 from qapviz.views.text import comparisons, headline, size, story
@@ -77,7 +75,7 @@ def _model(source: str | None, from_iteration: int | None, options: dict[str, An
     if source is None or not is_run(source):
         if from_iteration is not None:
             raise InputError("--from-iteration needs a .qaprun file to go back in.")
-        return IslandModel(run_spec(loaded(source, options), settings=given(options)), prove=True)
+        return IslandModel(spec_of(loaded(source, options), settings=given(options)), prove=True)
     if any(options[name] is not None for name in INPUTS):
         raise InputError(f"{source} goes on with its own problem. Leave out the input options.")
     return going_on(as_record(source), from_iteration, given(options))
@@ -111,7 +109,7 @@ def _share_done(run: RunRecord) -> float:
 
 def _describe(run: RunRecord) -> None:
     problem = run.problem
-    say(f"{problem.name}: {size(problem)}. {provenance_of(problem).about}".strip())
+    say(f"{problem.name}: {size(problem)}. {problem.provenance.about}".strip())
     say(f"Best {headline(run)}.", style="bold")
     for line in (*comparisons(run), story(run)):
         say(line)
@@ -119,6 +117,6 @@ def _describe(run: RunRecord) -> None:
         say(f"Site of each plant, from 1: {' '.join(run.named_layout.values())}")
         return
     tabulate(run_tables(run)[0])
-    if shares_sites(problem) and len(run.moved):
+    if problem.shares_sites and len(run.moved):
         tabulate(move_rows(run), "Moves:")
     tabulate(costliest_flows(run, 5), "Costliest flows:")

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 
 import typer
 
+from qapviz.api.problem import instance_of
+from qapviz.api.sweep import sweep as run_sweep
+from qapviz.api.sweep_result import analysis_of
 from qapviz.cli.options import check_outputs, given, loaded, with_options
 from qapviz.cli.terminal import err, say, tabulate
-from qapviz.experiments.results import analysis_of
-from qapviz.experiments.sweep import sweep as run_sweep
 from qapviz.io.export import as_csv
 from qapviz.io.writing import PAGE_SUFFIXES, target, write
 from qapviz.model import SETTINGS, InputError
-from qapviz.model.provenance import provenance_of
 from qapviz.model.settings import checked
 from qapviz.views.tables import standings
 from qapviz.views.text import conclusion, sweep_headline
@@ -46,7 +46,7 @@ def sweep(
     check_outputs(output=output, report=report, checkpoint=checkpoint)
     sources: list[str | None] = [*problems] if problems else [None]
     chosen = [loaded(source, options) for source in sources]
-    inputs = [file for problem in chosen for file in provenance_of(problem).files]
+    inputs = [file for problem in chosen for file in instance_of(problem).provenance.files]
     table = output and target(output, [".csv"], inputs)
     page = report and target(report, PAGE_SUFFIXES, inputs)
     try:

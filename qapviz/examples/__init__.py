@@ -11,10 +11,10 @@ from qapviz.examples.keyboard import keyboard
 from qapviz.examples.paper import paper
 from qapviz.examples.seating import seating
 from qapviz.examples.workshop import workshop
-from qapviz.model import InputError, Problem
+from qapviz.model import InputError, Instance
 from qapviz.model.matrix import MAX_SIZE
 
-FIXED: dict[str, Callable[[], Problem]] = {
+FIXED: dict[str, Callable[[], Instance]] = {
     "hospital": hospital,
     "factories": factories,
     "keyboard": keyboard,
@@ -23,7 +23,7 @@ FIXED: dict[str, Callable[[], Problem]] = {
     "floors": floors,
     "paper": paper,
 }
-GENERATORS: dict[str, Callable[[int, int], Problem]] = {
+GENERATORS: dict[str, Callable[[int, int], Instance]] = {
     "planted": planted,
     "grid": grid,
     "random": random,
@@ -32,7 +32,7 @@ DEFAULT_SIZE = 30
 NAMES = (*FIXED, *(f"{kind}-{DEFAULT_SIZE}" for kind in GENERATORS))
 
 
-def named(name: str) -> Problem | None:
+def named(name: str) -> Instance | None:
     """The example of this name, if there is one. A generator's name is kind-size-seed."""
     name = name.lower()
     if name in FIXED:

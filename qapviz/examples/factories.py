@@ -1,7 +1,7 @@
 """An invented bicycle maker: 12 plants to build among 20 towns."""
 
 from qapviz.examples.parts import described, laid_out
-from qapviz.model import Problem
+from qapviz.model import Instance
 
 TOWNS_KM = {
     "Alderwick": (10, 150), "Brackmoor": (72, 172), "Cinderby": (140, 160),
@@ -28,7 +28,7 @@ LORRIES_A_WEEK = {
 }
 
 
-def factories() -> Problem:
+def factories() -> Instance:
     routes = ((route.split(" > "), lorries) for route, lorries in LORRIES_A_WEEK.items())
     return described(
         laid_out("factories", routes, TOWNS_KM, order=2),

@@ -3,9 +3,8 @@
 import numpy as np
 
 from qapviz.examples.parts import described, flows_along
-from qapviz.model import Problem
+from qapviz.model import Instance
 from qapviz.model.matrix import LabelledMatrix
-from qapviz.model.provenance import with_provenance
 
 # Each team's people, and its floor today.
 TEAMS = {
@@ -30,13 +29,13 @@ VISITS_A_WEEK = {
 }
 
 
-def floors() -> Problem:
+def floors() -> Instance:
     teams, flow = flows_along((route.split(" > "), n) for route, n in VISITS_A_WEEK.items())
     sizes, today = np.array([TEAMS[team] for team in teams]).T
     levels = np.arange(len(DESKS))
     names = ("Ground floor", *(f"Floor {n}" for n in range(1, 5)))
     climbs = np.abs(levels[:, None] - levels)
-    problem = Problem(
+    problem = Instance(
         LabelledMatrix("flow", flow, teams, teams),
         LabelledMatrix("distance", 20 + 40 * (climbs > 0) + 15 * climbs, names, names),
         sizes=sizes,
@@ -46,6 +45,6 @@ def floors() -> Problem:
         coordinates=np.column_stack([0 * levels, levels]),
     )
     return described(
-        with_provenance(problem, initial=today.copy()),
+        problem.with_provenance(initial=today.copy()),
         "Teams on floors with so many desks; the cost is seconds walked a week. Invented data.",
     )

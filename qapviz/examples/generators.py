@@ -8,25 +8,25 @@ import math
 import numpy as np
 
 from qapviz.examples.parts import described, distances
-from qapviz.model import Array, Problem
+from qapviz.model import Array, Instance
 
 
-def random(size: int, seed: int) -> Problem:
+def random(size: int, seed: int) -> Instance:
     """Flows and distances both uniform from 0 to 99, so the problem has no structure."""
     rng = _rng(seed)
     flow, distance = (_symmetric(rng.randint(0, 100, (size, size))) for _ in range(2))
-    return described(Problem(flow, distance), "Uniform flows and distances. Invented data.")
+    return described(Instance(flow, distance), "Uniform flows and distances. Invented data.")
 
 
-def grid(size: int, seed: int) -> Problem:
+def grid(size: int, seed: int) -> Instance:
     """Sites on a grid, with flows from 1 to 10 between about a third of the pairs of plants."""
     points = _grid_points(size)
     flow = _symmetric(_rng(seed).randint(-19, 11, (size, size)).clip(0))
-    problem = Problem(flow, distances(points, order=1), coordinates=points)
+    problem = Instance(flow, distances(points, order=1), coordinates=points)
     return described(problem, "Random flows between plants on a grid. Invented data.")
 
 
-def planted(size: int, seed: int) -> Problem:
+def planted(size: int, seed: int) -> Instance:
     """Sites on a grid, with flows only between the neighbours of a hidden layout.
 
     No two sites are closer than 1, so no layout costs less than the sum of the flows. The hidden
@@ -39,7 +39,7 @@ def planted(size: int, seed: int) -> Problem:
     neighbours = distance[np.ix_(hidden, hidden)] == 1
     flow = _symmetric(rng.randint(1, 11, (size, size))) * neighbours
     return described(
-        Problem(flow, distance, coordinates=points),
+        Instance(flow, distance, coordinates=points),
         "In the optimal layout, every flow joins two neighbours. Invented data.",
         best_known=int(flow.sum()),
         proven=True,

@@ -1,7 +1,7 @@
 """An invented hospital: 25 departments for the 25 rooms of one floor."""
 
 from qapviz.examples.parts import described, laid_out
-from qapviz.model import Problem
+from qapviz.model import Instance
 
 ROOM_WIDTH, ROOM_DEPTH = 15, 12  # metres
 
@@ -36,7 +36,7 @@ TRIPS_A_DAY = {
 }
 
 
-def hospital() -> Problem:
+def hospital() -> Instance:
     rooms = {
         f"Room {letter}{column + 1}": (column * ROOM_WIDTH, -row * ROOM_DEPTH)
         for row, letter in enumerate("ABCDE")

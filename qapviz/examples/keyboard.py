@@ -3,7 +3,7 @@
 import re
 
 from qapviz.examples.parts import described, laid_out
-from qapviz.model import Problem
+from qapviz.model import Instance
 
 KEY_MM = 19
 ROWS = (("Top", 10, 0.0), ("Middle", 9, 0.25), ("Bottom", 7, 0.75))  # name, keys, indent
@@ -18,7 +18,7 @@ yet by the evening the baker stands next to the mill and the school is just acro
 """
 
 
-def keyboard() -> Problem:
+def keyboard() -> Instance:
     keys = {
         f"{name} row, key {key + 1}": ((key + indent) * KEY_MM, -row * KEY_MM)
         for row, (name, length, indent) in enumerate(ROWS)

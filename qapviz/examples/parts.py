@@ -5,10 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from qapviz.model import Array, Cost, Labels, Problem
-from qapviz.model.known import Known
+from qapviz.model import Array, Cost, Instance, Labels
 from qapviz.model.matrix import LabelledMatrix
-from qapviz.model.provenance import with_provenance
+from qapviz.model.provenance import Known
 
 
 def distances(points: Array, order: int) -> Array:
@@ -34,11 +33,11 @@ def laid_out(
     routes: Iterable[tuple[Sequence[str], int]],
     places: Mapping[str, tuple[float, float]],
     order: int,
-) -> Problem:
+) -> Instance:
     """The problem in which amounts travel along routes from plant to plant, among these places."""
     plants, flow = flows_along(routes)
     points = np.array(list(places.values()))
-    return Problem(
+    return Instance(
         LabelledMatrix("flow", flow, plants, None),
         LabelledMatrix("distance", distances(points, order), tuple(places), None),
         name=name,
@@ -47,11 +46,11 @@ def laid_out(
 
 
 def described(
-    problem: Problem, about: str, best_known: Cost | None = None, proven: bool = False
-) -> Problem:
+    problem: Instance, about: str, best_known: Cost | None = None, proven: bool = False
+) -> Instance:
     """The problem, with a sentence about it and the cost to compare results with.
 
     A best known cost that is not proven is the least that the memetic method has found.
     """
     known = None if best_known is None else Known(problem.name or "", best_known, proven)
-    return with_provenance(problem, known, about=about)
+    return problem.with_provenance(known, about=about)

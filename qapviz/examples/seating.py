@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from qapviz.examples.parts import described, distances
-from qapviz.model import Problem
+from qapviz.model import Instance
 from qapviz.model.matrix import LabelledMatrix
 
 # How much each two of a circle wish to sit together.
@@ -27,7 +27,7 @@ CIRCLES = {
 SEATS = (8, 6, 6, 6, 6, 6)
 
 
-def seating() -> Problem:
+def seating() -> Instance:
     guests = tuple(sorted({guest for circle in CIRCLES for guest in circle.split()}))
     wishes = np.zeros((len(guests), len(guests)), np.int64)
     for circle, wish in CIRCLES.items():
@@ -36,7 +36,7 @@ def seating() -> Problem:
     tables = tuple(f"Table {number + 1}" for number in range(len(SEATS)))
     points = np.array([(4 * (number % 3), -4 * (number // 3)) for number in range(len(SEATS))])
     apart = distances(points, order=2) + 10 * ~np.eye(len(SEATS), dtype=bool)
-    problem = Problem(
+    problem = Instance(
         LabelledMatrix("flow", wishes, guests, guests),
         LabelledMatrix("distance", apart, tables, tables),
         capacities=SEATS,

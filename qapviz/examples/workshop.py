@@ -3,9 +3,8 @@
 import numpy as np
 
 from qapviz.examples.parts import described, laid_out
-from qapviz.model import Problem
+from qapviz.model import Instance
 from qapviz.model.matrix import LabelledMatrix
-from qapviz.model.provenance import with_provenance
 
 PALLETS_A_WEEK = {
     "Receiving > Saws > Planing > Assembly": 40,
@@ -18,7 +17,7 @@ PALLETS_A_WEEK = {
 VENTILATED = ("Bay A4", "Bay B4", "Bay C4")
 
 
-def workshop() -> Problem:
+def workshop() -> Instance:
     bays = {
         f"Bay {letter}{column + 1}": (12 * column, -10 * row)
         for row, letter in enumerate("ABC")
@@ -32,7 +31,7 @@ def workshop() -> Problem:
     site_cost = np.zeros((9, 12), int)
     allowed[plants.index("Paint")] = np.isin(sites, VENTILATED)
     site_cost[plants.index("Saws"), 4:] = 300  # only the first row has dust extraction
-    problem = Problem(
+    problem = Instance(
         LabelledMatrix("flow", plain.flow, plants, plants),
         LabelledMatrix("distance", plain.distance, sites, sites),
         site_cost=site_cost,
@@ -43,6 +42,6 @@ def workshop() -> Problem:
     )
     today = ("B2", "C1", "A3", "C4", "B4", "A1", "A2", "C2", "B1")
     return described(
-        with_provenance(problem, initial=np.array([sites.index(f"Bay {bay}") for bay in today])),
+        problem.with_provenance(initial=np.array([sites.index(f"Bay {bay}") for bay in today])),
         "A joinery's stations in bays; the cost is metres that pallets go a week. Invented data.",
     )

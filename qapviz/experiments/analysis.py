@@ -10,9 +10,9 @@ import numpy as np
 from qapviz.experiments import statistics
 from qapviz.experiments.design import Design, TrialKey
 from qapviz.experiments.trial import TrialResult
-from qapviz.model import Array, Cost, sign_of
-from qapviz.model.bounds import random_cost
+from qapviz.model import Array, Cost
 from qapviz.model.settings import described
+from qapviz.planning.bounds import random_cost
 
 IDENTICAL = "the runs are identical"
 OF_POLLINATION = ("pollination_interval", "topology")
@@ -46,7 +46,7 @@ class SweepAnalysis:
         problem = self.design.starts[index].problem
         reference = self._references[index]
         scale = abs(reference) or abs(random_cost(problem)) or 1
-        return 100 * sign_of(problem) * (cost - reference) / scale + 0.0
+        return 100 * problem.sign * (cost - reference) / scale + 0.0
 
     @cached_property
     def gaps(self) -> Array:

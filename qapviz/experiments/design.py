@@ -11,7 +11,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from qapviz.io.saved_run import problem_digest
+from qapviz.io.functions import packed, with_functions_packed
+from qapviz.io.problem_document import problem_digest
 from qapviz.islands.reducing import reduced
 from qapviz.model import SETTINGS, InputError, RunSpec, Settings
 from qapviz.model.declaration import Declaration
@@ -65,7 +66,7 @@ class Design:
         settings: Mapping[str, Any],
         max_evaluations: Any = None,
     ) -> "Design":
-        fixed = checked(settings)
+        fixed = checked(with_functions_packed(settings))
         values = _checked_grid(grid, fixed)
         chosen = _checked_seeds(seeds, fixed.pop("seed", 0))
         if not starts:
@@ -173,7 +174,9 @@ def _checked_grid(grid: Any, fixed: Mapping[str, Any]) -> dict[str, list[Any]]:
             raise InputError(f"{name} is both in the grid and fixed. Leave one of them out.")
         if isinstance(listed, str | Mapping) or not isinstance(listed, Iterable):
             raise InputError(f"The grid must give a list of values for {name}, {example}.")
-        distinct = dict.fromkeys(SETTINGS[name].check(name, value) for value in listed)
+        distinct = dict.fromkeys(
+            SETTINGS[name].check(name, packed(name, value)) for value in listed
+        )
         values[name] = told_apart(distinct)
         if not values[name]:
             raise InputError(f"The grid gives no values for {name}.")

@@ -10,7 +10,6 @@ from qapviz.islands.model import IslandModel
 from qapviz.islands.reducing import reduced
 from qapviz.model import Cost, RunRecord, RunSpec, Settings
 from qapviz.model.events import IMPROVEMENT
-from qapviz.model.problem import shares_sites
 from qapviz.parallel.inline import InlineBackend
 from qapviz.search.problem_data import iterations_a_second
 
@@ -76,7 +75,7 @@ def _seconds_for_evaluations(spec: RunSpec, alive: Callable[[], None]) -> float:
 
 def _piloted(spec: RunSpec) -> RunSpec:
     """Limits change what an evaluation is, and may hold only from today's layout."""
-    limited = spec.max_moves is not None or shares_sites(spec.problem)
+    limited = spec.max_moves is not None or spec.problem.shares_sites
     settings = replace(PILOT, max_moves=spec.max_moves, edition=spec.settings.edition)
     return RunSpec(spec.problem, settings, spec.initial if limited else None)
 

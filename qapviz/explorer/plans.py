@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from qapviz.experiments.alternatives import Alternative, alternatives
-from qapviz.experiments.trade_off import TradeOff, TradeOffJob
 from qapviz.model import Array, RunRecord
 from qapviz.parallel.choice import backend_for
 from qapviz.parallel.logs import LOGGER
+from qapviz.planning.alternatives import Alternative, alternatives
+from qapviz.planning.bounds import run_bound, run_bound_at_hand
+from qapviz.planning.trade_off import TradeOff, TradeOffJob
 
 CURVE_SECONDS = 10
 ALTERNATIVES = 5
@@ -25,8 +26,8 @@ class Plans:
         self.alternatives: list[Alternative] | None = None  # empty while they are being sought
         self._job: TradeOffJob | None = None
         self._trouble: str | None = None
-        if run.problem.best_known is None and run.bound(wait=False) is None:
-            self._in_background(run.bound)
+        if run.problem.best_known is None and run_bound_at_hand(run) is None:
+            self._in_background(lambda: run_bound(run))
 
     @property
     def curve(self) -> TradeOff | None:

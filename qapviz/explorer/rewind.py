@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from qapviz.islands.host import Host
+from qapviz.islands.launch import hosted
 from qapviz.islands.resume import Replay
-from qapviz.islands.solve import hosted
 from qapviz.model import InputError, RunRecord
 
 MOST_KEPT = 24

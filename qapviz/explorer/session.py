@@ -11,11 +11,11 @@ import numpy as np
 from qapviz.explorer.rewind import Rewinder
 from qapviz.io.layouts import run_spec
 from qapviz.islands.host import Host
+from qapviz.islands.launch import hosted
 from qapviz.islands.model import IslandModel
 from qapviz.islands.resume import Replay, branched, resumed
-from qapviz.islands.solve import hosted
-from qapviz.model import InputError, Problem, Result, RunRecord, RunSpec, Settings
-from qapviz.model.provenance import with_fixed
+from qapviz.model import InputError, Instance, RunRecord, RunSpec, Settings
+from qapviz.model.constraints.fixed import Fixed
 from qapviz.parallel.job import State, WarmUpJob
 from qapviz.parallel.local import LOCAL, WARM_WORKERS
 
@@ -46,7 +46,7 @@ class Session:
         self._warming: WarmUpJob | None = None
 
     @property
-    def problem(self) -> Problem:
+    def problem(self) -> Instance:
         return self.spec.problem
 
     @property
@@ -114,7 +114,10 @@ class Session:
 
     def pin(self, fixed: dict[int, int]) -> None:
         """Fix these plants, and no others, from the next run on."""
-        self.spec = replace(self.spec, problem=with_fixed(self.problem, fixed))
+        plants = self.problem.plants
+        sites = self.problem.sites
+        by_name = {plants[plant]: sites[site] for plant, site in fixed.items()}
+        self.spec = replace(self.spec, problem=self.problem.with_constraint(Fixed, fixed=by_name))
 
     def stop(self) -> None:
         if host := self.running:
@@ -132,7 +135,7 @@ class Session:
 
     def open(self, saved: RunRecord, spec: RunSpec | None = None) -> None:
         """Show a saved run. New runs are of its problem, unless another spec is given."""
-        self.reset(spec or run_spec(Result(saved).problem))
+        self.reset(spec or run_spec(saved.spec.problem_with_initial))
         self._opened = saved
 
     def go_on(self, changes: Mapping[str, Any]) -> None:
@@ -168,9 +171,9 @@ class Session:
         self.host = host
 
 
-def _alike(one: Problem, other: Problem) -> bool:
+def _alike(one: Instance, other: Instance) -> bool:
     """Whether a layout of one is a layout of the other, and its flows cost the same."""
     if (one.plants, one.sites, one.maximize) != (other.plants, other.sites, other.maximize):
         return False
     parts = ("flow", "distance", "sizes", "capacities")
-    return all(np.array_equal(getattr(one, part), getattr(other, part)) for part in parts)
+    return all(np.array_equal(one.values[part], other.values[part]) for part in parts)

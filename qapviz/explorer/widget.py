@@ -7,6 +7,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from qapviz.api.result import Result
 from qapviz.explorer.page import PageExtras
 from qapviz.explorer.panels import status, table_card
 from qapviz.explorer.panels.answer import AnswerPanel
@@ -21,7 +22,7 @@ from qapviz.explorer.panels.what_if import WhatIfPanel
 from qapviz.explorer.redraw import RedrawThread
 from qapviz.explorer.session import Session
 from qapviz.io.layouts import run_spec
-from qapviz.model import InputError, Result, RunRecord, RunSpec
+from qapviz.model import InputError, RunRecord, RunSpec
 from qapviz.parallel.logs import LOGGER
 from qapviz.views.canvas import Assets, Canvas
 from qapviz.views.notebook import dispose, reveal

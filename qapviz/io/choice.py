@@ -16,7 +16,7 @@ from qapviz.io.tables.interpret.matrix import read_matrix
 from qapviz.io.tables.interpret.roles import NOT_ALLOWED, OPTIONS, Guess, fits, sheet_role
 from qapviz.io.tables.interpret.sites import axis_columns
 from qapviz.io.tables.interpret.square import all_distances, is_symmetric
-from qapviz.model import InputError, Problem, key
+from qapviz.model import InputError, Instance, key
 
 SITE_FORMS = frozenset(("distance", "sites", "grid"))
 
@@ -127,7 +127,7 @@ def tell_unused(
     sources: Sequence[Source],
     tables: Mapping[str, Any],
     given: Collection[str],
-    problem: Problem,
+    problem: Instance,
     reading: Reading,
 ) -> None:
     """Name what was left out. It is a warning unless it is plain text, or the user replaced it."""

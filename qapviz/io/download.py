@@ -5,8 +5,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_dir
 
+from qapviz.io.known import checksums
 from qapviz.model import InputError
-from qapviz.model.known import checksums
 
 FOLDER = "QAPVIZ_QAPLIB"
 CACHE = "QAPVIZ_CACHE"

@@ -5,15 +5,14 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from qapviz.io.files import InputFile, as_path, is_path, real_path
+from qapviz.io.functions import with_functions_packed
 from qapviz.io.qaplib import read_solution
 from qapviz.io.reading import Reading
 from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.sources import Sources
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.rules import RuleTable
-from qapviz.model import Array, Cost, InputError, Names, Problem, RunRecord, RunSpec, Settings
-from qapviz.model.problem import breaches, checked_layout, names_of
-from qapviz.model.provenance import provenance_of
+from qapviz.model import Array, Cost, InputError, Instance, Names, RunRecord, RunSpec, Settings
 
 
 class Layout(NamedTuple):
@@ -28,7 +27,7 @@ def is_layout_file(role: str, source: Any) -> bool:
 
 
 def read_layout(
-    source: Any, problem: Problem, reading: Reading, names: tuple[Names, Names] | None = None
+    source: Any, problem: Instance, reading: Reading, names: tuple[Names, Names] | None = None
 ) -> Layout:
     """From a table of plants and sites, a `.sln` or `.json` file, a result, or an assignment."""
     where = ""
@@ -46,34 +45,34 @@ def read_layout(
         where = f"{source.name}: "
         source, stated = _from_json(source, reading)
     elif isinstance(table := Sources(reading).table(source, "initial")[1], FoundTable):
-        rule = RuleTable(table, "initial", *(names or names_of(problem)), reading)
+        rule = RuleTable(table, "initial", *(names or problem.axes), reading)
         where = f"{table.sheet.name}: "
         source = rule.placements()
     elif isinstance(source, list | tuple) and source and all(isinstance(s, str) for s in source):
-        source = [names_of(problem)[1].named(site, "initial") for site in source]
+        source = [problem.axes[1].named(site, "initial") for site in source]
     try:
-        return Layout(checked_layout(problem, source), stated)
+        return Layout(problem.checked_layout(source), stated)
     except InputError as error:
         raise InputError(f"{where}{error}") from None
 
 
 def run_spec(
-    problem: Problem,
+    problem: Instance,
     initial: Any = None,
     learn_from: Any = None,
     settings: Mapping[str, Any] | None = None,
 ) -> RunSpec:
     """A run of a problem, from its other parts as users give them."""
-    provenance = provenance_of(problem)
+    provenance = problem.provenance
     reading = Reading()
     today = provenance.initial
     good = None
     if initial is not None:
         today = read_layout(initial, problem, reading).assignment
-        if astray := breaches(problem, today):
+        if not problem.is_feasible(today):
             raise InputError(
-                f"initial breaks the constraints on {astray}. Mend that, or give it to "
-                "qapviz.load, which keeps such a layout for comparison."
+                f"initial breaks the constraints: {problem.why_infeasible(today)} Correct it, or "
+                "give it to qapviz.load, which keeps such a layout for comparison."
             )
     if learn_from is not None:
         earlier = _earlier(learn_from, reading)
@@ -81,7 +80,8 @@ def run_spec(
             raise InputError("learn_from must be a result for the same plants and sites.")
         good = earlier.good_layouts
     inputs = (*provenance.files, *reading.files)
-    return RunSpec(problem, Settings.of(settings or {}), today, good, inputs=inputs)
+    checked = Settings.of(with_functions_packed(settings or {}))
+    return RunSpec(problem, checked, today, good, inputs=inputs)
 
 
 def _earlier(source: Any, reading: Reading) -> RunRecord:

@@ -5,18 +5,23 @@ from typing import Any
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.model.capacities import whole_part
+from qapviz.model.bins import whole_part
 from qapviz.model.dyes import UNKNOWN
 from qapviz.model.history import row_types
+from qapviz.model.parts import PARTS
+
+VERSION = 3
 
 
 def migrated(stored: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """The document, and what its user must be told about it."""
     caveats = []
+    if stored["version"] < VERSION:  # The parts that were added since are not stated.
+        stored["problem"] = dict.fromkeys(PARTS) | stored["problem"]
     if stored["version"] < 2:
         _add_unknown_ancestry(stored)
         _add_unused_operators(stored)
-        stored["optimum"] = stored["problem"]["sizes"] = stored["problem"]["capacities"] = None
+        stored["optimum"] = None
     if stored["version"] < 3:
         _mark_partial_digests(stored["settings"])
         caveats += _restore_used_capacities(stored["problem"])

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from qapviz.io.files import InputFile
+from qapviz.io.known import recognised
 from qapviz.io.reading import Reading
 from qapviz.io.tables.read import is_plain_text
-from qapviz.model import Array, Cost, InputError, Problem, count, number
+from qapviz.model import Array, Cost, InputError, Instance, count, number
 from qapviz.model.arrays import same_cost
 from qapviz.model.matrix import MAX_SIZE
-from qapviz.model.problem import has_capacities
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -27,7 +27,7 @@ def is_qaplib(file: InputFile) -> bool:
     return bool(re.match(r"\s*[1-9][\d\s.,;eE+-]*$", file.text(Reading())[:2_000]))
 
 
-def read_problem(file: InputFile, reading: Reading) -> Problem:
+def read_problem(file: InputFile, reading: Reading) -> Instance:
     """Read the size n and two n x n matrices, whose rows may wrap over lines.
 
     The first matrix becomes the flow, as QAPLIB's solutions assume, and a third the site costs.
@@ -58,7 +58,7 @@ def read_problem(file: InputFile, reading: Reading) -> Problem:
         for start in range(0, len(body), n * n)
     )
     try:
-        problem = Problem(flow, distance, site_cost=next(iter(site_cost), None))
+        problem = recognised(Instance(flow, distance, site_cost=next(iter(site_cost), None)))
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
     reading.note(f"{file.name} has its flows first, and then its distances.")
@@ -100,7 +100,7 @@ class Solution:
         return same_cost(self.cost, self.stated_cost)
 
 
-def read_solution(file: InputFile, problem: Problem) -> Solution:
+def read_solution(file: InputFile, problem: Instance) -> Solution:
     """Read the size, which may be missing, a cost and a permutation, and check the cost.
 
     Files count from 1 or from 0, and list either each plant's site or each site's plant. The
@@ -125,7 +125,7 @@ def read_solution(file: InputFile, problem: Problem) -> Solution:
         )
     _, stated, *listed = values
     first = 0 if 0 in listed else 1
-    sites = _sites(path, listed, range(first, first + n), has_capacities(problem)) - first
+    sites = _sites(path, listed, range(first, first + n), problem.has_capacities) - first
     readings = [Solution(sites, problem.cost(sites), stated, first, inverted=False)]
     if m == n == len(set(listed)):
         inverse = np.argsort(sites)

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qapviz.model import InputError, key, label, listing
+from qapviz.model.parts import TABLE_PARTS
 
 METRICS = ("manhattan", "euclidean", "great-circle")
 ROOM_ROLES = ("sizes", "capacities")
-TABLE_ROLES = ("flow", "distance", "sites", "site_cost", "fixed", "allowed", "initial", *ROOM_ROLES)
+TABLE_ROLES = (*TABLE_PARTS, "sites", "initial")
 SHOWN_ROWS = 4
 
 

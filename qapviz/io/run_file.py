@@ -13,7 +13,8 @@ from typing import Any
 
 from qapviz.io import archive
 from qapviz.io.files import real_path
-from qapviz.io.saved_run import SUFFIX, as_record, check_heading, is_run, problem_digest, write_run
+from qapviz.io.problem_document import problem_digest
+from qapviz.io.saved_run import SUFFIX, as_record, check_heading, is_run, write_run
 from qapviz.io.writing import target, unused, write
 from qapviz.model import InputError, RunRecord, RunSpec
 from qapviz.model.settings import LIMITS

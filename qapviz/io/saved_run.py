@@ -1,12 +1,10 @@
 """`.qaprun` files. docs/saved-runs.md describes the format."""
 
-import json
 import os
 import warnings
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -14,35 +12,29 @@ import numpy as np
 
 from qapviz.io import archive
 from qapviz.io.files import as_path, is_path, real_path
-from qapviz.io.migration import migrated, rounded_up_capacities
+from qapviz.io.migration import VERSION, migrated
+from qapviz.io.problem_document import problem_document, problem_from_document
 from qapviz.io.writing import replacing
-from qapviz.model import Array, InputError, Problem, Result, RunRecord, RunSpec, Settings
+from qapviz.model import InputError, Instance, RunRecord, RunSpec, Settings
 from qapviz.model.events import IMPROVEMENT, Event
 from qapviz.model.history import History, row_types
 from qapviz.model.island_state import EvolveRequest, IslandState, IterationTrace, Members, Snapshot
-from qapviz.model.known import Known
-from qapviz.model.matrix import LabelledMatrix
-from qapviz.model.problem import checked_layout, has_capacities, known_of
-from qapviz.model.provenance import provenance_of, with_provenance
-from qapviz.model.result import record_of
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import checked_schedule
 
 FORMAT = "qapviz run"
-VERSION = 3
 SUFFIX = ".qaprun"
-KEYWORDS = ("site_cost", "allowed", "sizes", "capacities", "coordinates", "maximize", "name")
 
 
 def is_run(source: Any) -> bool:
-    """Whether this is a result, or is named like a saved one."""
-    return isinstance(source, Result) or (
-        is_path(source) and as_path(source).suffix.lower() == SUFFIX
-    )
+    """Whether this is the record of a run, or a path with the ending of a saved run."""
+    if isinstance(source, RunRecord):
+        return True
+    return is_path(source) and as_path(source).suffix.lower() == SUFFIX
 
 
-def as_record(saved: Result | str | os.PathLike[str]) -> RunRecord:
-    return record_of(saved if isinstance(saved, Result) else open_run(saved))
+def as_record(saved: RunRecord | str | os.PathLike[str]) -> RunRecord:
+    return saved if isinstance(saved, RunRecord) else read_run(saved)
 
 
 def write_run(run: RunRecord, path: Path) -> None:
@@ -51,7 +43,7 @@ def write_run(run: RunRecord, path: Path) -> None:
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "problem": _problem_document(run.spec),
+        "problem": problem_document(run.spec),
         "inputs": _relative(run.spec.inputs, real_path(path.parent)),
         "settings": run.settings.as_json(),
         "schedule": list(run.spec.schedule.items()),
@@ -83,65 +75,22 @@ def write_run(run: RunRecord, path: Path) -> None:
         archive.pack(document, file)
 
 
-def open_run(path: str | os.PathLike[str]) -> Result:
-    """The result that `Result.save` or a checkpoint wrote. Nothing in the file is executed.
-
-    It can be looked at in `explore`, continued with `resume`, and recomputed with `replay`.
-    """
+def read_run(path: str | os.PathLike[str]) -> RunRecord:
+    """Read and check a saved run of any version. Nothing in the file is executed."""
     if not is_path(path):
         raise InputError(f"Expected a result or a saved run's path, not {type(path).__name__}.")
     path = as_path(path)
     check_heading(path)
     try:
         stored, caveats = migrated(archive.unpack(path))
-        result = Result(_run(stored, path))
+        run = _run(stored, path)
     except Exception as error:  # zipfile, zlib, json and NumPy each have several of their own
         raise InputError(
             f"{path} is damaged ({error}). Use another copy, or an earlier checkpoint."
         ) from None
     for caveat in caveats:
-        warnings.warn(f"{path.name}: {caveat}", stacklevel=2)
-    return result
-
-
-def _problem_document(spec: RunSpec) -> dict[str, Any]:
-    problem = spec.problem
-    provenance = provenance_of(spec.problem)
-    return {
-        "name": problem.name,
-        "about": provenance.about,
-        "named": provenance.source == problem.name,
-        "known": known_of(problem),
-        "plants": problem.plants,
-        "sites": problem.sites,
-        "flow": problem.flow,
-        "distance": problem.distance,
-        "site_cost": problem.site_cost,
-        "coordinates": problem.coordinates,
-        "allowed": problem.allowed,
-        "sizes": problem.sizes,
-        "capacities": problem.capacities,
-        "fixed": list(problem.fixed.items()),
-        "maximize": problem.maximize,
-        "initial": spec.initial,
-        "models": spec.learn_from,
-    }
-
-
-def problem_digest(spec: RunSpec) -> str:
-    """Of all but the settings that decides what a run does."""
-
-    def digested(array: Array) -> str:
-        return sha256(array.astype(array.dtype.newbyteorder("<")).tobytes()).hexdigest()
-
-    document = _problem_document(spec)
-    parts = ("flow", "distance", "site_cost", "allowed", "fixed", "maximize", "initial", "models")
-    more = ("sizes", "capacities") if has_capacities(spec.problem) else ()
-    values = [document[part] for part in parts + more]
-    if rounded_up_capacities(spec.problem.sizes, spec.problem.capacities).any():
-        values.append("exact capacities")  # so that a sweep reuses no run that overfilled a site
-    text = json.dumps(values, default=digested)
-    return sha256(text.encode()).hexdigest()[:24]
+        warnings.warn(f"{path.name}: {caveat}", stacklevel=3)
+    return run
 
 
 def check_heading(path: Path) -> None:
@@ -180,19 +129,19 @@ def _filled(event: Event) -> dict[str, Any]:
 def _run(stored: dict[str, Any], path: Path) -> RunRecord:
     itself = real_path(path)
     inputs = tuple(real_path(itself.parent / name) for name in stored.get("inputs", ()))
-    problem = _problem(stored["problem"], (*inputs, itself))
+    problem = problem_from_document(stored["problem"], (*inputs, itself))
     models = stored["problem"]["models"]
     spec = RunSpec(
         problem,
         Settings.from_json(stored["settings"]),
-        provenance_of(problem).initial,
-        None if models is None else np.array([checked_layout(problem, each) for each in models]),
+        problem.provenance.initial,
+        None if models is None else np.array([problem.checked_layout(each) for each in models]),
         checked_schedule(dict(stored["schedule"])),
         inputs=inputs,
     )
     run = RunRecord(
         spec,
-        checked_layout(problem, stored["assignment"]),
+        problem.checked_layout(stored["assignment"]),
         int(stored["iterations"]),
         float(stored["runtime"]),
         stored["stop_reason"],
@@ -207,28 +156,9 @@ def _run(stored: dict[str, Any], path: Path) -> RunRecord:
     return run
 
 
-def _problem(stored: dict[str, Any], files: tuple[Path, ...]) -> Problem:
-    plants = tuple(stored["plants"])
-    sites = tuple(stored["sites"])
-    problem = Problem(
-        LabelledMatrix.of("flow", stored["flow"], plants, plants),
-        LabelledMatrix.of("distance", stored["distance"], sites, sites),
-        fixed={plants[plant]: sites[site] for plant, site in stored["fixed"]},
-        **{key: stored[key] for key in KEYWORDS},
-    )
-    return with_provenance(
-        problem,
-        known_of(problem) or (stored["known"] and Known(*stored["known"])),
-        about=str(stored["about"]),
-        source=problem.name if stored["named"] else None,
-        initial=None if stored["initial"] is None else checked_layout(problem, stored["initial"]),
-        files=files,
-    )
-
-
-def _history(problem: Problem, stored: dict[str, Any]) -> History:
+def _history(problem: Instance, stored: dict[str, Any]) -> History:
     sample, gain = row_types(stored["samples"]["best"].dtype)
-    layouts = (checked_layout(problem, sites) for sites in stored["layouts"])
+    layouts = (problem.checked_layout(sites) for sites in stored["layouts"])
     return History(
         stored["samples"].astype(sample),
         stored["latest"].astype(sample),
@@ -245,12 +175,12 @@ def _event(stored: dict[str, Any]) -> Event:
     return Event(island=stored.pop("island", None), **stored)
 
 
-def _island(problem: Problem, stored: dict[str, Any]) -> IslandState:
+def _island(problem: Instance, stored: dict[str, Any]) -> IslandState:
     requests = tuple(
         EvolveRequest(until, rate, migrant, bytes.fromhex(dyes))
         for until, rate, migrant, dyes in stored["legs"]
     )
     members = Members(**stored["members"])
-    checked_layout(problem, members.sites[0])
+    problem.checked_layout(members.sites[0])
     trace = stored["brood"] and IterationTrace(**stored["brood"])
     return IslandState(Snapshot(dict(stored["state"]), requests), members, trace)

@@ -11,7 +11,7 @@ from qapviz.io.qaplib import is_qaplib, read_problem
 from qapviz.io.reading import Reading
 from qapviz.io.sources import Source
 from qapviz.io.tables.find import FoundTable
-from qapviz.model import InputError, Problem
+from qapviz.model import InputError, Instance
 
 
 class Upload:
@@ -45,7 +45,7 @@ class Upload:
         picks: Sequence[tuple[str, FoundTable]],
         spare: Sequence[FoundTable],
         given: Mapping[str, Any],
-    ) -> Problem:
+    ) -> Instance:
         """The problem of the tables that have roles, and of any grid, sizes and capacities."""
         if self._whole:
             return read_problem(self._whole, self.reading)

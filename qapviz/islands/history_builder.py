@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.model import Array, Cost, RunRecord, RunSpec, sign_of
-from qapviz.model.bounds import is_as_good
+from qapviz.model import Array, Cost, RunRecord, RunSpec
 from qapviz.model.events import (
     IMPROVEMENT,
     ORIGINS,
@@ -44,7 +43,7 @@ class HistoryBuilder:
         self._spec = spec
         self._reduction = reduction
         self._earlier = earlier
-        self._sign = sign_of(spec.problem)
+        self._sign = spec.problem.sign
         self._samples, self._gains = (np.empty(0, t) for t in row_types(reduction.data.flow.dtype))
         self._new_samples: list[Sample] = []
         self._new_gains: list[tuple[Any, ...]] = []
@@ -104,7 +103,7 @@ class HistoryBuilder:
 
     def is_as_good_as(self, cost: Cost | None) -> bool:
         best = self._sign * min(self._cost_to_beat, self._true_cost)
-        return cost is not None and is_as_good(self._spec.problem, best, cost)
+        return cost is not None and self._spec.problem.is_as_good(best, cost)
 
     def build(self) -> History:
         self._samples = self._extended(self._samples, self._new_samples)

@@ -1,30 +1,34 @@
-"""From what a run is to solve to what the search gets."""
+"""Turns a run's problem into the arrays that the search works on."""
+
+from typing import Any
 
 import numpy as np
 
-from qapviz.model import RunSpec, sign_of
-from qapviz.model.packing import feasible_layout
-from qapviz.model.problem import bins_of, permitted_sites, shares_sites
+from qapviz.islands.feasible import feasible_layout
+from qapviz.model import RunSpec
 from qapviz.search.problem_data import GENE, Limits
 from qapviz.search.reduction import Reduction
 
 
 def reduced(spec: RunSpec, limited: bool = False) -> Reduction:
-    """It has limits if the run needs them, or they are asked for."""
+    """The problem without names. It has `Limits` if the run needs them, or if `limited` is set."""
     problem = spec.problem
-    today = spec.initial
-    most = spec.max_moves
-    given = problem.flow, problem.distance, problem.site_cost, permitted_sites(problem)
-    if most is None and not (limited or shares_sites(problem)):
-        return Reduction.of(*given, sign_of(problem))
-    bins = bins_of(problem)
-    feasible = feasible_layout(problem, today, most)
-    limits = Limits(
-        bins.sizes,
-        bins.capacities,
-        bins.seats,
-        np.array(feasible if today is None else today, GENE),
-        len(feasible) if most is None else most,
-        np.array(feasible, GENE),
+    arrays = (problem.flow, problem.distance, problem.site_cost, problem.permitted)
+    if spec.max_moves is not None or problem.needs_limits or limited:
+        return Reduction.with_limits(*arrays, problem.sign, _limits(spec))
+    return Reduction.of(*arrays, problem.sign)
+
+
+def _limits(spec: RunSpec) -> Limits:
+    problem = spec.problem
+    feasible = feasible_layout(problem, spec.initial, spec.max_moves)
+    today = feasible if spec.initial is None else spec.initial
+    of_constraints: dict[str, Any] = {}
+    for constraint in problem.constraints:
+        of_constraints |= constraint.search_arrays()
+    return Limits(
+        today=np.array(today, GENE),
+        max_moves=len(problem.plants) if spec.max_moves is None else spec.max_moves,
+        feasible=np.array(feasible, GENE),
+        **of_constraints,
     )
-    return Reduction.with_limits(*given, sign_of(problem), limits)

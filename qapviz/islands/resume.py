@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from qapviz.io.fingerprint import PYTHON
+from qapviz.io.functions import with_functions_packed
 from qapviz.islands.model import IslandModel
 from qapviz.model import InputError, RunRecord, number
 from qapviz.model.declaration import Declaration
-from qapviz.model.fingerprint import PYTHON
 from qapviz.model.operators import Operator
 from qapviz.model.run_record import STOP_REASONS
-from qapviz.model.settings import LIMITS, LIVE, OPERATORS, STEERING, checked
+from qapviz.model.settings import LIMITS, OPERATORS, STEERING, checked
 
 # By a run's `stop_reason`, the change that lifts the limit that it reached.
 LIFTED: dict[str | None, dict[str, Any]] = {
@@ -41,8 +42,8 @@ def branched(
     past = saved.changes_before(iteration)
     steered = replace(before, pace=None)
     if not changes.keys().isdisjoint(LIMITS):
-        steered = steered.updated(LIFTED.get(saved.stop_reason, {}), LIMITS)
-    after = steered.updated(changes, (*LIMITS, *LIVE))
+        steered = steered.resumed_with(LIFTED.get(saved.stop_reason, {}))
+    after = steered.resumed_with(changes)
     if after.max_iterations is not None and after.max_iterations < iteration:
         raise InputError(
             f"max_iterations is {number(after.max_iterations)}, but the run has had "
@@ -73,21 +74,38 @@ def going_on(saved: RunRecord, from_iteration: Any, changes: Mapping[str, Any]) 
 
 def with_operators(saved: RunRecord, given: Mapping[str, Any]) -> RunRecord:
     """The run with its own functions, which a file does not hold. Others are refused."""
-    settings = replace(saved.settings, **checked(given))
+    settings = replace(saved.settings, **checked(with_functions_packed(given)))
     for name in given:
         for had, new in zip(saved.settings.each(name), settings.each(name), strict=True):
-            own = isinstance(had, Operator) and isinstance(new, Operator)
-            if had.accepts(new) if own else had == new:
-                continue
-            if not (own and had.name == new.name and not had.digest.startswith(f"{PYTHON}-")):
-                how = " in its code, or in a value that it uses" if own else ""
-                raise InputError(
-                    f"The run had the {name} {had}, and {new} is not the same"
-                    f"{how}. An operator cannot "
-                    "change during a run: give the one that it had, or start a new run."
-                )
-            warnings.warn(f"{new} cannot be checked, as the run had another Python.", stacklevel=4)
+            _check_same_operator(name, had, new)
     return replace(saved, spec=replace(saved.spec, settings=settings))
+
+
+def _check_same_operator(setting: str, had: Any, new: Any) -> None:
+    """Refuse an operator that is not the one that a run had. Warn if that cannot be checked."""
+    difference = "is not the same"
+    if isinstance(had, Operator) and isinstance(new, Operator):
+        if had.accepts(new):
+            return
+        if had.name == new.name and (reason := _why_incomparable(had, new)):
+            warnings.warn(f"{new} cannot be checked, as {reason}.", stacklevel=5)
+            return
+        difference += " in its code, or in a value that it uses"
+    elif had == new:
+        return
+    raise InputError(
+        f"The run had the {setting} {had}, and {new} {difference}. An operator cannot change "
+        "during a run: give the one that it had, or start a new run."
+    )
+
+
+def _why_incomparable(had: Operator, new: Operator) -> str | None:
+    """Why the same function could have another digest now, if it could."""
+    if not had.digest.startswith(f"{PYTHON}-"):
+        return "the run had another Python"
+    if had.partial and new.uses_qapviz:
+        return "it uses parts of qapviz, and the run had an earlier version of that"
+    return None
 
 
 def warn_if_stuck(saved: RunRecord | None, run: RunRecord, changes: Mapping[str, Any]) -> None:

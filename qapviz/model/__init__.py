@@ -2,15 +2,14 @@
 
 from qapviz.model.arrays import Array, Cost
 from qapviz.model.errors import InputError
+from qapviz.model.instance import Instance
 from qapviz.model.labels import Labels, Names, key, label, listing
-from qapviz.model.problem import Problem, sign_of
-from qapviz.model.result import Result
 from qapviz.model.run_record import RunRecord
 from qapviz.model.run_spec import RunSpec
 from qapviz.model.settings import SETTINGS, Settings
 from qapviz.model.wording import count, number
 
 __all__ = [
-    "SETTINGS", "Array", "Cost", "InputError", "Labels", "Names", "Problem", "Result", "RunRecord",
-    "RunSpec", "Settings", "count", "key", "label", "listing", "number", "sign_of",
+    "SETTINGS", "Array", "Cost", "InputError", "Instance", "Labels", "Names", "RunRecord",
+    "RunSpec", "Settings", "count", "key", "label", "listing", "number",
 ]  # fmt: skip

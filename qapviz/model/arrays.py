@@ -13,6 +13,12 @@ Cost: TypeAlias = int | float
 SAFE_INT64 = 2.0**60
 
 
+def read_only(array: Array) -> Array:
+    """Lock an array against changes, and return it."""
+    array.flags.writeable = False
+    return array
+
+
 def magnitude(matrix: Array) -> Array:
     """Absolute values as floats, which cannot wrap around as the most negative integer does."""
     sizes: Array = np.abs(matrix, dtype=np.float64)
@@ -20,7 +26,7 @@ def magnitude(matrix: Array) -> Array:
 
 
 def cost_bound(flow: Array, distance: Array, linear: Array | None) -> float:
-    """A number that no assignment's cost, nor any partial sum of it, exceeds in size."""
+    """An upper bound on the absolute value of any layout's cost, and of any partial sum of it."""
     with np.errstate(over="ignore", invalid="ignore"):
         bound = magnitude(flow).sum() * magnitude(distance).max()
         if linear is not None:
@@ -34,10 +40,10 @@ def all_integer(*matrices: Array | None) -> bool:
 
 
 def cost_type(bound: float, *matrices: Array | None) -> np.dtype[Any]:
-    """Integers if the matrices hold them and no cost within the bound overflows, else floats."""
+    """int64 if all matrices hold integers and costs up to `bound` are safe, otherwise float64."""
     return np.dtype(np.int64 if all_integer(*matrices) and bound < SAFE_INT64 else np.float64)
 
 
 def same_cost(true: Cost, stated: Cost) -> bool:
-    """Exactly for an integer cost, and to nine digits for a float."""
+    """Whether two costs are equal: exactly if `true` is an integer, otherwise to nine digits."""
     return true == stated if isinstance(true, int) else math.isclose(true, stated, rel_tol=1e-9)

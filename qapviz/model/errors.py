@@ -1,4 +1,4 @@
-"""The one error that bad input raises."""
+"""The exception for bad input."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -9,6 +9,6 @@ class InputError(ValueError):
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the choices nearest to a misspelt word, or nothing."""
+    """A sentence that suggests the choices nearest to a misspelt word, or "" if none is near."""
     near = get_close_matches(word.lower(), list(choices), n=3)
     return f" Did you mean {' or '.join(map(repr, near))}?" if near else ""

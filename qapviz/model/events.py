@@ -11,11 +11,11 @@ SETTING_CHANGED = "setting_changed"
 IMPROVEMENT = "improvement"
 ISLAND_LOST = "island_lost"
 
-# What can give an island a better best. Compiled code and saved runs know them by number.
+# What can improve an island's best cost. Compiled code and saved runs refer to these by number.
 ORIGINS = ("start", "crossover", "mutant", "migrant", "second_chance")
 BY_START, BY_CROSSOVER, BY_MUTANT, BY_MIGRANT, BY_SECOND_CHANCE = range(len(ORIGINS))
 
-# Why an island counts as converged: the `cause` of a second chance or a halt, and that in words.
+# Why an island has converged: each `cause` of a second chance or a halt, and its description.
 CONVERGENCE = {
     "tolerance": "its best and worst costs met",
     "stall_limit": "it reached the stall limit",
@@ -27,19 +27,19 @@ class Event(NamedTuple):
     """One row of `Result.events`."""
 
     kind: str
-    island: int | None  # where it happened; of a pollination, the island that had the best
+    island: int | None  # where it happened; for a pollination, the island with the best member
     iteration: int
     seconds: float = 0.0
     cost: Cost | None = None  # that island's best cost
     gained: tuple[int, ...] = ()  # the islands whose best cost a pollination lowered
-    givers: tuple[int, ...] = ()  # and from which island each of them gained
+    givers: tuple[int, ...] = ()  # for each of those, the island that its migrant came from
     setting: str | None = None
     value: float | None = None
     cause: str | None = None  # an improvement's origin, or why an island converged or was lost
 
 
 class Gain(NamedTuple):
-    """A fall of one island's best cost."""
+    """An improvement of one island's best cost."""
 
     island: int
     iteration: int
@@ -59,23 +59,23 @@ class Sample(NamedTuple):
     worst: Cost
     evaluations: int
     diversity: float
-    ancestry: bytes = b""  # as in `dyes.py`; not shown in that table
+    ancestry: bytes = b""  # the dyes' shares (see `dyes.py`), which `Result.history` leaves out
 
 
 def sample_stride(iteration: int) -> int:
-    """The iterations between two samples, this far into a run.
+    """The number of iterations between two samples at this point of a run.
 
-    It doubles whenever the run's length does. So a history grows with the logarithm of that
-    length, and holds the same iterations however the run was cut into batches.
+    The stride doubles whenever the run's length does, so a history grows only logarithmically. The
+    sampled iterations do not depend on how the run was cut into batches.
     """
     return 1 << max(0, iteration.bit_length() - 9)
 
 
 def sampled(iteration: int) -> int:
-    """The last iteration up to this one on which a sample falls."""
+    """The last sampled iteration that is not after this one."""
     return iteration - iteration % sample_stride(iteration)
 
 
 def next_sampled(iteration: int) -> int:
-    """The first iteration after this one on which a sample falls."""
+    """The first sampled iteration after this one."""
     return sampled(iteration) + sample_stride(iteration)

@@ -1,4 +1,4 @@
-"""What happened in a run, thinned so that it stays small however long that was."""
+"""What happened in a run. It is thinned out, so that it stays small even for a long run."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -14,18 +14,18 @@ from qapviz.model.events import Event
 
 @dataclass(frozen=True)
 class History:
-    """A run so far, in order of iteration and in true costs."""
+    """The samples and events of a run, in order of iteration and with the problem's own costs."""
 
     scheduled: Array  # the samples on the fixed iterations, with the fields of `Sample`
-    latest: Array  # each island's last one
-    gains: Array  # with the fields of `Gain`, but for the genes
+    latest: Array  # each island's most recent sample
+    gains: Array  # with the fields of `Gain`, except the genes
     events: tuple[Event, ...]
-    counts: Counter[str]
-    layouts: dict[int, Array]  # the best assignment, from each of these sampled iterations on
+    counts: Counter[str]  # of each kind of event, including those that were thinned out
+    layouts: dict[int, Array]  # the best assignment, by the sampled iteration at which it changed
 
     @cached_property
     def samples(self) -> Array:
-        """The scheduled samples, closed with each island's latest."""
+        """The scheduled samples, followed by each island's latest one if that is newer."""
         reached = np.full(len(self.latest), -1)
         np.maximum.at(reached, self.scheduled["island"], self.scheduled["iteration"])
         closing = self.latest[self.latest["iteration"] > reached[self.latest["island"]]]
@@ -33,8 +33,9 @@ class History:
 
     def samples_at(self, iteration: int) -> Array:
         """Each island's last sample up to an iteration."""
-        earlier = self.samples[self.samples["iteration"] <= iteration][::-1]
-        return np.array(earlier[np.unique(earlier["island"], return_index=True)[1]])
+        newest_first = self.samples[self.samples["iteration"] <= iteration][::-1]
+        _, first_of_each = np.unique(newest_first["island"], return_index=True)
+        return np.array(newest_first[first_of_each])
 
     def layout_at(self, iteration: int) -> Array:
         """The best assignment at a sampled iteration."""
@@ -42,7 +43,7 @@ class History:
 
 
 def row_types(cost: np.dtype[Any]) -> tuple[np.dtype[Any], np.dtype[Any]]:
-    """The types of a history's samples and of its gains."""
+    """The NumPy record types of a history's samples and of its gains, for a type of cost."""
     where = [("island", "i8"), ("iteration", "i8"), ("seconds", "f8")]
     sample = [("best", cost), ("worst", cost), ("evaluations", "i8"), ("diversity", "f8")]
     sample.append(("ancestry", f"S{DYES * SHARE.itemsize}"))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from qapviz.model.arrays import Array
 
-GOOD_MEMBERS = 10  # an island's best so many count as its good solutions
+GOOD_MEMBERS = 10  # how many of an island's best members count as its good layouts
 
-# Where a child has a gene from: the parent whose places it keeps, the other one, or neither.
+# Where a child's gene comes from: the parent whose places it keeps, the other parent, or neither.
 KEEPER, DONOR, NEITHER = range(3)
 # The keeper and the donor of each of the six children.
 PAIRINGS = ((0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1))
@@ -23,21 +23,21 @@ class Fate(IntEnum):
 
 
 class EvolveRequest(NamedTuple):
-    """Tells an island to take in the migrant, and then to run a batch of iterations."""
+    """Tells an island to take in any migrant, and then to run a batch of iterations."""
 
     until: int
     mutation_rate: float
     migrant: Array | None
-    dyes: bytes = b""  # the migrant's
+    dyes: bytes = b""  # of the migrant's genes
     seconds: float = 0.0  # on the run's clock, when it was sent
     traced: bool = False  # whether to report the last iteration in detail
     earlier: tuple["EvolveRequest", ...] = ()  # to carry out first, without a report of their own
 
 
 class Snapshot(NamedTuple):
-    """All that it takes to bring an island back: its arrays, and the requests that it had since.
+    """What is needed to restore an island: its arrays, and the requests that it has had since.
 
-    Without arrays, the requests count from the first population, which follows from the seed.
+    If there are no arrays, the requests start from the first population, which the seed determines.
     """
 
     arrays: dict[str, Array]
@@ -45,7 +45,7 @@ class Snapshot(NamedTuple):
 
 
 class Members(NamedTuple):
-    """A population, best first. Of a large one, the best members and a sample of the rest."""
+    """A population, best first. For a large one, only the best members and a sample of the rest."""
 
     ranks: Array
     costs: Array
@@ -53,11 +53,11 @@ class Members(NamedTuple):
 
 
 class IterationTrace(NamedTuple):
-    """One iteration of the paper's method. A row of genes has a site for each place."""
+    """One iteration of the paper's method. A row of genes has a site in each position."""
 
-    plants: Array  # of the first places; the other places hold the empty sites
+    plants: Array  # the plants of the first positions; the others hold the empty sites
     ranks: Array  # of the three parents
-    bits: Array
+    bits: Array  # the crossovers' random choices
     genes: Array  # three parents, six children and perhaps a mutant
     costs: Array  # of the same rows
     sources: Array  # of each child's genes
@@ -65,7 +65,7 @@ class IterationTrace(NamedTuple):
 
 
 class IslandState(NamedTuple):
-    """An island as its last report left it, in the problem's own numbers and costs."""
+    """An island at its last report, with the problem's own indices and costs."""
 
     snapshot: Snapshot
     members: Members

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from qapviz.model.errors import InputError
 
@@ -13,14 +13,14 @@ Labels: TypeAlias = tuple[str, ...]
 
 
 def label(value: Any) -> str:
-    """A cell as a name: without stray spaces, and 7 rather than 7.0."""
+    """Turn a cell into a name. Extra spaces are removed, and 7.0 becomes "7"."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return " ".join(str(value).split())
 
 
 def key(value: Any) -> str:
-    """What is left of a name without spacing, letter case and variant characters."""
+    """The form in which names are compared. It ignores extra spaces, case and Unicode variants."""
     return _folded(value if isinstance(value, str) else label(value))
 
 
@@ -30,25 +30,43 @@ def _folded(text: str) -> str:
 
 
 def numbered(size: int) -> Labels:
-    """The names of plants or sites that have none."""
+    """The default names of plants or sites: "1", "2", and so on."""
     return tuple(str(number) for number in range(1, size + 1))
 
 
 def listing(names: Iterable[str], most: int = 12) -> str:
-    """Names in a sentence: 'A', 'B' and 'C'."""
+    """List names for a sentence, as in 'A', 'B' and 'C'. A long list ends with a count."""
     quoted = [repr(name) for name in names]
     if len(quoted) > most:
         quoted[most - 1 :] = [f"{len(quoted) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
+    if len(quoted) < 2:
+        return "".join(quoted)
+    return f"{', '.join(quoted[:-1])} and {quoted[-1]}"
 
 
 class Names:
-    """The plants or the sites of a problem, for looking up."""
+    """The names of a problem's plants, or of its sites, and the index of each.
+
+    Attributes:
+        noun: "plant" or "site", for messages.
+        labels: The names, in order.
+        given_labels: The same, or None if the user gave no names and `labels` are only numbers.
+    """
 
     def __init__(self, noun: str, labels: Labels, aliases: Labels = ()) -> None:
+        """`aliases` may give each one a second name, such as a code. A label wins over an alias."""
         self.noun = noun
         self.labels = labels
-        self._index = {key(name): i for names in (aliases, labels) for i, name in enumerate(names)}
+        self.given_labels: Labels | None = labels
+        self._index = {key(alias): index for index, alias in enumerate(aliases)}
+        self._index |= {key(name): index for index, name in enumerate(labels)}
+
+    @classmethod
+    def of(cls, noun: str, labels: Labels | None, size: int) -> "Names":
+        """The given labels or, if there are none, the numbers from 1 to `size`."""
+        names = cls(noun, labels or numbered(size))
+        names.given_labels = labels
+        return names
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -56,16 +74,27 @@ class Names:
     def __contains__(self, name: Any) -> bool:
         return key(name) in self._index
 
+    def listing(self, indices: Iterable[int]) -> str:
+        """The names at these indices, for a sentence."""
+        return listing(self.labels[index] for index in indices)
+
     def named(self, name: Any, where: str) -> int:
-        """The index of the one with this name."""
+        """The index of a name. If there is no such name, the error begins with `where`."""
         if name in self:
             return self._index[key(name)]
-        near = [self.labels[self._index[k]] for k in get_close_matches(key(name), self._index, 1)]
-        hint = f"Did you mean {near[0]!r}?" if near else f"There are {listing(self.labels, 6)}."
+        similar = get_close_matches(key(name), self._index, 1)
+        if similar:
+            hint = f"Did you mean {self.labels[self._index[similar[0]]]!r}?"
+        else:
+            hint = f"There are {listing(self.labels, 6)}."
         raise InputError(f"{where}: there is no {self.noun} {label(name)!r}. {hint}")
 
     def meant(self, value: Any, where: str) -> int:
-        """In Python, text is a name and an integer is an index from 0, or else a numeric name."""
+        """The index for a value from Python. Text is a name, and an integer is an index from 0.
+
+        An integer that is no valid index may be a name that consists of digits. An integer that
+        could be either, and would mean two different things, is refused.
+        """
         if not isinstance(value, Integral) or isinstance(value, bool):
             return self.named(value, where)
         index = int(value)
@@ -82,3 +111,14 @@ class Names:
                 f"Write {str(index)!r} for the name, or {self.labels[index]!r} for the index."
             )
         return index
+
+
+class Axes(NamedTuple):
+    """The plants and the sites of a problem."""
+
+    plants: Names
+    sites: Names
+
+    def of(self, noun: str) -> Names:
+        """The names for "plant" or for "site"."""
+        return self.plants if noun == "plant" else self.sites

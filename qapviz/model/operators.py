@@ -1,64 +1,42 @@
-"""A user's own selection, crossover or mutation, as plain data."""
+"""A user's own selection, crossover or mutation, as plain data. `io/functions.py` makes it."""
 
-import inspect
-import io
-import linecache
-import marshal
-import pkgutil
-import sys
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from types import CodeType
 from typing import Any
 
 from qapviz.model.errors import InputError
-from qapviz.model.fingerprint import GLOBAL_GENERATORS, Fingerprint
 
 
 class OperatorError(InputError):
-    """A user's function has raised, has hung, or has returned what it must not."""
+    """A user's function has raised an exception, has hung, or has returned an invalid value."""
 
 
 @dataclass(frozen=True, repr=False)
 class Operator:
-    """A function as it was when its run began. From a file, it has only its name and its digest."""
+    """A user's function as it was when its run began. Two are equal if their digests are.
+
+    An operator that was read from a file has only a name and a digest, as files hold no code.
+
+    Attributes:
+        name: What tables and messages call it.
+        digest: A hash of its code and of all the values that it refers to.
+        code: The pickled function, with all that it refers to.
+        sources: The lines of its source files, for tracebacks.
+        function: The function itself. It is not sent to the workers.
+        partial: Whether the digest is from a saved run of version 2, and so covers less.
+        uses_qapviz: Whether it refers to qapviz's own functions, classes or results.
+    """
 
     name: str = field(compare=False)
     digest: str
-    code: bytes | None = field(default=None, compare=False)  # pickled, with all that it refers to
-    sources: dict[str, list[str]] = field(default_factory=dict, compare=False)  # for tracebacks
-    function: Callable[..., Any] | None = field(default=None, compare=False)  # only in the host
-    partial: bool = field(default=False, compare=False)  # an old digest: see `Fingerprint`
-
-    @classmethod
-    def of(cls, function: Any, setting: str, arguments: str) -> "Operator":
-        if isinstance(function, Operator):
-            return function
-        name = name_of(function)
-        try:
-            inspect.signature(function).bind(*arguments.split(", "))
-        except TypeError:
-            raise InputError(
-                f"The {setting} {name} must take ({arguments}), and takes "
-                f"{inspect.signature(function)}."
-            ) from None
-        except ValueError:  # It does not tell.
-            pass
-        try:
-            found = Fingerprint(function)
-            code = _pickled(function, found.modules)
-        except Exception as error:
-            raise InputError(
-                f"The {setting} {name} cannot be sent to the islands ({error}). It may refer to "
-                "values and functions, but not to such things as an open file or a widget."
-            ) from None
-        sources = {file: linecache.getlines(file) for file in found.files}
-        return cls(name, found.digest, code, sources, function)
+    code: bytes | None = field(default=None, compare=False)
+    sources: dict[str, list[str]] = field(default_factory=dict, compare=False)
+    function: Callable[..., Any] | None = field(default=None, compare=False)
+    partial: bool = field(default=False, compare=False)
+    uses_qapviz: bool = field(default=False, compare=False)
 
     def accepts(self, given: "Operator") -> bool:
-        """Whether the given function is this one, as far as this digest can tell."""
+        """Whether the given function is the same as this one, as far as the digest can tell."""
         return given == self or (self.partial and given.digest.startswith(f"{self.digest}-"))
 
     def __repr__(self) -> str:
@@ -68,77 +46,45 @@ class Operator:
         return Operator, (self.name, self.digest, self.code, self.sources, None, self.partial)
 
 
-def name_of(function: Any) -> str:
-    """A lambda goes by the name of its variable, and a partial by its function's."""
-    function = getattr(function, "func", function)
-    name = str(getattr(function, "__name__", type(function).__name__))
-    if name != "<lambda>":
-        return name
-    known = (key for key, value in function.__globals__.items() if value is function)
-    return next((key for key in known if not key.startswith("_")), "own_function")
-
-
 def told_apart(values: Iterable[Any], taken: Iterable[str] = ()) -> list[Any]:
-    """The values, with numbers after the names of different functions that would share one."""
-    used = list(taken)
-    named = {}
-    for value in (values := list(values)):
-        if isinstance(value, Operator) and value not in named:
-            clashes = used.count(value.name)
-            used.append(value.name)
-            named[value] = replace(value, name=f"{value.name}_{clashes + 1}") if clashes else value
-    return [named[value] if isinstance(value, Operator) else value for value in values]
+    """The values, with a number after an operator's name if it is `taken` or another's too."""
+    values = list(values)
+    names = list(taken)
+    renamed: dict[Operator, Operator] = {}
+    for value in values:
+        if not isinstance(value, Operator) or value in renamed:
+            continue
+        clashes = names.count(value.name)
+        names.append(value.name)
+        renamed[value] = replace(value, name=f"{value.name}_{clashes + 1}") if clashes else value
+    return [renamed[value] if isinstance(value, Operator) else value for value in values]
 
 
 def as_given(value: Any) -> Any:
-    """A setting's value for its user, who knows a function and not an `Operator`."""
+    """A setting's value as the user gave it, with the function in place of each `Operator`."""
     if isinstance(value, list | tuple):
         return [as_given(each) for each in value]
-    return value.function or value if isinstance(value, Operator) else value
+    if isinstance(value, Operator) and value.function is not None:
+        return value.function
+    return value
 
 
 def as_json(value: Any) -> Any:
-    """A setting's value for a file, which never holds code."""
+    """A setting's value as a file stores it, with a name and a digest for each `Operator`."""
     if isinstance(value, list | tuple):
         return [as_json(each) for each in value]
     if not isinstance(value, Operator):
         return value
-    stored = {"name": value.name, "digest": value.digest}
-    return stored | {"partial": True} if value.partial else stored
+    stored: dict[str, Any] = {"name": value.name, "digest": value.digest}
+    if value.partial:
+        stored["partial"] = True
+    return stored
 
 
 def from_json(value: Any) -> Any:
+    """The inverse of `as_json`."""
     if isinstance(value, list):
         return [from_json(each) for each in value]
     if not isinstance(value, dict):
         return value
     return Operator(str(value["name"]), str(value["digest"]), partial="partial" in value)
-
-
-def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
-    return lru_cache(**parameters)(function)
-
-
-_CACHED: Any = type(_cached(len, {}))
-
-
-def _pickled(function: Any, modules: set[str]) -> bytes:
-    """The user's own modules go by value, and code with the name of its file, for tracebacks."""
-    import cloudpickle
-
-    class Pickler(cloudpickle.Pickler):
-        def reducer_override(self, thing: Any) -> Any:
-            if isinstance(thing, CodeType):
-                return marshal.loads, (marshal.dumps(thing),)
-            if id(thing) in GLOBAL_GENERATORS:  # A copy would escape the island's seeding.
-                return pkgutil.resolve_name, (GLOBAL_GENERATORS[id(thing)],)
-            if isinstance(thing, _CACHED) and thing.__module__ in modules:  # or it goes by name
-                return _cached, (thing.__wrapped__, thing.cache_parameters())
-            return super().reducer_override(thing)
-
-    with ExitStack() as undo, io.BytesIO() as file:
-        for name in modules & sys.modules.keys() - cloudpickle.list_registry_pickle_by_value():
-            cloudpickle.register_pickle_by_value(sys.modules[name])
-            undo.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-        Pickler(file).dump(function)
-        return file.getvalue()

@@ -1,42 +1,24 @@
-"""What `load` knows of a problem beside the problem itself."""
+"""What is known about a problem that does not change which layouts are best."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from qapviz.model.arrays import Array
-from qapviz.model.known import Known
-from qapviz.model.problem import Problem, known_of, permitted_sites
-from qapviz.model.read_only import ReadOnlyDict
+from qapviz.model.arrays import Array, Cost
+
+
+class Known(NamedTuple):
+    """The least cost that anyone has found for a problem, and whether it is proven optimal."""
+
+    name: str
+    cost: Cost
+    proven: bool
 
 
 class Provenance(NamedTuple):
-    about: str = ""  # a sentence on an example
-    source: str | None = None  # the name or path of which `load` makes just this problem
-    initial: Array | None = None  # today's layout, from which runs start unless they get another
-    files: tuple[Path, ...] = ()  # that it was read from
+    """Where a problem came from, and what was loaded with it."""
 
-
-class LoadedProblem(Problem):
-    """A problem as `load` gives it. Users see nothing but a `Problem`."""
-
-    def __init__(self, problem: Problem, provenance: Provenance, known: Known | None) -> None:
-        vars(self).update(vars(problem))
-        self._provenance = provenance
-        self._known = known or known_of(problem)
-
-
-def provenance_of(problem: Problem) -> Provenance:
-    return problem._provenance if isinstance(problem, LoadedProblem) else Provenance()
-
-
-def with_provenance(problem: Problem, known: Known | None = None, **changes: Any) -> Problem:
-    """A copy that has these fields of `Provenance`, and perhaps a best known cost."""
-    return LoadedProblem(problem, provenance_of(problem)._replace(**changes), known)
-
-
-def with_fixed(problem: Problem, fixed: dict[int, int]) -> Problem:
-    """A copy with these plants fixed, and no others."""
-    other = with_provenance(problem, source=None)
-    vars(other).update(fixed=ReadOnlyDict(fixed), _derived={})
-    permitted_sites(other)  # refuses what cannot hold
-    return other
+    is_loaded: bool = False  # False for a problem that was made directly from matrices
+    about: str = ""  # a sentence that describes a built-in example
+    source: str | None = None  # the name or path for which `load` returns exactly this problem
+    initial: Array | None = None  # today's layout, where runs start unless they are given another
+    files: tuple[Path, ...] = ()  # the files that it was read from

@@ -4,7 +4,7 @@ from typing import Any, Never
 
 
 class ReadOnlyDict(dict[int, int]):
-    """Unlike a `MappingProxyType`, it can be pickled, and it passes wherever a dict is wanted."""
+    """A read-only dict. Unlike a `MappingProxyType`, it can be pickled and is a real `dict`."""
 
     def _refuse(self, *arguments: Any, **keywords: Any) -> Never:
         raise TypeError("A problem cannot be changed. Make a new one, with other arguments.")

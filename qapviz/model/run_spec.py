@@ -1,43 +1,51 @@
-"""All that decides what a run does."""
+"""Everything that decides what a run does."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from qapviz.model.arrays import Array
 from qapviz.model.errors import InputError
-from qapviz.model.problem import Problem, breaches
-from qapviz.model.provenance import provenance_of
+from qapviz.model.instance import Instance
 from qapviz.model.settings import Schedule, Settings
 
 
 @dataclass(frozen=True, eq=False)
 class RunSpec:
-    """A problem, where its search starts, and how that goes on."""
+    """A problem, the layouts that its search starts from, and the settings of that search."""
 
-    problem: Problem
+    problem: Instance
     settings: Settings
     initial: Array | None = None  # today's layout, which joins the first populations
-    learn_from: Array | None = None  # good layouts, which bias them
+    learn_from: Array | None = None  # good layouts, which bias the first populations
     schedule: Schedule = field(default_factory=dict)
-    max_evaluations: int | None = None  # of all islands together
-    inputs: tuple[Path, ...] = ()  # the files that all this was read from
+    max_evaluations: int | None = None  # for all islands together
+    inputs: tuple[Path, ...] = ()  # the files that the problem and the layouts were read from
 
     @property
     def max_moves(self) -> int | None:
-        """The setting, if it can make a difference."""
+        """The limit on moves, or None if there is none or it would let every plant move."""
         most = self.settings.max_moves
-        if most is not None and self.initial is None:
+        if most is None:
+            return None
+        if self.initial is None:
             raise InputError("max_moves counts from today's layout. Give that as initial.")
-        return None if most is None or most >= len(self.problem.plants) else most
+        return most if most < len(self.problem.plants) else None
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """The inputs, and the saved run that this was opened from. No output may replace one."""
-        return (*self.inputs, *provenance_of(self.problem).files)
+        """The files that no output may replace: the inputs, and any saved run that was opened."""
+        return (*self.inputs, *self.problem.provenance.files)
 
     @property
     def feasible_initial(self) -> Array | None:
-        """Today's layout, unless it breaks the constraints, as it may after a pin."""
-        return (
-            None if self.initial is None or breaches(self.problem, self.initial) else self.initial
-        )
+        """Today's layout, unless it breaks the constraints, as it may after a plant is pinned."""
+        if self.initial is not None and self.problem.is_feasible(self.initial):
+            return self.initial
+        return None
+
+    @property
+    def problem_with_initial(self) -> Instance:
+        """The problem, with this run's `initial` as the layout that other runs start from."""
+        if self.initial is self.problem.provenance.initial:
+            return self.problem
+        return self.problem.with_provenance(initial=self.initial)

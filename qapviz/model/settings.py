@@ -1,4 +1,7 @@
-"""Every setting, declared once. Validation, the command line and the controls follow from here."""
+"""Every setting of a run, declared once.
+
+Validation, the command-line options and the explorer's controls all follow from these declarations.
+"""
 
 import secrets
 from collections.abc import Mapping
@@ -8,6 +11,7 @@ from typing import Any, TypeAlias
 from qapviz.model.declaration import Declaration
 from qapviz.model.errors import InputError, did_you_mean
 from qapviz.model.operators import Operator, as_json, from_json
+from qapviz.model.parts import PARTS
 from qapviz.model.wording import count, number
 
 METHODS = ("memetic", "paper")
@@ -19,7 +23,11 @@ _ITERATION = Declaration("Iteration", int, 0, "", low=0)
 
 
 def setting(*declaration: Any, **details: Any) -> Any:
+    """A field of `Settings`. The arguments are those of `Declaration`."""
     return field(metadata={"spec": Declaration(*declaration, **details)})
+
+
+# The docstrings of these three functions describe the defaults in the help and in the docs.
 
 
 def fresh_seed() -> int:
@@ -29,7 +37,7 @@ def fresh_seed() -> int:
 
 def usable_cores() -> int:
     """one for each usable core"""
-    from loky import cpu_count  # heeds affinity and the limits of a container
+    from loky import cpu_count  # It respects CPU affinity and the limits of a container.
 
     return min(int(cpu_count()), 256)
 
@@ -46,11 +54,12 @@ class Settings:
 
     method: str = setting(
         "Method", str, "memetic",
-        "The search that each island runs: the strong one, or the paper's genetic algorithm.",
+        "The search that each island runs: the stronger memetic one, or the paper's genetic "
+        "algorithm.",
         choices=METHODS)
     seed: int = setting(
         "Seed", int, fresh_seed,
-        "Fixes every random choice, so that a run can be repeated.",
+        "The random seed. The same seed and settings give the same run.",
         low=0)
     islands: int = setting(
         "Islands", int, {"memetic": usable_cores, "paper": 4},
@@ -58,8 +67,8 @@ class Settings:
         low=1, high=256)
     population_size: int = setting(
         "Population size", int, {"memetic": 20, "paper": 100},
-        "Members on each island. More members explore longer before they converge. For the "
-        "memetic method it is only a cap: that keeps as many as its horizon has time for.",
+        "The number of members on each island. A larger population explores longer before it "
+        "converges. The memetic method takes this as a maximum, and keeps fewer if time is short.",
         low=2, high=10_000)
     pollination_interval: int = setting(
         "Pollination interval P", int, 2_000,
@@ -68,20 +77,21 @@ class Settings:
         low=0, live=True)
     mutation_rate: float | tuple[float, ...] = setting(
         "Mutation rate", float, 0.3,
-        "The chance of a mutant each time an island breeds. More mutants delay convergence.",
+        "The probability of a mutant each time an island breeds. More mutants delay convergence.",
         low=0, high=1, live=True, per_island=True)
     second_chance: bool = setting(
         "Second chance", bool, True,
-        "A converged island keeps its best members and draws the rest anew. Without it, it halts.")
+        "Whether a converged island restarts: it keeps its best members and replaces the others. "
+        "If this is off, a converged island halts.")
     topology: str = setting(
         "Topology", str, "broadcast",
-        "Whose best member an island gets at a pollination: that of all islands, that of the "
-        "island before it, or that of a random other one.",
+        "Which member an island receives at a pollination: the best of all islands, the best of "
+        "the previous island in a ring, or the best of a random other island.",
         choices=TOPOLOGIES)
     seeding: str = setting(
         "Seeding", str, "random",
-        "How a second chance draws new members: at random, or biased by the placements that "
-        "the island's best members share.",
+        "How a second chance creates new members: at random, or biased towards the placements "
+        "that the island's best members have in common.",
         choices=("random", "biased"))
     max_iterations: int | None = setting(
         "Iteration limit", int, None,
@@ -93,28 +103,30 @@ class Settings:
         low=0.001, none="no limit")
     target: float | None = setting(
         "Target cost", float, None,
-        "Stop once a layout is at least this good. The search itself never sees it.",
+        "Stop once a layout is at least this good. The target does not guide the search.",
         none="no target")
     patience: int = setting(
         "Patience", int, {"memetic": 3, "paper": 50},
         "Stop when all islands have the same best cost and each has had this many "
-        "fruitless second chances.",
+        "second chances without an improvement.",
         low=0)
     max_moves: int | None = setting(
         "Most moves", int, None,
-        "At most so many plants may leave the sites that they have in today's layout.",
+        "The largest number of plants that may leave the sites that they have in today's layout.",
         low=0, none="no limit")
     pace: float | None = setting(
         "Pace", float, None,
-        "The most iterations a second. It slows a run for watching and does not change its result.",
+        "The maximum number of iterations per second. It slows a run down for watching, and does "
+        "not change the result.",
         low=0.1, none="full speed", live=True)
     horizon: float = setting(
         "Horizon", float, the_time_limit,
-        "The seconds of work that the search plans for. It explores early, and refines late.",
+        "The seconds of work that the search plans for. It explores at the start of that time, "
+        "and refines its best layouts at the end.",
         low=0.001, high=10**6, only="memetic")
     edition: int = setting(
         "Edition", int, 2,
-        "The version of the search. An earlier one repeats the runs of an earlier qapviz.",
+        "The version of the search. Use an earlier edition to repeat a run of an earlier qapviz.",
         low=1, high=2, only="memetic")
     crossover: str | Operator | tuple[str | Operator, ...] = setting(
         "Crossover", str, "order",
@@ -123,8 +135,8 @@ class Settings:
         choices=CROSSOVERS, only="paper", per_island=True, arguments="a, b, rng")
     selection: str | Operator | tuple[str | Operator, ...] = setting(
         "Selection", str, "rank",
-        "How three parents are picked. By rank, as in the paper, two have a linear bias and one "
-        "is from the best tenth.",
+        "How the three parents are picked. The paper picks two with a linear bias towards better "
+        "ranks, and one from the best tenth.",
         choices=("rank",), only="paper", per_island=True, arguments="costs, rng")
     mutation: str | Operator | tuple[str | Operator, ...] = setting(
         "Mutation", str, "swap",
@@ -132,7 +144,7 @@ class Settings:
         choices=("swap",), only="paper", per_island=True, arguments="genes, rng")
     selection_bias: float = setting(
         "Selection bias", float, 1.5,
-        "How many times likelier the best member is to be a parent than the median one.",
+        "How many times as likely the best member is to be a parent as the median member.",
         low=1, high=2, only="paper")
     elite_spread: float = setting(
         "Elite spread", float, 0.5,
@@ -144,23 +156,24 @@ class Settings:
         low=1, high=10_000, only="paper")
     duplicates: bool = setting(
         "Allow duplicates", bool, False,
-        "Lets copies of a member into the population, which soon fills with clones.",
+        "Whether copies of a member may enter the population. If so, it soon fills with clones.",
         only="paper")
     tolerance: float = setting(
         "Tolerance", float, 0.05,
-        "An island has converged when worst minus best cost is within this share of "
-        "what it was in the first population.",
+        "An island has converged when the difference between its worst and best cost has shrunk "
+        "to this fraction of the difference in its first population.",
         low=0, high=1, only="paper")
     stall_limit: int | None = setting(
         "Stall limit", int, 1_000,
-        "An island has also converged after this many iterations without a better best "
-        "or a second chance.",
+        "An island has also converged after this many iterations with neither an "
+        "improvement of its best cost nor a second chance.",
         low=1, none="no limit", only="paper")
     # fmt: on
 
     def __post_init__(self) -> None:
         for name in PER_ISLAND:
-            if len(values := self.each(name)) != self.islands:
+            values = self.each(name)
+            if len(values) != self.islands:
                 raise InputError(
                     f"{name} has {count(len(values), 'value')}, and the run has "
                     f"{count(self.islands, 'island')}. Give one value, or one for each island."
@@ -177,24 +190,32 @@ class Settings:
                     f"{name} belongs to method={SETTINGS[name].only!r}, and this run has "
                     f"method={method!r}. Leave it out, or change the method."
                 )
-        if lists := [value for value in chosen.values() if isinstance(value, tuple)]:
+        lists = [value for value in chosen.values() if isinstance(value, tuple)]
+        if lists:
             chosen.setdefault("islands", SETTINGS["islands"].check("islands", len(lists[0])))
         if chosen.get("time_limit"):
             chosen.setdefault("horizon", min(chosen["time_limit"], SETTINGS["horizon"].high))
-        return cls(**{name: spec.default_for(method) for name, spec in SETTINGS.items()} | chosen)
+        defaults = {name: declared.default_for(method) for name, declared in SETTINGS.items()}
+        return cls(**(defaults | chosen))
 
     def as_dict(self) -> dict[str, Any]:
-        """The method's settings as keyword arguments, which `solve` takes back."""
-        values = {n: getattr(self, n) for n in SETTINGS if SETTINGS[n].applies_to(self.method)}
-        return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+        """The settings that apply to the method, as keywords that `Settings.of` accepts."""
+        values = {}
+        for name, declared in SETTINGS.items():
+            if declared.applies_to(self.method):
+                value = getattr(self, name)
+                values[name] = list(value) if isinstance(value, tuple) else value
+        return values
 
     def as_json(self) -> dict[str, Any]:
         return {name: as_json(value) for name, value in self.as_dict().items()}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Settings":
-        first = {"edition": 1} if stored.get("method") == "memetic" else {}  # if it names none
-        return cls.of(first | {name: from_json(value) for name, value in stored.items()})
+        given = {name: from_json(value) for name, value in stored.items()}
+        if given.get("method") == "memetic":
+            given.setdefault("edition", 1)  # The oldest files name no edition.
+        return cls.of(given)
 
     def each(self, name: str) -> tuple[Any, ...]:
         """A setting's value on each island."""
@@ -202,17 +223,17 @@ class Settings:
         return value if isinstance(value, tuple) else (value,) * self.islands
 
     def of_island(self, island: int) -> "Settings":
-        lists = {name: getattr(self, name) for name in PER_ISLAND}
-        return replace(self, **{n: v[island] for n, v in lists.items() if isinstance(v, tuple)})
+        """The settings with one island's own value in place of each list."""
+        return replace(self, **{name: self.each(name)[island] for name in PER_ISLAND})
 
     @property
     def own_operators(self) -> list[tuple[str, Operator]]:
-        """The user's functions, each with its setting."""
+        """The user's own functions, each with the name of its setting."""
         pairs = dict.fromkeys((name, value) for name in OPERATORS for value in self.each(name))
         return [(name, value) for name, value in pairs if isinstance(value, Operator)]
 
     def check_operators(self) -> None:
-        """Refuse to run with a function of which only the name is known."""
+        """Refuse an operator that came from a file, and so has no code to run."""
         for name, operator in self.own_operators:
             if operator.code is None:
                 raise InputError(
@@ -220,32 +241,39 @@ class Settings:
                     f"function again in Python, as in {name}={self.as_dict()[name]!r}."
                 )
 
-    def updated(self, changes: Mapping[str, Any], free: tuple[str, ...] = ()) -> "Settings":
-        """These settings with some changed: of those that are `free`, or else of the live ones."""
-        chosen = (checked(changes))
-        free = (free or LIVE)
-        for name in chosen:
-            if name not in free and (free is LIVE or chosen[name] != getattr(self, name)):
-                raise InputError(f"{name} cannot change during a run. Only {', '.join(free)} can.")
+    def updated(self, changes: Mapping[str, Any]) -> "Settings":
+        """A copy with new values of the live settings. Any other setting is refused."""
+        for name, value in changes.items():
+            if name in SETTINGS and name not in LIVE and _is_given(name, value):
+                raise _cannot_change(name, LIVE)
+        return replace(self, **checked(changes))
+
+    def resumed_with(self, changes: Mapping[str, Any]) -> "Settings":
+        """A copy with new limits or live settings. Others may be listed, but not changed."""
+        free = (*LIMITS, *LIVE)
+        chosen = checked(changes)
+        for name, value in chosen.items():
+            if name not in free and value != getattr(self, name):
+                raise _cannot_change(name, free)
         return replace(self, **chosen)
+
+
+def _cannot_change(name: str, free: tuple[str, ...]) -> InputError:
+    return InputError(f"{name} cannot change during a run. Only {', '.join(free)} can.")
 
 
 SETTINGS: dict[str, Declaration] = {each.name: each.metadata["spec"] for each in fields(Settings)}
 LIVE = tuple(name for name, spec in SETTINGS.items() if spec.live)
-STEERING = ("pollination_interval", "mutation_rate")  # the live ones that change what a run finds
+STEERING = ("pollination_interval", "mutation_rate")  # live settings that change the result
 PER_ISLAND = tuple(name for name, spec in SETTINGS.items() if spec.per_island)
 OPERATORS = ("selection", "crossover", "mutation")
 LIMITS = ("max_iterations", "time_limit", "target", "patience")
 
-Schedule: TypeAlias = dict[int, dict[str, Any]]  # changes of steering, by their iteration
-
-
-OF_THE_PROBLEM = (
-    "flow", "distance", "maximize", "site_cost", "fixed", "allowed", "sizes", "capacities",
-)  # fmt: skip
+Schedule: TypeAlias = dict[int, dict[str, Any]]  # changes of settings, by iteration
 
 
 def checked_schedule(schedule: Any) -> Schedule:
+    """Check the changes that a user has planned for a run."""
     example = "such as {2000: {'mutation_rate': 0.5}}"
     if not isinstance(schedule, Mapping):
         raise InputError(f"schedule must map iterations to changes, {example}.")
@@ -272,14 +300,17 @@ def worded(name: str, value: Any) -> str:
 
 def described(values: Mapping[str, Any]) -> str:
     """Some settings in a few words, as a label: "P = 50, topology = ring"."""
-    labels = {name: SETTINGS[name].label.lower() for name in values} | {"pollination_interval": "P"}
-    return ", ".join(f"{labels[name]} = {worded(name, value)}" for name, value in values.items())
+    phrases = []
+    for name, value in values.items():
+        label = "P" if name == "pollination_interval" else SETTINGS[name].label.lower()
+        phrases.append(f"{label} = {worded(name, value)}")
+    return ", ".join(phrases)
 
 
 def checked(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The given settings as plain values, if they exist and are allowed."""
+    """The given settings as plain values. Raises `InputError` for a bad name or value."""
     for name in given:
-        if name in OF_THE_PROBLEM:
+        if name in PARTS:
             raise InputError(
                 f"{name} belongs to the problem, not to a run. Give it to qapviz.Problem or "
                 "qapviz.load, as in solve(Problem(flow, distance, maximize=True))."
@@ -290,5 +321,10 @@ def checked(given: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: SETTINGS[name].check(name, value)
         for name, value in given.items()
-        if value is not None or SETTINGS[name].none  # elsewhere None asks for the default
+        if _is_given(name, value)
     }
+
+
+def _is_given(name: str, value: Any) -> bool:
+    """None asks for the default, unless it has a meaning of its own, such as "no limit"."""
+    return value is not None or bool(SETTINGS[name].none)

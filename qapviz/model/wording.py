@@ -4,7 +4,7 @@ from qapviz.model.arrays import Cost
 
 
 def number(value: Cost) -> str:
-    """With thousands separators: an integer in full, a float to ten significant digits."""
+    """A number with thousands separators: an integer in full, a float to ten significant digits."""
     return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
 
 
@@ -21,5 +21,5 @@ def count(amount: int, noun: str) -> str:
 
 
 def printable(text: str) -> str:
-    """Text with its control characters spelt out, so that it cannot steer a terminal."""
+    """Text with its control characters escaped, so that it is safe to print in a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

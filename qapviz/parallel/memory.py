@@ -4,8 +4,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from qapviz.model import InputError, Problem, Settings, count
-from qapviz.model.problem import bins_of
+from qapviz.model import InputError, Instance, Settings, count
 from qapviz.parallel.backend import Backend
 
 # For each cell of an n x n matrix: the problem, and the memetic method's tables.
@@ -26,9 +25,9 @@ def free_bytes() -> float:
     return free
 
 
-def run_bytes(problem: Problem, settings: Settings) -> float:
+def run_bytes(problem: Instance, settings: Settings) -> float:
     plants, sites = (len(names) - len(problem.fixed) for names in (problem.plants, problem.sites))
-    seats = int(bins_of(problem).seats.max())
+    seats = int(problem.bins.seats.max())
     rows = max(plants, sites) if settings.method == "memetic" else plants
     genes = max(plants, sites) if settings.method == "memetic" else sites * seats
     cells = (rows**2 + rows * sites + sites**2) / 3
@@ -36,7 +35,7 @@ def run_bytes(problem: Problem, settings: Settings) -> float:
     return settings.islands * island
 
 
-def room_for(problem: Problem, settings: Settings, backend: Backend, workers: int) -> int:
+def room_for(problem: Instance, settings: Settings, backend: Backend, workers: int) -> int:
     """How many such runs fit in the memory at once. If none does, it is refused."""
     needed = 1 + run_bytes(problem, settings) + workers * backend.worker_bytes
     if needed > (free := backend.free_bytes()):

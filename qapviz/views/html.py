@@ -4,7 +4,7 @@ import html
 from collections.abc import Iterable, Sequence
 
 from qapviz.experiments.analysis import SweepAnalysis
-from qapviz.model import Problem, RunRecord
+from qapviz.model import Instance, RunRecord
 from qapviz.model.wording import cell_text
 from qapviz.views.tables import heaviest_flows, run_tables, standings
 from qapviz.views.text import (
@@ -25,7 +25,7 @@ def escape(text: str) -> str:
     return html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
-def problem_card(problem: Problem) -> str:
+def problem_card(problem: Instance) -> str:
     title = f"{problem.name or 'Problem'}: {size(problem)}"
     return _card(title, description(problem), heaviest_flows(problem))
 

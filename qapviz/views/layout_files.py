@@ -7,7 +7,7 @@ from typing import Any
 from qapviz.io.export import as_csv, as_workbook
 from qapviz.io.writing import target, write
 from qapviz.model import RunRecord
-from qapviz.model.problem import has_capacities
+from qapviz.planning.bounds import is_proven, run_bound
 from qapviz.views.tables import costliest_flows, layout_rows, move_rows, site_rows
 from qapviz.views.text import comparisons
 
@@ -25,8 +25,8 @@ def as_dict(run: RunRecord) -> dict[str, Any]:
         "costliest_flows": [dict(zip(header, flow, strict=True)) for flow in flows],
         "best_known": problem.best_known,
         "gap": run.gap,
-        "bound": run.bound() if problem.best_known is None else None,
-        "proven": run.proven(),
+        "bound": run_bound(run) if problem.best_known is None else None,
+        "proven": is_proven(run),
         "saving": run.saving,
         "moved": [problem.plants[plant] for plant in run.moved],
         "seed": run.settings.seed,
@@ -43,7 +43,7 @@ def _workbook(run: RunRecord) -> bytes:
     sheets = {
         "Layout": layout_rows(run),
         "Moves": [] if run.spec.initial is None else move_rows(run),
-        "Site use": site_rows(run) if has_capacities(run.problem) else [],
+        "Site use": site_rows(run) if run.problem.has_capacities else [],
         "Costliest flows": costliest_flows(run, MOST_FLOWS),
         "Summary": [*about.items(), *((line,) for line in comparisons(run))],
     }

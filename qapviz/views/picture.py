@@ -6,8 +6,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from qapviz.experiments.analysis import SweepAnalysis
-from qapviz.experiments.trade_off import Plan
 from qapviz.model import InputError, RunRecord
+from qapviz.planning.trade_off import Plan
 from qapviz.views.canvas import Assets, Canvas
 from qapviz.views.notebook import close_with_cell, dispose
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS

@@ -8,11 +8,10 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from qapviz.experiments.analysis import SweepAnalysis
-from qapviz.io.export import Rows
 from qapviz.io.writing import PAGE_SUFFIXES, target, write
-from qapviz.model import SETTINGS, Problem, RunRecord
+from qapviz.model import SETTINGS, Instance, RunRecord
+from qapviz.model.forms import Rows
 from qapviz.model.labels import numbered
-from qapviz.model.problem import shares_sites
 from qapviz.model.settings import worded
 from qapviz.views import text
 from qapviz.views.html import escape, lines, tables
@@ -118,10 +117,10 @@ def run_report(run: RunRecord) -> bytes:
     return _page(f"{problem.name or 'Result'}: {text.headline(run)}", body, script)
 
 
-def _with_key(problem: Problem, layout: Rows) -> Rows:
+def _with_key(problem: Instance, layout: Rows) -> Rows:
     """With the plants' numbers, if the layout's plot may show those in place of their names."""
     named = problem.plants != numbered(len(problem.plants))
-    if not named or len(problem.sites) <= MOST_NAMES or shares_sites(problem):
+    if not named or len(problem.sites) <= MOST_NAMES or problem.shares_sites:
         return layout
     header, *rows = layout
     return [("number", *header), *((place, *row) for place, row in enumerate(rows, 1))]

@@ -4,7 +4,7 @@ from typing import Self
 
 import pandas as pd
 
-from qapviz.experiments.trade_off import Plan, TradeOff
+from qapviz.planning.trade_off import Plan, TradeOff
 
 
 class SavingsTable(pd.DataFrame):

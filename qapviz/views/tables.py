@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qapviz.experiments.alternatives import Alternative, alternatives
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.experiments.design import COUNT
-from qapviz.io.export import Rows
 from qapviz.islands.members import all_members
-from qapviz.model import Array, Cost, Problem, RunRecord
+from qapviz.model import Array, Cost, Instance, RunRecord
 from qapviz.model.arrays import magnitude
-from qapviz.model.problem import shares_sites
+from qapviz.model.forms import Rows
+from qapviz.planning.alternatives import Alternative, alternatives
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,12 +55,16 @@ def site_rows(run: RunRecord) -> Rows:
     return [("site", "used", "capacity", "plants"), *rows]
 
 
-def site_use(problem: Problem, layout: Array) -> list[tuple[Cost, Cost]]:
+def site_use(problem: Instance, layout: Array) -> list[tuple[Cost, Cost]]:
     """Each site's load and capacity."""
-    sizes = np.ones(len(layout), int) if problem.sizes is None else problem.sizes[: len(layout)]
+    sizes = problem.values["sizes"]
+    room = problem.values["capacities"]
+    if sizes is None:
+        sizes = np.ones(len(layout), int)
+    if room is None:
+        room = np.ones(len(problem.sites), int)
     loads = np.zeros(len(problem.sites), sizes.dtype)
-    np.add.at(loads, layout, sizes)
-    room = np.ones(len(loads), int) if problem.capacities is None else problem.capacities
+    np.add.at(loads, layout, sizes[: len(layout)])
     return list(zip(loads.tolist(), room.tolist(), strict=True))
 
 
@@ -89,7 +92,7 @@ def costliest_flows(run: RunRecord, most: int, first_heading: str = "from") -> R
     return rows
 
 
-def heaviest_flows(problem: Problem) -> Rows:
+def heaviest_flows(problem: Instance) -> Rows:
     names = problem.plants
     flow = problem.flow
     rows = ((names[i], names[j], flow[i, j].item()) for i, j in _largest(magnitude(flow), 5))
@@ -105,7 +108,7 @@ def answer_tables(run: RunRecord, flows: int) -> tuple[Rows, Rows]:
 
 
 def run_tables(run: RunRecord) -> tuple[Rows, Rows]:
-    placed = site_rows(run) if shares_sites(run.problem) else layout_rows(run)
+    placed = site_rows(run) if run.problem.shares_sites else layout_rows(run)
     return placed, costliest_flows(run, 10, "costliest flows: from")
 
 

@@ -8,73 +8,58 @@ from qapviz.model import (
     SETTINGS,
     Array,
     Cost,
-    Problem,
+    Instance,
     RunRecord,
     RunSpec,
     Settings,
     count,
     listing,
     number,
-    sign_of,
 )
-from qapviz.model.bounds import is_as_good, random_cost
 from qapviz.model.operators import Operator
-from qapviz.model.problem import bins_of, has_capacities, known_of, reference
-from qapviz.model.provenance import provenance_of
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import PER_ISLAND, described
+from qapviz.planning.bounds import is_proven, random_cost, run_bound_at_hand
 
 
 def wants_answer(spec: RunSpec) -> bool:
     """Whether it looks like a planner's own problem, whose answer matters more than the search."""
     problem = spec.problem
     named = not all(map(str.isdigit, problem.plants + problem.sites))
-    own = named or spec.initial is not None or has_capacities(problem)
-    return own and known_of(problem) is None
+    own = named or spec.initial is not None or problem.has_capacities
+    return own and problem.known is None
 
 
-def size(problem: Problem) -> str:
+def size(problem: Instance) -> str:
     return f"{count(len(problem.plants), 'plant')} on {count(len(problem.sites), 'site')}"
 
 
-def facts(problem: Problem, initial: Array | None) -> list[str]:
+def facts(problem: Instance, initial: Array | None) -> list[str]:
     """What else there is to know of a problem, a sentence each."""
-    known = reference(problem)
-    barred = 0 if problem.allowed is None else int((~problem.allowed).sum())
-    fixed = ", ".join(
-        f"{problem.plants[p]} on {problem.sites[s]}" for p, s in problem.fixed.items()
-    )
-    sentences = (
-        provenance_of(problem).about,
-        known and f"{'Optimum' if known.proven else 'Best known cost'}: {number(known.cost)}.",
-        problem.maximize and "The greatest cost is sought.",
-        problem.site_cost is not None and "Each plant also has a cost for its site.",
-        has_capacities(problem) and _room(problem),
-        fixed and f"Fixed: {fixed}.",
-        barred and f"Not allowed: {count(barred, 'placement')}.",
-        initial is not None and f"Today's layout costs {number(problem.cost(initial))}.",
-    )
-    return [sentence for sentence in sentences if isinstance(sentence, str) and sentence]
+    sentences = [problem.provenance.about]
+    if known := problem.reference:
+        sentences.append(
+            f"{'Optimum' if known.proven else 'Best known cost'}: {number(known.cost)}."
+        )
+    if problem.maximize:
+        sentences.append("The greatest cost is sought.")
+    if problem.site_cost is not None:
+        sentences.append("Each plant also has a cost for its site.")
+    sentences += [constraint.describe() for constraint in problem.constraints]
+    if initial is not None:
+        sentences.append(f"Today's layout costs {number(problem.cost(initial))}.")
+    return [sentence for sentence in sentences if sentence]
 
 
-def _room(problem: Problem) -> str:
-    bins = bins_of(problem)
-    room = len(problem.sites) if problem.capacities is None else problem.capacities.sum().item()
-    return (
-        f"A site holds as many plants as fit: the sizes add up to {bins.shown(bins.sizes.sum())}, "
-        f"and the capacities to {number(room)}."
-    )
-
-
-def description(problem: Problem) -> list[str]:
+def description(problem: Instance) -> list[str]:
     """The facts of a problem as it was loaded, and its names."""
     names = [f"Plants: {listing(problem.plants)}.", f"Sites: {listing(problem.sites)}."]
-    return [*facts(problem, provenance_of(problem).initial), *names]
+    return [*facts(problem, problem.provenance.initial), *names]
 
 
-def standing(problem: Problem, cost: Cost) -> str:
+def standing(problem: Instance, cost: Cost) -> str:
     """How a cost compares with the best known one, if there is one, to follow it in a sentence."""
-    if (known := reference(problem)) is None:
+    if (known := problem.reference) is None:
         return ""
     goal = f"the {'optimum' if known.proven else 'best known'} {number(known.cost)}"
     excess = cost - known.cost
@@ -90,12 +75,12 @@ def headline(run: RunRecord) -> str:
 def verdict(run: RunRecord) -> str:
     """Like `standing`, with whether the layout is proven optimal."""
     within = "" if run.spec.max_moves is None else f" within {count(run.spec.max_moves, 'move')}"
-    optimal = f", optimal{within}" if run.proven(wait=False) else ""
+    optimal = f", optimal{within}" if is_proven(run, wait=False) else ""
     return standing(run.problem, run.cost) + optimal
 
 
 def why_ended(run: RunRecord) -> str:
-    if run.stop_reason == "converged" and run.optimum is not None and run.proven():
+    if run.stop_reason == "converged" and run.optimum is not None and is_proven(run):
         return "no layout is better"
     return STOP_REASONS[str(run.stop_reason)]
 
@@ -114,10 +99,10 @@ def saving_headline(run: RunRecord) -> str:
 def answer_lines(run: RunRecord) -> list[str]:
     """What follows the headline."""
     today = run.spec.initial
-    bound = run.bound(wait=False)
+    bound = run_bound_at_hand(run)
     was = "" if today is None else f", against {number(run.problem.cost(today))} today"
     cost = f"It costs {number(run.cost)}{was}."
-    if run.proven(wait=False):
+    if is_proven(run, wait=False):
         return [f"{cost} That is{verdict(run)[1:]}."]
     return [cost, "" if bound is None else room_to_improve(run.problem, run.cost, bound)]
 
@@ -136,12 +121,12 @@ def story(run: RunRecord) -> str:
 
 def comparisons(run: RunRecord) -> list[str]:
     """A bound that would take seconds to compute is left out."""
-    bound = run.bound(wait=False) if run.problem.best_known is None else None
+    bound = run_bound_at_hand(run) if run.problem.best_known is None else None
     return compared(run.problem, run.spec.initial, run.assignment, bound)
 
 
 def compared(
-    problem: Problem, initial: Array | None, sites: Array, bound: Cost | None
+    problem: Instance, initial: Array | None, sites: Array, bound: Cost | None
 ) -> list[str]:
     """Sentences that compare a layout with today's and, lacking a best known cost, with bounds."""
     lines = []
@@ -159,13 +144,13 @@ def compared(
     return lines if bound is None else [*lines, room_to_improve(problem, cost, bound)]
 
 
-def _mean_cost(problem: Problem) -> Cost:
+def _mean_cost(problem: Instance) -> Cost:
     mean = random_cost(problem)
     return round(mean) if abs(mean) >= 1_000 else float(f"{mean:.4g}")
 
 
-def room_to_improve(problem: Problem, cost: Cost, bound: Cost) -> str:
-    if is_as_good(problem, cost, bound):
+def room_to_improve(problem: Instance, cost: Cost, bound: Cost) -> str:
+    if problem.is_as_good(cost, bound):
         return "No layout is better."
     share = abs(100 * (cost - bound) / cost) if cost else math.inf
     if share >= 100:
@@ -220,8 +205,8 @@ def _contest(sweep: SweepAnalysis) -> str:
     return f"{opening}, but there is no evidence of a difference from any other choice.{few}"
 
 
-def _change(problem: Problem, cost: Cost, other: Cost) -> str:
-    gain = sign_of(problem) * (other - cost)
+def _change(problem: Instance, cost: Cost, other: Cost) -> str:
+    gain = problem.sign * (other - cost)
     if gain == 0:
         return "The same as"
     size = _percent(gain, other) if other and other * cost >= 0 else number(abs(gain))
@@ -241,7 +226,7 @@ ALWAYS = ("method", "seed", "islands", "edition")
 def reproduction(run: RunRecord, result: str | None = None) -> str:
     """`result` is an expression for the run's own result, where the reader has that at hand."""
     spec = run.spec
-    source = provenance_of(run.problem).source
+    source = run.problem.provenance.source
     if result and spec.learn_from is not None:
         return f"result = qapviz.replay({result})"
     given = {

@@ -10,19 +10,19 @@ import pytest
 from scipy.stats import wilcoxon
 
 from qapviz import InputError, Problem, load, solve, sweep
+from qapviz.api.arguments import spec_of
+from qapviz.api.sweep_result import Sweep, analysis_of
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.experiments.checkpoint import VERSION, SweepCheckpoint
 from qapviz.experiments.design import Design
-from qapviz.experiments.results import Sweep, analysis_of
 from qapviz.experiments.runner import SweepRunner
 from qapviz.experiments.trial import TrialResult
-from qapviz.io.layouts import run_spec
 from qapviz.parallel.local import LOCAL
 from qapviz.views.plots.sweeps import GapsView, HeatMapView, TimeToTargetView
 from qapviz.views.text import conclusion
 from tests.helpers import STORED, until
 
-HOSPITAL = run_spec(load("hospital"))
+HOSPITAL = spec_of(load("hospital"))
 GRID = {"pollination_interval": [0, 20]}
 SHORT = {"method": "paper", "max_iterations": 150}
 TIMES = ["runtime", "time_to_best"]
@@ -72,7 +72,7 @@ def test_a_released_checkpoint_gives_just_the_memetic_runs_that_are_the_same(tmp
     path = Path(shutil.copy(STORED / "version-1-memetic-sweep.jsonl", tmp_path))
 
     def reused(**budget):
-        design = Design.of([run_spec(load("keyboard"))], {}, 1, budget, budget.pop("evals", None))
+        design = Design.of([spec_of(load("keyboard"))], {}, 1, budget, budget.pop("evals", None))
         return SweepRunner(design, LOCAL, SweepCheckpoint(path)).done
 
     for same in ({}, {"islands": 3}, {"time_limit": 0.1}):

@@ -8,7 +8,7 @@ import ipywidgets
 import pytest
 
 import qapviz
-from qapviz.model.result import record_of
+from qapviz.api.result import record_of
 from qapviz.views import canvas
 from qapviz.views.plots.layout import LayoutView
 from qapviz.views.plots.view import Scene

@@ -7,7 +7,7 @@ import pytest
 
 from qapviz import InputError, load
 from qapviz.io import download
-from qapviz.model.known import checksums
+from qapviz.io.known import checksums
 
 STAND_IN = b"1\n6\n7\n"
 

@@ -9,13 +9,13 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from qapviz import InputError, Problem, load, solve
+from qapviz.api.problem import instance_of, wrapped
 from qapviz.io.files import InputFile
 from qapviz.io.reading import Reading
 from qapviz.io.uploads import Upload
 from qapviz.model import key, label
-from qapviz.model.bounds import best_bound
-from qapviz.model.problem import bins_of, is_derived, permitted_sites
-from qapviz.model.provenance import provenance_of, with_provenance
+from qapviz.model.instance import is_cached
+from qapviz.planning.bounds import best_bound
 from tests.helpers import planning_case
 
 HOSTILE = ["<img src=x onerror=alert(1)>", "=1+1", "$$x$$", "@SUM(A1)", "Café"]
@@ -63,7 +63,9 @@ def test_an_exported_problem_reads_back_whole(tmp_path, name):
     problem.export(tmp_path / "a.xlsx")
     again = load(tmp_path / "a.xlsx")
     parts = ("flow", "distance", "site_cost", "allowed", "coordinates", "plants", "sites", "fixed")
-    np.testing.assert_equal(provenance_of(again).initial, provenance_of(problem).initial)
+    np.testing.assert_equal(
+        instance_of(again).provenance.initial, instance_of(problem).provenance.initial
+    )
     for part in parts:
         np.testing.assert_equal(getattr(again, part), getattr(problem, part), part)
 
@@ -129,7 +131,7 @@ def named_problems(draw):
         problem = Problem(**given)
     except InputError:  # Its rules cannot all hold.
         reject()
-    return with_provenance(problem, initial=run.get("initial"))
+    return wrapped(instance_of(problem).with_provenance(initial=run.get("initial")))
 
 
 def assert_same_problem(again, problem):
@@ -139,9 +141,11 @@ def assert_same_problem(again, problem):
         np.testing.assert_array_equal(getattr(again, part), getattr(problem, part), strict=True)
     if problem.coordinates is not None:  # They serve only to draw, and are read as floats.
         np.testing.assert_array_equal(again.coordinates, problem.coordinates)
-    np.testing.assert_equal(permitted_sites(again), permitted_sites(problem))
-    np.testing.assert_equal(bins_of(again), bins_of(problem))
-    np.testing.assert_equal(provenance_of(again).initial, provenance_of(problem).initial)
+    np.testing.assert_equal(instance_of(again).permitted, instance_of(problem).permitted)
+    np.testing.assert_equal(instance_of(again).bins, instance_of(problem).bins)
+    np.testing.assert_equal(
+        instance_of(again).provenance.initial, instance_of(problem).provenance.initial
+    )
 
 
 @pytest.mark.slow
@@ -220,7 +224,7 @@ def test_no_workbook_or_report_waits_for_the_bound_of_a_large_problem(tmp_path):
     result = solve(problem, method="paper", islands=1, population_size=6, max_iterations=0)
     result.export(tmp_path / "a.xlsx")
     result.report(tmp_path / "a.html")
-    assert not is_derived(problem, best_bound)
+    assert not is_cached(instance_of(problem), best_bound)
     bound = f"{result.bound:,}"
     result.export(tmp_path / "a.xlsx")
     assert bound in pd.read_excel(tmp_path / "a.xlsx", "Summary", engine="openpyxl").iloc[-1, 0]

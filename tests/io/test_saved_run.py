@@ -13,8 +13,8 @@ import pytest
 from hypothesis import given, settings
 
 from qapviz import InputError, Problem, load, open_run, replay, resume, solve, start, sweep
+from qapviz.api.result import record_of
 from qapviz.io.saved_run import VERSION
-from qapviz.model.result import record_of
 from tests.helpers import STORED, assert_same_run, problems
 
 

@@ -1,14 +1,14 @@
 import numpy as np
 
 from qapviz import load
-from qapviz.io.layouts import run_spec
+from qapviz.api.arguments import spec_of
 from qapviz.islands.history_builder import EVENT_LIMIT
 from qapviz.islands.model import IslandModel
 from qapviz.model.events import IMPROVEMENT, POLLINATION, Event, sample_stride
 
 
 def test_old_events_are_thinned_evenly_but_counted_and_improvements_all_stay():
-    builder = IslandModel(run_spec(load("paper"))).history
+    builder = IslandModel(spec_of(load("paper"))).history
     for iteration in range(1, 50_001):
         builder.add_event(Event(POLLINATION, 0, iteration))
         if iteration % 10 == 0:

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from qapviz import InputError, Result, load, resume, solve, sweep
-from qapviz.io.layouts import run_spec
+from qapviz.api.arguments import spec_of
 from qapviz.islands import host
 from qapviz.islands.model import IslandModel
 from qapviz.parallel import clock
@@ -19,7 +19,7 @@ SHORT = {"method": "paper", "seed": 1, "islands": 2, "max_iterations": 1_500}
 
 
 def inline(problem, *watchers, initial=None, **settings):
-    model = IslandModel(run_spec(load(problem), initial, settings=settings))
+    model = IslandModel(spec_of(load(problem), initial, settings=settings))
     job = host.Host(model, InlineBackend(*watchers))
     job.run()
     return Result(job.record())

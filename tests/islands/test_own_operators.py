@@ -20,8 +20,8 @@ import pytest
 
 import qapviz
 from qapviz import InputError, load, open_run, replay, resume, solve, start, sweep
-from qapviz.model.problem import breaches
-from qapviz.model.result import record_of
+from qapviz.api.result import record_of
+from qapviz.model.instance import breaches
 from qapviz.model.settings import Settings
 from qapviz.views.text import reproduction
 from tests.helpers import STORED, assert_same_run, killed_at, plain_cost

@@ -7,8 +7,8 @@ import pytest
 
 import qapviz
 from qapviz import InputError, load, open_run, replay, resume, solve, start
-from qapviz.io.saved_run import as_record
-from qapviz.model.result import record_of
+from qapviz.api.arguments import saved_record
+from qapviz.api.result import record_of
 from qapviz.model.settings import METHODS
 from qapviz.views.text import reproduction
 from tests.helpers import ENDLESS, assert_same_run, until
@@ -77,7 +77,7 @@ def test_a_steered_run_is_given_again_by_replay_and_by_its_call(method, tmp_path
     assert_same_run(replay(tmp_path / "run.qaprun"), result)
 
     names = {"qapviz": qapviz}
-    exec(reproduction(as_record(tmp_path / "run.qaprun")), names)
+    exec(reproduction(saved_record(tmp_path / "run.qaprun")), names)
     assert_same_run(names["result"], result, stop_reasons=False)
 
 

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 from qapviz import Problem, load, solve
+from qapviz.api.problem import instance_of
 from qapviz.islands.model import IslandModel
 from qapviz.model.run_spec import RunSpec
 from qapviz.model.settings import METHODS, Settings
@@ -100,7 +101,7 @@ def test_a_target_only_stops_the_run():
 
 def test_the_islands_are_not_told_the_target():
     problem = load("hospital")
-    model = IslandModel(RunSpec(problem, Settings.of({"target": 5})))
+    model = IslandModel(RunSpec(instance_of(problem), Settings.of({"target": 5})))
     assert {request.settings.target for request in model.start_requests()} == {None}
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from qapviz import InputError, load, solve
+from qapviz.api.result import record_of
 from qapviz.model.events import ORIGINS, sampled
-from qapviz.model.problem import breaches
-from qapviz.model.result import record_of
+from qapviz.model.instance import breaches
 from qapviz.model.settings import CROSSOVERS, METHODS
 
 

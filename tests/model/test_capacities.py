@@ -8,8 +8,10 @@ import pytest
 
 import qapviz
 from qapviz import InputError, Problem, solve, solve_exact
-from qapviz.model import packing
-from qapviz.model.bounds import best_bound, gilmore_lawler, projected_eigenvalue, random_cost
+from qapviz.api.problem import instance_of
+from qapviz.islands.feasible import feasible_layout
+from qapviz.planning.bounds import best_bound, gilmore_lawler, projected_eigenvalue, random_cost
+from qapviz.search import bin_packing
 from tests.helpers import feasible_layouts, plain_cost, planning_case
 
 SEEDS = range(150)
@@ -41,7 +43,10 @@ def test_exact_search_and_bounds_agree_with_brute_force_and_only_the_impossible_
         exact, sign = solve_exact(problem, **run), -1 if problem.maximize else 1
         assert_optimal(exact, problem, costs, seed)
         assert exact.proven
-        for bound in (gilmore_lawler(problem), projected_eigenvalue(problem)):
+        for bound in (
+            gilmore_lawler(instance_of(problem)),
+            projected_eigenvalue(instance_of(problem)),
+        ):
             assert bound <= sign * exact.cost + 1e-6, seed
         solved += 1
     assert 400 < solved < 600
@@ -63,12 +68,12 @@ def test_the_mean_cost_is_that_of_all_ways_to_seat_the_plants():
     problem = Problem(rng.integers(9, size=(3, 3)), rng.integers(9, size=(2, 2)), capacities=[3, 1])
     seatings = [s for s in product(range(4), repeat=3) if len(set(s)) == 3]
     costs = [plain_cost(problem, [seat // 3 for seat in seats]) for seats in seatings]
-    assert random_cost(problem) == pytest.approx(np.mean(costs))
+    assert random_cost(instance_of(problem)) == pytest.approx(np.mean(costs))
 
 
 @pytest.mark.parametrize(("name", "expected"), [("nug30", 5_266), ("sko100a", 139_365)])
 def test_the_bound_is_the_published_projected_eigenvalue_bound(qaplib, name, expected):
-    assert best_bound(qapviz.load(qaplib / f"{name}.dat")) == expected
+    assert best_bound(instance_of(qapviz.load(qaplib / f"{name}.dat"))) == expected
 
 
 def named(**given):
@@ -131,7 +136,7 @@ def test_a_packing_that_is_impossible_is_told_from_one_that_was_not_found(monkey
     problem = Problem(np.ones((4, 4)), np.ones((2, 2)), sizes=[2, 2, 4, 6], capacities=[7, 7])
     with pytest.raises(InputError, match=r"there is no way to pack.*100\.0% of all capacity"):
         solve(problem)
-    monkeypatch.setattr(packing, "MOST_PLACEMENTS", 0)
+    monkeypatch.setattr(bin_packing, "MOST_PLACEMENTS", 0)
     with pytest.raises(InputError, match=r"No way was found.*may be one.*initial"):
         solve(problem)
 
@@ -141,7 +146,7 @@ def test_sites_that_are_exactly_full_are_packed():
     sizes, home = rng.integers(10, 100, 60), np.arange(60) % 15
     capacities = np.bincount(home, sizes)
     problem = Problem(np.ones((60, 60)), np.ones((15, 15)), sizes=sizes, capacities=capacities)
-    layout = packing.feasible_layout(problem, None, None)
+    layout = feasible_layout(instance_of(problem), None, None)
     assert (np.bincount(layout, sizes) == capacities).all()
 
 
@@ -175,13 +180,14 @@ def test_a_plant_that_is_a_little_too_large_is_refused():
 def test_what_highs_prints_stays_out_of_stdout(script):
     code = """
 import ctypes, numpy as np, scipy.optimize
-from qapviz.model import capacities, packing
+from qapviz.model.bins import Bins
+from qapviz.search.bin_packing import by_integer_program
 milp = scipy.optimize.milp
 def talkative(*arguments, **options):
     ctypes.CDLL(None).puts(b"HighsMipSolverData::transform\\nanother line")
     return milp(*arguments, **options)
 scipy.optimize.milp = talkative
-bins = capacities.Bins.of(np.array([2, 3]), np.array([3, 2]), 2, 2)
-print(packing._by_integer_program(bins, np.ones((2, 2), bool), np.zeros((2, 2))))
+bins = Bins.of(np.array([2, 3]), np.array([3, 2]), 2, 2)
+print(by_integer_program(bins, np.ones((2, 2), bool), np.zeros((2, 2))).layout)
 """
     assert script(code).communicate() == ("[1 0]\n", "another line\n")

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qapviz import InputError, Problem, load, solve
-from qapviz.model.bounds import gilmore_lawler, random_cost
-from qapviz.model.problem import sign_of
-from qapviz.model.result import record_of
+from qapviz.api.problem import instance_of
+from qapviz.api.result import record_of
 from qapviz.model.settings import METHODS
+from qapviz.planning.bounds import gilmore_lawler, random_cost
 from tests.helpers import plain_cost, problems
 
 ONES = np.ones((3, 3))
@@ -59,7 +59,9 @@ def test_both_methods_agree_with_brute_force(method, case, from_initial):
     assert tuple(result.assignment) in layouts
     assert result.cost == pytest.approx(best, abs=1e-9)
     assert record_of(result).last_improvement.cost == pytest.approx(best, abs=1e-6)
-    assert sign_of(problem) * result.bound <= sign_of(problem) * best + 1e-9 * max(1, abs(best))
+    assert instance_of(problem).sign * result.bound <= instance_of(
+        problem
+    ).sign * best + 1e-9 * max(1, abs(best))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -69,7 +71,7 @@ def test_a_large_problem_in_zones_keeps_to_them_and_improves(method):
     result = solve(problem, method=method, seed=1, islands=2, max_iterations=300, time_limit=None)
     assert (zones[result.assignment] == zones).all()
     assert result.assignment[:2].tolist() == [4, 1]
-    assert result.cost < 0.93 * random_cost(problem)
+    assert result.cost < 0.93 * random_cost(instance_of(problem))
 
 
 @pytest.mark.slow
@@ -115,7 +117,7 @@ def test_an_integer_that_is_both_a_name_and_another_index_is_refused():
 
 
 def test_an_initial_layout_must_keep_to_the_constraints():
-    with pytest.raises(InputError, match="initial breaks the constraints on '1'"):
+    with pytest.raises(InputError, match="initial breaks the constraints: '1' is"):
         solve(Problem(ONES, ONES, fixed={0: 1}), initial=[0, 1, 2])
 
 
@@ -123,11 +125,13 @@ def test_an_initial_layout_must_keep_to_the_constraints():
 def test_the_random_cost_is_the_mean_of_all_layouts(problem):
     layouts = permutations(range(len(problem.sites)), len(problem.plants))
     costs = [plain_cost(problem, sites) for sites in layouts]
-    assert random_cost(problem) == pytest.approx(np.mean(costs), abs=1e-9 * max(1, np.ptp(costs)))
+    assert random_cost(instance_of(problem)) == pytest.approx(
+        np.mean(costs), abs=1e-9 * max(1, np.ptp(costs))
+    )
 
 
 def test_the_bound_is_the_published_one(qaplib):
-    assert [gilmore_lawler(load(name)) for name in ("nug12", "nug20", "nug30")] == [
+    assert [gilmore_lawler(instance_of(load(name))) for name in ("nug12", "nug20", "nug30")] == [
         493,
         2_057,
         4_539,

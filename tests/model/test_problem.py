@@ -1,3 +1,4 @@
+import copy
 import json
 import pickle
 from decimal import Decimal
@@ -9,8 +10,7 @@ import pytest
 import scipy.sparse
 from hypothesis import given
 
-from qapviz import InputError, Problem, explore, load, solve, solve_exact, start
-from qapviz.model.provenance import with_fixed
+from qapviz import InputError, Problem, explore, load, resume, solve, solve_exact, start
 from tests.helpers import plain_cost, problems
 
 TWO = [[0, 1], [1, 0]]
@@ -213,15 +213,26 @@ def test_a_result_is_priced_by_its_names_in_a_problem_with_another_order():
 
 def test_a_problem_cannot_be_changed():
     problem = Problem(np.eye(2), np.eye(4), fixed={1: 2}, sizes=1, capacities=1)
-    for copy in (problem, pickle.loads(pickle.dumps(problem)), with_fixed(problem, {1: 2})):
+    for other in (problem, pickle.loads(pickle.dumps(problem)), copy.copy(problem)):
         with pytest.raises(TypeError, match="cannot be changed"):
-            copy.fixed[0] = 3
+            other.fixed[0] = 3
         with pytest.raises(TypeError, match="cannot be changed"):
-            copy.fixed.update({0: 3})
+            other.fixed.update({0: 3})
         with pytest.raises(AttributeError, match="maximize cannot be changed"):
-            copy.maximize = True
+            other.maximize = True
         with pytest.raises(AttributeError, match="flow cannot be changed"):
-            del copy.flow
-        assert json.dumps(copy.fixed | {0: 3}) == '{"1": 2, "0": 3}'
+            del other.flow
+        assert json.dumps(other.fixed | {0: 3}) == '{"1": 2, "0": 3}'
     problem.name = "Renamed"
     assert (problem.fixed, problem.name) == ({1: 2}, "Renamed")
+    assert other.name is None
+
+
+def test_a_result_has_the_very_problem_that_was_solved():
+    class Labelled(Problem):
+        pass
+
+    problem = Labelled(TWO, THREE)
+    result = solve(problem, method="paper", islands=1, max_iterations=1)
+    assert result.problem is problem
+    assert resume(result, max_iterations=2).problem is problem

@@ -9,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from qapviz import InputError, explore, replay, resume, solve, start, sweep
-from qapviz.model.result import record_of
+from qapviz.api.result import record_of
 from qapviz.model.settings import METHODS
 from qapviz.parallel.backend import WorkerError
 from qapviz.parallel.dask import DaskBackend

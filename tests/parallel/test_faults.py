@@ -10,11 +10,11 @@ import psutil
 import pytest
 
 from qapviz import Result, load, resume, solve, start
+from qapviz.api.result import record_of
+from qapviz.api.run import Run
 from qapviz.islands.host import Host
 from qapviz.islands.model import IslandModel
-from qapviz.islands.run import Run
 from qapviz.model.island_state import EvolveRequest, Snapshot
-from qapviz.model.result import record_of
 from qapviz.model.run_spec import RunSpec
 from qapviz.model.settings import METHODS, Settings
 from qapviz.parallel import local, supervisor

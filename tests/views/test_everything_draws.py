@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from qapviz import Problem, Result, explore, solve
-from qapviz.io.layouts import run_spec
-from qapviz.model.result import record_of
+from qapviz.api.arguments import spec_of
+from qapviz.api.result import record_of
 from qapviz.model.settings import METHODS
 from qapviz.views.canvas import Canvas
 from qapviz.views.layout_files import LAYOUT_FORMATS
@@ -81,7 +81,7 @@ def test_everything_is_drawn(canvases, tmp_path, m, n, moves, shared):
     run = record_of(result)
     assert len(run.moved) == (moves or 0)
 
-    before = run_spec(result.problem)
+    before = spec_of(result.problem)
     for large, scene in product((False, True), (Scene(before), Scene(run.spec, run))):
         for canvas in canvases.values():
             canvas.show(replace(scene, large=large))

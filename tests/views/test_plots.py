@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 from qapviz import Problem, load, solve
-from qapviz.io.layouts import run_spec
-from qapviz.model.result import record_of
+from qapviz.api.arguments import spec_of
+from qapviz.api.result import record_of
 from qapviz.model.settings import METHODS
 from qapviz.views.plots.catalogue import RUN_VIEWS
 from qapviz.views.plots.geometry import Geometry, scaling
@@ -118,13 +118,13 @@ def test_every_view_frames_any_run_and_clears(views, problem, method, iterations
         return {source.name: dict(source.data) for source in views[1]}
 
     result = solve(problem, method=method, seed=1, islands=2, max_iterations=iterations)
-    empty = shown(Scene(run_spec(problem)))
+    empty = shown(Scene(spec_of(problem)))
     for name, data in shown(scene(result, [result], island=1, moment=0)).items():
         if name.endswith("extent"):
             assert np.isfinite([*data.values()]).all()
             assert np.ptp(data["y"]) > 0
     marks = [name for name, data in empty.items() if "x" in data]
-    cleared = shown(Scene(run_spec(problem)))
+    cleared = shown(Scene(spec_of(problem)))
     np.testing.assert_equal(*([each[name] for name in marks] for each in (cleared, empty)))
 
 

@@ -24,7 +24,7 @@ from qapviz.io.reading import (
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.columns import numeric_columns
 from qapviz.io.uploads import Upload
-from qapviz.model import InputError, Problem, RunRecord
+from qapviz.model import InputError, Instance, RunRecord
 from qapviz.views.html import escape, lines
 from qapviz.views.layout_files import LAYOUT_FORMATS
 from qapviz.views.notebook import dispose, family, reveal
@@ -89,7 +89,7 @@ class FilesPanel:
         options.add_class("qapviz-options")
         self._replace([])
 
-    def problem(self) -> Problem | None:
+    def problem(self) -> Instance | None:
         """The problem of the tables, if there are any. The panel shows how they were read."""
         if self._refusal:
             self.trouble = self._refusal

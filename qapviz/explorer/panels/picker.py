@@ -5,9 +5,9 @@ from collections.abc import Callable
 import ipywidgets as widgets
 
 from qapviz import examples
+from qapviz.api.arguments import spec_of
+from qapviz.api.load import load
 from qapviz.io.download import local_instances
-from qapviz.io.layouts import run_spec
-from qapviz.io.load import as_problem
 from qapviz.model import RunSpec
 
 
@@ -36,4 +36,4 @@ class ProblemPicker:
 
     def spec(self) -> RunSpec:
         """The chosen problem. Raises `InputError` if its file is bad."""
-        return run_spec(as_problem(self.widget.value)) if self.widget.index else self._own
+        return spec_of(load(self.widget.value)) if self.widget.index else self._own

@@ -7,6 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from qapviz.explorer.panels.fields import field_for
+from qapviz.io.functions import with_functions_packed
 from qapviz.model import SETTINGS, InputError, RunRecord, Settings
 from qapviz.model.settings import LIMITS, LIVE, STEERING
 from qapviz.views.notebook import reveal
@@ -62,7 +63,7 @@ class SettingsForm:
         watchable = dict(WATCHABLE) if method == "paper" else {}
         if "time_limit" in given:
             watchable.pop("max_iterations", None)
-        values = dict(vars(Settings.of(watchable | chosen)))
+        values = dict(vars(Settings.of(with_functions_packed(watchable | chosen))))
         values |= {name: None for name in AUTOMATIC if given.get(name) is None}
         self.change(values)
         for name, field in self._fields.items():
@@ -111,7 +112,7 @@ class SettingsForm:
         """All that has been entered. Raises `InputError` for a bad entry."""
         method = self._fields["method"].value
         entered = {n: f.value for n, f in self._fields.items() if SETTINGS[n].applies_to(method)}
-        return Settings.of(entered | self.live())
+        return Settings.of(with_functions_packed(entered | self.live()))
 
     def live(self) -> dict[str, Any]:
         """The settings that act on a running search."""

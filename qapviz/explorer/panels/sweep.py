@@ -5,9 +5,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from qapviz.api.sweep_result import Sweep
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.experiments.design import SHARED_ITERATIONS, Design
-from qapviz.experiments.results import Sweep
 from qapviz.experiments.runner import SweepRunner
 from qapviz.explorer.panels.buttons import Command, ErrorLine, button, row
 from qapviz.explorer.panels.settings import SettingsForm

@@ -12,20 +12,15 @@ from qapviz.io.tables.find import FoundTable, table_in
 from qapviz.io.tables.interpret.columns import numeric_columns
 from qapviz.io.tables.interpret.direction import AXES
 from qapviz.model import InputError, label
+from qapviz.model.parts import TABLE_PARTS
 from qapviz.views.html import escape, lines, tables
 from qapviz.views.notebook import reveal
 
 ROLES = {
     "left out": "",
-    "flows": "flow",
-    "distances": "distance",
+    **{part.label: name for name, part in TABLE_PARTS.items()},
     "sites' coordinates": "sites",
-    "site costs": "site_cost",
-    "fixed plants": "fixed",
-    "allowed sites": "allowed",
     "sites not allowed": "not_allowed",
-    "plants' sizes": "sizes",
-    "sites' capacities": "capacities",
     "today's layout": "initial",
     "values of ratings": "ratings",
 }

@@ -6,8 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from qapviz.explorer.panels.buttons import button, row
-from qapviz.model import Array, InputError, Problem, number
-from qapviz.model.problem import breaches
+from qapviz.model import Array, InputError, Instance, number
 from qapviz.views.html import escape
 from qapviz.views.notebook import reveal
 
@@ -51,7 +50,7 @@ class WhatIfPanel:
             self._other.value = NOBODY
             self._plant.value = plant
 
-    def pins(self, problem: Problem, pinning: bool) -> dict[int, int]:
+    def pins(self, problem: Instance, pinning: bool) -> dict[int, int]:
         """The problem's fixed plants, with the picked one or without it."""
         plant = self._plant.value
         site = self._site.value
@@ -60,7 +59,7 @@ class WhatIfPanel:
         others = {each: place for each, place in problem.fixed.items() if each != plant}
         return others | {plant: site} if pinning else others
 
-    def show(self, problem: Problem, sites: Array | None) -> None:
+    def show(self, problem: Instance, sites: Array | None) -> None:
         self._sites = sites
         if self._names != (problem.plants, problem.sites):
             self._names = (problem.plants, problem.sites)
@@ -80,7 +79,7 @@ class WhatIfPanel:
             self._site.value = int(self._sites[change.new])
 
 
-def _verdict(problem: Problem, sites: Array | None, picked: tuple[int, ...]) -> str:
+def _verdict(problem: Instance, sites: Array | None, picked: tuple[int, ...]) -> str:
     if len(picked) == 1 and picked[0] in problem.fixed:
         plant = problem.plants[picked[0]]
         site = problem.sites[problem.fixed[picked[0]]]
@@ -92,7 +91,7 @@ def _verdict(problem: Problem, sites: Array | None, picked: tuple[int, ...]) -> 
     before = problem.cost(sites)
     after = problem.cost(swapped)
     change = f"{'+' if after > before else ''}{number(after - before)}"
-    breach = " It would break a constraint." if breaches(problem, swapped) else ""
+    breach = "" if problem.is_feasible(swapped) else " It would break a constraint."
     return f"Swapped, the cost would be {number(after)} ({change}).{breach}"
 
 

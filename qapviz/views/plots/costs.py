@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.model import RunRecord, Settings, number, sign_of
+from qapviz.model import RunRecord, Settings, number
 from qapviz.model.events import IMPROVEMENT, Event
 from qapviz.views.plots.earlier import EarlierCurves
 from qapviz.views.plots.style import FAINT, INK, TIMELINE, frame, hover, island_colour, plain_figure
@@ -68,7 +68,7 @@ class CostPlot:
         early = SETTLING * run.iterations
         settled = (float(np.interp(early, band.iteration, band.best)) for band in bands)
         worst = min(settled) if run.problem.maximize else max(settled)
-        sign = sign_of(run.problem)
+        sign = run.problem.sign
         ends = [sign * cost for cost in (best, worst, *(float(run.cost) for run in earlier))]
         best = sign * min(ends)
         worst = sign * max(ends)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.model import RunRecord, number, sign_of
+from qapviz.model import RunRecord, number
 from qapviz.model.settings import LIMITS, described
 from qapviz.views.plots.style import FAINT, PAPER, hover
 from qapviz.views.plots.thinning import Band, bands, staircase
@@ -73,7 +73,7 @@ def differences(run: RunRecord, other: RunRecord) -> str:
 
 
 def _curve(run: RunRecord) -> tuple[Any, Any]:
-    sign = sign_of(run.problem)
+    sign = run.problem.sign
     each = bands(run)
     x = np.unique(np.concatenate([band.iteration for band in each]))
     latest = (band.best[np.searchsorted(band.iteration, x, "right") - 1] for band in each)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qapviz.model import Array, Problem
-from qapviz.model.problem import has_capacities, shares_sites
+from qapviz.model import Array, Instance
 
 LANDMARKS = 150  # sites that decide the scaling; the others are placed relative to them
 MOST_TO_SPREAD = 300
@@ -29,9 +28,9 @@ class Geometry:
     to_scale: bool = True
 
     @classmethod
-    def of(cls, problem: Problem, shape: float) -> "Geometry":
+    def of(cls, problem: Instance, shape: float) -> "Geometry":
         """`shape` is the picture's width over its height."""
-        if shares_sites(problem):
+        if problem.shares_sites:
             given = problem.coordinates
             points = scaling(problem.distance)[0] if given is None else given.astype(float)
             points, tile, to_scale = _boxes(points, shape)
@@ -44,7 +43,7 @@ class Geometry:
         if (
             problem.plants == problem.sites
             and problem.site_cost is None
-            and not has_capacities(problem)
+            and not problem.has_capacities
         ):
             other_points, other_fit = scaling(problem.flow)
             if exchanged := other_fit > fit + 0.1:

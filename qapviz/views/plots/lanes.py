@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import LinearAxis
 
-from qapviz.model import Array, RunRecord, count, number, sign_of
+from qapviz.model import Array, RunRecord, count, number
 from qapviz.model.events import CONVERGENCE, HALTED, ISLAND_LOST, POLLINATION, SECOND_CHANCE, Event
 from qapviz.views.plots import style
 from qapviz.views.plots.lane_labels import ROOMY_LANES, AxisLabels, Traits, lanes_height
@@ -86,7 +86,7 @@ class LanePlot:
 
     def update(self, scene: Scene, run: RunRecord, bands: list[Band], reach: int) -> None:
         """`reach` is how many iterations the plot has to have room for."""
-        sign = sign_of(run.problem)
+        sign = run.problem.sign
         low = min(sign * band.best[-1] for band in bands)
         spread = max((sign * band.worst).max() for band in bands) - low or 1
 

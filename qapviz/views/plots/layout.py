@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.model import Array, Problem, number
-from qapviz.model.problem import has_capacities, shares_sites
+from qapviz.model import Array, Instance, number
 from qapviz.views.plots.arcs import Arcs, titled
 from qapviz.views.plots.geometry import Geometry
 from qapviz.views.plots.places import (
@@ -129,7 +128,7 @@ class LayoutView:
             plants, sites, placed = sites, plants, np.argsort(placed)
             owners = placed
         notes = ["(pinned)" if plant in problem.fixed else "" for plant in owners]
-        if shares_sites(problem):
+        if problem.shares_sites:
             places = in_boxes(geometry, plants, placed, notes, self._scale)
         else:
             places = one_to_a_site(geometry, plants, placed, notes, scene.large)
@@ -147,7 +146,7 @@ class LayoutView:
         points = self._points
         return int(np.linalg.norm(points - (x, y), axis=1).argmin()) if len(points) else None
 
-    def _survey(self, problem: Problem, large: bool) -> None:
+    def _survey(self, problem: Instance, large: bool) -> None:
         self._surveyed = (problem.flow, large)
         width, height = LARGE if large else SMALL
         self._height.set(height)
@@ -163,13 +162,13 @@ class LayoutView:
         self._foot = (low[0] + high[0]) / 2, (low - margin)[1] - below
 
     def _draw_sites(
-        self, problem: Problem, sites: Sequence[str], plants: Sequence[str], placed: Array
+        self, problem: Instance, sites: Sequence[str], plants: Sequence[str], placed: Array
     ) -> None:
         geometry = self._geometry
         tenants = [list[str]() for _ in sites]
         for plant, site in enumerate(placed):
             tenants[site].append(titled("plant", plants[plant]))
-        use = site_use(problem, placed) if has_capacities(problem) else None
+        use = site_use(problem, placed) if problem.has_capacities else None
         tiles, headings, bars, dots = (list[Any]() for _ in range(4))
         for site, (x, y) in enumerate(geometry.points):
             name = sites[site]
@@ -208,7 +207,7 @@ class LayoutView:
             if label:
                 outline = 3 if picked[plant] else 1
                 labelled.append((*point, label, f"{places.font}px", outline, int(moved[plant])))
-            elif shares_sites(scene.problem) or moved[plant]:
+            elif scene.problem.shares_sites or moved[plant]:
                 bare.append(
                     (*point, MOVED if moved[plant] else USED, titled("Plant", names[plant]))
                 )
@@ -222,7 +221,7 @@ class LayoutView:
             end = places.points[plant]
             before, after = self._geometry.points[[today[plant], placed[plant]]]
             start = before + 0.8 * (end - after)
-            if shares_sites(problem):  # or it could seem to start from another plant
+            if problem.shares_sites:  # or it could seem to start from another plant
                 start[1] += (22 if after[1] > before[1] else -22) / self._scale
             was, now = (titled("site", problem.sites[each[plant]]) for each in (today, placed))
             text = f"{titled('Plant', problem.plants[plant])} moves from {was} to {now}"

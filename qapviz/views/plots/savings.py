@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from bokeh.models import AdaptiveTicker
 
-from qapviz.experiments.trade_off import Plan
 from qapviz.model import count, number
+from qapviz.planning.trade_off import Plan
 from qapviz.views.plots.chart import Chart
 from qapviz.views.plots.style import INK, hover, island_colour
 from qapviz.views.plots.view import fill

@@ -5,7 +5,7 @@ from bokeh.palettes import Viridis256
 from bokeh.transform import linear_cmap
 
 from qapviz.experiments.analysis import SweepAnalysis
-from qapviz.model import SETTINGS, Array, sign_of
+from qapviz.model import SETTINGS, Array
 from qapviz.model.settings import STEERING, described, worded
 from qapviz.views.plots.chart import Chart, TickNames
 from qapviz.views.plots.legend import Legend
@@ -158,8 +158,6 @@ def seconds_to_target(sweep: SweepAnalysis) -> dict[int, Array]:
         for cell, result in runs:
             target = sweep.design.fixed.get("target")
             target = costs[len(costs) // 2] if target is None else target
-            hits = (
-                at for at, cost in result.trace if sign_of(start.problem) * (cost - target) <= 0
-            )
+            hits = (at for at, cost in result.trace if start.problem.sign * (cost - target) <= 0)
             times.setdefault(cell, []).append(min(hits, default=np.inf))
     return {cell: np.array(seconds) for cell, seconds in times.items()}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qapviz.model import Array, RunRecord, sign_of
+from qapviz.model import Array, RunRecord
 from qapviz.model.events import Event
 
 SAMPLE_SLOTS = 2_400  # shared by all islands
@@ -29,7 +29,7 @@ def bands(run: RunRecord) -> list[Band]:
     """For each island and slot of iterations: the last best cost, and the peaks of the rest."""
     samples = run.history.samples
     islands = run.settings.islands
-    sign = sign_of(run.problem)
+    sign = run.problem.sign
     width = slot_width(run.iterations, SAMPLE_SLOTS // max(4, min(islands, 16)))
     order = np.argsort(samples["island"], kind="stable")
     ends = np.cumsum(np.bincount(samples["island"]))

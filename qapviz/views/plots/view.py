@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from bokeh.models import ColumnDataSource, CustomJS
 
-from qapviz.model import Array, Problem, RunRecord, RunSpec
+from qapviz.model import Array, Instance, RunRecord, RunSpec
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Scene:
     past: RunRecord | None = None  # the run as it was at the moment, or at the one looked at before
 
     @property
-    def problem(self) -> Problem:
+    def problem(self) -> Instance:
         return self.spec.problem
 
     @property

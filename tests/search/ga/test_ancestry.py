@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from qapviz import load, solve
+from qapviz.api.result import record_of
 from qapviz.model.dyes import DYES, FRESH, MUTATED, shares
 from qapviz.model.island_state import PAIRINGS, EvolveRequest
-from qapviz.model.result import record_of
 from qapviz.model.settings import Settings
 from qapviz.search.island import Island
 from tests.helpers import advance, data_of

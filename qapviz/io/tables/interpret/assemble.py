@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qapviz.io.geometry import Sites, grid_sites
+from qapviz.io.known import recognised
 from qapviz.io.reading import ROOM_ROLES, Question, Reading
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.capacities import Room, RoomReader, bare_numbers
@@ -20,10 +21,10 @@ from qapviz.io.tables.interpret.rules import RuleTable
 from qapviz.io.tables.interpret.sites import axis_columns, read_sites
 from qapviz.io.tables.interpret.square import Square, all_distances, is_symmetric
 from qapviz.io.tables.interpret.surroundings import tell_surroundings
-from qapviz.model import InputError, Labels, Names, Problem, listing, number
+from qapviz.model import InputError, Instance, Labels, Names, listing, number
 from qapviz.model.labels import numbered
 from qapviz.model.matrix import LabelledMatrix
-from qapviz.model.problem import shares_sites
+from qapviz.model.parts import PARTS
 
 RULE_ROLES = ("site_cost", "allowed", NOT_ALLOWED, "fixed")
 
@@ -34,7 +35,7 @@ def assemble(
     name: str | None,
     reading: Reading,
     guessed: Collection[str],
-) -> tuple[Problem, tuple[Names, Names]]:
+) -> tuple[Instance, tuple[Names, Names]]:
     """The problem of these tables by role, each a `FoundTable` or data; and all of its names.
 
     `guessed` are the roles that the user did not give, whose tables may turn out to be unrelated.
@@ -73,23 +74,28 @@ def assemble(
     for role in RULE_ROLES:
         if isinstance(table := data[role], FoundTable):
             data[role] = RuleTable(table, role, *names, reading).read()
-    allowed = data["allowed"]
-    unbarred = data[NOT_ALLOWED]
-    problem = Problem(
-        LabelledMatrix("flow", flow.values, flow.labels, flow.labels),
-        LabelledMatrix("distance", distance.values, distance.labels, distance.labels),
-        site_cost=data["site_cost"],
-        allowed=allowed if unbarred is None else unbarred & (True if allowed is None else allowed),
-        fixed=data["fixed"],
-        sizes=room.sizes,
-        capacities=room.capacities,
-        maximize=tables.get("maximize", False),
-        name=name,
-        coordinates=places and _drawing(places, distance, reading),
-    )
-    if shares_sites(problem):
+    parts = {name: tables[name] for name in PARTS if name in tables}
+    parts |= {
+        "flow": LabelledMatrix("flow", flow.values, flow.labels, flow.labels),
+        "distance": LabelledMatrix("distance", distance.values, distance.labels, distance.labels),
+        "site_cost": data["site_cost"],
+        "allowed": _both(data["allowed"], data[NOT_ALLOWED]),
+        "fixed": data["fixed"],
+        "sizes": room.sizes,
+        "capacities": room.capacities,
+    }
+    coordinates = _drawing(places, distance, reading) if places else None
+    problem = recognised(Instance(**parts, name=name, coordinates=coordinates))
+    if problem.shares_sites:
         _doubt_diagonal(problem, reading)
     return problem, names
+
+
+def _both(allowed: Any, not_barred: Any) -> Any:
+    """The placements that both kinds of table permit. Either may be None."""
+    if not_barred is None:
+        return allowed
+    return not_barred if allowed is None else not_barred & allowed
 
 
 def _room(
@@ -126,7 +132,7 @@ def _with_idle_plants(flow: Square, more: Labels) -> Square:
     return replace(flow, values=values, labels=labels + more, aliases=aliases and aliases + more)
 
 
-def _doubt_diagonal(problem: Problem, reading: Reading) -> None:
+def _doubt_diagonal(problem: Instance, reading: Reading) -> None:
     """Where each site holds one plant, the diagonal is often filled with a large number."""
     distance = problem.distance
     for site in np.flatnonzero(distance.diagonal() > distance.min(axis=1))[:1]:

@@ -1,4 +1,4 @@
-"""Reads the tables that `Problem.export` wrote, cell for cell and with no guess."""
+"""Reads the tables that `Problem.export` wrote, exactly as they are and with no guesses."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,103 +11,76 @@ from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.direction import AXES
 from qapviz.io.tables.interpret.square import Square
 from qapviz.model import Labels, count, number
+from qapviz.model.forms import Matrix, Placements, Rows, SquareMatrix, matrix_from_rows
 from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.parts import PARTS
+
+_NAMING_ROLES = {"flow", "distance", "sites", "grid"}  # which say what the plants and sites are
 
 
 def read_exported(tables: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
-    """The data of the exported ones among the tables, by role.
+    """The data of those tables that are unedited exports, by role.
 
-    There is none if the user has picked columns, or has other plants or sites in mind.
+    Nothing is read this way if the user has picked columns, or takes the plants or the sites from
+    some other table.
     """
     exported = {
         role: table
         for role, table in tables.items()
         if isinstance(table, FoundTable) and table.sheet.exported_as == role and not table.picked
     }
-    naming = tables.keys() & {"flow", "distance", "sites", "grid"}
-    if reading.columns or not naming <= exported.keys():
+    if reading.columns or not (tables.keys() & _NAMING_ROLES) <= exported.keys():
         return {}
     plants = _row_names(exported["flow"])
     sites = _row_names(exported.get("distance") or exported["sites"])
-    data: dict[str, Any] = {}
-    for role, table in exported.items():
-        if role in ("flow", "distance"):
-            data[role] = _square(table, role, reading)
-        elif role == "sites":
-            data[role] = _sites(table, reading)
-        elif role == "site_cost":
-            data[role] = _site_costs(table, reading)
-        else:
-            data[role] = _list(table, role, plants, sites, reading)
+    return {role: _read(table, role, plants, sites, reading) for role, table in exported.items()}
+
+
+def _read(table: FoundTable, role: str, plants: Labels, sites: Labels, reading: Reading) -> Any:
+    """The data of one table. The account of it goes into `reading`."""
+    rows = [tuple(table.block.row(row)) for row in range(len(table.block.rows))]
+    if role == "sites":
+        return _sites(table, rows, reading)
+    form = Placements() if role == "initial" else PARTS[role].form
+    data = form.from_rows(table.place, rows, plants, sites)
+    if isinstance(form, SquareMatrix):
+        reading.tables[role] = _square_account(table, role, data)
+    elif isinstance(form, Matrix):
+        reading.tables[role] = _costs_account(table, data)
+    else:
+        reading.tables[role] = _list_account(table, rows)
     return data
 
 
 def _row_names(table: FoundTable) -> Labels:
-    return tuple(map(str, table.block.column(0)[1:]))
+    return tuple(str(cell) for cell in table.block.column(0)[1:])
 
 
-def _matrix(table: FoundTable) -> LabelledMatrix:
-    header, *rows = map(table.block.row, range(len(table.block.rows)))
-    cells: Any = [row[1:] for row in rows]
-    if any(str in map(type, row) for row in cells):  # integers that are too long for floats
-        cells = [list(map(int, row)) for row in cells]
-    else:
-        cells = np.array(cells, float)
-    columns = tuple(map(str, header[1:]))
-    return LabelledMatrix.of(table.place, cells, _row_names(table), columns)
-
-
-def _square(table: FoundTable, role: str, reading: Reading) -> LabelledMatrix:
-    matrix = _matrix(table)
-    form = f"a {len(matrix.values):,} x {len(matrix.values):,} matrix with labels"
-    square = Square(matrix.values, np.zeros(matrix.values.shape, bool), matrix.rows, form, AXES)
-    reading.tables[role] = square.account(table.place, role)
-    return matrix
-
-
-def _sites(table: FoundTable, reading: Reading) -> Sites:
-    matrix = _matrix(table)
+def _sites(table: FoundTable, rows: Rows, reading: Reading) -> Sites:
+    matrix = matrix_from_rows(table.place, rows)
     columns = tuple(table.headings)
     sites = Sites(table.sheet.name, matrix.values.astype(float), matrix.rows, columns=columns)
     reading.tables["sites"] = sites.account(table.place, reading)
     return sites
 
 
-def _site_costs(table: FoundTable, reading: Reading) -> LabelledMatrix:
-    costs = _matrix(table)
+def _square_account(table: FoundTable, role: str, matrix: LabelledMatrix) -> TableAccount:
+    size = len(matrix.values)
+    blank = np.zeros((size, size), bool)
+    form = f"a {size:,} x {size:,} matrix with labels"
+    return Square(matrix.values, blank, matrix.rows, form, AXES).account(table.place, role)
+
+
+def _costs_account(table: FoundTable, costs: LabelledMatrix) -> TableAccount:
     plants = costs.rows or ()
     sites = costs.columns or ()
-    rows = [
-        (plants[plant], sites[site], costs.values[plant, site].item())
-        for plant, site in np.argwhere(costs.values)[:SHOWN_ROWS]
-    ]
+    shown: Rows = [("plant", "site", "cost")]
+    for plant, site in np.argwhere(costs.values)[:SHOWN_ROWS]:
+        shown.append((plants[plant], sites[site], costs.values[plant, site].item()))
     total = f"The costs add up to {number(costs.values.sum(dtype=float).item())}."
-    reading.tables["site_cost"] = TableAccount(
-        table.place, "a matrix with labels", (), [("plant", "site", "cost"), *rows], total
-    )
-    return costs
+    return TableAccount(table.place, "a matrix with labels", (), shown, total)
 
 
-def _list(table: FoundTable, role: str, plants: Labels, sites: Labels, reading: Reading) -> Any:
-    header = tuple(table.headings)
-    is_numeric = role in ("sizes", "capacities")
-    values = _matrix(table).values[:, 0].tolist() if is_numeric else table.block.column(1)[1:]
-    pairs = list(zip(_row_names(table), values, strict=True))
-    reading.tables[role] = TableAccount(
-        table.place,
-        "a list",
-        header,
-        [header, *pairs[:SHOWN_ROWS]],
-        f"It has {count(len(pairs), 'row')}.",
-    )
-    return _allowed(pairs, plants, sites) if role == "allowed" else dict(pairs)
-
-
-def _allowed(pairs: list[tuple[str, Any]], plants: Labels, sites: Labels) -> LabelledMatrix:
-    """A plant that is not listed may go anywhere."""
-    row, column = ({name: i for i, name in enumerate(names)} for names in (plants, sites))
-    allowed = np.zeros((len(plants), len(sites)), bool)
-    for plant, site in pairs:
-        allowed[row[plant], column[site]] = True
-    allowed[~allowed.any(axis=1)] = True
-    return LabelledMatrix.of("allowed", allowed, plants, sites)
+def _list_account(table: FoundTable, rows: Rows) -> TableAccount:
+    total = f"It has {count(len(rows) - 1, 'row')}."
+    return TableAccount(table.place, "a list", tuple(table.headings), rows[: SHOWN_ROWS + 1], total)

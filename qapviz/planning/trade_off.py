@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qapviz.islands.feasible import feasible_layout
 from qapviz.islands.reducing import reduced
-from qapviz.model import Array, Cost, InputError, RunSpec, sign_of
-from qapviz.model.packing import feasible_layout
+from qapviz.model import Array, Cost, InputError, RunSpec
 from qapviz.parallel.backend import Backend
 from qapviz.parallel.job import Job, State
 from qapviz.parallel.messages import Call, WarmUp
@@ -28,6 +28,13 @@ class Plan(NamedTuple):
     assignment: Array
 
 
+def todays_layout(spec: RunSpec) -> Array:
+    """The layout that savings count from. Raises `InputError` if there is none."""
+    if spec.initial is None:
+        raise InputError("Savings count from today's layout. Give that as initial.")
+    return spec.initial
+
+
 @dataclass(frozen=True)
 class TradeOff:
     """Plans by rising moves, each of which saves more than the last."""
@@ -37,9 +44,7 @@ class TradeOff:
 
     @property
     def today(self) -> Array:
-        if self.spec.initial is None:
-            raise InputError("Savings count from today's layout. Give that as initial.")
-        return self.spec.initial
+        return todays_layout(self.spec)
 
     def with_layouts(self, layouts: Iterable[Array]) -> "TradeOff":
         problem = self.spec.problem
@@ -50,7 +55,7 @@ class TradeOff:
         for layout in (each for each in layouts if each.tobytes() not in seen):
             moves = int((layout != self.today).sum())
             cost = problem.cost(layout)
-            plans.append(Plan(moves, cost, sign_of(problem) * (before - cost), layout))
+            plans.append(Plan(moves, cost, problem.sign * (before - cost), layout))
         for plan in sorted(plans, key=lambda plan: (plan.moves, -plan.saving)):
             if not kept or plan.saving > kept[-1].saving:
                 kept.append(plan)
@@ -84,7 +89,7 @@ class TradeOffJob(Job):
     ) -> None:
         super().__init__(backend, on_change)
         spec = replace(spec, settings=replace(spec.settings, max_moves=None))
-        nearest = feasible_layout(spec.problem, TradeOff(spec).today, len(good))
+        nearest = feasible_layout(spec.problem, todays_layout(spec), len(good))
         self.curve = TradeOff(spec).with_layouts([nearest, good])
         self._seconds = seconds
 

@@ -6,7 +6,7 @@ import pytest
 import qapviz
 from benchmarks.generators import planted_seating
 from qapviz import InputError, Problem, solve
-from qapviz.model import bounds
+from qapviz.planning import bounds
 from tests.helpers import assert_same_run, feasible_layouts, plain_cost, planning_case
 
 

@@ -4,41 +4,53 @@ import math
 
 import numpy as np
 
-from qapviz.model.arrays import Array, Cost, all_integer, cost_bound, same_cost
-from qapviz.model.problem import (
-    Problem,
-    bins_of,
-    derived,
-    is_derived,
-    permitted_sites,
-    sign_of,
-)
+from qapviz.model import RunRecord
+from qapviz.model.arrays import Array, Cost, all_integer, cost_bound
+from qapviz.model.instance import Instance, cached, is_cached
 
 QUICK_SIZE = 300  # up to which the bound takes less than a tenth of a second
 MOST_SEATS = 2_500
 
 
-def is_as_good(problem: Problem, cost: Cost, other: Cost) -> bool:
-    return sign_of(problem) * (cost - other) <= 0 or same_cost(cost, other)
+def run_bound(run: RunRecord) -> Cost:
+    """A cost that no layout can beat: the optimum if the run has proven it, or `best_bound`."""
+    return best_bound(run.problem) if run.optimum is None else run.optimum
 
 
-def bound_at_hand(problem: Problem) -> Cost | None:
+def run_bound_at_hand(run: RunRecord) -> Cost | None:
+    """Like `run_bound`, but None if it would take long to compute."""
+    return bound_at_hand(run.problem) if run.optimum is None else run.optimum
+
+
+def is_proven(run: RunRecord, wait: bool = True) -> bool:
+    """Whether a run's layout is known to be optimal. Without `wait`, a slow bound is not used."""
+    problem = run.problem
+    known = problem.reference
+    if known and known.proven and problem.is_as_good(run.cost, known.cost):
+        return True
+    if known:  # A simple bound would not reach the best known cost, so none is computed.
+        return run.optimum is not None and problem.is_as_good(run.cost, run.optimum)
+    bound = run_bound(run) if wait else run_bound_at_hand(run)
+    return bound is not None and problem.is_as_good(run.cost, bound)
+
+
+def bound_at_hand(problem: Instance) -> Cost | None:
     """The bound, unless it would keep someone waiting."""
-    seats = bins_of(problem).seats.sum()
+    seats = problem.bins.seats.sum()
     quick = (
         max(len(problem.sites), len(problem.plants), seats * (seats <= MOST_SEATS)) <= QUICK_SIZE
     )
-    return best_bound(problem) if quick or is_derived(problem, best_bound) else None
+    return best_bound(problem) if quick or is_cached(problem, best_bound) else None
 
 
-@derived
-def best_bound(problem: Problem) -> Cost:
+@cached
+def best_bound(problem: Instance) -> Cost:
     """A cost that no layout can better.
 
     Both bounds see a site that can hold k plants as k *seats*, the site's own distance apart.
     """
     matrices = (problem.flow, problem.distance, problem.site_cost)
-    sign = sign_of(problem)
+    sign = problem.sign
     size = cost_bound(*matrices)
     lowest = max(gilmore_lawler(problem), projected_eigenvalue(problem) - size * 1e-11)
     if not all_integer(*matrices):
@@ -47,14 +59,14 @@ def best_bound(problem: Problem) -> Cost:
     return sign * math.ceil(lowest - rounding)
 
 
-def gilmore_lawler(problem: Problem) -> float:
+def gilmore_lawler(problem: Instance) -> float:
     """On any site, a plant does best if its heaviest flows go the shortest of its distances.
 
     The bound is the best assignment of plants to seats at those hopeful prices, times the sign.
     """
-    flows = np.sort(sign_of(problem) * _off_diagonal(problem.flow))
+    flows = np.sort(problem.sign * _off_diagonal(problem.flow))
     others = len(problem.flow) - 1
-    seats = bins_of(problem).seats
+    seats = problem.bins.seats
     prices = _own_costs(problem)
     nearest, farthest = np.zeros((2, len(seats), others))
     for site in np.flatnonzero(seats):
@@ -63,7 +75,7 @@ def gilmore_lawler(problem: Problem) -> float:
             (seats - (np.arange(len(seats)) == site))[order]
         )
         nearest[site], farthest[site] = apart[:others][::-1], apart[::-1][:others]
-    prices = sign_of(problem) * prices + flows.clip(0) @ nearest.T
+    prices = problem.sign * prices + flows.clip(0) @ nearest.T
     if flows.min(initial=0) < 0:
         prices += flows.clip(None, 0) @ farthest.T
     if seats.sum() > MOST_SEATS:
@@ -71,15 +83,15 @@ def gilmore_lawler(problem: Problem) -> float:
     return _assigned(_barred(problem, prices).repeat(seats, axis=1))
 
 
-def projected_eigenvalue(problem: Problem) -> float:
+def projected_eigenvalue(problem: Instance) -> float:
     """The bound of Hadley, Rendl and Wolkowicz (1992), times the sign.
 
     Without their means, the matrices' symmetric parts cost at least the product of their
     eigenvalues in opposite orders, and the skew parts at most that of their singular values.
     The means leave a linear assignment problem.
     """
-    seats = bins_of(problem).seats
-    sign = sign_of(problem)
+    seats = problem.bins.seats
+    sign = problem.sign
     m = len(problem.flow)
     if not 1 < (n := int(seats.sum())) <= MOST_SEATS:
         return -math.inf
@@ -105,10 +117,10 @@ def projected_eigenvalue(problem: Problem) -> float:
     return float(lowest + _assigned(prices))
 
 
-@derived
-def random_cost(problem: Problem) -> float:
+@cached
+def random_cost(problem: Instance) -> float:
     """The mean cost of all ways to give the plants seats, whatever the constraints."""
-    seats = bins_of(problem).seats.astype(float)
+    seats = problem.bins.seats.astype(float)
     distance = problem.distance.astype(float)
     pairs = seats.sum() * (seats.sum() - 1)
     apart = (seats @ distance @ seats - seats @ distance.diagonal()) / (pairs or 1)
@@ -122,12 +134,12 @@ def _assigned(prices: Array) -> float:
     return float(prices[linear_sum_assignment(prices)].sum())
 
 
-def _barred(problem: Problem, prices: Array) -> Array:
-    permitted = permitted_sites(problem)
+def _barred(problem: Instance, prices: Array) -> Array:
+    permitted = problem.permitted
     return prices if permitted is None else np.where(permitted, prices, np.inf)
 
 
-def _own_costs(problem: Problem) -> Array:
+def _own_costs(problem: Instance) -> Array:
     """What each plant costs on each site, whatever the others do."""
     costs: Array = np.outer(problem.flow.diagonal().astype(float), problem.distance.diagonal())
     return costs if problem.site_cost is None else costs + problem.site_cost

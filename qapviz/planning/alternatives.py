@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qapviz.islands.reducing import reduced
-from qapviz.model import Array, Cost, Problem, RunRecord, sign_of
+from qapviz.model import Array, Cost, Instance, RunRecord
 from qapviz.model.arrays import magnitude
 from qapviz.search.memetic.symmetry import twins
 
@@ -27,7 +27,7 @@ class Alternative(NamedTuple):
 class FlowProfile:
     """How far each flow goes in a layout. Twins' flows are in order of distance."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Instance) -> None:
         flow = problem.flow.copy()
         np.fill_diagonal(flow, 0)
         kinds = twins(flow, np.zeros((len(flow), 1), flow.dtype))
@@ -56,7 +56,7 @@ def alternatives(run: RunRecord, most: int) -> list[Alternative]:
     best = run.assignment
     profile = FlowProfile(run.problem)
     layouts = {each.tobytes(): each for each in (*run.good_layouts, *_neighbours(run, most))}
-    sign = sign_of(problem)
+    sign = problem.sign
     pool = [(problem.cost(each), each) for each in layouts.values()]
     pool.sort(key=lambda entry: sign * entry[0])
     for least in DIFFERENCES:

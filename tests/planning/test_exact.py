@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from qapviz import InputError, Problem, load, solve_exact
-from qapviz.model.bounds import gilmore_lawler, random_cost
+from qapviz.api.problem import instance_of
+from qapviz.planning.bounds import gilmore_lawler, random_cost
 from qapviz.search.exact import BranchAndBound
 from tests.helpers import brute_force, data_of, plain_cost, problems
 
@@ -57,8 +58,8 @@ def test_at_its_time_limit_it_gives_its_best_and_a_bound(maximize):
     problem = load("random-40", maximize=maximize)
     result, sign = solve_exact(problem, time_limit=0.05), -1 if maximize else 1
     assert (result.proven, result.cost) == (False, plain_cost(problem, result.assignment))
-    assert sign * result.cost < sign * random_cost(problem)
-    assert gilmore_lawler(problem) <= sign * result.bound < sign * result.cost
+    assert sign * result.cost < sign * random_cost(instance_of(problem))
+    assert gilmore_lawler(instance_of(problem)) <= sign * result.bound < sign * result.cost
 
 
 def test_ctrl_c_as_the_kernel_returns_leaves_no_branch_out_of_the_bound():

@@ -1,56 +1,70 @@
-"""A run as programs see it."""
+"""`Run`."""
 
 import warnings
-from typing import Any, Self
+from typing import Self, Unpack
 
+from qapviz.api.keywords import LiveSettings, lists_settings
+from qapviz.api.problem import Problem
+from qapviz.api.result import Result
 from qapviz.islands.host import Host
-from qapviz.model import InputError, Result
+from qapviz.model import InputError
 from qapviz.model.operators import OperatorError
 from qapviz.parallel.job import State
 
 
 class Run:
-    """A search that goes on in the background. Leaving a `with` block stops it."""
+    """A search that goes on in the background. You get one from `start`.
 
-    def __init__(self, host: Host) -> None:
+    Use it in a `with` block to make sure that it is stopped.
+    """
+
+    def __init__(self, host: Host, problem: Problem | None = None) -> None:
         self._host = host
+        self._problem = problem
 
     @property
     def state(self) -> str:
         """One of "starting", "compiling", "running", "paused", "finished" and "failed"."""
         return self._host.state.value
 
-    def update(self, **changes: Any) -> None:
+    @lists_settings
+    def update(self, **changes: Unpack[LiveSettings]) -> None:
         """Change `pollination_interval`, `mutation_rate` or `pace` from the next iteration on."""
         self._host.update(changes)
 
     def pause(self) -> None:
-        """Hold the islands and the clock. Returns once they stand still."""
+        """Pause the islands and the run's clock, and wait until the islands have stopped."""
         self._host.pause()
         self._host.watch(lambda: self._host.at_rest or not self._host.paused)
 
     def step(self, iterations: int = 1) -> None:
-        """Run so many iterations, and then stay paused. Returns once they are done."""
+        """Run this many iterations, wait until they are done, and leave the run paused."""
         if not isinstance(iterations, int) or iterations < 1:
             raise InputError(f"iterations must be a whole number from 1 up, not {iterations!r}.")
         self._host.pause(steps=iterations)
         self.pause()
 
     def resume(self) -> None:
-        """Go on after a pause."""
+        """Continue after a pause."""
         self._host.resume()
 
     def stop(self) -> None:
-        """End the run. Returns once it has ended."""
+        """Stop the run, and wait until it has ended."""
         self._host.stop()
         self._host.watch(lambda: self._host.ended)
 
     def result(self, wait: bool = True) -> Result:
-        """The result, once the run has ended or is paused. With `wait=False`, the best so far.
+        """Wait until the run has ended or is paused, and return its result.
 
-        Ctrl-C stops the run, and gives the best so far. So does an island that fails again and
-        again, with a warning. It raises `RuntimeError` if the islands never had a population,
-        and `InputError` if a function of yours failed. `wait=False` then gives the best so far.
+        Ctrl-C stops the run and returns the best layout so far. If an island fails again and again,
+        you also get the best layout so far, with a warning.
+
+        Args:
+            wait: If False, return the best layout so far without waiting for the end.
+
+        Raises:
+            RuntimeError: The run ended before the islands had their first populations.
+            InputError: A function of your own failed. With `wait=False` you still get the result.
         """
         host = self._host
         try:
@@ -64,10 +78,13 @@ class Run:
         run = host.record()
         if run is None:
             raise RuntimeError(host.error or "The run was stopped before it had a result.")
-        if trouble := host.trouble:
-            sequel = " This is the best before that." if host.error else ""
-            warnings.warn(trouble + sequel, RuntimeWarning, stacklevel=2)
-        return Result(run)
+        if host.error:
+            warnings.warn(
+                f"{host.error} This is the best before that.", RuntimeWarning, stacklevel=2
+            )
+        elif host.trouble:
+            warnings.warn(host.trouble, RuntimeWarning, stacklevel=2)
+        return Result(run, self._problem)
 
     def __enter__(self) -> Self:
         return self

@@ -1,0 +1,1 @@
+"""The public functions and classes. They check the user's arguments and wrap the inner classes."""

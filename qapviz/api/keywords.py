@@ -1,0 +1,79 @@
+"""The settings as typed keywords, so that editors and notebooks can complete and check them.
+
+`model/settings.py` declares the settings, and a test keeps these classes in step with it.
+"""
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
+
+from qapviz.model import SETTINGS
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+Selection: TypeAlias = Literal["rank"] | Callable[[Any, Any], Any]
+Crossover: TypeAlias = Literal["order", "uniform", "cycle", "pmx"] | Callable[[Any, Any, Any], Any]
+Mutation: TypeAlias = Literal["swap"] | Callable[[Any, Any], Any]
+
+
+class LiveSettings(TypedDict, total=False):
+    """The settings that can change while a run goes on."""
+
+    pollination_interval: int
+    mutation_rate: float | Sequence[float]
+    pace: float | None
+
+
+class ResumeSettings(LiveSettings, total=False):
+    """The settings that `resume` takes: the live ones, the limits, and the user's functions."""
+
+    max_iterations: int | None
+    time_limit: float | None
+    target: float | None
+    patience: int
+    crossover: Crossover | Sequence[Crossover]
+    selection: Selection | Sequence[Selection]
+    mutation: Mutation | Sequence[Mutation]
+
+
+class RunSettings(ResumeSettings, total=False):
+    """All settings."""
+
+    method: Literal["memetic", "paper"]
+    seed: int | None
+    islands: int
+    population_size: int
+    second_chance: bool
+    topology: Literal["broadcast", "ring", "random"]
+    seeding: Literal["random", "biased"]
+    max_moves: int | None
+    horizon: float
+    edition: int
+    selection_bias: float
+    elite_spread: float
+    mutation_swaps: int
+    duplicates: bool
+    tolerance: float
+    stall_limit: int | None
+
+
+def lists_settings(function: Function) -> Function:
+    """Show a function's `**settings: Unpack[...]` as separate keywords in its signature.
+
+    Type checkers understand `Unpack`. `help` and a notebook's Tab key read only the signature.
+    """
+    signature = inspect.signature(function)
+    *parameters, settings = signature.parameters.values()
+    (keywords,) = get_args(settings.annotation)
+    for name, annotation in _in_declared_order(keywords.__annotations__):
+        kind = inspect.Parameter.KEYWORD_ONLY
+        default = SETTINGS[name].default
+        if isinstance(default, dict) or callable(default):
+            default = ...  # It depends on the method or on the computer.
+        parameters.append(inspect.Parameter(name, kind, default=default, annotation=annotation))
+    vars(function)["__signature__"] = signature.replace(parameters=parameters)
+    return function
+
+
+def _in_declared_order(annotations: dict[str, Any]) -> list[tuple[str, Any]]:
+    return [(name, annotations[name]) for name in SETTINGS if name in annotations]

@@ -1,0 +1,188 @@
+"""`Problem`."""
+
+import os
+from copy import copy
+from typing import Any, Self
+
+from qapviz.io.export import export_problem
+from qapviz.io.known import recognised
+from qapviz.model import Array, Cost, Instance, Labels
+from qapviz.views.html import problem_card
+from qapviz.views.text import size
+
+
+class HasLayout:
+    """The base class of results, which can be given wherever a layout is expected."""
+
+    def _layout_by_name(self) -> dict[str, str]:
+        raise NotImplementedError
+
+
+class _ReadOnly:
+    """An attribute of a problem. A change would invalidate what has been checked and computed."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, problem: "Problem | None", owner: type | None = None) -> Any:
+        if problem is None:
+            return self
+        instance = problem._instance
+        values = instance.values | {"plants": instance.plants, "sites": instance.sites}
+        return values[self._name]
+
+    def __set__(self, problem: "Problem", value: Any) -> None:
+        self.__delete__(problem)
+
+    def __delete__(self, problem: "Problem") -> None:
+        raise AttributeError(
+            f"A problem's {self._name} cannot be changed. Make a new problem, with other arguments."
+        )
+
+
+def _read_only() -> Any:
+    return _ReadOnly()
+
+
+class Problem:
+    """A quadratic assignment problem: put m plants on n sites so that the cost is least.
+
+    With plant i on site `p[i]`, the cost is the sum over all i and j of
+    `flow[i, j] * distance[p[i], p[j]]`, plus the sum over i of `site_cost[i, p[i]]`. A site holds
+    one plant, unless `sizes` or `capacities` say otherwise.
+
+    If the matrices are DataFrames, their labels name the plants and sites, and rows and columns are
+    matched by label. For files, tables with blanks, lists of flows or coordinates, use `load`.
+
+    Each argument becomes an attribute of the same name, with plants and sites as indices. Only
+    `name` and `coordinates` can be changed afterwards.
+
+    Args:
+        flow: The m x m amounts that go from plant to plant: an array (dense or sparse), nested
+            lists, a DataFrame or a networkx graph.
+        distance: The n x n costs of moving one unit from site to site, in the same forms. The
+            diagonal applies to plants that share a site. In a graph, two sites without an edge are
+            as far apart as the shortest path between them.
+        site_cost: The m x n costs of putting each plant on each site.
+        fixed: Plants that must stand on a certain site, as `{plant: site}` or as a list of pairs.
+            Use names, or indices that count from 0.
+        allowed: An m x n matrix of truth values that says which plant may stand on which site.
+        sizes: The room that each plant takes: m numbers, a dict by name, or one number for all.
+            The default is 1.
+        capacities: The room that each site has, in the same forms. The default is 1.
+        maximize: Seek the greatest cost instead of the least.
+        name: What to call the problem. A QAPLIB instance is recognised, and named by default.
+        coordinates: The n x 2 positions of the sites. They are used only to draw the layout.
+
+    Attributes:
+        plants: The names of the plants. They are "1", "2" and so on if `flow` has no labels.
+        sites: The names of the sites, likewise.
+
+    Examples:
+        >>> problem = Problem([[0, 4], [10, 0]], [[0, 9, 3], [5, 0, 10], [2, 6, 0]])
+        >>> problem.cost([0, 2])
+        32
+    """
+
+    plants: Labels = _read_only()
+    sites: Labels = _read_only()
+    flow: Array = _read_only()
+    distance: Array = _read_only()
+    site_cost: Array | None = _read_only()
+    fixed: dict[int, int] = _read_only()
+    allowed: Array | None = _read_only()
+    sizes: Array | None = _read_only()
+    capacities: Array | None = _read_only()
+    maximize: bool = _read_only()
+
+    def __init__(
+        self,
+        flow: Any,
+        distance: Any,
+        *,
+        site_cost: Any = None,
+        fixed: Any = None,
+        allowed: Any = None,
+        sizes: Any = None,
+        capacities: Any = None,
+        maximize: bool = False,
+        name: str | None = None,
+        coordinates: Any = None,
+    ) -> None:
+        instance = Instance(
+            flow,
+            distance,
+            site_cost=site_cost,
+            fixed=fixed,
+            allowed=allowed,
+            sizes=sizes,
+            capacities=capacities,
+            maximize=maximize,
+            name=name,
+            coordinates=coordinates,
+        )
+        self._instance = recognised(instance)
+
+    @property
+    def name(self) -> str | None:
+        """What reports and plots call the problem."""
+        return self._instance.name
+
+    @name.setter
+    def name(self, name: str | None) -> None:
+        self._instance.name = name
+
+    @property
+    def coordinates(self) -> Array | None:
+        """The n x 2 positions of the sites, or None."""
+        return self._instance.coordinates
+
+    @coordinates.setter
+    def coordinates(self, coordinates: Array | None) -> None:
+        self._instance.coordinates = coordinates
+
+    @property
+    def best_known(self) -> Cost | None:
+        """The best known cost of a QAPLIB instance or a built-in example, otherwise None."""
+        return self._instance.best_known
+
+    def cost(self, assignment: Any) -> Cost:
+        """Compute the cost of a layout. It is exact for integer input.
+
+        The layout is not checked against the constraints.
+
+        Args:
+            assignment: A sequence in which `assignment[i]` is the site of plant i, counted from 0;
+                or a mapping from plants to sites; or a result. A result's plants and sites are
+                matched by name, so it may belong to a problem that lists them in another order.
+        """
+        if isinstance(assignment, HasLayout):
+            assignment = assignment._layout_by_name()
+        return self._instance.cost(assignment)
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write the problem as an `.xlsx` workbook, which you can edit and `load` again."""
+        export_problem(self._instance, path)
+
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _instance=copy(self._instance))
+        return other
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        return f"<Problem{name}: {size(self._instance)}>"
+
+    def _repr_html_(self) -> str:
+        return problem_card(self._instance)
+
+
+def wrapped(instance: Instance) -> Problem:
+    """The public face of a problem that was made inside qapviz."""
+    problem = object.__new__(Problem)
+    problem._instance = instance
+    return problem
+
+
+def instance_of(problem: Problem) -> Instance:
+    return problem._instance

@@ -1,0 +1,1 @@
+"""What helps a planner beyond one good layout: bounds, proofs, savings and alternatives."""

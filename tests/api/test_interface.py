@@ -1,0 +1,105 @@
+"""The public interface: what it has, and what editors know about it."""
+
+import inspect
+import re
+import subprocess
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import get_args, get_type_hints
+
+import pytest
+from IPython.core.completer import IPCompleter, provisionalcompleter
+from typer.testing import CliRunner
+
+import qapviz
+from qapviz.api.keywords import LiveSettings, ResumeSettings, RunSettings
+from qapviz.cli import app
+from qapviz.explorer.widget import Explorer
+from qapviz.model.settings import LIMITS, LIVE, OPERATORS, SETTINGS
+
+ROOT = Path(__file__).parents[2]
+TAKE_SETTINGS = ["solve", "start", "sweep", "explore"]
+
+
+def public(thing):
+    fields = getattr(thing, "__dataclass_fields__", ())
+    if thing is qapviz.Result:
+        fields = vars(qapviz.solve("paper", method="paper", max_iterations=0))
+    return " ".join(sorted({name for name in (*vars(thing), *fields) if name[0] != "_"}))
+
+
+def test_the_public_interface_is_this_and_is_documented():
+    """Programs rely on all of it, so a name may come but never go."""
+    names = "ExactResult InputError Problem Result Run Sweep __version__"
+    functions = "explore load open_run replay resume savings solve solve_exact start sweep"
+    assert " ".join(dir(qapviz)) == f"{names} {functions}"
+    classes = {
+        qapviz.Problem: "allowed best_known capacities coordinates cost distance export fixed flow "
+        "maximize name plants site_cost sites sizes",
+        qapviz.Result: "alternatives assignment bound cost costliest_flows event_counts events "
+        "export gap history iterations plot population problem proven report runtime save saving "
+        "seed settings stop_reason time_to_best to_frame",
+        qapviz.Run: "pause result resume state step stop update",
+        qapviz.Sweep: "best compare plot report summary table",
+        qapviz.ExactResult: "assignment bound cost proven runtime",
+        Explorer: "close result",
+    }
+    assert {each: public(each) for each in classes} == classes
+    assert all(getattr(qapviz, name).__doc__ for name in dir(qapviz))
+    for each, names in classes.items():
+        for name in names.split():
+            assert f"{name}: " in each.__doc__ or getattr(each, name).__doc__, name
+
+
+def test_the_version_is_the_installed_one():
+    assert qapviz.__version__ == version("qapviz")
+    printed = CliRunner().invoke(app, ["--version"])
+    assert (printed.exit_code, printed.stdout) == (0, f"qapviz {version('qapviz')}\n")
+
+
+def flattened(hint):
+    """A type with all the types and literal values that it is made of."""
+    return [hint, *(part for argument in get_args(hint) for part in flattened(argument))]
+
+
+def test_the_typed_keywords_are_the_declared_settings():
+    assert set(LiveSettings.__annotations__) == set(LIVE)
+    assert set(ResumeSettings.__annotations__) == {*LIVE, *LIMITS, *OPERATORS}
+    hints = get_type_hints(RunSettings)
+    assert hints.keys() == SETTINGS.keys()
+    for name, declared in SETTINGS.items():
+        parts = flattened(hints[name])
+        assert {part for part in parts if isinstance(part, str)} == set(declared.choices), name
+        assert declared.choices or declared.kind in parts, name
+        assert (type(None) in parts) == bool(declared.none or name == "seed"), name
+
+
+@pytest.mark.parametrize("name", TAKE_SETTINGS)
+def test_a_notebook_completes_the_settings(name):
+    assert SETTINGS.keys() <= inspect.signature(getattr(qapviz, name)).parameters.keys()
+    completer = IPCompleter(namespace={"qapviz": qapviz})
+    typed = f"qapviz.{name}('hospital', {{}}, pollin"
+    with provisionalcompleter():
+        offered = [each.text for each in completer.completions(typed, len(typed))]
+    assert "pollination_interval=" in offered
+
+
+@pytest.mark.slow
+def test_a_type_checker_checks_the_settings(tmp_path):
+    lines = [
+        "import qapviz",
+        "run: qapviz.Run = qapviz.start('a', seed=None, crossover=['pmx', lambda a, b, rng: a])",
+        "found: qapviz.Sweep = qapviz.sweep(['a'], {}, method='paper', mutation_rate=[0, 0.5])",
+        "flows: int = len(qapviz.solve('a', time_limit=None).problem.flow)",
+        "qapviz.solve('a', island=2)",
+        "qapviz.start('a', islands='two')",
+        "qapviz.sweep('a', {}, topology='star')",
+        "qapviz.explore(time_limits=3)",
+        "run.update(islands=2)",
+    ]
+    (program := tmp_path / "program.py").write_text("\n".join(lines))
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", program]
+    printed = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout
+    faulty = sorted({int(number) for number in re.findall(r"program.py:(\d+): error", printed)})
+    assert faulty == [5, 6, 7, 8, 9], printed
