@@ -16,13 +16,15 @@ import pytest
 from packaging.requirements import Requirement
 from typer.testing import CliRunner
 
+import qapviz
 from qapviz.cli import app
 from qapviz.model.settings import SETTINGS
+from scripts.reference import reference
 from tests.helpers import plain_cost
 from tests.tricks import trick_in, tricks_in
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def read(path):
@@ -100,6 +102,12 @@ def test_a_setting_is_documented_as_it_is_declared(name):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", read(page))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_reference_is_up_to_date_and_complete():
+    assert read("docs/api.md") == reference(), "Run `make reference`."
+    for name in qapviz.__all__:
+        assert re.search(rf"^### {name}$|`qapviz.{name}`", reference(), re.MULTILINE), name
 
 
 def examples(page):

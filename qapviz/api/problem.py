@@ -76,7 +76,7 @@ class Problem:
 
     Attributes:
         plants: The names of the plants. They are "1", "2" and so on if `flow` has no labels.
-        sites: The names of the sites, likewise.
+        sites: The names of the sites. They are likewise numbers if `distance` has no labels.
 
     Examples:
         >>> problem = Problem([[0, 4], [10, 0]], [[0, 9, 3], [5, 0, 10], [2, 6, 0]])
