@@ -1,14 +1,11 @@
-"""The island model: where islands meet, what they are told, and when they are done.
+"""The island model: at which iterations islands meet, what they are told, and when they are done.
 
 Nothing here waits or reads a clock. Islands meet only at iterations that the settings fix, so
 the outcome does not depend on how the host cuts the run into batches.
 """
 
-import math
 from collections import deque
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,237 +20,253 @@ from qapviz.islands.stopping import (
     next_count,
     stop_reason,
 )
-from qapviz.model import RunRecord, RunSpec, Settings
+from qapviz.model import RunRecord, RunSpec
 from qapviz.model.events import SETTING_CHANGED, Event
 from qapviz.model.island_state import EvolveRequest, Snapshot
 from qapviz.model.settings import STEERING
 from qapviz.parallel.messages import Report, StartIsland, WarmUp
 from qapviz.search.problem_data import EXACT, ProblemData
 
-# A problem with no more free plants and seats gets a try at a proof.
+# Exhaustive search is tried on problems with at most this many free plants and free seats.
 PROVABLE_PLANTS = 14
 PROVABLE_SEATS = 64
-LEAST_FORESEEN = 4
-MOST_FORESEEN = 48
-MOST_GENES_TO_COPY = 100_000
-
-
-class Foreseen(NamedTuple):
-    """A pollination, and each island's batch from there to the next."""
-
-    event: Event
-    requests: list[EvolveRequest]
 
 
 def is_provable(data: ProblemData) -> bool:
+    """Whether the problem is small enough to try exhaustive search on."""
     fixed = 0 if data.allowed is None else int((data.allowed.sum(axis=1) == 1).sum())
     return len(data.flow) - fixed <= PROVABLE_PLANTS and data.seats - fixed <= PROVABLE_SEATS
 
 
 class IslandModel:
-    """Plans the islands' requests, and takes their reports into the history.
+    """Plans the islands' requests, and records their reports in the history.
 
-    `wanted` holds the settings for the batches that are yet to be planned. Up to the iteration
-    `known_until` the run only repeats an earlier one, and so has neither a pace nor a limit.
+    Args:
+        spec: The problem and the settings.
+        earlier: A record of the run to continue from.
+        prove: Whether to find a small problem's optimum before the run begins.
+
+    Attributes:
+        wanted: The settings for the batches that are not planned yet.
+        known_until: Up to this iteration the run only repeats an earlier run. That part is
+            computed at full speed, and ignores the limits.
+        traced_at: An iteration that the islands are to report in detail.
     """
 
     known_until = 0
-    traced_at: int | None = None  # an iteration to report in detail
+    traced_at: int | None = None
 
     def __init__(
         self, spec: RunSpec, earlier: RunRecord | None = None, prove: bool = False
     ) -> None:
-        """With `prove`, the optimum of a small problem is to be found before the run begins."""
         self.spec = spec
         self.earlier = earlier
         self.reduction = reduced(spec)
-        self.optimum = earlier.optimum if earlier else None
-        exact = self.reduction.data.flow.dtype.kind == "i" or not spec.problem.has_whole_costs
-        self.proves = prove and exact and is_provable(self.reduction.data)
         self.history = HistoryBuilder(spec, self.reduction, earlier)
-        self._in_force = self.wanted = replace(spec.settings, **earlier.steering if earlier else {})
-        self._planned = self.history.iteration
-        self._count_at = self._planned if spec.max_evaluations else None  # of the evaluations
-        self._pending: deque[list[Event]] = deque()  # recorded once their batches have ended
+
+        # Whole costs that are too large for integers are rounded, which would spoil a proof.
+        rounded = spec.problem.has_whole_costs and self.reduction.data.flow.dtype.kind != "i"
+        self.proves = prove and not rounded and is_provable(self.reduction.data)
+        self.optimum = earlier.optimum if earlier else None
+
+        steering = earlier.steering if earlier else {}
+        self.wanted = replace(spec.settings, **steering)
+        self._in_force = self.wanted  # the settings of the last batch that was planned
+        self._planned = self.history.iteration  # where that batch ends
+        # The next iteration at which evaluations are counted, if they are limited.
+        self._count_at = self._planned if spec.max_evaluations else None
+        # For each batch in flight, the events with which it begins.
+        self._opening_events: deque[list[Event]] = deque()
+
         for changes in spec.schedule.values():
-            self.wanted.updated(changes)  # to refuse a list of the wrong length now
+            self.wanted.updated(changes)  # raises now if a list has the wrong length
         self._follow_schedule()
 
-    def warm_up_request(self) -> WarmUp:
-        methods = [self.wanted.method, EXACT] if self.proves else [self.wanted.method]
-        return WarmUp.of(methods, [self.reduction.data])
-
-    def start_requests(self) -> list[StartIsland]:
-        spec = self.spec
-        genes = self.reduction.genes
-        initial = None if spec.initial is None else genes(spec.initial)
-        models = None if spec.learn_from is None else np.array([*map(genes, spec.learn_from)])
-        blind = replace(spec.settings, target=None)
-        states = self.history.islands() if self.history.iteration else ()
-        snapshots: list[Snapshot | None] = [state.snapshot for state in states]
-        return [
-            StartIsland(island, blind, initial, models, self.reduction.gene_map, snapshot)
-            for island, snapshot in enumerate(snapshots or [None] * blind.islands)
-        ]
-
     @property
-    def under_way(self) -> int:
-        """How many batches each island has been sent, and has not yet reported on."""
-        return len(self._pending)
+    def in_flight(self) -> int:
+        """How many batches have been planned, and not yet reported on."""
+        return len(self._opening_events)
 
     @property
     def catching_up(self) -> bool:
+        """Whether the run is still repeating an earlier run. See `known_until`."""
         return self.history.iteration < self.known_until
 
     @property
-    def can_plan(self) -> bool:
-        """Whether the next batch can be planned before those under way have ended."""
-        return not (
-            self._planned in (self.wanted.max_iterations, self._count_at, self.known_until or None)
-            or self._pollinates
-        )
-
-    def plan(self, longest: int, seconds: float, traced: bool = False) -> list[EvolveRequest]:
-        """A request for each island, for up to `longest` more iterations."""
-        now = self._planned
-        wanted = self.wanted
-        events = [event for name in STEERING for event in self._changed(name)]
-        givers: dict[int, int] = {}
+    def can_plan_ahead(self) -> bool:
+        """Whether the next batch can be planned without the reports on the batches in flight."""
         if self._pollinates:
-            event, givers = pollination(wanted, now, self.history.reports)
-            events.append(event)
-        meeting = self._next_meeting()
-        if now == self._count_at and (most := self.spec.max_evaluations):
-            self._count_at = min(meeting, next_count(most, self.history.reports))
-        until = min(now + longest, meeting, self._count_at or meeting)
-        self._pending.append([event._replace(seconds=seconds) for event in events])
-        self._in_force = wanted
-        self._planned = until
-        self._follow_schedule()
-        return self._requests(until, givers, traced or until == self.traced_at, wanted)
+            return False
+        if self.known_until and self._planned == self.known_until:
+            return False
+        return self._planned not in (self.wanted.max_iterations, self._count_at)
 
-    def foresee(self, longest: int) -> list[Foreseen]:
-        """The next pollinations, as they will be until an island gains or converges.
+    def warm_up_request(self) -> WarmUp:
+        """The request that loads or compiles all the code that this run needs."""
+        methods = [self.wanted.method]
+        if self.proves:
+            methods.append(EXACT)
+        return WarmUp.of(methods, [self.reduction.data])
 
-        That is rare, so a small P need not cost a message each way for every pollination.
-        """
-        now = self._planned
-        every = self._interval
-        wanted = self.wanted
-        reports = self.history.reports
-        plain = wanted.method == "paper" and not wanted.own_operators and wanted == self._in_force
-        if not (plain and self._pollinates and self._state_is_small) or any(
-            r.halted for r in reports
-        ):
-            return []
-        end = min(
-            now + longest, self._next_meeting(pollinating=False) - 1, now + MOST_FORESEEN * every
-        )
-        if most := self.spec.max_evaluations:
-            end = min(end, (now + next_count(most, reports)) // 2)
-        if self.traced_at is not None and self.traced_at > now:
-            end = min(end, self.traced_at - 1)
-        moments = range(now, end - every + 1, every)
-        foreseen: list[Foreseen] = []
-        for at in moments if len(moments) >= LEAST_FORESEEN else ():
-            if not foreseen or wanted.topology == "random":
-                event, givers = pollination(wanted, at, reports)
-                alike = self._requests(at, givers, False, wanted)
-            requests = [EvolveRequest(at + every, *each[1:]) for each in alike]
-            foreseen.append(Foreseen(event._replace(iteration=at), requests))
-        return foreseen
+    def start_requests(self) -> list[StartIsland]:
+        """For each island, the request that creates it, or restores it from its snapshot."""
+        spec = self.spec
+        settings = replace(spec.settings, target=None)  # The search must not know the target.
+        initial = None if spec.initial is None else self.reduction.genes(spec.initial)
+        models = None
+        if spec.learn_from is not None:
+            models = np.array([self.reduction.genes(layout) for layout in spec.learn_from])
 
-    def plan_foreseen(self, foreseen: list[Foreseen], seconds: float) -> list[EvolveRequest]:
-        """One request for each island, through all these pollinations."""
-        self._pending.append([each.event._replace(seconds=seconds) for each in foreseen])
-        self._planned = foreseen[-1].requests[0].until
-        self._count_at = self._count_at and self._planned
-        by_island = zip(*(each.requests for each in foreseen), strict=True)
-        return [last._replace(earlier=tuple(earlier)) for *earlier, last in by_island]
-
-    def _requests(
-        self, until: int, givers: dict[int, int], traced: bool, settings: Settings
-    ) -> list[EvolveRequest]:
-        requests = []
-        reports = self.history.reports
-        for island, rate in enumerate(settings.each("mutation_rate")):
-            giver = reports[givers[island]] if island in givers else None
-            migrant, dyes = (giver.best, giver.dyes) if giver else (None, b"")
-            requests.append(EvolveRequest(until, rate, migrant, dyes, 0.0, traced))
-        return requests
+        snapshots: list[Snapshot | None] = [None] * settings.islands
+        if self.history.iteration:
+            snapshots = [state.snapshot for state in self.history.islands()]
+        return [
+            StartIsland(island, settings, initial, models, self.reduction.gene_map, snapshot)
+            for island, snapshot in enumerate(snapshots)
+        ]
 
     def begin(self, reports: list[Report]) -> None:
-        """Record the answers to `start_requests`. Half a population outranks no earlier result."""
+        """Record the answers to `start_requests`.
+
+        Incomplete populations do not replace the result of an earlier run.
+        """
         if self.history.iteration:
             self.history.add([], reports)
         elif not self.earlier or all(report.drawn for report in reports):
             self.history.begin(reports)
 
+    def plan(self, longest: int, seconds: float, traced: bool = False) -> list[EvolveRequest]:
+        """Plan the next batch, of at most `longest` iterations. Return each island's request.
+
+        `seconds` is the time on the run's clock. With `traced`, the islands report the batch's
+        last iteration in detail.
+        """
+        events = self._setting_changes()
+        givers: dict[int, int] = {}
+        if self._pollinates:
+            event, givers = pollination(self.wanted, self._planned, self.history.reports)
+            events.append(event)
+        self._opening_events.append([event._replace(seconds=seconds) for event in events])
+
+        self._schedule_next_count()
+        until = min(self._planned + longest, self._next_meeting())
+        if self._count_at is not None:
+            until = min(until, self._count_at)
+        requests = self._requests(until, givers, traced or until == self.traced_at)
+
+        self._in_force = self.wanted
+        self._planned = until
+        self._follow_schedule()
+        return requests
+
     def absorb(self, reports: list[Report]) -> list[Event]:
-        """Record one report from each island. Returns the events with which their batch began."""
-        events = self._pending.popleft()
+        """Record each island's report on the oldest batch. Return the events that it began with."""
+        events = self._opening_events.popleft()
         self.history.add(events, reports)
         return events
 
     def stop_reason(self) -> str | None:
-        if self.catching_up and not all(report.halted for report in self.history.reports):
+        """Why the run ends after the reports so far, or None if it goes on."""
+        reports = self.history.reports
+        if self.catching_up and not all(report.halted for report in reports):
             return None
-        history = self.history
-        most = self.spec.max_evaluations or math.inf
-        spent = history.iteration == self._count_at and evaluations(history.reports) >= most
-        on_target = partial(history.reaches, self.wanted.target)
-        reason = stop_reason(self.wanted, history.reports, on_target)
-        if not reason and self._ends_at_optimum and history.iteration % OPTIMUM_INTERVAL == 0:
-            reason = "converged" if history.is_as_good_as(self.optimum) else None
-            reason = "target" if reason and on_target() else reason
-        return reason or ("max_evaluations" if spent else None)
+        if reason := stop_reason(self.wanted, reports, self._on_target):
+            return reason
+        if self._at_optimum():
+            return "target" if self._on_target() else "converged"
+        if self._out_of_evaluations():
+            return "max_evaluations"
+        return None
 
     def record(self, runtime: float, stop_reason: str | None) -> RunRecord:
+        """The run so far. Its schedule holds only the changes that are still to come."""
         history = self.history
-        now = self.history.iteration
+        now = history.iteration
         to_come = {at: changes for at, changes in self.spec.schedule.items() if at >= now}
-        spec = replace(self.spec, schedule=to_come)
-        best = history.assignment()
-        standing = history.build(), history.islands(), self.optimum
-        return RunRecord(spec, best, now, runtime, stop_reason, *standing)
-
-    def _next_meeting(self, pollinating: bool = True) -> int:
-        """The next iteration at which all islands must report."""
-        now = self._planned
-        wanted = self.wanted
-        intervals = (
-            self._interval * pollinating,
-            CHECK_INTERVAL[wanted.method],
-            OPTIMUM_INTERVAL * self._ends_at_optimum,
+        return RunRecord(
+            replace(self.spec, schedule=to_come),
+            history.assignment(),
+            now,
+            runtime,
+            stop_reason,
+            history.build(),
+            history.islands(),
+            self.optimum,
         )
-        regular = min((now // every + 1) * every for every in intervals if every)
-        changes = (at for at in (*self.spec.schedule, self.known_until) if at > now)
-        return min(regular, wanted.max_iterations or regular, *changes)
 
-    def _changed(self, name: str) -> list[Event]:
-        """An event if a setting changes now, or one for each island if it becomes a list."""
-        if (value := getattr(self.wanted, name)) == getattr(self._in_force, name):
-            return []
-        values = enumerate(value) if isinstance(value, tuple) else [(None, value)]
-        return [Event(SETTING_CHANGED, i, self._planned, setting=name, value=v) for i, v in values]
+    def _requests(self, until: int, givers: dict[int, int], traced: bool) -> list[EvolveRequest]:
+        requests = []
+        for island, rate in enumerate(self.wanted.each("mutation_rate")):
+            if island in givers:
+                giver = self.history.reports[givers[island]]
+                requests.append(EvolveRequest(until, rate, giver.best, giver.dyes, traced=traced))
+            else:
+                requests.append(EvolveRequest(until, rate, migrant=None, traced=traced))
+        return requests
+
+    def _setting_changes(self) -> list[Event]:
+        """An event for each setting that changes now. A list gives one event for each island."""
+        events = []
+        for name in STEERING:
+            value = getattr(self.wanted, name)
+            if value == getattr(self._in_force, name):
+                continue
+            change = Event(SETTING_CHANGED, None, self._planned, setting=name)
+            if isinstance(value, tuple):
+                events += [change._replace(island=i, value=own) for i, own in enumerate(value)]
+            else:
+                events.append(change._replace(value=value))
+        return events
 
     def _follow_schedule(self) -> None:
         if changes := self.spec.schedule.get(self._planned):
             self.wanted = self.wanted.updated(changes)
 
-    @property
-    def _state_is_small(self) -> bool:
-        """Whether an island is quickly copied, to look ahead with."""
-        return self.wanted.population_size * self.reduction.data.seats <= MOST_GENES_TO_COPY
+    def _schedule_next_count(self) -> None:
+        """If the evaluations have just been counted, decide when to count them again."""
+        limit = self.spec.max_evaluations
+        if limit and self._planned == self._count_at:
+            self._count_at = min(self._next_meeting(), next_count(limit, self.history.reports))
+
+    def _next_meeting(self) -> int:
+        """The next iteration at which all islands must report."""
+        intervals = [CHECK_INTERVAL[self.wanted.method]]
+        if self._pollination_interval:
+            intervals.append(self._pollination_interval)
+        if self._ends_at_optimum:
+            intervals.append(OPTIMUM_INTERVAL)
+
+        now = self._planned
+        meetings = [(now // interval + 1) * interval for interval in intervals]
+        meetings += [at for at in (*self.spec.schedule, self.known_until) if at > now]
+        if self.wanted.max_iterations:
+            meetings.append(self.wanted.max_iterations)
+        return min(meetings)
+
+    def _on_target(self) -> bool:
+        return self.history.reaches(self.wanted.target)
+
+    def _at_optimum(self) -> bool:
+        due = self._ends_at_optimum and self.history.iteration % OPTIMUM_INTERVAL == 0
+        return due and self.history.is_as_good_as(self.optimum)
+
+    def _out_of_evaluations(self) -> bool:
+        limit = self.spec.max_evaluations
+        if not limit or self.history.iteration != self._count_at:
+            return False
+        return evaluations(self.history.reports) >= limit
 
     @property
     def _ends_at_optimum(self) -> bool:
         return self.optimum is not None and ends_at_optimum(self.wanted)
 
     @property
-    def _interval(self) -> int:
+    def _pollination_interval(self) -> int:
+        """The paper's P, or 0 if there are no pollinations."""
         return self.wanted.pollination_interval if self.wanted.islands > 1 else 0
 
     @property
     def _pollinates(self) -> bool:
-        return bool(self._interval and self._planned and self._planned % self._interval == 0)
+        """Whether the next batch begins with a pollination."""
+        interval = self._pollination_interval
+        return interval > 0 and self._planned > 0 and self._planned % interval == 0

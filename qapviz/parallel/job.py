@@ -63,6 +63,10 @@ class Job:
         return self.state in (State.FINISHED, State.FAILED)
 
     @property
+    def _stop_asked(self) -> bool:
+        return self._stop_asked_at < math.inf
+
+    @property
     def error(self) -> str | None:
         """Why it failed, if it did."""
         return None if self.exception is None else _explained(self.exception)
@@ -117,7 +121,7 @@ class Job:
 
     def _gives_up(self) -> bool:
         """Asked again and again, while the job waits."""
-        return self._stop_asked_at < math.inf
+        return self._stop_asked
 
     def _check_waiting(self) -> None:
         self._clock.tick()

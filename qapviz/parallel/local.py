@@ -54,7 +54,7 @@ class WorkerProcess:
     def send(self, request: Request) -> None:
         idle = self._sent == self._answered
         self._sent = self._sent + 1
-        if idle and isinstance(request, EvolveRequest) and not request.earlier:
+        if idle and isinstance(request, EvolveRequest):
             with suppress(OSError):  # It fits in the empty pipe, and is quicker this way.
                 self._requests.put(request)
         else:

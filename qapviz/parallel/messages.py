@@ -46,12 +46,6 @@ class StartIsland(NamedTuple):
     goes_on: bool = False  # whether the worker has such a half, and is to add to it
 
 
-class LookAhead(NamedTuple):
-    """The answer is how many of these batches would pass, up to the first with a gain or event."""
-
-    requests: tuple[EvolveRequest, ...]
-
-
 class Prove(NamedTuple):
     """Search the problem exhaustively, for no longer than this. The answer is a `Proof`."""
 
@@ -112,6 +106,4 @@ class Failure(NamedTuple):
         return cls(f"failed with {type(error).__name__}: {error}", own_fault=True)
 
 
-Request: TypeAlias = (
-    WarmUp | SetProblem | StartIsland | EvolveRequest | LookAhead | Prove | Call | Clear
-)
+Request: TypeAlias = WarmUp | SetProblem | StartIsland | EvolveRequest | Prove | Call | Clear

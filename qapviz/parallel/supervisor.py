@@ -14,7 +14,6 @@ from qapviz.parallel.messages import (
     Alive,
     Call,
     Failure,
-    LookAhead,
     Report,
     Request,
     SetProblem,
@@ -147,9 +146,9 @@ class SupervisedWorker:
     def _patience(self) -> float:
         request = (self._catching_up or self._owed)[0]
         least = self._setup.backend.patience
-        if not isinstance(request, EvolveRequest | LookAhead):
+        if not isinstance(request, EvolveRequest):
             least += self._setup.prepare_seconds
-        if not isinstance(request, EvolveRequest | LookAhead | Call):
+        if not isinstance(request, EvolveRequest | Call):
             least += self._setup.start_seconds
         faults = sum(own for _, own in self._losses)
         return float(max(least, 10 * self._longest_silence) * 2**faults)

@@ -18,7 +18,6 @@ from qapviz.parallel.messages import (
     Call,
     Clear,
     Failure,
-    LookAhead,
     Proof,
     Prove,
     Ready,
@@ -74,9 +73,6 @@ class Worker:
                 return self._start(request)
             case EvolveRequest():
                 return self._evolve(request)
-            case LookAhead(requests):
-                assert self._island
-                return self._island.look_ahead(requests)
             case Prove(seconds):
                 return self._prove(time.perf_counter() + seconds)
             case Call(function, argument):
@@ -118,8 +114,6 @@ class Worker:
         now = work_clock(other_thread=bool(island.own_operators))
         began = now()
         traced = request.traced and not island.halted
-        if request.earlier:  # A snapshot is smaller than all those requests.
-            self._snapshot_due = -1.0
         report = self._report(island, island.evolve(request))
         trace = island.method.trace() if traced else None
         return report._replace(trace=trace, work=now() - began)

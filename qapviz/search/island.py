@@ -1,6 +1,6 @@
 """One island: a search method, its count of iterations, and what it has to tell."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import TypeAlias
 
@@ -106,8 +106,6 @@ class Island:
 
     def evolve(self, request: EvolveRequest) -> Observations:
         """Run a batch of iterations, and tell of samples, gains and events as they occur."""
-        for each in request.earlier:
-            yield from self.evolve(each)
         if request.migrant is not None:
             before = self.method.best_cost
             self.method.receive(request.migrant.astype(GENE), request.dyes)
@@ -123,21 +121,6 @@ class Island:
             if self.iteration == next_sample or self.halted:
                 yield self.sample()
             self._alive()
-
-    def look_ahead(self, requests: Sequence[EvolveRequest]) -> int:
-        """How many of these it would take, up to the first gain or event. Nothing is changed."""
-        state = self.state
-        method = self.method
-        taken = 0
-        best = method.best_cost
-        while taken < len(requests) and method.best_cost == best and not method.converged:
-            until, rate, migrant, dyes = requests[taken][:4]
-            if migrant is not None:
-                method.receive(migrant.copy(), dyes)
-            self.iteration += method.evolve(until - self.iteration, rate)
-            taken += 1
-        self.state = state
-        return taken
 
     def sample(self) -> Sample:
         method = self.method

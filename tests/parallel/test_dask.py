@@ -62,6 +62,11 @@ def test_a_dask_worker_that_is_killed_midway_changes_nothing(client, method):
     assert result.events.query("kind == 'island_lost'").cause.str.contains("Dask worker").all()
 
 
+def test_a_pollination_in_every_iteration_runs_as_on_local_processes(client):
+    settings = RUN | {"method": "paper", "pollination_interval": 1, "max_iterations": 40}
+    assert_same_run(solve("hospital", client=client, **settings), solve("hospital", **settings))
+
+
 def test_a_run_moves_between_processes_and_a_cluster(client):
     settings = RUN | {"method": "paper"}
     whole = solve("workshop", max_iterations=600, **settings)
