@@ -1,4 +1,4 @@
-"""Saves a run now and then, beside the search."""
+"""Saves a run every few seconds, in a thread of its own."""
 
 import logging
 import threading
@@ -12,11 +12,15 @@ from qapviz.model import InputError, RunRecord
 from qapviz.parallel.logs import RunLog
 
 SECONDS_BETWEEN = 2.0
-MOST_SHARE = 0.05  # of the time may go into saving, so a large run is saved less often
+MOST_SHARE = 0.05  # the largest share of the time spent saving. A large run is saved less often.
 
 
 class Checkpoints:
-    """A save that fails is logged, and the run goes on. `error` tells of the last one."""
+    """Keeps saving a run in a file, until `close` is called.
+
+    If a save fails, that is logged and the run goes on. `error` says why the last save failed, and
+    is None if it succeeded.
+    """
 
     def __init__(self, file: RunFile, record: Callable[[], RunRecord | None], log: RunLog) -> None:
         self.error: str | None = None
@@ -25,13 +29,13 @@ class Checkpoints:
         self._log = log
         if file.warning:
             log.say(file.warning, logging.WARNING)
-        self._saved_at: int | None = None
+        self._saved_at: int | None = None  # the iteration of the last save
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._main, name="qapviz-checkpoint", daemon=True)
         self._thread.start()
 
     def close(self) -> None:
-        """Save for the last time."""
+        """Stop the thread, save once more, and close the file."""
         self._closed.set()
         self._thread.join()
         with closing(self._file):
@@ -42,7 +46,8 @@ class Checkpoints:
         took = 0.0
         while not self._closed.wait(max(SECONDS_BETWEEN, took / MOST_SHARE)):
             began = time.perf_counter()
-            if (run := self._record()) and run.iterations != self._saved_at:
+            run = self._record()
+            if run and run.iterations != self._saved_at:
                 self._save(run)
             took = time.perf_counter() - began
 
@@ -58,6 +63,7 @@ class Checkpoints:
             self.error = None
 
     def _write(self, run: RunRecord, last: bool) -> None:
+        """If the file is in use, the last save goes to another file beside it."""
         try:
             self._file.write(run)
         except FileInUse as error:

@@ -85,7 +85,7 @@ class Host(Job):
             self._changed.notify_all()
 
     def pause(self, steps: int = 0) -> None:
-        """Pause after `steps` more iterations. Batches already in flight do not count."""
+        """Pause after `steps` more iterations. Batches sent before the pause do not count."""
         with self._changed:
             self._paused = True
             self._steps += steps

@@ -1,4 +1,4 @@
-"""All members of an island, of which a run's record has only a hundred."""
+"""Recovers an island's whole population. A run's record lists at most a hundred members."""
 
 from dataclasses import replace
 
@@ -8,18 +8,23 @@ from qapviz.model.settings import OPERATORS
 
 
 def all_members(run: RunRecord, index: int) -> Array:
-    """Their assignments, best first. A larger population is brought back from its snapshot."""
-    snapshot, members, _ = run.islands[index]
-    if members.ranks[-1] < len(members.ranks):
-        return members.sites.copy()
-    from qapviz.search.island import Island  # here, as it loads numba
+    """The assignments of all members of one island, best first."""
+    state = run.islands[index]
+    ranks = state.members.ranks
+    if ranks[-1] < len(ranks):  # No rank is left out, so the record has them all.
+        return state.members.sites.copy()
+
+    from qapviz.search.island import Island  # imported here, because it loads numba
 
     model = IslandModel(run.spec)
-    _, settings, initial, models, gene_map = model.start_requests()[index][:5]
-    if snapshot.requests:
+    start = model.start_requests()[index]
+    settings = start.settings
+    if state.snapshot.requests:  # Iterations must be repeated, with the user's own operators.
         settings.of_island(index).check_operators()
-    else:
+    else:  # No operator is called, so it does not matter that a saved run lacks their code.
         settings = replace(settings, **{name: SETTINGS[name].default for name in OPERATORS})
-    island = Island(index, model.reduction.data, settings, models, gene_map)
-    island.restore(snapshot, initial)
-    return model.reduction.assignment(island.method.members[0])
+
+    island = Island(index, model.reduction.data, settings, start.models, start.gene_map)
+    island.restore(state.snapshot, start.initial)
+    genes, _ = island.method.members
+    return model.reduction.assignment(genes)

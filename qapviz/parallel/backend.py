@@ -1,4 +1,4 @@
-"""What a `WorkerGroup` needs of the place where its workers run."""
+"""The interface of a back end, which is the place where workers run."""
 
 import logging
 from collections.abc import Callable
@@ -13,20 +13,22 @@ class WorkerError(RuntimeError):
 
 
 class Connection(Protocol):
-    """The host's handle on one worker, which answers its requests in turn."""
+    """The host's handle on one worker, which answers its requests in the order of sending."""
 
     def send(self, request: Request) -> None:
-        """Returns at once, even if the worker is dead or frozen."""
+        """Send a request. This does not block, even if the worker is dead or frozen."""
 
     def close(self) -> None:
-        """Be done with the worker, whatever it is doing."""
+        """Give up the worker, even if it is busy."""
 
 
 class Backend(Protocol):
-    patience: float  # the least seconds of silence after which a worker counts as hung
-    requests_ahead: int  # how many an island may hold at once, so that it never waits
+    """Lends workers to a `WorkerGroup`, and takes them back."""
+
+    patience: float  # A worker counts as hung only after at least this many seconds of silence.
+    requests_ahead: int  # how many batches may be in flight at full speed
     worker_bytes: int  # the memory that a worker takes, before it has any data
-    warming_up: RLock  # held while a group gets ready, so that two do not compile the same code
+    warming_up: RLock  # held while a group warms up, so that two do not compile the same code
 
     @property
     def cores(self) -> int:
@@ -36,7 +38,11 @@ class Backend(Protocol):
         """The memory that all workers have together."""
 
     def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> Connection:
-        """A worker whose messages go to the listener, from any thread. Its end is a `Failure`."""
+        """Provide a worker.
+
+        The listener is called with each of its messages, from any thread. If the worker ends, the
+        last message is a `Failure`.
+        """
 
     def release(self, connections: list[Any]) -> None:
         """Take back workers that have answered all of their requests."""

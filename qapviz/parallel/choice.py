@@ -1,4 +1,4 @@
-"""Which back end a run or a sweep gets."""
+"""Chooses the back end for a run or a sweep."""
 
 from multiprocessing import current_process
 from typing import Any
@@ -10,9 +10,10 @@ from qapviz.parallel.local import LOCAL
 
 
 def backend_for(client: Any) -> Backend:
-    """The cluster of a `dask.distributed.Client`, or without one this computer's processes.
+    """The cluster of a `dask.distributed.Client`, or local processes if `client` is None.
 
-    A daemon, such as a worker of a `multiprocessing.Pool` or of Dask, may start no processes.
+    A daemon process, such as a worker of a `multiprocessing.Pool` or of Dask, may not start
+    processes. It gets the inline back end.
     """
     if client is None:
         return InlineBackend() if current_process().daemon else LOCAL
@@ -22,6 +23,6 @@ def backend_for(client: Any) -> Backend:
         raise InputError(
             "client must be a synchronous Client, connected to its scheduler. Make a new one."
         )
-    from qapviz.parallel.dask import DaskBackend  # here, as it loads Dask
+    from qapviz.parallel.dask import DaskBackend  # imported here, because it loads Dask
 
     return DaskBackend(client)

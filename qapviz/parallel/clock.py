@@ -1,4 +1,4 @@
-"""How long a run has gone on."""
+"""Clocks that measure a run's time and a batch's work."""
 
 import sys
 import threading
@@ -6,47 +6,52 @@ import time
 from collections.abc import Callable
 
 SUSPENDED_SECONDS = 1.0
-TICK_SECONDS = 0.25  # the longest that its owner may wait without reading a running stopwatch
+TICK_SECONDS = 0.25  # A running stopwatch must be read at least this often by a waiting owner.
 
 
 def work_clock(other_thread: bool) -> Callable[[], float]:
-    """The clock that times a batch: this thread's processor time, where that can measure it.
+    """The clock that times a batch: normally this thread's processor time.
 
-    It cannot if another thread does the work, nor on Windows, where it ticks only every 15.6 ms.
+    Wall time is used if another thread does the work. It is also used on Windows, where processor
+    time ticks only every 15.6 ms.
     """
     return time.perf_counter if other_thread or sys.platform == "win32" else time.thread_time
 
 
 class Stopwatch:
-    """Counts seconds only while it runs, and not those for which the process is suspended.
+    """Counts the seconds between `run` and `hold`, except while the process is suspended.
 
-    No system tells of Ctrl-Z, a closed lid and a batch system's suspension alike. They show as a
-    second or more in which the process has neither computed nor read the stopwatch.
+    No one signal covers Ctrl-Z, a closed laptop lid and suspension by a batch system. So a second
+    or more in which the process neither computes nor reads the stopwatch counts as a suspension.
     """
 
     def __init__(self, seconds: float = 0.0) -> None:
         self._seconds = seconds
         self._running = False
         self._lock = threading.Lock()
-        self._read_at = self._computed = 0.0
+        self._wall_time = 0.0  # at the last reading
+        self._processor_time = 0.0  # at the last reading
 
     @property
     def seconds(self) -> float:
         return self.tick()
 
     def tick(self) -> float:
+        """Add the time since the last reading, and return the total."""
         with self._lock:
-            now = time.perf_counter()
-            computed = time.process_time()
-            passed = now - self._read_at
-            busy = computed - self._computed
+            wall_time = time.perf_counter()
+            processor_time = time.process_time()
             if self._running:
-                self._seconds += passed if passed - busy < SUSPENDED_SECONDS else busy
-            self._read_at = now
-            self._computed = computed
+                passed = wall_time - self._wall_time
+                busy = processor_time - self._processor_time
+                was_suspended = passed - busy >= SUSPENDED_SECONDS
+                self._seconds += busy if was_suspended else passed
+            self._wall_time = wall_time
+            self._processor_time = processor_time
             return self._seconds
 
     def run(self, at_least: float = 0.0) -> None:
+        """Start counting. If the stopwatch is behind `at_least`, it jumps forward to there."""
         self.tick()
         with self._lock:
             self._seconds = max(self._seconds, at_least)

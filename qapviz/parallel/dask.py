@@ -1,7 +1,7 @@
 """Workers on a Dask cluster.
 
-A worker here is an object in the memory of a Dask worker, and its requests are tasks that are
-pinned to that one. So it keeps its island between batches, and goes when the client does.
+Each of our workers is an object in the memory of a Dask worker, and its requests are tasks pinned
+to that Dask worker. So it keeps its island between batches, and is freed when the client closes.
 """
 
 import logging
@@ -23,18 +23,18 @@ CHECK_SECONDS = 0.5  # between two checks that a silent Dask worker is still the
 
 
 class DaskBackend:
-    """A `Backend`. A new worker goes to the Dask worker that has the fewest for its threads."""
+    """A `Backend` on a cluster. It spreads workers evenly over the threads of the Dask workers."""
 
-    patience = 60.0  # A task may have to queue behind other users'.
-    requests_ahead = 12  # They go as one task, whose round trip takes tens of milliseconds.
+    patience = 60.0  # A task may have to queue behind other users' tasks.
+    requests_ahead = 12  # They are sent as one task, as a round trip takes tens of milliseconds.
     worker_bytes = 0
 
     def __init__(self, client: Any) -> None:
         self.client = client
         self.scheduler = client.scheduler.address
         self.warming_up = threading.RLock()
-        self._load: Counter[str] = Counter()
-        self._problems: dict[str, tuple[SetProblem, Any]] = {}
+        self._load: Counter[str] = Counter()  # how many workers each address has been given
+        self._problems: dict[str, tuple[SetProblem, Any]] = {}  # with its future, by address
         self._lock = threading.Lock()
 
     @property
@@ -42,12 +42,15 @@ class DaskBackend:
         return max(1, sum(worker["nthreads"] for worker in self.workers("running").values()))
 
     def free_bytes(self) -> float:
-        """Unlimited for an empty cluster, which may grow."""
+        """The sum of the Dask workers' memory limits. An empty cluster may grow, so it has none."""
         workers = self.workers("running").values()
         return sum(worker["memory_limit"] or math.inf for worker in workers) or math.inf
 
     def workers(self, *states: str) -> dict[str, Any]:
-        """The Dask workers that are in these states, by address. It raises without a scheduler."""
+        """The Dask workers that are in these states, by address.
+
+        Raises `WorkerError` if the scheduler cannot be reached or cannot answer.
+        """
         lost = f"The connection to the Dask scheduler at {self.scheduler} is lost"
         if self.client.status != "running":
             raise WorkerError(f"{lost}: the client is {self.client.status}.")
@@ -60,7 +63,7 @@ class DaskBackend:
                 f"The Dask scheduler at {self.scheduler} could not list its workers: {error!r}. "
                 "It needs distributed 2025.4 or later."
             ) from error
-        return {at: worker for at, worker in known.items() if worker["status"] in states}
+        return {address: info for address, info in known.items() if info["status"] in states}
 
     def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> "DaskConnection":
         return DaskConnection(self, listener, log)
@@ -71,18 +74,17 @@ class DaskBackend:
         self._problems.clear()
 
     def least_loaded(self) -> str | None:
-        """The address for one more worker, unless the cluster is empty."""
+        """Choose the address for one more worker. Returns None if the cluster is empty."""
         with self._lock:
-            threads = {at: worker["nthreads"] for at, worker in self.workers("running").items()}
-            address: str | None = min(
-                threads, key=lambda each: self._load[each] / threads[each], default=None
-            )
-            if address:
-                self._load[address] += 1
+            running = self.workers("running")
+            if not running:
+                return None
+            address = min(running, key=lambda each: self._load[each] / running[each]["nthreads"])
+            self._load[address] += 1
             return address
 
     def scattered(self, address: str, problem: SetProblem) -> Any:
-        """The problem as a future at this address, which gets it only once."""
+        """The problem as a future at this address. It is sent to each address only once."""
         with self._lock:
             if address not in self._problems or self._problems[address][0] is not problem:
                 future = self.client.scatter(Opaque(problem), workers=[address], hash=False)
@@ -91,7 +93,7 @@ class DaskBackend:
 
 
 class DaskConnection:
-    """A `Connection`. Its thread sends all requests that are waiting as one task."""
+    """A `Connection`. Its thread sends all the waiting requests together, as one task."""
 
     def __init__(
         self, cluster: DaskBackend, listener: Callable[[Any], None], log: logging.Handler
@@ -103,7 +105,7 @@ class DaskConnection:
         self._closed = threading.Event()
         self._address = ""
         self._name = secrets.token_hex(8)
-        self._signs = 0
+        self._signs = 0  # the count of signs of life, when it was last fetched
         threading.Thread(target=self._main, name="qapviz-dask", daemon=True).start()
 
     def send(self, request: Request) -> None:
@@ -118,7 +120,8 @@ class DaskConnection:
             self._address = self._find_address()
             worker = self._submit(DaskWorker, self._name)
             while requests := self._waiting_requests():
-                answers, records = self._outcome(self._submit(DaskWorker.serve, worker, *requests))
+                task = self._submit(DaskWorker.serve, worker, *requests)
+                answers, records = self._outcome(task)
                 for record in records:
                     self._log.handle(record)
                 for answer in answers:
@@ -127,6 +130,7 @@ class DaskConnection:
             self._listener(self._failure(error))
 
     def _find_address(self) -> str:
+        """Choose a Dask worker. If the cluster is empty, wait until it has one."""
         demand = None
         while not (address := self._cluster.least_loaded()):
             if demand is None:  # An adaptive cluster grows only for tasks that any worker may take.
@@ -140,16 +144,18 @@ class DaskConnection:
         return address
 
     def _waiting_requests(self) -> list[Any]:
+        """Wait for a request, then take all that are queued. Returns none once closed."""
         requests = [self._requests.get()]
         while not self._requests.empty():
             requests.append(self._requests.get())
         if self._closed.is_set():
             return []
-        scattered = self._cluster.scattered
-        return [
-            scattered(self._address, o) if isinstance(o, SetProblem) else Opaque(o)
-            for o in requests
-        ]
+        return [self._as_argument(request) for request in requests]
+
+    def _as_argument(self, request: Request | None) -> Any:
+        if isinstance(request, SetProblem):
+            return self._cluster.scattered(self._address, request)
+        return Opaque(request)
 
     def _submit(self, function: Any, *arguments: Any) -> Any:
         return self._cluster.client.submit(
@@ -157,14 +163,16 @@ class DaskConnection:
         )
 
     def _outcome(self, task: Any) -> Any:
+        """Wait for a task's result. Raises an exception if its Dask worker goes away."""
         done = threading.Event()
         task.add_done_callback(lambda _: done.set())
         while not done.wait(CHECK_SECONDS):
             if not self._present():
                 raise ConnectionAbortedError
             self._look_for_life()
+
         seconds = 4 * CHECK_SECONDS
-        while True:  # Its worker can still die, before the answers have been fetched.
+        while True:  # The Dask worker can still die before the result has been fetched.
             try:
                 return task.result(timeout=seconds)
             except TimeoutError:
@@ -173,14 +181,20 @@ class DaskConnection:
                 seconds *= 2
 
     def _present(self) -> bool:
-        """One that is being retired starts no more tasks, and so counts as gone."""
+        """Whether the Dask worker can still be used. One that is being retired starts no tasks."""
         staying = ("running", "paused")
         return not self._closed.is_set() and self._address in self._cluster.workers(*staying)
 
     def _look_for_life(self) -> None:
-        ask = {"workers": [self._address], "callback_timeout": 4 * CHECK_SECONDS}
+        """Send the listener `Alive` if the worker has given a sign of life since the last look."""
         try:
-            signs = self._cluster.client.run(signs_of_life, self._name, **ask)[self._address]
+            by_address = self._cluster.client.run(
+                signs_of_life,
+                self._name,
+                workers=[self._address],
+                callback_timeout=4 * CHECK_SECONDS,
+            )
+            signs = by_address[self._address]
         except Exception:  # The worker is busy or gone, and the supervisor times its silence.
             LOGGER.debug("The Dask worker %s gave no sign of life.", self._address, exc_info=True)
             return
@@ -189,7 +203,10 @@ class DaskConnection:
             self._listener(Alive())
 
     def _failure(self, error: Exception) -> Failure:
-        """A Dask worker's death shows as one of many errors, and takes a moment to be known."""
+        """Find out whether an error means that the Dask worker or the scheduler is lost.
+
+        A Dask worker's death can raise many kinds of error, and the scheduler learns of it late.
+        """
         time.sleep(CHECK_SECONDS)
         try:
             if not self._present():

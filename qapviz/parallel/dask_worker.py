@@ -18,48 +18,64 @@ class Opaque:
         self.request = request
 
 
+class _SignsOfLife:
+    """A counter. It is apart from `DaskWorker` so that no reference cycle keeps an island alive."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def add(self) -> None:
+        self.count += 1
+
+
 class DaskWorker:
-    """It sends its log lines along with its answers, and counts its signs of life."""
+    """Wraps a `Worker`. It returns log records with its answers, and counts signs of life."""
 
     def __init__(self, name: str) -> None:
-        from qapviz.parallel.worker import Worker  # here, so that only workers load numba
+        from qapviz.parallel.worker import Worker  # imported here, so that only workers load numba
 
-        signs = self.signs = [0]
-
-        def alive() -> None:
-            signs[0] += 1
-
+        self.signs = _SignsOfLife()
         self._lines = BufferingHandler(KEPT_LINES)
-        self._worker = Worker(self._lines, alive)
-        _HERE[name] = self
+        self._worker = Worker(self._lines, self.signs.add)
+        _WORKERS_BY_NAME[name] = self
 
-    def serve(self, *wrapped: Opaque) -> tuple[list[Any], list[logging.LogRecord]]:
+    def serve(self, *requests: Opaque) -> tuple[list[Any], list[logging.LogRecord]]:
+        """Answer the requests in order, up to the first failure."""
         answers = []
-        for each in wrapped:
-            answers.append(self._worker.answer(each.request))
-            if isinstance(answers[-1], Failure):
+        for wrapped in requests:
+            answer = self._worker.answer(wrapped.request)
+            answers.append(answer)
+            if isinstance(answer, Failure):
                 break
+        return answers, self._take_records()
+
+    def _take_records(self) -> list[logging.LogRecord]:
+        """The new log records, reduced to text so that they can be pickled."""
         records = self._lines.buffer
         self._lines.buffer = []
         for record in records:
             record.msg = self._lines.format(record)
             record.args = ()
             record.exc_info = None
-        return answers, records
+        return records
 
 
-_HERE: WeakValueDictionary[str, DaskWorker] = WeakValueDictionary()
+_WORKERS_BY_NAME: WeakValueDictionary[str, DaskWorker] = WeakValueDictionary()
 
 
 def signs_of_life(name: str) -> int:
-    worker = _HERE.get(name)
-    return worker.signs[0] if worker else 0
+    """How many signs of life the worker of this name has given in this process."""
+    worker = _WORKERS_BY_NAME.get(name)
+    return worker.signs.count if worker else 0
 
 
 @dask_serialize.register(DaskWorker)
 def _leave_behind(_: DaskWorker, context: Any = None) -> tuple[dict[str, Any], list[bytes]]:
-    """Dask retires no worker until its data has gone to another, so that one gets a None."""
-    if not context:
+    """Serialise a `DaskWorker` as nothing, so that it arrives as None.
+
+    Dask does not retire one of its workers until it has moved that worker's data to another.
+    """
+    if not context:  # Dask gives a context only for a transfer.
         raise TypeError("A DaskWorker changes in place, so Dask must not spill it to disk.")
     return {}, []
 

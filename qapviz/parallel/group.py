@@ -11,7 +11,7 @@ from qapviz.parallel.messages import Alive, Clear, Failure, Request
 from qapviz.parallel.supervisor import Setup, SupervisedWorker
 
 POLL_SECONDS = 0.05
-CLEAR_SECONDS = 0.3  # for the workers to finish what they are doing, when a run has ended
+CLEAR_SECONDS = 0.3  # how long the workers get to finish their requests when a run has ended
 
 
 class Loss(NamedTuple):
@@ -23,19 +23,19 @@ class Loss(NamedTuple):
 
 
 class Waiting(NamedTuple):
-    """Another moment has gone by in waiting for the workers."""
+    """The group has waited for another `POLL_SECONDS`."""
 
 
 class WorkerGroup:
-    """Borrows workers from a back end, and returns those that have answered every request.
+    """Borrows workers from a back end, and passes their messages to their supervisors.
 
-    It acts only when it is called, and calls nobody back.
+    It has no thread and no callbacks: it acts only when its owner calls `poll`.
     """
 
     def __init__(self, backend: Backend) -> None:
         self.workers: list[SupervisedWorker] = []
         self._backend = backend
-        self._waited = 0.0
+        self._waited = 0.0  # seconds of waiting that the supervisors have not been told yet
         self._inbox: SimpleQueue[tuple[SupervisedWorker, int, Any]] = SimpleQueue()
 
     def add(self, setup: Setup) -> None:
@@ -47,7 +47,11 @@ class WorkerGroup:
             worker.send(request)
 
     def poll(self) -> Alive | Loss | Waiting | None:
-        """Deal with the next message. An answer joins its worker's `answers`; the rest is told."""
+        """Wait briefly for the next message, and handle it.
+
+        An answer is appended to its worker's `answers`, and None is returned. For anything else,
+        the return value says what happened.
+        """
         if self._waited >= POLL_SECONDS:
             return self._count_waiting()
         began = time.perf_counter()
@@ -62,6 +66,16 @@ class WorkerGroup:
         return message if isinstance(message, Alive) else None
 
     def close(self) -> None:
+        """Return the workers that finish in time to the back end, and end the others."""
+        self._clear_workers()
+        for worker in self.workers:
+            if not worker.idle:
+                worker.connection.close()
+        self._backend.release([worker.connection for worker in self.workers if worker.idle])
+        self.workers.clear()
+
+    def _clear_workers(self) -> None:
+        """Ask the workers to forget the run, and wait up to `CLEAR_SECONDS` for their answers."""
         deadline = time.perf_counter() + CLEAR_SECONDS
         busy = set(self.workers)
         for worker in busy:
@@ -73,14 +87,9 @@ class WorkerGroup:
                     worker.hear(message)
                 if worker.idle or isinstance(message, Failure):
                     busy.discard(worker)
-        for worker in self.workers:
-            if not worker.idle:
-                worker.connection.close()
-        self._backend.release([worker.connection for worker in self.workers if worker.idle])
-        self.workers.clear()
 
     def _receive(self, timeout: float) -> tuple[SupervisedWorker, Any]:
-        """The next message, passing over the last words of replaced workers. Raises `Empty`."""
+        """The next message that is not from a replaced worker. Raises `Empty` on a timeout."""
         while True:
             worker, restarts, message = self._inbox.get(timeout=timeout)
             if restarts == worker.restarts:
@@ -96,4 +105,5 @@ class WorkerGroup:
     def _lose(self, worker: SupervisedWorker, failure: Failure) -> Loss:
         if failure.fatal:
             raise failure.fatal
-        return Loss(self.workers.index(worker), failure.cause.rstrip("."), worker.restart(failure))
+        replaced = worker.restart(failure)
+        return Loss(self.workers.index(worker), failure.cause.rstrip("."), replaced)

@@ -12,9 +12,10 @@ from qapviz.parallel.messages import Request, StartIsland
 
 
 class InlineBackend:
-    """A `Backend` on which a run's islands take turns. An exception in one reaches the sender.
+    """A `Backend` on which a run's islands take turns. A worker's exception reaches the sender.
 
-    Nobody can watch a worker meanwhile, so it calls the `watchers` as it gets on. They may raise.
+    The sender cannot check for a stop while it does a worker's work. So the worker calls the
+    `watchers` regularly, and they may raise an exception to interrupt it.
     """
 
     patience = math.inf
@@ -41,10 +42,12 @@ class InlineBackend:
 
 
 class InlineConnection:
+    """A `Connection` whose `send` carries out the request before it returns."""
+
     def __init__(
         self, listener: Callable[[Any], None], log: logging.Handler, alive: Callable[[], None]
     ) -> None:
-        from qapviz.parallel.worker import Worker  # here, as it loads numba
+        from qapviz.parallel.worker import Worker  # imported here, because it loads numba
 
         self._listener = listener
         self._worker = Worker(log, alive)

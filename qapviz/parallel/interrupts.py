@@ -8,14 +8,16 @@ from contextlib import contextmanager
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """Ctrl-C raises `KeyboardInterrupt` meanwhile, unless the user has a handler of their own.
+    """Within the block, Ctrl-C raises `KeyboardInterrupt`. A user's own handler is left in place.
 
-    asyncio's handler only tells its event loop, which cannot act while a function blocks it.
+    Only asyncio's handler is replaced. It merely notifies the event loop, which cannot act while a
+    function blocks it.
     """
     handler = signal.getsignal(signal.SIGINT)
-    owner = getattr(getattr(handler, "func", handler), "__module__", None) or ""
-    in_charge = threading.current_thread() is threading.main_thread()
-    if not (in_charge and owner.startswith("asyncio.")):
+    function = getattr(handler, "func", handler)  # asyncio wraps its handler in a `partial`
+    module = getattr(function, "__module__", None) or ""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not (in_main_thread and module.startswith("asyncio.")):
         yield
         return
     signal.signal(signal.SIGINT, signal.default_int_handler)

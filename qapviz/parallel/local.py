@@ -18,11 +18,11 @@ from qapviz.parallel.messages import Alive, Failure, Request
 from qapviz.parallel.queues import Queue
 from qapviz.parallel.spawning import prepare_descriptors, spawn
 
-WARM_WORKERS = 8  # kept for later runs, or as many as the last run had
+WARM_WORKERS = 8  # how many are kept for later runs, unless the last run had more
 
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
-_KILLED = (None, -_KILL, -signal.SIGTERM, signal.SIGTERM)  # exit codes; the last is Windows'
-_NOBODY = (lambda _message: None, logging.NullHandler())
+# The exit codes of a process that was killed from outside. The last one is for Windows.
+_KILLED = (None, -_KILL, -signal.SIGTERM, signal.SIGTERM)
 
 
 class WorkerProcess:
@@ -35,27 +35,32 @@ class WorkerProcess:
         logs, their_logs = Queue.ends()
         their_lifeline, self._lifeline = Queue.ends()
         self._process = spawn(their_requests, their_reports, their_logs, their_lifeline)
+
         self.ended = False
-        self._sent = self._answered = 0
+        self._sent = 0
+        self._answered = 0
         self._listener = listener
         self.relay = LogRelay(log)
         self._bridge = LogBridge(logs, self.relay)
         self._outbox: SimpleQueue[Request | None] = SimpleQueue()
         self._ending = threading.Lock()
-        for carry, queue in ((self._write, self._requests), (self._read, reports)):
-            threading.Thread(
-                target=carry, args=(queue,), name="qapviz-connection", daemon=True
-            ).start()
+        _start_thread(self._write, self._requests)
+        _start_thread(self._read, reports)
 
     def answer_to(self, listener: Callable[[Any], None], log: logging.Handler) -> None:
+        """Send the worker's messages and log lines to a new owner."""
         self._listener = listener
         self.relay.log = log
 
+    def answer_to_nobody(self) -> None:
+        self.answer_to(lambda _message: None, logging.NullHandler())
+
     def send(self, request: Request) -> None:
         idle = self._sent == self._answered
-        self._sent = self._sent + 1
+        self._sent += 1
         if idle and isinstance(request, EvolveRequest):
-            with suppress(OSError):  # It fits in the empty pipe, and is quicker this way.
+            # This small request fits in the empty pipe, so it can skip the writing thread.
+            with suppress(OSError):
                 self._requests.put(request)
         else:
             self._outbox.put(request)
@@ -68,22 +73,22 @@ class WorkerProcess:
             self._process.join()
             self._lifeline.close()
             self._outbox.put(None)
-        self._bridge.close()  # which waits for its last lines
+        self._bridge.close()  # This waits for the worker's last log lines.
 
     def _write(self, requests: Queue) -> None:
-        with suppress(OSError):  # The reader tells of its death.
+        with suppress(OSError):  # The reading thread reports the worker's death.
             while (request := self._outbox.get()) is not None:
                 requests.put(request)
         requests.close()
 
     def _read(self, reports: Queue) -> None:
+        """Pass the worker's messages to the listener, and finally a `Failure` when it ends."""
         with suppress(EOFError, OSError):
-            # On Windows, the pipe of a process that dies before it has taken it never ends.
-            began = reports.connection in wait([reports.connection, self._process.sentinel])
-            while began:
-                message = reports.get()
-                self._answered += not isinstance(message, Alive)
-                self._listener(message)
+            # On Windows, the pipe never closes if the process dies before it has taken its end.
+            ready = wait([reports.connection, self._process.sentinel])
+            if reports.connection in ready:
+                self._pass_on_messages(reports)
+
         self.ended = True
         reports.close()
         with self._ending:
@@ -91,9 +96,21 @@ class WorkerProcess:
         code = self._process.exitcode
         self._listener(Failure(f"died with exit code {code}", own_fault=code not in _KILLED))
 
+    def _pass_on_messages(self, reports: Queue) -> None:
+        """Go on until the pipe closes, which raises `EOFError` or `OSError`."""
+        while True:
+            message = reports.get()
+            if not isinstance(message, Alive):
+                self._answered += 1
+            self._listener(message)
+
+
+def _start_thread(target: Callable[[Queue], None], queue: Queue) -> None:
+    threading.Thread(target=target, args=(queue,), name="qapviz-connection", daemon=True).start()
+
 
 class LocalBackend:
-    """A `Backend` of processes on this computer. It holds those that no run is using."""
+    """A `Backend` of processes on this computer. It keeps idle workers for later runs."""
 
     patience = 5.0
     requests_ahead = 5
@@ -117,7 +134,7 @@ class LocalBackend:
                 worker.answer_to(listener, log)
                 if not worker.ended:
                     return worker
-                worker.answer_to(*_NOBODY)
+                worker.answer_to_nobody()
                 worker.close()
             return WorkerProcess(listener, log)
 
@@ -126,13 +143,13 @@ class LocalBackend:
             worker.relay.await_last_line()
         with self._lock:
             for worker in reversed(connections):
-                worker.answer_to(*_NOBODY)
+                worker.answer_to_nobody()
                 self._idle.append(worker)
             while connections and len(self._idle) > max(WARM_WORKERS, len(connections)):
                 self._idle.pop(0).close()
 
     def forget(self) -> None:
-        """A forked child must not talk to its parent's workers."""
+        """Start with no workers. A forked child calls this, so as not to use its parent's."""
         self._idle: list[WorkerProcess] = []
         self._lock = threading.Lock()
         self.warming_up = threading.RLock()

@@ -13,7 +13,7 @@ LOGGER = logging.getLogger("qapviz")
 LOGGER.addHandler(logging.NullHandler())
 
 KEPT_LINES = 200
-LAST_LINE_SECONDS = 5  # so that a user's handler that blocks cannot hold a run for good
+LAST_LINE_SECONDS = 5  # the longest wait for a worker's lines, in case a user's handler blocks
 PRINTED = "printed"  # marks the record of a line that a user's function has printed
 
 
@@ -21,8 +21,8 @@ class LogBridge(MultiProcessingHandler):
     """multiprocessing-logging's handler, on one end of a worker's own log queue.
 
     The library expects a fork to copy one handler into every process, and its constructor makes
-    a queue that no spawned process can share. So each side builds its own around the given queue:
-    the worker's emits into it, and the host's passes what arrives to `sub_handler`.
+    a queue that no spawned process can share. So each side builds its own handler around the given
+    queue. The worker's handler writes records to it, and the host's passes them to `sub_handler`.
     """
 
     def __init__(self, queue: Queue, sub_handler: logging.Handler | None = None) -> None:
@@ -56,17 +56,18 @@ class LogRelay(logging.Handler):
             self.log.emit(record)
 
     def await_last_line(self) -> None:
-        """Lines have a queue of their own, so they can arrive after the last report."""
+        """Wait for the end of the run's log. It has its own queue, and may lag behind reports."""
         self._ends.acquire(timeout=LAST_LINE_SECONDS)
 
 
 class RunLog(logging.Handler):
-    """A run's latest lines. They also go to the "qapviz" logger, as far as it is enabled."""
+    """A run's latest lines. They also go to the "qapviz" logger, if its level lets them through."""
 
     def __init__(self) -> None:
         super().__init__()
         self._records: deque[logging.LogRecord] = deque(maxlen=KEPT_LINES)
-        self.on_print: Callable[[logging.LogRecord], None] | None = None  # in place of that logger
+        # If set, it gets the lines printed by a user's function, in place of the logger.
+        self.on_print: Callable[[logging.LogRecord], None] | None = None
 
     def emit(self, record: logging.LogRecord) -> None:
         self._records.append(record)

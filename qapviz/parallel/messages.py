@@ -1,8 +1,10 @@
-"""What the host and a worker say to each other. Each request gets one answer."""
+"""The messages between the host and a worker. Each request gets exactly one answer.
+
+The request for a batch, `EvolveRequest`, is in `model/island_state.py`, because saved runs hold it.
+"""
 
 import math
 from collections.abc import Callable, Iterable
-from itertools import chain, product
 from typing import Any, NamedTuple, TypeAlias
 
 from qapviz.model import Array, Settings
@@ -17,13 +19,16 @@ class WarmUp(NamedTuple):
     """Load or compile the code for these methods and kinds of problem. The answer is `Ready`."""
 
     methods: tuple[str, ...]
-    kinds: tuple[tuple[str, Traits], ...]  # each a number type, with a problem's traits
-    backwards: bool = False
+    kinds: tuple[tuple[str, Traits], ...]  # pairs of a number type and a problem's traits
+    backwards: bool = False  # in reverse order, to share the compiling with another worker
 
     @classmethod
     def of(cls, methods: Iterable[str], problems: Iterable[ProblemData]) -> "WarmUp":
-        kinds = (product(data.number_types, [traits_of(data)]) for data in problems)
-        return cls(tuple(methods), tuple(dict.fromkeys(chain(*kinds))))
+        kinds = []
+        for data in problems:
+            traits = traits_of(data)
+            kinds += [(number_type, traits) for number_type in data.number_types]
+        return cls(tuple(methods), tuple(dict.fromkeys(kinds)))  # without repeats
 
 
 class SetProblem(NamedTuple):
@@ -33,31 +38,36 @@ class SetProblem(NamedTuple):
 
 
 class StartIsland(NamedTuple):
-    """Become an island, as the snapshot has it or else anew. The answer is a `Report`."""
+    """Create an island, or restore it if there is a snapshot. The answer is a `Report`."""
 
     island: int
     settings: Settings
     initial: Array | None  # genes that join the first population
-    models: Array | None  # genes that bias it
+    models: Array | None  # rows of genes that bias the first population
     gene_map: GeneMap
     snapshot: Snapshot | None = None
-    seconds: float = 0.0  # on the run's clock, when it was sent
-    drawing: float = math.inf  # the seconds after which to report, even on half a population
-    goes_on: bool = False  # whether the worker has such a half, and is to add to it
+    seconds: float = 0.0  # the run's clock when the request was sent
+    drawing: float = math.inf  # Report after so many seconds, even if the population is incomplete.
+    goes_on: bool = False  # whether to go on drawing the worker's incomplete population
 
 
 class Prove(NamedTuple):
-    """Search the problem exhaustively, for no longer than this. The answer is a `Proof`."""
+    """Search the problem exhaustively, for at most `seconds`. The answer is a `Proof`."""
 
     seconds: float
 
 
 class Proof(NamedTuple):
-    genes: Array | None  # of an optimum, if the search came to its end
+    """The answer to `Prove`."""
+
+    genes: Array | None  # an optimum, or None if the search did not finish
 
 
 class Call(NamedTuple):
-    """Answer with `function(problem, argument, alive, log)`. It calls `alive` as it gets on."""
+    """Answer with `function(problem, argument, alive, log)`.
+
+    The function must call `alive` regularly, or the worker counts as hung.
+    """
 
     function: Callable[..., Any]
     argument: Any
@@ -72,34 +82,34 @@ class Ready(NamedTuple):
 
 
 class Report(NamedTuple):
-    """The answer to an `EvolveRequest`: what happened in the batch, and where it ended."""
+    """What happened in a batch or at an island's start, and the island's state afterwards."""
 
     samples: list[Sample]
     events: list[Gain | Event]
     latest: Sample
-    best: Array
-    convergences: int
+    best: Array  # the genes of the best member
+    convergences: int  # since the best cost last fell
     halted: bool
     members: Members
-    snapshot: Snapshot | None  # A worker sends one now and then; its supervisor adds the rest.
-    dyes: bytes = b""  # of the best
+    snapshot: Snapshot | None  # If the worker sends none, its supervisor fills one in.
+    dyes: bytes = b""  # of the best member
     drawn: bool = True  # whether the first population is complete
     trace: IterationTrace | None = None
-    work: float = 0.0  # the processor's seconds
+    work: float = 0.0  # the seconds of computing that the batch took
 
 
 class Alive(NamedTuple):
-    """Not an answer, but a sign that the work on one is getting on."""
+    """A sign that the worker is still busy with a request. It is not an answer."""
 
     compiling: bool = False
 
 
 class Failure(NamedTuple):
-    """In place of an answer: the worker is of no more use."""
+    """Sent in place of an answer when a worker has died, hung or raised an exception."""
 
     cause: str  # completes "Island 1 ..."
-    own_fault: bool  # so that it is likely to happen again
-    fatal: Exception | None = None  # what ends the job, as another worker would do no better
+    own_fault: bool  # True if it is likely to happen again, unlike a kill from outside
+    fatal: Exception | None = None  # ends the job, because another worker would fail too
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":

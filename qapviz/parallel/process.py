@@ -1,4 +1,4 @@
-"""What runs in a local worker's process: take a request, have it carried out, answer."""
+"""The main loop of a local worker's process, which reads requests and sends back answers."""
 
 import gc
 import os
@@ -49,7 +49,7 @@ class _CompileListener(numba_event.Listener):
 
 
 def _start_numba() -> None:
-    """Do the slow part of numba's start now, in all workers at once, not each in its turn."""
+    """Do the slow part of numba's start-up now, in parallel, and not in each worker's warm-up."""
     # Numba would load SciPy's linear algebra, a quarter of the start-up, only to see if it exists.
     sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
     cpu_target.target_context.refresh()
@@ -58,7 +58,10 @@ def _start_numba() -> None:
 
 
 def _exit_with_host(lifeline: Queue) -> None:
-    """Nothing is ever put on the lifeline. It closes when the host does, even in mid-batch."""
+    """End this process when the host ends, even in the middle of a batch.
+
+    Nothing is ever sent on the lifeline, so reading it blocks until the host's end closes.
+    """
     with suppress(EOFError, OSError):
         lifeline.get()
     os._exit(0)

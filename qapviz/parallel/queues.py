@@ -22,7 +22,7 @@ class Queue:
 
     @classmethod
     def ends(cls) -> tuple["Queue", "Queue"]:
-        """The end to get from, and the end to put into."""
+        """A new queue, as its reading end and its writing end."""
         reader, writer = Pipe(duplex=False)
         return cls(reader), cls(writer)
 
@@ -37,11 +37,11 @@ class Queue:
         return self.connection.recv()
 
     def qsize(self) -> int:
-        """1 if anything waits, otherwise 0."""
+        """1 if a message is waiting, otherwise 0."""
         return int(self.connection.poll())
 
     def close(self) -> None:
         self.connection.close()
 
     def join_thread(self) -> None:
-        """Returns at once, as `put` writes without the help of a thread."""
+        """Returns at once, because `put` does not use a thread."""

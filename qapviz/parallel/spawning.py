@@ -1,4 +1,4 @@
-"""Starts a worker's process, whatever the state of the user's own."""
+"""Starts a worker's process, whatever state the user's process is in."""
 
 import io
 import os
@@ -19,15 +19,15 @@ from qapviz.parallel.queues import Queue
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-# The search cannot run uncompiled. Whoever turns numba off does so for code of their own.
+# The search cannot run uncompiled. A user who turns numba off means that for their own code.
 _ENVIRONMENT = _ONE_THREAD | {"NUMBA_DISABLE_JIT": "0"}
 
 
 def spawn(*queues: Queue) -> Any:
-    """The process that serves these queues, which it takes over.
+    """Start a worker's process. It takes over these ends of its queues, which are closed here.
 
-    loky starts it: a fork is unsafe in a threaded kernel, and multiprocessing's spawn would run
-    the user's script again.
+    loky starts it, because a fork is unsafe in a threaded kernel, and multiprocessing's spawn
+    would run the user's script again.
     """
     script = getattr(sys.modules.get("__main__"), "__file__", None)
     process = get_context("loky").Process(
@@ -41,34 +41,40 @@ def spawn(*queues: Queue) -> Any:
 
 
 def prepare_descriptors(wanted: int = 4_096) -> None:
-    """Call it before making a worker's queues.
-
-    None of them may take the number of a closed stdin, stdout or stderr. They are five, and macOS
-    allows a process only 256 unless it asks for more.
-    """
+    """Make sure that file descriptors are available for a worker's queues."""
     if sys.platform == "win32":
         return
     import resource
 
+    # A worker takes five descriptors, and macOS allows a process only 256 unless it asks for more.
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if 0 <= soft < wanted:
+    if 0 <= soft < wanted:  # A negative limit means that there is none.
         with suppress(ValueError, OSError):
             allowed = hard if 0 <= hard < wanted else wanted
             resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
-    while (lowest := os.open(os.devnull, os.O_RDWR)) <= 2:
+
+    # No queue may get the number of a closed stdin, stdout or stderr, so fill those numbers.
+    lowest = os.open(os.devnull, os.O_RDWR)
+    while lowest <= 2:
         os.set_inheritable(lowest, True)
+        lowest = os.open(os.devnull, os.O_RDWR)
     os.close(lowest)
 
 
 def _main(script: str | None, queues: tuple[Queue, ...]) -> None:
-    """The user's folders go last, so that no file there can pass for a library of the search."""
-    users = {Path().resolve(), Path(script or "_").resolve().parent}
-    sys.path.sort(key=lambda entry: Path(entry).resolve() in users)
+    """The entry point of a worker's process. `script` is the path of the user's main module."""
+    # The user's folders go last on the path, so that no file there can shadow a library.
+    user_folders = {Path().resolve()}
+    if script:
+        user_folders.add(Path(script).resolve().parent)
+    sys.path.sort(key=lambda entry: Path(entry).resolve() in user_folders)
+
     try:
-        from qapviz.parallel.process import serve  # here, so that only workers load numba
-    except Exception as error:  # Another process would fare no better, so the host is told why.
+        from qapviz.parallel.process import serve  # imported here, so that only workers load numba
+    except Exception as error:  # Another process would fail too, so this ends the run.
         fatal = WorkerError(f"An island's process cannot start: {error!r}")
-        queues[1].put(Failure.of(error)._replace(fatal=fatal))
+        _, reports, _, _ = queues
+        reports.put(Failure.of(error)._replace(fatal=fatal))
         return
     serve(*queues)
 
@@ -86,7 +92,7 @@ def _safe_path() -> Iterator[None]:
 
 @contextmanager
 def _streams_that_flush() -> Iterator[None]:
-    """loky flushes stdout and stderr, which may be closed or missing."""
+    """Substitute for stdout and stderr if they are closed or missing, as loky flushes them."""
     with ExitStack() as undo:
         for stream, redirect in ((sys.stdout, redirect_stdout), (sys.stderr, redirect_stderr)):
             try:
@@ -98,7 +104,7 @@ def _streams_that_flush() -> Iterator[None]:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A process started meanwhile inherits the block, so Ctrl-C cannot break its start-up."""
+    """Block Ctrl-C. A process started meanwhile inherits the block, which protects its start-up."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

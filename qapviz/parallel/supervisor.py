@@ -1,4 +1,4 @@
-"""A worker that is started again, from its last state, if it dies, hangs or raises."""
+"""Replaces a worker that dies, hangs or raises, and restores its last state in the new one."""
 
 import logging
 import math
@@ -21,8 +21,8 @@ from qapviz.parallel.messages import (
     WarmUp,
 )
 
-# It is given up after so many losses without progress, if they were the workers' own fault or have
-# gone on for so long. A burst of kills from outside is sat out.
+# The supervisor gives up after MOST_LOSSES losses with no answer in between. Kills from outside
+# count only once the losses have gone on for MOST_SECONDS_OF_LOSSES, so a run survives a burst.
 MOST_LOSSES = 3
 MOST_SECONDS_OF_LOSSES = 30
 
@@ -35,14 +35,15 @@ class Setup(NamedTuple):
     problem: SetProblem
     log: logging.Handler
     clock: Stopwatch
-    start_seconds: float  # that a worker may take to start
-    prepare_seconds: float  # that it may take to prepare an island, without a sign of life
+    start_seconds: float  # how long a worker may take to start
+    prepare_seconds: float  # how long it may be silent while it prepares an island
 
 
 class SupervisedWorker:
-    """Gives one answer for each request, however many workers that takes.
+    """Delivers one answer for each request, replacing the worker as often as necessary.
 
-    Messages go to the inbox, with the worker and its `restarts` then, and come back to `hear`.
+    The worker's messages go to the inbox as `(self, restarts, message)`. The group reads the inbox
+    and passes them to `hear`. It tells a replaced worker's messages by their value of `restarts`.
     """
 
     def __init__(self, setup: Setup, inbox: "SimpleQueue[Any]") -> None:
@@ -51,10 +52,16 @@ class SupervisedWorker:
         self._setup = setup
         self._inbox = inbox
         self._owed: deque[Request] = deque()  # requests whose answers the host waits for
-        self._catching_up: deque[Request] = deque()  # those that only bring a worker up to date
-        self._start: StartIsland | None = None  # what would bring the island back
-        self._losses: list[tuple[float, bool]] = []  # since the last answer
-        self._silence = self._longest_silence = 0.0
+        self._catching_up: deque[Request] = deque()  # requests that only prepare a new worker
+        self._cold = True  # whether the worker has yet to finish its warm-up
+        self._start: StartIsland | None = None  # the request that would restore the island
+
+        # The losses since the last answer.
+        self._loss_times: list[float] = []
+        self._own_faults = 0
+
+        self._silence = 0.0  # seconds spent waiting since the last message
+        self._longest_silence = 0.0
         self._connect()
 
     @property
@@ -62,10 +69,12 @@ class SupervisedWorker:
         return not (self._owed or self._catching_up)
 
     def warm_up(self, backwards: bool = False) -> None:
+        """Have the worker load or compile its code, unless it has been asked to already."""
         if self._cold and not self._catching_up:
             self._catch_up(self._setup.warm_up._replace(backwards=backwards))
 
     def send(self, request: Request) -> None:
+        """Send a request, or hold it until the worker is warm. It is kept until it is answered."""
         if isinstance(request, StartIsland | EvolveRequest):
             request = request._replace(seconds=self._setup.clock.seconds)
         self._owed.append(request)
@@ -74,21 +83,30 @@ class SupervisedWorker:
 
     def hear(self, message: Any) -> None:
         """Take the answer to the oldest request, or a sign of life."""
-        if not self._cold:  # Compiling says nothing of how long a batch may take.
+        if not self._cold:  # The time for compiling says nothing about the time for a batch.
             self._longest_silence = max(self._longest_silence, self._silence)
         self._silence = 0.0
         if isinstance(message, Alive):
             return
-        if not self._catching_up:
-            request = self._owed.popleft()
-            is_report = isinstance(message, Report)
-            self.answers.append(self._with_snapshot(request, message) if is_report else message)
-            self._losses.clear()
-        elif isinstance(self._catching_up.popleft(), WarmUp):
-            self._restore()
+
+        if self._catching_up:
+            request = self._catching_up.popleft()
+            if isinstance(request, WarmUp):
+                self._restore()
+            return
+
+        request = self._owed.popleft()
+        if isinstance(message, Report):
+            message = self._with_snapshot(request, message)
+        self.answers.append(message)
+        self._loss_times.clear()
+        self._own_faults = 0
 
     def wait(self, seconds: float) -> Failure | None:
-        """Count time spent waiting. Only that counts, so a suspended computer loses no worker."""
+        """Count seconds that the host has waited. Return a `Failure` if the worker now seems hung.
+
+        No clock is read here, so suspending the computer does not make a worker count as hung.
+        """
         if self.idle:
             return None
         self._silence += seconds
@@ -97,23 +115,32 @@ class SupervisedWorker:
         return Failure(f"gave no answer for {self._silence:.0f} s", own_fault=True)
 
     def restart(self, failure: Failure) -> bool:
-        """End the worker and start another, unless too many have been lost. Says which."""
+        """End the worker and start another. Return False instead if too many have been lost."""
         self.connection.close()
-        now = time.monotonic()
-        self._losses.append((now, failure.own_fault))
-        lasting = now - self._losses[0][0] > MOST_SECONDS_OF_LOSSES
-        if sum(own or lasting for _, own in self._losses) >= MOST_LOSSES:
+        self._loss_times.append(time.monotonic())
+        if failure.own_fault:
+            self._own_faults += 1
+        if self._has_lost_too_many():
             return False
+
         self.restarts += 1
         self._connect()
         self.warm_up()
         return True
 
+    def _has_lost_too_many(self) -> bool:
+        times = self._loss_times
+        if times[-1] - times[0] > MOST_SECONDS_OF_LOSSES:
+            return len(times) >= MOST_LOSSES
+        return self._own_faults >= MOST_LOSSES
+
     def _connect(self) -> None:
-        sender = self, self.restarts
-        self.connection = self._setup.backend.connect(
-            lambda message: self._inbox.put((*sender, message)), self._setup.log
-        )
+        restarts = self.restarts
+
+        def listener(message: Any) -> None:
+            self._inbox.put((self, restarts, message))
+
+        self.connection = self._setup.backend.connect(listener, self._setup.log)
         self._cold = True
         self._silence = 0.0
         self._catching_up.clear()
@@ -123,7 +150,7 @@ class SupervisedWorker:
         self.connection.send(request)
 
     def _restore(self) -> None:
-        """Bring a warm worker to where the last one gave its last answer."""
+        """Give a warm worker the problem, the island's last state and the unanswered requests."""
         self._cold = False
         self._catch_up(self._setup.problem)
         if self._start:
@@ -132,23 +159,26 @@ class SupervisedWorker:
             self.connection.send(request)
 
     def _with_snapshot(self, request: Request, report: Report) -> Report:
-        """The report with a snapshot, even if the worker has sent none."""
+        """The report with a snapshot: the worker's own, or the previous one plus this request."""
         start = request if isinstance(request, StartIsland) else self._start
         assert start is not None
-        arrays, since = start.snapshot or Snapshot({})
-        if isinstance(request, EvolveRequest):
-            since = (*since, request)
-        snapshot = report.snapshot or Snapshot(arrays, since)
-        if report.drawn:  # Until then, a new worker begins again.
+        snapshot = report.snapshot
+        if snapshot is None:
+            snapshot = start.snapshot or Snapshot({})
+            if isinstance(request, EvolveRequest):
+                snapshot = Snapshot(snapshot.arrays, (*snapshot.requests, request))
+
+        if report.drawn:  # Before that, a new worker would draw the population from the beginning.
             self._start = start._replace(snapshot=snapshot, drawing=math.inf, goes_on=False)
         return report._replace(snapshot=snapshot)
 
     def _patience(self) -> float:
-        request = (self._catching_up or self._owed)[0]
-        least = self._setup.backend.patience
+        """The seconds of silence after which the worker counts as hung on its oldest request."""
+        request = self._catching_up[0] if self._catching_up else self._owed[0]
+        seconds = self._setup.backend.patience
         if not isinstance(request, EvolveRequest):
-            least += self._setup.prepare_seconds
+            seconds += self._setup.prepare_seconds
         if not isinstance(request, EvolveRequest | Call):
-            least += self._setup.start_seconds
-        faults = sum(own for _, own in self._losses)
-        return float(max(least, 10 * self._longest_silence) * 2**faults)
+            seconds += self._setup.start_seconds
+        # The worker may only be slow, so the patience doubles with each loss by its own fault.
+        return float(max(seconds, 10 * self._longest_silence) * 2**self._own_faults)

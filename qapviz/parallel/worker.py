@@ -1,9 +1,9 @@
-"""A worker: carries out the host's requests, wherever it runs."""
+"""The worker, which carries out the host's requests in the same way on every back end."""
 
 import logging
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import product
 from typing import Any
@@ -28,18 +28,20 @@ from qapviz.parallel.messages import (
     WarmUp,
 )
 from qapviz.search.exact import BranchAndBound
-from qapviz.search.island import Island, Observations, warm_up
+from qapviz.search.island import Island, warm_up
 
-PROOF_SLICES = 1_500  # a few seconds
+PROOF_SLICES = 1_500  # the most work for a proof, which comes to a few seconds
 PRINTS_A_SECOND = 20
 QUIET_SECONDS = 0.5  # between two log lines on second chances, which can come by the thousand
-# Snapshots come no oftener and no faster than this, so that they cost the search next to nothing.
+
+# Snapshots are limited in frequency and in bandwidth, so that they hardly slow the search.
 SNAPSHOT_SECONDS = 0.04
 SNAPSHOT_BYTES_A_SECOND = 2e6
+MOST_SNAPSHOT_SECONDS = 10  # between two snapshots, however large they are
 
 
 class Worker:
-    """Holds one island at a time. It calls `alive` now and then while a request takes long."""
+    """Holds one island at a time. During a long request, it calls `alive` regularly."""
 
     def __init__(self, log: logging.Handler, alive: Callable[[], None]) -> None:
         self._log = logging.Logger(LOGGER.name, logging.INFO)
@@ -47,9 +49,8 @@ class Worker:
         self._tell_alive = alive
         self._problem: Any = None
         self._island: Island | None = None
-        self._clock = Stopwatch()  # the run's, as far as the requests tell it
-        self._quiet_until = self._snapshot_due = self._alive_due = 0.0
-        self._prints = 0, 0  # the second on that clock, and the lines printed in it
+        self._alive_due = 0.0
+        self._reset_clocks()
 
     def answer(self, request: Request) -> Any:
         """Like `carry_out`, but an exception becomes a `Failure`."""
@@ -62,11 +63,11 @@ class Worker:
             return Failure.of(error)
 
     def carry_out(self, request: Request) -> Any:
+        """Do what the request asks, and return the answer."""
         self._alive_due = time.perf_counter() + TICK_SECONDS
         match request:
-            case WarmUp(methods, kinds, backwards):
-                for method, kind in list(product(methods, kinds))[:: -1 if backwards else 1]:
-                    warm_up(method, *kind, backwards)
+            case WarmUp():
+                _warm_up_all(request)
             case SetProblem(problem):
                 self._problem = problem
             case StartIsland():
@@ -74,51 +75,70 @@ class Worker:
             case EvolveRequest():
                 return self._evolve(request)
             case Prove(seconds):
-                return self._prove(time.perf_counter() + seconds)
+                return self._prove(seconds)
             case Call(function, argument):
                 return function(self._problem, argument, self._alive, self._log.handle)
             case Clear():
-                self._problem = self._island = None
+                self._problem = None
+                self._island = None
         return Ready()
 
+    def _reset_clocks(self) -> None:
+        self._clock = Stopwatch()  # follows the run's clock, as far as the requests tell it
+        self._snapshot_due: float | None = None  # None until the first one has been due
+        self._quiet_until = 0.0
+        self._print_second = 0  # the second of the run in which a line was last printed
+        self._prints = 0  # the lines printed in that second
+
     def _alive(self) -> None:
-        if (now := time.perf_counter()) > self._alive_due:
+        now = time.perf_counter()
+        if now > self._alive_due:
             self._alive_due = now + TICK_SECONDS
             self._clock.tick()
             self._tell_alive()
 
     def _start(self, request: StartIsland) -> Report:
-        self._clock = Stopwatch()
+        self._reset_clocks()
         self._clock.run(request.seconds)
-        self._quiet_until = self._snapshot_due = 0.0
-        self._prints = 0, 0
+        if self._island is None or not request.goes_on:
+            self._island = self._new_island(request)
         island = self._island
-        snapshot = request.snapshot
-        if not (island and request.goes_on):
-            index, settings, _, models, gene_map = request[:5]
-            say = partial(self._printed, index)
-            island = Island(index, self._problem, settings, models, gene_map, self._alive, say)
-            self._island = island
-            self._log.info("Island %d began in process %d.", index + 1, os.getpid())
-        if snapshot:
-            island.restore(snapshot, request.initial)
-        else:
-            island.draw(lambda: self._clock.seconds > request.seconds + request.drawing)
-        observed = () if snapshot else island.start(request.initial)  # or the host has heard it all
-        return self._report(island, iter(observed))
+
+        if request.snapshot:
+            island.restore(request.snapshot, request.initial)
+            return self._report(island, [])  # The host knows the island's past already.
+        deadline = request.seconds + request.drawing
+        island.draw(out_of_time=lambda: self._clock.seconds > deadline)
+        return self._report(island, island.start(request.initial))
+
+    def _new_island(self, request: StartIsland) -> Island:
+        island = Island(
+            request.island,
+            self._problem,
+            request.settings,
+            request.models,
+            request.gene_map,
+            alive=self._alive,
+            say=partial(self._log_printed, request.island),
+        )
+        self._log.info("Island %d began in process %d.", request.island + 1, os.getpid())
+        return island
 
     def _evolve(self, request: EvolveRequest) -> Report:
         island = self._island
         assert island is not None
         self._clock.run(at_least=request.seconds)
-        now = work_clock(other_thread=bool(island.own_operators))
-        began = now()
         traced = request.traced and not island.halted
+
+        now = work_clock(other_thread=island.own_operators)
+        began = now()
         report = self._report(island, island.evolve(request))
         trace = island.method.trace() if traced else None
         return report._replace(trace=trace, work=now() - began)
 
-    def _prove(self, deadline: float) -> Proof:
+    def _prove(self, seconds: float) -> Proof:
+        deadline = time.perf_counter() + seconds
+
         def goes_on() -> bool:
             self._alive()
             return time.perf_counter() < deadline
@@ -127,46 +147,67 @@ class Worker:
         search.finish(goes_on, PROOF_SLICES)
         return Proof(search.best if search.done else None)
 
-    def _report(self, island: Island, observed: Observations) -> Report:
+    def _report(self, island: Island, observations: Iterable[Sample | Gain | Event]) -> Report:
+        """Collect the observations, each with its time, and add the island's state afterwards.
+
+        The observations come from a generator, so the island does its work during this loop.
+        """
         samples: list[Sample] = []
         events: list[Gain | Event] = []
-        for item in observed:
-            item = item._replace(seconds=self._clock.seconds)
-            if isinstance(item, Sample):
-                samples.append(item)
+        for observation in observations:
+            timed = observation._replace(seconds=self._clock.seconds)
+            if isinstance(timed, Sample):
+                samples.append(timed)
             else:
-                events.append(item)
-            if isinstance(item, Event):
-                self._tell(item)
+                events.append(timed)
+            if isinstance(timed, Event):
+                self._log_convergence(timed)
         self._clock.hold()
-        latest = island.sample()._replace(seconds=self._clock.seconds)
+
         drawn = island.method.drawn
-        standing = island.method.best, island.convergences, island.halted, island.members()
-        snapshot = self._snapshot(island) if drawn else None
-        return Report(samples, events, latest, *standing, snapshot, island.method.best_dyes, drawn)
+        return Report(
+            samples,
+            events,
+            latest=island.sample()._replace(seconds=self._clock.seconds),
+            best=island.method.best,
+            convergences=island.convergences,
+            halted=island.halted,
+            members=island.members(),
+            snapshot=self._snapshot(island) if drawn else None,
+            dyes=island.method.best_dyes,
+            drawn=drawn,
+        )
 
     def _snapshot(self, island: Island) -> Snapshot | None:
+        """The island's arrays, if it is time to send them."""
         now = time.perf_counter()
-        first = not self._snapshot_due
-        if now < self._snapshot_due:
+        if self._snapshot_due is not None and now < self._snapshot_due:
             return None
+        is_first = self._snapshot_due is None
         size = sum(array.nbytes for array in island.method.state.values())
-        self._snapshot_due = now + max(SNAPSHOT_SECONDS, min(size / SNAPSHOT_BYTES_A_SECOND, 10))
-        return None if first and size > SNAPSHOT_BYTES_A_SECOND else Snapshot(island.state)
+        interval = min(size / SNAPSHOT_BYTES_A_SECOND, MOST_SNAPSHOT_SECONDS)
+        self._snapshot_due = now + max(SNAPSHOT_SECONDS, interval)
 
-    def _printed(self, island: int, line: str) -> None:
-        """A function is called thousands of times a second, so not all of its lines are kept."""
+        # A large first state is not sent, as it follows from the request that started the island.
+        if is_first and size > SNAPSHOT_BYTES_A_SECOND:
+            return None
+        return Snapshot(island.state)
+
+    def _log_printed(self, island: int, line: str) -> None:
+        """Log a line that a user's function has printed, up to `PRINTS_A_SECOND` a second."""
         second = int(self._clock.seconds)
-        lines = self._prints[1] + 1 if second == self._prints[0] else 1
-        self._prints = second, lines
-        if lines <= PRINTS_A_SECOND:
-            self._log.info("Island %d printed: %.1000s", island + 1, line, extra={PRINTED: True})
-        elif lines == PRINTS_A_SECOND + 1:
-            self._log.info(
-                "Island %d printed more in that second.", island + 1, extra={PRINTED: True}
-            )
+        if second != self._print_second:
+            self._print_second = second
+            self._prints = 0
+        self._prints += 1
 
-    def _tell(self, event: Event) -> None:
+        mark = {PRINTED: True}
+        if self._prints <= PRINTS_A_SECOND:
+            self._log.info("Island %d printed: %.1000s", island + 1, line, extra=mark)
+        elif self._prints == PRINTS_A_SECOND + 1:
+            self._log.info("Island %d printed more in that second.", island + 1, extra=mark)
+
+    def _log_convergence(self, event: Event) -> None:
         now = time.perf_counter()
         if event.kind == HALTED or now >= self._quiet_until:
             self._quiet_until = now + QUIET_SECONDS
@@ -177,3 +218,11 @@ class Worker:
                 CONVERGENCE[str(event.cause)],
                 "halts" if event.kind == HALTED else "takes a second chance",
             )
+
+
+def _warm_up_all(request: WarmUp) -> None:
+    combinations = list(product(request.methods, request.kinds))
+    if request.backwards:
+        combinations.reverse()
+    for method, (number_type, traits) in combinations:
+        warm_up(method, number_type, traits, request.backwards)

@@ -41,17 +41,26 @@ def client(cluster_client):
 @pytest.mark.parametrize("method", METHODS)
 def test_three_islands_on_two_workers_run_as_on_local_processes(client, method, monkeypatch):
     settings = RUN | {"method": method, "max_iterations": LENGTH[method]}
-    sent, scatter = [], client.scatter
-    monkeypatch.setattr(
-        client, "scatter", lambda *a, **k: sent.append(k["workers"]) or scatter(*a, **k)
-    )
+    sent = []
+    scatter = client.scatter
+
+    def recording_scatter(*arguments, **keywords):
+        sent.append(keywords["workers"])
+        return scatter(*arguments, **keywords)
+
+    monkeypatch.setattr(client, "scatter", recording_scatter)
     with start("hospital", client=client, **settings) as run:
         result = run.result()
         assert set(pids(run)) == set(client.run(os.getpid).values())
     assert_same_run(result, solve("hospital", **settings))
     assert sorted(sent) == [[address] for address in sorted(client.nthreads())]
+
+    def cluster_holds_no_data():
+        gc.collect()
+        return not any(client.has_what().values())
+
     del run
-    until(lambda: gc.collect() >= 0 and not any(client.has_what().values()))
+    until(cluster_holds_no_data)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -78,8 +87,10 @@ def test_a_run_moves_between_processes_and_a_cluster(client):
 def test_a_sweep_gives_the_same_table(client):
     arguments = (["hospital", "factories"], {"topology": ["ring", "random"]})
     settings = {"seeds": 3, "method": "paper", "max_iterations": 200, "pollination_interval": 9}
-    tables = (sweep(*arguments, client=each, **settings).table for each in (client, None))
-    pd.testing.assert_frame_equal(*(t.drop(columns=["runtime", "time_to_best"]) for t in tables))
+    times = ["runtime", "time_to_best"]
+    remote = sweep(*arguments, client=client, **settings).table.drop(columns=times)
+    local = sweep(*arguments, **settings).table.drop(columns=times)
+    pd.testing.assert_frame_equal(remote, local)
 
 
 def test_the_explorer_steps_on_a_cluster(client):
@@ -114,7 +125,7 @@ def test_a_task_solves_the_same(client):
     assert_same_run(task.result(), solve("hospital", **SHORT))
 
 
-def test_a_long_trial_that_gets_on_is_no_hang(client, monkeypatch, caplog):
+def test_a_long_trial_that_makes_progress_does_not_count_as_hung(client, monkeypatch, caplog):
     sweep("paper", {}, seeds=2, method="paper", max_iterations=1, client=client)
     monkeypatch.setattr(DaskBackend, "patience", 3)
     settings = {"method": "paper", "patience": 10**9, "time_limit": 5}

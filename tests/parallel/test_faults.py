@@ -29,7 +29,7 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_killed_workers_change_nothing_but_are_told_of(method, caplog):
+def test_killed_workers_change_nothing_but_are_reported(method, caplog):
     settings = RUN | {"method": method, "max_iterations": {"paper": 9_000, "memetic": 600}[method]}
     moments = sorted(random.Random(1).sample(range(settings["max_iterations"] // 2), 3))
     with caplog.at_level(logging.WARNING, "qapviz"):
@@ -41,10 +41,12 @@ def test_killed_workers_change_nothing_but_are_told_of(method, caplog):
 
 
 def test_a_worker_that_is_killed_as_it_starts_is_replaced_too(monkeypatch):
-    started, connect = [], LOCAL.connect
+    started = []
+    connect = LOCAL.connect
 
     def ill_fated(*arguments):
-        started.append(worker := connect(*arguments))
+        worker = connect(*arguments)
+        started.append(worker)
         if len(started) <= 5:
             psutil.Process(worker._process.pid).kill()
         return worker
@@ -74,11 +76,14 @@ def test_a_hung_worker_is_replaced(monkeypatch):
 
 @pytest.mark.logs_error("TypeError")
 def test_a_worker_that_raises_once_is_replaced(monkeypatch):
-    expected, send, garbled = solve("hospital", **SHORT), WorkerProcess.send, []
+    expected = solve("hospital", **SHORT)
+    send = WorkerProcess.send
+    garbled = []
 
     def garbling(worker, request):
         if isinstance(request, EvolveRequest) and request.until > 200 and not garbled:
-            garbled.append(request := request._replace(until="soon"))
+            request = request._replace(until="soon")
+            garbled.append(request)
         send(worker, request)
 
     monkeypatch.setattr(WorkerProcess, "send", garbling)
@@ -137,15 +142,14 @@ def test_a_state_too_large_to_send_often_is_made_up_for_by_the_requests_since():
     with Run(Host(IslandModel(RunSpec(problem, settings)), paused=True).start()) as run:
         run.step(3)
         early = run.result()
-    assert (
-        not record_of(early).islands[0].snapshot.arrays
-        or record_of(early).islands[0].snapshot.requests
-    )
+    snapshot = record_of(early).islands[0].snapshot
+    assert not snapshot.arrays or snapshot.requests
     assert_same_run(resume(early), solve(problem, **settings.as_dict()))
 
 
 def test_an_early_death_is_noticed_even_if_its_pipe_stays_open_as_on_windows(monkeypatch):
-    heard, kept_open = [], []
+    heard = []
+    kept_open = []
 
     def ill_fated(requests, reports, *others):
         kept_open.append(os.dup(reports.connection.fileno()))

@@ -1,4 +1,4 @@
-"""What only a fresh interpreter can show."""
+"""Tests that need a fresh interpreter: start-up, signals, streams, pools and compiling."""
 
 import inspect
 import json
@@ -34,7 +34,8 @@ def test_the_host_needs_no_numba_and_a_worker_no_bokeh_or_pandas(script):
 @pytest.mark.parametrize("method", ["paper", "memetic"])
 def test_the_search_is_compiled_once_and_that_is_announced(script, tmp_path, method):
     code = f"qapviz.solve('planted-20', method='{method}', islands=3, max_iterations=300)"
-    cache, files = tmp_path / "cache", []
+    cache = tmp_path / "cache"
+    files = []
     for announcements in (1, 0):
         err = script(code, NUMBA_CACHE_DIR=str(cache)).communicate()[1]
         assert err.count("\n") == err.count("Compiling") == announcements
@@ -106,7 +107,7 @@ def test_a_forked_child_gets_workers_of_its_own(script):
     code = (
         f"import os\n{solve}\nif not os.fork():\n    {solve}\n    os._exit(0)\nos.wait()\n{solve}"
     )
-    assert script(code).communicate()[0] == "32\n" * 3
+    assert script(code).communicate()[0] == "32\n32\n32\n"
 
 
 SHORT = {"method": "paper", "seed": 1, "islands": 2, "max_iterations": 300}
@@ -118,7 +119,7 @@ def cost():
     return str(solve("hospital", **SHORT).cost)
 
 
-def test_no_file_in_the_current_folder_passes_for_a_library(tmp_path, cost):
+def test_no_file_in_the_current_folder_shadows_a_library(tmp_path, cost):
     for name in ("random", "pickle", "numba", "loky"):
         (tmp_path / f"{name}.py").write_text("open('ran', 'w')\nraise SystemExit")
     as_a_notebook = "import sys, qapviz\nsys.path.insert(0, '')\n"
@@ -198,7 +199,8 @@ def test_turning_numba_off_leaves_the_islands_compiled_and_is_named_elsewhere(sc
 
 @pytest.mark.logs_error("cannot start")
 def test_a_worker_that_cannot_start_says_why(script, tmp_path):
-    (broken := tmp_path / "libraries").mkdir()
+    broken = tmp_path / "libraries"
+    broken.mkdir()
     (broken / "numba.py").write_text("raise ImportError('Numba needs another NumPy')")
     err = script("qapviz.solve('paper')", PYTHONPATH=str(broken)).communicate()[1]
     assert "cannot start: ImportError('Numba needs another NumPy')" in err.splitlines()[-1]
