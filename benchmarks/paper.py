@@ -24,6 +24,7 @@ from tests.operators import one_point, reversal
 
 
 def gaps(_: Options) -> str:
+    """The costs that ten seeds reach in 20,000 iterations, compared with the optimum."""
     rows = []
     for name in ("nug15", "nug20", "nug30"):
         problem = qapviz.load(name)
@@ -48,28 +49,37 @@ def gaps(_: Options) -> str:
 
 
 def speed(_: Options) -> str:
+    """Evaluations a second of one island, and of pymoo's genetic algorithm."""
     problem = qapviz.load("nug30")
     run = qapviz.solve(problem, method="paper", seed=1, islands=1, time_limit=5, patience=10**9)
-    ours = run.history.evaluations.max() / run.runtime
+    ours = _rate(run)
     theirs = pymoo_rate(problem, 5, seed=1)
     row = ["nug30", f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.0f}"]
     return table(["evaluations a second", "qapviz, one island", "pymoo", "ratio"], [row])
 
 
+def _rate(run: qapviz.Result) -> float:
+    """Evaluations a second, for a run with one island."""
+    return run.history.evaluations.max() / run.runtime
+
+
 class _Crossover(Crossover):
+    """`one_point` as a pymoo operator, with two children for each pair of parents."""
+
     def __init__(self, rng: np.random.Generator) -> None:
         super().__init__(n_parents=2, n_offsprings=2, prob=1)
         self._rng = rng
 
     def _do(self, _: object, parents: np.ndarray, **__: object) -> np.ndarray:
-        pairs = (parents, parents[::-1])
-        return np.array(
-            [[one_point(a, b, self._rng) for a, b in zip(*p, strict=True)] for p in pairs]
-        )
+        first, second = parents
+        return np.array([self._children(first, second), self._children(second, first)])
+
+    def _children(self, keepers: np.ndarray, donors: np.ndarray) -> list[np.ndarray]:
+        return [one_point(a, b, self._rng) for a, b in zip(keepers, donors, strict=True)]
 
 
 class _Mutation(Mutation):
-    """As many mutants as an island makes: 0.3 for six children."""
+    """`reversal` as a pymoo operator, at an island's rate of 0.3 mutants for six children."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         super().__init__()
@@ -83,25 +93,24 @@ class _Mutation(Mutation):
 
 
 def own_operators(_: Options) -> str:
-    """The same two Python functions in both, in turns."""
+    """Evaluations a second with the same two Python operators, in qapviz and pymoo by turns."""
     problem = qapviz.load("nug30")
     rng = np.random.default_rng(1)
+    settings = {"method": "paper", "crossover": one_point, "mutation": reversal, "patience": 10**9}
+    operators = {"crossover": _Crossover(rng), "mutation": _Mutation(rng)}
+
     rounds = []
-    own = {"method": "paper", "crossover": one_point, "mutation": reversal, "patience": 10**9}
-    theirs = {"crossover": _Crossover(rng), "mutation": _Mutation(rng)}
     for seed in range(3):
-        run = qapviz.solve(problem, seed=seed, islands=1, time_limit=3, **own)
-        peers = (
-            pymoo_rate(problem, 3, seed, **theirs, eliminate_duplicates=refused)
-            for refused in (True, False)
-        )
-        rounds.append([run.history.evaluations.max() / run.runtime, *peers])
-    ours, *peers = np.mean(rounds, axis=0)
+        run = qapviz.solve(problem, seed=seed, islands=1, time_limit=3, **settings)
+        refusing = pymoo_rate(problem, 3, seed, **operators, eliminate_duplicates=True)
+        allowing = pymoo_rate(problem, 3, seed, **operators, eliminate_duplicates=False)
+        rounds.append([_rate(run), refusing, allowing])
+    ours, refusing, allowing = np.mean(rounds, axis=0)
+
+    theirs = {"refuses duplicates, as qapviz does": refusing, "allows them": allowing}
     rows = [
-        [name, f"{ours:,.0f}", f"{peer:,.0f}", f"{ours / peer:.1f}"]
-        for name, peer in zip(
-            ("refuses duplicates, as qapviz does", "allows them"), peers, strict=True
-        )
+        [name, f"{ours:,.0f}", f"{rate:,.0f}", f"{ours / rate:.1f}"]
+        for name, rate in theirs.items()
     ]
     return table(["evaluations a second, if pymoo", "qapviz, one island", "pymoo", "ratio"], rows)
 
@@ -112,21 +121,27 @@ def _nothing(*_: object) -> None:
 
 
 def dye(_: Options) -> str:
-    """The compiled loop beside a copy that keeps no dyes, in turns: the median of the ratios."""
+    """What tracking the dyes costs.
+
+    The compiled loop takes turns with a copy that tracks none. The result is the median ratio of
+    their times.
+    """
     undyed = ModuleType("undyed")
     exec(inspect.getsource(iteration), vars(undyed))
-    dyeing = ("keep_parents", "inherit", "enter", "mark_mutations")
-    vars(undyed).update(dict.fromkeys(dyeing, _nothing))
+    dye_functions = ("keep_parents", "inherit", "enter", "mark_mutations")
+    vars(undyed).update(dict.fromkeys(dye_functions, _nothing))
     rows = []
     for name in ("nug15", "nug30", "tai100a"):
         data = reduced(RunSpec(qapviz.load(name), Settings.of({}))).data
-        rounds = [[_seconds(data, each.evolve) for each in (iteration, undyed)] for _ in range(150)]
-        dyed, plain = np.transpose(rounds)
-        rows.append([name, f"{np.median(dyed / plain) - 1:.1%}"])
+        ratios = [
+            _seconds(data, iteration.evolve) / _seconds(data, undyed.evolve) for _ in range(150)
+        ]
+        rows.append([name, f"{np.median(ratios) - 1:.1%}"])
     return table(["", "the dyes add"], rows)
 
 
 def _seconds(data: ProblemData, evolve: Callable[..., int]) -> float:
+    """The time for 5,000 iterations with this compiled loop."""
     with patch.object(algorithm, "evolve", evolve):
         island = Island(0, data, Settings.of({"method": "paper", "seed": 1}))
     started = time.perf_counter()

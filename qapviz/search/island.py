@@ -1,4 +1,4 @@
-"""One island: a search method, its count of iterations, and what it has to tell."""
+"""One island: it runs a search method in batches, and yields the samples, gains and events."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -31,15 +31,16 @@ from qapviz.search.rng import generator
 from qapviz.search.traits import Traits
 
 METHODS: dict[str, type[Method]] = {"memetic": MemeticMethod, "paper": PaperMethod}
-SHOWN_MEMBERS = 100
+SHOWN_MEMBERS = 100  # the most members that a report lists
 
 Observations: TypeAlias = Iterator[Sample | Gain | Event]
 
 
 class Island:
-    """What it does depends on the seed and on its migrants and rates, never on where batches end.
+    """A population with its search method and its count of iterations.
 
-    The last four arguments are as in `Context`.
+    Its course depends on the seed, the migrants and the mutation rates, and never on where batches
+    end. `Context` describes the arguments `models`, `gene_map`, `alive` and `say`.
     """
 
     def __init__(
@@ -55,24 +56,26 @@ class Island:
         settings = settings.of_island(index)
         self.index = index
         self.own_operators = bool(settings.own_operators)
-        self._alive = alive
-        self._plants, self._sites = data.linear.shape
-        models = np.empty((0, self._sites), GENE) if models is None else models.copy()
-        gene_map = gene_map or GeneMap.identity(self._sites)
-        self._seated = data.limits is not None
-        context = Context(index, generator(settings.seed, index), models, gene_map, alive, say)
-        self.method = METHODS[settings.method](data, settings, context)
         self.iteration = 0
         self.convergences = 0  # since the best cost last fell
+        self._alive = alive
         self._second_chance = settings.second_chance
+        self._plants, self._sites = data.linear.shape
+        self._genes_are_seats = data.limits is not None
+
+        models = np.empty((0, self._sites), GENE) if models is None else models.copy()
+        gene_map = gene_map or GeneMap.identity(self._sites)
+        context = Context(index, generator(settings.seed, index), models, gene_map, alive, say)
+        self.method = METHODS[settings.method](data, settings, context)
 
     @property
     def halted(self) -> bool:
-        return bool(self.method.converged)  # a second chance would have cleared it at once
+        """Whether the island has converged for good. A second chance clears `converged` at once."""
+        return bool(self.method.converged)
 
     @property
     def state(self) -> dict[str, Array]:
-        """A copy of all that changes, as plain arrays."""
+        """A copy of everything that changes during a run, as plain arrays."""
         arrays = {name: array.copy() for name, array in self.method.state.items()}
         return arrays | {"progress": np.array([self.iteration, self.convergences], np.int64)}
 
@@ -82,20 +85,21 @@ class Island:
             array[...] = arrays[name]
         self.iteration, self.convergences = arrays["progress"].tolist()
 
-    def draw(self, enough: Callable[[], bool] = lambda: False) -> None:
-        """Complete the population, or go on with it until that is enough for now."""
-        while not (self.method.drawn or enough()):
+    def draw(self, out_of_time: Callable[[], bool] = lambda: False) -> None:
+        """Draw members until the population is complete, or until `out_of_time` returns True."""
+        while not (self.method.drawn or out_of_time()):
             self._alive()
             self.method.draw()
 
     def start(self, initial: Array | None = None) -> Observations:
-        """Tell of the first population. These genes join it, if it is complete."""
+        """Yield the first gain and sample. The genes `initial` join a complete population first."""
         if initial is not None and self.method.drawn:
             self.method.receive(initial.astype(GENE))
         yield self._gain(BY_START)
         yield self.sample()
 
     def restore(self, snapshot: Snapshot, initial: Array | None) -> None:
+        """Load the snapshot's arrays, or else start from the seed. Then repeat its requests."""
         if snapshot.arrays:
             self.state = snapshot.arrays
         else:
@@ -105,11 +109,12 @@ class Island:
             list(self.evolve(request))
 
     def evolve(self, request: EvolveRequest) -> Observations:
-        """Run a batch of iterations, and tell of samples, gains and events as they occur."""
+        """Take in the migrant and run a batch. Yield samples, gains and events as they occur."""
         if request.migrant is not None:
             before = self.method.best_cost
             self.method.receive(request.migrant.astype(GENE), request.dyes)
             yield from self._gained(before, BY_MIGRANT)
+
         while self.iteration < request.until and not self.halted:
             before = self.method.best_cost
             next_sample = next_sampled(self.iteration)
@@ -123,16 +128,24 @@ class Island:
             self._alive()
 
     def sample(self) -> Sample:
+        """The island's statistics now. The worker fills in the seconds."""
         method = self.method
-        costs = method.best_cost, method.worst_cost
-        genes = method.members[0]
-        sites = genes[:, : self._plants] % self._sites if self._seated else genes
-        unlike = diversity(sites, self._plants, self._sites)
+        sites, _ = method.members
+        if self._genes_are_seats:
+            sites = sites[:, : self._plants] % self._sites
         return Sample(
-            self.index, self.iteration, 0.0, *costs, method.evaluations, unlike, method.ancestry
+            self.index,
+            self.iteration,
+            seconds=0.0,
+            best=method.best_cost,
+            worst=method.worst_cost,
+            evaluations=method.evaluations,
+            diversity=diversity(sites, self._plants, self._sites),
+            ancestry=method.ancestry,
         )
 
     def members(self) -> Members:
+        """All members or, of a large population, the best ones and an even sample of the rest."""
         genes, costs = self.method.members
         ranks = np.arange(min(len(costs), SHOWN_MEMBERS))
         if len(costs) > SHOWN_MEMBERS:
@@ -141,6 +154,7 @@ class Island:
         return Members(ranks, costs[ranks], genes[ranks, : self._plants])
 
     def _converge(self) -> Observations:
+        """Take a second chance, or halt if the settings allow none."""
         self.convergences += 1
         before = self.method.best_cost
         kind = SECOND_CHANCE if self._second_chance else HALTED
@@ -151,6 +165,7 @@ class Island:
             yield from self._gained(before, BY_SECOND_CHANCE)
 
     def _gained(self, before: Cost, origin: int) -> Observations:
+        """Yield a gain if the best cost is now lower than `before`."""
         if self.method.best_cost < before:
             self.convergences = 0
             yield self._gain(origin)
@@ -162,18 +177,22 @@ class Island:
 
 @cache
 def warm_up(method: str, number_type: str, traits: Traits, backwards: bool = False) -> None:
-    """Call each compiled function that such a run needs, so that it is ready.
+    """Load or compile each function that a run of this kind needs, by calling it once.
 
-    Two workers that go in opposite directions share the compiling, as each finds the other's code.
+    Two workers that go through the functions in opposite directions share the compiling, because
+    each finds the other's code in the cache.
     """
     data = miniature(number_type, Traits.RESTRICTED in traits)
     if method == EXACT:
         BranchAndBound(data)
         return
+
     genes = np.zeros((1, 2), GENE)
     settings = Settings.of({"method": method, "islands": 1})
     context = Context(0, generator(0, 0), genes[:0], GeneMap.identity(2), lambda: None, print)
     steps = METHODS[method].warm_ups(data, settings, context, traits)
     steps.insert(len(steps) // 2, lambda: diversity(genes, 1, 2))
-    for step in steps[:: -1 if backwards else 1]:
+    if backwards:
+        steps.reverse()
+    for step in steps:
         step()

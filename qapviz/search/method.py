@@ -1,4 +1,4 @@
-"""What an island needs of a search method."""
+"""The interface between an island and its search method."""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeAlias
@@ -19,13 +19,13 @@ class Context(NamedTuple):
     island: int
     rng: Array
     models: Array  # the genes of good solutions, which bias the first population
-    gene_map: GeneMap  # only for a user's operators
-    alive: Callable[[], None]  # to call while a long piece of work gets on
+    gene_map: GeneMap  # translates genes for a user's operators
+    alive: Callable[[], None]  # to be called regularly during long work
     say: Callable[[str], None]  # writes a line in the log
 
 
 class Method(Protocol):
-    """A population and the way that it evolves. All that changes is in the arrays of `state`."""
+    """A population and the way that it evolves. The arrays of `state` hold all that changes."""
 
     def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None: ...
 
@@ -38,11 +38,11 @@ class Method(Protocol):
 
     @property
     def best_dyes(self) -> bytes:
-        """Those of `best`, if the method keeps track of its genes' ancestry."""
+        """The dyes of `best`. Empty if the method does not track ancestry."""
 
     @property
     def ancestry(self) -> bytes:
-        """Each dye's share of the population, likewise."""
+        """Each dye's share of the population. Empty if the method does not track ancestry."""
 
     @property
     def best_cost(self) -> Cost: ...
@@ -56,36 +56,36 @@ class Method(Protocol):
 
     @property
     def origin(self) -> int:
-        """What made the new best, if `evolve` has just found one."""
+        """If `evolve` has just found a new best solution, its origin as an index into `ORIGINS`."""
 
     @property
     def evaluations(self) -> int: ...
 
     @property
     def converged(self) -> str | None:
-        """By which of the `CONVERGENCE` rules, if it has."""
+        """The key of the `CONVERGENCE` rule by which the population has converged, or None."""
 
     @property
     def drawn(self) -> bool:
         """Whether the first population, or that of a second chance, is complete."""
 
     def draw(self) -> None:
-        """Draw some more members. A population that is large enough takes minutes in all."""
+        """Draw some more members. Each call is short, as a huge population can take minutes."""
 
     def evolve(self, iterations: int, mutation_rate: float) -> int:
-        """Run iterations and say how many. Ends early at a new best cost or on convergence."""
+        """Run iterations, and return how many. It ends early at a new best cost or convergence."""
 
     def receive(self, migrant: Array, dyes: bytes | None = None) -> None:
-        """Take in the genes that a pollination brings. Without dyes, they get the island's own."""
+        """Offer a migrant to the population. If `dyes` is None, it gets the island's own dye."""
 
     def second_chance(self) -> None:
         """Start afresh after convergence."""
 
     def trace(self) -> IterationTrace | None:
-        """The last iteration in detail, if it can be shown."""
+        """The last iteration in detail, or None if the method cannot show one."""
 
     @classmethod
     def warm_ups(
         cls, data: ProblemData, settings: Settings, context: Context, traits: Traits
     ) -> list[Step]:
-        """Calls, good in any order, of each compiled function that such a problem may need."""
+        """A call of each compiled function that such a problem may need. Any order must work."""

@@ -11,23 +11,29 @@ from qapviz.search.compiling.rows import copy, make_room, rank_of
 from qapviz.search.problem_data import GENE, ProblemData
 from qapviz.search.rng import below, shuffle, uniform
 
+IMITATION = 0.5  # in `seeding`, the chance that a plant takes the site that it has in a model
+
 
 class Population(NamedTuple):
-    """`genes[rank]` costs `costs[rank]`, and rank 0 is the best. Empty places cost the most."""
+    """The members in order of cost: `genes[rank]` costs `costs[rank]`, and rank 0 is the best.
+
+    An empty place has the highest possible cost, so the empty places come last.
+    """
 
     genes: Array
     costs: Array
     plants: int
-    duplicates: bool
+    duplicates: bool  # whether two members may be the same layout
     empty: Any  # the cost of an empty place
 
     @classmethod
     def vacant(
         cls, data: ProblemData, size: int, duplicates: bool, length: int = 0
     ) -> "Population":
-        """Places for `size` members, or for as many as can differ if duplicates are refused.
+        """An empty population with places for `size` members.
 
-        A member has a gene for each site, unless another length is given.
+        Without duplicates, it has no more places than the problem has layouts. A member has
+        `length` genes, or by default one for each site.
         """
         plants = len(data.flow)
         sites = length or len(data.distance)
@@ -46,8 +52,10 @@ def cost_in(costs: Array, index: int = 0) -> Cost:
 
 @kernel
 def evaluate(data: ProblemData, genes: Array) -> Any:
-    """The cost of a solution."""
-    flow, distance, linear = data[:3]
+    """The cost of a solution, by the definition in `ProblemData`."""
+    flow = data.flow
+    distance = data.distance
+    linear = data.linear
     total = flow.dtype.type(0)
     for i in range(len(flow)):
         total += linear[i, genes[i]]
@@ -61,7 +69,7 @@ def differences(first: Array, second: Array, plants: int) -> int:
     """How many plants two solutions put on different sites."""
     total = 0
     for plant in range(GENE(plants)):
-        total += first[plant] != second[plant]
+        total += first[plant] != second[plant]  # without a branch, so that it is vectorised
     return total
 
 
@@ -69,20 +77,23 @@ def differences(first: Array, second: Array, plants: int) -> int:
 def diversity(members: Array, plants: int, sites: int) -> float:
     """The share of plants that two members put on different sites, as a mean over all pairs."""
     size = len(members)
-    agreements = 0
-    tenants = np.zeros(sites, np.int64)
+    if size <= 1:
+        return 0.0
+
+    agreements = 0  # over all plants, the pairs of members that give the plant the same site
+    tenants = np.zeros(sites, np.int64)  # how many members so far put the plant on each site
     for plant in range(plants):
         for rank in range(size):
             agreements += tenants[members[rank, plant]]
             tenants[members[rank, plant]] += 1
         for rank in range(size):
             tenants[members[rank, plant]] = 0
-    return 1 - 2 * agreements / (plants * size * (size - 1)) if size > 1 else 0.0
+    return 1 - 2 * agreements / (plants * size * (size - 1))
 
 
 @kernel
 def insert(population: Population, genes: Array, cost: Any) -> bool:
-    """Put a solution in the place of the worst member, unless it is a refused duplicate."""
+    """Replace the worst member by a solution. Return False instead if it is a refused duplicate."""
     members = population.genes
     costs = population.costs
     rank = rank_of(costs, cost) - 1
@@ -96,7 +107,7 @@ def insert(population: Population, genes: Array, cost: Any) -> bool:
 
 @kernel
 def overwrite(population: Population, genes: Array, cost: Any) -> None:
-    """Drop the worst member for a solution, which stands last of those of its cost."""
+    """Replace the worst member by a solution. It is ranked after all members of equal cost."""
     members = population.genes
     costs = population.costs
     rank = min(rank_of(costs, cost), len(costs) - 1)
@@ -106,27 +117,28 @@ def overwrite(population: Population, genes: Array, cost: Any) -> None:
     copy(genes, members[rank])
 
 
-IMITATION = 0.5  # the chance that a plant tries the site that it has in a good solution
-
-
 @jit
 def seeding(rng: Array, models: Array, plants: int, genes: Array) -> None:
-    """Shuffle the genes. Given models, a plant may then move to its site in a random one of them.
+    """Turn `genes` into a new random member, biased towards the `models` if there are any.
 
-    So the more models share a placement, the likelier it is.
+    After a shuffle, each plant may move to the site that it has in a random model. So the more
+    models share a placement, the likelier that placement is.
     """
     shuffle(rng, genes)
     if not len(models):
         return
-    holder = np.empty(len(genes), np.int64)
-    order = genes.copy()
+
+    place_of = np.empty(len(genes), np.int64)  # the inverse of `genes`
     for place in range(len(genes)):
-        holder[genes[place]] = place
+        place_of[genes[place]] = place
+    order = genes.copy()
     shuffle(rng, order)
     for plant in order:
         if plant < plants and uniform(rng) < IMITATION:
             wanted = models[below(rng, len(models)), plant]
-            other = holder[wanted]
+            other = place_of[wanted]
             vacated = genes[plant]
-            genes[other], holder[vacated] = vacated, other
-            genes[plant], holder[wanted] = wanted, plant
+            genes[other] = vacated
+            place_of[vacated] = other
+            genes[plant] = wanted
+            place_of[wanted] = plant

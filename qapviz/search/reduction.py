@@ -1,4 +1,4 @@
-"""The one place where maximising, fixed plants and forbidden sites become plain `ProblemData`."""
+"""Reduces a problem that maximises, or has fixed plants or forbidden sites, to `ProblemData`."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -10,19 +10,24 @@ from qapviz.search.problem_data import GENE, Limits, ProblemData
 
 
 class GeneMap(NamedTuple):
-    """Between the search's genes, which lack the fixed plants, and those that a user's operator
-    gets: every plant's site in the problem's own numbers, and then the empty sites.
+    """Translates between the search's genes and the genes that a user's operator gets.
+
+    The search's genes leave out the fixed plants and their sites. An operator gets *whole* genes:
+    every plant's site in the problem's own numbering, and then the empty sites.
     """
 
-    whole: Array  # such genes, right for the fixed plants
-    places: Array  # in those, of each of the search's places
-    sites: Array  # of each of the search's genes
+    whole: Array  # a template for whole genes, with the fixed plants on their sites
+    places: Array  # for each place in the search's genes, its place in whole genes
+    sites: Array  # for each of the search's genes, the problem's site
 
     @classmethod
     def identity(cls, sites: int) -> "GeneMap":
-        return cls(*[np.arange(sites)] * 3)
+        """The map for a problem without fixed plants."""
+        numbers = np.arange(sites)
+        return cls(numbers, numbers, numbers)
 
     def expanded(self, genes: Array) -> Array:
+        """The whole genes for the search's genes."""
         if len(self.sites) == len(self.whole):
             return genes.astype(np.int64)
         whole = self.whole.copy()
@@ -30,28 +35,33 @@ class GeneMap(NamedTuple):
         return whole
 
     def reduced(self, whole: Array) -> Array:
-        """A plant on a fixed plant's site gets one of those that the fixed plants had gone to."""
+        """The search's genes for whole genes.
+
+        An operator may have moved fixed plants. Whatever took a fixed plant's site then gets one of
+        the free sites to which the fixed plants were moved.
+        """
         if len(self.sites) == len(self.whole):
             return whole
-        number = np.full(len(whole), -1)
-        number[self.sites] = np.arange(len(self.sites))
-        genes = number[whole[self.places]]
-        strays = number[np.delete(whole, self.places)]
-        genes[genes < 0] = strays[strays >= 0]
+        gene_of_site = np.full(len(whole), -1)  # -1 for the site of a fixed plant
+        gene_of_site[self.sites] = np.arange(len(self.sites))
+        genes = gene_of_site[whole[self.places]]
+        of_fixed_plants = gene_of_site[np.delete(whole, self.places)]
+        genes[genes < 0] = of_fixed_plants[of_fixed_plants >= 0]
         return np.asarray(genes)
 
 
 @dataclass(frozen=True)
 class Reduction:
-    """A problem's free plants on its free sites. Their cost is the problem's, times the sign.
+    """The problem of placing the free plants on the free sites.
 
-    A plant with only one site leaves the problem, and its flows become linear costs of the rest.
+    A plant with only one allowed site is taken out, and its flows become linear costs of the other
+    plants. A layout's cost in `data` is its true cost times the sign, which is -1 to maximise.
     """
 
     data: ProblemData
-    plants: Array
-    sites: Array
-    base: Array  # an assignment that is right for the fixed plants
+    plants: Array  # the problem's number for each free plant
+    sites: Array  # the problem's number for each free site
+    base: Array  # an assignment that has the fixed plants on their sites
 
     @classmethod
     def of(
@@ -72,11 +82,16 @@ class Reduction:
         linear = np.zeros((m, n), dtype) if linear is None else sign * linear.astype(dtype)
         if allowed is not None:
             base = allowed.argmax(axis=1)
-            fixed = np.flatnonzero(allowed.sum(axis=1) == 1)[: m - 1]  # the search needs a plant
+            # If all plants are fixed, the last stays in, as the search needs at least one.
+            fixed = np.flatnonzero(allowed.sum(axis=1) == 1)[: m - 1]
             held = base[fixed]
+
+            # Flows to and from the fixed plants become linear costs. The costs among the fixed
+            # plants are a constant, which is charged to the first free plant on every site.
             linear = linear + _product(flow[:, fixed], distance[:, held].T, bound)
             outgoing = _product(flow[fixed].T, distance[held], bound)
             constant = linear[fixed, held].sum()
+
             plants = np.delete(plants, fixed)
             sites = np.delete(sites, held)
             linear = (linear + outgoing)[np.ix_(plants, sites)]
@@ -84,8 +99,9 @@ class Reduction:
             flow = flow[np.ix_(plants, plants)]
             distance = distance[np.ix_(sites, sites)]
             allowed = allowed[np.ix_(plants, sites)]
-        restricting = None if allowed is None or allowed.all() else allowed
-        return cls(ProblemData.of(flow, distance, linear, restricting), plants, sites, base)
+            if allowed.all():
+                allowed = None
+        return cls(ProblemData.of(flow, distance, linear, allowed), plants, sites, base)
 
     @classmethod
     def with_limits(
@@ -97,10 +113,12 @@ class Reduction:
         sign: int,
         limits: Limits,
     ) -> "Reduction":
-        """Fixed plants stay in, with one allowed site."""
+        """The reduction for capacities or a limit on moves. It keeps the fixed plants in."""
         plain = cls.of(flow, distance, linear, None, sign)
-        allowed = plain.data.mask if allowed is None else allowed
-        return replace(plain, data=ProblemData.of(*plain.data[:3], allowed)._replace(limits=limits))
+        if allowed is None:
+            allowed = plain.data.mask
+        data = ProblemData.of(plain.data.flow, plain.data.distance, plain.data.linear, allowed)
+        return replace(plain, data=data._replace(limits=limits))
 
     @property
     def gene_map(self) -> GeneMap:
@@ -118,19 +136,25 @@ class Reduction:
         return sites
 
     def sites_of(self, genes: Array) -> Array:
+        """The problem's site for each gene, also where genes are seats."""
         return np.asarray(self.sites[genes % len(self.sites)])
 
     def genes(self, assignment: Array) -> Array:
         """The inverse of `assignment`. A plant on a fixed plant's site gets a spare one."""
         if self.data.limits:
             return np.array(assignment, GENE)
-        number = {site: index for index, site in enumerate(self.sites.tolist())}
-        genes = [number.get(site) for site in assignment[self.plants].tolist()]
-        spare = iter(sorted(set(number.values()) - set(genes)))
-        return np.array([*(next(spare) if gene is None else gene for gene in genes), *spare], GENE)
+        gene_of_site = {site: gene for gene, site in enumerate(self.sites.tolist())}
+        wanted = [gene_of_site.get(site) for site in assignment[self.plants].tolist()]
+        spare = iter(sorted(set(gene_of_site.values()) - set(wanted)))
+        genes = [next(spare) if gene is None else gene for gene in wanted]
+        genes.extend(spare)  # the empty sites
+        return np.array(genes, GENE)
 
 
 def _product(left: Array, right: Array, bound: float) -> Array:
-    """NumPy multiplies floats far faster than integers, and below 2**53 just as exactly."""
-    product: Array = left.astype(float) @ right.astype(float) if bound < 2**53 else left @ right
+    """The matrix product, given a bound on its entries."""
+    if bound < 2**53:  # Floats are exact in this range, and NumPy multiplies them far faster.
+        product: Array = left.astype(float) @ right.astype(float)
+    else:
+        product = left @ right
     return product.astype(left.dtype)

@@ -33,11 +33,9 @@ SHORT = RUN | {"max_iterations": 120}
 
 def cell(code, **names):
     """The function `f`, as a notebook's cell defines it."""
-    exec(
-        compile(code, f"<cell {random.random()}>", "exec"),
-        names := {"__name__": "__main__"} | names,
-    )
-    return names["f"]
+    namespace = {"__name__": "__main__"} | names
+    exec(compile(code, f"<cell {random.random()}>", "exec"), namespace)
+    return namespace["f"]
 
 
 @pytest.mark.parametrize("setting", OWN)
@@ -62,7 +60,8 @@ def test_the_functions_are_called_as_documented(caplog):
 
     def crossover(a, b, rng):
         print(*(problem.cost(each[:12]) for each in (a, b)))
-        a[:], b[:] = b.copy(), 0
+        a[:] = b.copy()
+        b[:] = 0
         return a.tolist()
 
     problem = load("factories")
@@ -124,7 +123,8 @@ def test_genes_are_in_the_problems_own_numbers_and_constraints_are_repaired():
 @pytest.mark.slow
 def test_a_lost_worker_changes_nothing_even_with_the_global_generators():
     def careless(genes, rng):
-        i, j = random.randrange(len(genes)), np.random.randint(len(genes))
+        i = random.randrange(len(genes))
+        j = np.random.randint(len(genes))
         genes[[i, j]] = genes[[j, i]]
         return genes
 
@@ -224,7 +224,8 @@ def test_a_digest_follows_the_code_and_its_values_and_not_where_they_were_typed(
         return Settings.of({"method": "paper", "mutation": cell(code, **names)}).mutation.digest
 
     code = "def g(x): return x[::step]\ndef f(genes, rng): return g(genes) if p else {'a', 'b'}"
-    first = digest(code, step=1, p=(problem := load("paper")))
+    problem = load("paper")
+    first = digest(code, step=1, p=problem)
     problem.cost([0, 1])
     assert digest("\n# a comment\n" + code, step=1, p=problem, other=2) == first
     others = (
@@ -298,7 +299,8 @@ def shift(step):
 
 @pytest.mark.slow
 def test_a_changed_attribute_is_refused_by_replay_and_is_run_again_by_a_sweep(tmp_path):
-    solve("hospital", **SHORT, mutation=shift(1)).save(path := tmp_path / "run.qaprun")
+    path = tmp_path / "run.qaprun"
+    solve("hospital", **SHORT, mutation=shift(1)).save(path)
     with pytest.raises(InputError, match="not the same in its code, or in a value"):
         replay(path, mutation=shift(2))
     settings = SHORT | {"seeds": 1, "checkpoint": tmp_path / "sweep.jsonl"}
@@ -309,9 +311,10 @@ def test_a_changed_attribute_is_refused_by_replay_and_is_run_again_by_a_sweep(tm
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error", "ignore:.*another Python")
-def test_a_run_whose_digest_has_no_attributes_takes_its_function_and_tells_of_another(tmp_path):
+def test_a_run_whose_digest_has_no_attributes_takes_its_function_and_warns_of_another(tmp_path):
     stored = open_run(STORED / "version-2-own-operator.qaprun")
-    stored.save(path := tmp_path / "again.qaprun")
+    path = tmp_path / "again.qaprun"
+    stored.save(path)
     for each in (stored, path):
         assert_same_run(replay(each, mutation=shift(1)), stored)
     assert resume(stored, max_iterations=70, mutation=shift(1)).iterations == 70
@@ -321,8 +324,10 @@ def test_a_run_whose_digest_has_no_attributes_takes_its_function_and_tells_of_an
 
 @pytest.mark.slow
 def test_a_saved_run_has_no_code_opens_without_it_and_takes_it_again(tmp_path):
-    path, settings = tmp_path / "run.qaprun", SHORT | {"crossover": ["order", one_point]}
-    (half := solve("hospital", **settings | {"max_iterations": 60})).save(path)
+    path = tmp_path / "run.qaprun"
+    settings = SHORT | {"crossover": ["order", one_point]}
+    half = solve("hospital", **settings | {"max_iterations": 60})
+    half.save(path)
     stored = json.loads(zipfile.ZipFile(path).read("run.json"))["settings"]["crossover"]
     assert (stored[0], sorted(stored[1])) == ("order", ["digest", "name"])
     opened = open_run(path)

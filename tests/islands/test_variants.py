@@ -1,4 +1,4 @@
-"""Whole runs with the settings to experiment with."""
+"""Whole runs with other topologies, crossovers and seeding than the defaults."""
 
 from functools import partial
 
@@ -81,7 +81,7 @@ def test_the_layout_at_each_sampled_iteration_has_the_cost_that_was_best_then(me
         assert state.members.costs.tolist() == [problem.cost(s) for s in state.members.sites]
 
 
-def test_the_memetic_method_tells_its_origins():
+def test_the_memetic_method_reports_the_origins_of_its_gains():
     result = solve(
         "random-40",
         seed=1,

@@ -24,7 +24,8 @@ def members(island):
 def test_members_stay_valid_and_sorted_with_true_costs(problem, size, duplicates, mutation_rate):
     one = island(problem, population_size=size, duplicates=duplicates, stall_limit=20)
     bests = [sample.best for sample in advance(one, 100, mutation_rate) if hasattr(sample, "best")]
-    m, costs = len(problem.plants), one.state["costs"].tolist()
+    m = len(problem.plants)
+    costs = one.state["costs"].tolist()
     assert bests == sorted(bests, reverse=True)
     assert costs == sorted(costs)
     assert all(sorted(genes) == list(range(len(problem.sites))) for genes in members(one))
@@ -64,7 +65,8 @@ def test_mutants_come_at_the_mutation_rate(rate, low, high):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_better_migrant_becomes_the_best(method):
-    giver, taker = island(method=method, index=1), island(method=method)
+    giver = island(method=method, index=1)
+    taker = island(method=method)
     list(advance(giver, 300, 0.3))
     assert giver.method.best_cost < taker.method.best_cost
     (gain,) = taker.evolve(EvolveRequest(0, 0, giver.method.best))
@@ -76,7 +78,8 @@ def test_a_better_migrant_becomes_the_best(method):
 @pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_the_state_is_plain_arrays_and_holds_everything(method):
-    original, copy = island(method=method), island(method=method, seed=2)
+    original = island(method=method)
+    copy = island(method=method, seed=2)
     list(advance(original, 333, 0.3))
     assert all(type(a) is np.ndarray and a.dtype != object for a in original.state.values())
     copy.state = original.state

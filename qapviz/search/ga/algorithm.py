@@ -9,8 +9,11 @@ from qapviz.model.settings import CROSSOVERS, Settings
 from qapviz.search.ga.ancestry import Ancestry, enter
 from qapviz.search.ga.crossover import OWN
 from qapviz.search.ga.iteration import (
+    BY_STALL_LIMIT,
+    BY_TOLERANCE,
     CONVERGED,
     EVALUATIONS,
+    NOT_CONVERGED,
     ORIGIN,
     STALLED,
     Params,
@@ -20,49 +23,55 @@ from qapviz.search.ga.iteration import (
 from qapviz.search.ga.offspring import Offspring
 from qapviz.search.ga.own_operators import OwnOperators
 from qapviz.search.ga.pricing import Pricing
-from qapviz.search.ga.replacement import draw, replacement, second_chance
+from qapviz.search.ga.replacement import draw, replacement
 from qapviz.search.ga.seats import repaired_cost, seat_count
+from qapviz.search.ga.second_chance import second_chance
 from qapviz.search.method import Context, Step
 from qapviz.search.population import Population, cost_in
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.traits import Traits
 
-NEVER = 2**62
-DRAWING_STEPS = 5 * 10**7  # of arithmetic in one call of `draw`, which take some 50 ms
+NEVER = 2**62  # a stall limit that is never reached
+DRAWING_STEPS = 5 * 10**7  # the arithmetic steps in one call of `draw`, which take about 50 ms
+CONVERGENCE_RULES = {NOT_CONVERGED: None, BY_TOLERANCE: "tolerance", BY_STALL_LIMIT: "stall_limit"}
 
 
 class PaperMethod:
-    """A `Method`: steady-state evolution from a random population."""
+    """A `Method`: steady-state evolution from a random population.
+
+    The constructor begins to draw the population, unless `draws` is False.
+    """
 
     def __init__(
         self, data: ProblemData, settings: Settings, context: Context, draws: bool = True
     ) -> None:
         self._data = data
         self._settings = settings
+        self._own_dye = context.island % ISLAND_DYES
+        self._params = _params(settings)
+        self._evolve = OwnOperators(settings, context).evolve if settings.own_operators else evolve
+
         self._rng = context.rng
         self._population = Population.vacant(
             data, settings.population_size, settings.duplicates, seat_count(data)
         )
         self._ancestry = Ancestry.of(self._population)
-        self._pricing = Pricing.of(data)
         self._offspring = Offspring.of(self._population)
         self._tally = np.zeros(4, np.int64)
         self._worst = np.zeros(1, data.flow.dtype)
-        members = self._population, self._ancestry, self._offspring
-        self._state = State(self._rng, *members, self._tally, self._worst, self._pricing)
-        named = settings.crossover in CROSSOVERS
-        self._crossover = CROSSOVERS.index(str(settings.crossover)) if named else OWN
-        self._evolve = OwnOperators(settings, context).evolve if settings.own_operators else evolve
-        self._tolerance = np.zeros(())
-        self._draws = 0
-        self._own_dye = context.island % ISLAND_DYES
-        self._constants = (
-            self._crossover,
-            float(settings.selection_bias),
-            float(settings.elite_spread),
-            settings.mutation_swaps,
-            min(settings.stall_limit or NEVER, NEVER),
+        self._pricing = Pricing.of(data)
+        self._state = State(
+            self._rng,
+            self._population,
+            self._ancestry,
+            self._offspring,
+            self._tally,
+            self._worst,
+            self._pricing,
         )
+        self._tolerance = np.zeros(())  # in units of cost; an array, so that `state` can hold it
+
+        self._draws = 0  # since the current population was begun
         self._begin_drawing(context.models, self._own_dye)
         if draws:
             self.draw()
@@ -98,13 +107,15 @@ class PaperMethod:
 
     @property
     def members(self) -> tuple[Array, Array]:
-        genes, costs = self._population[:2]
+        genes = self._population.genes
+        costs = self._population.costs
         size = len(costs) if self.drawn else costs.searchsorted(self._population.empty)
         return genes[:size], costs[:size]
 
     @property
     def ancestry(self) -> bytes:
-        return self._ancestry.shares(self.members[0], self._population.plants)
+        genes, _ = self.members
+        return self._ancestry.shares(genes, self._population.plants)
 
     @property
     def origin(self) -> int:
@@ -116,52 +127,70 @@ class PaperMethod:
 
     @property
     def converged(self) -> str | None:
-        return (None, "tolerance", "stall_limit")[int(self._tally[CONVERGED])]
+        return CONVERGENCE_RULES[int(self._tally[CONVERGED])]
 
     @property
     def drawn(self) -> bool:
         return bool(self._population.costs[-1] != self._population.empty)
 
     def draw(self) -> None:
-        population = self._population
         before = self._draws
-        most = before + 1 + DRAWING_STEPS // (self._data.flow.size + population.genes.size)
+        steps_a_draw = self._data.flow.size + self._population.genes.size
         self._ancestry.newcomer[:] = self._dye
-        arrays = population, self._ancestry, self._pricing, self._models, self._newcomer
-        self._draws = draw(self._rng, self._data, *arrays, before, most)
+        self._draws = draw(
+            self._rng,
+            self._data,
+            self._population,
+            self._ancestry,
+            self._pricing,
+            self._models,
+            self._newcomer,
+            before,
+            before + 1 + DRAWING_STEPS // steps_a_draw,
+        )
         self._tally[EVALUATIONS] += self._draws - before
-        self._worst[0] = self.members[1][-1]
-        if self._dye != FRESH:
+
+        _, costs = self.members
+        self._worst[0] = costs[-1]
+        if self._dye != FRESH:  # The tolerance is a share of the first population's spread.
             self._tolerance[...] = self._settings.tolerance * (self.worst_cost - self.best_cost)
 
     def evolve(self, iterations: int, mutation_rate: float) -> int:
-        params = Params(*self._constants, float(mutation_rate), self._tolerance.item())
+        params = self._params._replace(
+            mutation_rate=float(mutation_rate), tolerance=self._tolerance.item()
+        )
         return self._evolve(self._data, self._state, params, iterations)
 
     def receive(self, migrant: Array, dyes: bytes | None = None) -> None:
-        plain = not (self._settings.duplicates or self._data.limits)
-        if plain and migrant.tobytes() == self._population.genes[0].tobytes():
-            return  # It would be refused, and with a small P that is most of the work.
-        if len(migrant) < len(self._newcomer):  # A layout with limits has no empty seats.
+        if self._would_refuse(migrant):
+            return
+        if len(migrant) < len(self._newcomer):  # An initial layout lacks the empty seats.
             migrant = np.resize(migrant, len(self._newcomer))
         empty = self._population.empty
         cost = repaired_cost(self._rng, self._data, self._pricing, migrant, migrant[:0], empty)
         if cost < self.best_cost:
             self._tally[STALLED] = 0
-        if replacement(self._population, migrant, cost):
-            uniform = self._own_dye if dyes is None else UNKNOWN
-            self._ancestry.newcomer[:] = np.frombuffer(dyes, np.uint8) if dyes else uniform
-            enter(self._ancestry, self._population.costs, cost)
+        if not replacement(self._population, migrant, cost):
+            return
+
+        if dyes is None:
+            self._ancestry.newcomer[:] = self._own_dye
+        elif dyes:
+            self._ancestry.newcomer[:] = np.frombuffer(dyes, np.uint8)
+        else:
+            self._ancestry.newcomer[:] = UNKNOWN
+        enter(self._ancestry, self._population.costs, cost)
 
     def second_chance(self) -> None:
         survivors = second_chance(self._population)
+        self._tally[STALLED] = 0
+        self._tally[CONVERGED] = NOT_CONVERGED
         models = min(survivors, GOOD_MEMBERS) if self._settings.seeding == "biased" else 0
-        self._tally[STALLED] = self._tally[CONVERGED] = 0
         self._begin_drawing(self._population.genes[:models].copy(), FRESH)
         self.draw()
 
     def trace(self) -> IterationTrace:
-        return self._offspring.trace(self._population, self._crossover)
+        return self._offspring.trace(self._population, self._params.crossover)
 
     @classmethod
     def warm_ups(
@@ -169,10 +198,10 @@ class PaperMethod:
     ) -> list[Step]:
         method = cls(data, settings, context, draws=False)
         population = method._population
-        empty = method._population.empty
-        return [  # first the parts of `evolve`, for the worker that goes backwards
-            lambda: replacement(population, method.best, empty),
-            lambda: enter(method._ancestry, population.costs, empty),
+        # One worker compiles the parts of `evolve` first, while the other begins at the end.
+        return [
+            lambda: replacement(population, method.best, population.empty),
+            lambda: enter(method._ancestry, population.costs, population.empty),
             lambda: method.receive(method.best[::-1].copy()),
             method.draw,
             method.trace,
@@ -181,4 +210,28 @@ class PaperMethod:
         ]
 
     def _begin_drawing(self, models: Array, dye: int) -> None:
-        self._models, self._dye, self._newcomer, self._draws = models, dye, self.best, 0
+        """Prepare `draw` to make members of this dye, biased towards the models."""
+        self._models = models
+        self._dye = dye
+        self._newcomer = self.best
+        self._draws = 0
+
+    def _would_refuse(self, migrant: Array) -> bool:
+        """A quick test for a duplicate of the best member, as most migrants are at a small P."""
+        if self._settings.duplicates or self._data.limits:
+            return False
+        return bool(migrant.tobytes() == self._population.genes[0].tobytes())
+
+
+def _params(settings: Settings) -> Params:
+    """The settings for the compiled loop. `PaperMethod.evolve` fills in the last two."""
+    built_in = settings.crossover in CROSSOVERS
+    return Params(
+        crossover=CROSSOVERS.index(str(settings.crossover)) if built_in else OWN,
+        selection_bias=float(settings.selection_bias),
+        elite_spread=float(settings.elite_spread),
+        mutation_swaps=settings.mutation_swaps,
+        stall_limit=min(settings.stall_limit or NEVER, NEVER),
+        mutation_rate=0.0,
+        tolerance=0.0,
+    )

@@ -1,4 +1,7 @@
-"""The dyes of a population's genes. The search never reads them."""
+"""Tracks where each gene of each member came from, as a dye. See `model/dyes.py`.
+
+The dyes are only for display. The search never reads them.
+"""
 
 from typing import Any, NamedTuple
 
@@ -13,47 +16,57 @@ from qapviz.search.problem_data import GENE
 
 
 class Ancestry(NamedTuple):
-    """The member of a rank has `dyes[rows[rank], gene]`. So ranks shift, and no dyes move."""
+    """The dyes of a population. In the member of a rank, a gene has `dyes[rows[rank], gene]`.
+
+    When ranks shift, only `rows` changes, so no dyes have to be moved.
+    """
 
     dyes: Array
     rows: Array
-    parents: Array  # copies of their dyes, as a child may replace one
-    newcomer: Array  # the dyes of the next to enter
+    parents: Array  # copies of the three parents' dyes, because a child may replace a parent
+    newcomer: Array  # the dyes of the next member to enter
 
     @classmethod
     def of(cls, population: Population) -> "Ancestry":
         size, sites = population.genes.shape
-        dyes, parents, newcomer = (
-            np.zeros(s, np.uint8) for s in ((size, sites), (3, sites), sites)
+        return cls(
+            dyes=np.zeros((size, sites), np.uint8),
+            rows=np.arange(size),
+            parents=np.zeros((3, sites), np.uint8),
+            newcomer=np.zeros(sites, np.uint8),
         )
-        return cls(dyes, np.arange(size), parents, newcomer)
 
     def shares(self, members: Array, plants: int) -> bytes:
-        """Of the genes that place a plant."""
-        counts = tally(self.dyes, self.rows, members, plants)
-        return counts.astype(SHARE).tobytes()
+        """Each dye's share of the genes that place a plant, encoded for a `Sample`."""
+        return dye_shares(self.dyes, self.rows, members, plants).astype(SHARE).tobytes()
 
 
 @kernel
 def keep_parents(ancestry: Ancestry, ranks: Array) -> None:
+    """Copy the dyes of the parents, which have these ranks."""
     for parent, rank in enumerate(ranks):
         copy(ancestry.dyes[ancestry.rows[rank]], ancestry.parents[parent])
 
 
 @kernel
 def inherit(ancestry: Ancestry, genes: Array, keeper: int, donor: int, child: int) -> None:
-    """A child's gene is the keeper's if that has it in the same place, and else the donor's."""
+    """Give the newcomer a child's dyes. `keeper`, `donor` and `child` are rows of `genes`.
+
+    A gene has the keeper's dye if the keeper has it in the same place, and otherwise the donor's.
+    """
     parents = ancestry.parents
     newcomer = ancestry.newcomer
     kept = genes[keeper]
     made = genes[child]
     for place in range(GENE(len(made))):
         gene = made[place]
-        newcomer[gene] = parents[np.uint64(keeper if kept[place] == gene else donor), gene]
+        parent = keeper if kept[place] == gene else donor
+        newcomer[gene] = parents[np.uint64(parent), gene]
 
 
 @kernel
 def mark_mutations(ancestry: Ancestry, rank: int, member: Array, mutant: Array) -> None:
+    """Give the newcomer a mutant's dyes: the member's, but `MUTATED` for each gene that moved."""
     own = ancestry.dyes[ancestry.rows[rank]]
     for place, gene in enumerate(mutant):
         ancestry.newcomer[gene] = own[gene] if member[place] == gene else MUTATED
@@ -61,18 +74,19 @@ def mark_mutations(ancestry: Ancestry, rank: int, member: Array, mutant: Array) 
 
 @kernel
 def enter(ancestry: Ancestry, costs: Array, cost: Any) -> None:
-    """The newcomer has just replaced the worst member, and stands last of those of its cost."""
+    """Store the dyes of the newcomer, which has just entered the population with this cost."""
     rows = ancestry.rows
-    rank = rank_of(costs, cost) - 1
-    row = rows[-1]
+    rank = rank_of(costs, cost) - 1  # It is ranked after all members of equal cost.
+    row = rows[-1]  # The row of the member that it replaced is free.
     make_room(rows, rank)
     rows[rank] = row
     copy(ancestry.newcomer, ancestry.dyes[row])
 
 
 @jit
-def tally(dyes: Array, rows: Array, members: Array, plants: int) -> Array:
-    counts = np.zeros(DYES + 1, np.int64)
+def dye_shares(dyes: Array, rows: Array, members: Array, plants: int) -> Array:
+    """Each dye's share of the genes that place a plant, in parts of `WHOLE`."""
+    counts = np.zeros(DYES + 1, np.int64)  # The last one counts genes of unknown dye.
     for rank in range(len(members)):
         own = dyes[rows[rank]]
         genes = members[rank]

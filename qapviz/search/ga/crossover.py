@@ -1,7 +1,8 @@
 """The paper's crossover, and three others to compare it with.
 
-Each makes a child from a keeper, a donor and a bit string, and draws no random numbers. The
-places whose bit equals `keep` are the keeper's.
+Each fills `child` from two parents and a bit string, and draws no random numbers. The parents are
+called the keeper and the donor. The places whose bit equals `keep` are the *kept* places: there the
+child has the keeper's genes. Cycle crossover applies that rule to whole cycles of places.
 """
 
 import numpy as np
@@ -12,7 +13,11 @@ from qapviz.search.compiling.jit import kernel
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below, uniform
 
-ORDER, UNIFORM, CYCLE, PMX = map(CROSSOVERS.index, ("order", "uniform", "cycle", "pmx"))
+# Compiled code knows the kinds of crossover by number.
+ORDER = CROSSOVERS.index("order")
+UNIFORM = CROSSOVERS.index("uniform")
+CYCLE = CROSSOVERS.index("cycle")
+PMX = CROSSOVERS.index("pmx")
 OWN = -1  # a user's function
 
 
@@ -25,24 +30,32 @@ def crossover(
     The child has the keeper's genes where the bit equals `keep`, and the other genes in the
     order that they have in the donor.
     """
-    missing = scratch[0]
-    gaps = scratch[1]
-    # Counting in place of branching: the bits are random, so a processor cannot predict them.
-    count = filled = given = np.uint64(0)
+    missing = scratch[0]  # for each gene, 1 if no kept place has it
+    gaps = scratch[1]  # the places that are not kept
+
+    # Both loops add 0 or 1 in place of an `if`, because a processor cannot predict random bits.
+    gap_count = np.uint64(0)
     for place in range(GENE(len(bits))):
         gene = keeper[place]
         is_gap = np.uint64(bits[place] != keep)
-        child[place], missing[gene], gaps[count] = gene, is_gap, place
-        count += is_gap
-    while filled < count:
-        gene = child[gaps[filled]] = donor[given]
-        filled = filled + missing[gene]
-        given = given + np.uint64(1)
+        child[place] = gene
+        missing[gene] = is_gap
+        gaps[gap_count] = place
+        gap_count += is_gap
+
+    # Each of the donor's genes is written to the next gap. It stays there only if it was missing.
+    filled = np.uint64(0)
+    donor_place = np.uint64(0)
+    while filled < gap_count:
+        gene = donor[donor_place]
+        child[gaps[filled]] = gene
+        filled += missing[gene]
+        donor_place += np.uint64(1)
 
 
 @kernel
 def bit_string(kind: int, rng: Array, bits: Array) -> None:
-    """Random bits. For partially mapped crossover, ones between two random cuts."""
+    """Fill `bits` at random. Partially mapped crossover gets ones between two random cuts."""
     if kind == PMX:
         one = below(rng, len(bits))
         other = below(rng, len(bits))
@@ -57,6 +70,7 @@ def bit_string(kind: int, rng: Array, bits: Array) -> None:
 def cross(
     kind: int, keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, scratch: Array
 ) -> None:
+    """Apply the crossover of this kind."""
     if kind == ORDER:
         crossover(keeper, donor, bits, keep, child, scratch)
     elif kind == UNIFORM:
@@ -71,16 +85,22 @@ def cross(
 def position_preserving(
     keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, used: Array
 ) -> None:
-    """The other places get the donor's gene, or else the keeper's, or else one that is left."""
-    n = len(bits)
+    """Uniform crossover, which leaves as many genes as possible in a place that a parent gave them.
+
+    A place that is not kept gets the donor's gene if that is unused, or else the keeper's. The
+    remaining places get the remaining genes, in the donor's order.
+    """
+    n = len(bits)  # also marks a place that is not filled yet
     for place in range(n):
         child[place] = keeper[place] if bits[place] == keep else n
         used[keeper[place]] = bits[place] == keep
+
     for parent in (donor, keeper):
         for place in range(n):
             if child[place] == n and not used[parent[place]]:
                 child[place] = parent[place]
                 used[parent[place]] = True
+
     place = 0
     for gene in donor:
         if not used[gene]:
@@ -93,8 +113,8 @@ def position_preserving(
 def cycle(
     keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, place_of: Array
 ) -> None:
-    """Each cycle of places comes whole from one parent, as the bit of its first place says."""
-    n = len(bits)
+    """Cycle crossover: each cycle of places comes from the parent that its first bit chooses."""
+    n = len(bits)  # also marks a place that is not filled yet
     for place in range(n):
         child[place] = n
     for first in range(n):
@@ -108,7 +128,11 @@ def cycle(
 def partially_mapped(
     keeper: Array, donor: Array, bits: Array, keep: bool, child: Array, place_of: Array
 ) -> None:
-    """The other places get the donor's gene or, while that is taken, the one that it displaced."""
+    """Partially mapped crossover (PMX).
+
+    A place that is not kept gets the donor's gene. If a kept place has that gene already, it gets
+    the donor's gene from that kept place instead, and so on.
+    """
     for place in range(len(bits)):
         gene = keeper[place] if bits[place] == keep else donor[place]
         while bits[place] != keep and bits[place_of[gene]] == keep:
@@ -118,6 +142,7 @@ def partially_mapped(
 
 @kernel
 def _places(genes: Array, place_of: Array) -> Array:
+    """Fill `place_of` with the inverse of the permutation, and return it."""
     for place in range(len(genes)):
         place_of[genes[place]] = place
     return place_of

@@ -1,4 +1,4 @@
-"""An iteration of the paper's genetic algorithm, in its steps, and the compiled loop over them."""
+"""The compiled loop of the paper's genetic algorithm, and the steps of one iteration."""
 
 from typing import NamedTuple
 
@@ -12,17 +12,24 @@ from qapviz.search.ga.crossover import bit_string, cross
 from qapviz.search.ga.mutation import mutation
 from qapviz.search.ga.offspring import ENTERED, FIRST_CHILD, MUTANT, NOT_MADE, REFUSED, Offspring
 from qapviz.search.ga.pricing import Pricing
-from qapviz.search.ga.replacement import convergence, replacement
+from qapviz.search.ga.replacement import replacement
 from qapviz.search.ga.seats import repaired_cost
+from qapviz.search.ga.second_chance import convergence
 from qapviz.search.ga.selection import selection
 from qapviz.search.population import Population, insert
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import below, uniform
 
-# The cells of an island's tally, and what its cell CONVERGED may hold.
-EVALUATIONS, STALLED, CONVERGED, ORIGIN = range(4)
+# The cells of `State.tally`.
+EVALUATIONS = 0
+STALLED = 1  # the iterations since the best cost last fell
+CONVERGED = 2  # one of the three values below
+ORIGIN = 3  # what made the last new best: BY_CROSSOVER or BY_MUTANT
+
+NOT_CONVERGED = 0
 BY_TOLERANCE = 1
 BY_STALL_LIMIT = 2
+
 NO_MUTANT = -1
 
 
@@ -45,14 +52,14 @@ class State(NamedTuple):
     population: Population
     ancestry: Ancestry
     offspring: Offspring
-    tally: Array
-    worst: Array
+    tally: Array  # four counters, in an array so that compiled code can change them
+    worst: Array  # one cell: the worst member's cost before the mutant entered
     pricing: Pricing
 
 
 @kernel
 def evolve(data: ProblemData, state: State, params: Params, iterations: int) -> int:
-    """Run iterations until the last, a new best cost or convergence, and say how many."""
+    """Run iterations, and return how many. It ends early at a new best cost or convergence."""
     rng = state.rng
     population = state.population
     offspring = state.offspring
@@ -71,8 +78,10 @@ def evolve(data: ProblemData, state: State, params: Params, iterations: int) -> 
 
 @kernel
 def take_parents(population: Population, offspring: Offspring, ranks: tuple[int, ...]) -> None:
+    """Copy the members of these ranks into the first rows of `offspring`."""
     for parent, rank in enumerate(ranks):
-        offspring.ranks[parent], offspring.costs[parent] = rank, population.costs[rank]
+        offspring.ranks[parent] = rank
+        offspring.costs[parent] = population.costs[rank]
         copy(population.genes[rank], offspring.genes[parent])
 
 
@@ -90,30 +99,40 @@ def breed(rng: Array, offspring: Offspring, crossover: int) -> None:
 
 @kernel
 def admit_children(data: ProblemData, state: State, params: Params) -> int:
-    """Offer them to the population. Then perhaps copy a member to mutate, and give its rank.
+    """Offer the six children to the population, and decide whether there will be a mutant.
 
-    Convergence and `worst` are taken before the mutant enters. It enters however bad it is, and
-    would otherwise hide how alike the rest have grown.
+    If so, a random member is copied to the mutant's row, and its rank is returned. Otherwise the
+    result is `NO_MUTANT`.
     """
-    rng, population, ancestry, offspring, tally, worst, pricing = state
+    rng = state.rng
+    population = state.population
+    ancestry = state.ancestry
+    offspring = state.offspring
+    tally = state.tally
     genes = offspring.genes
     costs = offspring.costs
-    best = population.costs[0]
+
+    best_before = population.costs[0]
     keep_parents(ancestry, offspring.ranks)
     for pairing, (keeper, donor) in enumerate(PAIRINGS):
         row = FIRST_CHILD + pairing
         child = genes[row]
-        costs[row] = repaired_cost(rng, data, pricing, child, genes[keeper], costs[keeper])
+        costs[row] = repaired_cost(rng, data, state.pricing, child, genes[keeper], costs[keeper])
         offspring.thresholds[row] = population.costs[-1]
         offspring.entries[row] = REFUSED
         if replacement(population, child, costs[row]):
             offspring.entries[row] = ENTERED
             inherit(ancestry, genes, keeper, donor, row)
             enter(ancestry, population.costs, costs[row])
+
+    # Convergence and the worst cost are measured before the mutant enters. It enters however bad
+    # it is, and would hide how alike the other members have grown.
     tally[EVALUATIONS] += len(PAIRINGS)
-    tally[STALLED] = 0 if population.costs[0] < best else tally[STALLED] + 1
-    tally[CONVERGED] = BY_TOLERANCE if convergence(population, params.tolerance) else 0
-    tally[ORIGIN], worst[0] = BY_CROSSOVER, population.costs[-1]
+    tally[STALLED] = 0 if population.costs[0] < best_before else tally[STALLED] + 1
+    tally[CONVERGED] = BY_TOLERANCE if convergence(population, params.tolerance) else NOT_CONVERGED
+    tally[ORIGIN] = BY_CROSSOVER
+    state.worst[0] = population.costs[-1]
+
     offspring.entries[MUTANT] = NOT_MADE
     if uniform(rng) >= params.mutation_rate:
         return NO_MUTANT
@@ -124,15 +143,21 @@ def admit_children(data: ProblemData, state: State, params: Params) -> int:
 
 @kernel
 def admit_mutant(data: ProblemData, state: State, rank: int) -> None:
-    rng, population, ancestry, offspring, tally, _, pricing = state
+    """Replace the worst member by the mutant, which was made from the member of this rank."""
+    population = state.population
+    ancestry = state.ancestry
+    offspring = state.offspring
+    tally = state.tally
+
     mutant = offspring.genes[MUTANT]
     member = population.genes[rank]
-    cost = repaired_cost(rng, data, pricing, mutant, member, population.costs[rank])
+    cost = repaired_cost(state.rng, data, state.pricing, mutant, member, population.costs[rank])
     offspring.costs[MUTANT] = cost
     tally[EVALUATIONS] += 1
     if cost < population.costs[0]:
         tally[ORIGIN] = BY_MUTANT
         tally[STALLED] = 0
+
     mark_mutations(ancestry, rank, member, mutant)
     offspring.entries[MUTANT] = REFUSED
     if insert(population, mutant, cost):
@@ -142,7 +167,7 @@ def admit_mutant(data: ProblemData, state: State, rank: int) -> None:
 
 @kernel
 def is_eventful(tally: Array, stall_limit: int) -> bool:
-    """Whether the iteration has found a new best cost, or has ended in convergence."""
-    if not tally[CONVERGED] and tally[STALLED] >= stall_limit:
+    """Apply the stall limit. Return whether the iteration found a new best cost or converged."""
+    if tally[CONVERGED] == NOT_CONVERGED and tally[STALLED] >= stall_limit:
         tally[CONVERGED] = BY_STALL_LIMIT
-    return bool(tally[CONVERGED] or not tally[STALLED])
+    return bool(tally[CONVERGED] != NOT_CONVERGED or tally[STALLED] == 0)

@@ -1,4 +1,4 @@
-"""How a copy of a member becomes a mutant."""
+"""Mutation: how a copy of a member becomes a mutant."""
 
 from qapviz.model.arrays import Array
 from qapviz.search.compiling.jit import kernel

@@ -1,4 +1,4 @@
-"""The paper's iteration in Python, for an island that has a function of the user's."""
+"""The paper's iteration in Python, for an island on which an operator is a user's function."""
 
 import random
 from collections.abc import Iterator
@@ -20,11 +20,11 @@ from qapviz.search.method import Context
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import below
 
-SPREAD = 0x9E3779B97F4A7C15F39CC0605CEDC835  # odd, to turn a seed into a state of 128 bits
+SPREAD = 0x9E3779B97F4A7C15F39CC0605CEDC835  # an odd factor that spreads a seed over 128 bits
 
 
 class OwnOperators:
-    """The steps are those of `iteration.evolve`. A built-in operator stays compiled."""
+    """Takes the same steps as `iteration.evolve`. The built-in operators stay compiled."""
 
     def __init__(self, settings: Settings, context: Context) -> None:
         self._map = context.gene_map
@@ -41,9 +41,11 @@ class OwnOperators:
     def _evolve(self, data: ProblemData, state: State, params: Params, iterations: int) -> int:
         for iteration in range(iterations):
             self._seed(below(state.rng, 2**53))
-            step.take_parents(state.population, state.offspring, self._select(state, params))
+            ranks = self._select(state, params)
+            step.take_parents(state.population, state.offspring, ranks)
             self._breed(state, params)
-            if (rank := step.admit_children(data, state, params)) != NO_MUTANT:
+            rank = step.admit_children(data, state, params)
+            if rank != NO_MUTANT:
                 self._mutate(state, params)
                 step.admit_mutant(data, state, rank)
             if step.is_eventful(state.tally, params.stall_limit):
@@ -51,7 +53,10 @@ class OwnOperators:
         return iterations
 
     def _seed(self, seed: int) -> None:
-        """Anew in each iteration, so that an island's own generator holds all of its state."""
+        """Seed every generator that a user's function may draw from.
+
+        This is done in each iteration, so that a snapshot needs only the island's own generator.
+        """
         self._rng_state["state"]["state"] = seed * SPREAD % 2**128
         self._rng.bit_generator.state = self._rng_state
         random.seed(seed)  # A library that the function calls may draw from these two.
@@ -65,12 +70,12 @@ class OwnOperators:
 
     def _breed(self, state: State, params: Params) -> None:
         if "crossover" not in self._own:
-            return step.breed(state.rng, state.offspring, params.crossover)
+            step.breed(state.rng, state.offspring, params.crossover)
+            return
         genes = state.offspring.genes
         parents = [self._map.expanded(genes[parent]) for parent in range(FIRST_CHILD)]
         for row, (keeper, donor) in enumerate(PAIRINGS, FIRST_CHILD):
             genes[row] = self._genes("crossover", parents[keeper], parents[donor])
-        return None
 
     def _mutate(self, state: State, params: Params) -> None:
         mutant = state.offspring.genes[MUTANT]
@@ -80,6 +85,7 @@ class OwnOperators:
             mutation(state.rng, mutant, state.population.plants, params.mutation_swaps)
 
     def _rank(self, costs: Array) -> int:
+        """Call the user's selection, and check the rank that it returns."""
         rank = self._caller.call("selection", (costs,), self._rng)
         whole = isinstance(rank, int | np.integer) and not isinstance(rank, bool)
         if not (whole and 0 <= rank < len(costs)):
@@ -87,6 +93,7 @@ class OwnOperators:
         return int(rank)
 
     def _genes(self, setting: str, *given: Array) -> Array:
+        """Call the user's crossover or mutation, and check the genes that it returns."""
         returned = self._caller.call(setting, given, self._rng)
         try:
             genes = np.asarray(returned)
@@ -99,6 +106,7 @@ class OwnOperators:
 
 
 def _fault(returned: Any, sites: list[int]) -> str:
+    """Why the value is no permutation of the sites, as the end of a sentence. It may be empty."""
     if returned is None:
         return ": it must end with `return`"
     try:
@@ -113,11 +121,11 @@ def _fault(returned: Any, sites: list[int]) -> str:
 
 @contextmanager
 def _global_generators_kept() -> Iterator[None]:
-    """The process may be the user's own."""
-    pythons = random.getstate()
-    numpys = np.random.get_state()
+    """Restore the global random generators afterwards, as this may be the user's own process."""
+    python_state = random.getstate()
+    numpy_state = np.random.get_state()
     try:
         yield
     finally:
-        random.setstate(pythons)
-        np.random.set_state(numpys)
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)

@@ -1,4 +1,7 @@
-"""Quicker ways to a layout's cost. They need small integers, whose sums are exact in any order."""
+"""Faster ways to compute a layout's cost than `evaluate`.
+
+They are used only for small integers, whose sums are exact in any order.
+"""
 
 from typing import Any, NamedTuple
 
@@ -10,42 +13,56 @@ from qapviz.search.population import evaluate
 from qapviz.search.problem_data import GENE, ProblemData
 from qapviz.search.terms import split_into_terms
 
-SMALL = 2**30
-NEAR = 0.3  # the share of the plants that may differ from a known layout, for that to be of use
+SMALL = 2**30  # The sum of two values below this fits in an int32.
+NEAR = 0.3  # If at most this share of the plants has moved, only the change in cost is computed.
 
 
 class Pricing(NamedTuple):
-    """The terms, without diagonals. There are none unless all values are small integers."""
+    """The matrices of `split_into_terms`, without the plants' flows to themselves.
+
+    They are empty unless all flows and distances are small integers.
+    """
 
     flows: Array
     distances: Array
-    moved: Array  # room for a list of plants
+    moved: Array  # working space for a list of plants
 
     @classmethod
     def of(cls, data: ProblemData) -> "Pricing":
-        matrices = (data.flow, data.distance)
         moved = np.zeros(len(data.flow) + 1, GENE)
-        if data.flow.dtype.kind != "i" or max(abs(each).max() for each in matrices) >= SMALL:
+        if not (_has_small_integers(data.flow) and _has_small_integers(data.distance)):
             nothing = np.zeros((0, 0, 0), np.int32)
             return cls(nothing, nothing, moved)
-        flow, distance = (each.astype(np.int32) for each in matrices)
+
+        flow = data.flow.astype(np.int32)
         np.fill_diagonal(flow, 0)
-        flows, distances = split_into_terms(flow, distance)
+        flows, distances = split_into_terms(flow, data.distance.astype(np.int32))
         return cls(np.array(flows), np.array(distances), moved)
+
+
+def _has_small_integers(matrix: Array) -> bool:
+    return matrix.dtype.kind == "i" and bool(abs(matrix).max() < SMALL)
 
 
 @kernel
 def price(data: ProblemData, pricing: Pricing, genes: Array, known: Array, cost: Any) -> Any:
-    """What `evaluate` gives. `known` is another layout of this cost, or else is empty."""
+    """The cost of `genes`, exactly as `evaluate` gives it.
+
+    `known` is a layout whose cost is `cost`, such as a parent. It saves time if it is similar. Pass
+    an empty array if there is none.
+    """
     if not len(pricing.flows):
         return evaluate(data, genes)
+
     plants = GENE(len(data.flow))
-    count = np.uint64(0)
-    for plant in range(plants if len(known) else GENE(0)):
-        pricing.moved[count] = plant
-        count += np.uint64(genes[plant] != known[plant])
-    if len(known) and count <= NEAR * plants:
-        return cost + _change(data, pricing, genes, known, pricing.moved[:count])
+    if len(known):
+        count = np.uint64(0)
+        for plant in range(plants):  # lists the moved plants without an unpredictable branch
+            pricing.moved[count] = plant
+            count += np.uint64(genes[plant] != known[plant])
+        if count <= NEAR * plants:
+            return cost + _change(data, pricing, genes, known, pricing.moved[:count])
+
     total = 0
     for plant in range(plants):
         total += _alone(data, plant, genes[plant])
@@ -59,7 +76,11 @@ def price(data: ProblemData, pricing: Pricing, genes: Array, known: Array, cost:
 
 @kernel
 def _change(data: ProblemData, pricing: Pricing, genes: Array, known: Array, moved: Array) -> Any:
-    """First as if each of these plants moved alone, and then what that misses of each two."""
+    """The cost of `genes` minus that of `known`, which differ only in the plants `moved`.
+
+    Each plant's move is priced as if all others stayed. Then each pair of moved plants gets a
+    correction.
+    """
     total = 0
     for index, plant in enumerate(moved):
         total += _alone(data, plant, genes[plant]) - _alone(data, plant, known[plant])
@@ -80,4 +101,5 @@ def _change(data: ProblemData, pricing: Pricing, genes: Array, known: Array, mov
 
 @kernel
 def _alone(data: ProblemData, plant: Any, site: Any) -> Any:
+    """The part of a plant's cost that does not depend on other plants."""
     return data.linear[plant, site] + data.flow[plant, plant] * data.distance[site, site]

@@ -1,4 +1,4 @@
-"""Takes what one thread prints, and leaves the other threads' output alone."""
+"""Captures what one thread prints, and leaves the other threads' output alone."""
 
 import sys
 import threading
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+# In a thread that is being captured, this has `say`, and `rest` for the unfinished last line.
 _THREAD = threading.local()
 
 
@@ -33,9 +34,10 @@ class _Stream:
 
 @contextmanager
 def prints_to(say: Callable[[str], None]) -> Iterator[None]:
-    """Give it each line that this thread prints."""
+    """Within the block, pass each line that this thread prints to `say`."""
     for name in ("stdout", "stderr"):
-        if not isinstance(stream := getattr(sys, name), _Stream):
+        stream = getattr(sys, name)
+        if not isinstance(stream, _Stream):
             setattr(sys, name, _Stream(stream))
     _THREAD.say = say
     _THREAD.rest = ""

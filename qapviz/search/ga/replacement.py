@@ -1,4 +1,4 @@
-"""Who enters a population: a better child or, once it has converged, new members."""
+"""How members enter a population: a child replaces the worst, and random ones fill empty places."""
 
 from typing import Any
 
@@ -10,28 +10,13 @@ from qapviz.search.ga.seats import repaired_cost
 from qapviz.search.population import Population, insert, overwrite, seeding
 from qapviz.search.problem_data import ProblemData
 
-SURVIVORS = 10  # of a second chance
-MOST_DRAWS = 20  # for each place in a population
+MOST_DRAWS = 20  # After this many draws for each place, duplicates are accepted.
 
 
 @kernel
 def replacement(population: Population, child: Array, cost: Any) -> bool:
-    """Steady state: a child replaces the worst member if it is better."""
+    """Replace the worst member by the child, if the child is better. Return whether it entered."""
     return cost < population.costs[-1] and insert(population, child, cost)
-
-
-@kernel
-def convergence(population: Population, tolerance: float) -> bool:
-    """Whether the best and the worst cost are within the tolerance of each other."""
-    return bool(population.costs[-1] - population.costs[0] <= tolerance)
-
-
-def second_chance(population: Population) -> int:
-    """Keep the best members, and say how many. The other places are left for `draw` to fill."""
-    size = len(population.costs)
-    survivors = SURVIVORS if size > SURVIVORS else (size + 1) // 2
-    population.costs[survivors:] = population.empty
-    return survivors
 
 
 @jit
@@ -46,7 +31,11 @@ def draw(
     drawn: int,
     most: int,
 ) -> int:
-    """Fill empty places with new members, until `most` are drawn in all. Says how many are."""
+    """Fill empty places with random members, and return the number of draws so far.
+
+    `drawn` is that number before this call, and the call ends when it reaches `most`. `newcomer` is
+    working space for one member.
+    """
     while population.costs[-1] == population.empty and drawn < most:
         seeding(rng, models, population.plants, newcomer)
         cost = repaired_cost(rng, data, pricing, newcomer, newcomer[:0], population.empty)

@@ -1,4 +1,4 @@
-"""How the paper's permutations keep to constraints, and stand for layouts with shared sites.
+"""Repairs genes that break a constraint, and encodes layouts with shared sites as permutations.
 
 Where a site can hold k plants, each of the n sites has k *seats*. The genes are a permutation of
 all seats, and a gene g is a seat on site `g % n`. With one plant to a site, seats are sites.
@@ -18,14 +18,16 @@ from qapviz.search.repair import repair
 
 
 def seat_count(data: ProblemData) -> int:
-    return len(data.distance) * (int(data.limits.seats.max()) if data.limits else 1)
+    """The number of genes in a member."""
+    seats_a_site = int(data.limits.seats.max()) if data.limits else 1
+    return len(data.distance) * seats_a_site
 
 
 @kernel
 def repaired_cost(
     rng: Array, data: ProblemData, pricing: Pricing, genes: Array, known: Array, cost: Any
 ) -> Any:
-    """Make the genes keep to all constraints, and say what they then cost. See `price`."""
+    """Repair the genes in place, and return their cost. `price` describes `known` and `cost`."""
     return _repaired_cost(rng, data, data.allowed, data.limits, pricing, genes, known, cost)
 
 
@@ -40,7 +42,9 @@ def _repaired_cost(
     known: Array,
     cost: Any,
 ) -> Any:
-    if limits is None:  # numba compiles only the branches that it needs
+    # `allowed` and `limits` are arguments of their own, because numba leaves out a branch only if
+    # it tests an argument for None.
+    if limits is None:
         if allowed is not None:
             repair(rng, allowed, genes)
         return price(data, pricing, genes, known, cost)
@@ -49,18 +53,23 @@ def _repaired_cost(
 
 @jit
 def _reseated(rng: Array, data: ProblemData, limits: Limits, genes: Array) -> Any:
-    """Returns the cost. Plants take a site's seats in order, so that equal layouts are equal."""
+    """Repair genes that are seats, and return their cost.
+
+    Plants take a site's seats in order, so that equal layouts have equal genes.
+    """
     assert data.allowed is not None
     m, n = data.linear.shape
     sites = np.empty(len(data.flow), GENE)
     for plant in range(m):
         sites[plant] = genes[plant] % n
     keep_to_limits(rng, data.allowed, limits, sites)
+
     next_seats = np.arange(n)
     for plant, site in enumerate(sites):
         genes[plant] = next_seats[site]
         next_seats[site] += n
-    place = m
+
+    place = m  # The empty seats follow the plants.
     for seat in range(len(genes)):
         if seat >= next_seats[seat % n]:
             genes[place] = seat

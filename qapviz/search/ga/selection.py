@@ -1,4 +1,4 @@
-"""Which members become parents."""
+"""Selection: which members become parents."""
 
 import math
 
@@ -17,7 +17,10 @@ def selection(rng: Array, size: int, bias: float, spread: float) -> tuple[int, i
 
 @kernel
 def linear_rank(rng: Array, size: int, bias: float) -> int:
-    """A rank whose likelihood falls in a straight line from `bias` to `2 - bias` times the mean."""
+    """A random rank with a linear bias towards the best.
+
+    The chance falls in a straight line from `bias` times the mean to `2 - bias` times the mean.
+    """
     u = uniform(rng)
     share = 2 * u / (bias + math.sqrt(bias * bias - 4 * (bias - 1) * u))  # inverts the CDF
     return min(int(share * size), size - 1)

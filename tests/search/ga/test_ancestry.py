@@ -18,7 +18,7 @@ def dyed(island):
 
 
 def twin(known, trace, members):
-    """The dyes of an iteration's newcomers, from nothing but the genes. Lists the possible."""
+    """For each member after an iteration, the dyes that it may have, judged by the genes alone."""
     possible = {genes: [dyes] for genes, dyes in known.items()}
     for (keeper, donor), child in zip(PAIRINGS, trace.genes[3:9], strict=True):
         a, b = trace.genes[[keeper, donor]]
@@ -41,7 +41,8 @@ def test_the_dyes_agree_with_a_plain_twin(crossover):
     giver, island = (Island(i, data_of(load("factories")), settings) for i in (1, 2))
     assert {dye for dyes in dyed(island).values() for dye in dyes} == {2}
     advance(giver, 60, 0.5)
-    migrant, seen = giver.method.best, set()
+    migrant = giver.method.best
+    seen = set()
     list(island.evolve(EvolveRequest(0, 0.5, migrant, giver.method.best_dyes)))
     assert (dyed(island)[tuple(migrant)] == dyed(giver)[tuple(migrant)]).all()
     for iteration in range(300):

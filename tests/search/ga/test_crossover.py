@@ -1,4 +1,4 @@
-"""The crossovers to experiment with, biased seeding, diversity, and what a step tells."""
+"""The other crossovers, biased seeding, diversity, and the trace of an iteration."""
 
 from itertools import combinations, product
 
@@ -54,14 +54,18 @@ def test_a_child_is_a_permutation_that_keeps_what_its_parents_share(kind, mating
 
 
 def test_children_worked_by_hand():
-    keeper, donor, bits = [0, 1, 2, 3, 4, 5], [2, 4, 3, 0, 5, 1], [0, 1, 1, 0, 0, 0]
+    keeper = [0, 1, 2, 3, 4, 5]
+    donor = [2, 4, 3, 0, 5, 1]
+    bits = [0, 1, 1, 0, 0, 0]
     assert crossed(UNIFORM, keeper, donor, bits) == [4, 1, 2, 0, 5, 3]
     assert crossed(PMX, keeper, donor, bits) == [3, 1, 2, 0, 5, 4]
     assert crossed(CYCLE, keeper, donor, bits) == [2, 1, 3, 0, 4, 5]
 
 
 def test_partially_mapped_crossover_keeps_one_stretch():
-    rng, bits, seen = generator(1, 0), np.zeros(5, bool), set()
+    rng = generator(1, 0)
+    bits = np.zeros(5, bool)
+    seen = set()
     for _ in range(300):
         bit_string(PMX, rng, bits)
         assert (np.diff(np.flatnonzero(bits)) == 1).all()
@@ -70,7 +74,8 @@ def test_partially_mapped_crossover_keeps_one_stretch():
 
 
 def test_seeding_favours_a_placement_the_more_models_share_it():
-    rng, genes = generator(1, 0), np.arange(20, dtype=GENE)
+    rng = generator(1, 0)
+    genes = np.arange(20, dtype=GENE)
     models = np.tile(genes, (4, 1))
     models[0, [1, 2]] = 2, 1
     drawn = []
@@ -95,16 +100,20 @@ def test_diversity_is_the_mean_share_of_plants_that_two_members_place_differentl
 @pytest.mark.slow
 @pytest.mark.parametrize("crossover", CROSSOVERS)
 def test_a_trace_and_an_origin_are_what_really_happened(crossover):
-    problem, fates, origins = load("factories"), set(), set()
+    problem = load("factories")
+    fates = set()
+    origins = set()
     given_settings = {"method": "paper", "seed": 1, "crossover": crossover, "population_size": 30}
     for index, iteration in product(range(6), range(1, 200)):
         if iteration == 1:
             island = Island(index, data_of(problem), Settings.of(given_settings))
-        before, best = island.state["genes"].tolist(), island.method.best_cost
+        before = island.state["genes"].tolist()
+        best = island.method.best_cost
         news = advance(island, iteration, 0.5)
         if island.convergences:
             continue
-        trace, after = island.method.trace(), island.state["genes"].tolist()
+        trace = island.method.trace()
+        after = island.state["genes"].tolist()
         genes = trace.genes.tolist()
         assert genes[:3] == [before[rank] for rank in trace.ranks]
         assert trace.costs.tolist() == pytest.approx([plain_cost(problem, g[:12]) for g in genes])
@@ -120,6 +129,7 @@ def test_a_trace_and_an_origin_are_what_really_happened(crossover):
         fates.update(trace.fates.tolist())
         for gain in (item for item in news if isinstance(item, Gain)):
             assert gain.cost < best
-            origins.add(origin := ORIGINS[gain.origin])
+            origin = ORIGINS[gain.origin]
+            origins.add(origin)
             assert origin == ("crossover" if gain.genes in genes[3:9] else "mutant")
     assert (len(fates), origins) == (4, {"crossover", "mutant"})

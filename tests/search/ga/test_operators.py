@@ -11,7 +11,8 @@ from qapviz.search.ga.iteration import breed, take_parents
 from qapviz.search.ga.mutation import mutation
 from qapviz.search.ga.offspring import Offspring
 from qapviz.search.ga.pricing import Pricing
-from qapviz.search.ga.replacement import convergence, draw, replacement
+from qapviz.search.ga.replacement import draw, replacement
+from qapviz.search.ga.second_chance import convergence
 from qapviz.search.ga.selection import selection
 from qapviz.search.population import Population
 from qapviz.search.problem_data import GENE
@@ -75,7 +76,9 @@ def test_the_third_parent_is_normal_over_the_best_tenth(spread):
 
 
 def test_crossover_on_a_worked_example():
-    first, second, bits = [0, 1, 2, 3, 4, 5], [5, 3, 1, 0, 4, 2], [1, 0, 1, 0, 0, 1]
+    first = [0, 1, 2, 3, 4, 5]
+    second = [5, 3, 1, 0, 4, 2]
+    bits = [1, 0, 1, 0, 0, 1]
     assert crossed(first, second, bits, True) == [0, 3, 2, 1, 4, 5]  # keeps 0, 2 and 5
     assert crossed(second, first, bits, False) == [1, 3, 2, 0, 4, 5]  # keeps 3, 0 and 4
 
@@ -93,9 +96,11 @@ def test_three_pairings_share_one_bit_string_and_give_six_children():
         population.genes[rank].tolist() for rank in selection(generator(5, 0), 100, 1.5, 0.5)
     )
     offspring = Offspring.of(population)
-    take_parents(population, offspring, selection(rng := generator(5, 0), 100, 1.5, 0.5))
+    rng = generator(5, 0)
+    take_parents(population, offspring, selection(rng, 100, 1.5, 0.5))
     breed(rng, offspring, 0)
-    bits, children = offspring.bits, offspring.genes[3:9]
+    bits = offspring.bits
+    children = offspring.genes[3:9]
     assert 0 < bits.sum() < 12
     assert children.tolist() == [
         child
@@ -107,7 +112,8 @@ def test_three_pairings_share_one_bit_string_and_give_six_children():
 def test_a_child_replaces_the_worst_member_only_if_it_is_better():
     _, population = filled(size=5)
     population.costs[:] = [10, 20, 30, 40, 50]
-    before, child = population.genes.tolist(), genes(*range(12))
+    before = population.genes.tolist()
+    child = genes(*range(12))
     assert not replacement(population, child, 50)
     assert replacement(population, child, 25)
     assert population.costs.tolist() == [10, 20, 25, 30, 40]
@@ -123,7 +129,8 @@ def test_a_copy_enters_only_if_duplicates_are_allowed(duplicates):
 
 
 def test_a_mutation_moves_a_plant_and_never_swaps_two_empty_sites():
-    rng, pairs = generator(3, 0), set()
+    rng = generator(3, 0)
+    pairs = set()
     for _ in range(500):
         mutant = genes(*range(5))
         mutation(rng, mutant, 2, 1)
@@ -144,7 +151,9 @@ def test_a_tiny_problem_has_each_assignment_once():
 
 
 def test_all_shuffles_are_equally_likely():
-    rng, values, seen = generator(4, 0), genes(0, 1, 2), []
+    rng = generator(4, 0)
+    values = genes(0, 1, 2)
+    seen = []
     for _ in range(6_000):
         values.sort()
         shuffle(rng, values)
