@@ -9,14 +9,10 @@ from dataclasses import replace
 import psutil
 import pytest
 
-from qapviz import Result, load, resume, solve, start
-from qapviz.islands.host import Host
-from qapviz.islands.model import IslandModel
-from qapviz.islands.run import Run
+from qapviz import Result, resume, solve, start
 from qapviz.model.island_state import EvolveRequest, Snapshot
 from qapviz.model.result import record_of
-from qapviz.model.run_spec import RunSpec
-from qapviz.model.settings import METHODS, Settings
+from qapviz.model.settings import METHODS
 from qapviz.parallel import local, supervisor
 from qapviz.parallel.local import LOCAL, WorkerProcess
 from qapviz.parallel.spawning import spawn
@@ -137,14 +133,14 @@ def test_stop_does_not_wait_for_a_hung_worker(monkeypatch):
 
 
 def test_a_state_too_large_to_send_often_is_made_up_for_by_the_requests_since():
-    settings = Settings.of({"seed": 1, "islands": 1, "max_iterations": 40, "time_limit": None})
-    problem = load("random-600")
-    with Run(Host(IslandModel(RunSpec(problem, settings)), paused=True).start()) as run:
+    settings = {"seed": 1, "islands": 1, "max_iterations": 40, "time_limit": None}
+    with start("random-600", pace=1, **settings) as run:
+        run.pause()
         run.step(3)
         early = run.result()
     snapshot = record_of(early).islands[0].snapshot
     assert not snapshot.arrays or snapshot.requests
-    assert_same_run(resume(early), solve(problem, **settings.as_dict()))
+    assert_same_run(resume(early), solve("random-600", **settings))
 
 
 def test_an_early_death_is_noticed_even_if_its_pipe_stays_open_as_on_windows(monkeypatch):
