@@ -20,9 +20,11 @@ import pytest
 
 import qapviz
 from qapviz import InputError, load, open_run, replay, resume, solve, start, sweep
+from qapviz.api.problem import instance_of
 from qapviz.api.result import record_of
-from qapviz.model.instance import breaches
-from qapviz.model.settings import Settings
+from qapviz.io.fingerprint import PYTHON
+from qapviz.io.functions import packed
+from qapviz.islands.resume import with_operators
 from qapviz.views.text import reproduction
 from tests.helpers import STORED, assert_same_run, killed_at, plain_cost
 from tests.operators import OWN, one_point, reversal, tournament
@@ -33,11 +35,9 @@ SHORT = RUN | {"max_iterations": 120}
 
 def cell(code, **names):
     """The function `f`, as a notebook's cell defines it."""
-    exec(
-        compile(code, f"<cell {random.random()}>", "exec"),
-        names := {"__name__": "__main__"} | names,
-    )
-    return names["f"]
+    namespace = {"__name__": "__main__"} | names
+    exec(compile(code, f"<cell {random.random()}>", "exec"), namespace)
+    return namespace["f"]
 
 
 @pytest.mark.parametrize("setting", OWN)
@@ -62,7 +62,8 @@ def test_the_functions_are_called_as_documented(caplog):
 
     def crossover(a, b, rng):
         print(*(problem.cost(each[:12]) for each in (a, b)))
-        a[:], b[:] = b.copy(), 0
+        a[:] = b.copy()
+        b[:] = 0
         return a.tolist()
 
     problem = load("factories")
@@ -107,14 +108,14 @@ def test_genes_are_in_the_problems_own_numbers_and_constraints_are_repaired():
 
     def anywhere(genes, rng):
         assert sorted(genes) == list(range(12))
-        assert not breaches(problem, genes[:9])
+        assert instance_of(problem).is_feasible(genes[:9])
         return rng.permutation(genes)
 
     def best_known(genes, rng):
         return [*best, *sorted(set(range(12)) - set(best))]
 
     result = solve(problem, **SHORT, mutation=anywhere, crossover=one_point, mutation_rate=1)
-    assert not any(breaches(problem, sites) for sites in result.population(1).assignment)
+    assert all(instance_of(problem).is_feasible(sites) for sites in result.population(1).assignment)
     assert result.cost == plain_cost(problem, result.assignment)
     best = qapviz.solve_exact(problem).assignment.tolist()
     handed = solve(problem, **RUN, max_iterations=1, mutation=best_known, mutation_rate=1)
@@ -124,7 +125,8 @@ def test_genes_are_in_the_problems_own_numbers_and_constraints_are_repaired():
 @pytest.mark.slow
 def test_a_lost_worker_changes_nothing_even_with_the_global_generators():
     def careless(genes, rng):
-        i, j = random.randrange(len(genes)), np.random.randint(len(genes))
+        i = random.randrange(len(genes))
+        j = np.random.randint(len(genes))
         genes[[i, j]] = genes[[j, i]]
         return genes
 
@@ -221,10 +223,11 @@ def test_what_cannot_be_an_operator_is_refused_at_once():
 
 def test_a_digest_follows_the_code_and_its_values_and_not_where_they_were_typed():
     def digest(code, **names):
-        return Settings.of({"method": "paper", "mutation": cell(code, **names)}).mutation.digest
+        return packed("mutation", cell(code, **names)).digest
 
     code = "def g(x): return x[::step]\ndef f(genes, rng): return g(genes) if p else {'a', 'b'}"
-    first = digest(code, step=1, p=(problem := load("paper")))
+    problem = load("paper")
+    first = digest(code, step=1, p=problem)
     problem.cost([0, 1])
     assert digest("\n# a comment\n" + code, step=1, p=problem, other=2) == first
     others = (
@@ -259,8 +262,8 @@ def test_a_digest_follows_attributes(code):
     def digests(value):
         modules = {each.__name__: each for each in (abc, dataclasses, enum, functools)}
         function = cell(code.replace("N", value), np=np, **modules)
-        twice = (Settings.of({"method": "paper", "mutation": function}) for _ in range(2))
-        return {settings.mutation.digest for settings in twice}
+        twice = (packed("mutation", function) for _ in range(2))
+        return {operator.digest for operator in twice}
 
     assert len(digests("2") | digests("2")) == 1
     assert digests("2") != digests("3")
@@ -298,7 +301,8 @@ def shift(step):
 
 @pytest.mark.slow
 def test_a_changed_attribute_is_refused_by_replay_and_is_run_again_by_a_sweep(tmp_path):
-    solve("hospital", **SHORT, mutation=shift(1)).save(path := tmp_path / "run.qaprun")
+    path = tmp_path / "run.qaprun"
+    solve("hospital", **SHORT, mutation=shift(1)).save(path)
     with pytest.raises(InputError, match="not the same in its code, or in a value"):
         replay(path, mutation=shift(2))
     settings = SHORT | {"seeds": 1, "checkpoint": tmp_path / "sweep.jsonl"}
@@ -309,9 +313,10 @@ def test_a_changed_attribute_is_refused_by_replay_and_is_run_again_by_a_sweep(tm
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error", "ignore:.*another Python")
-def test_a_run_whose_digest_has_no_attributes_takes_its_function_and_tells_of_another(tmp_path):
+def test_a_run_whose_digest_has_no_attributes_takes_its_function_and_warns_of_another(tmp_path):
     stored = open_run(STORED / "version-2-own-operator.qaprun")
-    stored.save(path := tmp_path / "again.qaprun")
+    path = tmp_path / "again.qaprun"
+    stored.save(path)
     for each in (stored, path):
         assert_same_run(replay(each, mutation=shift(1)), stored)
     assert resume(stored, max_iterations=70, mutation=shift(1)).iterations == 70
@@ -319,10 +324,25 @@ def test_a_run_whose_digest_has_no_attributes_takes_its_function_and_tells_of_an
         replay(stored, mutation=shift(2))
 
 
+def test_an_old_digest_is_not_held_against_a_function_that_uses_qapviz():
+    """The digest has the names of qapviz's modules, which differ from release to release."""
+    stored = record_of(open_run(STORED / "version-2-own-operator.qaprun"))
+    old = dataclasses.replace(stored.settings.mutation, name="f", digest=f"{PYTHON}-0")
+    settings = dataclasses.replace(stored.settings, mutation=old)
+    stored = dataclasses.replace(stored, spec=dataclasses.replace(stored.spec, settings=settings))
+    code = "def f(genes, rng): return helper and genes"
+    with pytest.warns(UserWarning, match="cannot be checked, as it uses parts of qapviz"):
+        with_operators(stored, {"mutation": cell(code, helper=load)})
+    with pytest.raises(InputError, match="not the same in its code"):
+        with_operators(stored, {"mutation": cell(code, helper=load("paper"))})
+
+
 @pytest.mark.slow
 def test_a_saved_run_has_no_code_opens_without_it_and_takes_it_again(tmp_path):
-    path, settings = tmp_path / "run.qaprun", SHORT | {"crossover": ["order", one_point]}
-    (half := solve("hospital", **settings | {"max_iterations": 60})).save(path)
+    path = tmp_path / "run.qaprun"
+    settings = SHORT | {"crossover": ["order", one_point]}
+    half = solve("hospital", **settings | {"max_iterations": 60})
+    half.save(path)
     stored = json.loads(zipfile.ZipFile(path).read("run.json"))["settings"]["crossover"]
     assert (stored[0], sorted(stored[1])) == ("order", ["digest", "name"])
     opened = open_run(path)

@@ -1,14 +1,12 @@
-"""Whole runs with the settings to experiment with."""
-
-from functools import partial
+"""Whole runs with other topologies, crossovers and seeding than the defaults."""
 
 import numpy as np
 import pytest
 
 from qapviz import InputError, load, solve
+from qapviz.api.problem import instance_of
 from qapviz.api.result import record_of
 from qapviz.model.events import ORIGINS, sampled
-from qapviz.model.instance import breaches
 from qapviz.model.settings import CROSSOVERS, METHODS
 
 
@@ -41,7 +39,7 @@ def test_each_crossover_gives_its_own_run_within_the_constraints(crossover):
         result.history.worst.tolist()
         != paper("workshop", max_iterations=2_000).history.worst.tolist()
     )
-    assert not any(map(partial(breaches, result.problem), record_of(result).good_layouts))
+    assert all(map(instance_of(result.problem).is_feasible, record_of(result).good_layouts))
 
 
 def test_biased_seeding_acts_from_the_first_second_chance():
@@ -81,7 +79,7 @@ def test_the_layout_at_each_sampled_iteration_has_the_cost_that_was_best_then(me
         assert state.members.costs.tolist() == [problem.cost(s) for s in state.members.sites]
 
 
-def test_the_memetic_method_tells_its_origins():
+def test_the_memetic_method_reports_the_origins_of_its_gains():
     result = solve(
         "random-40",
         seed=1,
