@@ -28,10 +28,10 @@ def packed(setting: str, value: Any) -> Any:
     """One setting's value, with an `Operator` in place of each function."""
     if setting not in OPERATORS:
         return value
-    if is_list(value):
-        return [packed(setting, each) for each in value]
     if callable(value):
         return _operator(value, setting)
+    if is_list(value):
+        return [packed(setting, each) for each in value]
     return value
 
 
