@@ -1,1 +1,1 @@
-"""Measures the figures in docs/benchmarks.md. Run it with `make bench`."""
+"""Measures the figures in docs/benchmarks.md and docs/claims.md. Run it with `make bench`."""

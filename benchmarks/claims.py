@@ -18,14 +18,14 @@ INTERVALS = [0, 1, 10, 100, 1_000, 10_000]
 
 
 class Outcome(NamedTuple):
-    """By instance and seed."""
+    """The results of one choice of settings, with a row per instance and a column per seed."""
 
     gaps: np.ndarray
     evaluations: np.ndarray
 
 
 def claims(options: Options) -> str:
-    """In each table, the first row is the control."""
+    """A table for each claim of the paper. The first row of each table is the control."""
 
     def runs(problems: Any = INSTANCES, seeds: int = SEEDS, **settings: Any) -> Any:
         budget = {"max_evaluations": EVALUATIONS, "checkpoint": options.out / "claims.jsonl"}
@@ -35,7 +35,7 @@ def claims(options: Options) -> str:
         return {described({name: v}): _outcome(runs(**{name: v}, **fixed)) for v in values}
 
     def restarted(**settings: Any) -> Outcome:
-        """Runs without a second chance, one after the other, while the budget holds a whole one."""
+        """Plain restarts: the best of as many runs without second chances as fit in the budget."""
         found = []
         for name in INSTANCES:
             each = runs(name, second_chance=False, **settings).evaluations.mean()
@@ -88,7 +88,7 @@ def _outcome(runs: Any) -> Outcome:
 
 
 def _learning() -> dict[str, Outcome]:
-    """After 10,000 iterations, 10,000 more are spent in one of three ways."""
+    """Compare three ways to spend another 10,000 iterations after a run of 10,000."""
     ways = ("a plain restart", "a restart that learns", "going on")
     found = np.empty((len(ways), 2, len(INSTANCES), SEEDS))
     for row, seed in np.ndindex(len(INSTANCES), SEEDS):
@@ -107,6 +107,7 @@ def _learning() -> dict[str, Outcome]:
 
 
 def _compared(outcomes: dict[str, Outcome]) -> str:
+    """A table of mean gaps, with a paired test of each row against the first."""
     pairs = combinations([outcome.gaps.ravel() for outcome in outcomes.values()], 2)
     differences = [difference(later, earlier) for earlier, later in pairs]
     against = [["", "", ""]] + [
@@ -124,7 +125,7 @@ def _compared(outcomes: dict[str, Outcome]) -> str:
 
 
 def exhaustive(_: Options, seconds: float = 0.5) -> str:
-    """Both get the same time on one core."""
+    """Compare the paper's method with exhaustive search, given the same time on one core."""
     rows = []
     for name in ["nug12", *INSTANCES]:
         gaps = qapviz.sweep(name, {}, seeds=SEEDS, time_limit=seconds, **PAPER).table.gap

@@ -1,4 +1,7 @@
-"""This qapviz beside an earlier one, in turns. Each measurement is a process of its own."""
+"""Compares the speed of this qapviz with that of another checkout.
+
+The two versions take turns, and each runs in new processes.
+"""
 
 import json
 import os
@@ -12,7 +15,8 @@ import numpy as np
 
 from benchmarks.tools import Options, table
 
-# The first solve of a process also starts its workers, so the second process shows what that takes.
+# A process's first solve compiles the search and starts the workers. A second process finds the
+# compiled code in the cache, so the difference between their times is the time for compiling.
 FIRST_SOLVE = """
 started = time.perf_counter()
 qapviz.solve("hospital", method={!r}, max_iterations=5)
@@ -41,6 +45,7 @@ print(json.dumps({
 
 
 def compare(options: Options) -> str:
+    """The median of each figure for both versions. Fails if their layouts differ."""
     if options.earlier is None:
         return "Give a checkout of an earlier qapviz as --earlier.\n"
     figures: dict[str, list[float]] = {}
@@ -59,7 +64,7 @@ def compare(options: Options) -> str:
 
 
 def _measured(checkout: Path) -> dict[str, tuple[float, object]]:
-    """Each figure, with what must be the same in both."""
+    """Measure one checkout. Each figure comes with a result that both versions must agree on."""
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"PYTHONPATH": str(checkout.resolve()), "NUMBA_CACHE_DIR": cache}
 

@@ -13,7 +13,7 @@ import qapviz
 from benchmarks.tools import Options, table
 from tests.browser.lab import Lab, chromium, server
 
-# Clicks Start, and gives the seconds until the frame after the one that has the first points.
+# Clicks Start, and returns the seconds until the first points have been drawn.
 TIME_TO_POINTS = """async () => {
     const frame = () => new Promise(requestAnimationFrame);
     const points = () => qapvizBokeh.documents
@@ -30,6 +30,7 @@ TIME_TO_POINTS = """async () => {
 
 @contextmanager
 def opened() -> Iterator[Lab]:
+    """Start JupyterLab and a browser, and wait until the explorer is ready."""
     with (
         tempfile.TemporaryDirectory() as folder,
         server(Path(folder)) as url,
@@ -42,6 +43,7 @@ def opened() -> Iterator[Lab]:
 
 
 def start(_: Options) -> str:
+    """The time from a click on Start until the first points are drawn, for ten runs."""
     qapviz.solve("hospital", method="paper", max_iterations=1)  # so that it is compiled
     with opened() as lab:
         times = []
@@ -59,7 +61,7 @@ def start(_: Options) -> str:
 
 
 def going_back(_: Options) -> str:
-    """In a default run, from entering the slider's value to the population drawn there."""
+    """The time from entering an earlier iteration of a default run until it is drawn."""
     rows = []
     rng = np.random.default_rng(1)
     with opened() as lab:
@@ -70,7 +72,7 @@ def going_back(_: Options) -> str:
             if state == "Paused":
                 lab.button("Pause").click()
             lab.wait_for_state(state)
-            lab.page.wait_for_timeout(3_000)  # to reach for the slider
+            lab.page.wait_for_timeout(3_000)  # as a user needs a moment to reach the slider
             times = [_time_back(lab, int(at)) for at in rng.integers(1, reach, 10)]
             rows.append([state.lower(), f"{np.median(times):.2f} s", f"{max(times):.2f} s"])
             if state == "Paused":
@@ -88,7 +90,7 @@ def _time_back(lab: Lab, iteration: int) -> float:
 
 
 def rate(options: Options) -> str:
-    """Iterations with the explorer open and without, in turns, in the same kernel."""
+    """Count the iterations of runs with and without the explorer, by turns in the same kernel."""
     rows = []
     with opened() as lab:
         for method in ("memetic", "paper"):

@@ -1,4 +1,4 @@
-"""Killed workers, and a long run with the explorer open."""
+"""Checks that runs survive killed workers, and that a long run does not use ever more memory."""
 
 import json
 import random
@@ -16,7 +16,7 @@ from tests.helpers import assert_same_run
 KILLS = 50
 SOAK_MINUTES = 15
 
-# Clicks Stop, and gives the seconds until the page says that the run has finished.
+# Clicks Stop, and returns the seconds until the page says that the run has finished.
 TIME_TO_STOP = """async () => {
     const started = performance.now();
     [...document.querySelectorAll(".qapviz button")].find((b) => /Stop$/.test(b.innerText)).click();
@@ -27,7 +27,10 @@ TIME_TO_STOP = """async () => {
 
 
 def kills(_: Options) -> str:
-    """At full speed, so kills fall on batches, reports, restarts and recoveries alike."""
+    """Kill workers at random moments, and check that the run equals an undisturbed one.
+
+    The run goes at full speed, so that kills hit batches, reports, restarts and recoveries alike.
+    """
     rows = []
     rng = random.Random(1)
     for method, name in (("paper", "nug30"), ("memetic", "tai50a")):
@@ -56,6 +59,7 @@ def _workers() -> list[psutil.Process]:
 
 
 def soak(_: Options) -> str:
+    """Track the memory of the kernel and the page during a long run in the explorer."""
     rows = []
     with opened() as lab:
         devtools = lab.page.context.new_cdp_session(lab.page)
@@ -86,5 +90,6 @@ def soak(_: Options) -> str:
 
 
 def _size(event: dict[str, Any]) -> float:
+    """The bytes of a websocket message, from the browser's event for it."""
     frame = event["response"]
-    return len(frame["payloadData"]) * (0.75 if frame["opcode"] == 2 else 1)  # binary is in base64
+    return len(frame["payloadData"]) * (0.75 if frame["opcode"] == 2 else 1)  # 2: binary, as base64

@@ -1,4 +1,4 @@
-"""How fast large files load, beside the libraries' own readers."""
+"""How fast qapviz loads large files, compared with pandas and python-calamine."""
 
 import shutil
 import tempfile
@@ -18,7 +18,7 @@ LAST_ROW = 1_048_576
 
 
 def csv(_: Options) -> str:
-    """Two labelled 1,000 x 1,000 files, as flow and distance."""
+    """Time loading two labelled 1,000 x 1,000 matrices, as the flows and the distances."""
     rng = np.random.default_rng(1)
     names = [f"P{index}" for index in range(1_000)]
     kinds = {
@@ -50,7 +50,7 @@ def csv(_: Options) -> str:
 
 
 def workbook(_: Options) -> str:
-    """A small table in a sheet that is formatted down to its last row, beside calamine alone."""
+    """Time loading a small table from a sheet that is formatted down to its last row."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for kind, formatted in (

@@ -1,4 +1,4 @@
-"""Seeded problems. One that hides a good layout comes with it."""
+"""Seeded random problems. A generator that plants a good layout returns that layout too."""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -9,7 +9,11 @@ from qapviz.model import Array
 
 
 def planted_seating(tables: int, seats: int, seed: int) -> tuple[Problem, Array]:
-    """A guest knows 60% of their own group, and 1% of all others. Parted friends cost 1 to 5."""
+    """Guests at tables, and the layout that gives each group of friends its own table.
+
+    A guest knows 60% of their own group, and 1% of the other guests. Seating two friends at
+    different tables costs 1 to 5.
+    """
     rng = np.random.default_rng(seed)
     guests = tables * seats
     groups = rng.permutation(guests) % tables
@@ -19,7 +23,10 @@ def planted_seating(tables: int, seats: int, seed: int) -> tuple[Problem, Array]
 
 
 def crowded(plants: int, sites: int, fullness: float, seed: int) -> Problem:
-    """Plants of sizes from 10 to 99, with random flows and site costs, on sites in a square."""
+    """Plants of sizes 10 to 99, with random flows and site costs, on random sites in a square.
+
+    `fullness` is the share of the total capacity that the plants need.
+    """
     rng = np.random.default_rng(seed)
     points = 100 * rng.random((sites, 2))
     sizes = rng.integers(10, 100, plants)
@@ -35,7 +42,11 @@ def crowded(plants: int, sites: int, fullness: float, seed: int) -> Problem:
 
 
 def hidden_geometry(size: int, dimensions: int, seed: int) -> tuple[Problem, Array]:
-    """Sites are random points, and so are plants, with flows between those that are near."""
+    """A large sparse problem, and a good layout for it.
+
+    Sites and plants are both random points, and plants that are near each other have a flow. The
+    layout is the closest matching of the two sets of points.
+    """
     rng = np.random.default_rng(seed)
     sites, plants = rng.random((2, size, dimensions))
     reach = (3 / size) ** 0.5 if dimensions == 2 else (2.25 / size) ** (1 / 3)
@@ -46,7 +57,7 @@ def hidden_geometry(size: int, dimensions: int, seed: int) -> tuple[Problem, Arr
 
 
 def clustered(groups: int, size: int, seed: int) -> Problem:
-    """Sites lie in tight clusters. Plants have heavy flows in their groups, and few others."""
+    """Sites in tight clusters, and groups of plants with heavy flows within and few between."""
     rng = np.random.default_rng(seed)
     n = groups * size
     sites = np.repeat(100 * rng.random((groups, 2)), size, axis=0) + rng.normal(size=(n, 2))
@@ -57,7 +68,11 @@ def clustered(groups: int, size: int, seed: int) -> Problem:
 
 
 def tightly_constrained(side: int, share: float, seed: int) -> tuple[Problem, Array]:
-    """Flows join the neighbours on a grid. A plant may have its own site, and a share of others."""
+    """A problem on a square grid with few allowed sites, and its planted optimal layout.
+
+    Only plants that are neighbours in that layout have a flow. Each plant is allowed on its planted
+    site, and on a random `share` of the other sites.
+    """
     rng = np.random.default_rng(seed)
     size = side * side
     cells = np.indices((side, side)).reshape(2, -1).T

@@ -1,6 +1,7 @@
-"""The solvers that a user could pick instead. Each runs for a time, and returns its trail.
+"""Peers: other solvers that a user could choose instead of qapviz.
 
-A trail is a list of (seconds, permutation), one entry for each result along the way.
+A peer runs for a given time and returns a trail, which is a list of (seconds, permutation) with one
+entry for each answer along the way.
 """
 
 import math
@@ -30,11 +31,11 @@ from qapviz import Problem
 Trail: TypeAlias = list[tuple[float, list[int]]]
 Peer: TypeAlias = Callable[[Problem, float, int], Trail]
 
-GRACE = 0.3  # seconds beyond its time, for a program to read its file and print its answer
+GRACE = 0.3  # seconds beyond the time limit, for a program to read its file and print its answer
 
 
 def scipy_faq(problem: Problem, seconds: float, seed: int) -> Trail:
-    """Random restarts until the time is up. The one under way then may finish."""
+    """Run SciPy's FAQ from random starts until the time is up. The last start may overrun."""
     options = {"rng": np.random.default_rng(seed), "P0": "randomized"}
     flow = problem.flow.astype(float)
     distance = problem.distance.astype(float)
@@ -50,9 +51,10 @@ def scipy_faq(problem: Problem, seconds: float, seed: int) -> Trail:
 
 
 def command(line: str, problem: Problem, seconds: float, seed: int) -> Trail:
-    """A program that is given a QAPLIB file, seconds and a seed, and prints permutations.
+    """Run an external solver, whose arguments are a QAPLIB file, a time limit and a seed.
 
-    Each line that is one counts, from 0 or from 1. A program that overruns is killed.
+    Each line of output that is a permutation is an answer, and may count from 0 or from 1. The
+    program is killed if it overruns its time limit by more than `GRACE`.
     """
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "problem.dat")
@@ -79,6 +81,7 @@ def _kill(process: "subprocess.Popen[bytes]") -> None:
 
 
 def _permutation(line: bytes, size: int) -> list[int] | None:
+    """The permutation on a line of output, counted from 0, or None if the line is not one."""
     words = line.replace(b",", b" ").split()
     if len(words) != size or not all(map(bytes.isdigit, words)):
         return None
@@ -99,7 +102,10 @@ class _PymooQap(PymooProblem):
 
 
 def pymoo_rate(problem: Problem, seconds: float, seed: int, **own: Any) -> float:
-    """The evaluations a second of the permutation GA in pymoo's manual."""
+    """The evaluations per second of the permutation GA from pymoo's manual.
+
+    Keywords in `own` replace the arguments of that GA, such as its operators.
+    """
     options = {"crossover": OrderCrossover(), "mutation": InversionMutation()}
     options |= {"eliminate_duplicates": True} | own
     algorithm = GA(pop_size=100, sampling=PermutationRandomSampling(), **options)
@@ -111,5 +117,6 @@ def pymoo_rate(problem: Problem, seconds: float, seed: int, **own: Any) -> float
 
 
 def peers(commands: dict[str, str]) -> dict[str, Peer]:
+    """All peers by name: the given commands, and SciPy's FAQ."""
     given = {name: partial(command, line) for name, line in commands.items()}
     return given | {"SciPy FAQ": scipy_faq}

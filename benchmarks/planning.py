@@ -1,4 +1,4 @@
-"""Shared sites, beside an exact solver at equal time; and few moves."""
+"""Problems with capacities, compared with CP-SAT at equal time, and problems with few moves."""
 
 import math
 from pathlib import Path
@@ -14,7 +14,11 @@ from qapviz.model import Array
 
 
 def read_generalised(path: Path) -> Problem:
-    """m, n and a factor for the flows; then flows, distances, site costs, sizes and capacities."""
+    """Read an instance of the generalised QAP.
+
+    The file has m, n and a factor for the flows. Then come the flows, the distances, the site
+    costs, the sizes and the capacities.
+    """
     m, n, factor, *numbers = map(int, path.read_text().split())
     parts = np.split(np.array(numbers), np.cumsum([m * m, n * n, m * n, m]))
     flow, distance, site_cost, sizes, capacities = parts
@@ -28,7 +32,11 @@ def read_generalised(path: Path) -> Problem:
 
 
 def cp_sat(problem: Problem, seconds: float, seed: int) -> Array | None:
-    """The model has a variable for each flow's distance. Building it is not timed."""
+    """The best layout that OR-Tools' CP-SAT finds in time, or None if it finds none.
+
+    The model has a variable for the distance that each flow travels. Building the model does not
+    count towards the time.
+    """
     from ortools.sat.python import cp_model
 
     m = len(problem.plants)
@@ -63,6 +71,7 @@ def cp_sat(problem: Problem, seconds: float, seed: int) -> Array | None:
 
 
 def checked_cost(problem: Problem, sites: Array | None) -> float:
+    """Check a layout's capacities and recompute its cost. Without a layout, it is infinite."""
     if sites is None:
         return math.inf
     if (np.bincount(sites, problem.sizes, len(problem.sites)) > problem.capacities).any():
@@ -72,7 +81,10 @@ def checked_cost(problem: Problem, sites: Array | None) -> float:
 
 
 def capacities(options: Options) -> str:
-    """Against the stated or the planted cost. Where there is none, each cost is given."""
+    """Compare qapviz with CP-SAT, by their gaps to the best known or the planted cost.
+
+    For a problem that has neither, the table shows the costs.
+    """
     seed = options.seeds[0]
     seconds = options.seconds
     rows = []
@@ -94,7 +106,7 @@ def capacities(options: Options) -> str:
 
 
 def few_moves(options: Options, moves: int = 12) -> str:
-    """Some plants of sko100a's best layout are put on each other's sites."""
+    """Misplace some plants of sko100a's best known layout, and solve with that many moves."""
     path = local_instances()["sko100a"]
     rows = []
     problem = qapviz.load(path, initial=path.with_suffix(".sln"))

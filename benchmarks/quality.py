@@ -1,4 +1,4 @@
-"""How good the memetic method's answers are, beside those of its peers."""
+"""How good the memetic method's answers are, compared with those of other solvers."""
 
 import math
 from collections.abc import Callable
@@ -28,6 +28,7 @@ Curves = dict[str, dict[str, list[Curve]]]  # by instance and solver, one for ea
 
 
 def ours(problem: qapviz.Problem, seconds: float, seed: int, **settings: Any) -> Curve:
+    """Run qapviz, verify the cost of its result, and return its improvements."""
     result = qapviz.solve(problem, seed=seed, time_limit=seconds, **settings)
     if result.cost != true_cost(problem, result.assignment.tolist()):
         raise AssertionError(f"{result} misstates its cost.")
@@ -36,7 +37,7 @@ def ours(problem: qapviz.Problem, seconds: float, seed: int, **settings: Any) ->
 
 
 def theirs(peer: Peer, problem: qapviz.Problem, seconds: float, seed: int) -> Curve:
-    """The results of one copy on each core."""
+    """Run one copy of a peer on each core, and return the answers of all copies."""
     pool = get_reusable_executor(CORES, env=ONE_THREAD, timeout=600)
     copies = [pool.submit(peer, problem, seconds, seed * CORES + core) for core in range(CORES)]
     trails = [copy.result() for copy in copies]
@@ -62,11 +63,12 @@ def race(problems: dict[str, qapviz.Problem], options: Options) -> Curves:
 
 
 def best_by(curve: Curve, seconds: float = math.inf) -> float:
+    """The lowest cost found within this time, or NaN if there was no answer yet."""
     return min((cost for at, cost in curve if at <= seconds), default=math.nan)
 
 
 def gap_table(curves: Curves, references: dict[str, float], above: str = "best known") -> str:
-    """Mean gaps in percent, with each instance's least in bold."""
+    """A table of mean gaps in percent. The lowest gap of each instance is bold."""
     gaps = {
         instance: [
             np.mean([gap(best_by(c), references[instance]) for c in runs]) for runs in by.values()
@@ -83,6 +85,7 @@ def _cell(value: float, least: float) -> str:
 
 
 def hard_ten(options: Options) -> str:
+    """Compare the solvers on ten hard QAPLIB instances, and plot their gaps against time."""
     problems = {name: qapviz.load(name) for name in HARD_TEN}
     curves = race(problems, options)
     references = {name: problem.best_known for name, problem in problems.items()}
@@ -91,7 +94,11 @@ def hard_ten(options: Options) -> str:
 
 
 def families(options: Options) -> str:
-    """Against the cost that a file states or a generator proves, or else the best peer's."""
+    """Compare the solvers on generated problems, and on any files that are given.
+
+    Gaps are measured from the cost that a file states or that a generator proves optimal. If there
+    is no such cost, they are measured from the best result of any peer.
+    """
     problems = {
         str(Path(source).stem): qapviz.load(source) for source in [*options.files, *GENERATED]
     }
@@ -112,6 +119,7 @@ def families(options: Options) -> str:
 
 
 def clustered(options: Options) -> str:
+    """Compare the solvers on Taillard's clustered instances, which are given as files."""
     problems = {path.stem: qapviz.load(path) for path in options.files}
     if not problems:
         return "Give Taillard's clustered instances as --files.\n"
@@ -120,7 +128,10 @@ def clustered(options: Options) -> str:
 
 
 def geometry(options: Options) -> str:
-    """Against qapviz's own result from the hidden layout."""
+    """Compare the solvers on large sparse problems.
+
+    Gaps are measured from the result of a qapviz run that starts from the hidden layout.
+    """
     curves = {}
     references = {}
     for size, dimensions in product((1_000, 2_000), (2, 3)):
@@ -132,7 +143,10 @@ def geometry(options: Options) -> str:
 
 
 def tight(options: Options, runs: int = 6) -> str:
-    """Another problem for each run. The peers know no constraints, and so get none."""
+    """Count how often each solver finds a planted layout, with a new problem for each run.
+
+    qapviz also runs with only 10% of the sites allowed. The peers do not support constraints.
+    """
     rows = []
     for share, (name, solver) in [(0.1, ("qapviz", ours)), *product([1], solvers(options).items())]:
         gaps = []
@@ -147,6 +161,7 @@ def tight(options: Options, runs: int = 6) -> str:
 
 
 def minute(options: Options) -> str:
+    """The gaps that qapviz reaches in a minute on three hard instances, and when."""
     rows = []
     for name in ("tai40a", "tai50a", "tho150"):
         problem = qapviz.load(name)
@@ -156,6 +171,7 @@ def minute(options: Options) -> str:
 
 
 def qaplib(options: Options) -> str:
+    """Count the QAPLIB instances on which qapviz reaches the best known cost."""
     times = []
     misses = []
     for name in local_instances():

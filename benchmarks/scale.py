@@ -22,6 +22,7 @@ ENDLESS = {"method": "paper", "seed": 1, "patience": 10**9, "time_limit": None}
 
 
 def exact(_: Options) -> str:
+    """The time that `solve_exact` needs to prove the optima of small QAPLIB instances."""
     rows = []
     for name in ("chr12a", "had12", "nug12", "tai12a", "nug14", "nug15", "had16"):
         result = qapviz.solve_exact(name, time_limit=None)
@@ -31,7 +32,10 @@ def exact(_: Options) -> str:
 
 
 def busy(_: Options) -> str:
-    """A run's time is its islands' and its own bookkeeping, without any waiting or messages."""
+    """The share of all cores' time that a sweep spends inside its runs.
+
+    A run's time includes its islands' search and its bookkeeping, but not waiting or messages.
+    """
     rows = []
     grid = {"pollination_interval": [0, 100, 1_000]}
     for method, iterations, seeds in (
@@ -84,7 +88,7 @@ class Simulation:
         worker.carry_out(SetProblem(model.reduction.data))
         self._first = worker.carry_out(model.start_requests()[0])
         worker.carry_out(EvolveRequest(100_000, 0.3, None))
-        time.sleep(0.1)  # so that the report has a snapshot, which is the dearer kind
+        time.sleep(0.1)  # so that the report has a snapshot, which costs the host more
         self._later = pickle.dumps(worker.carry_out(EvolveRequest(101_000, 0.3, None)))
 
     def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> SimulatedIsland:
@@ -99,6 +103,7 @@ class Simulation:
 
 
 def host(_: Options) -> str:
+    """The host's processor time for one report, with simulated islands and with real ones."""
     problem = qapviz.load("nug30")
     rows = []
     for islands in (4, 16, 64, 256):
@@ -121,6 +126,7 @@ def host(_: Options) -> str:
 
 
 def cluster(options: Options) -> str:
+    """Count the iterations of two islands in local processes, and on a local Dask cluster."""
     from distributed import Client, LocalCluster
 
     rows = []

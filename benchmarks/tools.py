@@ -1,4 +1,4 @@
-"""What all benchmarks need."""
+"""The options and the helper functions that all benchmarks share."""
 
 import os
 import platform
@@ -17,7 +17,7 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 
 @dataclass(frozen=True)
 class Options:
-    peers: dict[str, str]  # commands by their names
+    peers: dict[str, str]  # each peer's command, by the peer's name
     earlier: Path | None
     seconds: float
     seeds: list[int]
@@ -26,24 +26,30 @@ class Options:
 
 
 def true_cost(problem: Problem, sites: Sequence[int]) -> int:
-    """The cost of a permutation, by no code of any solver's."""
+    """The cost of a permutation, computed independently of all solvers."""
     if sorted(sites) != list(range(len(problem.flow))):
         raise ValueError(f"Not a permutation: {sites}")
     return int((problem.flow * problem.distance[np.ix_(sites, sites)]).sum())
 
 
 def stated_cost(path: Path) -> int:
-    """From an `index.csv` of names and costs beside the file, or else from its first line."""
+    """The best known cost of the instance in a file.
+
+    It comes from an `index.csv` of names and costs in the same folder. Without such an index, it is
+    the third number of the file.
+    """
     if (index := path.with_name("index.csv")).exists():
         return int(dict(line.split(",")[:2] for line in index.read_text().split())[path.stem])
     return int(path.read_text().split()[2])
 
 
 def gap(cost: float, best: float) -> float:
+    """The percentage by which a cost exceeds the best one."""
     return 100 * (cost / best - 1)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A Markdown table. All columns but the first are aligned to the right."""
     lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 

@@ -1,4 +1,7 @@
-"""Retakes the README's picture and the tutorials' stills, in real JupyterLab."""
+"""Retakes the README's screenshot and the tutorials' stills, in real JupyterLab.
+
+A still is a picture that is stored as a cell's output, so that it shows before the cell is run.
+"""
 
 import base64
 import io
@@ -17,13 +20,14 @@ FIRST = "01_explore.ipynb"
 
 
 def small(png: bytes) -> bytes:
-    """The same picture in 256 colours, at a third of the size."""
+    """Reduce a picture to 256 colours, which shrinks its file to about a third."""
     with io.BytesIO() as file:
         Image.open(io.BytesIO(png)).convert("RGB").quantize(method=2).save(file, "png", optimize=1)
         return file.getvalue()
 
 
 def taken(lab: Lab, part: Any) -> str:
+    """Take a screenshot of a part of the page, and return it as a PNG in base64."""
     lab.page.mouse.move(0, 0)
     part.scroll_into_view_if_needed()
     lab.page.wait_for_timeout(2_000)  # for the plots to settle
@@ -31,7 +35,10 @@ def taken(lab: Lab, part: Any) -> str:
 
 
 def explorer(lab: Lab, notebook: Any) -> None:
-    """A run that has been steered once, for the README and for the first tutorial."""
+    """Take the screenshot for the README and the first tutorial.
+
+    It shows a finished run whose mutation rate was raised halfway through.
+    """
     arguments = "seed=3, pollination_interval=1_000, max_iterations=8_000, pace=1_000"
     lab.run_cell(1, f"import qapviz\n\nqapviz.explore({arguments})")
     lab.wait_for_state("Ready")
@@ -46,7 +53,7 @@ def explorer(lab: Lab, notebook: Any) -> None:
 
 
 def stills(lab: Lab, notebook: Any, name: str) -> None:
-    """Run a tutorial, and store what each tagged cell shows as its output."""
+    """Run a tutorial, and store a picture as the output of each cell with the tag `still`."""
     lab.open_notebook(f"notebooks/{name}")
     for index, cell in enumerate(notebook.cells):
         if cell.cell_type == "code":
