@@ -1,4 +1,4 @@
-"""Writes one problem as a planner might: in a random form, place on the sheet, and format."""
+"""Writes a random problem as a planner might, in a random table form, position and file format."""
 
 import csv
 import datetime
@@ -43,36 +43,59 @@ LIST_HEADINGS = [
 
 @dataclass
 class Truth:
+    """The problem that the files describe."""
+
     plants: list
     sites: list
     routes: list
     flow: np.ndarray
     points: np.ndarray
     distance: np.ndarray
-    barred: tuple | None = None
-    fixed: tuple | None = None
+    barred: list = field(default_factory=list)  # pairs of plant and site
+    fixed: list = field(default_factory=list)
 
 
 @dataclass
 class Cells:
+    """The rows of a table or a sheet, with None for a blank."""
+
     rows: list
     merged: list = field(default_factory=list)  # first row, last row, first column, last column
 
     def moved(self, down, right):
         rows = [[] for _ in range(down)] + [[None] * right + row for row in self.rows]
-        return Cells(
-            rows, [(a + down, b + down, c + right, d + right) for a, b, c, d in self.merged]
-        )
+        merged = [
+            (top + down, bottom + down, first + right, last + right)
+            for top, bottom, first, last in self.merged
+        ]
+        return Cells(rows, merged)
 
     @property
     def width(self):
         return max(map(len, self.rows))
 
 
+def _unchanged(value):
+    return value
+
+
+def _as_length(metres):
+    return f"{metres / 1000} km" if metres > 999 else f"{metres} m"
+
+
+def _as_time(seconds):
+    return datetime.time(seconds // 3600, seconds // 60 % 60, seconds % 60)
+
+
 class Planner:
+    """Invents a problem from a seed, and writes it into a folder."""
+
     def __init__(self, seed, folder):
-        self.rng, self.folder = random.Random(seed), folder
-        rng, n = self.rng, self.rng.randint(4, 8)
+        rng = random.Random(seed)
+        self.rng = rng
+        self.folder = folder
+
+        n = rng.randint(4, 8)
         plants = rng.choice(NAMES)[:n]
         sites = [f"{rng.choice(['Bay', 'Bay'])} {k + 1}" for k in range(n + rng.randint(0, 2))]
         routes = [(plants, rng.randint(1, 40))]
@@ -92,45 +115,44 @@ class Planner:
     def cell(self, name):
         return int(name) if name.isdigit() else name
 
-    def matrix(self, names, values, role, write=lambda value: value):
-        rng, n = self.rng, len(names)
-        body = [[write(int(value)) for value in row] for row in values]
-        zero = rng.choice([0, None, "-"]) if role == "flow" else 0
-        diagonal = rng.choice([0, None, "-", "x"])
-        half = rng.choice([None, None, "upper", "lower"]) if role == "distance" else None
-        for i, j in np.ndindex(n, n):
-            if i == j or not values[i, j]:
-                body[i][j] = diagonal if i == j else zero
-            elif half and (i > j) == (half == "upper"):
-                body[i][j] = None
-        down, across = list(range(n)), list(range(n))
+    def matrix(self, names, values, role, write=_unchanged):
+        """Lay out values as a labelled matrix. `write` formats each value."""
+        rng = self.rng
+        n = len(names)
+        body, half = self.matrix_body(values, role, write)
+
+        # Choose which rows and columns appear, in what order, and which way round.
+        down = list(range(n))
+        across = list(range(n))
         corner = rng.choice([None, None, "From \\ To", "From/To", "Department"])
         if half and self.maybe(0.5):
-            down, across = (down[:-1], across[1:]) if half == "upper" else (down[1:], across[:-1])
+            down = down[:-1] if half == "upper" else down[1:]
+            across = across[1:] if half == "upper" else across[:-1]
         elif role == "flow" and self.maybe():
-            down, across = (
-                [i for i in down if values[i].any()],
-                [j for j in across if values[:, j].any()],
-            )
+            down = [i for i in down if values[i].any()]
+            across = [j for j in across if values[:, j].any()]
             corner = "From \\ To"
         elif self.maybe(0.15):
             rng.shuffle(across)
         turned = role == "flow" and self.maybe(0.2)
         if turned:
-            body, down, across = [list(row) for row in zip(*body, strict=True)], across, down
-        side, top = ([self.cell(names[i]) for i in each] for each in (down, across))
+            body = [list(row) for row in zip(*body, strict=True)]
+            down, across = across, down
         rows = [[body[i][j] for j in across] for i in down]
-        ends = ["To", "From"] if turned else ["From", "To"]
+
+        # Choose how the labels show the direction.
+        side = [self.cell(names[i]) for i in down]
+        top = [self.cell(names[j]) for j in across]
+        side_word, top_word = ("To", "From") if turned else ("From", "To")
         style = rng.choice(["corner", "corner", "prefix", "banner", "codes"])
         if style == "prefix":
-            side, top = (
-                [f"{end} {name}" for name in each]
-                for end, each in zip(ends, (side, top), strict=True)
-            )
+            side = [f"{side_word} {name}" for name in side]
+            top = [f"{top_word} {name}" for name in top]
         if style in ("prefix", "banner"):
             corner = None
         elif turned:
             corner = rng.choice(["To \\ From", "To (rows) / From (columns)"])
+
         if role == "flow" and self.maybe():
             sums = values.T if turned else values
             rows = [[*row, int(sums[i].sum())] for row, i in zip(rows, down, strict=True)]
@@ -138,6 +160,7 @@ class Planner:
             if self.maybe(0.6):
                 rows.append([*(int(sums[:, j].sum()) for j in across), int(sums.sum())])
                 side = [*side, "Total"]
+
         rows = [[corner, *top], *([name, *row] for name, row in zip(side, rows, strict=True))]
         if style == "codes" and len(down) == len(across) == n and len(names[0]) > 4:
             codes = {name: f"K{k}" for k, name in enumerate(names)}
@@ -148,15 +171,33 @@ class Planner:
         if self.maybe(0.15):
             for row in rows:
                 row.append("Notes" if row is rows[0] else rng.choice([None, "estimate"]))
+
         cells = Cells(rows)
         if style == "banner":
             cells = cells.moved(1, 1)
-            cells.rows[0] = [None, None, f"{ends[1]} department"]
-            cells.rows[2][0] = f"{ends[0]} department"
+            cells.rows[0] = [None, None, f"{top_word} department"]
+            cells.rows[2][0] = f"{side_word} department"
             cells.merged = [(0, 0, 2, len(top) + 1), (2, len(side) + 1, 0, 0)]
         return cells
 
-    def pairs(self, names, values, role, write=lambda value: value):
+    def matrix_body(self, values, role, write):
+        """Return a matrix's cells without labels, and which half is filled if it is a triangle."""
+        rng = self.rng
+        body = [[write(int(value)) for value in row] for row in values]
+        zero = rng.choice([0, None, "-"]) if role == "flow" else 0
+        diagonal = rng.choice([0, None, "-", "x"])
+        half = rng.choice([None, None, "upper", "lower"]) if role == "distance" else None
+        for i, j in np.ndindex(values.shape):
+            if i == j:
+                body[i][j] = diagonal
+            elif not values[i, j]:
+                body[i][j] = zero
+            elif (half == "upper" and i > j) or (half == "lower" and i < j):
+                body[i][j] = None
+        return body, half
+
+    def pairs(self, names, values, role, write=_unchanged):
+        """Lay out values as a list of from, to and amount. `write` formats each value."""
         rng = self.rng
         amount = rng.choice(
             ["Amount", "Pallets per day", "Trips"] if role == "flow" else ["Distance", "Metres"]
@@ -167,38 +208,46 @@ class Planner:
         rows = [
             [self.cell(names[i]), self.cell(names[j]), write(int(values[i, j]))] for i, j in found
         ]
-        known = header[0] != "Lähtö"
+
+        known = header[0] != "Lähtö"  # whether the reader knows the headings' language
         extras = {
             "Remark": lambda: rng.choice([None, "by hand"]),
             "Cost per load": lambda: rng.randint(1, 5),
         }
-        extras |= {"Distance (m)": lambda: rng.randint(5, 90)} if role == "flow" else {}
+        if role == "flow":
+            extras["Distance (m)"] = lambda: rng.randint(5, 90)
         for heading, make in extras.items():
             if known and self.maybe(0.2):
                 place = rng.randint(2, len(header))
                 header.insert(place, heading)
                 for row in rows:
                     row.insert(place, make())
-        merged, units = [], known and self.maybe(0.15)
-        if self.maybe(0.2):
+
+        merged = []
+        has_units = known and self.maybe(0.15)
+        header_rows = 2 if has_units else 1
+        if self.maybe(0.2):  # Write each origin once, in a merged cell.
             for origin in dict.fromkeys(row[0] for row in rows):
                 first, *others = (k for k, row in enumerate(rows) if row[0] == origin)
                 for k in others:
                     rows[k][0] = None
-                merged += [(first + 1 + units, others[-1] + 1 + units, 0, 0)] if others else []
+                if others:
+                    merged.append((header_rows + first, header_rows + others[-1], 0, 0))
         elif self.maybe(0.2):
             rows.insert(rng.randint(1, len(rows) - 1), [None] * len(header))
         if role == "flow" and self.maybe(0.2):
             rows.append(
                 ["Total", *(int(values.sum()) if h == amount else None for h in header[1:])]
             )
-        if units:
+        if has_units:
             unit = "[per day]" if role == "flow" else "m"
             rows.insert(0, [unit if h == amount else None for h in header])
         return Cells([header, *rows], merged)
 
     def routing(self):
-        routes, style = self.truth.routes, self.rng.choice(["cell", "across", "rows"])
+        """Lay out the routes: each in one cell, across columns, or with a row for each step."""
+        routes = self.truth.routes
+        style = self.rng.choice(["cell", "across", "rows"])
         if style == "cell":
             joint = self.rng.choice([" > ", "->", " - ", " → ", ", "])
             rows = [
@@ -220,37 +269,38 @@ class Planner:
         return Cells([["Part", "Volume", *(f"Op {k + 1}" for k in range(most))], *rows])
 
     def tables(self, times):
-        rng, truth = self.rng, self.truth
+        """Return the problem's tables by role. With `times`, distances may be clock times."""
+        rng = self.rng
+        truth = self.truth
         form = rng.choice([self.matrix, self.matrix, self.pairs, None])
         tables = {"flow": form(truth.plants, truth.flow, "flow") if form else self.routing()}
-        writers = [lambda value: value] * 3 + [lambda m: f"{m / 1000} km" if m > 999 else f"{m} m"]
-        writers += [lambda s: datetime.time(s // 3600, s // 60 % 60, s % 60)] * times
-        if form := rng.choice([self.matrix, self.matrix, self.pairs, None]):
+
+        writers = [_unchanged, _unchanged, _unchanged, _as_length]
+        if times:
+            writers.append(_as_time)
+        form = rng.choice([self.matrix, self.matrix, self.pairs, None])
+        if form:
             tables["distance"] = form(truth.sites, truth.distance, "distance", rng.choice(writers))
         else:
-            rows = [
-                [name, *point]
-                for name, point in zip(truth.sites, truth.points.tolist(), strict=True)
-            ]
-            tables["sites"] = Cells(
-                [rng.choice([["Bay", "x", "y"], ["Name", "X (m)", "Y (m)"]]), *rows]
-            )
+            header = rng.choice([["Bay", "x", "y"], ["Name", "X (m)", "Y (m)"]])
+            points = zip(truth.sites, truth.points.tolist(), strict=True)
+            tables["sites"] = Cells([header, *([name, *point] for name, point in points)])
             self.options["metric"] = "manhattan"
+
         if self.maybe():
-            truth.barred = truth.plants[1], truth.sites[2]
-            tables["not_allowed"] = Cells([["Plant", "Site"], list(truth.barred)])
+            truth.barred = [(truth.plants[1], truth.sites[2])]
+            tables["not_allowed"] = Cells([["Plant", "Site"], list(truth.barred[0])])
         if self.maybe(0.15):
-            truth.fixed = truth.plants[0], truth.sites[1]
-            tables["fixed"] = Cells([["Department", "Location"], list(truth.fixed)])
+            truth.fixed = [(truth.plants[0], truth.sites[1])]
+            tables["fixed"] = Cells([["Department", "Location"], list(truth.fixed[0])])
         return tables
 
     def dressed(self, cells, role, titled):
-        """With a title, and perhaps a legend below it or a note beside it."""
+        """Add a title if `titled`, and perhaps a note beside the table or a legend below it."""
         rng = self.rng
         if self.maybe(0.15):
-            cells.rows[rng.randint(1, len(cells.rows) - 1)] += [None] * (cells.width + 1) + [
-                "Counted in March"
-            ]
+            row = cells.rows[rng.randint(1, len(cells.rows) - 1)]
+            row += [None] * (cells.width + 1) + ["Counted in March"]
         if titled:
             cells = cells.moved(rng.randint(1, 2), 0)
             cells.rows[0] = [rng.choice(TITLES[role])]
@@ -262,11 +312,15 @@ class Planner:
         return cells
 
     def together(self, tables):
-        """All on one sheet, side by side or one above the other."""
-        sheet, beside = Cells([[]]), self.maybe(0.5)
+        """Put the tables on one sheet, side by side or one above the other."""
+        sheet = Cells([[]])
+        beside = self.maybe(0.5)
         for cells in tables:
             gap = self.rng.randint(1, 3)
-            cells = cells.moved(*((0, sheet.width + gap) if beside else (len(sheet.rows) + gap, 0)))
+            if beside:
+                cells = cells.moved(0, sheet.width + gap)
+            else:
+                cells = cells.moved(len(sheet.rows) + gap, 0)
             sheet.rows += [[] for _ in range(len(cells.rows) - len(sheet.rows))]
             for row, new in zip(sheet.rows, cells.rows, strict=False):
                 row += new[len(row) :]
@@ -274,57 +328,62 @@ class Planner:
         return sheet
 
     def write(self):
-        """The arguments of `load`."""
+        """Write the files, and return the keywords of `load` that read them."""
         rng = self.rng
         suffix = rng.choice([".csv", ".tsv", ".xlsx", ".xlsx", ".xlsm", ".xls", ".ods", ".json"])
         tables = self.tables(times=suffix in (".xlsx", ".csv"))
-        order = rng.sample(list(tables), len(tables))
+        shuffled = {role: tables[role] for role in rng.sample(list(tables), len(tables))}
         way = rng.choice(["files", "sheets", "numbered sheets", "one sheet"])
+
         if suffix == ".json":
-            sheets = {TITLES[role][0]: tables[role] for role in order}
-            return {"source": save(self.folder / "plan.json", sheets, rng)} | self.options
-        if way == "files":
-            return self.options | {
-                role.removeprefix("not_"): save(
-                    self.folder / f"{role if role == 'not_allowed' else 'data'}-{k}{suffix}",
-                    {"Sheet1": self.dressed(tables[role], role, self.maybe(0.5))},
-                    rng,
-                )
-                for k, role in enumerate(order)
-            }
-        named = way == "sheets" and suffix not in (".csv", ".tsv")
-        untitled = self.maybe(0.15)
-        dressed = {
-            role: self.dressed(
-                tables[role],
-                role,
-                self.maybe(0.4) if named else not untitled or role in ("fixed", "not_allowed"),
-            )
-            for role in order
-        }
-        if way == "one sheet" or suffix in (".csv", ".tsv"):
-            sheets = {"Data": self.together(dressed.values())}
+            sheets = {TITLES[role][0]: cells for role, cells in shuffled.items()}
+        elif way == "files":
+            return self.options | self.separate_files(shuffled, suffix)
         else:
-            sheets = {
-                rng.choice(TITLES[role]) if named else f"Sheet{k}": cells.moved(
-                    rng.randint(0, 2), rng.randint(0, 2)
-                )
-                for k, (role, cells) in enumerate(dressed.items(), 1)
-            }
+            sheets = self.sheets(shuffled, "one sheet" if suffix in (".csv", ".tsv") else way)
         return {"source": save(self.folder / f"plan{suffix}", sheets, rng)} | self.options
+
+    def separate_files(self, tables, suffix):
+        """Write each table to a file of its own, and return the paths by keyword of `load`."""
+        paths = {}
+        for number, (role, cells) in enumerate(tables.items()):
+            stem = role if role == "not_allowed" else "data"
+            sheets = {"Sheet1": self.dressed(cells, role, self.maybe(0.5))}
+            path = self.folder / f"{stem}-{number}{suffix}"
+            paths[role.removeprefix("not_")] = save(path, sheets, self.rng)
+        return paths
+
+    def sheets(self, tables, way):
+        """Arrange the tables on "sheets" with names, on "numbered sheets", or on "one sheet"."""
+        rng = self.rng
+        named = way == "sheets"
+        untitled = self.maybe(0.15)
+        dressed = {}
+        for role, cells in tables.items():
+            titled = self.maybe(0.4) if named else not untitled or role in ("fixed", "not_allowed")
+            dressed[role] = self.dressed(cells, role, titled)
+        if way == "one sheet":
+            return {"Data": self.together(dressed.values())}
+
+        sheets = {}
+        for number, (role, cells) in enumerate(dressed.items(), 1):
+            title = rng.choice(TITLES[role]) if named else f"Sheet{number}"
+            sheets[title] = cells.moved(rng.randint(0, 2), rng.randint(0, 2))
+        return sheets
 
 
 def save(path, sheets, rng=None):
-    """Write sheets of `Cells` in the format that the path's ending names."""
+    """Write sheets of `Cells` in the format given by the path's suffix."""
     writers = {".xlsx": _openpyxl, ".xlsm": _xlsxwriter, ".xls": _xls, ".ods": _ods, ".json": _json}
     writers.get(path.suffix, _delimited)(path, sheets, rng or random.Random(0))
     return path
 
 
 def _filled(cells):
-    return (
-        (r, c, x) for r, row in enumerate(cells.rows) for c, x in enumerate(row) if x is not None
-    )
+    for row, values in enumerate(cells.rows):
+        for column, value in enumerate(values):
+            if value is not None:
+                yield row, column, value
 
 
 def _delimited(path, sheets, rng):
@@ -383,21 +442,26 @@ def _ods(path, sheets, _):
     book = opendocument.OpenDocumentSpreadsheet()
     for title, cells in sheets.items():
         sheet = ods.Table(name=title)
-        spans = {(a, c): (b - a + 1, d - c + 1) for a, b, c, d in cells.merged}
+        spans = {
+            (top, left): (bottom - top + 1, right - left + 1)
+            for top, bottom, left, right in cells.merged
+        }
         for r, values in enumerate(cells.rows):
-            sheet.addElement(row := ods.TableRow())
+            row = ods.TableRow()
             for c, value in enumerate(values or [None]):
-                down, across = spans.get((r, c), (1, 1))
-                facts = {"numberrowsspanned": down, "numbercolumnsspanned": across}
-                if value is not None:
-                    is_text = isinstance(value, str)
-                    facts |= (
-                        {"valuetype": "string"}
-                        if is_text
-                        else {"valuetype": "float", "value": value}
-                    )
-                row.addElement(cell := ods.TableCell(**facts))
-                if value is not None:
-                    cell.addElement(P(text=str(value)))
+                row.addElement(_ods_cell(value, *spans.get((r, c), (1, 1))))
+            sheet.addElement(row)
         book.spreadsheet.addElement(sheet)
     book.save(str(path))
+
+
+def _ods_cell(value, height, width):
+    span = {"numberrowsspanned": height, "numbercolumnsspanned": width}
+    if value is None:
+        return ods.TableCell(**span)
+    if isinstance(value, str):
+        cell = ods.TableCell(**span, valuetype="string")
+    else:
+        cell = ods.TableCell(**span, valuetype="float", value=value)
+    cell.addElement(P(text=str(value)))
+    return cell

@@ -46,6 +46,7 @@ tables = st.builds(
 
 @st.composite
 def damaged(draw, samples):
+    """One of the samples, with a few short runs of bytes replaced."""
     data = bytearray(draw(st.sampled_from(samples)))
     for _ in range(draw(st.integers(1, 3))):
         at = draw(st.integers(0, len(data)))
@@ -56,6 +57,7 @@ def damaged(draw, samples):
 
 
 def outcome(*source, **tables):
+    """Check that loading gives either a problem with a finite cost or an `InputError`."""
     with suppress(InputError):
         problem = load(*source, **tables)
         assert isinstance(problem, Problem)
@@ -68,11 +70,10 @@ def outcome(*source, **tables):
     tables | damaged([s.encode() for s in SAMPLES]) | st.binary(max_size=40), st.sampled_from(ROLES)
 )
 def test_any_text_in_any_role(write, content, role):
-    others = (
-        {"flow": [[0]]}
-        if role in ("distance", "sites")
-        else {"flow": pd.DataFrame(np.eye(2), columns=["a", "b"]), "grid": "2x2"}
-    )
+    if role in ("distance", "sites"):
+        others = {"flow": [[0]]}
+    else:
+        others = {"flow": pd.DataFrame(np.eye(2), columns=["a", "b"]), "grid": "2x2"}
     outcome(**others | {role: write(content, "table.csv")})
     outcome(write(content, "problem.dat"))
 
@@ -87,10 +88,10 @@ def test_any_damage_to_a_workbook(write, data):
     with zipfile.ZipFile(io.BytesIO(BOOK)) as source, zipfile.ZipFile(repacked, "w") as target:
         victim = data.draw(st.sampled_from(source.namelist()))
         for name in source.namelist():
-            target.writestr(
-                name,
-                data.draw(damaged([source.read(name)])) if name == victim else source.read(name),
-            )
+            content = source.read(name)
+            if name == victim:
+                content = data.draw(damaged([content]))
+            target.writestr(name, content)
     outcome(write(repacked.getvalue(), "a.xlsx"))
     outcome(write(BOOK[: data.draw(st.integers(0, 3_000))], "b.xlsx"))
 

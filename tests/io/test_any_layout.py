@@ -1,4 +1,4 @@
-"""However a problem is laid out and saved, it is read as that problem, or a question is asked."""
+"""However a problem is laid out and saved, it is read correctly or the user is asked."""
 
 import numpy as np
 import pytest
@@ -11,35 +11,35 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def is_truth(problem, truth):
-    if (sorted(problem.plants), sorted(problem.sites)) != (
-        sorted(truth.plants),
-        sorted(truth.sites),
+    """Whether a problem equals the true one, in any order of names, and in metres or kilometres."""
+    if sorted(problem.plants) != sorted(truth.plants) or sorted(problem.sites) != sorted(
+        truth.sites
     ):
         return False
     plants = [problem.plants.index(name) for name in truth.plants]
     sites = [problem.sites.index(name) for name in truth.sites]
     distance = problem.distance[np.ix_(sites, sites)]
     barred = [] if problem.allowed is None else np.argwhere(~problem.allowed)
+
+    def named(placements):
+        return [(problem.plants[plant], problem.sites[site]) for plant, site in placements]
+
     return (
         (problem.flow[np.ix_(plants, plants)] == truth.flow).all()
         and any(np.allclose(distance * unit, truth.distance) for unit in (1, 1000))
-        and [(problem.plants[p], problem.sites[s]) for p, s in barred]
-        == [truth.barred] * bool(truth.barred)
-        and [(problem.plants[p], problem.sites[s]) for p, s in problem.fixed.items()]
-        == [truth.fixed] * bool(truth.fixed)
+        and named(barred) == truth.barred
+        and named(problem.fixed.items()) == truth.fixed
     )
 
 
 def can_be_answered(question, arguments, truth, depth=3):
-    """Whether one of the options that it offers leads to the problem."""
+    """Whether one of the answers that a question offers leads to the true problem."""
     for answer in question.answers:
-        columns = (
-            {"columns": arguments.get("columns", {}) | answer["columns"]}
-            if "columns" in answer
-            else {}
-        )
+        answered = arguments | answer
+        if "columns" in answer:
+            answered["columns"] = arguments.get("columns", {}) | answer["columns"]
         try:
-            if is_truth(load(**(answered := arguments | answer | columns)), truth):
+            if is_truth(load(**answered), truth):
                 return True
         except Question as further:
             if depth and can_be_answered(further, answered, truth, depth - 1):
@@ -55,11 +55,9 @@ def outcome(seed, folder):
     try:
         return "read" if is_truth(load(**arguments), planner.truth) else "misread"
     except Question as question:
-        return (
-            "asked"
-            if can_be_answered(question, arguments, planner.truth)
-            else f"asked in vain: {question}"
-        )
+        if can_be_answered(question, arguments, planner.truth):
+            return "asked"
+        return f"asked in vain: {question}"
     except InputError as error:
         return f"refused: {error}"
 

@@ -1,3 +1,5 @@
+"""Sizes and capacities are found in sheets and columns, and count only when they should."""
+
 import re
 import warnings
 
@@ -13,17 +15,22 @@ DISTANCE = [["", "North", "South"], ["North", 0, 9], ["South", 9, 0]]
 TEAMS = [["Team", "Headcount"], ["Sales", 4], ["Web", 6], ["Data", 5]]
 FLOORS = [["Floor", "Desks"], ["South", 11], ["North", 8]]
 ROOMS = [["Room", "x", "y", "Seats"], ["A", 0, 0, 12], ["B", 0, 1, 6], ["C", 0, 2, 6]]
-SIZES, CAPACITIES = {"Web": 6, "Data": 5, "Sales": 4}, {"North": 8, "South": 11}
+SIZES = {"Web": 6, "Data": 5, "Sales": 4}
+CAPACITIES = {"North": 8, "South": 11}
 
 
 def loaded(*source, **options):
-    """Sizes and capacities by name, and the warnings."""
+    """Load a problem. Return its sizes and capacities by name, and the warnings as one string."""
     with warnings.catch_warnings(record=True) as heard:
         warnings.simplefilter("always")
         problem = qapviz.load(*source, **options)
-    room = (problem.plants, problem.sizes), (problem.sites, problem.capacities)
-    found = (None if v is None else dict(zip(names, v.tolist(), strict=True)) for names, v in room)
-    return *found, " ".join(str(each.message) for each in heard)
+    sizes = by_name(problem.plants, problem.sizes)
+    capacities = by_name(problem.sites, problem.capacities)
+    return sizes, capacities, " ".join(str(each.message) for each in heard)
+
+
+def by_name(names, values):
+    return None if values is None else dict(zip(names, values.tolist(), strict=True))
 
 
 def beside(table, *column):
@@ -48,7 +55,7 @@ def test_sizes_and_capacities_are_found_in_sheets_and_columns(workbook, sheets):
     assert ("as many plants as fit" in heard) == ("Sizes" not in sheets)
 
 
-def test_they_may_be_given_as_files_frames_headings_and_numbers(workbook, write):
+def test_sizes_and_capacities_may_be_given_as_files_frames_headings_and_numbers(workbook, write):
     path = workbook(Flow=FLOW, Distance=DISTANCE, Teams=TEAMS, Floors=FLOORS)
     frame = pd.DataFrame(TEAMS[1:], columns=TEAMS[0])
     series = frame.set_index("Team").Headcount
@@ -60,7 +67,7 @@ def test_they_may_be_given_as_files_frames_headings_and_numbers(workbook, write)
     assert loaded(path, sizes="Headcount", capacities="Floors")[2] == ""
 
 
-def test_seats_alone_let_no_plants_share_a_room_unless_they_must(workbook):
+def test_seats_without_sizes_count_only_if_asked_for_or_needed(workbook):
     path = workbook(Flow=FLOW, Sites=ROOMS)
     sizes, capacities, heard = loaded(path, metric="manhattan")
     assert (sizes, capacities) == (None, None)
@@ -84,7 +91,11 @@ def test_sizes_beside_capacities_count_unless_the_user_says_no(workbook):
 @pytest.mark.parametrize(
     ("teams", "floors", "doubt"),
     [
-        (beside(TEAMS, "Area", 4, 4, 4), beside(FLOORS, "Area", 9, 9), "Nothing tells which"),
+        (
+            beside(TEAMS, "Area", 4, 4, 4),
+            beside(FLOORS, "Area", 9, 9),
+            "unclear which columns to use",
+        ),
         ([["Team", "Area"], *TEAMS[1:]], FLOORS, "do not seem to measure the same"),
         (
             [["Team", "Area (m2)"], *TEAMS[1:]],
@@ -127,14 +138,14 @@ def test_faults_are_named(workbook, sheets, options, message):
         loaded(workbook(**whole | sheets), **options)
 
 
-def test_a_diagonal_that_was_never_meant_to_count_is_doubted(workbook):
+def test_a_large_diagonal_gets_a_warning_when_plants_share_sites(workbook):
     distance = [DISTANCE[0], ["North", 999, 9], ["South", 9, 999]]
     heard = loaded(workbook(Flow=FLOW, Distance=distance, Floors=FLOORS))[2]
     assert "Two plants on 'North' are 999 apart" in heard
 
 
 @pytest.mark.parametrize("name", ["floors", "seating"])
-def test_they_come_back_from_an_export_a_saved_run_and_a_changed_problem(tmp_path, name):
+def test_capacities_survive_an_export_a_saved_run_and_a_changed_problem(tmp_path, name):
     problem = qapviz.load(name)
     problem.export(tmp_path / "out.xlsx")
     result = qapviz.solve(problem, max_iterations=4, seed=1, islands=1)
@@ -144,7 +155,8 @@ def test_they_come_back_from_an_export_a_saved_run_and_a_changed_problem(tmp_pat
     assert loaded(tmp_path / "run.qaprun")[:2] == expected
     assert loaded(name, fixed={problem.plants[0]: problem.sites[0]})[:2] == expected
     for suffix in ("xlsx", "csv", "json", "sln"):
-        result.export(path := tmp_path / f"layout.{suffix}")
+        path = tmp_path / f"layout.{suffix}"
+        result.export(path)
         again = qapviz.solve(problem, initial=path, max_moves=0, max_iterations=1, islands=1)
         assert again.cost == result.cost
 

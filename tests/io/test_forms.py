@@ -1,4 +1,4 @@
-"""Lists, routes, charts, units, ratings and floors give the problem that they stand for."""
+"""Lists, routes, charts, units, ratings and floors are read as the problem that they describe."""
 
 import warnings
 
@@ -18,7 +18,8 @@ FLOORS = "Room,Floor,x,y\nG1,{},0,0\nG2,{},10,0\nU1,{},0,0\n"
 def flows(write):
     def read(text, **options):
         problem = load(flow=write(text, "flow.csv"), grid="3x3", **options)
-        names, flow = problem.plants, problem.flow
+        names = problem.plants
+        flow = problem.flow
         return {(names[i], names[j]): flow[i, j] for i, j in zip(*flow.nonzero(), strict=True)}
 
     return read
@@ -55,7 +56,8 @@ def test_the_amounts_are_known_by_their_heading_and_other_numbers_are_named(flow
     "others", ["Loads,Cost per load", "Pallets,Weight (kg)", "Trips,Pallets", "Jan,Feb"]
 )
 def test_two_possible_amounts_are_a_question_that_its_option_answers(flows, others):
-    text, second = f"From,To,{others}\nSaw,Drill,10,7\n", others.split(",")[1]
+    text = f"From,To,{others}\nSaw,Drill,10,7\n"
+    second = others.split(",")[1]
     with pytest.raises(InputError, match="A1:D2 is ambiguous") as error:
         flows(text)
     assert f"columns={{'flow': ['From', 'To', {second!r}]}}" in str(error.value)
@@ -68,7 +70,10 @@ def test_two_possible_amounts_are_a_question_that_its_option_answers(flows, othe
     [
         ({"columns": ["From", "To", "a"]}, "by its role"),
         ({"columns": {"flows": ["From"]}}, "columns has 'flows'"),
-        ({"columns": {"flow": ["From", "To", "c"]}}, "no single column 'c'. It has 'From', 'To'"),
+        (
+            {"columns": {"flow": ["From", "To", "c"]}},
+            "no column 'c'.* Its columns are 'From', 'To'",
+        ),
         ({"columns": {"flow": ["From", "To", "a", "b"]}}, "must be from, to and amount"),
         ({"ratings": {"A": "much"}}, "each letter a number"),
         ({"floor_distance": -1}, "0 or more"),
@@ -112,7 +117,7 @@ def test_routes_add_up_to_flows(flows, text):
         ("Part,Route,Qty\na,Desk-X-ray-Ward,1\nb,Ward-Desk,2\n", "'ray' could be a stop"),
         (
             "Part,Route,Qty\na,Saw > Pack,1\nb,Pack > Saw,1\nc,Saw/Pack,2\n",
-            "divided in another way",
+            "different separator from the other routes",
         ),
         ("Part,Route,Qty\na,Goods in Saw,1\nb,Saw Pack,2\n", "stops of 'Goods in Saw' are unclear"),
         ("Osa,Reitti,Määrä\na,Saw-Drill-Pack,1\nb,Saw-Pack,2\n", r"\['Reitti', 'Määrä'\]"),
@@ -151,12 +156,12 @@ def test_a_log_of_trips_is_counted(flows):
 
 
 @pytest.mark.parametrize("slip", ["Lathes.", "Lathse", "Laths", "Lathe s", "Lathez", "Lathe"])
-def test_a_slip_in_a_name_is_pointed_out(flows, slip):
+def test_a_typo_in_a_name_is_pointed_out(flows, slip):
     with pytest.warns(UserWarning, match=f"'Lathes' and '{slip}' were read as two names"):
         flows(f"from,to,n\nLathes,Paint,1\nPaint,{slip},2\n")
 
 
-def test_names_that_differ_on_purpose_are_no_slips(flows):
+def test_names_that_differ_on_purpose_are_not_typos(flows):
     names = ["Ward A", "Ward B", "Bay 1", "Bay 11", "1.12", "11.2", "LineA", "LineB"]
     assert len(flows("from,to,n\n" + "".join(f"{name},Hall,1\n" for name in names))) == 8
 
@@ -176,7 +181,7 @@ def test_a_chart_needs_no_empty_row_or_column(flows, text):
 
 
 def test_a_name_on_one_side_only_is_pointed_out_or_refused(flows):
-    with pytest.warns(UserWarning, match="'In': only a row; 'Out': only a column"):
+    with pytest.warns(UserWarning, match="only a row for 'In'.* only a column for 'Out'"):
         assert flows(",a,b,Out\nIn,1,0,0\na,0,2,0\nb,3,0,4\n")["b", "Out"] == 4
     with pytest.raises(InputError, match="the column 'Crew' has no row"):
         flows("Dept,Crew,a,b\na,50,0,1\nb,60,3,0\n")
@@ -201,7 +206,7 @@ def test_numbers_along_both_edges_may_be_labels(flows, corner):
 
 
 def test_distances_along_a_line_are_not_taken_for_labels(distances):
-    with pytest.warns(UserWarning, match="were taken as values"):
+    with pytest.warns(UserWarning, match="were read as values"):
         assert distances("0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0\n") == [0, 1, 2, 3]
 
 
@@ -228,7 +233,7 @@ def test_units_are_converted_to_the_smallest(distances, near, far, read):
 
 @pytest.mark.parametrize(
     ("other", "message"),
-    [("850", "has no unit"), ("5 min", "another kind of quantity"), ("3 leagues", "not a number")],
+    [("850", "has no unit"), ("5 min", "cannot be converted"), ("3 leagues", "not a number")],
 )
 def test_values_that_cannot_be_compared_are_refused(distances, other, message):
     with pytest.raises(InputError, match=rf"B3\): '{other}' .*{message}"):
@@ -243,7 +248,7 @@ def test_closeness_letters_have_a_stated_default(flows, text):
         assert flows(text) == {("Saw", "Drill"): 16, ("Saw", "Pack"): -16, ("Drill", "Pack"): 8}
     own = flows(text, ratings={"a": 4, "e": 3, "x": -1})
     assert own == {("Saw", "Drill"): 4, ("Saw", "Pack"): -1, ("Drill", "Pack"): 3}
-    with pytest.raises(InputError, match="'X' is none of the ratings A, E"):
+    with pytest.raises(InputError, match="'X' is not one of the ratings A, E"):
         flows(text, ratings={"A": 4, "E": 3})
 
 
@@ -268,11 +273,8 @@ def test_floors_need_their_distance(distances, floors, climbed):
     with pytest.raises(InputError, match=r"on 2 floors.*\n.*\n  floor_distance=25"):
         distances(text, "sites", metric="manhattan")
     for columns in (None, {"sites": ["Room", "x", "y"]}, {"sites": ["Room", "x", "y", "Floor"]}):
-        assert distances(text, "sites", metric="manhattan", floor_distance=25, columns=columns) == [
-            0,
-            10,
-            climbed,
-        ]
+        found = distances(text, "sites", metric="manhattan", floor_distance=25, columns=columns)
+        assert found == [0, 10, climbed]
 
 
 def test_floors_are_drawn_apart_and_one_floor_needs_nothing(write, distances):
@@ -301,11 +303,11 @@ def test_a_third_coordinate_counts(distances, text, metric, far):
     [
         ("Name,Length,Width\na,8,4\nb,6,6\n", "look like sizes"),
         ("Name,x1,y1,x2,y2\na,0,0,1,1\nb,1,0,2,1\n", "more than one column for a coordinate"),
-        ("a,0,0,0\nb,1,1,1\n", "more than two of numbers"),
-        ("0.5,0,0\n1.5,1,1\n", "more than two of numbers"),
+        ("a,0,0,0\nb,1,1,1\n", "more than two columns of numbers"),
+        ("0.5,0,0\n1.5,1,1\n", "more than two columns of numbers"),
     ],
 )
-def test_numbers_that_may_be_no_coordinates_are_a_question(distances, text, message):
+def test_numbers_that_may_not_be_coordinates_are_a_question(distances, text, message):
     with pytest.raises(InputError, match=f"(?s){message}.*columns="):
         distances(text, "sites", metric="manhattan")
 
@@ -318,7 +320,7 @@ def test_other_words_for_the_ends_tell_the_direction(flows, ends):
     assert flows(f"{ends},Trips\nDrill,Saw,10\nPack,Drill,14\nPack,Saw,3\n") == ROUTED
 
 
-def test_those_words_may_be_the_plants_of_a_chart(flows):
+def test_supplier_and_customer_may_be_the_plants_of_a_chart(flows):
     text = ",Supplier,Store,Customer\nSupplier,,5,\nStore,1,,4\nCustomer,,,\n"
     assert flows(text) == {
         ("Supplier", "Store"): 5,
@@ -327,7 +329,7 @@ def test_those_words_may_be_the_plants_of_a_chart(flows):
     }
 
 
-def test_a_direction_that_no_heading_tells_is_named_where_it_matters(write):
+def test_an_assumed_direction_gets_a_warning_if_it_changes_the_cost(write):
     flow = write(f"Eins,Zwei,Trips\n{PAIRS}", "flow.csv")
     one_way = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
     with pytest.warns(UserWarning, match="taken to go from 'Eins' to 'Zwei'"):
@@ -348,7 +350,8 @@ def test_a_direction_that_no_heading_tells_is_named_where_it_matters(write):
     ],
 )
 def test_a_column_that_sets_some_rows_apart_is_named(flows, column):
-    cells, rows = column.split(" "), f"From,To,Trips\n{PAIRS}".splitlines()
+    cells = column.split(" ")
+    rows = f"From,To,Trips\n{PAIRS}".splitlines()
     with pytest.warns(UserWarning, match=f"values under {cells[0]!r} were left out"):
         assert flows("".join(f"{a},{b}\n" for a, b in zip(rows, cells, strict=True))) == ROUTED
 
@@ -375,7 +378,7 @@ def test_totals_among_the_pairs_are_no_plant(flows, totals):
 
 
 @pytest.mark.parametrize(("name", "read"), [("Total", "a name"), ("Drill; Pack", "one name")])
-def test_a_name_that_may_be_none_is_pointed_out(flows, name, read):
+def test_a_name_that_may_be_a_total_or_several_names_is_pointed_out(flows, name, read):
     with pytest.warns(UserWarning, match=f"{name!r} was read as {read}"):
         assert flows(f"From,To,Trips\n{PAIRS}Saw,{name},2\n") == ROUTED | {("Saw", name): 2}
 
@@ -420,10 +423,13 @@ def test_times_in_a_route_are_pointed_out(flows):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Link,Trips\nSaw <-> Drill,4\nDrill -> Pack,2\n", "goes both ways, and others only one"),
+        (
+            "Link,Trips\nSaw <-> Drill,4\nDrill -> Pack,2\n",
+            "goes both ways, but other rows go only one",
+        ),
         ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 5\n2 3 1\n", "mmread"),
     ],
 )
-def test_what_would_be_another_problem_as_a_plain_list_is_refused(flows, text, message):
+def test_a_file_that_would_be_misread_as_a_plain_list_is_refused(flows, text, message):
     with pytest.raises(InputError, match=message):
         flows(text)

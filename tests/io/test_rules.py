@@ -1,3 +1,5 @@
+"""Tables of fixed plants, allowed sites, site costs and today's layout, as lists and matrices."""
+
 import pytest
 
 from qapviz import InputError, load
@@ -9,10 +11,8 @@ ALLOWED = [[True, False, True], [True, True, True]]
 
 @pytest.fixture
 def plan(write):
-    flow, distance = (
-        write("from,to,n\nSaw,Paint,2\n", "f.csv"),
-        write("A,B,C\n0,1,2\n1,0,1\n2,1,0", "d.csv"),
-    )
+    flow = write("from,to,n\nSaw,Paint,2\n", "f.csv")
+    distance = write("A,B,C\n0,1,2\n1,0,1\n2,1,0", "d.csv")
     return lambda role, text: load(flow=flow, distance=distance, **{role: write(text, "rule.csv")})
 
 
@@ -66,7 +66,8 @@ def test_a_table_that_says_what_is_not_allowed_bars_it(plan, text):
 
 
 def test_a_table_without_labels_goes_by_the_plants_numbers(write):
-    flow, costs = write("from,to,n\n3,1,5\n2,3,7\n", "f.csv"), [[1, 0, 0], [0, 2, 0], [0, 0, 3]]
+    flow = write("from,to,n\n3,1,5\n2,3,7\n", "f.csv")
+    costs = [[1, 0, 0], [0, 2, 0], [0, 0, 3]]
     assert load(flow=flow, grid="1x3").plants == ("3", "2", "1")
     for site_cost in (costs, write("1,0,0\n0,2,0\n0,0,3", "c.csv")):
         problem = load(flow=flow, grid="1x3", site_cost=site_cost)
@@ -97,12 +98,12 @@ def test_site_costs(plan, text):
         ("fixed", "Saw,D", r"B1\): there is no site 'D'"),
         ("fixed", "Saw,A\nSaw,B", r"B2\): 'Saw' already has another site"),
         ("fixed", "Saw,A\nPaint,A", "the 2 plants 'Saw' and 'Paint' have only 'A'"),
-        ("allowed", ",A,B,C\nSaw,yes,,no", r"C2\): a blank among both yes and no is ambiguous"),
+        ("allowed", ",A,B,C\nSaw,yes,,no", r"C2\): a blank is ambiguous .* both yes and no"),
         ("allowed", ",A,B,C\nSaw,1,maybe,0", r"C2\): 'maybe' is neither"),
         ("allowed", ",A,B\nSaw,1,0", "no column for 'C'"),
         ("allowed", "1,0,1", "or a 2 x 3 matrix"),
         ("allowed", "plant,site,rule\nSaw,A,never", "should be a list with the columns plant and"),
-        ("allowed", "Forbidden\n,A,B,C\nSaw,,no,\nPaint,,,", r"C3\): .* no is ambiguous"),
+        ("allowed", "Forbidden\n,A,B,C\nSaw,,no,\nPaint,,,", r"C3\): .* 'no' is ambiguous"),
         ("site_cost", "Plant,Site,Rent,Power\nSaw,C,5,1", "could be under 'Rent' and 'Power'"),
         ("site_cost", "Saw,C,5\nSaw,C,6", r"A2\): .* listed before"),
         ("initial", "Saw,A", "rule.csv: The layout gives no site to 'Paint'"),

@@ -1,4 +1,4 @@
-"""Tables as people save them give the same problem as clean ones, or an error with the cause."""
+"""Untidy tables give the same problem as clean ones, or an error that names the cause."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from qapviz import InputError, load
 from qapviz.io import files
 from qapviz.io.tables.read import workbook as workbooks
 
-pytestmark = pytest.mark.filterwarnings("error")  # a guess that no test expects is a fault
+pytestmark = pytest.mark.filterwarnings("error")  # An unexpected warning fails the test.
 
 NAMES = ("Café", "NA", "Saws", "Paint")
 FLOW = [[0, 1200, 0, 2.5], [3, 0, 40, 0], [0, 5, 0, 6], [7, 0, 0, 0]]
@@ -173,7 +173,7 @@ def test_a_bare_triangle_keeps_its_empty_row_and_column(write):
 
 def test_an_ambiguous_number_is_settled_by_the_option(write):
     path = write(SEMICOLONS.replace("2,5", "2").replace("1200", "1.200"), "flow.csv")
-    with pytest.raises(InputError, match=r"cell C2\): it is ambiguous: '1.200' .* option decimal"):
+    with pytest.raises(InputError, match=r"cell C2\): '1.200' could mean .* option decimal"):
         flows(path)
     assert [flows(path, decimal=mark)[0][0][1] for mark in ".,"] == [1.2, 1200]
 
@@ -195,10 +195,10 @@ def test_ambiguous_labels_are_settled_by_the_option(write):
         (CLEAN.replace("40", "1e999"), r"D3\): '1e999' is infinite"),
         (CLEAN.replace("40", "#DIV/0!"), r"D3\).* error value"),
         (CLEAN.replace("40", "forty"), r"D3\): 'forty' is not a number"),
-        (CLEAN.replace("40", '"4,5"'), r"D3\): '4,5' does not go with the decimal mark"),
+        (CLEAN.replace("40", '"4,5"'), r"D3\): '4,5' does not match the table's decimal mark"),
         (BARE.replace("1200", "nan"), r"B1\): 'nan' is a missing value"),
-        (CLEAN.replace("40,0", "40"), "row 3: the table is ragged. This row has 4 cells"),
-        (CLEAN.replace("40,0", "40,0,9"), "row 3: the table is ragged. This row has 6 cells"),
+        (CLEAN.replace("40,0", "40"), "row 3: the rows differ in length. This row has 4 cells"),
+        (CLEAN.replace("40,0", "40,0,9"), "row 3: the rows differ in length. This row has 6 cells"),
         (CLEAN[:-5], "row 5: .* cut short"),
         (CLEAN.rsplit("Paint", 1)[0], r"E1\): the column 'Paint' has no row.* cut short"),
         (BARE[:-8], "must be square, but it is 3 x 4"),

@@ -1,8 +1,9 @@
-"""Which table of a file is which, how a user picks them, and what only workbooks have."""
+"""Files with several tables: finding their roles, picking them, and the features of each format."""
 
 import datetime
 import json
 import zipfile
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -17,12 +18,19 @@ from tests.io.planner_files import Cells, save
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-FLOW, DISTANCE = [[0, 4, 1], [0, 0, 7], [2, 0, 0]], [[0, 3, 5], [3, 0, 4], [5, 4, 0]]
-PLANTS, SITES = ("Saw", "Drill", "Pack"), ("Bay 1", "Bay 2", "Bay 3")
-F, D = (
-    [[None, *names], *([name, *row] for name, row in zip(names, values, strict=True))]
-    for names, values in ((PLANTS, FLOW), (SITES, DISTANCE))
-)
+FLOW = [[0, 4, 1], [0, 0, 7], [2, 0, 0]]
+DISTANCE = [[0, 3, 5], [3, 0, 4], [5, 4, 0]]
+PLANTS = ("Saw", "Drill", "Pack")
+SITES = ("Bay 1", "Bay 2", "Bay 3")
+
+
+def labelled(names, values):
+    return [[None, *names], *([name, *row] for name, row in zip(names, values, strict=True))]
+
+
+# The two matrices as rows of cells.
+F = labelled(PLANTS, FLOW)
+D = labelled(SITES, DISTANCE)
 
 
 def assert_right(problem):
@@ -111,8 +119,10 @@ def test_allowed_and_not_allowed_hold_together_and_may_use_codes(workbook):
 
 
 def test_what_is_hidden_is_named(workbook):
-    book = openpyxl.load_workbook(path := workbook(Flow=F, Distance=D, Flow_old=D))
-    book["Flow"].row_dimensions[3].hidden = book["Distance"].column_dimensions["C"].hidden = True
+    path = workbook(Flow=F, Distance=D, Flow_old=D)
+    book = openpyxl.load_workbook(path)
+    book["Flow"].row_dimensions[3].hidden = True
+    book["Distance"].column_dimensions["C"].hidden = True
     book["Flow old"].sheet_state = "hidden"
     book.save(path)
     with pytest.warns(UserWarning, match="hidden|Flow old") as caught:
@@ -122,6 +132,7 @@ def test_what_is_hidden_is_named(workbook):
 
 
 def edited(path, member, old, new):
+    """Replace the first occurrence of some bytes in one member of a zipped workbook."""
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     assert old in members[member]
@@ -153,7 +164,8 @@ def test_an_xls_file_tells_its_errors_times_and_hidden_rows(tmp_path):
         sheet.write(row, row, 0)
         sheet.write(row, 1 - row, datetime.time(0, 1, 30), xlwt.easyxf(num_format_str="h:mm:ss"))
     sheet.row(1).hidden = True
-    book.save(path := tmp_path / "old.xls")
+    path = tmp_path / "old.xls"
+    book.save(path)
     with pytest.warns(UserWarning, match=r"hidden rows \(2\)"):
         assert load(flow=[[0]], distance=path).distance[0, 1] == 90
     book = xlwt.Workbook()
@@ -165,7 +177,8 @@ def test_an_xls_file_tells_its_errors_times_and_hidden_rows(tmp_path):
 
 @pytest.mark.parametrize(("saved", "amount"), [(0, None), (200, 200)])
 def test_a_formula_that_no_spreadsheet_calculated_is_never_zero(tmp_path, saved, amount):
-    with xlsxwriter.Workbook(path := tmp_path / "flow.xlsx") as book:
+    path = tmp_path / "flow.xlsx"
+    with xlsxwriter.Workbook(path) as book:
         sheet = book.add_worksheet()
         sheet.write_row(0, 0, ["a", "b"])
         sheet.write_formula(0, 2, "=40*5", None, saved)
@@ -177,7 +190,8 @@ def test_a_formula_that_no_spreadsheet_calculated_is_never_zero(tmp_path, saved,
 
 
 def test_a_stray_cell_far_away_takes_no_memory(workbook):
-    book = openpyxl.load_workbook(path := workbook(Flow=F, Distance=D, Scratch=[[1]]))
+    path = workbook(Flow=F, Distance=D, Scratch=[[1]])
+    book = openpyxl.load_workbook(path)
     book["Scratch"]["XFD1048576"] = 1
     book["Flow"]["Z1048576"].font = openpyxl.styles.Font(bold=True)
     book.save(path)
@@ -198,7 +212,10 @@ def test_far_cells_on_many_sheets_share_one_limit(tmp_path, suffix):
         sheet = add(title)
         for row, column in np.ndindex(4, 4):
             sheet.write(row, column, rows[row][column])
-    book.save(path) if suffix == ".xls" else book.close()
+    if suffix == ".xls":
+        book.save(path)
+    else:
+        book.close()
     with pytest.warns(UserWarning, match="Scratch") as told:
         assert_right(load(path))
     assert sum("past its limit" in str(warning.message) for warning in told) == 29
@@ -217,7 +234,7 @@ def test_far_cells_on_many_sheets_share_one_limit(tmp_path, suffix):
     ],
     ids=["numbers", "formulas", "long text", "merged"],
 )  # fmt: skip
-def test_a_small_ods_file_cannot_stand_for_too_many_cells(tmp_path, sheets, cell):
+def test_a_small_ods_file_cannot_expand_to_too_many_cells(tmp_path, sheets, cell):
     tables = "".join(
         f'<table:table table:name="S{number}"><table:table-row table:number-rows-repeated="3000">'
         f'<table:table-cell table:number-columns-repeated="3000" {cell}</table:table-cell>'
@@ -234,18 +251,17 @@ def test_a_small_ods_file_cannot_stand_for_too_many_cells(tmp_path, sheets, cell
 def test_json_as_pandas_writes_it(write, orient):
     rows = [(PLANTS[i], PLANTS[j], FLOW[i][j]) for i, j in np.argwhere(FLOW)]
     frame = pd.DataFrame(rows, columns=["from", "to", "n"])
-    text = (
-        frame.to_json(orient="records", lines=True)
-        if orient == "lines"
-        else frame.to_json(orient=orient)
-    )
+    if orient == "lines":
+        text = frame.to_json(orient="records", lines=True)
+    else:
+        text = frame.to_json(orient=orient)
     problem = load(flow=write(text, "flow.json"), grid="1x3")
     assert (problem.plants, problem.flow.tolist()) == (PLANTS, FLOW)
 
 
 def test_an_object_of_objects_says_which_way_it_was_read(write):
     text = pd.DataFrame(FLOW, PLANTS, PLANTS).to_json(orient="index")
-    with pytest.warns(UserWarning, match="from its outer keys to its inner ones"):
+    with pytest.warns(UserWarning, match="from its outer keys to its inner keys"):
         assert load(flow=write(text, "flow.json"), grid="1x3").flow.tolist() == FLOW
 
 
@@ -269,16 +285,18 @@ def test_pickles_are_never_loaded(tmp_path):
 
 
 def styled(path, cells):
-    """The usual workbook, in which some distances have a font's property or a number format."""
+    """Write the usual workbook, with some distances struck out or given a number format."""
     if path.suffix == ".xls":
         book = xlwt.Workbook()
-        add, done = book.add_sheet, lambda: book.save(path)
+        add = book.add_sheet
+        done = partial(book.save, path)
 
         def style(struck=False, shown="General"):
             return xlwt.easyxf(f"font: struck_out {struck}", shown)
     else:
         book = xlsxwriter.Workbook(path)
-        add, done = book.add_worksheet, book.close
+        add = book.add_worksheet
+        done = book.close
 
         def style(struck=False, shown="General"):
             return book.add_format({"font_strikeout": struck, "num_format": shown})
@@ -293,8 +311,10 @@ def styled(path, cells):
 
 
 @pytest.mark.parametrize("name", ["plan.xlsx", "plan.xls"])
-def test_what_only_a_format_shows_is_named(tmp_path, name):
-    path, metres, converted = tmp_path / name, {"shown": '0 "m"'}, {"shown": '0.000,"km"'}
+def test_struck_out_cells_and_mixed_unit_formats_get_a_warning(tmp_path, name):
+    path = tmp_path / name
+    metres = {"shown": '0 "m"'}
+    converted = {"shown": '0.000,"km"'}
     assert_right(load(styled(path, {(0, 0): {"struck": True}, (1, 2): metres, (1, 3): converted})))
     with pytest.warns(UserWarning, match=r"'Distance', A1:D4 has cells that are struck out \(C2\)"):
         assert_right(load(styled(path, {(1, 2): {"struck": True}})))
@@ -303,7 +323,8 @@ def test_what_only_a_format_shows_is_named(tmp_path, name):
 
 
 def test_an_amount_that_is_merged_over_two_pairs_is_named(workbook):
-    book = openpyxl.load_workbook(path := workbook(Flow=F, Distance=D))
+    path = workbook(Flow=F, Distance=D)
+    book = openpyxl.load_workbook(path)
     book["Flow"].merge_cells("C2:D2")
     book.save(path)
     with pytest.warns(UserWarning, match="merged amount was counted for each"):

@@ -1,5 +1,8 @@
-"""From a planner's files to a problem, in three steps.
+"""Turns a planner's files into a problem, in three steps.
 
-`read` gives a file's cells as sheets, `find` gives the tables on a sheet, and `interpret` says what
-each table is and makes the problem. Each step writes what it did into a `Reading`.
+1. `read` loads a file's cells as sheets.
+2. `find` locates the tables on each sheet.
+3. `interpret` works out what each table means, and builds the problem.
+
+Notes and warnings about how the files were understood are collected in a `Reading`.
 """

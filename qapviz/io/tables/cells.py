@@ -1,4 +1,4 @@
-"""Cells as a file has them, and blocks of those cells that know where they came from."""
+"""Sheets of raw cells, and blocks of cells that remember their position in the file."""
 
 import re
 from collections.abc import Sequence
@@ -9,35 +9,37 @@ from typing import NamedTuple, NoReturn, TypeAlias
 import numpy as np
 
 from qapviz.io.tables.values import Cell, is_name
-from qapviz.model import Array, InputError, label
+from qapviz.model import Array, InputError, count, label
 from qapviz.model.matrix import MAX_SIZE
 
 MAX_COLUMNS = 2 * MAX_SIZE + 100  # leaves room for labels, totals and empty columns
-MAX_CELLS = 3 * MAX_SIZE**2 + 100_000  # a list of all pairs
+MAX_CELLS = 3 * MAX_SIZE**2 + 100_000  # enough for a three-column list of all pairs
 
-# The kinds of cell. A value is a number, or what stands in for one: a dash, NaN, an error.
+# The kinds of cell. A value is a number, or a placeholder such as a dash, NaN or an error.
 BLANK, VALUE, WORD = range(3)
 
-# What a spreadsheet would run in a CSV file, also after it has taken apostrophes off the front.
+# Text that a spreadsheet would run as a formula in a CSV file, with any apostrophes before it.
 LIKE_FORMULA = re.compile(r"'*[=+\-@]")
 
 Position: TypeAlias = tuple[int, int]  # a row and a column, from 0
 
 
 class Style(NamedTuple):
-    struck: bool
-    unit: str  # that the number format shows, if any
+    """The parts of a cell's format that may affect its meaning."""
+
+    struck: bool  # whether the text is struck out
+    unit: str  # the unit that the number format shows, or ""
 
 
 @dataclass
 class NumberRow:
-    """A long row of a text file that has only bare numbers after its first cell, read in bulk."""
+    """A long row of a text file, parsed in bulk. All cells but the first are numbers or blank."""
 
     first: str
     line: str
     delimiter: str
-    values: Array  # of the rest; NaN where blank
-    mark: str  # the decimal mark that it has, if any
+    values: Array  # the cells after the first, with NaN for a blank
+    mark: str  # the decimal mark that occurs in the row, or ""
 
     def __len__(self) -> int:
         return 1 + self.values.size
@@ -45,7 +47,7 @@ class NumberRow:
     def __getitem__(self, column: int) -> str:
         if column == 0:
             return self.first
-        if column < 4:  # what the search for labels looks at, in every row
+        if column < 4:  # The search for labels reads these in every row, so avoid a full split.
             return self.line.split(self.delimiter, 4)[column]
         return self._cells[column]
 
@@ -62,18 +64,18 @@ class Sheet:
     """All rows of a text file, a worksheet or an array. Text is stripped, and a blank is ""."""
 
     file: str
-    title: str | None  # within a file of several sheets
+    title: str | None  # the sheet's name, in a file that can have several
     rows: Sequence[Row]
-    delimiter: str | None = None  # of a text file, whose rows can differ in length
-    labelled: tuple[bool, bool] | None = None  # of a DataFrame: has a header, has an index
-    merged: dict[Position, Position] = field(default_factory=dict)  # to the cell that covers it
+    delimiter: str | None = None  # set for a text file, whose rows can differ in length
+    labelled: tuple[bool, bool] | None = None  # for a DataFrame or array: has header, has index
+    merged: dict[Position, Position] = field(default_factory=dict)  # covered cell -> top left cell
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    styles: dict[Position, Style] = field(default_factory=dict)  # only those that say anything
+    styles: dict[Position, Style] = field(default_factory=dict)  # struck out, or showing a unit
     hidden: bool = False
-    doubt: str | None = None  # a warning that is due if the sheet is used
-    fault: str | None = None  # why it has no rows, if it could not be read
-    exported_as: str | None = None  # its role, if it is just as `Problem.export` wrote it
+    doubt: str | None = None  # a warning to give if the sheet is used
+    fault: str | None = None  # the error message, if the sheet could not be read
+    exported_as: str | None = None  # the sheet's role, if unchanged since `Problem.export`
 
     @property
     def name(self) -> str:
@@ -81,20 +83,22 @@ class Sheet:
 
     @cached_property
     def kinds(self) -> Array:
-        """The kind of each cell."""
+        """The kind of each cell: `BLANK`, `VALUE` or `WORD`."""
         width = max(map(len, self.rows), default=0)
         check_extent(self.name, len(self.rows), width)
         kinds = np.zeros((len(self.rows), width), np.int8)
         for flags, row in zip(kinds, self.rows, strict=True):
             if isinstance(row, NumberRow):
-                flags[0], flags[1 : len(row)] = kind_of(row.first), ~np.isnan(row.values)
+                flags[0] = kind_of(row.first)
+                flags[1 : len(row)] = ~np.isnan(row.values)  # True is VALUE, and False is BLANK.
             elif row:
                 flags[: len(row)] = [kind_of(cell) for cell in row]
         return kinds
 
     @property
     def whole(self) -> "Block":
-        return Block(self, *map(range, self.kinds.shape))
+        height, width = self.kinds.shape
+        return Block(self, range(height), range(width))
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
@@ -111,42 +115,48 @@ def kind_of(cell: Cell) -> int:
 
 
 def counted_cells(rows: int, columns: int) -> int:
-    """What a table counts as against `MAX_CELLS`. No row counts as less than a list's three."""
+    """Return a table's size for comparison with `MAX_CELLS`. A row counts as 3 cells or more."""
     return rows * max(columns, 3)
 
 
 def check_extent(name: str, rows: int, columns: int) -> None:
+    """Raise an `InputError` if a table of this size is too large to read."""
     if columns > MAX_COLUMNS or counted_cells(rows, columns) > MAX_CELLS:
         raise InputError(
-            f"{name} has {rows:,} rows or more, of up to {columns:,} cells, "
-            f"and the limit is {MAX_SIZE:,} sites."
+            f"{name} is too large. It has at least {count(rows, 'row')} of up to {columns:,} "
+            f"cells, and the limit is {MAX_SIZE:,} sites."
         )
 
 
 def column_letters(column: int) -> str:
-    """A column from 0, as a spreadsheet calls it."""
+    """Convert a column index to spreadsheet letters: 0 is A, and 26 is AA."""
     before, last = divmod(column, 26)
-    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+    letter = chr(ord("A") + last)
+    return column_letters(before - 1) + letter if before else letter
 
 
 def column_index(letters: str) -> int:
-    return sum(26**i * (ord(c) - ord("A") + 1) for i, c in enumerate(letters.upper()[::-1])) - 1
+    """Convert spreadsheet letters to a column index: A is 0, and AA is 26."""
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
 
 
 def parse_range(text: str) -> tuple[slice, slice] | None:
-    """The rows and the columns of a range such as B3:H9, $B$3:$H$9 or A:C."""
+    """Return the rows and columns of a range such as B3:H9, $B$3:$H$9 or A:C, or else None."""
     corner = r"([A-Z]{1,3})([1-9]\d{0,8})?"
     match = re.fullmatch(f"{corner}:{corner}", text.strip().upper().replace("$", ""))
     if not match:
         return None
-    left, right = sorted(map(column_index, match.group(1, 3)))
+    left, right = sorted((column_index(match[1]), column_index(match[3])))
     top, bottom = sorted((int(match[2] or 1), int(match[4] or MAX_CELLS)))
     return slice(top - 1, bottom), slice(left, right + 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Some of a sheet's rows and columns. Its methods count within the block."""
+    """A selection of a sheet's rows and columns. Methods take indices relative to the block."""
 
     sheet: Sheet
     rows: Sequence[int]
@@ -162,6 +172,7 @@ class Block:
 
     @property
     def range(self) -> str:
+        """The block's range in spreadsheet notation, such as B3:H9."""
         first = column_letters(min(self.columns))
         last = column_letters(max(self.columns))
         return f"{first}{min(self.rows) + 1}:{last}{max(self.rows) + 1}"
@@ -176,27 +187,30 @@ class Block:
         rows: slice | Sequence[int] = slice(None),
         columns: slice | Sequence[int] = slice(None),
     ) -> "Block":
+        """Return the block made of some of this block's rows and columns."""
         return replace(self, rows=_chosen(self.rows, rows), columns=_chosen(self.columns, columns))
 
     def filled(self) -> "Block":
-        """Without its empty rows and columns."""
-        rows, columns = (np.flatnonzero(self.kinds.any(axis=axis)).tolist() for axis in (1, 0))
+        """Return the block without its empty rows and columns."""
+        rows = np.flatnonzero(self.kinds.any(axis=1)).tolist()
+        columns = np.flatnonzero(self.kinds.any(axis=0)).tolist()
         return self if (len(rows), len(columns)) == self.shape else self.part(rows, columns)
 
     def lies_in(self, other: "Block") -> bool:
         return set(self.rows) <= set(other.rows) and set(self.columns) <= set(other.columns)
 
     def overlaps(self, other: "Block") -> bool:
-        sides = ((self.columns, other.columns), (self.rows, other.rows))
-        return self.sheet is other.sheet and all(
-            set(ours).intersection(theirs) for ours, theirs in sides
+        return (
+            self.sheet is other.sheet
+            and not set(self.columns).isdisjoint(other.columns)
+            and not set(self.rows).isdisjoint(other.rows)
         )
 
     def cell(self, row: int, column: int) -> Cell:
         return self.sheet.cell(self.rows[row], self.columns[column])
 
     def shown(self, row: int, column: int) -> Cell:
-        """What a spreadsheet shows there: the cell, or the merged cell that covers it."""
+        """Return what a spreadsheet shows here: the cell, or the merged cell that covers it."""
         position = self.rows[row], self.columns[column]
         return self.sheet.cell(*self.sheet.merged.get(position, position))
 
@@ -207,26 +221,37 @@ class Block:
         return [self.sheet.cell(row, self.columns[column]) for row in self.rows]
 
     def text(self, row: int) -> str:
-        """A row's cells as one line."""
+        """Return a row's cells joined into one line."""
         return label(" ".join(map(label, self.row(row))))
 
     def name_at(self, row: int, column: int) -> str:
-        """A cell as a name. An apostrophe that keeps a CSV cell from running is dropped."""
+        """Return a cell as a name, and refuse a blank.
+
+        In a CSV file, an apostrophe keeps a name such as "=A" from being run as a formula. That
+        apostrophe is dropped. Workbooks do not need one, so their names are left as they are.
+        """
         name = label(self.shown(row, column))
         if not name:
-            self.refuse(row, column, "a name is missing here.")
-        if self.sheet.title is None and LIKE_FORMULA.match(name):  # A workbook needs none.
+            self.refuse(row, column, "a name is missing. Fill in this cell.")
+        if self.sheet.title is None and LIKE_FORMULA.match(name):
             return name.removeprefix("'")
         return name
 
     def place(self, row: int, column: int) -> str:
-        """Where a cell is in the file, both by numbers and as a spreadsheet says it."""
+        """Describe a cell's position for a message: "flow.csv, row 3, column 4 (cell D3)"."""
         row = self.rows[row] + 1
         column = self.columns[column]
         return f"{self.name}, row {row}, column {column + 1} (cell {column_letters(column)}{row})"
 
     def refuse(self, row: int, column: int, cause: str) -> NoReturn:
+        """Raise an `InputError` that points to a cell."""
         raise InputError(f"{self.place(row, column)}: {cause}")
+
+    def refuse_any(self, faulty: Array, cause: str) -> None:
+        """Refuse the first cell that is True in `faulty`, if there is one."""
+        if faulty.any():
+            row, column = np.argwhere(faulty)[0]
+            self.refuse(row, column, cause)
 
 
 def _chosen(lines: Sequence[int], choice: slice | Sequence[int]) -> Sequence[int]:

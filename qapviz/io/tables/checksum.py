@@ -1,7 +1,7 @@
-"""Tells whether a workbook still holds just the tables that `Problem.export` wrote.
+"""Detects whether the tables that `Problem.export` wrote to a workbook have been edited.
 
-Those need no guessing, which would take a plant called "Total" for a row of totals. The last line
-of the workbook's first sheet is a checksum of them.
+Unedited tables are read without guessing, because a guess could mistake a plant called "Total" for
+a row of totals. The last line of the workbook's first sheet holds a checksum of the tables.
 """
 
 import json
@@ -23,11 +23,12 @@ ROLES = {  # by the sheet's title
     "Capacities": "capacities",
     "Current layout": "initial",
 }
+# Exported workbooks contain this text and are recognised by it, so it must not change.
 _LEAD = "By this checksum, qapviz sees whether the tables have been edited: "
 
 
 def checksum_line(sheets: Mapping[str, Iterable[Any]]) -> str:
-    """`sheets` has the rows of each title. Only those with a role count."""
+    """Return the checksum line for the rows of each sheet. Sheets without a role are ignored."""
     digest = sha256()
     for title in sorted(sheets.keys() & ROLES.keys()):
         digest.update(title.encode())
@@ -37,18 +38,19 @@ def checksum_line(sheets: Mapping[str, Iterable[Any]]) -> str:
 
 
 def is_long_integer(cell: Any) -> bool:
-    """A workbook has only floats, so an integer that is too long for one is text there."""
+    """Whether a cell is an integer too long for a float. A workbook must store it as text."""
     return isinstance(cell, int) and abs(cell) > 2**53
 
 
 def _as_stored(cell: Any) -> Any:
+    """Return a cell as it will be when it is read back from a workbook."""
     if isinstance(cell, str):
         return cell
     return str(cell) if is_long_integer(cell) else cell + 0.0
 
 
 def mark_exported(sheets: Sequence[Sheet]) -> None:
-    """Set each table's `exported_as`, if none has been edited, hidden or struck out."""
+    """Set each table's `exported_as`, unless any table is edited or has a format that matters."""
     guide = next((sheet for sheet in sheets if sheet.title == GUIDE_TITLE and sheet.rows), None)
     line = guide.cell(len(guide.rows) - 1, 0) if guide else ""
     tables = {str(sheet.title): sheet for sheet in sheets if sheet.title in ROLES}
@@ -60,4 +62,5 @@ def mark_exported(sheets: Sequence[Sheet]) -> None:
 
 
 def _is_formatted(sheet: Sheet) -> bool:
+    """Whether anything on the sheet is hidden, merged, struck out or formatted with a unit."""
     return any((sheet.hidden, sheet.hidden_rows, sheet.hidden_columns, sheet.styles, sheet.merged))

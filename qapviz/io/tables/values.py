@@ -1,4 +1,4 @@
-"""What one cell says: a number with either decimal mark, a quantity with its unit, or a name."""
+"""Parses a single cell as a number, a quantity with a unit, or a name."""
 
 import datetime
 import re
@@ -19,12 +19,14 @@ INFINITE = frozenset(("inf", "+inf", "-inf", "infinity", "-infinity", "\N{INFINI
 YES = frozenset(("1", "x", "y", "yes", "true", "ok", "ja", "wahr", "oui", "\N{CHECK MARK}", "✔"))
 NO = frozenset(("0", "n", "no", "false", "nein", "falsch", "non")) | DASHES
 
+# Normalises thousands separators, minus signs and digits, and removes currency signs.
 _PLAIN = str.maketrans(
     dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}'", " ")
     | {"\N{RIGHT SINGLE QUOTATION MARK}": " ", "\N{MINUS SIGN}": "-"}
     | {chr(ord(narrow) + 0xFEE0): narrow for narrow in "0123456789.,+-"}  # full-width forms
     | dict.fromkeys("$€£¥", "")
 )
+# The pattern of a number, for each decimal mark.
 _PATTERNS = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9]\d?\d?(?:[{group} ]\d\d\d)+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -33,14 +35,14 @@ _PATTERNS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
-_TERM = re.compile(r"([-+]?[\d.,][\d., ]*)([^\W\d]+\.?|%) ?")
+_TERM = re.compile(r"([-+]?[\d.,][\d., ]*)([^\W\d]+\.?|%) ?")  # a number and its unit
 _PERIOD = re.compile(r"(?: ?/ ?| per | a )(hour|h|shift|day|d|week|wk|month|year|yr)$")
 _CLOCK = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):([0-5]\d(?:\.\d{1,9})?)")
 
 
 class Unit(NamedTuple):
     name: str
-    measures: str
+    measures: str  # the kind of quantity, such as "length"
     size: Fraction  # in metres, seconds or kilograms
 
 
@@ -64,13 +66,24 @@ _SIZES = {
     "mass": {"g": "0.001", "kg": "1", "t tonne tonnes": "1000", "lb lbs": "0.45359237"},
 }
 _COUNTS = ("pallet", "trip", "load", "piece", "pc", "unit", "move", "step", "ton", "%")
-UNITS = {
-    spelling: Unit(spellings.split()[0], measures, Fraction(size))
-    for measures, sizes in _SIZES.items()
-    for spellings, size in sizes.items()
-    for spelling in spellings.split()
-} | {noun + s: Unit(noun + "s", noun + "s", Fraction(1)) for noun in _COUNTS for s in ("", "s")}
-# 1:30 is 90 minutes or 90 seconds. That matters only beside times that are written with units.
+
+
+def _units_by_spelling() -> dict[str, Unit]:
+    units = {}
+    for measures, sizes in _SIZES.items():
+        for text, size in sizes.items():
+            spellings = text.split()
+            for spelling in spellings:
+                units[spelling] = Unit(spellings[0], measures, Fraction(size))
+    for noun in _COUNTS:
+        plural = noun + "s"
+        for spelling in (noun, plural):
+            units[spelling] = Unit(plural, plural, Fraction(1))
+    return units
+
+
+UNITS = _units_by_spelling()
+# 1:30 could be 90 minutes or 90 seconds, so clock times cannot be mixed with times that have units.
 CLOCK = Unit("s", "clock time", Fraction(1))
 
 
@@ -80,7 +93,7 @@ class Quantity(NamedTuple):
 
 
 def as_cell(value: Any) -> Cell:
-    """A value from a workbook, a DataFrame or JSON. A duration is written as h:mm:ss."""
+    """Convert a value from a workbook, a DataFrame or JSON to a cell. Durations become h:mm:ss."""
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, datetime.time):
@@ -95,48 +108,62 @@ def as_cell(value: Any) -> Cell:
 
 @lru_cache(maxsize=2**16)
 def parse(text: str, mark: str) -> Cost | None:
-    """The number, if the text is one with this decimal mark. Thousands may be grouped."""
+    """Parse a number with the given decimal mark, or return None. Thousands may be grouped."""
     text = text.translate(_PLAIN).strip()
     if not _PATTERNS[mark].fullmatch(text):
         return None
-    text = text.replace(" ", "").replace("," if mark == "." else ".", "").replace(",", ".")
+    thousands_mark = "," if mark == "." else "."
+    text = text.replace(" ", "").replace(thousands_mark, "").replace(",", ".")
     return int(text) if len(text) < 30 and text.lstrip("+-").isdigit() else float(text)
 
 
 @lru_cache(maxsize=2**16)
 def parse_quantity(text: str, mark: str) -> Quantity | None:
-    """The quantity, if the text is one such as "1.2 km", "1 h 20 min" or "0:01:30"."""
+    """Parse a quantity such as "1.2 km", "1 h 20 min" or "0:01:30", or return None."""
     text = text.translate(_PLAIN).strip()
     if clock := _CLOCK.fullmatch(text):
-        hours, minutes, seconds = (Fraction(part or 0) for part in clock.groups())
+        hours = int(clock[1] or 0)
+        minutes = int(clock[2])
+        seconds = Fraction(clock[3])
         return Quantity(3600 * hours + 60 * minutes + seconds, CLOCK)
+
     period = _PERIOD.search(text)
-    text = text[: period.start()] if period else text
-    terms = _TERM.findall(text) if len(text) < 60 and not _TERM.sub("", text) else []
-    found = [(parse(digits, mark), unit_named(name)) for digits, name in terms]
-    parts = [(Fraction(str(n)), unit) for n, unit in found if n is not None and unit]
-    if not parts or len(parts) < len(terms) or len({unit.measures for _, unit in parts}) > 1:
-        return None
-    last = parts[-1][1]
-    amount = sum((n * unit.size / last.size for n, unit in parts), Fraction())
     if period:
-        last = last._replace(measures=f"{last.measures} per {period[1]}")
-    return Quantity(amount, last)
+        text = text[: period.start()]
+    if len(text) >= 60 or _TERM.sub("", text):
+        return None
+
+    terms = []
+    for digits, name in _TERM.findall(text):
+        number = parse(digits, mark)
+        unit = unit_named(name)
+        if number is None or unit is None:
+            return None
+        terms.append(Quantity(Fraction(str(number)), unit))
+    if len({term.unit.measures for term in terms}) != 1:
+        return None
+
+    last_unit = terms[-1].unit
+    amount = sum((term.amount * term.unit.size / last_unit.size for term in terms), Fraction())
+    if period:
+        last_unit = last_unit._replace(measures=f"{last_unit.measures} per {period[1]}")
+    return Quantity(amount, last_unit)
 
 
 def unit_named(name: str) -> Unit | None:
-    """A single letter is a unit only in lower case, since 3M and 2H are names of rooms."""
+    """Look up a unit. A single letter must be lower case, because 3M and 2H are names of rooms."""
     name = name.rstrip(".")
     return UNITS.get(name if len(name) == 1 else name.lower())
 
 
 def value_of(text: str, mark: str) -> Cost | Quantity | None:
+    """Parse text as a number or else as a quantity, or return None."""
     number = parse(text, mark)
     return parse_quantity(text, mark) if number is None else number
 
 
 def is_word(cell: Cell) -> bool:
-    """Whether a cell holds text that is no number, no quantity and no dash."""
+    """Whether a cell holds text other than a number, a quantity or a dash."""
     return isinstance(cell, str) and _is_word(cell)
 
 
@@ -148,7 +175,7 @@ def _is_word(text: str) -> bool:
 
 
 def is_name(cell: Cell) -> bool:
-    """Whether it is a word that does not stand for a missing, infinite or failed number."""
+    """Whether a cell is a word other than a placeholder such as "NaN", "inf" or "#DIV/0!"."""
     if not is_word(cell):
         return False
     text = str(cell).lower()
@@ -156,18 +183,18 @@ def is_name(cell: Cell) -> bool:
 
 
 def fault(cell: Cell, mark: str) -> str:
-    """Why a cell will not do as a number, and what to do about it."""
+    """Explain why a cell cannot be used as a number. The text follows the cell in a message."""
     text = str(cell).lower()
     if text in NOT_A_NUMBER:
         return "is a missing value (NaN). Put a number there."
     if text in INFINITE or parse(text, mark) is not None:
-        return "is infinite. Put a finite number there, or forbid the placement with allowed."
+        return "is infinite. Use a finite number. To rule out a site, list the allowed sites."
     if text.startswith("="):
         return "is a formula with no saved value. Open the file in a spreadsheet, and save it."
     if _is_error(text):
         return "is a spreadsheet's error value. Correct its formula."
     if not is_word(cell):
-        return f"does not go with the decimal mark {mark!r} of the rest. Write all numbers alike."
+        return f"does not match the table's decimal mark {mark!r}. Write all numbers the same way."
     return "is not a number."
 
 

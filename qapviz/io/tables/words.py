@@ -1,4 +1,4 @@
-"""The words by which titles and headings tell what a table or a column holds."""
+"""The vocabulary for recognising what a table or a column holds from its title or heading."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ from qapviz.model import key
 
 @lru_cache(maxsize=2**14)
 def plain(text: object) -> str:
-    """Only the words, in lower case and without accents: "flowPerDay_2" is "flow per day"."""
+    """Reduce text to lower-case words without accents: "flowPerDay_2" becomes "flow per day"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text)[:300])
     letters = (
         c for c in unicodedata.normalize("NFKD", key(spaced)) if not unicodedata.combining(c)
@@ -18,23 +18,26 @@ def plain(text: object) -> str:
 
 
 class Words:
-    """Alternatives, as regular expressions over `plain` text, that match whole words."""
+    """A set of regular expressions that match whole words in `plain` text."""
 
     def __init__(self, *alternatives: str) -> None:
         self.pattern = "|".join(alternatives)
         self._compiled = re.compile(rf"\b(?:{self.pattern})\b")
 
     def within(self, text: object) -> bool:
+        """Whether the text contains one of the words."""
         return bool(self._compiled.search(plain(text)))
 
     def begin(self, text: object) -> bool:
+        """Whether the text begins with one of the words."""
         return bool(self._compiled.match(plain(text)))
 
     def are(self, text: object) -> bool:
+        """Whether the whole text is one of the words."""
         return bool(self._compiled.fullmatch(plain(text)))
 
 
-# The two ends of a pair. The loose words count only where both are found and the others are not.
+# The two ends of a pair. The loose words are tried only if FROM and TO are not both found.
 FROM = Words("from|sources?|src|origins?|von|de|desde|origen|origem|origine|quelle|откуда|起点|从")
 TO = Words(
     "to|targets?|destinations?|dest|dst|nach|vers|hasta|hacia|destino|destinazione|ziel|senke",
@@ -42,14 +45,14 @@ TO = Words(
 )
 LOOSE_FROM = Words(FROM.pattern, "start|sender|sending|orig|^(?:van|fra|fran|da|od|z|mista|depart)")
 LOOSE_TO = Words(TO.pattern, "end|finish|receiver|^(?:naar|till?|a$|do|para|mihin|arrivee)")
-# These are often plants' names too. So they only tell the ends of what is known to be a list.
+# These are often names of plants too, so they are used only for the direction of a known list.
 SENDS = Words(LOOSE_FROM.pattern, "supplier|producer|shipper|pick ?up|predecessor|upstream|caller")
 RECEIVES = Words(
     LOOSE_TO.pattern,
     "customer|consumer|consignee|drop ?off|successor|downstream|callee|receiving|recipient",
 )
 
-# What a table or a column of amounts holds: the name itself, and words that suggest it.
+# FLOW and DISTANCE name what a table or column holds. The LIKE_ sets add words that suggest it.
 FLOW = Words(r"flows?|\w*fluss\w*|flux|flujos?|fluxos?|flusso|поток\w*|\w*流量\w*")
 LIKE_FLOW = Words(
     FLOW.pattern,
@@ -84,7 +87,7 @@ SIZE = Words(
 PERIOD = Words("(?:per |a )?(?:hour|shift|day|week|month|year)|hourly|daily|weekly|monthly|yearly")
 BUILDING = Words("building|bldg|gebaude|batiment|edificio")
 BOTH_WAYS = Words("both (?:ways|directions)|two way|bidirectional|(?:round|return) trips?")
-# A remark after which the numbers beside it may not mean what they seem to.
+# A remark that may change the meaning of the numbers, such as "9999 = no route".
 QUALIFIER = Words(
     BOTH_WAYS.pattern,
     "(?:above|below) (?:the )?diagonal|no (?:route|path|way)|unreachable|multipl(?:y|ied)",
@@ -125,4 +128,5 @@ _TOTAL = re.compile(
 
 
 def is_total(cell: object) -> bool:
+    """Whether a cell is a label such as "Total", "Sum" or "Grand total"."""
     return bool(_TOTAL.fullmatch(key(cell)))

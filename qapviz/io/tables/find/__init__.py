@@ -1,4 +1,4 @@
-"""Step 2: the tables on a sheet, with the text that stands around them."""
+"""Step 2: locates the tables on a sheet, and the titles and notes around them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,13 +13,13 @@ from qapviz.model import key, label, listing
 
 @dataclass(frozen=True, eq=False)
 class FoundTable:
-    """A table's header and body, and what was taken off around them."""
+    """A table's header and body, with the titles, footnotes and units that were trimmed off."""
 
     block: Block
-    extent: Block  # with the empty rows and columns that may belong to it
-    titles: tuple[Block, ...] = ()  # a row each, the nearest first
+    extent: Block  # the block plus any empty rows and columns that may belong to it
+    titles: tuple[Block, ...] = ()  # one row each, the nearest first
     footnotes: tuple[Block, ...] = ()
-    banner: str = ""  # down its left side
+    banner: str = ""  # text down the left side that names the axis, such as "From"
     units: Mapping[int, str] = field(default_factory=dict)  # by the sheet's column
     picked: bool = False  # whether the user gave its range
 
@@ -33,14 +33,14 @@ class FoundTable:
 
     @property
     def is_remark(self) -> bool:
-        """Whether it is too small for a table, or a legend such as "Unit: pallets"."""
+        """Whether this is too small to be a table, or is a legend such as "Unit: pallets"."""
         if min(self.block.shape) < 2:
             return True
         return all(str(cell).endswith(":") for cell in self.block.part(slice(9)).column(0))
 
     @cached_property
     def corner(self) -> Position | None:
-        """Where its labels cross, if it is a matrix with the same ones along two sides."""
+        """The cell where the labels cross, for a matrix with the same labels on two sides."""
         return corner_of(self.block)
 
     @property
@@ -49,54 +49,69 @@ class FoundTable:
 
     @cached_property
     def headings(self) -> list[str]:
-        """The first row, with each column's unit."""
-        block = self.block
-        cells = [label(block.shown(0, column)) for column in range(len(block.columns))]
-        units = (self.units.get(column, "").strip("()[]") for column in block.columns)
-        return [f"{c} ({u})" if u else c for c, u in zip(cells, units, strict=True)]
+        """The first row as text, with each column's unit in brackets."""
+        headings = []
+        for index, column in enumerate(self.block.columns):
+            heading = label(self.block.shown(0, index))
+            unit = self.units.get(column, "").strip("()[]")
+            headings.append(f"{heading} ({unit})" if unit else heading)
+        return headings
 
     @cached_property
     def column_names(self) -> list[str]:
-        """How the option `columns` calls each: by its heading if that will do, else by letter."""
-        keys = list(map(key, self.headings))
-        return [
-            heading if kind == WORD and keys.count(key(heading)) == 1 else column_letters(column)
-            for heading, kind, column in zip(
-                self.headings, self.block.kinds[0], self.block.columns, strict=True
-            )
-        ]
+        """Each column's name for the option `columns`: its heading if unique, else its letter."""
+        keys = [key(heading) for heading in self.headings]
+        names = []
+        for index, heading in enumerate(self.headings):
+            is_usable = self.block.kinds[0, index] == WORD and keys.count(keys[index]) == 1
+            names.append(heading if is_usable else column_letters(self.block.columns[index]))
+        return names
 
     @property
     def description(self) -> str:
-        """What a user would know it by."""
+        """The title, size and first headings, by which a user can recognise the table."""
         height, width = self.block.shape
-        title = "".join(f"titled {row.text(0)[:40]!r}, " for row in self.titles[:1])
+        title = f"titled {self.titles[0].text(0)[:40]!r}, " if self.titles else ""
         first = listing((heading[:30] for heading in self.headings if heading), 6)
         return f"{title}{height:,} x {width:,}, beginning with {first}"
 
 
 def find_tables(sheet: Sheet) -> list[FoundTable]:
-    """All tables and remarks, in the order of reading."""
+    """Return all tables and remarks on a sheet, from top to bottom and left to right."""
     whole = sheet.whole
     if sheet.labelled is not None or sheet.exported_as:
         return [FoundTable(whole, whole)] if all(whole.shape) else []
     if not whole.kinds.any():
         return []
+
     found = [_trimmed(piece) for piece in pieces(whole)]
     found.sort(key=lambda table: (table.block.rows[0], table.block.columns[0]))
     tables = [table for table in found if not table.is_remark]
-    for remark in found:
-        if remark.is_remark and not remark.has_values and (owner := _titled_by(remark, tables)):
-            lines = (*_rows(remark.block)[::-1], *remark.titles)
-            tables[tables.index(owner)] = titled = replace(owner, titles=(*owner.titles, *lines))
-            found = [titled if each is owner else each for each in found if each is not remark]
-    if len(tables) < 2:
-        found = [replace(t, extent=whole) if t in (tables or found) else t for t in found]
+
+    # Text just above a table becomes a title of that table.
+    texts = [each for each in found if each.is_remark and not each.has_values]
+    for text in texts:
+        if owner := _titled_by(text, tables):
+            titles = (*owner.titles, *_rows(text.block)[::-1], *text.titles)
+            titled = replace(owner, titles=titles)
+            tables[tables.index(owner)] = titled
+            found[found.index(owner)] = titled
+            found.remove(text)
+
+    # If a sheet has only one table, all of its empty rows and columns may belong to that table.
+    if len(tables) == 1:
+        found[found.index(tables[0])] = replace(tables[0], extent=whole)
+    elif not tables:
+        found = [replace(remark, extent=whole) for remark in found]
     return found
 
 
 def table_in(block: Block, found: Sequence[FoundTable]) -> FoundTable | None:
-    """The one table in a range that the user gave. The text around it keeps its meaning."""
+    """Return the table in a range that the user gave, or None if the range is empty.
+
+    Titles, footnotes and a banner outside the range still apply. They are taken from the table in
+    `found` that the range overlaps.
+    """
     if not block.kinds.any():
         return None
     own = _trimmed(block.filled())
@@ -113,25 +128,34 @@ def table_in(block: Block, found: Sequence[FoundTable]) -> FoundTable | None:
 
 
 def without_remarks(tables: Sequence[FoundTable]) -> list[FoundTable]:
-    """Or, if there are only remarks, the widest, which may be a table of one row."""
+    """Drop the remarks. If nothing else is left, keep the widest: it may be a one-row table."""
     main = [table for table in tables if not table.is_remark]
-    return main or sorted(tables, key=lambda table: -len(table.block.columns))[:1]
+    if main or not tables:
+        return main
+    return [max(tables, key=lambda table: len(table.block.columns))]
 
 
 def _trimmed(piece: Block) -> FoundTable:
+    """Separate a table from its titles, footnotes, side banner and row of units."""
     block = without_titles(piece)
-    titles = _rows(piece.part(slice(len(piece.rows) - len(block.rows))))[::-1]
-    body = len(block.rows) - footnotes(block)
-    below = _rows(block.part(slice(body, None)))
-    block = block.part(slice(body)).filled()
+    title_count = len(piece.rows) - len(block.rows)
+    titles = _rows(piece.part(slice(title_count)))[::-1]
+
+    height = len(block.rows) - footnotes(block)
+    notes = _rows(block.part(slice(height, None)))
+    block = block.part(slice(height)).filled()
+
     if banner := side_banner(block):
         block = block.part(columns=slice(1, None)).filled()
+
     units = {}
     if has_unit_row(block):
         units = dict(zip(block.columns[1:], map(label, block.row(1)[1:]), strict=True))
         block = block.part([0, *range(2, len(block.rows))])
-    extent = Block(piece.sheet, *(range(n[0], n[-1] + 1) for n in (block.rows, block.columns)))
-    return FoundTable(block, extent, titles, below, banner or "", units)
+
+    rows = range(block.rows[0], block.rows[-1] + 1)
+    columns = range(block.columns[0], block.columns[-1] + 1)
+    return FoundTable(block, Block(piece.sheet, rows, columns), titles, notes, banner or "", units)
 
 
 def _rows(block: Block) -> tuple[Block, ...]:
@@ -139,7 +163,10 @@ def _rows(block: Block) -> tuple[Block, ...]:
 
 
 def _titled_by(remark: FoundTable, tables: list[FoundTable]) -> FoundTable | None:
-    """The table that begins just below and to the right of some text, if there is just one."""
+    """Return the table that begins just below a remark, if there is exactly one.
+
+    A table that lies wholly to the left of the remark does not count.
+    """
     row = remark.block.rows[-1]
     column = remark.block.columns[0]
     near = [

@@ -1,4 +1,4 @@
-"""What a block of cells looks like: a matrix, a triangle, or a list with headings."""
+"""Recognises the shape of a block of cells: a matrix, a triangle, or a list with headings."""
 
 import re
 from collections.abc import Sequence
@@ -16,23 +16,32 @@ _DIRECTION = re.compile(r"(from|to|von|nach)[ :_]+(?=\S)", re.IGNORECASE)
 
 
 def without_direction(names: Sequence[str]) -> tuple[list[str], str]:
-    """The names without the "From" or "To" with which all of them begin, and that word."""
-    found = [_DIRECTION.match(name) for name in names]
-    directions = {key(match[1]) for match in found if match}
-    if len(directions) != 1 or len(found) - found.count(None) < 2:
+    """Strip a "From" or "To" that all the names begin with. Return the names and that word.
+
+    For example, ["To Saws", "To Paint"] gives (["Saws", "Paint"], "to"). Blanks, totals and
+    "Notes" need not have the prefix. If there is no common prefix, the word is "".
+    """
+    bare = []
+    directions = []
+    for name in names:
+        if match := _DIRECTION.match(name):
+            bare.append(name[match.end() :])
+            directions.append(key(match[1]))
+        elif _label_key(name):
+            return list(names), ""
+        else:
+            bare.append(name)
+    if len(directions) < 2 or len(set(directions)) > 1:
         return list(names), ""
-    if any(_label_key(name) for name, match in zip(names, found, strict=True) if not match):
-        return list(names), ""
-    bare = [
-        name[match.end() :] if match else name for name, match in zip(names, found, strict=True)
-    ]
-    return bare, directions.pop()
+    return bare, directions[0]
 
 
 def label_keys(cells: Sequence[Cell]) -> list[str]:
-    """What is compared of a row or column of labels. Blanks, totals and "Notes" are none."""
+    """Normalise a row or column of labels for comparison. Drop blanks, totals and "Notes"."""
     keys = list(filter(None, map(_label_key, cells)))
-    return without_direction(keys)[0] if keys and _DIRECTION.match(keys[0]) else keys
+    if keys and _DIRECTION.match(keys[0]):
+        keys, _ = without_direction(keys)
+    return keys
 
 
 @lru_cache(maxsize=2**14)
@@ -41,37 +50,50 @@ def _label_key(cell: Cell) -> str:
 
 
 def corner_of(block: Block) -> Position | None:
-    """Where a row and a column cross that have mostly the same labels. Words come first."""
+    """Find the cell where a row and a column with mostly the same labels cross.
+
+    The first two rows and three columns are tried. Labels that are words win over numbers. The
+    corner is (0, 0) in this example:
+
+        Dept   Saws  Paint
+        Saws   0     5
+        Paint  2     0
+    """
     height, width = block.shape
     head = block.part(slice(2 * width + 20))
-    numeric = None
-    for row, column in sorted(
-        product(range(min(2, height - 1)), range(min(3, width - 1))), key=sum
-    ):
-        worded = mostly_words(block.kinds[row + 1 : len(head.rows), column])
-        if (numeric and not worded) or (row and mostly_words(block.kinds[2:20, column + 1 :])):
-            continue  # the latter are two routes that pass the same plants
-        across = label_keys(head.row(row)[column + 1 :])
-        if 2 * len(set(across)) <= len(across) or (row and not worded and not counts_up(across)):
+    candidates = product(range(min(2, height - 1)), range(min(3, width - 1)))
+    numeric_corner = None
+    for row, column in sorted(candidates, key=sum):
+        has_words = mostly_words(block.kinds[row + 1 : len(head.rows), column])
+        if numeric_corner and not has_words:
             continue
+        if row > 0 and mostly_words(block.kinds[2:20, column + 1 :]):
+            continue  # These are routes that pass the same plants.
+
+        across = label_keys(head.row(row)[column + 1 :])
+        if 2 * len(set(across)) <= len(across):
+            continue  # Labels would not repeat this much.
+        if row > 0 and not has_words and not counts_up(across):
+            continue
+
         down = label_keys(head.column(column)[row + 1 :])
         shared = len(set(across) & set(down))
-        enough = (shared > 1 or (across == down and max(height, width) == 2)) and 2 * shared > min(
-            len(across), len(down)
-        )
-        if enough and len(set(down)) == len(down):
-            if worded:
+        has_one_plant = across == down and max(height, width) == 2
+        mostly_shared = (shared > 1 or has_one_plant) and 2 * shared > min(len(across), len(down))
+        if mostly_shared and len(set(down)) == len(down):
+            if has_words:
                 return row, column
-            numeric = row, column
-    return numeric
+            numeric_corner = row, column
+    return numeric_corner
 
 
 def mostly_words(kinds: Array) -> bool:
+    """Whether more of these cells are words than values."""
     return bool((kinds == WORD).sum() > (kinds == VALUE).sum())
 
 
 def counts_up(cells: Sequence[Cell]) -> bool:
-    """Whether these are consecutive whole numbers."""
+    """Whether the cells are consecutive whole numbers, such as 3, 4, 5."""
     keys = list(map(key, cells))
     if not keys or not re.fullmatch("[0-9]{1,9}", keys[0]):
         return False
@@ -79,69 +101,99 @@ def counts_up(cells: Sequence[Cell]) -> bool:
 
 
 def is_hollow(square: Block) -> bool:
-    """Whether the diagonal has only blanks, zeros and dashes."""
+    """Whether the diagonal is empty: it has only blanks, zeros, dashes or other text."""
     return not any(re.search("[1-9]", str(square.cell(i, i))) for i in range(min(square.shape)))
 
 
 def triangle(filled: Array) -> str | None:
-    """Which half of a square these cells fill, with the diagonal: lower, upper or left."""
+    """Return which half of a square the filled cells form, diagonal included, or None.
+
+    The halves are "lower", "upper" and "left". The last is an upper triangle whose rows were all
+    typed from the left margin.
+    """
     if not 1 < filled.shape[0] == filled.shape[1]:
         return None
     lower = np.tri(len(filled), dtype=bool)
-    halves = {"lower": lower, "upper": lower.T, "left": lower[::-1]}  # as rows are typed
+    halves = {"lower": lower, "upper": lower.T, "left": lower[::-1]}
     return next((name for name, half in halves.items() if (filled == half).all()), None)
 
 
 def is_whole_matrix(block: Block) -> bool:
-    """Whether it is a square matrix to which no further row or column could belong."""
+    """Whether a block is a complete square matrix, so that no further row or column can belong."""
     height, width = block.shape
     if min(height, width) < 2 or abs(height - width) > 4:
         return False
-    if corner := corner_of(block):
-        row, column = corner
-        across = label_keys(block.row(row)[column + 1 :])
-        down = label_keys(block.column(column)[row + 1 :])
-        second = block.kinds[row, column + 1] and (block.kinds[row + 1 :, column + 1] == WORD).all()
-        if set(down) in (set(across), set(across[int(second) :])):
-            return True
+    if _has_matching_labels(block):
+        return True
     if heads_pairs(block.row(0)):
         return False
-    top, left = (int(mostly_words(edge)) for edge in (block.kinds[0], block.kinds[:, 0]))
+
+    top = int(mostly_words(block.kinds[0]))
+    left = int(mostly_words(block.kinds[:, 0]))
     if top and left:
-        return False
+        return False  # There are labels on both sides, and they do not match.
     body = block.part(slice(top, None), slice(left, None))
     size = len(body.rows)
-    filled = body.kinds != BLANK
     if size != len(body.columns) or size < 2 or (body.kinds == WORD).sum() > size:
         return False
-    dense = (filled | np.eye(size, dtype=bool)).all() and (size > 3 or is_hollow(body))
-    return bool(dense or (size > 2 and triangle(filled) and is_hollow(body)))
+
+    filled = body.kinds != BLANK
+    is_dense = (filled | np.eye(size, dtype=bool)).all()
+    if is_dense and (size > 3 or is_hollow(body)):
+        return True
+    return size > 2 and triangle(filled) is not None and is_hollow(body)
+
+
+def _has_matching_labels(block: Block) -> bool:
+    """Whether the labels down the side are the same as those across the top, in any order."""
+    corner = corner_of(block)
+    if corner is None:
+        return False
+    row, column = corner
+    across = label_keys(block.row(row)[column + 1 :])
+    down = set(label_keys(block.column(column)[row + 1 :]))
+    if down == set(across):
+        return True
+
+    # A second column of labels, such as names beside codes, may have a heading of its own.
+    next_column = block.kinds[row:, column + 1]
+    has_second_labels = next_column[0] != BLANK and (next_column[1:] == WORD).all()
+    return bool(has_second_labels) and down == set(across[1:])
 
 
 def pair_columns(headings: Sequence[Cell]) -> tuple[int, int] | None:
-    """The columns that are headed from and to, in whatever words."""
+    """Find the columns headed "From" and "To", or their equivalents in other words or languages."""
     for one, other in ((words.FROM, words.TO), (words.LOOSE_FROM, words.LOOSE_TO)):
         origin = _column_of(headings, one, other)
         target = _column_of(headings, other, one)
         if origin is None or target is None:
             continue
+        # The heading "A" means "to" only beside "De" or "Da", as in Spanish or Italian.
         if words.plain(headings[target]) != "a" or words.plain(headings[origin]) in ("de", "da"):
             return origin, target
     return None
 
 
 def heads_pairs(headings: Sequence[Cell]) -> bool:
-    """Whether a row surely is a list's header. Loose words such as "start" may be names."""
+    """Whether a row is certainly the header of a from-to list.
+
+    Loose words such as "Start" and "End" are not enough, because they could be names of plants.
+    """
     ends = pair_columns(headings)
-    return bool(
-        ends and words.FROM.within(headings[ends[0]]) and words.TO.within(headings[ends[1]])
-    )
+    if ends is None:
+        return False
+    origin, target = ends
+    return words.FROM.within(headings[origin]) and words.TO.within(headings[target])
 
 
 def _column_of(headings: Sequence[Cell], own: words.Words, opposite: words.Words) -> int | None:
+    """Find a heading with an `own` word and no `opposite` word. Prefer one that begins with it."""
     fitting = [
         column
         for column, heading in enumerate(headings[:100])
-        if own.within(heading) and not (opposite.within(heading) and not own.are(heading))
+        if own.within(heading) and (own.are(heading) or not opposite.within(heading))
     ]
-    return min(fitting, key=lambda column: not own.begin(headings[column]), default=None)
+    for column in fitting:
+        if own.begin(headings[column]):
+            return column
+    return fitting[0] if fitting else None

@@ -1,7 +1,7 @@
-"""Cuts a sheet into the pieces that stand side by side and one above the other.
+"""Cuts a sheet into pieces that stand side by side or one above the other.
 
-An empty row or column is no border by itself, since people leave them inside tables too. It is one
-if what follows cannot go on with what came before.
+An empty row or column is not a border by itself, because people also leave them inside tables. It
+is a border only if the cells after it cannot be a continuation of the table before it.
 """
 
 from collections.abc import Iterator
@@ -14,13 +14,13 @@ from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
 from qapviz.io.tables.find import shapes
 from qapviz.io.tables.find.trim import footnotes, is_size_line, without_titles
 from qapviz.io.tables.values import Cell, is_name
-from qapviz.model import key
+from qapviz.model import Array, key
 
-_SAMPLE = 50  # rows that show what kind of cell each column has
+_SAMPLE = 50  # the number of rows that are inspected at each end of a long table
 
 
 def pieces(block: Block) -> Iterator[Block]:
-    """Each table with its titles and footnotes, and each stray remark."""
+    """Yield each table, with its titles and footnotes, and each stray remark."""
     block = block.filled()
     if _is_one_matrix(without_titles(block)):
         yield block
@@ -38,168 +38,224 @@ def pieces(block: Block) -> Iterator[Block]:
 
 
 def _is_one_matrix(block: Block) -> bool:
-    """Whether it makes one matrix, whatever gaps it has."""
+    """Whether a block forms a single matrix when its empty rows and columns are ignored."""
     block = block.part(slice(len(block.rows) - footnotes(block))).filled()
     if (block.kinds == WORD).any():
         return shapes.is_whole_matrix(block) and WORD not in block.kinds[2:, 2:]
-    body = block.part(
-        slice(int(len(block.rows) > len(block.columns) and shapes.counts_up(block.row(0))), None)
-    )
-    return body.shape[0] == body.shape[1] and shapes.is_hollow(body)
+    if len(block.rows) > len(block.columns) and shapes.counts_up(block.row(0)):
+        block = block.part(slice(1, None))  # The first row numbers the columns.
+    return len(block.rows) == len(block.columns) and shapes.is_hollow(block)
 
 
 def _gaps(lines: list[int]) -> list[int]:
-    """The places of the lines that come after empty ones. Double spacing throughout is no gap."""
+    """Return the positions in `lines` that follow a gap: [0, 1, 4, 5] gives [2].
+
+    In a table that is double-spaced throughout, a single empty row or column is not a gap.
+    """
     steps = np.diff(lines)
-    usual = steps.min() if len(steps) > 1 and np.median(steps) == steps.min() == 2 else 1
-    return [int(place) + 1 for place in np.flatnonzero(steps > usual)]
+    is_double_spaced = len(steps) > 1 and np.median(steps) == steps.min() == 2
+    usual_step = 2 if is_double_spaced else 1
+    return [int(place) + 1 for place in np.flatnonzero(steps > usual_step)]
 
 
 def _side_by_side(block: Block) -> list[Block]:
-    edges = [0, *_gaps(list(block.columns)), len(block.columns)]
+    """Cut a block at the empty columns that separate tables."""
+    width = len(block.columns)
     cuts = [0]
-    for start, stop in pairwise(edges[1:]):
-        left, right = (
-            block.part(columns=slice(*each)) for each in ((cuts[-1], start), (start, stop))
-        )
+    for start, stop in pairwise([*_gaps(list(block.columns)), width]):
+        left = block.part(columns=slice(cuts[-1], start))
+        right = block.part(columns=slice(start, stop))
         if _stands_apart(without_titles(left.filled()), right.filled()):
             cuts.append(start)
-    return [block.part(columns=slice(*each)) for each in pairwise([*cuts, edges[-1]])]
+    return [block.part(columns=slice(start, stop)) for start, stop in pairwise([*cuts, width])]
 
 
-def _stands_apart(left: Block, right: Block) -> bool:
-    """Whether the columns on the right are something else than more of the table on the left."""
-    titled = len(right.rows) > len((core := without_titles(right)).rows)
-    right = core
-    if shapes.is_whole_matrix(left) or (titled and min(*right.shape, len(left.columns)) > 1):
+def _stands_apart(left: Block, right_with_titles: Block) -> bool:
+    """Whether the columns on the right are separate from the table on the left."""
+    right = without_titles(right_with_titles)
+    is_titled = len(right_with_titles.rows) > len(right.rows)
+    if shapes.is_whole_matrix(left) or (is_titled and min(*right.shape, len(left.columns)) > 1):
         return True
-    if not (left.kinds == WORD).any() and not (right.kinds == WORD).any():
-        return shapes.is_whole_matrix(right)  # otherwise it is one matrix with many blanks
-    shared = len(set(left.rows) & set(right.rows))
-    if len(left.columns) == 1:  # labels, or a remark in the margin
-        labelled = shapes.corner_of(right) and shapes.mostly_words(right.kinds[1:, 0])
-        return bool(2 * shared <= len(right.rows) or labelled or shapes.heads_pairs(right.row(0)))
-    if shared < len(right.rows) or right.rows[0] != left.rows[0] or right.shape == (1, 1):
+    if WORD not in left.kinds and WORD not in right.kinds:
+        return shapes.is_whole_matrix(right)  # Otherwise this is one matrix with many blanks.
+
+    shared_rows = len(set(left.rows) & set(right.rows))
+    right_has_labels = shapes.mostly_words(right.kinds[1:, 0])
+    if len(left.columns) == 1:  # either the labels of the right side, or a remark in the margin
+        if 2 * shared_rows <= len(right.rows):
+            return True
+        is_labelled_matrix = right_has_labels and shapes.corner_of(right) is not None
+        return is_labelled_matrix or shapes.heads_pairs(right.row(0))
+    if shared_rows < len(right.rows) or right.rows[0] != left.rows[0] or right.shape == (1, 1):
         return True
-    ours = left.row(0)
-    theirs = right.row(0)
-    lacking = len(ours) == 2 if shapes.heads_pairs(ours) else shapes.heads_pairs([*ours, *theirs])
-    if len(right.columns) == 1 or (lacking and not shapes.heads_pairs(theirs)):
+    if len(right.columns) == 1:
         return False
-    headed = shapes.heads_pairs(right.row(0)) or _names_columns(right.row(0)[:1])
-    labelled = shapes.mostly_words(right.kinds[1:, 0]) or headed
-    return bool(labelled or shapes.is_whole_matrix(right))
+
+    left_header = left.row(0)
+    right_header = right.row(0)
+    if shapes.heads_pairs(right_header):
+        return True
+    if shapes.heads_pairs(left_header):
+        completes_list = len(left_header) == 2  # "From" and "To" still need their amounts.
+    else:
+        completes_list = shapes.heads_pairs([*left_header, *right_header])
+    if completes_list:
+        return False
+    return right_has_labels or _names_columns(right_header[:1]) or shapes.is_whole_matrix(right)
 
 
 def _touching(block: Block) -> list[Block]:
-    """Two labelled matrices with no empty column between them."""
+    """Cut between two labelled matrices that have no empty column between them."""
     core = without_titles(block)
-    if len(core.rows) > 2 and len(core.columns) == len(block.columns):
-        labelled = (core.kinds[1:3] == WORD).all(axis=0)
-        for column in np.flatnonzero(labelled[3:-2] & ~labelled[2:-3]).tolist()[:10]:
-            sides = [block.part(columns=s) for s in (slice(column + 3), slice(column + 3, None))]
-            if all(shapes.is_whole_matrix(without_titles(side.filled())) for side in sides):
-                return sides
+    if len(core.rows) <= 2 or len(core.columns) != len(block.columns):
+        return [block]
+
+    # The second matrix begins at a column of words that follows a column of something else.
+    has_words = (core.kinds[1:3] == WORD).all(axis=0)
+    starts = 3 + np.flatnonzero(has_words[3:-2] & ~has_words[2:-3])
+    for start in starts[:10].tolist():
+        sides = [block.part(columns=slice(start)), block.part(columns=slice(start, None))]
+        if all(shapes.is_whole_matrix(without_titles(side.filled())) for side in sides):
+            return sides
     return [block]
 
 
 def _stacked(block: Block) -> list[Block]:
+    """Cut a block at the rows where a new table begins."""
     height = len(block.rows)
-    has_values = (block.kinds == VALUE).any(axis=1)
-    filled = (block.kinds != BLANK).sum(axis=1)
     gaps = set(_gaps(list(block.rows)))
-    spaced = block.sheet.delimiter == " "  # then each word of a title is a cell
-    is_text = ~has_values & (
-        (filled == 1) | (spaced and has_values.any()) & (block.kinds[:, 0] > 0)
-    )
-    for row in np.flatnonzero((filled == 1) & has_values)[:_SAMPLE].tolist():
-        is_text[row] = is_size_line(block, row)
-    wordy = ~has_values if has_values.any() else is_text
+    has_values = (block.kinds == VALUE).any(axis=1)
+    is_text = _text_rows(block, has_values)
+
+    # A table can begin after a gap, at a title, or at a row of words among rows with numbers.
+    could_begin = is_text | ~has_values if has_values.any() else is_text
     cuts = [0]
     reached = 0
-    for row in sorted(gaps | set(np.flatnonzero(wordy | is_text).tolist())):
-        above = block.part(slice(cuts[-1], row))
+    for row in sorted(gaps | set(np.flatnonzero(could_begin).tolist())):
         if row <= reached or is_text[cuts[-1] : row].all():
             continue
+        above = block.part(slice(cuts[-1], row))
         if len(above.rows) > 2 * len(above.columns) + 2 * _SAMPLE:
             above = above.part([*range(_SAMPLE), *range(-_SAMPLE, 0)])
         above = without_titles(above.filled())
+
         own_labels = set(shapes.label_keys(above.row(0)))
-        first = row  # the first row after any titles, or the end
+        first = row  # the first row after any titles, or the end of the block
         while first < height and is_text[first] and key(block.text(first)) not in own_labels:
             first += 1
         reached = first
         if first == height:
             continue
+
         titles = [block.text(each) for each in range(row, first)]
         if _begins_anew(above, block.part(slice(first, None)), titles, row in gaps):
-            # Text that touches the table above, and not the one below, is its footnote.
+            # Text that touches the table above, but not the table below, is a footnote.
             cuts.append(min((gap for gap in gaps if row <= gap <= first), default=row))
-    return [block.part(slice(*each)) for each in pairwise([*cuts, height])]
+    return [block.part(slice(start, stop)) for start, stop in pairwise([*cuts, height])]
+
+
+def _text_rows(block: Block, has_values: Array) -> Array:
+    """Return which rows could be titles or notes: a single word cell, or a matrix's size."""
+    has_one_cell = (block.kinds != BLANK).sum(axis=1) == 1
+    is_text: Array = has_one_cell & ~has_values
+    if block.sheet.delimiter == " " and has_values.any():  # Each word of a title is then a cell.
+        is_text |= (block.kinds[:, 0] != BLANK) & ~has_values
+    for row in np.flatnonzero(has_one_cell & has_values)[:_SAMPLE].tolist():
+        is_text[row] = is_size_line(block, row)
+    return is_text
 
 
 def _begins_anew(above: Block, below: Block, titles: list[str], after_gap: bool) -> bool:
-    """Whether the first row below is something else than one more row of the table above."""
+    """Whether the first row of `below` begins a new table rather than continuing `above`.
+
+    `titles` are the lines of text between the two, and `after_gap` says whether an empty row
+    follows `above`.
+    """
     row = below.part(slice(1)).filled()
     name = row.cell(0, 0)
-    if len(above.rows) == 1:  # a header, unless it is a legend
-        is_legend = str(above.cell(0, 0)).endswith(":") or any(map(words.ROLE.within, titles))
-        return after_gap and (is_legend or (bool(titles) and VALUE not in row.kinds))
+    only_words = VALUE not in row.kinds
+    title_names_role = any(map(words.ROLE.within, titles))
+    if len(above.rows) == 1:  # A single row is the header of what follows, unless it is a legend.
+        is_legend = str(above.cell(0, 0)).endswith(":") or title_names_role
+        return after_gap and (is_legend or (bool(titles) and only_words))
+
+    # Totals and a repeated header continue the table.
     if words.is_total(name) and not titles:
         return False
     if not (titles or after_gap) and _goes_on_under_its_header(above, below):
         return False
-    heads_list = VALUE not in row.kinds and shapes.heads_pairs(row.row(0))
+
+    # These begin something new, even without a gap or a title.
+    heads_list = only_words and shapes.heads_pairs(row.row(0))
     if shapes.is_whole_matrix(above) or heads_list or str(name).endswith(":"):
         return True
     head = below.part(slice(len(row.columns) + 1)).filled()
     if len(head.rows) > 2 and shapes.corner_of(head) == (0, 0) and _has_header(head):
         return True
+
+    # The weaker signs count only after a title, or after a gap that is not just among numbers.
     if not titles and not (after_gap and (WORD in above.kinds or WORD in row.kinds)):
         return False
     if not above.columns[0] <= row.columns[0] <= row.columns[-1] <= above.columns[-1]:
         return True
-    headed = shapes.mostly_words(above.kinds[0])
-    if VALUE not in row.kinds and _names_columns(row.row(0)):
+    if only_words and _names_columns(row.row(0)):
         return True
-    if titles and (not (above.kinds == WORD).any() or any(map(words.ROLE.within, titles))):
+    if titles and (WORD not in above.kinds or title_names_role):
         return True
-    if headed and key(name) in shapes.label_keys(above.row(0)[1:]):
+    return _differs_from_body(above, below, bool(titles))
+
+
+def _differs_from_body(above: Block, below: Block, is_titled: bool) -> bool:
+    """Whether the first row of `below` is unlike the rows above, as a word under numbers is."""
+    row = below.part(slice(1)).filled()
+    has_header = shapes.mostly_words(above.kinds[0])
+    if has_header and key(row.cell(0, 0)) in shapes.label_keys(above.row(0)[1:]):
         return False
 
+    body_rows = above.rows[1:] if has_header else above.rows
+    body = above.sheet.kinds[np.ix_(body_rows, row.columns)]
+    value_counts = (body == VALUE).sum(axis=0)
+    word_counts = (body == WORD).sum(axis=0)
+    is_numeric = value_counts > word_counts
+    has_only_words = (word_counts > 0) & (value_counts == 0)
+    if ((row.kinds[0] == VALUE) & has_only_words).any():
+        return True
+
     known = {key(cell) for r in range(1, len(above.rows)) for cell in above.row(r)[:4]}
-    body = above.sheet.kinds[np.ix_(above.rows[int(headed) :], row.columns)]
-    values, names = ((body == kind).sum(axis=0) for kind in (VALUE, WORD))
-    numeric = values > names
-    if ((row.kinds[0] == VALUE) & (names > 0) & (values == 0)).any():
-        return True
-    if sum(key(cell) in known for cell in row.row(0)[:2]) == 2 and not titles:
+    is_known_pair = sum(key(cell) in known for cell in row.row(0)[:2]) == 2
+    if is_known_pair and not is_titled:
         return False
-    is_header = VALUE not in row.kinds and VALUE in below.part(slice(1, 3)).kinds
-    if ((row.kinds[0] == WORD) & numeric).any() or (is_header and not values.any()):
+
+    heads_numbers = VALUE not in row.kinds and VALUE in below.part(slice(1, 3)).kinds
+    if ((row.kinds[0] == WORD) & is_numeric).any() or (heads_numbers and not value_counts.any()):
         return True
-    return not numeric.any() and (bool(titles) or row.columns[0] > above.columns[0])
+    return not is_numeric.any() and (is_titled or row.columns[0] > above.columns[0])
 
 
 def _goes_on_under_its_header(above: Block, below: Block) -> bool:
-    """Whether a list's header comes again, as on a new page, and is followed by known names."""
-    if below.part(slice(1)).filled().row(0) != above.row(0) or not shapes.heads_pairs(above.row(0)):
+    """Whether a list's header is repeated, as on a new page, and is followed by known names."""
+    header = above.row(0)
+    if below.part(slice(1)).filled().row(0) != header or not shapes.heads_pairs(header):
         return False
-    before, after = (
-        {key(c) for r in range(1, min(len(b.rows), _SAMPLE)) for c in b.row(r) if is_name(c)}
-        for b in (above, below.part(slice(2)))
-    )
-    return bool(before & after)
+    return bool(_names_under_header(above) & _names_under_header(below.part(slice(2))))
+
+
+def _names_under_header(block: Block) -> set[str]:
+    names: set[str] = set()
+    for row in range(1, min(len(block.rows), _SAMPLE)):
+        names.update(key(cell) for cell in block.row(row) if is_name(cell))
+    return names
 
 
 def _names_columns(cells: list[Cell]) -> bool:
-    """Whether these are headings such as "Plant" and "Site", and not names such as "Site 1"."""
+    """Whether any cell is a heading such as "Plant" or "Site". A name such as "Site 1" is not."""
     return any(
         (words.PLANT.are(cell) or words.SITE.are(cell)) and str(cell).isalpha() for cell in cells
     )
 
 
 def _has_header(block: Block) -> bool:
-    return shapes.mostly_words(block.kinds[0, 1:]) or (
-        block.kinds[0, 0] != VALUE and shapes.counts_up(block.row(0)[1:])
-    )
+    """Whether the first row labels the columns, with words or with consecutive numbers."""
+    if shapes.mostly_words(block.kinds[0, 1:]):
+        return True
+    return block.kinds[0, 0] != VALUE and shapes.counts_up(block.row(0)[1:])

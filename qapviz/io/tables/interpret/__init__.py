@@ -1,1 +1,1 @@
-"""Step 3: each table's role and form, and the problem that the tables make together."""
+"""Step 3: works out each table's role and form, and builds the problem from the tables."""

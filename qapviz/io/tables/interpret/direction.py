@@ -1,4 +1,4 @@
-"""Whether a matrix goes from its rows to its columns, as is usual, or the other way."""
+"""Works out whether a matrix goes from rows to columns, as is usual, or from columns to rows."""
 
 import re
 from dataclasses import replace
@@ -11,99 +11,138 @@ from qapviz.io.tables.interpret.square import Square, is_symmetric
 from qapviz.model import InputError, key
 
 AXES = ("rows", "columns")
-
+_OTHER_AXIS = {"rows": "columns", "columns": "rows"}
 _ROWS = words.Words("rows?|down|side|zeilen?")
 _COLUMNS = words.Words("columns?|cols?|across|top|spalten?")
 _ARROWS = str.maketrans(dict.fromkeys("↓▼⇓", " rows;") | dict.fromkeys("→►⇒", " columns;"))
 
 
 class Evidence(NamedTuple):
+    """Text in or around a matrix that bears on its direction."""
+
     text: str
     origins: str | None  # the axis that is "from", or None if the text could mean either
 
 
 def find_evidence(table: FoundTable, corner: str, down: str, across: str) -> Evidence | None:
-    """What the table says of its axes. `down` and `across` are the words before its labels."""
-    around = [row.text(0) for row in (*table.titles, *table.footnotes)]
-    above = next((text for text in around[: len(table.titles)][:1] if _is_banner(text)), "")
+    """Look for the direction in the labels, banners, corner cell, titles and footnotes.
+
+    `down` and `across` are the prefixes of the row and column labels, such as "from" in
+    "From Saws". The result is None if the table says nothing about its direction.
+    """
     beside = table.banner if _is_banner(table.banner) else ""
-    for text, own, other in (
-        (down, *AXES),
-        (beside, *AXES),
-        (across, *AXES[::-1]),
-        (above, *AXES[::-1]),
-    ):
-        if text and text == above and not beside and not _stands_over_columns(table):
+    above = ""
+    if table.titles:
+        title = table.titles[0].text(0)
+        if _is_banner(title):
+            above = title
+    # A lone "From" right above the row labels does not describe the columns.
+    is_stray = bool(above) and not beside and not _stands_over_columns(table)
+
+    for text, axis in ((down, "rows"), (beside, "rows"), (across, "columns"), (above, "columns")):
+        if is_stray and text == above:
             continue
         if end := _end(text):
-            return Evidence(text, own if end == "from" else other)
+            return Evidence(text, _origins(end, axis))
+
+    around = [row.text(0) for row in (*table.titles, *table.footnotes)]
     for text in (corner, *around):
         if origins := _stated(text):
             return Evidence(text, origins)
-    first, second = ([*re.split(r"\\|/|\||\s+-\s+", corner, maxsplit=1), ""])[:2]
-    if (_end(first), _end(second)) == ("to", "from") and "\\" in corner:
+    return _corner_evidence(corner)
+
+
+def _corner_evidence(corner: str) -> Evidence | None:
+    r"""Interpret a corner cell such as "From \ To". "To/From" could mean either direction."""
+    halves = re.split(r"\\|/|\||\s+-\s+", corner, maxsplit=1)
+    if "\\" in corner and [_end(half) for half in halves] == ["to", "from"]:
         return Evidence(corner, "columns")
-    if words.FROM.within(corner) or words.TO.within(corner):
-        usual = not re.search(
-            rf"\b({words.TO.pattern})\b.*\b({words.FROM.pattern})\b", words.plain(corner)
-        )
-        return Evidence(corner, "rows" if usual and _end(corner) != "to" else None)
-    return None
+    if not (words.FROM.within(corner) or words.TO.within(corner)):
+        return None
+    to_before_from = rf"\b({words.TO.pattern})\b.*\b({words.FROM.pattern})\b"
+    if re.search(to_before_from, words.plain(corner)) or _end(corner) == "to":
+        return Evidence(corner, None)
+    return Evidence(corner, "rows")
+
+
+def _origins(end: str, axis: str) -> str:
+    """Return the axis that is "from", given that `axis` is labelled as `end`."""
+    return axis if end == "from" else _OTHER_AXIS[axis]
 
 
 def _end(text: str) -> str | None:
-    """The one end of a pair that a text names."""
+    """Return "from" or "to" if the text names just one end of a pair, and otherwise None."""
     origin = words.FROM.within(text)
     target = words.TO.within(text)
-    return None if origin == target else "from" if origin else "to"
+    if origin == target:
+        return None
+    return "from" if origin else "to"
 
 
 def _is_banner(text: str) -> bool:
-    """Like "To department", and unlike "Data from 2026" or "Source: the ledger"."""
+    """Whether text names an axis, like "To department" but unlike "Data from 2026"."""
     first, *others = words.plain(text).split() or [""]
     nouns = all(words.PLANT.are(w) or words.SITE.are(w) or w in ("area", "zone") for w in others)
     return bool(_end(first)) and nouns
 
 
 def _stands_over_columns(table: FoundTable) -> bool:
-    """A lone "From" right above the rows' labels belongs to those."""
+    """Whether the nearest title begins to the right of the table's first column."""
     return table.titles[0].columns[0] > table.block.columns[0]
 
 
 def _stated(text: str) -> str | None:
-    """From words such as "To (rows) \\ From (columns)" or "rows are origins"."""
-    text = text.translate(_ARROWS) if re.search("[↓▼⇓]", text) else text
-    terms = [
-        _end(word) or ("rows" if _ROWS.are(word) else "columns" if _COLUMNS.are(word) else None)
-        for word in words.plain(re.sub("(?i)from.?to (chart|matrix|table)", "", text)).split()
-    ]
-    ends, axes = ([t for t in terms if t in kind] for kind in (("from", "to"), AXES))
+    """Return the "from" axis in text such as "rows are origins" or "From ↓ To →", or None."""
+    if re.search("[↓▼⇓]", text):
+        text = text.translate(_ARROWS)
+    text = re.sub("(?i)from.?to (chart|matrix|table)", "", text)
+
+    ends = []
+    axes = []
+    for word in words.plain(text).split():
+        if end := _end(word):
+            ends.append(end)
+        elif _ROWS.are(word):
+            axes.append("rows")
+        elif _COLUMNS.are(word):
+            axes.append("columns")
     if not ends or len(set(ends)) != len(set(axes)):
         return None
-    return axes[0] if ends[0] == "from" else AXES[1 - AXES.index(axes[0])]
+    return _origins(ends[0], axes[0])
 
 
 def directed(
     square: Square, name: str, role: str, evidence: Evidence | None, reading: Reading
 ) -> Square:
-    """The square with its rows as "from"."""
+    """Return the square with its rows as "from", transposed if the user or the evidence says so."""
     origins = evidence.origins if evidence else "rows"
     if picked := reading.columns_of(role):
         if sorted(map(key, picked)) != sorted(AXES):
-            raise InputError(f"The columns of {role} must be {list(AXES)} or {list(AXES[::-1])}.")
+            raise InputError(
+                f"For a matrix, the columns of {role} must be {list(AXES)} or {list(AXES[::-1])}."
+            )
         origins = key(picked[0])
         evidence = None
+
     if origins == "columns":
         if evidence and not is_symmetric(square.values):
-            reading.warn(f"{name}: by {evidence.text!r}, it goes from its columns to its rows.")
-        turned = {"values": square.values.T, "blank": square.blank.T, "cells": None}
-        form = f"{square.form}, from columns to rows"
-        return replace(square, form=form, columns=AXES[::-1], **turned)  # type: ignore[arg-type]
+            reading.warn(
+                f"{name}: the matrix was read as going from its columns to its rows, because it "
+                f"says {evidence.text!r}."
+            )
+        return replace(
+            square,
+            values=square.values.T,
+            blank=square.blank.T,
+            cells=None,
+            form=f"{square.form}, from columns to rows",
+            columns=AXES[::-1],
+        )
     question = None
     if evidence and origins is None and not is_symmetric(square.values):
         question = Question(
-            f"{name}: {evidence.text!r} leaves open whether it goes from its rows or from its "
-            "columns.",
+            f"{name}: {evidence.text!r} does not show whether the matrix goes from its rows or "
+            "from its columns.",
             {"columns": {role: list(AXES)}},
             {"columns": {role: list(AXES[::-1])}},
         )

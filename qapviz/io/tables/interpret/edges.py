@@ -1,4 +1,4 @@
-"""A matrix's edges: which rows and columns hold its labels, and which only totals or remarks."""
+"""Finds which rows and columns of a matrix hold labels, and which hold totals or remarks."""
 
 import re
 from collections import Counter
@@ -9,7 +9,7 @@ import numpy as np
 
 from qapviz.io.reading import Question, Reading
 from qapviz.io.tables import words
-from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
+from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block, Position
 from qapviz.io.tables.find.shapes import corner_of, counts_up, label_keys, mostly_words, triangle
 from qapviz.io.tables.interpret.amounts import CROSSED_OUT, is_rated, rating_of, read_amounts
 from qapviz.io.tables.values import Cell, is_name, is_word
@@ -22,124 +22,179 @@ _SIZE = (
 
 
 class Edges(NamedTuple):
-    """How many first rows and columns are labels, and which of each are matched with the other."""
+    """Where a matrix's labels are. There may be several lines of them, such as codes and names."""
 
-    top: int
-    left: int
-    row: int = 0
-    column: int = 0
+    top: int  # the number of label rows
+    left: int  # the number of label columns
+    row: int = 0  # the label row that is matched with `column`
+    column: int = 0  # the label column that is matched with `row`
 
 
 def find_edges(block: Block, reading: Reading) -> Edges:
+    """Work out which of a matrix's first rows and columns hold labels."""
     if block.sheet.labelled is not None:
-        header, index = block.sheet.labelled
-        if header and (corner := corner_of(block)) and corner[0] == 0 < corner[1]:
-            return _widened(block, corner, reading)
-        named = header and not index and mostly_words(block.kinds[1:, 0])
-        one_column_more = block.shape[1] == block.shape[0] - header + 1
-        return Edges(int(header), int(index or named or (header and one_column_more)))
-    if (corner := corner_of(block)) and _are_labels(block, *corner, reading):
+        has_header, has_index = block.sheet.labelled
+        return _frame_edges(block, has_header, has_index, reading)
+
+    corner = corner_of(block)
+    if corner and _are_labels(block, *corner, reading):
         return _widened(block, corner, reading)
-    edges = block.part(slice(1)), block.part(columns=[0])
-    if min(block.shape) > 1 and all(is_rated(edge, reading) for edge in edges):
-        return Edges(0, 0)
-    top, left = _first_lines(block, reading)
-    return _widened(block, (0, 0), reading) if top and left else Edges(top, left)
+    first_lines = block.part(slice(1)), block.part(columns=[0])
+    if min(block.shape) > 1 and all(is_rated(line, reading) for line in first_lines):
+        return Edges(0, 0)  # The letters are closeness ratings, not names.
+    edges = _first_lines(block, reading)
+    return _widened(block, (0, 0), reading) if edges.top and edges.left else edges
+
+
+def _frame_edges(block: Block, has_header: bool, has_index: bool, reading: Reading) -> Edges:
+    """Find the labels of a DataFrame. Its row labels may be in an ordinary column."""
+    if not has_header:
+        return Edges(0, int(has_index))
+    corner = corner_of(block)
+    if corner and corner[0] == 0 and corner[1] > 0:
+        return _widened(block, corner, reading)
+    has_spare_column = len(block.columns) == len(block.rows)  # The rows include the header.
+    has_row_labels = has_index or mostly_words(block.kinds[1:, 0]) or has_spare_column
+    return Edges(1, int(has_row_labels))
 
 
 def _are_labels(block: Block, row: int, column: int, reading: Reading) -> bool:
-    """The edges of any symmetric matrix agree, so numbers need more to count as labels."""
+    """Whether a row and a column with matching cells are labels.
+
+    The first row and column of any symmetric matrix match too. So numbers count as labels only
+    with further evidence, such as a word in the corner or a line of names next to them.
+    """
     corner = block.cell(row, column)
-    first = block.cell(0, 0)
-    if mostly_words(block.kinds[row + 1 :, column]) or (is_name(corner) and key(corner) != "x"):
+    if mostly_words(block.kinds[row + 1 :, column]) or _is_corner_word(corner):
         return True
     if (row, column) == (0, 0):
         return mostly_words(block.kinds[1:, 1]) and block.kinds[0, 1] != VALUE
-    others = block.kinds[row + 1 :, 0] if column else block.kinds[0, 1:]
-    if not mostly_words(others):
+
+    outer_line = block.kinds[row + 1 :, 0] if column else block.kinds[0, 1:]
+    if not mostly_words(outer_line) or corner != "":
         return False
+    first = block.cell(0, 0)
     headed = any(each.within(first) for each in (words.PLANT, words.SITE, words.NAME, words.FROM))
-    if corner == "" and (first == "" or headed or block.shown(row, column) != ""):
+    if first == "" or headed or block.shown(row, column) != "":
         return True
-    if corner != "" or not counts_up([0, *block.row(row)[column + 1 :]]) or block.shape[1] < 5:
+    if not _counts_from_one(block.row(row)[column + 1 :]) or len(block.columns) < 5:
         return False
     if reading.labels is None:
         _ask_labels(block)
     return reading.labels
 
 
-def _widened(block: Block, corner: tuple[int, int], reading: Reading) -> Edges:
-    """A second row or column of labels may follow the first, with names beside codes."""
+def _is_corner_word(cell: Cell) -> bool:
+    """Whether a corner cell is a heading. An "x" may just cross out the diagonal."""
+    return is_name(cell) and key(cell) != "x"
+
+
+def _counts_from_one(cells: Sequence[Cell]) -> bool:
+    return counts_up([0, *cells])
+
+
+def _widened(block: Block, corner: Position, reading: Reading) -> Edges:
+    """Return the edges at a corner, with any further labels, such as names beside codes."""
     row, column = corner
+    height, width = block.shape
     down = set(label_keys(block.column(column)[row + 1 :]))
     across = set(label_keys(block.row(row)[column + 1 :]))
 
-    def is_second(cells: list[Cell], head: Cell, others: set[str]) -> bool:
-        names = [c for c in cells if is_name(c) and not rating_of(c, reading)]
-        named = len(names) > 1 and 3 * len(names) > 2 * len(cells)
-        numbered = (
-            len(cells) > 2
-            and counts_up([0, *cells[cells[0] == "" :]])
-            and (head == "" or words.IDENTIFIER.are(head))
-        )
-        return key(head) not in others and (named or numbered)
+    def has_labels(cells: list[Cell], heading: Cell, known_labels: set[str]) -> bool:
+        if key(heading) in known_labels:
+            return False  # The line belongs to a plant or site.
+        names = [cell for cell in cells if is_name(cell) and not rating_of(cell, reading)]
+        if len(names) > 1 and 3 * len(names) > 2 * len(cells):
+            return True
+        if len(cells) <= 2:
+            return False
+        numbers = cells[1:] if cells[0] == "" else cells
+        return _counts_from_one(numbers) and (heading == "" or words.IDENTIFIER.are(heading))
 
     top = row + 1
     left = column + 1
-    while left < min(3, block.shape[1] - 1):
-        if not is_second(block.part(slice(top, 200)).column(left), block.cell(row, left), down):
+    while left < min(3, width - 1):
+        if not has_labels(block.part(slice(top, 200)).column(left), block.cell(row, left), down):
             break
         left += 1
-    if top == 1 < block.shape[0] - 1:
-        top += is_second(block.part(columns=slice(left, 200)).row(1), block.cell(1, column), across)
+    if top == 1 and height > 2:
+        second_row = block.part(columns=slice(left, 200)).row(1)
+        if has_labels(second_row, block.cell(1, column), across):
+            top = 2
     return Edges(top, left, row, column)
 
 
-def _first_lines(block: Block, reading: Reading) -> tuple[int, int]:
-    """Whether the first row, and whether the first column, holds labels."""
+def _first_lines(block: Block, reading: Reading) -> Edges:
+    """Decide whether the first row and the first column hold labels, when no corner shows it."""
     corner, *across = block.row(0)
     _, *down = block.column(0)
-    ours, theirs = ([key(c) for c in side if not words.is_total(c)] for side in (across, down))
-    distinct = all("" not in side and len(set(side)) == len(side) for side in (ours, theirs))
-    alike = distinct and bool(ours) and 2 * len(set(ours) & set(theirs)) > len(ours)
+    top_keys = _keys_without_totals(across)
+    side_keys = _keys_without_totals(down)
+    alike = _are_alike(top_keys, side_keys)
     top = _mostly_names(across)
     left = _mostly_names(down)
-    height, width = block.shape
-    numbered = counts_up(ours if left else theirs) and height == width > 2
-    if top != left and not alike and corner != "" and not numbered:
-        return int(top), int(left)
-    if (
-        top
-        or left
-        or (alike and any(map(is_word, ours)))
-        or (is_name(corner) and key(corner) != "x")
-    ):
-        return 1, 1
 
-    # All that could be labels are numbers.
+    if top != left:  # One side has names. The other may have numbers as its labels.
+        height, width = block.shape
+        is_numbered = counts_up(top_keys if left else side_keys) and height == width > 2
+        if not (alike or corner == "" or is_numbered):
+            return Edges(int(top), int(left))
+    if top or left or (alike and any(map(is_word, top_keys))) or _is_corner_word(corner):
+        return Edges(1, 1)
+    return _numeric_first_lines(block, reading)
+
+
+def _numeric_first_lines(block: Block, reading: Reading) -> Edges:
+    """Decide whether a first row and column of numbers are labels. If in doubt, ask the user.
+
+    Signs of labels are a blank corner above a filled diagonal, a "Total" at the end, or one extra
+    row or column that counts 1, 2, 3.
+    """
     if reading.labels is False:
-        return 0, 0
+        return Edges(0, 0)
+    height, width = block.shape
+    corner, *across = block.row(0)
+    _, *down = block.column(0)
+    top_keys = _keys_without_totals(across)
+    side_keys = _keys_without_totals(down)
+    alike = _are_alike(top_keys, side_keys)
+
     if alike and (reading.labels or any(map(words.is_total, (*across, *down)))):
-        return 1, 1
+        return Edges(1, 1)
     if reading.labels and height != width:
-        return int(height >= width), int(width >= height)
+        return Edges(1, 0) if height > width else Edges(0, 1)
+
     diagonal = [block.cell(i, i) for i in range(1, min(height, width))]
-    if corner == "" and "" not in ours + theirs and ours:
+    if corner == "" and top_keys and "" not in top_keys + side_keys:
         if any(cell != "" for cell in diagonal):
-            return 1, 1
+            return Edges(1, 1)
         if alike:
             _ask_labels(block)
     if alike and key(corner) == "x" and not any(cell in CROSSED_OUT for cell in diagonal):
-        return 1, 1
-    if ours == theirs and distinct and len(ours) > 2:
+        return Edges(1, 1)
+    if alike and top_keys == side_keys and len(top_keys) > 2:
         _doubt_numeric_edges(block, reading)
-    if height == width + 1 and key(corner) in ("0", "1") and counts_up([corner, *ours]):
-        reading.warn(f"{block.name}: the first row, which counts the columns, was taken as labels.")
-        return 1, 0
-    if width == height + 1 > 3 and key(corner) in ("0", "1") and counts_up([corner, *theirs]):
-        reading.warn(f"{block.name}: the first column, which counts the rows, was taken as labels.")
-        return 0, 1
-    return 0, 0
+
+    starts_count = key(corner) in ("0", "1")
+    if height == width + 1 and starts_count and counts_up([corner, *top_keys]):
+        reading.warn(f"{block.name}: the first row numbers the columns, and was read as labels.")
+        return Edges(1, 0)
+    if width == height + 1 > 3 and starts_count and counts_up([corner, *side_keys]):
+        reading.warn(f"{block.name}: the first column numbers the rows, and was read as labels.")
+        return Edges(0, 1)
+    return Edges(0, 0)
+
+
+def _keys_without_totals(cells: list[Cell]) -> list[str]:
+    return [key(cell) for cell in cells if not words.is_total(cell)]
+
+
+def _are_alike(top_keys: list[str], side_keys: list[str]) -> bool:
+    """Whether two sides have no blanks or repeats, and most of the top is also down the side."""
+    for keys in (top_keys, side_keys):
+        if "" in keys or len(set(keys)) < len(keys):
+            return False
+    return 2 * len(set(top_keys) & set(side_keys)) > len(top_keys)
 
 
 def _mostly_names(cells: list[Cell]) -> bool:
@@ -148,13 +203,17 @@ def _mostly_names(cells: list[Cell]) -> bool:
 
 
 def _doubt_numeric_edges(block: Block, reading: Reading) -> None:
-    """Equal edges are no surprise in a symmetric matrix, nor 0, 1, 2, 3 among true distances."""
+    """Ask or warn if a first row and column that are equal could be labels.
+
+    They are expected to be equal in a symmetric matrix. Even 0, 1, 2, 3 can be real distances, if
+    the other values obey the triangle inequality with them.
+    """
     values = read_amounts(block, reading, range(len(block.rows))).values.astype(float)
     edge = values[0, 1:]
     inner = values[1:, 1:]
     counting = counts_up(block.row(0)[1:])
     if (edge % 1).any():
-        return
+        return  # Labels would be whole numbers.
     if not (inner == inner.T).all():
         if counting or len(edge) > 3:
             _ask_labels(block)
@@ -162,22 +221,23 @@ def _doubt_numeric_edges(block: Block, reading: Reading) -> None:
         if (inner > edge[:, None] + edge).any() or (inner < edge[:, None] - edge).any():
             _ask_labels(block)
         reading.warn(
-            f"{block.name}: its first row and column count up, and were taken as values. "
-            "If they are labels, set the option labels to true."
+            f"{block.name}: the first row and column are consecutive numbers, and were read as "
+            "values. If they are labels, set the option labels to true."
         )
 
 
 def _ask_labels(block: Block) -> NoReturn:
     raise Question(
         f"{block.name}, {block.range} is ambiguous: its first row and column could be numeric "
-        "labels or values. A word in the corner cell settles that, and so does the option labels.",
+        "labels or values. If they are labels, type a word in the corner cell. You can also set "
+        "the option labels.",
         {"labels": True},
         {"labels": False},
     )
 
 
 def without_margins(block: Block, edges: Edges, reading: Reading) -> Block:
-    """Without the rows and columns whose labels or text show that they are no plants or sites."""
+    """Drop the rows and columns that are not plants or sites, such as "Total" or "Notes"."""
     top, left, row, column = edges
     headers = block.row(row) if top else [""] * len(block.columns)
     labels = block.column(column) if left else [""] * len(block.rows)
@@ -186,63 +246,82 @@ def without_margins(block: Block, edges: Edges, reading: Reading) -> Block:
     def kept(
         names: Sequence[Cell], first: int, kinds: Array, opposite: Sequence[Cell]
     ) -> list[int]:
-        """The lines along one axis. `opposite` are the labels of the other."""
+        """Return the lines to keep along one axis. `opposite` are the labels of the other axis."""
         others = set(label_keys(opposite))
-        lines = list[int]()
+        lines: list[int] = []
         for line in reversed(range(first, len(names))):
             name = label(names[line])
             cells = kinds[line]
-            last = not lines and line > first
-            alone = key(name) not in others
-            is_text = last and WORD in cells and VALUE not in cells and not rated and len(cells) > 1
-            if name == "(blank)" and not cells.any():  # as a pivot table has it
+            is_last = not lines and line > first  # of the lines that have not been dropped
+            unmatched = key(name) not in others
+            only_words = is_last and WORD in cells and VALUE not in cells
+            is_text = only_words and not rated and len(cells) > 1
+            is_remark = words.REMARK.are(name) or (is_text and top and not name)
+            is_other = (is_text and top and left) or (len(others) > 1 and _is_property(name))
+
+            if name == "(blank)" and not cells.any():  # as in a pivot table
                 reading.note(f"{block.name}: {name!r} was left out, as it is empty.")
-            elif not (last or (alone and len(others) > 1)):
+            elif not (is_last or (unmatched and len(others) > 1)):
                 lines.append(line)
             elif words.is_total(name) and len(cells) > 1:
                 reading.warn(
                     f"{block.name}: {name!r} was left out as totals. If it is a name, change it."
                 )
-            elif alone and (words.REMARK.are(name) or (is_text and top and not name)):
+            elif unmatched and is_remark:
                 reading.note(f"{block.name}: the remarks beside the matrix were left out.")
-            elif alone and ((is_text and top and left) or (len(others) > 1 and _is_property(name))):
+            elif unmatched and is_other:
                 reading.warn(
-                    f"{block.name}: {name[:40]!r} was left out, as it is no plant or site."
+                    f"{block.name}: {name[:40]!r} was left out, as it does not seem to be a plant "
+                    "or a site."
                 )
             else:
                 lines.append(line)
         return [*range(first), *reversed(lines)]
 
     rows = kept(labels, top, block.kinds[:, left:], headers[left:]) if left else slice(None)
-    return block.part(rows, kept(headers, left, block.kinds[top:].T, labels[top:]))
+    columns = kept(headers, left, block.kinds[top:].T, labels[top:])
+    return block.part(rows, columns)
 
 
 def _is_property(name: str) -> bool:
-    """Whether a label is like "Average" or "Area (m2)", and not like "Area B" or "Waiting area"."""
+    """Whether a label is like "Average" or "Area (m2)". "Area B" and "Waiting area" are names."""
     return words.STATISTIC.begin(name) or bool(re.fullmatch(_SIZE, key(name)))
 
 
 def size_without_totals(values: Array, blank: Array, lone: tuple[bool, bool]) -> tuple[int, int]:
-    """Totals with no telling label show by being the sums of the rest.
+    """Return a matrix's shape without a last row or column that is the sum of the others.
 
-    `lone` says whether the last row, and the last column, has no counterpart on the other side.
+    This finds totals that have no label, or one in an unknown language. `lone` says whether the
+    last row, and the last column, lacks a counterpart on the other axis.
     """
     height, width = values.shape
     cells = values.astype(float, copy=False)
-
-    def sums_up(matrix: Array, least: int = 1) -> bool:
-        return bool(
-            np.count_nonzero(matrix[-1]) >= least
-            and np.allclose(matrix[:-1].sum(axis=0), matrix[-1], rtol=1e-3, atol=0)
-        )
-
-    if height == width > 2 and sums_up(cells[:, :-1]) and sums_up(cells[:-1].T):
-        no_corner = blank[-1, -1] and not blank.diagonal().all()
-        if no_corner or np.isclose(cells[-1, -1], cells[-1, :-1].sum(), rtol=1e-3, atol=0):
+    if height == width > 2 and _ends_in_sums(cells[:, :-1]) and _ends_in_sums(cells[:-1].T):
+        no_grand_total = blank[-1, -1] and not blank.diagonal().all()
+        if no_grand_total or np.isclose(cells[-1, -1], cells[-1, :-1].sum(), rtol=1e-3, atol=0):
             return height - 1, width - 1
-    row = lone[0] and height > 2 and sums_up(cells[:, : width - lone[1]], 1 + (height != width + 1))
-    column = lone[1] and width > 2 and sums_up(cells[: height - row].T, 1 + (width != height + 1))
-    return height - row, width - column
+
+    # One matching sum could be chance. It is enough only if dropping the line leaves a square.
+    lone_row, lone_column = lone
+    kept_height = height
+    kept_width = width
+    if lone_row and height > 2:
+        summed = cells[:, :-1] if lone_column else cells
+        if _ends_in_sums(summed, least=1 if height == width + 1 else 2):
+            kept_height -= 1
+    if lone_column and width > 2:
+        summed = cells[:kept_height].T
+        if _ends_in_sums(summed, least=1 if width == height + 1 else 2):
+            kept_width -= 1
+    return kept_height, kept_width
+
+
+def _ends_in_sums(matrix: Array, least: int = 1) -> bool:
+    """Whether the last row is the sum of the others, and has at least `least` nonzero cells."""
+    return bool(
+        np.count_nonzero(matrix[-1]) >= least
+        and np.allclose(matrix[:-1].sum(axis=0), matrix[-1], rtol=1e-3, atol=0)
+    )
 
 
 def check_even(block: Block) -> None:
@@ -256,11 +335,12 @@ def check_even(block: Block) -> None:
     falling = steps == {-1} and lengths[0] == needed and lengths[-1] <= 2 < len(lengths) - 1
     if min(lengths) == needed or rising or falling or triangle(block.kinds != BLANK):
         return
+
     usual = Counter(lengths).most_common(1)[0][0] if len(set(lengths)) > 1 else needed
     row = next(row for row, length in enumerate(lengths) if length != usual)
     cut = row == len(lengths) - 1 and lengths[row] < usual
     cause = "The file may be cut short." if cut else "Look for a missing or stray separator."
     raise InputError(
-        f"{block.name}, row {block.rows[row] + 1}: the table is ragged. This row has "
+        f"{block.name}, row {block.rows[row] + 1}: the rows differ in length. This row has "
         f"{count(lengths[row], 'cell')}, and should have {usual:,}. {cause}"
     )

@@ -1,9 +1,9 @@
-"""Tells a list from a matrix, and finds the columns that hold its names."""
+"""Distinguishes a list from a matrix, and finds the columns that hold a list's names."""
 
 from itertools import combinations
 from typing import NamedTuple
 
-from qapviz.io.reading import Question, Reading
+from qapviz.io.reading import Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE, WORD
 from qapviz.io.tables.find import FoundTable
@@ -11,6 +11,7 @@ from qapviz.io.tables.find.shapes import is_hollow, mostly_words, pair_columns
 from qapviz.io.tables.interpret.amounts import is_rated
 from qapviz.io.tables.interpret.columns import (
     amount_column,
+    columns_question,
     headed,
     numeric_columns,
     picked_columns,
@@ -23,9 +24,11 @@ from qapviz.model import InputError, key, listing
 
 
 class ListColumns(NamedTuple):
-    """Each row is a route, of which a pair is the shortest: in one cell, or a cell to a stop.
+    """The columns of a list.
 
-    With `part`, each row is one stop, and the rows of a part make its route.
+    Each row is a route, and a from-to pair is a route with two stops. `stops` is either one column
+    with whole routes, or one column for each stop. If `part` is set, each row is a single stop, and
+    the rows of one part make up its route.
     """
 
     stops: list[int]
@@ -34,12 +37,15 @@ class ListColumns(NamedTuple):
 
 
 def list_columns(table: FoundTable, role: str, reading: Reading) -> ListColumns | None:
-    """None for a matrix."""
-    if (names := reading.columns_of(role)) and set(map(key, names)) == set(AXES):
+    """Return the columns of a list of flows or distances, or None if the table is a matrix."""
+    names = reading.columns_of(role)
+    if names and set(map(key, names)) == set(AXES):
         return None
     if picked := picked_columns(table, role, reading):
         return _as_picked(table, picked, role)
-    if (stops := find_stops(table, role, reading)) is None:
+
+    stops = find_stops(table, role, reading)
+    if stops is None:
         return None
     if goes_forwards(table, stops[::-1]) and not goes_forwards(table, stops):
         stops.reverse()
@@ -48,7 +54,7 @@ def list_columns(table: FoundTable, role: str, reading: Reading) -> ListColumns 
 
 
 def goes_forwards(table: FoundTable, stops: list[int]) -> bool:
-    """Whether these are two columns whose headings say that the first sends to the second."""
+    """Whether there are two columns, headed like "From" and "To" or "Supplier" and "Customer"."""
     first = table.headings[stops[0]]
     last = table.headings[stops[-1]]
     return len(stops) == 2 and words.SENDS.within(first) and words.RECEIVES.within(last)
@@ -60,29 +66,36 @@ def _rated_columns(table: FoundTable, reading: Reading) -> list[int]:
 
 
 def _arranged(table: FoundTable, stops: list[int], amount: int | None) -> ListColumns:
+    """Build the `ListColumns`. Two columns such as "Part" and "Machine" mean one row per stop."""
     headings = [table.headings[column] for column in stops]
-    if list(map(words.PART.within, headings)) == [True, False] and not pair_columns(headings):
-        return ListColumns(stops[1:], amount, part=stops[0])
+    if len(stops) == 2 and not pair_columns(headings):
+        first, second = headings
+        if words.PART.within(first) and not words.PART.within(second):
+            return ListColumns(stops[1:], amount, part=stops[0])
     return ListColumns(stops, amount)
 
 
 def _as_picked(table: FoundTable, picked: list[int], role: str) -> ListColumns:
+    """Interpret the columns that the user picked. The last is the amount, unless it is "To"."""
     *stops, amount = picked
     ends = pair_columns([table.headings[column] for column in picked])
     if len(picked) == 2 and ends:
         return ListColumns(picked, None)
-    kinds = {column in numeric_columns(table) for column in stops}
-    if not stops or (len(stops) > 2 and (ends or len(kinds) > 1 or role != "flow")):
+
+    numeric = numeric_columns(table)
+    mixes_text_and_numbers = len({column in numeric for column in stops}) > 1
+    could_be_route = role == "flow" and not ends and not mixes_text_and_numbers
+    if not stops or (len(stops) > 2 and not could_be_route):
         raise InputError(
-            f"The columns of {role} must be from, to and amount; or a route and its amount, in "
-            f"one column or several. {listing(table.column_names[c] for c in picked)} are neither."
+            f"The columns of {role} must be from, to and amount, or a route followed by its "
+            "amount. A route may take one column or several. "
+            f"You picked {listing(table.column_names[c] for c in picked)}."
         )
     return _arranged(table, stops, amount)
 
 
 def find_stops(table: FoundTable, role: str, reading: Reading) -> list[int] | None:
-    """The columns with a list's names, in the order of travel. None for a matrix."""
-    block = table.block
+    """Return the columns with a list's names in the order of travel, or None for a matrix."""
     height, width = table.block.shape
     if width < 2 or _has_matrix_labels(table):
         return None
@@ -90,43 +103,56 @@ def find_stops(table: FoundTable, role: str, reading: Reading) -> list[int] | No
     numeric = numeric_columns(table)
     if ends := _headed_ends(table, text, numeric):
         return ends
-    if not text and height == width + 1 and is_hollow(block.part(slice(1, None))):
+
+    if not text and height == width + 1 and is_hollow(table.block.part(slice(1, None))):
         return None  # a matrix with labels on top
     rated = _rated_columns(table, reading)
     if len(rated) > 2 and len(rated) >= width - 1 and not numeric:
         return None  # a relationship chart
-    if stops := (role == "flow" and route_columns(table)) or _twin_columns(table, text, rated):
-        return stops
+
+    route = route_columns(table) if role == "flow" else None
+    if route:
+        return route
+    if twins := _twin_columns(table, text, rated):
+        return twins
     if width == 3:
         return _two_of_three(table, text, role, reading)
     if len(text) > 1 and numeric and 2 * len(numeric) <= height and text[:2] != rated[:2]:
-        names = table.column_names
-        raise Question(
-            f"{table.place} has names under {listing(names[c] for c in text)}, and nothing tells "
-            "which are from and to. If it is a matrix, give its rows and columns the same labels. "
-            "If it is a list, pick its columns.",
-            {"columns": {role: [names[c] for c in (*text[-2:], numeric[-1])]}},
+        message = (
+            f"{table.place} has names under {listing(table.column_names[c] for c in text)}, and it "
+            "is unclear which are from and to. If it is a matrix, give its rows and columns the "
+            "same labels. If it is a list, pick the columns to read."
         )
+        raise columns_question(message, table, role, [[*text[-2:], numeric[-1]]])
     return None
 
 
 def _headed_ends(table: FoundTable, text: list[int], numeric: list[int]) -> list[int] | None:
-    """The columns of from and to, unless those words are the names of plants."""
-    if not (ends := pair_columns(table.headings)):
+    """Return the columns headed like "From" and "To", unless those are a matrix's labels."""
+    ends = pair_columns(table.headings)
+    if not ends:
         return None
-    origin, target = (table.headings[column] for column in ends)
-    if ends[0] in text and ends[1] in numeric and len(headed(table, words.TO)) > 1:
-        return None  # "From", and then "To Saws" and "To Paint"
-    if words.FROM.within(origin) and words.TO.within(target):
-        return list(ends)
+    origin, target = ends
+    if origin in text and target in numeric and len(headed(table, words.TO)) > 1:
+        return None  # a matrix headed "From", "To Saws", "To Paint"
+    if words.FROM.within(table.headings[origin]) and words.TO.within(table.headings[target]):
+        return [origin, target]
+
+    # Loose words such as "Start" and "End" could be the names of plants.
     height, width = table.block.shape
-    named = {key(origin), key(target)} & {*sample(table, ends[0]), *sample(table, ends[1])}
-    square = not text and height == width + 1
-    return None if named or square or VALUE in table.block.kinds[0] else list(ends)
+    headings = {key(table.headings[origin]), key(table.headings[target])}
+    are_names = headings & {*sample(table, origin), *sample(table, target)}
+    is_square = not text and height == width + 1
+    if are_names or is_square or VALUE in table.block.kinds[0]:
+        return None
+    return [origin, target]
 
 
 def _has_matrix_labels(table: FoundTable) -> bool:
-    """Numbers can agree by chance, in a list of numbered plants."""
+    """Whether a table has the same labels on two sides.
+
+    Numeric labels need more evidence, because a list of numbered plants can match by chance.
+    """
     kinds = table.block.kinds
     height, width = table.block.shape
     if not table.corner:
@@ -140,53 +166,76 @@ def _has_matrix_labels(table: FoundTable) -> bool:
 
 
 def _twin_columns(table: FoundTable, text: list[int], rated: list[int]) -> list[int] | None:
-    """Two columns that are headed alike, as "Department A" and "Department B", or share names."""
-    headings = [words.plain(heading).split() for heading in table.headings[:10]]
-    stems = [[word for word in heading if len(word) > 1] for heading in headings]
-    for one in range(len(headings) - 2):
-        alike = stems[one] == stems[one + 1] != stems[one + 2] and stems.count(stems[one]) == 2
-        named = words.PLANT.are(" ".join(stems[one])) or words.SITE.are(" ".join(stems[one]))
-        named |= bool(stems[one]) and words.LIKE_FLOW.are(table.headings[one + 2])
-        if (alike and named) or headings[one : one + 2] == [["i"], ["j"]]:
-            return [one, one + 1]
+    """Find two columns that are headed alike, or else the only two that share names."""
+    if twins := _columns_headed_alike(table):
+        return twins
     if len(text) == 3 and text[-1] in rated:
         text = text[:2]
-    shared = [
-        list(pair)
-        for pair in combinations(text[:10], 2)
-        if set(sample(table, pair[0])) & set(sample(table, pair[1]))
-        and sample(table, pair[0]) != sample(table, pair[1])
+
+    samples = {column: sample(table, column) for column in text[:10]}
+    sharing = [
+        [one, other]
+        for one, other in combinations(samples, 2)
+        if set(samples[one]) & set(samples[other]) and samples[one] != samples[other]
     ]
-    return shared[0] if len(shared) == 1 and len(table.headings) > 2 else None
+    return sharing[0] if len(sharing) == 1 and len(table.headings) > 2 else None
+
+
+def _columns_headed_alike(table: FoundTable) -> list[int] | None:
+    """Find adjacent columns headed like "Department A" and "Department B", or "i" and "j"."""
+    headings = [words.plain(heading) for heading in table.headings[:10]]
+    stems = [_without_single_letters(heading) for heading in headings]
+    for column in range(len(headings) - 2):
+        stem = stems[column]
+        are_twins = stem == stems[column + 1] and stems.count(stem) == 2
+        names_ends = words.PLANT.are(stem) or words.SITE.are(stem)
+        precedes_flows = bool(stem) and words.LIKE_FLOW.are(table.headings[column + 2])
+        are_indices = headings[column : column + 2] == ["i", "j"]
+        if (are_twins and (names_ends or precedes_flows)) or are_indices:
+            return [column, column + 1]
+    return None
+
+
+def _without_single_letters(text: str) -> str:
+    return " ".join(word for word in text.split() if len(word) > 1)
 
 
 def _two_of_three(
     table: FoundTable, text: list[int], role: str, reading: Reading
 ) -> list[int] | None:
-    """Three columns are from, to and amount in any language, unless they look like a matrix."""
+    """Take three columns as from, to and amount in any language, unless they look like a matrix."""
     height = len(table.block.rows)
-    names = table.column_names
     if text == [0] and (table.headings[0] == "" or words.FROM.within(table.headings[0])):
         return None
     is_headed = WORD in table.block.kinds[0, 2:] and not text
-    numbered = 1 not in text and len(text) < 2
-    if numbered and height < 5 and (height == 4 or not is_headed):
+    has_numbered_ends = 1 not in text and len(text) < 2
+    if has_numbered_ends and height < 5 and (height == 4 or not is_headed):
         return None
+
     stops = text if len(text) == 2 else [0, 1]
-    origins, targets = (sample(table, column) for column in stops)
-    apart = not set(origins) & set(targets) and len(set(origins)) == len(origins) > 1
-    divider = separator_of(targets)
-    routed = (
-        divider and not separator_of(origins) and any(len(divider.split(t)) > 2 for t in targets)
-    )
-    if (text == [0] and not set(origins) & set(targets)) or (apart and routed):
+    origins = sample(table, stops[0])
+    targets = sample(table, stops[1])
+    share_no_name = set(origins).isdisjoint(targets)
+    origins_are_ids = share_no_name and len(set(origins)) == len(origins) > 1
+    targets_are_routes = _has_long_routes(targets) and not separator_of(origins)
+
+    if (text == [0] and share_no_name) or (origins_are_ids and targets_are_routes):
         (amount,) = {0, 1, 2} - set(stops)
-        answers = [[stops[1], amount], [*stops, amount]] if routed else [[*stops, amount]]
-        raise Question(
+        choices = [[*stops, amount]]
+        if targets_are_routes:
+            choices.insert(0, [stops[1], amount])
+        names = table.column_names
+        message = (
             f"{table.place} does not look like a list of from, to and amount: no name under "
-            f"{names[stops[0]]!r} comes again under {names[stops[1]]!r}. Pick its columns.",
-            *({"columns": {role: [names[c] for c in answer]}} for answer in answers),
+            f"{names[stops[0]]!r} also appears under {names[stops[1]]!r}. Pick the columns to read."
         )
-    if numbered or (apart and len(origins) > 2):
-        reading.warn(f"{table.block.name}: its three columns were taken as from, to and amount.")
+        raise columns_question(message, table, role, choices)
+    if has_numbered_ends or (origins_are_ids and len(origins) > 2):
+        reading.warn(f"{table.block.name}: its three columns were read as from, to and amount.")
     return stops
+
+
+def _has_long_routes(cells: list[str]) -> bool:
+    """Whether any cell has three stops or more, such as "Saws-Paint-Packing"."""
+    separator = separator_of(cells)
+    return separator is not None and any(len(separator.split(cell)) > 2 for cell in cells)

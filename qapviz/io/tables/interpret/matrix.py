@@ -1,4 +1,4 @@
-"""Reads a matrix of flows or distances: square, rectangular or triangular, with labels or none."""
+"""Reads a square, rectangular or triangular matrix of flows or distances, labelled or not."""
 
 from collections.abc import Sequence
 
@@ -28,6 +28,7 @@ NOTHING = ("", 0, *DASHES)
 
 
 def read_matrix(table: FoundTable, role: str, reading: Reading) -> Square:
+    """Read a matrix into a square whose rows are "from" and whose columns are "to"."""
     block = table.block
     edges = find_edges(block, reading)
     top, left, row, column = edges
@@ -38,21 +39,24 @@ def read_matrix(table: FoundTable, role: str, reading: Reading) -> Square:
         block = _with_blank_lines(table, reading)
     if top >= len(block.rows) or left >= len(block.columns):
         raise InputError(f"{block.name} has labels but no numbers.")
+
     body = block.part(slice(top, None), slice(left, None))
     if max(body.shape) > MAX_SIZE + 1:
         raise InputError(f"{block.name} is {_size(body)}, and the limit is {MAX_SIZE:,} sites.")
-    if len(units := {unit for unit in table.units.values() if unit}) > 1:
+    units = {unit for unit in table.units.values() if unit}
+    if len(units) > 1:
         raise InputError(f"{table.place} has columns in {listing(sorted(units))}. Use one unit.")
 
-    down, from_side = without_direction([label(c) for c in block.column(column)[top:] if left])
-    across, from_top = without_direction([label(c) for c in block.row(row)[left:] if top])
+    side_cells = block.column(column)[top:] if left else []
+    top_cells = block.row(row)[left:] if top else []
+    down, side_prefix = without_direction([label(cell) for cell in side_cells])
+    across, top_prefix = without_direction([label(cell) for cell in top_cells])
     corner = " ".join(block.part(slice(top), slice(left)).text(r) for r in range(top)).strip()
-    evidence = find_evidence(table, corner, from_side, from_top)
+    evidence = find_evidence(table, corner, side_prefix, top_prefix)
 
     if top and left:
-        sides = Sides(
-            block, edges, tuple(down), tuple(across), is_whole=bool(evidence) or table.picked
-        )
+        is_whole = evidence is not None or table.picked
+        sides = Sides(block, edges, tuple(down), tuple(across), is_whole)
         square = _labelled(block, edges, sides, role, reading)
     else:
         square = _positional(block, edges, role, reading)
@@ -62,14 +66,15 @@ def read_matrix(table: FoundTable, role: str, reading: Reading) -> Square:
 def _amounts(
     body: Block, role: str, diagonal: Sequence[int], lone: tuple[bool, bool], reading: Reading
 ) -> Amounts:
-    """The body's values, without a last row or column that adds up the others."""
+    """Read the body's values, without a last row or column that is the sum of the others."""
     rows = set(body.rows)
     columns = set(body.columns)
-    covering = (by for (r, c), by in body.sheet.merged.items() if r in rows and c in columns)
-    if role == "flow" and any(body.sheet.cell(*each) not in NOTHING for each in covering):
+    merged = (owner for (r, c), owner in body.sheet.merged.items() if r in rows and c in columns)
+    if role == "flow" and any(body.sheet.cell(*owner) not in NOTHING for owner in merged):
         reading.warn(f"{body.name}: a merged amount was counted for each of its cells.")
     if role == "flow" and is_rated(body, reading):
         return read_ratings(body, reading, diagonal)
+
     values, blank = read_amounts(body, reading, diagonal if len(body.columns) > 1 else ())
     height, width = size_without_totals(values, blank, lone)
     if (height, width) != body.shape:
@@ -78,7 +83,7 @@ def _amounts(
 
 
 def _positional(block: Block, edges: Edges, role: str, reading: Reading) -> Square:
-    """A matrix with labels on one side at most, so that row i goes with column i."""
+    """Read a matrix with labels on at most one side, in which row i corresponds to column i."""
     top, left, *_ = edges
     body = block.part(slice(top, None), slice(left, None))
     height, width = body.shape
@@ -90,95 +95,117 @@ def _positional(block: Block, edges: Edges, role: str, reading: Reading) -> Squa
             f"{block.name} must be square, but it is {_size(body)}. It may be cut short. If its "
             "first row or column holds numeric labels, set the option labels to true."
         )
-    cells = [(top + i, 0) if left else (0, i) for i in range(len(values))]
-    labels = names_in(block, cells) if top or left else None
+
+    labels = None
+    if left:
+        labels = names_in(block, [(row, 0) for row in range(len(values))])
+    elif top:
+        labels = names_in(block, [(0, column) for column in range(len(values))])
     if half == "left":
         values, blank = _right_aligned(Amounts(values, blank))
     if half and not labels and values.diagonal().any():
-        reading.warn(f"{block.name} was taken as a triangle without its diagonal.")
+        reading.warn(f"{block.name} was read as a triangle without its diagonal.")
         padding = ((1, 0), (0, 1)) if half == "lower" else ((0, 1), (1, 0))
         values = np.pad(values, padding)
         blank = np.pad(blank, padding, constant_values=True)
-    form = f"a {'triangle' if half else f'{len(values):,} x {len(values):,} matrix'}"
+
+    form = "a triangle" if half else f"a {len(values):,} x {len(values):,} matrix"
     form += " with labels" if labels else " without labels"
     return Square(values, blank, labels, form, cells=None if half else body)
 
 
 def _right_aligned(amounts: Amounts) -> Amounts:
-    """An upper triangle whose rows were typed from the left margin."""
-    shifts = range(len(amounts.blank))
-    values, blank = (np.array(list(map(np.roll, each, shifts))) for each in amounts)
+    """Shift row i right by i cells, for an upper triangle that was typed from the left margin."""
+    values = np.array([np.roll(row, shift) for shift, row in enumerate(amounts.values)])
+    blank = np.array([np.roll(row, shift) for shift, row in enumerate(amounts.blank)])
     return Amounts(values, blank)
 
 
 def _labelled(block: Block, edges: Edges, sides: Sides, role: str, reading: Reading) -> Square:
-    """A matrix whose rows and columns are matched by their labels, of which each may lack some."""
-    top, left, *_ = edges
-    body = block.part(slice(top, None), slice(left, None))
-    typed = _is_typed_triangle(body)
-    diagonal = [0] * len(body.rows) if typed else sides.diagonal
+    """Read a matrix whose rows and columns are matched by label. Either side may lack some."""
+    body = block.part(slice(edges.top, None), slice(edges.left, None))
+    is_left_aligned = _is_left_aligned_triangle(body)
+    diagonal = [0] * len(body.rows) if is_left_aligned else sides.diagonal
     amounts = _amounts(body, role, diagonal, sides.last_are_alone, reading)
-    if typed and amounts.values[:, 0].any():
-        raise InputError(f"{block.name} is ambiguous. Put each value under its column's label.")
-    values, blank = _right_aligned(amounts) if typed else amounts
-    height, width = values.shape
-    sides = sides.checked(values, role, reading)
+    if is_left_aligned:
+        if amounts.values[:, 0].any():
+            raise InputError(f"{block.name} is ambiguous. Put each value under its column's label.")
+        amounts = _right_aligned(amounts)
+    height, width = amounts.values.shape
+    sides = sides.checked(amounts.values, role, reading)
 
     size = len(sides.names)
-    at = sides.places
-    cells = None if typed or not height == width == size else body
-    if at[0] != at[1] or height < size:
-        found = values, blank
-        values = np.zeros((size, size), values.dtype)
+    rows, columns = sides.places
+    values, blank = amounts
+    cells = body if height == width == size and not is_left_aligned else None
+    if rows != columns or height < size:  # Put the rows and the columns in the order of the names.
+        values = np.zeros((size, size), amounts.values.dtype)
         blank = np.ones((size, size), bool)
-        values[np.ix_(*at)], blank[np.ix_(*at)] = found
-        cells = cells and cells.part(np.argsort(at[0]).tolist(), np.argsort(at[1]).tolist())
+        values[np.ix_(rows, columns)] = amounts.values
+        blank[np.ix_(rows, columns)] = amounts.blank
+        if cells:
+            cells = cells.part(np.argsort(rows).tolist(), np.argsort(columns).tolist())
+
     labels, aliases = sides.labels_and_aliases()
     form = f"a {height:,} x {width:,} matrix with labels"
     return Square(values, blank, labels, form, aliases=aliases, cells=cells)
 
 
-def _is_typed_triangle(body: Block) -> bool:
-    """Whether each row of a text file begins at its own column, not at the first."""
+def _is_left_aligned_triangle(body: Block) -> bool:
+    """Whether each row of a text file is one cell shorter than the row above, down to one cell."""
     lengths = [len(body.sheet.rows[row]) - body.columns[0] for row in body.rows]
     stairs = lengths == list(range(len(body.columns), 0, -1))
     return body.sheet.delimiter is not None and len(lengths) > 2 and stairs
 
 
 def _with_blank_lines(table: FoundTable, reading: Reading) -> Block:
-    """Without labels, an empty row may be padding, or it may be a plant with no flows."""
+    """Return an unlabelled matrix, with its empty rows and columns if they belong to it.
+
+    An empty row may be padding, or it may be a plant with no flows. It is kept if that gives a
+    square with an empty diagonal, and the block is not a plausible matrix without it.
+    """
     block = table.block
-    extent = table.extent
-    sheet = table.sheet
-    if sheet.labelled is not None:
+    if table.sheet.labelled is not None:
         return block
-    inside = block.kinds != BLANK
-    own = set(block.rows)
-    lines = [
-        index
-        for index, r in enumerate(extent.rows)
-        if r in own
-        or not (extent.kinds[index].any() or (sheet.delimiter and len(sheet.rows[r]) < 2))
-    ]
-    whole = extent.part(lines)
-    is_square = block.shape[0] == block.shape[1]
+    whole = _padded(table)
     could_be_whole = (
-        whole.shape != block.shape and whole.shape[0] == whole.shape[1] and is_hollow(whole)
+        whole.shape != block.shape and len(whole.rows) == len(whole.columns) and is_hollow(whole)
     )
-    if could_be_whole and not (
-        is_square and (is_hollow(block) or (inside.all() and inside.size > 1))
-    ):
-        reading.warn(f"{block.name}: its empty rows and columns were kept, as part of the matrix.")
+
+    filled = block.kinds != BLANK
+    is_square = len(block.rows) == len(block.columns)
+    is_plausible = is_square and (is_hollow(block) or (filled.all() and filled.size > 1))
+    if could_be_whole and not is_plausible:
+        reading.warn(f"{block.name}: its empty rows and columns were kept as part of the matrix.")
         return whole
-    gaps = not (inside | np.eye(*inside.shape, dtype=np.bool_)).all()
-    if is_square and gaps and (could_be_whole or not is_hollow(block)):
-        half = triangle(inside) if len(inside) > 2 or len(sheet.rows[block.rows[0]]) == 1 else None
-        if could_be_whole or not half:
+
+    has_gaps = not (filled | np.eye(*filled.shape, dtype=np.bool_)).all()
+    if is_square and has_gaps:
+        # Three cells of a 2 x 2 block form a triangle too easily, unless the first line is short.
+        could_be_triangle = len(filled) > 2 or len(table.sheet.rows[block.rows[0]]) == 1
+        is_triangle = could_be_triangle and triangle(filled) is not None
+        if could_be_whole or not (is_hollow(block) or is_triangle):
             raise InputError(
                 f"{block.name} is ambiguous: with blank cells and no labels, it is unclear where "
                 "the matrix begins and ends. Label its rows and columns, or write out its zeros."
             )
     return block
+
+
+def _padded(table: FoundTable) -> Block:
+    """Return a table with the empty rows and columns of its extent.
+
+    In a text file, an empty line counts as a row only if it has delimiters.
+    """
+    extent = table.extent
+    sheet = table.sheet
+    own_rows = set(table.block.rows)
+    kept = []
+    for index, row in enumerate(extent.rows):
+        is_bare_line = sheet.delimiter is not None and len(sheet.rows[row]) < 2
+        if row in own_rows or not (is_bare_line or extent.kinds[index].any()):
+            kept.append(index)
+    return extent.part(kept)
 
 
 def _size(block: Block) -> str:

@@ -14,6 +14,7 @@ from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import counts_up
 from qapviz.io.tables.interpret.amounts import read_amounts
 from qapviz.io.tables.interpret.columns import (
+    columns_question,
     headed,
     numeric_columns,
     picked_columns,
@@ -27,19 +28,25 @@ from qapviz.io.tables.words import Words
 from qapviz.model import Array, InputError, key, label, listing
 from qapviz.model.matrix import MAX_SIZE
 
-# The headings of two columns, and the metric that they imply, if any.
+
+class Axes(NamedTuple):
+    """The headings of two coordinates, and the metric that they imply, if any."""
+
+    first: Words
+    second: Words
+    metric: str | None
+
+
+_X = Words("x|x(?:pos|coord\\w*)|east|easting")
+_Y = Words("y|y(?:pos|coord\\w*)|north|northing")
 AXES = (
-    (
+    Axes(
         Words("lat|latitude|latitud|breitengrad"),
         Words("lon|lng|long|longitude|longitud|langengrad"),
         "great-circle",
     ),
-    (
-        Words("x|x(?:pos|coord\\w*)|east|easting"),
-        Words("y|y(?:pos|coord\\w*)|north|northing"),
-        None,
-    ),
-    (Words("col|column"), Words("row"), "manhattan"),
+    Axes(_X, _Y, None),
+    Axes(Words("col|column"), Words("row"), "manhattan"),
 )
 HEIGHT = Words("z|z(?:pos|coord\\w*)|elevation|altitude")
 FLOOR = Words(
@@ -56,6 +63,8 @@ _FLOORS = {
 
 
 class SiteColumns(NamedTuple):
+    """The columns of a table of sites, and the metric that their headings imply."""
+
     name: int | None
     axes: list[int]
     floor: int | None
@@ -63,37 +72,49 @@ class SiteColumns(NamedTuple):
 
 
 def axis_columns(table: FoundTable) -> tuple[list[list[int]], str | None] | None:
-    """The columns that are headed as each of two coordinates, and the metric that they imply."""
+    """Find the columns headed as two coordinates, such as "x" and "y".
+
+    Return the candidate columns for each coordinate and the metric that they imply, or None.
+    """
     numeric = numeric_columns(table)
-    for first, second, metric in AXES:
-        found = [headed(table, each) for each in (first, second)]
-        found = [[c for c in each if c in numeric] or each for each in found]
-        found = [[c for c in each if c not in other] for each, other in (found, found[::-1])]
-        if all(found):
-            return found, metric
+
+    def candidates(wording: Words) -> list[int]:
+        columns = headed(table, wording)
+        return [c for c in columns if c in numeric] or columns
+
+    for axes in AXES:
+        first = candidates(axes.first)
+        second = candidates(axes.second)
+        only_first = [c for c in first if c not in second]
+        only_second = [c for c in second if c not in first]
+        if only_first and only_second:
+            return [only_first, only_second], axes.metric
     return None
 
 
 def read_sites(table: FoundTable, reading: Reading) -> Sites:
+    """Read the names, coordinates and floors in a table of sites."""
     block = table.block
     name, axes, floor, metric = _site_columns(table, reading)
     used = [c for c in (name, *axes, floor) if c is not None]
     check_even(block.part(columns=sorted(used)))
+
     labelled = block.sheet.labelled
-    body = block.part(
-        slice(int(labelled[0] if labelled else block.kinds[0, axes[1]] == WORD), None)
-    )
-    if len(body.rows) > 1 and (words.is_total(last := body.cell(-1, 0)) or words.MEAN.are(last)):
-        reading.warn(f"{body.place(-1, 0)}: the row of totals was left out.")
-        body = body.part(slice(-1))
+    has_header = labelled[0] if labelled else block.kinds[0, axes[1]] == WORD
+    body = block.part(slice(1, None)) if has_header else block
+    if len(body.rows) > 1:
+        last = body.cell(-1, 0)
+        if words.is_total(last) or words.MEAN.are(last):
+            reading.warn(f"{body.place(-1, 0)}: the row of totals was left out.")
+            body = body.part(slice(-1))
     if not 0 < len(body.rows) <= MAX_SIZE:
         raise InputError(
             f"{block.name} has {len(body.rows):,} sites, and must have 1 to {MAX_SIZE:,}."
         )
+
     cells = body.part(columns=axes)
     points, blank = read_amounts(cells, reading)
-    for row, column in np.argwhere(blank)[:1]:
-        cells.refuse(row, column, "a coordinate is missing.")
+    cells.refuse_any(blank, "a coordinate is missing. Fill in this cell.")
     labels = None if name is None else names_in(body, [(r, name) for r in range(len(points))])
     floors = None if floor is None else _floor_numbers(body.part(columns=[floor]))
     names = tuple(table.column_names[column] for column in used)
@@ -102,144 +123,155 @@ def read_sites(table: FoundTable, reading: Reading) -> Sites:
 
 
 def _site_columns(table: FoundTable, reading: Reading) -> SiteColumns:
-    found = axis_columns(table)
+    """Choose the columns by the user's option, or else by heading, or else by position."""
     floors = [c for c, text in enumerate(table.headings[:100]) if FLOOR.are(text)]
     if picked := picked_columns(table, "sites", reading):
         return _as_picked(table, picked, floors, reading)
-    if found:
-        (across, along), metric = found
-        heights = [] if metric == "great-circle" else headed(table, HEIGHT)
-        axes = [across[0], along[0], *heights[:1]]
-        if len(across) > 1 or len(along) > 1:
-            raise _question(
-                table, "has more than one column for a coordinate", zip(across, along, strict=False)
-            )
+
+    if found := axis_columns(table):
+        (first, second), metric = found
+        if len(first) > 1 or len(second) > 1:
+            choices = zip(first, second, strict=False)
+            raise _question(table, "has more than one column for a coordinate", choices)
         if metric is None and reading.metric == "great-circle":
-            axes = [along[0], across[0]]  # y is the latitude
+            axes = [second[0], first[0]]  # y is the latitude.
+        else:
+            heights = [] if metric == "great-circle" else headed(table, HEIGHT)
+            axes = [first[0], second[0], *heights[:1]]
     else:
         axes = _unheaded_axes(table, floors, reading)
         metric = None
+
     if len(axes) == 3 and reading.floor_distance is None:
-        floors = []  # the height says how far apart they are
+        floors = []  # The third coordinate already says how far apart the floors are.
     others = [c for c in range(len(table.headings)) if c not in (*axes, *floors)]
-    return SiteColumns(_name_column(table, others), axes, next(iter(floors), None), metric)
+    return SiteColumns(_name_column(table, others), axes, floors[0] if floors else None, metric)
 
 
 def _as_picked(
     table: FoundTable, picked: list[int], floors: list[int], reading: Reading
 ) -> SiteColumns:
-    """A name, two coordinates, and a floor or a third coordinate. The name may be left out."""
-    name = (
-        picked.pop(0)
-        if len(picked) > 2 and not AXES[1][0].within(table.headings[picked[0]])
-        else None
-    )
-    if len(picked) not in (2, 3):
+    """Interpret the user's columns: perhaps a name, two coordinates, and perhaps a floor or z."""
+    name = None
+    axes = list(picked)
+    if len(axes) > 2 and not _X.within(table.headings[axes[0]]):
+        name = axes.pop(0)
+    if len(axes) not in (2, 3):
         raise InputError("The columns of sites must be a name, x and y, and perhaps a floor or z.")
+
     floor = None
-    if len(picked) == 3 and (
-        picked[2] in floors or (reading.floor_distance is not None and not floors)
-    ):
-        floor = picked.pop()
-    elif floors and (len(picked) == 2 or reading.floor_distance is not None):
+    has_floor_distance = reading.floor_distance is not None
+    if len(axes) == 3 and (axes[2] in floors or (has_floor_distance and not floors)):
+        floor = axes.pop()
+    elif floors and (len(axes) == 2 or has_floor_distance):
         floor = floors[0]
-    headings = [table.headings[column] for column in picked[:2]]
-    for first, second, metric in AXES:
-        for order in (1, -1):
-            if all(
-                each.within(h) for each, h in zip((first, second), headings[::order], strict=True)
-            ):
-                turn = -order if metric is None and reading.metric == "great-circle" else order
-                return SiteColumns(name, [*picked[:2][::turn], *picked[2:]], floor, metric)
-    return SiteColumns(name, picked, floor, None)
+
+    # If the headings name the coordinates, they decide the order.
+    headings = table.headings
+    for known in AXES:
+        for first, second in ((axes[0], axes[1]), (axes[1], axes[0])):
+            if known.first.within(headings[first]) and known.second.within(headings[second]):
+                y_is_latitude = known.metric is None and reading.metric == "great-circle"
+                ordered = [second, first] if y_is_latitude else [first, second]
+                return SiteColumns(name, [*ordered, *axes[2:]], floor, known.metric)
+    return SiteColumns(name, axes, floor, None)
 
 
 def _unheaded_axes(table: FoundTable, floors: list[int], reading: Reading) -> list[int]:
-    """The last two columns, if nothing before them could be a coordinate too."""
-    width = len(table.headings)
+    """Find the coordinates when no heading names them, as in the row "Bay 1, 0, 25".
+
+    They are the last two columns, provided that no other column could be a coordinate too.
+    """
     text = text_columns(table)
-    columns = [column for column in range(width) if column not in floors]
-    numeric = [c for c in columns if c not in text and c > max(text[:1], default=-1)]
+    columns = [column for column in range(len(table.headings)) if column not in floors]
     if len(columns) in (2, 3):
         numeric = columns[-2:] if text else columns
-    first = [key(cell) for cell in table.block.column(numeric[0])] if numeric else []
-    first = first[int(WORD in table.block.kinds[0, numeric[:1]]) :]
-    if (
-        len(numeric) == 3
-        and not text
-        and len(set(first)) == len(first)
-        and all(map(str.isdigit, first))
-    ):
-        if not counts_up(first):
-            reading.warn(
-                f"{table.place}: its first column was taken as names, not as a coordinate."
-            )
+    else:
+        first_text = text[0] if text else -1
+        numeric = [c for c in columns if c not in text and c > first_text]
+
+    if len(numeric) == 3 and not text and _has_numeric_names(table, numeric[0], reading):
         numeric = numeric[1:]
-    headings = [table.headings[column] for column in numeric]
     if len(numeric) < 2:
         raise InputError(
             f"{table.block.name} should have a name and two coordinates for each site. "
-            "Head the coordinates 'x' and 'y', or 'latitude' and 'longitude'."
+            "Use the headings 'x' and 'y', or 'latitude' and 'longitude'."
         )
+
+    headings = [table.headings[column] for column in numeric]
     if any(map(words.SIZE.within, headings)):
-        doubt = f"has {listing(headings)}, which look like sizes and not like positions"
+        doubt = f"has {listing(headings)}, which look like sizes rather than positions"
         raise _question(table, doubt, [numeric[:2]])
     if len(numeric) > 2:
-        answers = [numeric[:3], numeric[-2:]] if text else [numeric[-2:]]
-        raise _question(
-            table, "has no columns headed x and y, and more than two of numbers", answers
-        )
+        doubt = "has more than two columns of numbers, and none are headed x and y"
+        raise _question(table, doubt, [numeric[:3], numeric[-2:]] if text else [numeric[-2:]])
+
     if reading.metric == "great-circle":
-        reading.warn(f"{table.block.name}: the latitude was taken to come before the longitude.")
+        reading.warn(f"{table.block.name}: the latitude was assumed to come before the longitude.")
     elif WORD in table.block.kinds[0, numeric]:
-        reading.warn(f"{table.place}: {listing(headings)} were taken as the coordinates.")
+        reading.warn(f"{table.place}: {listing(headings)} were read as the coordinates.")
     return numeric
 
 
-def _question(table: FoundTable, doubt: str, answers: Iterable[Sequence[int]]) -> Question:
-    names = table.column_names
+def _has_numeric_names(table: FoundTable, column: int, reading: Reading) -> bool:
+    """Whether a column has distinct whole numbers. Warn of this guess unless they count up."""
+    cells = [key(cell) for cell in table.block.column(column)]
+    if table.block.kinds[0, column] == WORD:
+        cells = cells[1:]
+    if len(set(cells)) < len(cells) or not all(map(str.isdigit, cells)):
+        return False
+    if not counts_up(cells):
+        reading.warn(f"{table.place}: its first column was read as names, not as a coordinate.")
+    return True
+
+
+def _question(table: FoundTable, doubt: str, choices: Iterable[Sequence[int]]) -> Question:
+    """Return a question that offers each choice of coordinates, after the column of names."""
     numeric = numeric_columns(table)
-    name = _name_column(table, [c for c in range(len(names)) if c not in numeric] or [0])
-    return Question(
-        f"{table.place} {doubt}. Head the coordinates x and y, or pick its columns.",
-        *(
-            {"columns": {"sites": [names[c] for c in dict.fromkeys((name or 0, *axes))]}}
-            for axes in answers
-        ),
+    not_numeric = [c for c in range(len(table.headings)) if c not in numeric]
+    name = _name_column(table, not_numeric) or 0
+    message = (
+        f"{table.place} {doubt}. Give the coordinates the headings x and y, or pick the columns "
+        "to read."
     )
+    columns = [[name, *(axis for axis in axes if axis != name)] for axes in choices]
+    return columns_question(message, table, "sites", columns)
 
 
 def _name_column(table: FoundTable, others: list[int]) -> int | None:
-    """The first whose cells all differ: by its heading, or else a column of text."""
+    """Choose the column with the sites' names among `others`, or return None if there are none."""
     text = text_columns(table)
 
-    def rank(column: int) -> tuple[bool, ...]:
+    def merits(column: int) -> tuple[bool, ...]:
+        """Return the signs of a column of names, the most important first."""
         heading = table.headings[column]
         cells = sample(table, column)
-        named = words.NAME.begin(heading) or words.SITE.begin(heading)
-        return (
-            len(set(cells)) < len(cells),
-            not named,
-            column != others[0] or heading == "",
-            column not in text,
-        )
+        has_no_repeats = len(set(cells)) == len(cells)
+        is_headed_as_name = words.NAME.begin(heading) or words.SITE.begin(heading)
+        is_first_and_headed = column == others[0] and heading != ""
+        return has_no_repeats, is_headed_as_name, is_first_and_headed, column in text
 
-    return min(others, key=rank, default=None)
+    return max(others, key=merits, default=None)
 
 
 def _scales(table: FoundTable, axes: list[int], reading: Reading) -> Array:
-    """What turns coordinates whose headings name different units into the smallest of them."""
-    names = (words.plain(table.headings[column]).split()[-1:] or [""] for column in axes)
-    units = [unit for (name,) in names if (unit := unit_named(name)) and unit.measures == "length"]
+    """Return the factors that convert coordinates such as "x (m)" and "z (km)" to one unit."""
+    units = []
+    for column in axes:
+        last_word = words.plain(table.headings[column]).rpartition(" ")[2]
+        unit = unit_named(last_word)
+        if unit and unit.measures == "length":
+            units.append(unit)
     if len(units) < len(axes) or len(set(units)) == 1:
         return np.ones(len(axes))
-    least = min(units, key=lambda unit: unit.size)
-    reading.note(f"{table.place}: the coordinates were converted to {least.name}.")
-    return np.array([float(unit.size / least.size) for unit in units])
+
+    smallest = min(units, key=lambda unit: unit.size)
+    reading.note(f"{table.place}: the coordinates were converted to {smallest.name}.")
+    return np.array([float(unit.size / smallest.size) for unit in units])
 
 
 def _floor_numbers(cells: Block) -> Array:
-    """Ground is 0. Of just two floors, any names will do."""
+    """Convert floor names to numbers, with the ground floor as 0. Two floors may have any names."""
     names = [cells.name_at(row, 0) for row in range(len(cells.rows))]
     levels = {name: _level(name) for name in names}
     distinct = list(dict.fromkeys(map(key, names)))
@@ -252,6 +284,7 @@ def _floor_numbers(cells: Block) -> Array:
 
 
 def _level(name: str) -> float | None:
+    """Return the number of a floor such as "Level 2", "B1" or "Ground", or None if unclear."""
     if number := re.search(r"(?:(?<!\w)[-\N{MINUS SIGN}])?\d+(?:\.\d+)?", label(name)):
         level = float(number[0].replace("\N{MINUS SIGN}", "-"))
         return -abs(level) if _FLOORS[-1].are(name) else level

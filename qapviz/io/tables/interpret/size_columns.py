@@ -1,4 +1,4 @@
-"""The columns that could be the plants' sizes or the sites' capacities, and what they measure."""
+"""Finds the columns that could hold sizes or capacities, and works out what they measure."""
 
 import re
 from collections.abc import Iterator
@@ -21,6 +21,7 @@ from qapviz.io.tables.words import Words
 from qapviz.model import InputError, Names, key
 
 NOUNS = {"sizes": "plant", "capacities": "site"}
+OTHER_ROLE = {"sizes": "capacities", "capacities": "sizes"}
 
 TITLES = {
     "sizes": Words("sizes?|grossen?|tailles?"),
@@ -45,6 +46,8 @@ _ANY_MEASURE = Words(
 
 @dataclass(frozen=True)
 class SizeColumn:
+    """A column that could hold sizes or capacities, with the column that names its rows."""
+
     table: FoundTable
     names: int
     amounts: int
@@ -63,13 +66,13 @@ class SizeColumn:
         block = self.table.block.part(columns=[self.names, self.amounts])
         labelled = block.sheet.labelled
         has_header = labelled[0] if labelled else block.kinds[0, 1] != VALUE
-        rows = range(int(has_header), len(block.rows))
+        rows = range(1 if has_header else 0, len(block.rows))
         kept = [r for r in rows if block.kinds[r].any() and not words.is_total(block.cell(r, 0))]
         return block.part(kept)
 
     @cached_property
     def measure(self) -> str:
-        """People, area, or "" if the heading does not tell."""
+        """What the heading says is measured: "people", "area", or "" if it does not say."""
         heading = self.table.headings[self.amounts]
         if _AREA.within(heading):
             return "area"
@@ -77,29 +80,37 @@ class SizeColumn:
 
     @cached_property
     def unit(self) -> str:
-        """As the cells or the heading give it, or ""."""
-        written = {re.sub(r"^[\W\d_]+", "", cell) for cell in sample(self.table, self.amounts)}
-        heading = self.table.headings[self.amounts]
-        stated = " ".join(sorted(written - {""}) or re.findall(r"[(\[](.*?)[)\]]", key(heading)))
-        text = stated or heading
+        """The unit in the cells or in the heading, or "" if there is none."""
         if self.measure == "people":
             return ""
-        return "ft" if _FEET.within(text) else "m" if _METRES.within(text) else stated
+        heading = self.table.headings[self.amounts]
+        in_cells = {re.sub(r"^[\W\d_]+", "", cell) for cell in sample(self.table, self.amounts)}
+        in_brackets = re.findall(r"[(\[](.*?)[)\]]", key(heading))
+        stated = " ".join(sorted(in_cells - {""}) or in_brackets)
+        if _FEET.within(stated or heading):
+            return "ft"
+        if _METRES.within(stated or heading):
+            return "m"
+        return stated
 
     def goes_with(self, other: "SizeColumn") -> bool:
-        pairs = (self.measure, other.measure), (self.unit, other.unit)
-        same = (self.table, self.amounts) == (other.table, other.amounts)
-        return not same and all(a == b or not (a and b) for a, b in pairs)
+        """Whether two different columns agree in measure and unit, as far as those are known."""
+        if (self.table, self.amounts) == (other.table, other.amounts):
+            return False
+        if self.measure and other.measure and self.measure != other.measure:
+            return False
+        return not self.unit or not other.unit or self.unit == other.unit
 
 
 def is_titled(table: FoundTable, role: str) -> bool:
-    """Whether the name of its sheet or file, or its title, speaks of these."""
+    """Whether the table's sheet name, file name or title mentions the role, like "Sizes 2026"."""
     return any(map(TITLES[role].within, _titles(table)))
 
 
 def is_named(table: FoundTable, role: str) -> bool:
-    """Whether one of those says nothing else."""
-    return any(map(Words(f"(?:{NOUNS[role]} )?(?:{TITLES[role].pattern})").are, _titles(table)))
+    """Whether the table's sheet name, file name or title is just the role, such as "Capacities"."""
+    wording = Words(f"(?:{NOUNS[role]} )?(?:{TITLES[role].pattern})")
+    return any(map(wording.are, _titles(table)))
 
 
 def _titles(table: FoundTable) -> list[str]:
@@ -108,17 +119,17 @@ def _titles(table: FoundTable) -> list[str]:
 
 
 def numbers_in(table: FoundTable, role: str, names: Names, others: Names) -> list[SizeColumn]:
-    """All its columns of numbers, if the table is about these names and not about the others."""
+    """Return a table's columns of numbers, if its rows are about `names` rather than `others`."""
     if table.is_remark or heads_pairs(table.headings):
         return []
     subject = _subject(table, names)
     rival = _subject(table, others)
     if subject is None or (rival is not None and rival < subject):
         return []
-    if rival == subject:  # as where both are numbered
-        (opposite,) = NOUNS.keys() - {role}
-        said = table.headings[subject], table.sheet.title or ""
-        if is_titled(table, opposite) or any(map(_SUBJECTS[opposite].within, said)):
+    if rival == subject:  # This happens if both the plants and the sites are numbered.
+        opposite = OTHER_ROLE[role]
+        texts = table.headings[subject], table.sheet.title or ""
+        if is_titled(table, opposite) or any(map(_SUBJECTS[opposite].within, texts)):
             return []
     return [
         SizeColumn(table, subject, column)
@@ -129,20 +140,23 @@ def numbers_in(table: FoundTable, role: str, names: Names, others: Names) -> lis
     ]
 
 
-def telling(columns: list[SizeColumn], role: str) -> list[SizeColumn]:
-    """Those whose headings, or else whose table's title, say what they are."""
-    headed = [
-        each
-        for each in columns
-        if (each.measure or _ANY_MEASURE.within(each.heading))
-        and not words.FACTOR.within(each.heading)
-        and not (words.LIKE_FLOW.within(each.heading) and words.PERIOD.within(each.heading))
-    ]
-    return headed or [each for each in columns if is_titled(each.table, role)]
+def likely_columns(columns: list[SizeColumn], role: str) -> list[SizeColumn]:
+    """Return the columns headed like "Seats" or "Area", or else those of a table titled as such."""
+    headed = [column for column in columns if _is_headed_as_size(column)]
+    return headed or [column for column in columns if is_titled(column.table, role)]
+
+
+def _is_headed_as_size(column: SizeColumn) -> bool:
+    """Whether a heading names a size, and not a price or a flow such as "People per day"."""
+    heading = column.heading
+    is_flow = words.LIKE_FLOW.within(heading) and words.PERIOD.within(heading)
+    if is_flow or words.FACTOR.within(heading):
+        return False
+    return bool(column.measure) or _ANY_MEASURE.within(heading)
 
 
 def as_picked(tables: list[FoundTable], role: str, reading: Reading) -> Iterator[SizeColumn]:
-    """From each table that has the columns that the user picked."""
+    """Yield the columns that the user picked, from each table that has them."""
     refusals = []
     for table in tables:
         try:
@@ -151,20 +165,22 @@ def as_picked(tables: list[FoundTable], role: str, reading: Reading) -> Iterator
             refusals.append(error)
             continue
         if len(picked) != 2:
-            raise InputError(f"The columns of {role} must be two: the {NOUNS[role]} and a number.")
+            raise InputError(f"The columns of {role} must be a {NOUNS[role]} and a number.")
         yield SizeColumn(table, *picked)
     if len(refusals) == len(tables) == 1:
         raise refusals[0]
 
 
 def _subject(table: FoundTable, names: Names) -> int | None:
-    """The first column that has most of these names, each only once or nearly so."""
+    """Return the first column that has most of these names with few repeats, or None."""
     for column in range(min(4, len(table.headings))):
         cells = [cell for cell in table.block.column(column) if cell in names]
         found = set(map(key, cells))
-        numbers = column > 0 and all(map(str.isdigit, found))
-        if 2 * len(found) > max(len(names), len(cells)) and not (
-            numbers and not any(each.within(table.headings[column]) for each in _SUBJECTS.values())
-        ):
+        if 2 * len(found) <= max(len(names), len(cells)):
+            continue
+        # Numbers after the first column may be amounts, so they need a heading such as "Room".
+        could_be_amounts = column > 0 and all(map(str.isdigit, found))
+        is_headed = any(each.within(table.headings[column]) for each in _SUBJECTS.values())
+        if is_headed or not could_be_amounts:
             return column
     return None

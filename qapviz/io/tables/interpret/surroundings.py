@@ -1,4 +1,4 @@
-"""Tells of what a person sees in and around a table, and its values do not have."""
+"""Reports what a spreadsheet shows besides a table's values: titles, hidden cells and formats."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -13,6 +13,7 @@ from qapviz.model import listing
 
 
 def tell_surroundings(table: FoundTable, role: str, reading: Reading) -> None:
+    """Add notes and warnings about the text around a table and about its formatting."""
     _tell_text(table, role, reading)
     _tell_hidden(table, reading)
     _tell_styles(table, reading)
@@ -21,17 +22,23 @@ def tell_surroundings(table: FoundTable, role: str, reading: Reading) -> None:
 
 
 def _tell_text(table: FoundTable, role: str, reading: Reading) -> None:
+    """Report the titles and footnotes. Warn of those that may be data or may qualify the data."""
     sheet = table.sheet
     titled = role_named(table.titles[0].text(0)) if table.titles else None
     if titled and titled.evidence > Evidence.HINT and {titled.role, role} == {"flow", "distance"}:
         reading.warn(f"{table.place} was read as {role}, though its title says {titled.role}.")
-    for kind, texts in (("title", table.titles[::-1]), ("footnote", table.footnotes)):
-        for row in texts:
-            numeric = len(row.columns) > 1 and VALUE in row.kinds and sheet.delimiter != " "
-            (reading.warn if numeric or words.QUALIFIER.within(row.text(0)) else reading.note)(
-                f"{sheet.name}: row {row.rows[0] + 1}, {row.text(0)[:40]!r}, "
-                f"was passed over as a {kind}."
+
+    for kind, rows in (("title", table.titles[::-1]), ("footnote", table.footnotes)):
+        for row in rows:
+            text = row.text(0)
+            message = (
+                f"{sheet.name}: row {row.rows[0] + 1}, {text[:40]!r}, was passed over as a {kind}."
             )
+            could_be_data = len(row.columns) > 1 and VALUE in row.kinds and sheet.delimiter != " "
+            if could_be_data or words.QUALIFIER.within(text):
+                reading.warn(message)
+            else:
+                reading.note(message)
 
 
 def _tell_hidden(table: FoundTable, reading: Reading) -> None:
@@ -46,30 +53,33 @@ def _tell_hidden(table: FoundTable, reading: Reading) -> None:
                 "others. If they should not count, delete them."
             )
     if sheet.hidden:
-        reading.warn(f"{sheet.name} is hidden, and was read all the same.")
+        reading.warn(f"{sheet.name} is hidden, but was still read.")
 
 
 def _tell_styles(table: FoundTable, reading: Reading) -> None:
+    """Warn of struck-out cells, and of number formats that show different units."""
     rows = set(table.block.rows)
     columns = set(table.block.columns)
     struck = []
-    shown = defaultdict[str, dict[Fraction, str]](dict)
+    shown: dict[str, dict[Fraction, str]] = defaultdict(dict)  # units by kind of quantity and size
     for (row, column), style in table.sheet.styles.items():
         if row in rows and column in columns:
             if style.struck:
                 struck.append(f"{column_letters(column)}{row + 1}")
             if unit := unit_named(style.unit):
                 shown[unit.measures][unit.size] = style.unit
+
     if struck:
         reading.warn(
             f"{table.place} has cells that are struck out ({_some(struck)}), which were read like "
             "the others. If they should not count, delete them."
         )
-    for units in (each for each in shown.values() if len(each) > 1):
-        reading.warn(
-            f"{table.place} is formatted to show {listing(units.values())}, but only the bare "
-            "numbers were read. Give them in one unit, or type each unit into its cell."
-        )
+    for units in shown.values():
+        if len(units) > 1:
+            reading.warn(
+                f"{table.place} is formatted to show {listing(units.values())}, but only the "
+                "numbers were read. Convert them to one unit, or type each unit into its cell."
+            )
 
 
 def _some(names: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""Step 1: a file's cells, as sheets."""
+"""Step 1: loads a file's cells as sheets."""
 
 from qapviz.io.files import InputFile
 from qapviz.io.reading import Reading
@@ -9,12 +9,12 @@ from qapviz.io.tables.read.workbook import is_workbook, read_workbook
 
 
 def is_plain_text(file: InputFile) -> bool:
-    """Whether nothing in its name or its first bytes says that it holds tables."""
+    """Whether neither the file's suffix nor its first bytes indicate a table format."""
     return not (is_numpy(file) or is_workbook(file) or file.suffix in (".csv", ".tsv", ".json"))
 
 
 def read_sheets(file: InputFile, reading: Reading) -> list[Sheet]:
-    """The format is known by the content, where that tells."""
+    """Read a file's sheets. The format is detected from the content where possible."""
     if is_numpy(file):
         return read_numpy(file)
     if is_workbook(file):

@@ -1,7 +1,8 @@
-"""Limits the cells that a small workbook can stand for.
+"""Limits the number of cells that a small workbook file can expand to.
 
-A file stores no empty cell, and may store a repeated one once. But every cell up to a sheet's last
-takes time and memory to read. These *implied* cells are limited for the workbook as a whole.
+A file does not store empty cells, and may store a repeated cell only once. Yet every cell up to a
+sheet's last value takes time and memory to read. These *implied* cells are limited for the workbook
+as a whole.
 """
 
 from collections.abc import Mapping
@@ -11,14 +12,14 @@ from qapviz.io.tables.read.markup import Markup
 from qapviz.model.matrix import MAX_SIZE
 
 MAX_IMPLIED_CELLS = MAX_CELLS
-# What each of these takes, counted in plain cells.
+# The cost of reading each of these, relative to an ordinary cell.
 EMPTY_ROW = 5
 MERGED_CELL = 10
 REPEATED_CHARACTER = 1 / 32
 
 
 def oversized(markups: Mapping[str, Markup]) -> dict[str, str]:
-    """The sheets that cannot be read, and why. The emptiest are the first to be left out."""
+    """Return why each oversized sheet cannot be read, by title. The emptiest are dropped first."""
     implied = {title: _implied_cells(markup) for title, markup in markups.items()}
     faults = {}
     left = float(MAX_IMPLIED_CELLS)
@@ -27,8 +28,8 @@ def oversized(markups: Mapping[str, Markup]) -> dict[str, str]:
         reach = f"reaches to row {rows:,} and column {column_letters(max(columns - 1, 0))}"
         if counted_cells(rows, columns) > MAX_CELLS:
             faults[title] = (
-                f"{reach}, which is too far, as the limit is {MAX_SIZE:,} sites. If that cell is a "
-                "stray one, delete it."
+                f"{reach}. That is too far, as the limit is {MAX_SIZE:,} sites. If there is a "
+                "stray cell out there, delete it."
             )
         elif implied[title] > left:
             faults[title] = (
@@ -41,11 +42,13 @@ def oversized(markups: Mapping[str, Markup]) -> dict[str, str]:
 
 
 def _implied_cells(markup: Markup) -> float:
+    """Return the cost of reading the cells that the file does not store one by one."""
     rows, columns = markup.extent
-    merged = sum(
-        len(range(rows)[down.start : down.stop]) * len(range(columns)[across.start : across.stop])
-        for down, across in markup.merged
-    )
+    merged = 0
+    for down, across in markup.merged:
+        height = len(range(down.start, min(down.stop, rows)))
+        width = len(range(across.start, min(across.stop, columns)))
+        merged += height * width
     unstored = max(0, counted_cells(rows, columns) - markup.stored)
     return (
         unstored

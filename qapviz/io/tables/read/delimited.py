@@ -1,4 +1,4 @@
-"""CSV, TSV and their kin."""
+"""Reads CSV, TSV and other delimited text."""
 
 import csv
 import re
@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from io import BytesIO
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,14 +16,22 @@ from qapviz.io.tables.values import Cell
 from qapviz.model import Array, InputError, key
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-LONG_ROW = 30  # cells, from which reading in bulk pays
+LONG_ROW = 30  # Rows with more cells than this are faster to parse in bulk.
 
 _QUOTED = re.compile(r'(?<![^\n,;\t| ])"[^"]*(?:""[^"]*)*"')
-_RULE = re.compile(r"[|+: ]*(?:-{3}|={3})[-=|+: ]*|```\w*")  # of a table in Markdown
+_RULE = re.compile(r"[|+: ]*(?:-{3}|={3})[-=|+: ]*|```\w*")  # a rule or a code fence in Markdown
+
+
+class _NumberLine(NamedTuple):
+    """A line that is waiting to be parsed in bulk."""
+
+    position: int
+    first: str
+    rest: bytes
 
 
 def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
-    if text.startswith("%%MatrixMarket"):  # whose line of sizes looks like an entry
+    if text.startswith("%%MatrixMarket"):  # Its line of sizes would be misread as an entry.
         raise InputError(f"{name} is a Matrix Market file. Read it with scipy.io.mmread.")
     lines = text.split("\n")
     while len(lines) > 1 and not lines[-1]:
@@ -42,12 +50,12 @@ def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
     reading.note(f"{name} is text, separated by {DELIMITERS[delimiter]}.")
 
     rows: list[Row] = []
-    plain = _number_rows(lines, delimiter)
+    number_rows = _number_rows(lines, delimiter)
     numbered = enumerate(lines)
-    remaining = (line for _, line in numbered)
+    remaining = (line for _, line in numbered)  # A cell of several lines advances the loop below.
     for index, line in numbered:
         try:
-            rows.append(plain.get(index) or _split(line, remaining, delimiter))
+            rows.append(number_rows.get(index) or _split(line, remaining, delimiter))
         except csv.Error as error:
             raise InputError(
                 f"{name}, row {len(rows) + 1}: a quotation mark is out of place, "
@@ -58,23 +66,37 @@ def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The first candidate that half of the lines have. Commas come late, as numbers have them."""
+    """Guess the delimiter: the first of tab, semicolon, bar and comma found in half of the lines.
+
+    The comma is tried last, because numbers can contain commas. The fallback is a space.
+    """
     head = "\n".join(line if '"' in line else line[:500] for line in lines[:200])
-    unquoted = (_QUOTED.sub("q", head) if '"' in head else head).split("\n")
-    sample = [line for line in unquoted if line.strip() and not re.match("#(?![,;\t|])", line)]
+    if '"' in head:
+        head = _QUOTED.sub("q", head)
+    sample = [line for line in head.split("\n") if line.strip() and not _is_comment(line)]
+    if not sample:
+        return " "
+    commas = {line.count(",") for line in sample}
+    has_regular_commas = len(commas) == 1 and min(commas) > 1
+
+    # Titles and notes can outnumber a small table's rows, so a second pass leaves them out.
     tabular = [line for line in sample if re.search(r"[,;\t|]|\d\s+\d", line)]
-    for lines_that_count in (sample, tabular):  # titles and notes can outnumber a small table
+    for counted in (sample, tabular):
         for candidate in "\t;|,":
-            having = sum(candidate in line for line in lines_that_count)
-            if 2 * having >= len(lines_that_count) and having >= min(2, len(sample)) > 0:
-                commas = {line.count(",") for line in sample}
-                inside_cells = candidate not in sample[0] and len(commas) == 1 and min(commas) > 1
-                return "," if inside_cells else candidate
+            matches = sum(candidate in line for line in counted)
+            if 2 * matches >= len(counted) and matches >= min(2, len(sample)):
+                is_inside_cells = has_regular_commas and candidate not in sample[0]
+                return "," if is_inside_cells else candidate
     return " "
 
 
+def _is_comment(line: str) -> bool:
+    """Whether a line begins with a "#" that is not a cell by itself."""
+    return bool(re.match("#(?![,;\t|])", line))
+
+
 def _unwrapped(lines: list[str]) -> list[str]:
-    """A matrix after its size may break its rows anywhere, as QAPLIB's do."""
+    """Rejoin the rows of a matrix that follows its size and wraps anywhere, as in QAPLIB."""
     size, *rest = [line for line in lines if line] or [""]
     if not re.fullmatch("[1-9][0-9]{0,3}", size) or len(rest) <= int(size):
         return lines
@@ -86,7 +108,10 @@ def _unwrapped(lines: list[str]) -> list[str]:
 
 
 def _restore_corners(rows: list[Row]) -> None:
-    """R and `print` begin a header right above the rows' labels. Move it over the values."""
+    """Insert the empty corner cell that R and `print` leave out of a matrix's header.
+
+    For example, the header "a b" above the rows "a 0 1" and "b 2 0" is moved one cell to the right.
+    """
     filled = [i for i, row in enumerate(rows) if len(row) > 1 or (row and row[0] != "")]
     for place, index in enumerate(filled[:-1]):
         header = rows[index]
@@ -100,19 +125,23 @@ def _restore_corners(rows: list[Row]) -> None:
 
 
 def _split(line: str, remaining: Iterator[str], delimiter: str) -> list[Cell]:
-    """The cells of a line, and of the next ones if a quoted cell goes on there."""
+    """Split a line into cells. A quoted cell may continue on the `remaining` lines."""
     if '"' not in line:
         cells = line.split(None if delimiter == " " else delimiter)
     else:
-        line = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line) if delimiter != " " else line
+        if delimiter != " ":  # The csv module rejects spaces after a closing quotation mark.
+            line = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line)
         record = (f"{each}\n" for each in chain([line], remaining))
         cells = next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
     return [cell.strip() for cell in cells]
 
 
 def _number_rows(lines: list[str], delimiter: str) -> dict[int, NumberRow]:
-    """The long lines of bare numbers, by their index. pandas parses those of one kind at once."""
-    kinds: dict[tuple[int, str], list[tuple[int, str, bytes]]] = defaultdict(list)
+    """Parse the long lines of plain numbers in bulk, and return them by line index.
+
+    Lines with the same width and decimal mark are parsed together.
+    """
+    groups: dict[tuple[int, str], list[_NumberLine]] = defaultdict(list)
     separator = delimiter.encode()
     for index, line in enumerate(lines):
         if len(line) < 2 * LONG_ROW or delimiter == " ":
@@ -120,23 +149,28 @@ def _number_rows(lines: list[str], delimiter: str) -> dict[int, NumberRow]:
         first, _, rest = line.encode().partition(separator)
         name = re.fullmatch(r'"([^"]*)"|([^"]*)', first.decode())
         marks = "".join(mark for mark in ".," if mark != delimiter and mark.encode() in rest)
-        if name and len(marks) < 2 and not rest.translate(None, b"0123456789+-eE.," + separator):
-            width = int(np.count_nonzero(np.frombuffer(rest, np.uint8) == separator[0])) + 1
-            if width > LONG_ROW:
-                kinds[width, marks].append((index, (name[1] or name[2] or "").strip(), rest))
+        if not name or len(marks) > 1:
+            continue
+        if rest.translate(None, b"0123456789+-eE.," + separator):  # has other characters
+            continue
+        width = int(np.count_nonzero(np.frombuffer(rest, np.uint8) == separator[0])) + 1
+        if width > LONG_ROW:
+            groups[width, marks].append(_NumberLine(index, name[0].strip('"').strip(), rest))
+
     rows = {}
-    for (width, mark), found in kinds.items():
-        column = separator.join([*(rest for *_, rest in found), b""])
-        values = _parsed(column, delimiter, mark).reshape(-1, width)
-        for (index, label, _), numbers in zip(found, values, strict=False):
+    for (width, mark), group in groups.items():
+        cells = separator.join([*(each.rest for each in group), b""])
+        values = _parsed(cells, delimiter, mark).reshape(-1, width)
+        for (index, label, _), numbers in zip(group, values, strict=False):
             rows[index] = NumberRow(label, lines[index], delimiter, numbers, mark)
     return rows
 
 
 def _parsed(cells: bytes, delimiter: str, mark: str) -> Array:
-    """The cells as one long column, which pandas parses faster than a wide table.
+    """Parse cells as one long column, which pandas does faster than a wide table.
 
-    Nothing if any is not a finite number: cell by cell, the faulty one can be named.
+    The result is empty if any cell is neither blank nor a finite number. The rows are then read
+    cell by cell, so that the error can point to the faulty cell.
     """
     import pandas as pd
 
@@ -147,7 +181,7 @@ def _parsed(cells: bytes, delimiter: str, mark: str) -> Array:
         "skip_blank_lines": False,
     }
     if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
-        options["float_precision"] = "round_trip"  # which later versions always are
+        options["float_precision"] = "round_trip"  # Later versions always parse this way.
     try:
         table = pd.read_csv(BytesIO(cells), decimal=mark or ".", dtype=np.float64, **options)
     except ValueError:

@@ -1,7 +1,7 @@
-"""What calamine does not tell of a workbook, from its XML.
+"""Reads from a workbook's XML what calamine does not report.
 
-calamine gives a blank for an error and for a formula without a value, and a blank flow is zero. It
-does not know what is hidden either.
+calamine returns a blank for an error and for a formula without a saved value, and a blank flow
+would count as zero. It does not report hidden rows and columns either.
 """
 
 import posixpath
@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
@@ -21,78 +22,109 @@ _TRUE = ("1", "true")
 _CHUNK = 2**20
 
 
+class Override(NamedTuple):
+    """A value that replaces what calamine returns for a rectangle of cells."""
+
+    rows: range
+    columns: range
+    value: Cell
+
+
 @dataclass
 class Markup:
-    cells: dict[Position, Cell] = field(default_factory=dict)  # to replace what calamine gives
-    merged: list[tuple[range, range]] = field(default_factory=list)
+    """What is known about a worksheet besides the values that calamine or xlrd returns."""
+
+    overrides: list[Override] = field(default_factory=list)
+    merged: list[tuple[range, range]] = field(default_factory=list)  # rows and columns
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
     styles: dict[Position, Style] = field(default_factory=dict)
-    repeated_errors: list[tuple[range, range, str]] = field(default_factory=list)  # like `cells`
-    extent: tuple[int, int] = (0, 0)  # the rows and the columns up to the last with a value
-    stored: int = 0  # how many cells with values the file spells out
-    repeated_characters: int = 0  # of the text in the cells that it does not spell out
-    doubt: str | None = None
+    extent: tuple[int, int] = (0, 0)  # the number of rows and columns up to the last value
+    stored: int = 0  # the number of cells with values that the file stores one by one
+    repeated_characters: int = 0  # the total length of the text in repeated cells
+    doubt: str | None = None  # a warning to give if the sheet is used
 
 
 def scan_xlsx(archive: ZipFile) -> dict[str, Markup]:
-    """Each worksheet's markup, by its title."""
+    """Return the markup of each worksheet of an xlsx file, by title."""
+    (book_path,) = _linked_paths(archive, "", "/officeDocument").values()
+    book = ElementTree.fromstring(archive.read(book_path))
+    sheet_paths = _linked_paths(archive, book_path, "/worksheet")
+    stale = any(each.get("fullCalcOnLoad") in _TRUE for each in book.iterfind("{*}calcPr"))
 
-    def targets(folder: str, part: str, kind: str) -> dict[str, str]:
-        links = ElementTree.fromstring(archive.read(posixpath.join(folder, f"_rels/{part}.rels")))
-        return {
-            link.attrib["Id"]: posixpath.normpath(posixpath.join(folder, link.attrib["Target"]))
-            for link in links
-            if link.attrib["Type"].endswith(kind)
-        }
-
-    (main,) = (path.lstrip("/") for path in targets("", "", "/officeDocument").values())
-    book = ElementTree.fromstring(archive.read(main))
-    parts = targets(*posixpath.split(main), "/worksheet")
-    stale = any(e.get("fullCalcOnLoad") in _TRUE for e in book.iterfind("{*}calcPr"))
     styles: dict[int, Style] = {}
-    for path in targets(*posixpath.split(main), "/styles").values():
-        with suppress(KeyError, ElementTree.ParseError):  # The values can do without.
-            styles = xlsx_styles(archive.read(path.lstrip("/")))
-    sheets = map(_attributes, book.iterfind("{*}sheets/{*}sheet"))
-    return {
-        sheet["name"]: _scan_worksheet(archive.read(parts[sheet["id"]].lstrip("/")), stale, styles)
-        for sheet in sheets
-        if sheet["id"] in parts
-    }
+    for path in _linked_paths(archive, book_path, "/styles").values():
+        with suppress(KeyError, ElementTree.ParseError):  # Values can be read without styles.
+            styles = xlsx_styles(archive.read(path))
+
+    markups = {}
+    for element in book.iterfind("{*}sheets/{*}sheet"):
+        sheet = _attributes(element)
+        if sheet["id"] in sheet_paths:
+            xml = archive.read(sheet_paths[sheet["id"]])
+            markups[sheet["name"]] = _scan_worksheet(xml, stale, styles)
+    return markups
+
+
+def _linked_paths(archive: ZipFile, source: str, kind: str) -> dict[str, str]:
+    """Return the paths of the archive members of one kind that `source` links to, by link ID."""
+    folder, name = posixpath.split(source)
+    links = ElementTree.fromstring(archive.read(posixpath.join(folder, f"_rels/{name}.rels")))
+    paths = {}
+    for link in links:
+        if link.attrib["Type"].endswith(kind):
+            path = posixpath.normpath(posixpath.join(folder, link.attrib["Target"]))
+            paths[link.attrib["Id"]] = path.lstrip("/")
+    return paths
 
 
 def _scan_worksheet(xml: bytes, stale: bool, styles: dict[int, Style]) -> Markup:
-    """Formats may go on for a million rows after the last value, so only the rest is parsed."""
+    """Return one worksheet's markup. For speed, the XML is parsed only if a search shows a need."""
     markup = Markup()
     root = re.search(rb"<(\w+:)?worksheet\b", xml[:2_000])
     if not root:
         raise ValueError("a worksheet is not UTF-8 XML")
     prefix = root[1] or b""
-    after = xml[xml.rfind(b"sheetData") :]
-    for reference in re.findall(rb"mergeCell [^>]*ref=[\"']([^\"']+)", after):
-        if edges := parse_range(reference.decode()):
-            down, across = (range(edge.start, edge.stop) for edge in edges)
-            markup.merged.append((down, across))
-    last = xml.rfind(b"</%sc>" % prefix)
-    if b"<%sv" % prefix not in xml[max(last - 200, 0) : last]:  # some write <c></c> for a format
-        last = max(xml.rfind(b"<%s%s" % (prefix, tag)) for tag in (b"v>", b"v ", b"is>", b"f>"))
-    xml = xml[: xml.find(b"</%srow>" % prefix, max(last, 0)) + len(prefix) + len(b"</row>")]
 
-    row = re.search(rb"\br=[\"'][A-Z]*(\d+)", xml[xml.rfind(b"<%srow" % prefix) :])
-    if row and (columns := re.findall(rb" r=[\"']([A-Z]+)\d+[\"'][^>/]*><(?!/)", xml)):
-        markup.extent = int(row[1]), 1 + max(column_index(c.decode()) for c in set(columns))
+    after_cells = xml[xml.rfind(b"sheetData") :]
+    for reference in re.findall(rb"mergeCell [^>]*ref=[\"']([^\"']+)", after_cells):
+        if edges := parse_range(reference.decode()):
+            down, across = edges
+            markup.merged.append((range(down.start, down.stop), range(across.start, across.stop)))
+
+    xml = _up_to_last_value(xml, prefix)
+    last_row = re.search(rb"\br=[\"'][A-Z]*(\d+)", xml[xml.rfind(b"<%srow" % prefix) :])
+    columns = re.findall(rb" r=[\"']([A-Z]+)\d+[\"'][^>/]*><(?!/)", xml)  # of each filled cell
+    if last_row and columns:
+        last_column = max(column_index(letters.decode()) for letters in set(columns))
+        markup.extent = int(last_row[1]), last_column + 1
         markup.stored = len(columns)
+
+    # Look for a formula, an error, a hidden row or column, or an integer of 16 digits or more.
     if re.search(rb"<%sf[ >/]|t=[\"']e[\"']|hidden=[\"'][1t]|v>-?\d{16}\d*<" % prefix, xml):
         _scan_rows(xml, stale, markup)
     markup.styles = styled_cells(xml, styles)
     return markup
 
 
+def _up_to_last_value(xml: bytes, prefix: bytes) -> bytes:
+    """Cut the XML after the last row with a value. Formats can go on for a million more rows."""
+    last = xml.rfind(b"</%sc>" % prefix)
+    # Some programs write <c></c> for a cell that has only a format.
+    if b"<%sv" % prefix not in xml[max(last - 200, 0) : last]:
+        last = max(xml.rfind(b"<%s%s" % (prefix, tag)) for tag in (b"v>", b"v ", b"is>", b"f>"))
+    row_end = b"</%srow>" % prefix
+    return xml[: xml.find(row_end, max(last, 0)) + len(row_end)]
+
+
 def _scan_rows(xml: bytes, stale: bool, markup: Markup) -> None:
-    """A program that cannot calculate saves 0 for each formula, and marks the workbook as stale."""
+    """Add hidden rows and columns, errors, uncalculated formulas and long integers to the markup.
+
+    A program that cannot calculate saves 0 for each formula, and marks the workbook as `stale`.
+    Those zeros count as uncalculated, unless some formula on the sheet has another value.
+    """
     row = -1
-    zeros = dict[Position, Cell]()
+    zeros = []
     calculated = False
     for element in _elements(xml, ("col", "row")):
         hidden = element.get("hidden") in _TRUE
@@ -102,87 +134,105 @@ def _scan_rows(xml: bytes, stale: bool, markup: Markup) -> None:
             if hidden:
                 markup.hidden_columns.append(range(first - 1, last))
             continue
-        row = int(element.get("r", row + 2)) - 1
-        column = -1
+
+        row = int(element.get("r", row + 2)) - 1  # A row without a number follows the last one.
+        rows = _only(row)
         if hidden:
-            markup.hidden_rows.append(range(row, row + 1))
+            markup.hidden_rows.append(rows)
+        column = -1
         for cell in element:
             letters = cell.get("r", "").rstrip("0123456789")
             column = column_index(letters) if letters else column + 1
             parts = {_tag(part): part.text or "" for part in cell}
             value = parts.get("v", "")
-            kind = cell.get("t", "n")
+            kind = cell.get("t", "n")  # "n" is a number, and "e" an error.
+            is_formula = "f" in parts
             if kind == "e":
-                markup.cells[row, column] = value or "#VALUE!"
-            elif "f" in parts and kind == "n" and value == "":
-                markup.cells[row, column] = f"={parts['f']}"
-            elif "f" in parts and stale and value == "0":
-                zeros[row, column] = f"={parts['f']}"
-            elif kind == "n" and re.fullmatch(r"-?\d{16,19}", value):  # more than a float holds
-                markup.cells[row, column] = int(value)
-            calculated |= "f" in parts and value not in ("", "0")
+                markup.overrides.append(Override(rows, _only(column), value or "#VALUE!"))
+            elif is_formula and kind == "n" and value == "":
+                markup.overrides.append(Override(rows, _only(column), f"={parts['f']}"))
+            elif is_formula and stale and value == "0":
+                zeros.append(Override(rows, _only(column), f"={parts['f']}"))
+            elif kind == "n" and re.fullmatch(r"-?\d{16,19}", value):  # too long for a float
+                markup.overrides.append(Override(rows, _only(column), int(value)))
+            calculated |= is_formula and value not in ("", "0")
+
     if not calculated:
-        markup.cells |= zeros
+        markup.overrides += zeros
     elif zeros:
         markup.doubt = (
-            "some formulas are saved as 0, and the file asks to be calculated again. "
-            "Open it in a spreadsheet, and save it."
+            "some formulas are saved as 0, and may never have been calculated. "
+            "Open the file in a spreadsheet, and save it."
         )
 
 
+def _only(index: int) -> range:
+    return range(index, index + 1)
+
+
 def scan_ods(archive: ZipFile) -> dict[str, Markup]:
-    """Each sheet's markup, by its title."""
+    """Return the markup of each sheet of an ods file, by title."""
     tables = _elements(archive.read("content.xml"), ("table",))
     return {_attributes(table)["name"]: _scan_table(table) for table in tables}
 
 
 def _scan_table(table: Element) -> Markup:
     markup = Markup()
-    for columns, _, about in _repeated(table.iterfind(".//{*}table-column"), "columns"):
-        if about.get("visibility", "visible") != "visible":
+    for columns, _, attributes in _repeated(table.iterfind(".//{*}table-column"), "columns"):
+        if attributes.get("visibility", "visible") != "visible":
             markup.hidden_columns.append(columns)
-    for rows, row, about in _repeated(table.iterfind(".//{*}table-row"), "rows"):
-        if about.get("visibility", "visible") != "visible":
+    for rows, row, attributes in _repeated(table.iterfind(".//{*}table-row"), "rows"):
+        if attributes.get("visibility", "visible") != "visible":
             markup.hidden_rows.append(rows)
-        for columns, cell, facts in _repeated(iter(row), "columns"):
-            down, across = (int(facts.get(f"number-{s}-spanned", 1)) for s in ("rows", "columns"))
-            if down * across > 1:
-                top = rows.start
-                left = columns.start
-                markup.merged.append((range(top, top + down), range(left, left + across)))
-            if not (len(cell) or "value-type" in facts or "formula" in facts):
-                continue
-            markup.extent = rows.stop, max(markup.extent[1], columns.stop)
-            shown = "".join(cell.itertext())
-            formula = facts.get("formula", "").removeprefix("of:")
-            copies = (rows.stop - rows.start) * (columns.stop - columns.start) - 1
-            markup.stored += 1
-            markup.repeated_characters += copies * len(formula + _text_of(facts, shown))
-            unsaved = formula and not len(cell) and "value-type" not in facts
-            if unsaved or facts.get("value-type") == "error":
-                markup.repeated_errors.append((rows, columns, shown or f"={formula.lstrip('=')}"))
+        for columns, cell, cell_attributes in _repeated(iter(row), "columns"):
+            _scan_cell(cell, cell_attributes, rows, columns, markup)
     return markup
 
 
-def _text_of(facts: dict[str, str], shown: str) -> str:
-    """A number's text is not kept."""
-    return "" if "value" in facts else facts.get("string-value", shown)
+def _scan_cell(
+    cell: Element, attributes: dict[str, str], rows: range, columns: range, markup: Markup
+) -> None:
+    """Add an ods cell, which is repeated over `rows` and `columns`, to the markup."""
+    height = int(attributes.get("number-rows-spanned", 1))
+    width = int(attributes.get("number-columns-spanned", 1))
+    if height * width > 1:
+        top = rows.start
+        left = columns.start
+        markup.merged.append((range(top, top + height), range(left, left + width)))
+
+    has_value = len(cell) > 0 or "value-type" in attributes
+    if not has_value and "formula" not in attributes:
+        return
+    shown = "".join(cell.itertext())
+    formula = attributes.get("formula", "").removeprefix("of:")
+    copies = (rows.stop - rows.start) * (columns.stop - columns.start) - 1
+    markup.extent = rows.stop, max(markup.extent[1], columns.stop)
+    markup.stored += 1
+    markup.repeated_characters += copies * len(formula + _text_of(attributes, shown))
+
+    if (formula and not has_value) or attributes.get("value-type") == "error":
+        markup.overrides.append(Override(rows, columns, shown or f"={formula.lstrip('=')}"))
+
+
+def _text_of(attributes: dict[str, str], shown: str) -> str:
+    """Return the text that calamine keeps in memory for a cell. It keeps none for a number."""
+    return "" if "value" in attributes else attributes.get("string-value", shown)
 
 
 def _repeated(
     lines: Iterator[Element], axis: str
 ) -> Iterator[tuple[range, Element, dict[str, str]]]:
-    """Each element with the rows or columns that it stands for, and its attributes."""
+    """Yield each element's range of rows or columns, the element, and its attributes."""
     start = 0
     for element in lines:
-        about = _attributes(element)
-        stop = start + int(about.get(f"number-{axis}-repeated", 1))
-        yield range(start, stop), element, about
+        attributes = _attributes(element)
+        stop = start + int(attributes.get(f"number-{axis}-repeated", 1))
+        yield range(start, stop), element, attributes
         start = stop
 
 
 def _elements(xml: bytes, tags: tuple[str, ...]) -> Iterator[Element]:
-    """The whole elements of these kinds, each freed after use. The XML need not be complete."""
+    """Yield the elements with these tags, and free each after use. The XML may be cut short."""
     parser: ElementTree.XMLPullParser[Element] = ElementTree.XMLPullParser(["end"])
     for start in range(0, len(xml), _CHUNK):
         parser.feed(xml[start : start + _CHUNK])

@@ -1,8 +1,9 @@
-"""Sheets from data that says itself where its tables and labels are: DataFrames, JSON, NumPy."""
+"""Reads DataFrames, JSON and NumPy files, whose structure shows where tables and labels are."""
 
 import json
 import math
 import re
+from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
 from zipfile import ZipFile
@@ -21,24 +22,25 @@ def is_frame(source: Any) -> bool:
 
 
 def read_frame(frame: Any, name: str, square: bool) -> Sheet:
-    """A DataFrame's cells, with its labels unless they are pandas' own numbering."""
+    """Convert a DataFrame to a sheet. Its labels are included, except pandas' default numbering."""
     check_extent(name, *frame.shape)
     frame = in_numbered_order(frame, square)
     if frame.index.nlevels > 1:
         frame = frame.reset_index()
-    header = has_own_labels(frame.columns)
-    index = has_own_labels(frame.index)
-    cells = np.where(frame.isna().to_numpy(bool), "", frame.to_numpy(object)).tolist()
-    rows = [
-        [as_cell(cell) for cell in ([label, *row] if index else row)]
-        for label, row in zip(frame.index, cells, strict=True)
-    ]
-    if header:
+    has_header = has_own_labels(frame.columns)
+    has_index = has_own_labels(frame.index)
+
+    values = np.where(frame.isna().to_numpy(bool), "", frame.to_numpy(object)).tolist()
+    if has_index:
+        values = [[label, *row] for label, row in zip(frame.index, values, strict=True)]
+    if has_header:
         corner = " \\ ".join(str(axis.name) for axis in frame.axes if axis.name is not None)
-        headings = [corner, *frame.columns] if index else frame.columns
-        rows.insert(0, [as_cell(cell) for cell in headings])
-    raw = not (header or index) and any(is_name(cell) for row in rows for cell in row)
-    return Sheet(name, None, rows, labelled=None if raw else (header, index))
+        values.insert(0, [corner, *frame.columns] if has_index else frame.columns)
+    rows = [[as_cell(value) for value in row] for row in values]
+
+    if not (has_header or has_index) and any(is_name(cell) for row in rows for cell in row):
+        return Sheet(name, None, rows)  # Any labels are among the cells, as in a file.
+    return Sheet(name, None, rows, labelled=(has_header, has_index))
 
 
 def is_json(text: str, suffix: str) -> bool:
@@ -46,80 +48,116 @@ def is_json(text: str, suffix: str) -> bool:
 
 
 def read_json(text: str, name: str) -> list[Sheet]:
-    """Records, lists of rows, or an object of objects; or an object with several of those."""
+    """Read JSON that is one table, or an object with a table under each key.
+
+    A table is a list of records, a list of rows, an object of objects, or pandas' "split" form.
+    """
     try:
-        try:
-            document = json.loads(text, object_pairs_hook=_without_repeats)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data":
-                raise
-            lines = filter(str.strip, text.split("\n"))
-            document = [json.loads(line, object_pairs_hook=_without_repeats) for line in lines]
+        document = _parse_json(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON ({error}).") from None
     if sheet := _json_sheet(document, name, None):
         return [sheet]
-    parts = document.items() if isinstance(document, dict) else ()
-    sheets = [
-        _json_sheet(part, name, title) or Sheet(name, title, [[title, json.dumps(part)[:80]]])
-        for title, part in parts
-    ]
-    if not sheets:
+    if not isinstance(document, dict) or not document:
         raise InputError(f"{name} should hold a list of records, or a list of rows.")
+
+    sheets = []
+    for title, part in document.items():
+        sheet = _json_sheet(part, name, title)
+        if sheet is None:  # Keep it as a remark, so that the user hears that it was left out.
+            sheet = Sheet(name, title, [[title, json.dumps(part)[:80]]])
+        sheets.append(sheet)
     return sheets
 
 
+def _parse_json(text: str) -> Any:
+    """Parse one JSON document, or one document on each line."""
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+    lines = [line for line in text.split("\n") if line.strip()]
+    return [json.loads(line, object_pairs_hook=_without_repeats) for line in lines]
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(found := dict(pairs)) < len(pairs):
+    found = dict(pairs)
+    if len(found) < len(pairs):
         raise ValueError("an object has the same key twice")
     return found
 
 
 def _json_sheet(table: Any, name: str, title: str | None) -> Sheet | None:
-    def flat(values: Any) -> bool:
-        return not any(isinstance(value, dict | list) for value in values)
-
-    def all_are(kind: type, values: Any) -> bool:
-        return bool(values) and all(isinstance(value, kind) for value in values)
-
-    rows: list[list[Any]]
+    """Convert a JSON value to a sheet, or return None if it is not a table."""
+    rows: list[list[Any]] | None = None
     doubt = None
-    if isinstance(table, dict) and {"columns", "data"} <= table.keys():  # pandas' "split"
-        index = table.get("index", [])
-        if not all_are(list, [index, table["columns"], table["data"]]):
-            return None
-        rows = [table["columns"], *table["data"]]
-        if not all_are(list, rows):
-            return None
-        if len(index) == len(rows) - 1 and (has_own_labels(index) or index == rows[0]):
-            rows = [[label, *row] for label, row in zip(["", *index], rows, strict=True)]
-    elif isinstance(table, dict) and all_are(dict, table.values()):
-        keys = list(dict.fromkeys(key for row in table.values() for key in row))
-        check_extent(name, len(table), len(keys))
-        rows = [["", *keys], *([label, *map(row.get, keys)] for label, row in table.items())]
-        if keys == [str(n) for n in range(len(keys))] and not set(keys) & set(table):
-            rows = [list(column[1:]) for column in zip(*rows, strict=True)]  # pandas' "columns"
-        elif any(table[a].get(b) != table[b].get(a) for a in table for b in table[a] if b in table):
-            doubt = (
-                "it was taken to go from its outer keys to its inner ones. pandas' to_json writes "
-                "the other way round, unless it is given orient='index'."
-            )
-    elif isinstance(table, list) and all_are(dict, table):
-        keys = list(dict.fromkeys(key for record in table for key in record))
+    if isinstance(table, dict) and {"columns", "data"} <= table.keys():
+        rows = _split_form_rows(table)
+    elif isinstance(table, dict) and _all_are(dict, table.values()):
+        rows, doubt = _nested_object_rows(table, name)
+    elif isinstance(table, list) and _all_are(dict, table):
+        keys = _all_keys(table)
         check_extent(name, len(table), len(keys))
         rows = [keys, *([record.get(key) for key in keys] for record in table)]
-    elif isinstance(table, list) and all_are(list, table):
+    elif isinstance(table, list) and _all_are(list, table):
         rows = table
-    else:
-        return None
-    if isinstance(table, dict) and not all(map(flat, rows)):
+
+    if rows is None or (isinstance(table, dict) and not all(map(_is_flat, rows))):
         return None
     cells = [[_json_cell(value) for value in row] for row in rows]
     return Sheet(name, title, cells, ",", doubt=doubt)
 
 
+def _split_form_rows(table: dict[str, Any]) -> list[list[Any]] | None:
+    """Return the rows of pandas' "split" form, an object with "columns", "index" and "data"."""
+    index = table.get("index", [])
+    if not _all_are(list, [index, table["columns"], table["data"]]):
+        return None
+    rows = [table["columns"], *table["data"]]
+    if not _all_are(list, rows):
+        return None
+    if len(index) == len(rows) - 1 and (has_own_labels(index) or index == rows[0]):
+        return [[label, *row] for label, row in zip(["", *index], rows, strict=True)]
+    return rows
+
+
+def _nested_object_rows(table: dict[str, Any], name: str) -> tuple[list[list[Any]], str | None]:
+    """Return the rows of an object such as {"a": {"b": 5}}, and a warning if direction matters."""
+    keys = _all_keys(table.values())
+    check_extent(name, len(table), len(keys))
+    rows = [["", *keys]]
+    rows += [[label, *map(row.get, keys)] for label, row in table.items()]
+
+    has_row_numbers = keys == [str(n) for n in range(len(keys))] and not set(keys) & set(table)
+    if has_row_numbers:  # This is pandas' "columns" form, whose outer keys are the headings.
+        return [list(column[1:]) for column in zip(*rows, strict=True)], None
+
+    for outer, row in table.items():
+        if any(row[inner] != table[inner].get(outer) for inner in row if inner in table):
+            return rows, (
+                "the table was read as going from its outer keys to its inner keys. pandas' "
+                "to_json writes the other way round, unless it is given orient='index'."
+            )
+    return rows, None
+
+
+def _all_keys(objects: Iterable[dict[str, Any]]) -> list[str]:
+    """Return the keys of all the objects, in order of first appearance."""
+    return list(dict.fromkeys(key for each in objects for key in each))
+
+
+def _all_are(kind: type, values: Any) -> bool:
+    """Whether there are values, and all have this type."""
+    return bool(values) and all(isinstance(value, kind) for value in values)
+
+
+def _is_flat(values: list[Any]) -> bool:
+    return not any(isinstance(value, dict | list) for value in values)
+
+
 def _json_cell(value: Any) -> Cell:
-    """A list is a route."""
+    """Convert a JSON value to a cell. A list becomes a route, such as "Saws > Paint"."""
     return " > ".join(map(str, value)) if isinstance(value, list) else as_cell(value)
 
 
@@ -128,7 +166,7 @@ def is_numpy(file: InputFile) -> bool:
 
 
 def read_numpy(file: InputFile) -> list[Sheet]:
-    """An `.npy` file's array, or each array of an `.npz` file. Pickles are never loaded."""
+    """Read the array of an `.npy` file, or each array of an `.npz` file. Never load a pickle."""
     try:
         if not file.data.startswith(b"PK"):
             return [_array_sheet(_array(BytesIO(file.data)), file.name, None)]
@@ -143,16 +181,17 @@ def read_numpy(file: InputFile) -> list[Sheet]:
         return [_array_sheet(array, file.name, title) for title, array in arrays.items()]
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # NumPy, zipfile and zlib each have several of their own
+    except Exception as error:  # NumPy, zipfile and zlib each raise several types of exception.
         raise InputError(f"{file.name} cannot be read as NumPy arrays: {error}.") from None
 
 
 def _array(stream: Any) -> Array:
+    """Read one array, after checking from its header that it is safe and small enough to load."""
     formats: Any = np.lib.format
-    newer = formats.read_magic(stream) > (1, 0)
-    shape, _, kind = (formats.read_array_header_2_0 if newer else formats.read_array_header_1_0)(
-        stream
-    )
+    if formats.read_magic(stream) > (1, 0):
+        shape, _, kind = formats.read_array_header_2_0(stream)
+    else:
+        shape, _, kind = formats.read_array_header_1_0(stream)
     if kind.hasobject:
         raise ValueError("it holds pickled objects, which could run code. Save plain numbers")
     if math.prod(shape) * kind.itemsize > 16 * MAX_CELLS:
@@ -164,10 +203,13 @@ def _array(stream: Any) -> Array:
 
 def _array_sheet(array: Array, name: str, title: str | None) -> Sheet:
     if array.dtype.names:
-        return Sheet(name, title, [array.dtype.names, *(list(map(as_cell, r)) for r in array)])
+        records = [[as_cell(value) for value in record] for record in array]
+        return Sheet(name, title, [array.dtype.names, *records])
     if array.ndim > 2:
-        raise InputError(f"{name} has an array of shape {array.shape}, and a table has two axes.")
-    array = np.atleast_2d(array.astype(int) if array.dtype == bool else array)
+        raise InputError(f"{name} has an array of shape {array.shape}. A table must have two axes.")
+    if array.dtype == bool:
+        array = array.astype(int)
+    array = np.atleast_2d(array)
     check_extent(name, *array.shape)
     if array.dtype.kind in "iuf":
         return Sheet(name, title, array.tolist(), labelled=(False, False))

@@ -1,4 +1,4 @@
-"""What a workbook's formats show, and its values do not: a unit, or that a cell is struck out."""
+"""Reads the cell formats that may affect a value's meaning: units, and struck-out text."""
 
 import re
 from collections.abc import Mapping
@@ -11,34 +11,43 @@ _FILLED_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*[^>/])><(?!/)")
 
 
 def style_of(struck: bool, number_format: str) -> Style:
-    """A format with conditions, or one that divides by a thousand, converts the unit itself."""
+    """Return the style for a number format such as `0 "km"`.
+
+    A format that has conditions or divides by a thousand converts the value for display. The unit
+    that it shows is not the unit of the stored value, and is ignored.
+    """
     simple = re.fullmatch(r"[#0,.]*[#0]([^;,\[]+)", number_format)
     unit = re.sub(r'["\\ ]', "", simple[1]) if simple else ""
     return Style(struck, unit if unit_named(unit) else "")
 
 
 def xlsx_styles(xml: bytes) -> dict[int, Style]:
-    """Those of a workbook's styles that say anything, by their numbers."""
-    sheet = ElementTree.fromstring(xml)
-    formats = {e.get("numFmtId"): e.get("formatCode", "") for e in sheet.iterfind("{*}numFmts/*")}
-    struck = {
-        str(number)
-        for number, font in enumerate(sheet.iterfind("{*}fonts/*"))
-        if any(e.get("val", "1") in ("1", "true") for e in font.iterfind("{*}strike"))
-    }
-    styles = (
-        style_of(each.get("fontId") in struck, formats.get(each.get("numFmtId"), ""))
-        for each in sheet.iterfind("{*}cellXfs/*")
-    )
-    return {number: style for number, style in enumerate(styles) if any(style)}
+    """Return the styles of a workbook that are struck out or show a unit, by style number."""
+    root = ElementTree.fromstring(xml)
+    formats = {e.get("numFmtId"): e.get("formatCode", "") for e in root.iterfind("{*}numFmts/*")}
+    struck_fonts = set()
+    for number, font in enumerate(root.iterfind("{*}fonts/*")):
+        if any(strike.get("val", "1") in ("1", "true") for strike in font.iterfind("{*}strike")):
+            struck_fonts.add(str(number))
+
+    styles = {}
+    for number, element in enumerate(root.iterfind("{*}cellXfs/*")):
+        number_format = formats.get(element.get("numFmtId"), "")
+        style = style_of(element.get("fontId") in struck_fonts, number_format)
+        if style.struck or style.unit:
+            styles[number] = style
+    return styles
 
 
 def styled_cells(xml: bytes, styles: Mapping[int, Style]) -> dict[Position, Style]:
-    """The cells of a worksheet that have a value and one of these styles."""
+    """Return the style of each cell of a worksheet that has a value and one of these styles."""
+    if not styles:
+        return {}
     found = {}
-    for cell in _FILLED_CELL.finditer(xml) if styles else ():
+    for cell in _FILLED_CELL.finditer(xml):
         number = re.search(rb"\bs=[\"'](\d+)", cell[1])
-        style = styles.get(int(number[1])) if number else None
-        if style and (place := re.search(rb"\br=[\"']([A-Z]+)(\d+)", cell[1])):
-            found[int(place[2]) - 1, column_index(place[1].decode())] = style
+        if not number or int(number[1]) not in styles:
+            continue
+        if place := re.search(rb"\br=[\"']([A-Z]+)(\d+)", cell[1]):
+            found[int(place[2]) - 1, column_index(place[1].decode())] = styles[int(number[1])]
     return found
