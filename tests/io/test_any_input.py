@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qapviz import InputError, Problem, load
+from qapviz.api.problem import instance_of
 from qapviz.io.export import problem_workbook
 from qapviz.io.load import read
 from qapviz.io.reading import Reading
@@ -78,7 +79,7 @@ def test_any_text_in_any_role(write, content, role):
     outcome(write(content, "problem.dat"))
 
 
-BOOK = problem_workbook(load("workshop"))
+BOOK = problem_workbook(instance_of(load("workshop")))
 
 
 @settings(max_examples=80)
@@ -118,3 +119,8 @@ def test_what_pandas_writes_is_never_misread_silently(
         assert noticed or problem.flow.tolist() == values.tolist()
         return
     assert blanks or n == 1, "Only blanks can make such a file ambiguous."
+
+
+def test_an_empty_row_and_another_empty_column_are_not_dropped_from_a_matrix(write):
+    with pytest.raises(InputError, match="unclear where the matrix begins and ends"):
+        load(flow=write(",,\n,,2\n3,,\n", "f.csv"), grid="3x3")

@@ -10,17 +10,12 @@ from hashlib import sha256
 from typing import Any
 
 from qapviz.io.tables.cells import Sheet
+from qapviz.model.parts import TABLE_PARTS
 
 GUIDE_TITLE = "Read me"
 ROLES = {  # by the sheet's title
-    "Flow": "flow",
+    **{part.sheet: name for name, part in TABLE_PARTS.items()},
     "Sites": "sites",
-    "Distance": "distance",
-    "Fixed": "fixed",
-    "Allowed": "allowed",
-    "Site cost": "site_cost",
-    "Sizes": "sizes",
-    "Capacities": "capacities",
     "Current layout": "initial",
 }
 # Exported workbooks contain this text and are recognised by it, so it must not change.

@@ -185,11 +185,24 @@ def _with_blank_lines(table: FoundTable, reading: Reading) -> Block:
         could_be_triangle = len(filled) > 2 or len(table.sheet.rows[block.rows[0]]) == 1
         is_triangle = could_be_triangle and triangle(filled) is not None
         if could_be_whole or not (is_hollow(block) or is_triangle):
-            raise InputError(
-                f"{block.name} is ambiguous: with blank cells and no labels, it is unclear where "
-                "the matrix begins and ends. Label its rows and columns, or write out its zeros."
-            )
+            raise _unclear_extent(block)
+    if could_be_whole and not filled.all() and not _shares_diagonal(block, whole):
+        raise _unclear_extent(block)
     return block
+
+
+def _shares_diagonal(block: Block, whole: Block) -> bool:
+    """Whether a block has the same rows of a larger square as it has columns."""
+    rows = [whole.rows.index(row) for row in block.rows]
+    columns = [whole.columns.index(column) for column in block.columns]
+    return rows == columns
+
+
+def _unclear_extent(block: Block) -> InputError:
+    return InputError(
+        f"{block.name} is ambiguous: with blank cells and no labels, it is unclear where "
+        "the matrix begins and ends. Label its rows and columns, or write out its zeros."
+    )
 
 
 def _padded(table: FoundTable) -> Block:
