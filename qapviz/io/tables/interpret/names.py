@@ -62,7 +62,7 @@ def lookalikes(names: Sequence[str]) -> Iterator[tuple[str, str]]:
     for name in names:
         bare = _bare(name)
         shortened = [bare[:i] + bare[i + 1 :] for i in _typo_positions(name)]
-        for variant in {bare, *shortened}:
+        for variant in dict.fromkeys([bare, *shortened]):
             groups[variant].append(name)
     groups.pop("", None)
 
