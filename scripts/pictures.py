@@ -79,7 +79,10 @@ def main() -> None:
         lab.wait_for_state("Ready")
         for path in wanted:
             notebook = nbformat.read(path, as_version=4)
-            explorer(lab, notebook) if path.name == FIRST else stills(lab, notebook, path.name)
+            if path.name == FIRST:
+                explorer(lab, notebook)
+            else:
+                stills(lab, notebook, path.name)
             nbformat.write(notebook, path)
             print(f"Retook {path.name}.")
 

@@ -25,6 +25,7 @@ from tests.tricks import trick_in, tricks_in
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+SOURCE_FOLDERS = ("qapviz", "tests", "benchmarks", "scripts")
 
 
 def read(path):
@@ -100,8 +101,19 @@ def test_a_setting_is_documented_as_it_is_declared(name):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", read(page))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)(?:#([^)]+))?\)", read(page)):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    found = []
+    for heading in re.findall(r"^#+ (.*)", read(page), re.MULTILINE):
+        anchor = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+        found.append(f"{anchor}-1" if anchor in found else anchor)
+    return found
 
 
 def test_the_api_reference_is_up_to_date_and_complete():
@@ -160,3 +172,10 @@ def test_the_examples_run(page, tmp_path, monkeypatch, shell):
         else:
             for line in code.replace("\\\n", "").splitlines():
                 shell(line)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_a_page_names_exist(page):
+    files = [path.as_posix() for part in SOURCE_FOLDERS for path in (ROOT / part).rglob("*.py")]
+    named = re.findall(r"`([\w/]+\.py)`", read(page))
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []
