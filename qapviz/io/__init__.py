@@ -1,1 +1,1 @@
-"""Problems, layouts and runs, from files and to files."""
+"""Reads and writes problems, layouts and runs."""

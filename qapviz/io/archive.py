@@ -14,14 +14,18 @@ DOCUMENT = "run.json"
 
 
 def pack(document: dict[str, Any], file: BinaryIO) -> None:
-    """Each array in the document becomes a `.npy` member, and `{"array": its name}` in the JSON."""
+    """Write a document as a zip file.
+
+    Each array becomes a `.npy` member, and the JSON refers to it as `{"array": "3.npy"}`.
+    """
     arrays: dict[str, Array] = {}
 
-    def referred(array: Array) -> dict[str, str]:
-        arrays[name := f"{len(arrays)}.npy"] = array
+    def reference_to(array: Array) -> dict[str, str]:
+        name = f"{len(arrays)}.npy"
+        arrays[name] = array
         return {"array": name}
 
-    text = json.dumps(document, default=referred)
+    text = json.dumps(document, default=reference_to)
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(DOCUMENT, text)
         for name, array in arrays.items():
@@ -30,7 +34,7 @@ def pack(document: dict[str, Any], file: BinaryIO) -> None:
 
 
 def heading(path: Path) -> Any:
-    """The document without its arrays."""
+    """Read the document, but not the arrays that it refers to."""
     with zipfile.ZipFile(path) as archive:
         return json.loads(archive.read(DOCUMENT))
 

@@ -8,9 +8,11 @@ from platformdirs import user_cache_dir
 from qapviz.io.known import checksums
 from qapviz.model import InputError
 
+# The names of environment variables.
 FOLDER = "QAPVIZ_QAPLIB"
 CACHE = "QAPVIZ_CACHE"
 ADDRESS = "QAPVIZ_QAPLIB_URL"
+
 COMMIT = "85b2b645bb222e641e00a9a7c5d72660052516b2"
 DEFAULT_ADDRESS = f"https://raw.githubusercontent.com/mhahsler/qap/{COMMIT}/inst/qaplib/"
 TIMEOUT_SECONDS = 15
@@ -18,12 +20,14 @@ TIMEOUT_SECONDS = 15
 
 def local_instances() -> dict[str, Path]:
     """The files in the user's QAPLIB folder, by name."""
-    paths = Path(folder).glob("*.dat") if (folder := os.environ.get(FOLDER)) else ()
-    return {path.stem.lower(): path for path in sorted(paths)}
+    folder = os.environ.get(FOLDER)
+    if not folder:
+        return {}
+    return {path.stem.lower(): path for path in sorted(Path(folder).glob("*.dat"))}
 
 
 def fetch(name: str) -> Path:
-    """An instance's file in the cache, downloaded unless it is there with the right SHA-256."""
+    """The path of an instance in the cache. It is downloaded if it is missing or damaged."""
     import pooch
 
     cache = Path(os.environ.get(CACHE) or user_cache_dir("qapviz"), "qaplib")
@@ -32,7 +36,7 @@ def fetch(name: str) -> Path:
     downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)
     try:
         return Path(pooch.retrieve(url, checksums()[name], file, cache, downloader=downloader))
-    except OSError as error:  # which includes all errors of the network
+    except OSError as error:  # This includes all network errors.
         cause = f"could not be downloaded from {url} ({type(error).__name__})"
     except ValueError:
         cause = f"came from {url} with the wrong SHA-256, and was discarded"

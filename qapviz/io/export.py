@@ -15,7 +15,7 @@ from qapviz.model import InputError, Instance
 from qapviz.model.forms import Rows, matrix_rows, placement_rows
 from qapviz.model.parts import DISTANCE, FLOW, TABLE_PARTS
 
-LONGEST_TEXT = 32_767  # that a cell can hold
+LONGEST_TEXT = 32_767  # the most characters that a cell can hold
 UNWRITABLE = re.compile(r"[\ud800-\udfff\ufffe\uffff]")  # characters that no cell can hold
 GUIDE = (
     "Replace the example with your own data. The sheets are found by their names.",
@@ -31,45 +31,43 @@ GUIDE = (
 )
 
 
-def as_csv(rows: Rows) -> bytes:
-    """Text that a spreadsheet would take for a formula gets an apostrophe."""
-    text = io.StringIO()
-    for row in rows:
-        csv.writer(text).writerow(
-            f"'{c}" if isinstance(c, str) and LIKE_FORMULA.match(c) else c for c in row
-        )
-    content = text.getvalue()
-    return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark
+def export_problem(problem: Instance, path: str | os.PathLike[str]) -> None:
+    write(target(path, [".xlsx"], problem.provenance.files), problem_workbook(problem))
 
 
 def problem_workbook(problem: Instance) -> bytes:
     """A workbook that `load` reads back as the same problem, and that serves as a template."""
-    for name in (*problem.plants, *problem.sites):
-        if not 0 < len(name) <= LONGEST_TEXT or UNWRITABLE.search(name):
-            raise InputError(f"A workbook cannot hold the name {name[:40]!r}. Choose another.")
+    _check_names(problem)
     metric = _metric(problem)
-    parts = [
-        part for part in TABLE_PARTS.values() if part.in_template or part in problem.stated_parts
-    ]
-    if metric is not None:
-        parts.remove(DISTANCE)
+    sheets = _sheets_of_parts(problem, with_distances=metric is None)
 
-    sheets: dict[str, Rows] = {}
-    for part in parts:
-        sheets[part.sheet] = part.form.rows(problem.values[part.name], problem.axes)
-        if part is FLOW and problem.coordinates is not None:
-            sheets["Sites"] = matrix_rows("site", problem.sites, ("x", "y"), problem.coordinates)
     today = problem.provenance.initial
     placements = [] if today is None else enumerate(today)
     sheets["Current layout"] = placement_rows(placements, problem.axes)
     maximize = "yes" if problem.maximize else "no"
     sheets["Options"] = [("option", "value"), ("metric", metric), ("maximize", maximize)]
+
     guide: Rows = [(line,) for line in (*GUIDE, checksum_line(sheets))]
     return as_workbook({GUIDE_TITLE: guide} | sheets)
 
 
-def export_problem(problem: Instance, path: str | os.PathLike[str]) -> None:
-    write(target(path, [".xlsx"], problem.provenance.files), problem_workbook(problem))
+def _check_names(problem: Instance) -> None:
+    for name in (*problem.plants, *problem.sites):
+        if not 0 < len(name) <= LONGEST_TEXT or UNWRITABLE.search(name):
+            raise InputError(f"A workbook cannot hold the name {name[:40]!r}. Choose another.")
+
+
+def _sheets_of_parts(problem: Instance, with_distances: bool) -> dict[str, Rows]:
+    """A sheet for each part that is stated or belongs in a template, and one for coordinates."""
+    sheets: dict[str, Rows] = {}
+    for part in TABLE_PARTS.values():
+        if part is DISTANCE and not with_distances:
+            continue
+        if part.in_template or part in problem.stated_parts:
+            sheets[part.sheet] = part.form.rows(problem.values[part.name], problem.axes)
+        if part is FLOW and problem.coordinates is not None:
+            sheets["Sites"] = matrix_rows("site", problem.sites, ("x", "y"), problem.coordinates)
+    return sheets
 
 
 def _metric(problem: Instance) -> str | None:
@@ -84,34 +82,27 @@ def _metric(problem: Instance) -> str | None:
     return None
 
 
-def _escaped(text: str) -> str:
-    """In a workbook, _x0001_ stands for the character 1, which XML cannot hold.
+def as_csv(rows: Rows) -> bytes:
+    """The content of a CSV file. It has a byte order mark unless it is ASCII, as Excel needs."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    for row in rows:
+        writer.writerow([_csv_cell(value) for value in row])
+    content = text.getvalue()
+    return content.encode("ascii" if content.isascii() else "utf-8-sig")
 
-    So an underscore that looks like the start of such a code is written as a code itself.
-    """
-    text = UNWRITABLE.sub("\ufffd", text)
-    return re.sub(r"[\x00-\x1f]|_(?=x[0-9A-Fa-f]{4})", lambda m: f"_x{ord(m[0]):04X}_", text)
+
+def _csv_cell(value: Any) -> Any:
+    """The value, after an apostrophe if a spreadsheet would otherwise take it for a formula."""
+    if isinstance(value, str) and LIKE_FORMULA.match(value):
+        return f"'{value}"
+    return value
 
 
 def as_workbook(sheets: dict[str, Rows]) -> bytes:
+    """The content of an `.xlsx` file with these sheets. The first row of each sheet is bold."""
     from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
-
-    def cell(sheet: Any, value: Any, bold: bool) -> Any:
-        if is_long_integer(value):
-            value = str(value)
-        if isinstance(value, float) and float(f"{value:.16g}") != value:  # all that openpyxl writes
-            digits = WriteOnlyCell(sheet, repr(value))
-            digits.data_type = "n"
-            return digits
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, _escaped(value))
-        text.data_type, text.quotePrefix = "s", True  # never a formula, even once it is edited
-        text.font = Font(bold=bold)
-        return text
 
     book = Workbook(write_only=True)
     for title, rows in sheets.items():
@@ -119,8 +110,50 @@ def as_workbook(sheets: dict[str, Rows]) -> bytes:
         for column, cells in enumerate(zip(*rows[:50], strict=False), 1):
             width = max(len(str(value)) for value in cells)
             sheet.column_dimensions[get_column_letter(column)].width = min(max(width, 8), 30) + 2
-        for number, row in enumerate(rows):
-            sheet.append([cell(sheet, value, bold=number == 0) for value in row])
+        for index, row in enumerate(rows):
+            sheet.append([_workbook_cell(sheet, value, bold=index == 0) for value in row])
+
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _workbook_cell(sheet: Any, value: Any, bold: bool) -> Any:
+    """What openpyxl must be given so that a value reads back unchanged."""
+    if is_long_integer(value):
+        return _text_cell(sheet, str(value), bold)
+    if isinstance(value, str):
+        return _text_cell(sheet, value, bold)
+    if isinstance(value, float) and float(f"{value:.16g}") != value:
+        return _full_precision_cell(sheet, value)
+    return value
+
+
+def _full_precision_cell(sheet: Any, value: float) -> Any:
+    """A cell with all 17 digits of a number, of which openpyxl would write only 16."""
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, repr(value))
+    cell.data_type = "n"
+    return cell
+
+
+def _text_cell(sheet: Any, text: str, bold: bool) -> Any:
+    """A cell that is never taken for a formula, even after it has been edited."""
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+
+    cell = WriteOnlyCell(sheet, _escaped(text))
+    cell.data_type = "s"
+    cell.quotePrefix = True
+    cell.font = Font(bold=bold)
+    return cell
+
+
+def _escaped(text: str) -> str:
+    """Write control characters, which XML cannot hold, as codes such as _x0001_.
+
+    An underscore that looks like the start of such a code is itself written as a code.
+    """
+    text = UNWRITABLE.sub("\ufffd", text)
+    return re.sub(r"[\x00-\x1f]|_(?=x[0-9A-Fa-f]{4})", lambda m: f"_x{ord(m[0]):04X}_", text)

@@ -10,9 +10,9 @@ from qapviz.io.reading import Reading
 from qapviz.model import InputError
 
 MAX_BYTES = 200 * 10**6
-UPLOAD_VARIABLE = "QAPVIZ_LARGE_UPLOADS"  # by which `qapviz lab` says that it takes that much
+UPLOAD_VARIABLE = "QAPVIZ_LARGE_UPLOADS"  # `qapviz lab` sets it, as it accepts uploads this large.
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -27,7 +27,7 @@ def is_path(source: Any) -> bool:
 
 
 def as_path(source: str | os.PathLike[str]) -> Path:
-    return Path(os.path.expanduser(source))  # noqa: PTH111 - Path's own raises on unknown users
+    return Path(os.path.expanduser(source))  # noqa: PTH111 - Path's raises for an unknown user
 
 
 def real_path(source: str | os.PathLike[str]) -> Path:
@@ -35,7 +35,7 @@ def real_path(source: str | os.PathLike[str]) -> Path:
 
 
 def is_file(source: str | os.PathLike[str]) -> bool:
-    return os.path.isfile(as_path(source))  # noqa: PTH113 - Path's own raises on too long a name
+    return os.path.isfile(as_path(source))  # noqa: PTH113 - Path's raises for a very long name
 
 
 class InputFile(NamedTuple):
@@ -70,8 +70,7 @@ class InputFile(NamedTuple):
 
 
 def _decode(data: bytes, name: str, reading: Reading) -> str:
-    marked = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or reading.encoding or _unmarked(data, name, reading)
+    encoding = _encoding(data, name, reading)
     try:
         text = data.decode(encoding)
     except (UnicodeError, LookupError) as error:
@@ -83,19 +82,42 @@ def _decode(data: bytes, name: str, reading: Reading) -> str:
         raise InputError(f"{name} is not plain text. Save it as CSV or as an .xlsx workbook.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").rstrip("\x1a")  # DOS ended files with Ctrl-Z
+    return text.lstrip("\ufeff").rstrip("\x1a")  # DOS ended files with Ctrl-Z.
 
 
-def _unmarked(data: bytes, name: str, reading: Reading) -> str:
-    start = data[:2_000]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.4 * len(high_bytes) > 1:
+def _encoding(data: bytes, name: str, reading: Reading) -> str:
+    """The encoding according to a byte order mark, the user's option or the content."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
             return encoding
-    if data.isascii() or b"\0" in start or _decodes(data, "utf-8"):
+    if reading.encoding:
+        return reading.encoding
+
+    start = data[:2_000]
+    if _has_many_zeros(start[1::2]):  # In UTF-16, every other byte of ASCII text is zero.
+        return "utf-16-le"
+    if _has_many_zeros(start[::2]):
+        return "utf-16-be"
+    if b"\0" in start or _is_mostly_utf8(data):  # `_decode` refuses binary data and stray bytes.
         return "utf-8"
-    lenient = data.decode("utf-8", "replace")
-    if 2 * lenient.count("\ufffd") < len(re.findall("[\u0080-\ufffc]", lenient)):
-        return "utf-8"  # with a stray byte, which is reported where it is
+    return _code_page_with_warning(data, name, reading)
+
+
+def _has_many_zeros(data: bytes) -> bool:
+    return len(data) > 2 and data.count(0) > 0.4 * len(data)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether the data is UTF-8, apart perhaps from a few stray bytes."""
+    if data.isascii() or _decodes(data, "utf-8"):
+        return True
+    text = data.decode("utf-8", "replace")
+    invalid = text.count("\ufffd")
+    valid_outside_ascii = len(re.findall("[\u0080-\ufffc]", text))
+    return 2 * invalid < valid_outside_ascii
+
+
+def _code_page_with_warning(data: bytes, name: str, reading: Reading) -> str:
     encoding = _code_page(data)
     sample = re.search(rb"[^,;\t\r\n]{0,20}[\x80-\xff][^,;\t\r\n]{0,20}", data)
     example = sample[0].decode(encoding, "replace") if sample else ""
@@ -107,7 +129,11 @@ def _unmarked(data: bytes, name: str, reading: Reading) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    """Western, unless whole words are beyond ASCII: a few accents are too little to detect by."""
+    """Guess the code page of a file that is not Unicode.
+
+    A few accents are too little evidence, so the guess is Western European unless whole words
+    consist of bytes outside ASCII.
+    """
     from charset_normalizer import from_bytes
 
     if not re.search(rb"[\x80-\xff]{4}", data) and _decodes(data, "cp1252"):

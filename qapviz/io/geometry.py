@@ -11,11 +11,23 @@ from qapviz.model.labels import numbered
 from qapviz.model.matrix import MAX_SIZE, LabelledMatrix
 
 EARTH_RADIUS_KM = 6_371.0088  # the mean radius
-MOST_DRAWN_LEVELS = 12
+MOST_DRAWN_LEVELS = 12  # With more distinct heights, the sites are drawn as seen from above.
+
+_GLOBE_AXES = ("latitude", "longitude")
+_GRID = re.compile(r"[(\[]?\s*(\d{1,9})\s*[x,\u00d7]\s*(\d{1,9})\s*[)\]]?")
 
 
 class Sites(NamedTuple):
-    """Points as x, y and perhaps z; or, for the great-circle metric, as latitude and longitude."""
+    """The positions of the sites.
+
+    Attributes:
+        name: Where they come from, for messages.
+        points: A row for each site, with x, y and perhaps z, or with latitude and longitude.
+        labels: The names of the sites, if they have any.
+        metric: The metric that the source implies. The option `metric` overrides it.
+        floors: The floor of each site, if the source gives floors.
+        columns: The columns that were read, named as in the option `columns`.
+    """
 
     name: str
     points: Array
@@ -25,24 +37,14 @@ class Sites(NamedTuple):
     columns: tuple[str, ...] = ()
 
     def distances(self, reading: Reading) -> LabelledMatrix:
-        metric = reading.metric or self.metric
-        if metric is None:
-            reading.warn(
-                f"{self.name}: distances were measured in straight lines. "
-                "Set the option metric to 'euclidean' to confirm that, or to 'manhattan'."
-            )
-        elif self.metric == "great-circle" != metric:
-            reading.warn(f"{self.name}: the {metric} metric was applied to degrees.")
-        unit = ", in km" if metric == "great-circle" else ""
-        reading.note(f"Distances are {metric or 'euclidean'}{unit}.")
+        """Measure the distance between every two sites."""
+        metric = self._chosen_metric(reading)
         with np.errstate(over="ignore"):
-            apart = [axis[:, None] - axis for axis in self.points.T]
-            if metric == "great-circle":
-                values = self._great_circle(*apart[:2])
-            else:
-                values = sum(map(abs, apart)) if metric == "manhattan" else np.hypot.reduce(apart)
-            values = values + self._between_floors(reading)
-        for one, other in np.argwhere(np.triu(values == 0, 1))[:1]:
+            values = self._measured(metric) + self._between_floors(reading)
+
+        coinciding = np.argwhere(np.triu(values == 0, 1))
+        if len(coinciding):
+            one, other = coinciding[0]
             labels = self.labels or numbered(len(values))
             reading.warn(
                 f"{self.name}: the sites {labels[one]!r} and {labels[other]!r} are 0 apart."
@@ -50,37 +52,59 @@ class Sites(NamedTuple):
         return LabelledMatrix.of(f"The distances of {self.name}", values, self.labels, self.labels)
 
     def drawing(self, reading: Reading) -> LabelledMatrix:
-        """Where to draw the sites. A map is flattened about its middle, and floors lie in a row."""
+        """The x and y at which to draw each site."""
         points = self.points[:, :2]
-        if "great-circle" in (reading.metric, self.metric):
-            latitude, longitude = points.T
-            east = (longitude - longitude[0] + 180) % 360 - 180
-            points = np.column_stack([east * np.cos(np.radians(latitude.mean())), latitude])
+        if self._is_on_globe(reading):
+            points = _projected(points)
         heights = self.points[:, 2:].sum(axis=1) if self.floors is None else self.floors
-        levels, level = np.unique(heights, return_inverse=True)
-        if 1 < len(levels) <= MOST_DRAWN_LEVELS:
-            width, depth = np.ptp(points, axis=0)
-            stride = min(width, depth) + 0.4 * (max(width, depth) or 1)
-            points = points + np.outer(level * stride, (1, 0) if width <= depth else (0, 1))
-        return LabelledMatrix.of(self.name, points, self.labels, None)
+        return LabelledMatrix.of(self.name, _side_by_side(points, heights), self.labels, None)
 
     def account(self, place: str, reading: Reading) -> TableAccount:
-        on_globe = "great-circle" in (reading.metric, self.metric)
-        axes = (*(("latitude", "longitude") if on_globe else "xy"), "z")[: self.points.shape[1]]
+        """Describe how the table of sites at this place was read."""
+        header = ["site", *_GLOBE_AXES] if self._is_on_globe(reading) else ["site", "x", "y"]
+        if self.points.shape[1] > 2:
+            header.append("z")
         cells = self.points
-        floors = ""
+        total = count(len(cells), "site")
         if self.floors is not None:
-            axes = (*axes, "floor")
+            header.append("floor")
             cells = np.column_stack([cells, self.floors])
-            floors = f" on {count(len(set(self.floors)), 'floor')}"
+            total += f" on {count(len(set(self.floors)), 'floor')}"
+
         labels = self.labels or numbered(len(cells))
-        rows = [
-            (name, *row) for name, row in zip(labels, cells[:SHOWN_ROWS].tolist(), strict=False)
-        ]
-        total = f"{count(len(cells), 'site')}{floors}."
-        return TableAccount(place, "coordinates", self.columns, [("site", *axes), *rows], total)
+        rows: list[tuple[Any, ...]] = [tuple(header)]
+        for name, row in zip(labels, cells[:SHOWN_ROWS].tolist(), strict=False):
+            rows.append((name, *row))
+        return TableAccount(place, "coordinates", self.columns, rows, f"{total}.")
+
+    def _is_on_globe(self, reading: Reading) -> bool:
+        return "great-circle" in (reading.metric, self.metric)
+
+    def _chosen_metric(self, reading: Reading) -> str:
+        """The metric to measure with. It is noted in `reading`, with a warning if in doubt."""
+        metric = reading.metric or self.metric
+        if metric is None:
+            metric = "euclidean"
+            reading.warn(
+                f"{self.name}: distances were measured in straight lines. "
+                "Set the option metric to 'euclidean' to confirm that, or to 'manhattan'."
+            )
+        elif self.metric == "great-circle" and metric != "great-circle":
+            reading.warn(f"{self.name}: the {metric} metric was applied to degrees.")
+        unit = ", in km" if metric == "great-circle" else ""
+        reading.note(f"Distances are {metric}{unit}.")
+        return metric
+
+    def _measured(self, metric: str) -> Array:
+        differences = [axis[:, None] - axis for axis in self.points.T]
+        if metric == "great-circle":
+            return self._great_circle(differences[0], differences[1])
+        if metric == "manhattan":
+            return np.asarray(sum(abs(difference) for difference in differences))
+        return np.asarray(np.hypot.reduce(differences))
 
     def _between_floors(self, reading: Reading) -> Array | int:
+        """What changing floors adds to each distance."""
         if self.floors is None:
             return 0
         reading.used.add("floor_distance")
@@ -97,24 +121,48 @@ class Sites(NamedTuple):
         return climbs
 
     def _great_circle(self, northward: Array, eastward: Array) -> Array:
-        for site, axis in np.argwhere(abs(self.points[:, :2]) > (90, 360))[:1]:
-            raise InputError(
-                f"{self.name}, site {self.labels[site] if self.labels else site + 1}: "
-                f"{self.points[site, axis]:g} is no {('latitude', 'longitude')[axis]}. "
-                "Head the columns 'latitude' and 'longitude', in degrees."
-            )
+        """Distances in km by the haversine formula, from the differences in degrees."""
+        self._check_degrees()
         cosines = np.cos(np.radians(self.points[:, 0]))
-        north, east = (np.sin(np.radians(each) / 2) ** 2 for each in (northward, eastward))
+        north = np.sin(np.radians(northward) / 2) ** 2
+        east = np.sin(np.radians(eastward) / 2) ** 2
         haversine = (north + np.outer(cosines, cosines) * east).clip(0, 1)
         distances: Array = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))
         return distances
 
+    def _check_degrees(self) -> None:
+        out_of_range = np.argwhere(abs(self.points[:, :2]) > (90, 360))
+        if len(out_of_range):
+            site, axis = out_of_range[0]
+            raise InputError(
+                f"{self.name}, site {self.labels[site] if self.labels else site + 1}: "
+                f"{self.points[site, axis]:g} is no {_GLOBE_AXES[axis]}. "
+                "Name the columns 'latitude' and 'longitude', and give them in degrees."
+            )
+
+
+def _projected(degrees: Array) -> Array:
+    """Latitudes and longitudes as x and y on a map that is true to scale at their mean latitude."""
+    latitude, longitude = degrees.T
+    east = (longitude - longitude[0] + 180) % 360 - 180
+    return np.column_stack([east * np.cos(np.radians(latitude.mean())), latitude])
+
+
+def _side_by_side(points: Array, heights: Array) -> Array:
+    """Shift the points of each floor, so that the floors are drawn in a row or in a column."""
+    levels, level = np.unique(heights, return_inverse=True)
+    if not 1 < len(levels) <= MOST_DRAWN_LEVELS:
+        return points
+    width, depth = np.ptp(points, axis=0)
+    stride = min(width, depth) + 0.4 * (max(width, depth) or 1)
+    direction = (1, 0) if width <= depth else (0, 1)
+    shifted: Array = points + np.outer(level * stride, direction)
+    return shifted
+
 
 def grid_sites(grid: Any) -> Sites:
-    """The cells of a grid, given as (rows, columns) or as "4x5", row by row."""
-    match = re.fullmatch(
-        r"[(\[]?\s*(\d{1,9})\s*[x,\u00d7]\s*(\d{1,9})\s*[)\]]?", str(grid).strip().lower()
-    )
+    """The cells of a grid, row by row. The grid is given as (rows, columns) or as "4x5"."""
+    match = _GRID.fullmatch(str(grid).strip().lower())
     if not match or not 0 < int(match[1]) * int(match[2]) <= MAX_SIZE:
         raise InputError(
             f"grid must be rows x columns, as in '4x5', with 1 to {MAX_SIZE:,} sites, not {grid!r}."

@@ -12,48 +12,49 @@ from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.sources import Sources
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.rules import RuleTable
-from qapviz.model import Array, Cost, InputError, Instance, Names, RunRecord, RunSpec, Settings
+from qapviz.model import Array, Cost, InputError, Instance, RunRecord, RunSpec, Settings
+from qapviz.model.labels import Axes
 
 
 class Layout(NamedTuple):
+    """A layout that was read, and the cost that its file claims for it, if any."""
+
     assignment: Array
     stated_cost: Cost | None = None
 
 
 def is_layout_file(role: str, source: Any) -> bool:
-    """Whether it is today's layout, in a format that holds no table."""
-    is_own = is_path(source) and as_path(source).suffix.lower() in (".sln", ".json")
-    return role == "initial" and (is_own or is_run(source))
+    """Whether a keyword gives today's layout as a run, or as a `.sln` or `.json` file."""
+    if role != "initial":
+        return False
+    if is_run(source):
+        return True
+    return is_path(source) and as_path(source).suffix.lower() in (".sln", ".json")
 
 
 def read_layout(
-    source: Any, problem: Instance, reading: Reading, names: tuple[Names, Names] | None = None
+    source: Any, problem: Instance, reading: Reading, names: Axes | None = None
 ) -> Layout:
-    """From a table of plants and sites, a `.sln` or `.json` file, a result, or an assignment."""
-    where = ""
-    stated = None
+    """Read a layout from a run, a `.sln` or `.json` file, a table, a list or a mapping.
+
+    A table's plants and sites are looked up in `names`, or by default in the problem's own names.
+    """
     if is_run(source):
-        source = _earlier(source, reading).named_layout
-    elif is_layout_file("initial", source):
+        return Layout(problem.checked_layout(_earlier_run(source, reading).named_layout))
+    if is_layout_file("initial", source):
         source = InputFile.open(source, reading)
-    if isinstance(source, InputFile) and source.suffix == ".sln":
-        solution = read_solution(source, problem)
-        order = "each site's plant" if solution.inverted else "each plant's site"
-        reading.note(f"{source.name} lists {order}, counting from {solution.counts_from}.")
-        return Layout(solution.assignment, solution.stated_cost)
     if isinstance(source, InputFile):
-        where = f"{source.name}: "
-        source, stated = _from_json(source, reading)
-    elif isinstance(table := Sources(reading).table(source, "initial")[1], FoundTable):
-        rule = RuleTable(table, "initial", *(names or problem.axes), reading)
-        where = f"{table.sheet.name}: "
-        source = rule.placements()
-    elif isinstance(source, list | tuple) and source and all(isinstance(s, str) for s in source):
-        source = [problem.axes[1].named(site, "initial") for site in source]
-    try:
-        return Layout(problem.checked_layout(source), stated)
-    except InputError as error:
-        raise InputError(f"{where}{error}") from None
+        return _read_layout_file(source, problem, reading)
+
+    _, table = Sources(reading).table(source, "initial")
+    if isinstance(table, FoundTable):
+        plants, sites = names or problem.axes
+        placements = RuleTable(table, "initial", plants, sites, reading).placements()
+        return Layout(_checked(placements, problem, table.sheet.name))
+
+    if _is_list_of_names(source):
+        source = [problem.axes.sites.named(site, "initial") for site in source]
+    return Layout(problem.checked_layout(source))
 
 
 def run_spec(
@@ -62,11 +63,9 @@ def run_spec(
     learn_from: Any = None,
     settings: Mapping[str, Any] | None = None,
 ) -> RunSpec:
-    """A run of a problem, from its other parts as users give them."""
-    provenance = problem.provenance
+    """Check the arguments of a run as a user gives them, and combine them into a `RunSpec`."""
     reading = Reading()
-    today = provenance.initial
-    good = None
+    today = problem.provenance.initial
     if initial is not None:
         today = read_layout(initial, problem, reading).assignment
         if not problem.is_feasible(today):
@@ -74,23 +73,52 @@ def run_spec(
                 f"initial breaks the constraints: {problem.why_infeasible(today)} Correct it, or "
                 "give it to qapviz.load, which keeps such a layout for comparison."
             )
+
+    good_layouts = None
     if learn_from is not None:
-        earlier = _earlier(learn_from, reading)
+        earlier = _earlier_run(learn_from, reading)
         if (earlier.problem.plants, earlier.problem.sites) != (problem.plants, problem.sites):
             raise InputError("learn_from must be a result for the same plants and sites.")
-        good = earlier.good_layouts
-    inputs = (*provenance.files, *reading.files)
+        good_layouts = earlier.good_layouts
+
+    inputs = (*problem.provenance.files, *reading.files)
     checked = Settings.of(with_functions_packed(settings or {}))
-    return RunSpec(problem, checked, today, good, inputs=inputs)
+    return RunSpec(problem, checked, today, good_layouts, inputs=inputs)
 
 
-def _earlier(source: Any, reading: Reading) -> RunRecord:
+def _read_layout_file(file: InputFile, problem: Instance, reading: Reading) -> Layout:
+    if file.suffix == ".sln":
+        solution = read_solution(file, problem)
+        order = "each site's plant" if solution.inverted else "each plant's site"
+        reading.note(f"{file.name} lists {order}, counting from {solution.counts_from}.")
+        return Layout(solution.assignment, solution.stated_cost)
+    layout, stated_cost = _from_json(file, reading)
+    return Layout(_checked(layout, problem, file.name), stated_cost)
+
+
+def _checked(layout: Any, problem: Instance, place: str) -> Array:
+    """Like `problem.checked_layout`, but an error begins with where the layout came from."""
+    try:
+        return problem.checked_layout(layout)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _is_list_of_names(source: Any) -> bool:
+    if not isinstance(source, list | tuple) or not source:
+        return False
+    return all(isinstance(site, str) for site in source)
+
+
+def _earlier_run(source: Any, reading: Reading) -> RunRecord:
+    """The record of a run. If it comes from a file, that file is noted as an input."""
     if is_path(source):
         reading.files.append(real_path(source))
     return as_record(source)
 
 
 def _from_json(file: InputFile, reading: Reading) -> tuple[Any, Cost | None]:
+    """The layout in a JSON file, not yet checked, and its stated cost if that is a number."""
     text = file.text(reading)
     try:
         stored = json.loads(text)
@@ -100,4 +128,6 @@ def _from_json(file: InputFile, reading: Reading) -> tuple[Any, Cost | None]:
         raise InputError(
             f"{file.name} should be a JSON object with a 'layout' or an 'assignment'."
         ) from None
-    return layout, cost if type(cost) in (int, float) else None
+    if type(cost) not in (int, float):
+        return layout, None
+    return layout, cost

@@ -14,9 +14,9 @@ VERSION = 3
 
 
 def migrated(stored: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """The document, and what its user must be told about it."""
+    """Update the document in place. Returns it, and the warnings for the user."""
     caveats = []
-    if stored["version"] < VERSION:  # The parts that were added since are not stated.
+    if stored["version"] < VERSION:  # Parts that were introduced later are not stated.
         stored["problem"] = dict.fromkeys(PARTS) | stored["problem"]
     if stored["version"] < 2:
         _add_unknown_ancestry(stored)
@@ -29,16 +29,20 @@ def migrated(stored: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
 
 
 def rounded_up_capacities(sizes: Array | None, capacities: Array | None) -> Array:
-    """Which capacities the runs of format version 2 took for the next whole number."""
+    """A mask of the capacities that runs of format version 2 rounded up, such as 99.99."""
     if capacities is None or (sizes is not None and sizes.dtype.kind != "i"):
         return np.zeros(0, bool)
     return np.asarray(np.floor(capacities + 0.01) > whole_part(capacities))
 
 
 def _restore_used_capacities(problem: dict[str, Any]) -> list[str]:
-    """The run's layouts, its proof and its course hold only for the capacities that it used."""
+    """Store the rounded capacities that the run really used, and return a warning if any differ.
+
+    The run's layouts, its proof and its replay are valid only for those capacities.
+    """
     capacities = problem["capacities"]
-    if not (rounded := rounded_up_capacities(problem["sizes"], capacities)).any():
+    rounded = rounded_up_capacities(problem["sizes"], capacities)
+    if not rounded.any():
         return []
     problem["capacities"] = np.where(rounded, np.ceil(capacities), capacities)
     problem["named"] = False
@@ -50,28 +54,34 @@ def _restore_used_capacities(problem: dict[str, Any]) -> list[str]:
 
 
 def _mark_partial_digests(settings: dict[str, Any]) -> None:
+    """Mark the user's operators, whose digests covered less before version 3."""
     for value in settings.values():
-        for operator in value if isinstance(value, list) else [value]:
+        operators = value if isinstance(value, list) else [value]
+        for operator in operators:
             if isinstance(operator, dict):
                 operator["partial"] = True
 
 
 def _add_unknown_ancestry(stored: dict[str, Any]) -> None:
+    """Add the dyes that trace ancestry, which version 1 lacks, and mark them as unknown."""
     record = stored["record"]
     for name in ("samples", "latest"):
         old = record[name]
-        record[name] = np.zeros(len(old), row_types(old["best"].dtype)[0])
+        sample_type, _ = row_types(old["best"].dtype)
+        record[name] = np.zeros(len(old), sample_type)
         record[name][list(old.dtype.names)] = old
     for island in stored["islands"]:
         island["legs"] = [[*leg, ""] for leg in island["legs"]]
-        if (state := island["state"]) and stored["settings"]["method"] == "paper":
+        state = island["state"]
+        if state and stored["settings"]["method"] == "paper":
             state["dyes"] = np.full(state["genes"].shape, UNKNOWN, np.uint8)
             state["dye_rows"] = np.arange(len(state["genes"]))
 
 
 def _add_unused_operators(stored: dict[str, Any]) -> None:
-    """The memetic search's state has room for relaxed annealing and for ejection chains."""
-    for state in (island["state"] for island in stored["islands"]):
+    """Extend a memetic state of version 1 by fields for relaxed annealing and ejection chains."""
+    for island in stored["islands"]:
+        state = island["state"]
         if state and stored["settings"]["method"] == "memetic":
             old = state["improver"]
             state["oven"] = np.pad(state["oven"], (0, 2))

@@ -1,7 +1,7 @@
-"""The options that settle what files leave open, and the account of how they were understood."""
+"""The options for reading files, and the record of how the files were understood."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
@@ -13,11 +13,18 @@ from qapviz.model.parts import TABLE_PARTS
 METRICS = ("manhattan", "euclidean", "great-circle")
 ROOM_ROLES = ("sizes", "capacities")
 TABLE_ROLES = (*TABLE_PARTS, "sites", "initial")
-SHOWN_ROWS = 4
+SHOWN_ROWS = 4  # of each table, in its account
+
+_CHOICES: dict[str, tuple[object, ...]] = {
+    "decimal": (".", ","),
+    "labels": (True, False),
+    "metric": METRICS,
+    "delimiter": (",", ";", "\t", "|", " "),
+}
 
 
 class Question(InputError):
-    """The input could mean several problems. Each answer is some keywords of `load`."""
+    """The input is ambiguous. Each of the `answers` is a set of keywords for `load`."""
 
     def __init__(self, doubt: str, *answers: Mapping[str, Any]) -> None:
         super().__init__(doubt, *answers)
@@ -25,12 +32,10 @@ class Question(InputError):
         self.answers = answers
 
     def __str__(self) -> str:
-        return self.offering(
-            [", ".join(f"{name}={value!r}" for name, value in a.items()) for a in self.answers]
-        )
+        return self.offering([_as_keywords(answer) for answer in self.answers])
 
     def offering(self, options: Sequence[str]) -> str:
-        """The question, with its answers as the user would type them."""
+        """The question, followed by its answers in the form in which the user would type them."""
         lead = "Say which, with one of:" if len(options) > 1 else "Say so, as in:"
         return "\n".join([self.doubt, lead, *(f"  {option}" for option in options)])
 
@@ -40,14 +45,22 @@ class TableAccount(NamedTuple):
 
     place: str  # its file, sheet and range
     form: str
-    columns: tuple[str, ...]  # those that were used, as the option `columns` names them
-    first_rows: list[tuple[Any, ...]]  # under a header
-    total: str
+    columns: tuple[str, ...]  # the columns that were used, named as in the option `columns`
+    first_rows: list[tuple[Any, ...]]  # a header, and then the first few entries
+    total: str  # a sentence that sums the table up
 
 
 @dataclass
 class Reading:
-    """The options of `load` that say how to read, and what the readers have to tell."""
+    """The options of `load` that control reading, and what the readers report back.
+
+    Attributes:
+        tables: How each table was read, by its role.
+        notes: All remarks on the reading, including the warnings.
+        warnings: The notes that the user must not miss.
+        used: Which options have had an effect, among those that only some tables need.
+        files: The real paths of the files that were read.
+    """
 
     decimal: str | None = None
     delimiter: str | None = None
@@ -58,35 +71,32 @@ class Reading:
     ratings: Mapping[str, float] | None = None
     floor_distance: float | None = None
 
-    tables: dict[str, TableAccount] = field(default_factory=dict)  # by role
+    tables: dict[str, TableAccount] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)  # the notes that a user must not miss
-    used: set[str] = field(default_factory=set)  # of the options that only some tables need
-    files: list[Path] = field(default_factory=list)  # that were read, by their real paths
+    warnings: list[str] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)
+    files: list[Path] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if isinstance(self.metric, str):
             self.metric = self.metric.strip().lower().replace("_", "-").replace(" ", "-")
         if self.delimiter in ("tab", "\\t"):
             self.delimiter = "\t"
-        options: dict[str, tuple[object, ...]] = {
-            "decimal": (".", ","),
-            "labels": (True, False),
-            "metric": METRICS,
-            "delimiter": (",", ";", "\t", "|", " "),
-        }
-        for name, choices in options.items():
-            if (value := getattr(self, name)) not in (None, *choices):
-                raise InputError(
-                    f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}."
-                )
+        self._check_choices()
         if self.columns is not None:
             self.columns = _checked_columns(self.columns)
         if self.ratings is not None:
             self.ratings = _checked_ratings(self.ratings)
-        between = self.floor_distance
-        if between is not None and not (_is_number(between) and between >= 0):
-            raise InputError(f"floor_distance must be a number, 0 or more, not {between!r}.")
+        distance = self.floor_distance
+        if distance is not None and not (_is_number(distance) and distance >= 0):
+            raise InputError(f"floor_distance must be a number, 0 or more, not {distance!r}.")
+
+    def _check_choices(self) -> None:
+        for name, choices in _CHOICES.items():
+            value = getattr(self, name)
+            if value is not None and value not in choices:
+                valid = " or ".join(map(repr, choices))
+                raise InputError(f"{name} must be {valid}, not {value!r}.")
 
     def columns_of(self, role: str) -> Sequence[str] | None:
         """The columns that the user picked for a role's table."""
@@ -103,19 +113,20 @@ class Reading:
             self.warnings.append(text)
 
     def warn_of_unused_options(self) -> None:
-        needs = {
-            "ratings": (self.ratings, "no table of flows has ratings"),
-            "floor_distance": (self.floor_distance, "no distance is measured between floors"),
-        }
-        for role, names in (self.columns or {}).items():
-            needs[f"columns of {role}"] = (names, "no such table was read")  # type: ignore[assignment]
-        for name, (value, cause) in needs.items():
-            if value is not None and name not in self.used:
-                self.warn(f"The option {name} had no effect, as {cause}.")
+        if self.ratings is not None:
+            self._warn_if_unused("ratings", "no table of flows has ratings")
+        if self.floor_distance is not None:
+            self._warn_if_unused("floor_distance", "no distance is measured between floors")
+        for role in self.columns or ():
+            self._warn_if_unused(f"columns of {role}", "no such table was read")
+
+    def _warn_if_unused(self, option: str, cause: str) -> None:
+        if option not in self.used:
+            self.warn(f"The option {option} had no effect, as {cause}.")
 
 
 def parse_ratings(text: str) -> dict[str, float]:
-    """Ratings as they are typed in a shell or a text box: A=16,E=8."""
+    """Parse ratings as they are typed in a shell or a text box, such as A=16,E=8."""
     try:
         pairs = [entry.rsplit("=", 1) for entry in text.replace(";", ",").split(",")]
         return {letter.strip(): float(value) for letter, value in pairs}
@@ -131,17 +142,19 @@ def parse_distance(text: str) -> float:
 
 
 def parse_room(text: str) -> float | str:
-    """Sizes or capacities as they are typed: one number for all, or where to find them."""
+    """Parse typed sizes or capacities: one number for all, or else a file, range or heading."""
     try:
         return float(text)
     except ValueError:
         return text
 
 
+def _as_keywords(answer: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in answer.items())
+
+
 def _checked_columns(columns: Any) -> dict[str, list[str]]:
-    if not isinstance(columns, Mapping) or not all(
-        isinstance(names, list | tuple) and names for names in columns.values()
-    ):
+    if not _is_mapping_of(columns, _is_list_of_headings):
         raise InputError(
             "columns must give a table's headings by its role, as in "
             f"{{'flow': ['From', 'To', 'Loads']}}, not {columns!r}."
@@ -152,17 +165,21 @@ def _checked_columns(columns: Any) -> dict[str, list[str]]:
 
 
 def _checked_ratings(ratings: Any) -> dict[str, float]:
-    if (
-        not isinstance(ratings, Mapping)
-        or not ratings
-        or not all(map(_is_number, ratings.values()))
-    ):
+    if not _is_mapping_of(ratings, _is_number) or not ratings:
         raise InputError(
             f"ratings must give each letter a number, as in {{'A': 16, 'E': 8}}, not {ratings!r}."
         )
     if len(set(map(key, ratings))) < len(ratings):
         raise InputError("ratings has two letters that differ only in case. Keep one.")
     return {label(letter): value for letter, value in ratings.items()}
+
+
+def _is_mapping_of(given: Any, is_valid: Callable[[Any], bool]) -> bool:
+    return isinstance(given, Mapping) and all(map(is_valid, given.values()))
+
+
+def _is_list_of_headings(value: Any) -> bool:
+    return isinstance(value, list | tuple) and len(value) > 0
 
 
 def _is_number(value: Any) -> bool:

@@ -1,7 +1,7 @@
-"""Where a run may be saved. One rule holds for checkpoints and for `Result.save`:
+"""Decides where a run may be saved. The same rules apply to checkpoints and to `Result.save`.
 
-A run never replaces one of its inputs, a file of another kind, or the checkpoint of a run that is
-going on. Before it replaces an unfinished run that it does not continue, that one is copied.
+A run never replaces one of its inputs, a file of another kind, or the checkpoint of a run in
+progress. If it replaces an unfinished run that it does not continue, that run is copied first.
 """
 
 import os
@@ -19,12 +19,16 @@ from qapviz.io.writing import target, unused, write
 from qapviz.model import InputError, RunRecord, RunSpec
 from qapviz.model.settings import LIMITS
 
-LOCK_SECONDS = 1  # for a run that has just been stopped to save for the last time
-_HELD: dict[Path, RunSpec] = {}  # the files that this process has locked, and for which runs
+LOCK_SECONDS = 1  # how long to wait for a run that has just been stopped to save for the last time
+_HELD: dict[Path, RunSpec] = {}  # the files that this process has locked, each with its run
 
 
 def run_target(path: Any, spec: RunSpec) -> Path:
-    """The path, unless it is that of an input, or of what may be no saved run."""
+    """Check that a run may be saved under a path, and return the absolute path.
+
+    The path must not be an input. If a file with content exists there, it must be a saved run or
+    have the suffix of one.
+    """
     path = target(path, inputs=spec.inputs)
     if not is_run(path) and os.path.exists(path) and os.path.getsize(path):  # noqa: PTH110, PTH202
         try:
@@ -37,17 +41,23 @@ def run_target(path: Any, spec: RunSpec) -> Path:
 
 
 def save_run(run: RunRecord, path: Any) -> None:
-    held = _HELD.get(real_path(path := run_target(path, run.spec)))
-    if held and _is_same_run(held, run.spec):
-        return write_run(run, path)
-    with closing(RunFile(path, run.spec, run)) as file:
-        return file.write(run)
+    """Save a run once. A run in progress may be saved to its own checkpoint."""
+    path = run_target(path, run.spec)
+    holder = _HELD.get(real_path(path))
+    if holder and _is_same_run(holder, run.spec):
+        write_run(run, path)
+    else:
+        with closing(RunFile(path, run.spec, run)) as file:
+            file.write(run)
 
 
 class RunFile:
-    """A path that one run has to itself until `close`.
+    """A path that is locked for one run until `close` is called.
 
-    `ours` are runs that may be replaced without a copy, as may their own earlier states.
+    The runs in `ours`, and their earlier states, may be replaced without keeping a copy.
+
+    Attributes:
+        warning: The message that an unfinished run in the file was copied, or None.
     """
 
     def __init__(self, path: Any, spec: RunSpec, *ours: RunRecord | None) -> None:
@@ -57,19 +67,23 @@ class RunFile:
             self.warning = _keep_unfinished(self._path, [run for run in ours if run])
             if self.warning:
                 warnings.warn(self.warning, stacklevel=4)
-            self.close = undo.pop_all().close
+            self._unlock = undo.pop_all()  # Nothing has failed, so the lock stays.
+
+    def close(self) -> None:
+        self._unlock.close()
 
     def write(self, run: RunRecord) -> None:
         write_run(run, run_target(self._path, run.spec))
 
     def write_beside(self, run: RunRecord) -> Path:
-        """Save the run under a name that is still free, and return that."""
-        write_run(run, path := unused(self._path))
+        """Save the run under a similar name that is still free, and return that path."""
+        path = unused(self._path)
+        write_run(run, path)
         return path
 
 
 def _lock(path: Path, spec: RunSpec, undo: ExitStack) -> None:
-    """The system lifts the lock of a process that dies. Some file systems have no locks."""
+    """Lock a path until `undo` is closed. The system releases the lock if the process dies."""
     from filelock import FileLock, Timeout
 
     real = real_path(path)
@@ -81,42 +95,54 @@ def _lock(path: Path, spec: RunSpec, undo: ExitStack) -> None:
         raise InputError(
             f"{path} is the checkpoint of a run that is going on. Stop it, or choose another name."
         ) from None
-    except (OSError, NotImplementedError):
+    except (OSError, NotImplementedError):  # Some file systems have no locks.
         pass
     _HELD[real] = spec
 
-    @undo.callback
     def unlock() -> None:
         _HELD.pop(real, None)
         with suppress(OSError):
             marker.unlink()
         lock.release()
 
+    undo.callback(unlock)
+
 
 def _keep_unfinished(path: Path, ours: list[RunRecord]) -> str | None:
-    """Copy a run that was cut off before any of its limits, and say so."""
-    try:
-        if archive.heading(path)["stop_reason"] not in (None, "stopped", "failed"):
-            return None
-    except Exception:
+    """Copy the file if it holds an unfinished run that is not ours, and return a warning."""
+    if not _holds_unfinished_run(path):
         return None
-    with suppress(InputError):
-        if ours and any(_continues(run, as_record(path)) for run in ours):
+    with suppress(InputError):  # A damaged file is copied too.
+        if any(_continues(run, as_record(path)) for run in ours):
             return None
-    write(copy := unused(path.with_name(f"{path.stem}-unfinished{SUFFIX}")), path.read_bytes())
+
+    copy = unused(path.with_name(f"{path.stem}-unfinished{SUFFIX}"))
+    write(copy, path.read_bytes())
     return (
-        f"{path.name} held an unfinished run, and another takes its place. The old one is kept as "
-        f"{copy.name}, and can be resumed from there."
+        f"{path.name} held an unfinished run, which another run now replaces. The unfinished run "
+        f"is kept as {copy.name}, and can be resumed from there."
     )
 
 
+def _holds_unfinished_run(path: Path) -> bool:
+    """Whether a file holds a run that was cut off before it reached any of its limits."""
+    try:
+        return archive.heading(path)["stop_reason"] in (None, "stopped", "failed")
+    except Exception:  # There is no file, or it is not a readable run.
+        return False
+
+
 def _continues(run: RunRecord, earlier: RunRecord) -> bool:
-    by_then = run.changes_before(earlier.iterations)
-    further = run.iterations >= earlier.iterations and by_then == earlier.changes
-    return further and _is_same_run(run.spec, earlier.spec)
+    """Whether `earlier` is a state that `run` has passed through."""
+    return (
+        run.iterations >= earlier.iterations
+        and run.changes_before(earlier.iterations) == earlier.changes
+        and _is_same_run(run.spec, earlier.spec)
+    )
 
 
 def _is_same_run(one: RunSpec, other: RunSpec) -> bool:
+    """Whether two runs have the same problem and settings, apart from their limits and pace."""
     limits = {name: getattr(other.settings, name) for name in (*LIMITS, "pace")}
-    alike = replace(one.settings, **limits) == other.settings
-    return alike and problem_digest(one) == problem_digest(other)
+    same_settings = replace(one.settings, **limits) == other.settings
+    return same_settings and problem_digest(one) == problem_digest(other)

@@ -1,4 +1,4 @@
-"""`.qaprun` files. docs/saved-runs.md describes the format."""
+"""Writes and reads `.qaprun` files. docs/saved-runs.md describes the format."""
 
 import os
 import warnings
@@ -27,24 +27,27 @@ SUFFIX = ".qaprun"
 
 
 def is_run(source: Any) -> bool:
-    """Whether this is the record of a run, or a path with the ending of a saved run."""
+    """Whether this is the record of a run, or a path with the suffix of a saved run."""
     if isinstance(source, RunRecord):
         return True
     return is_path(source) and as_path(source).suffix.lower() == SUFFIX
 
 
 def as_record(saved: RunRecord | str | os.PathLike[str]) -> RunRecord:
+    """The record itself, or the record in the file at this path."""
     return saved if isinstance(saved, RunRecord) else read_run(saved)
 
 
+# Writing
+
+
 def write_run(run: RunRecord, path: Path) -> None:
-    """`RunFile` says when that is allowed."""
-    history = run.history
+    """Write a run without any checks on the path. `run_file.py` makes those checks."""
     document = {
         "format": FORMAT,
         "version": VERSION,
         "problem": problem_document(run.spec),
-        "inputs": _relative(run.spec.inputs, real_path(path.parent)),
+        "inputs": _relative_paths(run.spec.inputs, real_path(path.parent)),
         "settings": run.settings.as_json(),
         "schedule": list(run.spec.schedule.items()),
         "assignment": run.assignment,
@@ -52,27 +55,57 @@ def write_run(run: RunRecord, path: Path) -> None:
         "runtime": run.runtime,
         "stop_reason": run.stop_reason,
         "optimum": run.optimum,
-        "record": {
-            "samples": history.scheduled,
-            "latest": history.latest,
-            "gains": history.gains,
-            "events": [_filled(event) for event in history.events],
-            "counts": history.counts,
-            "layout_iterations": list(history.layouts),
-            "layouts": np.array(list(history.layouts.values()), np.int16),
-        },
-        "islands": [
-            {
-                "state": state.snapshot.arrays,
-                "legs": [(*each[:3], each.dyes.hex()) for each in state.snapshot.requests],
-                "members": state.members._asdict(),
-                "brood": state.trace and state.trace._asdict(),
-            }
-            for state in run.islands
-        ],
+        "record": _history_document(run.history),
+        "islands": [_island_document(state) for state in run.islands],
     }
     with replacing(path) as file:
         archive.pack(document, file)
+
+
+def _relative_paths(files: Iterable[Path], folder: Path) -> list[str]:
+    """The paths of the inputs, relative to a folder. They are stored so that none is overwritten.
+
+    QAPLIB files are left out. No output has their suffixes, so their location can stay private.
+    """
+    paths = []
+    for file in dict.fromkeys(files):
+        if file.suffix not in (".dat", ".qap"):
+            with suppress(ValueError):  # The file is on another drive.
+                paths.append(Path(os.path.relpath(file, folder)).as_posix())
+    return paths
+
+
+def _history_document(history: History) -> dict[str, Any]:
+    return {
+        "samples": history.scheduled,
+        "latest": history.latest,
+        "gains": history.gains,
+        "events": [_event_document(event) for event in history.events],
+        "counts": history.counts,
+        "layout_iterations": list(history.layouts),
+        "layouts": np.array(list(history.layouts.values()), np.int16),
+    }
+
+
+def _event_document(event: Event) -> dict[str, Any]:
+    """The fields of an event that are not empty."""
+    return {name: value for name, value in event._asdict().items() if value not in (None, ())}
+
+
+def _island_document(state: IslandState) -> dict[str, Any]:
+    legs = [
+        (request.until, request.mutation_rate, request.migrant, request.dyes.hex())
+        for request in state.snapshot.requests
+    ]
+    return {
+        "state": state.snapshot.arrays,
+        "legs": legs,
+        "members": state.members._asdict(),
+        "brood": state.trace._asdict() if state.trace else None,
+    }
+
+
+# Reading
 
 
 def read_run(path: str | os.PathLike[str]) -> RunRecord:
@@ -83,8 +116,8 @@ def read_run(path: str | os.PathLike[str]) -> RunRecord:
     check_heading(path)
     try:
         stored, caveats = migrated(archive.unpack(path))
-        run = _run(stored, path)
-    except Exception as error:  # zipfile, zlib, json and NumPy each have several of their own
+        run = _run_from(stored, path)
+    except Exception as error:  # zipfile, zlib, json and NumPy each raise several kinds.
         raise InputError(
             f"{path} is damaged ({error}). Use another copy, or an earlier checkpoint."
         ) from None
@@ -94,18 +127,20 @@ def read_run(path: str | os.PathLike[str]) -> RunRecord:
 
 
 def check_heading(path: Path) -> None:
+    """Raise `InputError` unless the file is a saved run of a version that can be read."""
     try:
         path.open("rb").close()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    unfit = f"{path} is not a saved run, or it is damaged or cut short"
+
+    not_a_run = f"{path} is not a saved run, or it is damaged or cut short"
     try:
         heading = archive.heading(path)
         version = heading["version"] if heading["format"] == FORMAT else None
     except Exception as error:
-        raise InputError(f"{unfit} ({error}).") from error
+        raise InputError(f"{not_a_run} ({error}).") from error
     if type(version) is not int or version < 1:
-        raise InputError(f"{unfit}.")
+        raise InputError(f"{not_a_run}.")
     if version > VERSION:
         raise InputError(
             f"{path} has format version {version}, and this qapviz reads up to {VERSION}. "
@@ -113,40 +148,17 @@ def check_heading(path: Path) -> None:
         )
 
 
-def _relative(files: Iterable[Path], folder: Path) -> list[str]:
-    """No output has the ending of a QAPLIB file, so where the user keeps those is not told."""
-    found = []
-    for file in (file for file in dict.fromkeys(files) if file.suffix not in (".dat", ".qap")):
-        with suppress(ValueError):  # It is on another drive.
-            found.append(Path(os.path.relpath(file, folder)).as_posix())
-    return found
-
-
-def _filled(event: Event) -> dict[str, Any]:
-    return {name: value for name, value in event._asdict().items() if value not in (None, ())}
-
-
-def _run(stored: dict[str, Any], path: Path) -> RunRecord:
-    itself = real_path(path)
-    inputs = tuple(real_path(itself.parent / name) for name in stored.get("inputs", ()))
-    problem = problem_from_document(stored["problem"], (*inputs, itself))
-    models = stored["problem"]["models"]
-    spec = RunSpec(
-        problem,
-        Settings.from_json(stored["settings"]),
-        problem.provenance.initial,
-        None if models is None else np.array([problem.checked_layout(each) for each in models]),
-        checked_schedule(dict(stored["schedule"])),
-        inputs=inputs,
-    )
+def _run_from(stored: dict[str, Any], path: Path) -> RunRecord:
+    spec = _spec_from(stored, real_path(path))
+    problem = spec.problem
     run = RunRecord(
         spec,
         problem.checked_layout(stored["assignment"]),
         int(stored["iterations"]),
         float(stored["runtime"]),
         stored["stop_reason"],
-        _history(problem, stored["record"]),
-        tuple(_island(problem, island) for island in stored["islands"]),
+        _history_from(stored["record"], problem),
+        tuple(_island_from(island, problem) for island in stored["islands"]),
         stored["optimum"],
     )
     if not len(run.islands) == len(run.history.latest) == spec.settings.islands:
@@ -156,31 +168,44 @@ def _run(stored: dict[str, Any], path: Path) -> RunRecord:
     return run
 
 
-def _history(problem: Instance, stored: dict[str, Any]) -> History:
-    sample, gain = row_types(stored["samples"]["best"].dtype)
-    layouts = (problem.checked_layout(sites) for sites in stored["layouts"])
+def _spec_from(stored: dict[str, Any], path: Path) -> RunSpec:
+    inputs = tuple(real_path(path.parent / name) for name in stored.get("inputs", ()))
+    problem = problem_from_document(stored["problem"], (*inputs, path))
+    settings = Settings.from_json(stored["settings"])
+    learn_from = stored["problem"]["models"]
+    if learn_from is not None:
+        learn_from = np.array([problem.checked_layout(layout) for layout in learn_from])
+    schedule = checked_schedule(dict(stored["schedule"]))
+    today = problem.provenance.initial
+    return RunSpec(problem, settings, today, learn_from, schedule, inputs=inputs)
+
+
+def _history_from(stored: dict[str, Any], problem: Instance) -> History:
+    sample_type, gain_type = row_types(stored["samples"]["best"].dtype)
+    layouts = [problem.checked_layout(sites) for sites in stored["layouts"]]
     return History(
-        stored["samples"].astype(sample),
-        stored["latest"].astype(sample),
-        stored["gains"].astype(gain),
-        tuple(map(_event, stored["events"])),
+        stored["samples"].astype(sample_type),
+        stored["latest"].astype(sample_type),
+        stored["gains"].astype(gain_type),
+        tuple(_event_from(event) for event in stored["events"]),
         Counter(stored["counts"]),
         dict(zip(stored["layout_iterations"], layouts, strict=True)),
     )
 
 
-def _event(stored: dict[str, Any]) -> Event:
+def _event_from(stored: dict[str, Any]) -> Event:
     for name in ("gained", "givers"):
         stored[name] = tuple(stored.get(name, ()))
-    return Event(island=stored.pop("island", None), **stored)
+    stored.setdefault("island", None)
+    return Event(**stored)
 
 
-def _island(problem: Instance, stored: dict[str, Any]) -> IslandState:
+def _island_from(stored: dict[str, Any], problem: Instance) -> IslandState:
     requests = tuple(
         EvolveRequest(until, rate, migrant, bytes.fromhex(dyes))
         for until, rate, migrant, dyes in stored["legs"]
     )
     members = Members(**stored["members"])
-    problem.checked_layout(members.sites[0])
-    trace = stored["brood"] and IterationTrace(**stored["brood"])
+    problem.checked_layout(members.sites[0])  # This raises if they belong to another problem.
+    trace = IterationTrace(**stored["brood"]) if stored["brood"] else None
     return IslandState(Snapshot(dict(stored["state"]), requests), members, trace)

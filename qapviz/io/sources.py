@@ -1,4 +1,4 @@
-"""The files of one problem: which tables they have, which one a user means, and what is left."""
+"""The files that a problem is read from, and how a user's keywords select tables in them."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,6 +11,7 @@ from qapviz.io.reading import ROOM_ROLES, Question, Reading
 from qapviz.io.tables.cells import Sheet, parse_range
 from qapviz.io.tables.find import FoundTable, find_tables, table_in, without_remarks
 from qapviz.io.tables.interpret.roles import (
+    FOR_PEOPLE,
     NOT_ALLOWED,
     Evidence,
     Guess,
@@ -18,6 +19,7 @@ from qapviz.io.tables.interpret.roles import (
     guess_roles,
     own_role,
     sheet_role,
+    sheet_role_name,
 )
 from qapviz.io.tables.interpret.size_columns import is_titled
 from qapviz.io.tables.read import read_sheets
@@ -25,17 +27,22 @@ from qapviz.io.tables.read.structured import is_frame, read_frame
 from qapviz.model import InputError, key, listing
 from qapviz.model.errors import did_you_mean
 
-MOST_LISTED = 12
+MOST_LISTED = 12  # tables in one message
 
 
 class Source:
-    """One file or DataFrame, with its tables and what they seem to be."""
+    """One file or DataFrame, with its tables and their likely roles.
+
+    Attributes:
+        stem: The file's name, without its folder and its suffix.
+        is_own: Whether it is the `source` argument of `load`. A selector then omits its name.
+    """
 
     def __init__(self, name: str, sheets: Sequence[Sheet], stem: str = "") -> None:
         self.name = name
         self.sheets = sheets
         self.stem = stem
-        self.is_own = False  # whether it is the `source` of `load`, which selectors do not name
+        self.is_own = False
 
     @classmethod
     def of(cls, file: InputFile, reading: Reading) -> "Source":
@@ -45,111 +52,171 @@ class Source:
     def tables(self) -> list[FoundTable]:
         return [table for sheet in self.sheets for table in find_tables(sheet)]
 
-    @cached_property
-    def guesses(self) -> dict[FoundTable, Guess]:
-        """The name of a file counts as that of its sheet if it has only one table."""
-        alone = self.stem if len(self.main_tables) == 1 else ""
-        found: dict[FoundTable, Guess] = {}
-        for sheet in self.sheets:
-            title = sheet.title or ""
-            tables = [t for t in self.tables if t.sheet is sheet]
-            if sheet.exported_as:
-                role = sheet.exported_as if len(sheet.rows) > 1 else ""  # It has only a header.
-                found |= dict.fromkeys(tables, Guess(role, Evidence.NAME))
-            else:
-                name = title if sheet_role(title) or not sheet_role(alone) else alone
-                found |= guess_roles(tables, name)
-        return found
-
     @property
     def main_tables(self) -> list[FoundTable]:
         return without_remarks(self.tables)
 
+    def contains(self, table: Any) -> bool:
+        """Whether a value is a table on one of this source's sheets."""
+        return isinstance(table, FoundTable) and table.sheet in self.sheets
+
+    # Roles
+
+    @cached_property
+    def guesses(self) -> dict[FoundTable, Guess]:
+        """The likely role of each table for which there is some evidence."""
+        guesses: dict[FoundTable, Guess] = {}
+        for sheet in self.sheets:
+            tables = [table for table in self.tables if table.sheet is sheet]
+            if sheet.exported_as:
+                has_only_header = len(sheet.rows) <= 1
+                role = FOR_PEOPLE if has_only_header else sheet.exported_as
+                guesses |= dict.fromkeys(tables, Guess(role, Evidence.NAME))
+            else:
+                guesses |= guess_roles(tables, self._telling_name(sheet))
+        return guesses
+
+    def role_of(self, table: FoundTable) -> str | None:
+        """The likely role of a table, or None if there is no evidence."""
+        guess = self.guesses.get(table)
+        return guess.role if guess else None
+
+    def lists_forbidden(self, table: FoundTable) -> bool:
+        """Whether a table's text, or its sheet's or file's name, says "not allowed" or the like."""
+        guesses = (sheet_role(table.sheet.title or ""), own_role(table), sheet_role(self.stem))
+        return any(guess.role == NOT_ALLOWED for guess in guesses if guess)
+
+    def _telling_name(self, sheet: Sheet) -> str:
+        """The sheet's title or, if that names no role, the name of a file with only one table."""
+        title = sheet.title or ""
+        if not sheet_role(title) and sheet_role(self.stem) and len(self.main_tables) == 1:
+            return self.stem
+        return title
+
+    # Selectors, such as Sheet1!B3:H9
+
+    def selector(self, table: FoundTable) -> str:
+        """The text with which a user can select one of this source's tables."""
+        parts = (None if self.is_own else self.name, table.sheet.title, table.block.range)
+        return "!".join(part for part in parts if part is not None)
+
+    def is_selector(self, text: str) -> bool:
+        """Whether a text names one of the sheets, or a range of more than one cell."""
+        if self._sheet(text):
+            return True
+        return ":" in text and bool(parse_range(text))
+
     def select(self, text: str, role: str) -> FoundTable | None:
-        """The table in a sheet, a range, or both, as in Sheet1!B3:H9. None if there is no such."""
-        title, _, last = text.rpartition("!")
-        whole = self._sheet(text)
-        edges = None if whole else parse_range(last)
-        if whole:
-            return self.table_for(role, whole)
-        if edges and not title and len(filled := {t.sheet for t in self.tables}) > 1:
-            names = listing(sheet.title or "" for sheet in self.sheets if sheet in filled)
-            raise InputError(
-                f"{self.name} has the sheets {names}. Put one before {text}, with a !."
-            )
-        if not edges or not (
-            sheet := self._sheet(title) if title else self.tables and self.tables[0].sheet
-        ):
+        """The table that a sheet's name, a range or both select. None if the text is neither."""
+        if whole_sheet := self._sheet(text):
+            return self.table_for(role, whole_sheet)
+
+        title, _, cells = text.rpartition("!")
+        edges = parse_range(cells)
+        if not edges:
             return None
-        if sheet.fault or not (table := table_in(sheet.whole.part(*edges), self.tables)):
-            raise InputError(sheet.fault or f"{sheet.name}, {last} is empty.")
+        sheet = self._sheet(title) if title else self._only_filled_sheet(text)
+        if not sheet:
+            return None
+
+        if sheet.fault:
+            raise InputError(sheet.fault)
+        table = table_in(sheet.whole.part(*edges), self.tables)
+        if not table:
+            raise InputError(f"{sheet.name}, {cells} is empty.")
         return table
 
-    def has(self, text: str) -> bool:
-        """Whether it names a sheet, or a range of more than one cell."""
-        return bool(self._sheet(text) or (":" in text and parse_range(text)))
-
     def _sheet(self, title: str) -> Sheet | None:
-        names = (key(title), key(title.removeprefix("'").removesuffix("'").replace("''", "'")))
-        return next((s for s in self.sheets if s.title is not None and key(s.title) in names), None)
+        """The sheet with this title, which may be quoted as in a spreadsheet formula."""
+        unquoted = title.removeprefix("'").removesuffix("'").replace("''", "'")
+        for sheet in self.sheets:
+            if sheet.title is not None and key(sheet.title) in (key(title), key(unquoted)):
+                return sheet
+        return None
+
+    def _only_filled_sheet(self, cells: str) -> Sheet | None:
+        """The sheet that a bare range refers to. Raises `InputError` if several have tables."""
+        filled = {table.sheet for table in self.tables}
+        if len(filled) > 1:
+            names = listing(sheet.title or "" for sheet in self.sheets if sheet in filled)
+            raise InputError(
+                f"{self.name} has the sheets {names}. Name the sheet too, as in SHEET!{cells}."
+            )
+        return filled.pop() if filled else None
+
+    # A whole file or sheet that is given for a role
 
     def table_for(self, role: str, sheet: Sheet | None = None) -> FoundTable:
-        """The table that is meant when a file, or one of its sheets, is given for a role."""
-        for each in [sheet] if sheet else self.sheets:
-            named = sheet_role(each.title or "")
-            if each.fault and (sheet or len(self.sheets) == 1 or (named and named.role == role)):
-                raise InputError(each.fault)
-        tables = without_remarks([t for t in self.tables if sheet in (None, t.sheet)])
+        """The table that is meant when this source, or one of its sheets, is given for a role."""
+        self._check_readable(role, sheet)
+        tables = without_remarks([table for table in self.tables if sheet in (None, table.sheet)])
         if not tables:
             raise InputError(f"{sheet.name if sheet else self.name} is empty.")
         if len(tables) == 1:
             return tables[0]
-        roles = (role, NOT_ALLOWED) if role == "allowed" else (role,)
-        unknown = [table for table in tables if table not in self.guesses]
-        found = strongest(
-            {t: g for t, g in self.guesses.items() if t in tables and g.role in roles}
-        ) or [table for table in unknown if fits(table, role)]
+
+        likely = self._likely_tables(role, tables)
+        if len(likely) == 1:
+            return likely[0]
+        offered = likely or tables
+        raise Question(
+            f"{self.name} has several tables, and nothing tells which is {role}."
+            + inventory([self], tables),
+            *({role: self.selector(table)} for table in offered[:MOST_LISTED]),
+        )
+
+    def _check_readable(self, role: str, chosen: Sheet | None) -> None:
+        """Raise `InputError` if the sheet that should have the role's table cannot be read."""
+        if chosen:
+            needed: Sequence[Sheet] = [chosen]
+        elif len(self.sheets) == 1:
+            needed = self.sheets
+        else:
+            needed = [sheet for sheet in self.sheets if sheet_role_name(sheet) == role]
+        for sheet in needed:
+            if sheet.fault:
+                raise InputError(sheet.fault)
+
+    def _likely_tables(self, role: str, tables: list[FoundTable]) -> list[FoundTable]:
+        """The tables with evidence for a role, or else the unidentified tables that could fit."""
         if role in ROOM_ROLES:
-            found = [table for table in tables if is_titled(table, role)] or found
-        if len(found) != 1:
-            raise Question(
-                f"{self.name} has several tables, and nothing tells which is {role}."
-                + inventory([self], tables),
-                *({role: self.selector(table)} for table in (found or tables)[:MOST_LISTED]),
-            )
-        return found[0]
+            titled = [table for table in tables if is_titled(table, role)]
+            if titled:
+                return titled
 
-    def selector(self, table: FoundTable) -> str:
-        """How a user names one of its tables."""
-        parts = (None if self.is_own else self.name, table.sheet.title, table.block.range)
-        return "!".join(part for part in parts if part is not None)
-
-    def bars(self, table: FoundTable) -> bool:
-        """Whether a table that is given as `allowed` says that it lists what is not."""
-        guesses = (sheet_role(table.sheet.title or ""), own_role(table), sheet_role(self.stem))
-        return NOT_ALLOWED in [guess.role for guess in guesses if guess]
+        roles = (role, NOT_ALLOWED) if role == "allowed" else (role,)
+        guesses = {
+            table: guess
+            for table, guess in self.guesses.items()
+            if table in tables and guess.role in roles
+        }
+        if guesses:
+            return strongest(guesses)
+        return [table for table in tables if table not in self.guesses and fits(table, role)]
 
 
 def strongest(guesses: Mapping[FoundTable, Guess]) -> list[FoundTable]:
-    """The tables with the best evidence. A hidden sheet gives way to one that is shown."""
+    """The tables with the strongest evidence. Any visible sheet ranks above a hidden sheet."""
     ranks = {table: (not table.sheet.hidden, guess.evidence) for table, guess in guesses.items()}
     return [table for table, rank in ranks.items() if rank == max(ranks.values())]
 
 
 def inventory(sources: Iterable[Source], among: Sequence[FoundTable] | None = None) -> str:
-    """The tables that were found, a line each."""
-    lines = [
-        f"\n  {source.selector(table)}: {table.description}"
-        for source in sources
-        for table in source.main_tables
-        if among is None or table in among
-    ]
-    more = [f"\n  and {len(lines) - MOST_LISTED:,} more"] if len(lines) > MOST_LISTED else []
-    return " Found:" + "".join(lines[:MOST_LISTED] + more) if lines else " No table was found."
+    """The end of a message, which lists the tables that were found, one on each line."""
+    lines = []
+    for source in sources:
+        for table in source.main_tables:
+            if among is None or table in among:
+                lines.append(f"{source.selector(table)}: {table.description}")
+    if not lines:
+        return " No table was found."
+    if len(lines) > MOST_LISTED:
+        lines = [*lines[:MOST_LISTED], f"and {len(lines) - MOST_LISTED:,} more"]
+    return "\n  ".join([" Found:", *lines])
 
 
 class Sources:
-    """Opens each file once, and keeps track of which of their tables are used."""
+    """All files of one call to `load`, each opened only once. `own` is its `source` argument."""
 
     def __init__(self, reading: Reading, own: Source | None = None) -> None:
         self.reading = reading
@@ -159,59 +226,76 @@ class Sources:
             own.is_own = True
             self._opened[real_path(own.name)] = own
 
-    def table(self, given: Any, role: str) -> tuple[str, Any]:
-        """The role and the table that a keyword's value stands for. Other data is left as it is."""
-        if is_frame(given):
-            name = f"the {role} DataFrame"
-            source = Source(name, [read_frame(given, name, role in ("flow", "distance"))])
-            table = source.table_for(role)
-        elif is_path(given) and not (role in ROOM_ROLES and self._is_heading(given)):
-            source, table = self._located(given, role)
-        else:
-            return role, given
-        if role == "allowed" and source.bars(table):
-            self.reading.warn(
-                f"{table.place} was read as what is not allowed, by its name or its text."
-            )
-            return NOT_ALLOWED, table
-        return role, table
-
-    def _is_heading(self, given: Any) -> bool:
-        """Whether it can only be meant as a column's."""
-        if not isinstance(given, str) or is_file(given) or "!" in given:
-            return False
-        return not (self.own and self.own.has(given))
-
-    def _located(self, given: str | os.PathLike[str], role: str) -> tuple[Source, FoundTable]:
-        """A file of that name wins over a sheet of the source, and that over a part of a file."""
-        text = os.fspath(given)
-        if not is_file(given):
-            if self.own and (table := self.own.select(text, role)):
-                return self.own, table
-            for end in (index for index, mark in enumerate(text) if mark == "!"):
-                if is_file(text[:end]):
-                    source = self._open(text[:end])
-                    if table := source.select(text[end + 1 :], role):
-                        return source, table
-                    raise _not_in(source, text[end + 1 :], "")
-            if self.own and isinstance(given, str):
-                raise _not_in(self.own, text, f"There is no file {text!r}, and ")
-        source = self._open(given)
-        return source, source.table_for(role)
-
-    def _open(self, path: str | os.PathLike[str]) -> Source:
-        if (real := real_path(path)) not in self._opened:
-            self._opened[real] = Source.of(InputFile.open(path, self.reading), self.reading)
-        return self._opened[real]
-
     @property
     def all(self) -> list[Source]:
         return list(self._opened.values())
 
+    def table(self, given: Any, role: str) -> tuple[str, Any]:
+        """The role and the table that a keyword's value stands for. Other data is left as it is.
 
-def _not_in(source: Source, text: str, lead: str) -> InputError:
+        The role changes only if a table that is given as `allowed` lists what is not allowed.
+        """
+        if is_frame(given):
+            name = f"the {role} DataFrame"
+            source = Source(name, [read_frame(given, name, role in ("flow", "distance"))])
+            table = source.table_for(role)
+        elif is_path(given) and not self._is_heading(given, role):
+            source, table = self._locate(given, role)
+        else:
+            return role, given
+
+        if role == "allowed" and source.lists_forbidden(table):
+            self.reading.warn(
+                f"{table.place} was read as what is not allowed, because its name or its text "
+                "says so."
+            )
+            return NOT_ALLOWED, table
+        return role, table
+
+    def _is_heading(self, given: Any, role: str) -> bool:
+        """Whether a value for sizes or capacities can only be the heading of a column."""
+        if role not in ROOM_ROLES or not isinstance(given, str):
+            return False
+        if is_file(given) or "!" in given:
+            return False
+        return self.own is None or not self.own.is_selector(given)
+
+    def _locate(self, given: str | os.PathLike[str], role: str) -> tuple[Source, FoundTable]:
+        """Look for a file of this name, a selector in `own`, and FILE!SELECTOR, in that order."""
+        text = os.fspath(given)
+        if not is_file(given):
+            if self.own and (table := self.own.select(text, role)):
+                return self.own, table
+            if found := self._in_other_file(text, role):
+                return found
+            if self.own and isinstance(given, str):
+                raise InputError(f"There is no file {text!r}, and {_not_found(self.own, text)}")
+        source = self._open(given)
+        return source, source.table_for(role)
+
+    def _in_other_file(self, text: str, role: str) -> tuple[Source, FoundTable] | None:
+        """The table that FILE!SELECTOR names, or None if there is no such file.
+
+        The name of the file may itself contain an exclamation mark.
+        """
+        for index, character in enumerate(text):
+            if character == "!" and is_file(text[:index]):
+                source = self._open(text[:index])
+                selector = text[index + 1 :]
+                table = source.select(selector, role)
+                if not table:
+                    raise InputError(_not_found(source, selector))
+                return source, table
+        return None
+
+    def _open(self, path: str | os.PathLike[str]) -> Source:
+        real = real_path(path)
+        if real not in self._opened:
+            self._opened[real] = Source.of(InputFile.open(path, self.reading), self.reading)
+        return self._opened[real]
+
+
+def _not_found(source: Source, selector: str) -> str:
     titles = [sheet.title for sheet in source.sheets if sheet.title is not None]
-    hint = did_you_mean(text.partition("!")[0], titles)
-    return InputError(
-        f"{lead}{source.name} has no sheet or range {text!r}.{hint}{inventory([source])}"
-    )
+    hint = did_you_mean(selector.partition("!")[0], titles)
+    return f"{source.name} has no sheet or range {selector!r}.{hint}{inventory([source])}"

@@ -1,28 +1,31 @@
-"""A problem from files that arrive as bytes, with the roles and columns that the user picks."""
+"""Reads a problem from uploaded files, with the roles and columns that the user picks."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from qapviz.io.choice import SITE_FORMS, candidates, completed, tell_unused
+from qapviz.io.choice import candidates, has_sites
 from qapviz.io.files import InputFile
 from qapviz.io.load import from_tables, options_of
+from qapviz.io.missing_tables import completed
 from qapviz.io.qaplib import is_qaplib, read_problem
 from qapviz.io.reading import Reading
 from qapviz.io.sources import Source
 from qapviz.io.tables.find import FoundTable
+from qapviz.io.unused_tables import report_unused
 from qapviz.model import InputError, Instance
 
 
 class Upload:
-    """One QAPLIB file, or any number of files with tables, perhaps beside an exported layout."""
+    """The files of one upload: a single QAPLIB file, or files of tables and perhaps a layout."""
 
     def __init__(self, files: Sequence[InputFile], reading: Reading) -> None:
         self.reading = reading
-        self._whole = files[0] if len(files) == 1 and is_qaplib(files[0]) else None
+        self._qaplib = files[0] if len(files) == 1 and is_qaplib(files[0]) else None
         self._layout = next(filter(_is_layout, files), None)
-        tabular = [file for file in files if file not in (self._whole, self._layout)]
-        self.sources = [Source.of(file, reading) for file in tabular]
+
+        with_tables = [file for file in files if file not in (self._qaplib, self._layout)]
+        self.sources = [Source.of(file, reading) for file in with_tables]
         self._options: dict[str, Any] = {}
         for source in self.sources:
             source.is_own = True
@@ -30,14 +33,16 @@ class Upload:
 
     def suggested_roles(self) -> dict[FoundTable, str]:
         """Every table that could be used, with the role that `load` would give it, or ""."""
-        claims = candidates(self.sources)
         roles = {table: "" for source in self.sources for table in source.main_tables}
-        roles |= {table: role for role, tables in claims.items() for table in tables}
+        likely = candidates(self.sources)
+        for role, tables in likely.items():
+            roles |= dict.fromkeys(tables, role)
+
         if len(self.sources) == 1:
+            chosen = {role: tables[0] for role, tables in likely.items()} | self._options
             with suppress(InputError):
-                chosen = {role: tables[0] for role, tables in claims.items()} | self._options
-                found = completed(self.sources[0], chosen, self.reading)
-                roles |= {found[role]: role for role in found.keys() - chosen.keys()}
+                filled = completed(self.sources[0], chosen, self.reading)
+                roles |= {filled[role]: role for role in filled.keys() - chosen.keys()}
         return roles
 
     def problem(
@@ -46,28 +51,46 @@ class Upload:
         spare: Sequence[FoundTable],
         given: Mapping[str, Any],
     ) -> Instance:
-        """The problem of the tables that have roles, and of any grid, sizes and capacities."""
-        if self._whole:
-            return read_problem(self._whole, self.reading)
-        tables: dict[str, Any] = {}
-        for role, table in picks:
-            if (other := tables.setdefault(role, table)) is not table:
-                raise InputError(f"{other.place} and {table.place} have the same role. Change one.")
-        if "flow" not in tables:
-            raise InputError("Pick the table that has the flows.")
-        tables = self._options | tables | dict(given)
+        """Build the problem.
+
+        Args:
+            picks: The tables to which the user has given a role.
+            spare: More tables, which are searched for sizes and capacities.
+            given: The grid, sizes and capacities that the user has typed, if any.
+        """
+        if self._qaplib:
+            return read_problem(self._qaplib, self.reading)
+
+        tables = self._options | _by_role(picks) | dict(given)
         if "grid" in given:
-            tables = {role: t for role, t in tables.items() if role not in ("distance", "sites")}
-        if not SITE_FORMS & tables.keys():
+            tables.pop("distance", None)
+            tables.pop("sites", None)
+        if not has_sites(tables):
             raise InputError("Pick the table that has the distances or the sites, or give a grid.")
         if self._layout:
             tables.setdefault("initial", self._layout)
-        (source,) = (each for each in self.sources if tables["flow"].sheet in each.sheets)
-        problem = from_tables(tables, spare, source.stem, self.reading, guessed=tables)
-        tell_unused(self.sources, tables, (), problem, self.reading)
+
+        name = next(source.stem for source in self.sources if source.contains(tables["flow"]))
+        problem = from_tables(tables, spare, name, self.reading, guessed=tables)
+        report_unused(self.sources, tables, (), problem, self.reading)
         return problem
 
 
+def _by_role(picks: Sequence[tuple[str, FoundTable]]) -> dict[str, Any]:
+    """The picked tables by role. Raises `InputError` if a role has two, or the flows have none."""
+    tables: dict[str, Any] = {}
+    for role, table in picks:
+        first = tables.setdefault(role, table)
+        if first is not table:
+            raise InputError(
+                f"{first.place} and {table.place} have the same role. Change one of the two."
+            )
+    if "flow" not in tables:
+        raise InputError("Pick the table that has the flows.")
+    return tables
+
+
 def _is_layout(file: InputFile) -> bool:
-    named = b'"layout"' in file.data or b'"assignment"' in file.data
-    return file.suffix == ".sln" or (file.suffix == ".json" and named)
+    if file.suffix == ".json":
+        return b'"layout"' in file.data or b'"assignment"' in file.data
+    return file.suffix == ".sln"

@@ -1,11 +1,10 @@
-"""Writes a file whole, or not at all."""
+"""Checks where a file may be written, and writes it completely or not at all."""
 
 import os
 import secrets
 import time
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain, count
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -21,13 +20,17 @@ class FileInUse(InputError):
 
 
 def target(path: Any, suffixes: Collection[str] = (), inputs: Iterable[Path] = ()) -> Path:
-    """The path, if its folder exists, it has one of any given endings, and it is no input's."""
+    """Check the path of a file that is to be written, and return it as a `Path`.
+
+    Its folder must exist, and it must not be one of the `inputs`. If `suffixes` are given, it must
+    end in one of them.
+    """
     if not is_path(path):
         raise InputError(f"Expected the path of a file to write, not {path!r}.")
     path = as_path(path)
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"{path} must end in {' or '.join(suffixes)}.")
-    if not os.path.isdir(path.parent):  # noqa: PTH112 - Path's own raises on too long a name
+    if not os.path.isdir(path.parent):  # noqa: PTH112 - Path's raises for a very long name
         raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path} is a folder. Name a file in it.")
@@ -37,21 +40,25 @@ def target(path: Any, suffixes: Collection[str] = (), inputs: Iterable[Path] = (
 
 
 def is_same_file(one: Path, other: Path) -> bool:
-    """However they are spelt or linked, and whether or not the file exists yet."""
+    """Whether two paths lead to the same file, even through links or before the file exists."""
     with suppress(OSError, ValueError):
         return one.samefile(other)
     return os.path.normcase(real_path(one)) == os.path.normcase(real_path(other))
 
 
 def unused(path: Path) -> Path:
-    """The path or, if a file has it, the first free one with a number added."""
-    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
-    return next(each for each in chain([path], numbered) if not os.path.lexists(each))
+    """The path itself if it is free, and otherwise the first free one of NAME-2, NAME-3, ..."""
+    candidate = path
+    number = 1
+    while os.path.lexists(candidate):
+        number += 1
+        candidate = path.with_stem(f"{path.stem}-{number}")
+    return candidate
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A draft that replaces the file in one move, so that a failure leaves what was there."""
+    """Open a draft that finally replaces the file in one step. A failure leaves the old file."""
     draft = path.with_name(f".qapviz-{secrets.token_hex(6)}.tmp")
     try:
         try:
@@ -67,7 +74,10 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def _move(draft: Path, path: Path) -> None:
-    """Windows refuses while another program has the file open. A virus scanner soon lets go."""
+    """Rename the draft, with a few retries.
+
+    Windows refuses while another program has the file open, as a virus scanner briefly does.
+    """
     for seconds in RETRY_SECONDS:
         with suppress(PermissionError):
             draft.replace(path)

@@ -16,7 +16,10 @@ _DIVERTING = threading.RLock()  # All threads share the descriptors.
 
 @contextmanager
 def highs_silenced() -> Iterator[None]:
-    """Diverts stdout's file descriptor, as C++ code does not write through `sys.stdout`."""
+    """Discard what HiGHS prints within this context.
+
+    The file descriptor of stdout is diverted, as C++ code does not write through `sys.stdout`.
+    """
     with _DIVERTING, ExitStack() as undo:
         _flush_c_streams()
         with suppress(OSError):  # Stdout is closed, or no temporary file can be made.
@@ -31,11 +34,13 @@ def highs_silenced() -> Iterator[None]:
 
 
 def _pass_on_the_rest(printed: IO[bytes]) -> None:
-    """What another thread has printed must not be lost. On stderr it cannot spoil `--json`."""
+    """Pass on what other threads have printed. It goes to stderr, so as not to spoil `--json`."""
     printed.seek(0)
     with suppress(OSError):
-        os.write(STDERR, b"".join(line for line in printed if not line.startswith(b"Highs")))
+        lines = [line for line in printed if not line.startswith(b"Highs")]
+        os.write(STDERR, b"".join(lines))
 
 
 def _flush_c_streams() -> None:
-    ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
+    c_library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+    c_library.fflush(None)

@@ -1,4 +1,4 @@
-"""Puts a problem together from its tables."""
+"""Builds a problem from its tables."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -22,10 +22,11 @@ from qapviz.io.tables.interpret.sites import axis_columns, read_sites
 from qapviz.io.tables.interpret.square import Square, all_distances, is_symmetric
 from qapviz.io.tables.interpret.surroundings import tell_surroundings
 from qapviz.model import InputError, Instance, Labels, Names, listing, number
-from qapviz.model.labels import numbered
+from qapviz.model.labels import Axes, numbered
 from qapviz.model.matrix import LabelledMatrix
 from qapviz.model.parts import PARTS
 
+# The roles that `RuleTable` reads. Their tables relate plants to sites.
 RULE_ROLES = ("site_cost", "allowed", NOT_ALLOWED, "fixed")
 
 
@@ -35,130 +36,86 @@ def assemble(
     name: str | None,
     reading: Reading,
     guessed: Collection[str],
-) -> tuple[Instance, tuple[Names, Names]]:
-    """The problem of these tables by role, each a `FoundTable` or data; and all of its names.
+) -> tuple[Instance, Axes]:
+    """Build a problem from its tables.
 
-    `guessed` are the roles that the user did not give, whose tables may turn out to be unrelated.
-    Any of them, and of the `spare` ones, may have sizes or capacities, and then joins `tables`.
+    Args:
+        tables: A `FoundTable` or plain data for each role. Any other table in which sizes or
+            capacities are found is added to it.
+        spare: More tables, which are searched for sizes and capacities.
+        name: The problem's name.
+        reading: The options for reading. It also collects the notes and warnings.
+        guessed: The roles that the user did not give. Their tables may turn out to be unrelated.
+
+    Returns:
+        The problem, and the names of its plants and sites, including their aliases.
     """
-    for role, table in tables.items():
-        if isinstance(table, FoundTable):
-            tell_surroundings(table, role, reading)
-    if RATINGS in tables and not reading.ratings:
-        reading.ratings = scale_of(tables[RATINGS])
-        reading.used.add("ratings")
-        reading.note(f"{tables[RATINGS].place} gives the ratings their values.")
+    for role, table in _found_tables(tables).items():
+        tell_surroundings(table, role, reading)
+    _read_rating_legend(tables, reading)
 
     flow = _square("flow", tables["flow"], reading)
     places = _sites(tables, reading)
-    measured = places.distances(reading) if places and "distance" not in tables else None
-    distance = _square("distance", tables.get("distance", measured), reading)
+    distance = _distances(tables, places, reading)
     _settle_direction(flow, distance, reading)
 
-    data = {role: tables.get(role) for role in (*RULE_ROLES, "initial")}
-    data |= {role: bare_numbers(tables.get(role), reading) for role in ROOM_ROLES}
-    for role in RULE_ROLES:
-        if role in guessed and is_unrelated(data[role], _names(flow, distance)[1], reading):
-            data[role] = None
-    unlabelled = [role for role in data if _is_positional(role, data[role], flow, distance)]
-    if places and not measured and not places.labels:
+    others = _other_tables(tables, guessed, _names(flow, distance).sites, reading)
+    unlabelled = [role for role in others if _is_positional(role, others[role], flow, distance)]
+    if places and not places.labels and "distance" in tables:
         unlabelled.append("sites")
-    for role in [role for role in unlabelled if role not in ("sites", "capacities")][:1]:
-        flow = _in_order(flow, "plant", role, reading)
-    for role in [role for role in unlabelled if role != "sizes"][:1]:
-        distance = _in_order(distance, "site", role, reading)
+    flow = _in_order(flow, "plant", unlabelled, reading)
+    distance = _in_order(distance, "site", unlabelled, reading)
 
-    room = _room(tables, spare, data, _names(flow, distance), reading)
+    room = _read_room(tables, spare, others, _names(flow, distance), reading)
     flow = _with_idle_plants(flow, room.more_plants)
     names = _names(flow, distance)
-    for role in RULE_ROLES:
-        if isinstance(table := data[role], FoundTable):
-            data[role] = RuleTable(table, role, *names, reading).read()
-    parts = {name: tables[name] for name in PARTS if name in tables}
+
+    parts = {part: tables[part] for part in PARTS if part in tables}
+    parts |= _read_rules(others, names, reading)
     parts |= {
         "flow": LabelledMatrix("flow", flow.values, flow.labels, flow.labels),
         "distance": LabelledMatrix("distance", distance.values, distance.labels, distance.labels),
-        "site_cost": data["site_cost"],
-        "allowed": _both(data["allowed"], data[NOT_ALLOWED]),
-        "fixed": data["fixed"],
         "sizes": room.sizes,
         "capacities": room.capacities,
     }
     coordinates = _drawing(places, distance, reading) if places else None
     problem = recognised(Instance(**parts, name=name, coordinates=coordinates))
-    if problem.shares_sites:
-        _doubt_diagonal(problem, reading)
+    _warn_of_large_diagonal(problem, reading)
     return problem, names
 
 
-def _both(allowed: Any, not_barred: Any) -> Any:
-    """The placements that both kinds of table permit. Either may be None."""
-    if not_barred is None:
-        return allowed
-    return not_barred if allowed is None else not_barred & allowed
+def _found_tables(tables: Mapping[str, Any]) -> dict[str, FoundTable]:
+    """The tables by role, without the roles that have plain data."""
+    return {role: table for role, table in tables.items() if isinstance(table, FoundTable)}
 
 
-def _room(
-    tables: dict[str, Any],
-    spare: Sequence[FoundTable],
-    data: Mapping[str, Any],
-    names: tuple[Names, Names],
-    reading: Reading,
-) -> Room:
-    used = {role: table for role, table in tables.items() if isinstance(table, FoundTable)}
-    pool = [t for role, t in used.items() if role in ("sites", "initial", "fixed") or t.corner]
-    pool += [t for t in spare if not any(t.block.overlaps(other.block) for other in used.values())]
-    given = {role: data[role] for role in ROOM_ROLES}
-    pool += [table for table in given.values() if isinstance(table, FoundTable)]
-    by_role = dict(zip(ROOM_ROLES, names, strict=True))
-    room = RoomReader(given, list(dict.fromkeys(pool)), by_role, reading).read()
-    elsewhere = [table for role, table in used.items() if role not in ROOM_ROLES]
-    for role, table in room.tables.items():
-        tables[role] = table
-        if table not in elsewhere:
-            tell_surroundings(table, role, reading)
-            tell_left_out(table, [], role, reading)
-    if "sites" in used:
-        tell_left_out(used["sites"], [], "sites", reading)
-    return room
+def _names(flow: Square, distance: Square) -> Axes:
+    def names_in(square: Square, noun: str) -> Names:
+        return Names(noun, square.labels or numbered(len(square.values)), square.aliases or ())
+
+    return Axes(names_in(flow, "plant"), names_in(distance, "site"))
 
 
-def _with_idle_plants(flow: Square, more: Labels) -> Square:
-    if not more:
-        return flow
-    labels = flow.labels or numbered(len(flow.values))
-    aliases = flow.aliases
-    values = np.pad(flow.values, (0, len(more)))
-    return replace(flow, values=values, labels=labels + more, aliases=aliases and aliases + more)
+# Flows, distances and sites
 
 
-def _doubt_diagonal(problem: Instance, reading: Reading) -> None:
-    """Where each site holds one plant, the diagonal is often filled with a large number."""
-    distance = problem.distance
-    for site in np.flatnonzero(distance.diagonal() > distance.min(axis=1))[:1]:
-        reading.warn(
-            f"Two plants on {problem.sites[site]!r} are {number(distance[site, site].item())} "
-            "apart, by the diagonal of the distances. That is more than to another site."
-        )
+def _read_rating_legend(tables: Mapping[str, Any], reading: Reading) -> None:
+    """Take the values of closeness letters from a legend, unless the user has given them."""
+    if RATINGS in tables and not reading.ratings:
+        reading.ratings = scale_of(tables[RATINGS])
+        reading.used.add("ratings")
+        reading.note(f"{tables[RATINGS].place} gives the ratings their values.")
 
 
-def _is_positional(role: str, table: Any, flow: Square, distance: Square) -> bool:
-    """Whether a rule knows the plants and the sites only by their order."""
-    if not isinstance(table, FoundTable):
-        return role != "fixed" and isinstance(table, list | tuple | np.ndarray)
-    by_name = role in ("fixed", "initial", *ROOM_ROLES)
-    return not by_name and bool(unlabelled_cells(table, len(flow.values), len(distance.values)))
-
-
-def _names(flow: Square, distance: Square) -> tuple[Names, Names]:
-    plants, sites = (
-        Names(noun, each.labels or numbered(len(each.values)), each.aliases or ())
-        for noun, each in (("plant", flow), ("site", distance))
-    )
-    return plants, sites
+def _distances(tables: Mapping[str, Any], places: Sites | None, reading: Reading) -> Square:
+    """The distances as they are given, or else as they are measured between the sites."""
+    if places and "distance" not in tables:
+        return _square("distance", places.distances(reading), reading)
+    return _square("distance", tables.get("distance"), reading)
 
 
 def _square(role: str, source: Any, reading: Reading) -> Square:
+    """Read the flows or the distances from a matrix, a list or plain data."""
     if not isinstance(source, FoundTable):
         values, labels = LabelledMatrix.read(role, source).square()
         return Square(values, np.zeros(values.shape, bool), labels, "data")
@@ -172,6 +129,7 @@ def _square(role: str, source: Any, reading: Reading) -> Square:
             text = f"{source.place} has coordinates, not distances. Give it as sites."
             raise InputError(text) from None
         raise
+
     name = source.sheet.name
     values = square.values if role == "flow" else all_distances(square, name, reading)
     square = replace(square, values=LabelledMatrix.of(name, values, None, None).values)
@@ -180,6 +138,7 @@ def _square(role: str, source: Any, reading: Reading) -> Square:
 
 
 def _sites(tables: Mapping[str, Any], reading: Reading) -> Sites | None:
+    """The positions of the sites, from a grid or from coordinates, if there are any."""
     source = tables.get("sites")
     if "grid" in tables:
         if source is not None:
@@ -200,7 +159,7 @@ def _sites(tables: Mapping[str, Any], reading: Reading) -> Sites | None:
 
 
 def _drawing(places: Sites, distance: Square, reading: Reading) -> LabelledMatrix:
-    """The points, under the names that the distances have for them."""
+    """The points at which to draw the sites, labelled as they are in the distances."""
     drawing = places.drawing(reading)
     if drawing.rows and distance.labels and distance.aliases:
         sites = Names("site", distance.labels, distance.aliases)
@@ -210,9 +169,13 @@ def _drawing(places: Sites, distance: Square, reading: Reading) -> LabelledMatri
 
 
 def _settle_direction(flow: Square, distance: Square, reading: Reading) -> None:
-    """Turning one matrix round changes no cost if the other is symmetric."""
+    """Ask or warn if it is unclear which way the flows or the distances go.
+
+    Transposing one matrix changes no cost if the other matrix is symmetric.
+    """
     for own, other in ((flow, distance), (distance, flow)):
-        if isinstance(question := own.direction, Question):
+        question = own.direction
+        if isinstance(question, Question):
             if not is_symmetric(other.values):
                 raise question
             reading.warn(f"{question.doubt} The rows were taken, which changes no cost.")
@@ -220,17 +183,137 @@ def _settle_direction(flow: Square, distance: Square, reading: Reading) -> None:
             reading.warn(own.assumed_ends)
 
 
-def _in_order(square: Square, noun: str, role: str, reading: Reading) -> Square:
-    """A list has no order of its own, but a table without labels goes by one."""
-    labels: Labels = square.labels or ()
-    if not square.listed:
+def _warn_of_large_diagonal(problem: Instance, reading: Reading) -> None:
+    """Warn if plants can share a site, and a site is farther from itself than from another.
+
+    Tables that were made for one plant on each site often have a large number on the diagonal.
+    """
+    if not problem.shares_sites:
+        return
+    distance = problem.distance
+    suspects = np.flatnonzero(distance.diagonal() > distance.min(axis=1))
+    if len(suspects):
+        site = suspects[0]
+        reading.warn(
+            f"Two plants on {problem.sites[site]!r} are {number(distance[site, site].item())} "
+            "apart, by the diagonal of the distances. That is more than the distance to another "
+            "site, so check the diagonal."
+        )
+
+
+# Tables without labels
+
+
+def _is_positional(role: str, table: Any, flow: Square, distance: Square) -> bool:
+    """Whether a table identifies the plants and the sites only by their order."""
+    if not isinstance(table, FoundTable):
+        return role != "fixed" and isinstance(table, list | tuple | np.ndarray)
+    if role in ("fixed", "initial", *ROOM_ROLES):  # These are always read by name.
+        return False
+    return bool(unlabelled_cells(table, len(flow.values), len(distance.values)))
+
+
+def _in_order(square: Square, noun: str, unlabelled: list[str], reading: Reading) -> Square:
+    """Put the plants or the sites in the order that the `unlabelled` roles presumably assume.
+
+    Only names from a list need this, as a list has no order of its own. Names that are all numbers
+    are sorted. Other names keep the order of their first mention, with a warning.
+    """
+    irrelevant = ("sites", "capacities") if noun == "plant" else ("sizes",)
+    roles = [role for role in unlabelled if role not in irrelevant]
+    if not roles or not square.listed:
         return square
+
+    labels: Labels = square.labels or ()
     if not all(name.isdecimal() for name in labels):
         reading.warn(
-            f"{role} has no labels, so it was taken to have the {noun}s in the order in which "
+            f"{roles[0]} has no labels, so it was taken to have the {noun}s in the order in which "
             f"their list has them: {listing(labels, 6)}."
         )
         return square
     order = np.argsort([float(name) for name in labels])
     values = square.values[np.ix_(order, order)]
     return replace(square, values=values, labels=tuple(labels[index] for index in order))
+
+
+# Rules, sizes and capacities
+
+
+def _other_tables(
+    tables: Mapping[str, Any], guessed: Collection[str], sites: Names, reading: Reading
+) -> dict[str, Any]:
+    """The table or data for each rule, today's layout, the sizes and the capacities, or None.
+
+    A table whose role was only guessed is dropped if it is not about this problem's sites.
+    """
+    others = {role: tables.get(role) for role in (*RULE_ROLES, "initial")}
+    for role in ROOM_ROLES:
+        others[role] = bare_numbers(tables.get(role), reading)
+    for role in RULE_ROLES:
+        if role in guessed and is_unrelated(others[role], sites, reading):
+            others[role] = None
+    return others
+
+
+def _read_rules(others: Mapping[str, Any], names: Axes, reading: Reading) -> dict[str, Any]:
+    """The keywords of `Instance` for the `RULE_ROLES`."""
+    rules = {role: others[role] for role in RULE_ROLES}
+    for role, table in _found_tables(rules).items():
+        rules[role] = RuleTable(table, role, names.plants, names.sites, reading).read()
+
+    not_forbidden = rules.pop(NOT_ALLOWED)  # It has been read as the placements that remain.
+    if rules["allowed"] is None:
+        rules["allowed"] = not_forbidden
+    elif not_forbidden is not None:
+        rules["allowed"] = not_forbidden & rules["allowed"]
+    return rules
+
+
+def _read_room(
+    tables: dict[str, Any],
+    spare: Sequence[FoundTable],
+    others: Mapping[str, Any],
+    names: Axes,
+    reading: Reading,
+) -> Room:
+    """Read the sizes and the capacities, and add the tables that have them to `tables`."""
+    used = _found_tables(tables)
+    given = {role: others[role] for role in ROOM_ROLES}
+    pool = _room_pool(used, spare, given)
+    names_by_role = {"sizes": names.plants, "capacities": names.sites}
+    room = RoomReader(given, pool, names_by_role, reading).read()
+
+    used_otherwise = [table for role, table in used.items() if role not in ROOM_ROLES]
+    for role, table in room.tables.items():
+        tables[role] = table
+        if table not in used_otherwise:
+            tell_surroundings(table, role, reading)
+            tell_left_out(table, [], role, reading)
+    if "sites" in used:
+        tell_left_out(used["sites"], [], "sites", reading)
+    return room
+
+
+def _room_pool(
+    used: Mapping[str, FoundTable], spare: Sequence[FoundTable], given: Mapping[str, Any]
+) -> list[FoundTable]:
+    """The tables in which a column of sizes or capacities may be found, each listed once."""
+    pool = []
+    for role, table in used.items():
+        if role in ("sites", "initial", "fixed") or table.corner:
+            pool.append(table)
+    for table in spare:
+        if not any(table.block.overlaps(other.block) for other in used.values()):
+            pool.append(table)
+    pool += _found_tables(given).values()
+    return list(dict.fromkeys(pool))
+
+
+def _with_idle_plants(flow: Square, idle: Labels) -> Square:
+    """The flows, extended by plants that have a size but no flows."""
+    if not idle:
+        return flow
+    labels = flow.labels or numbered(len(flow.values))
+    aliases = flow.aliases + idle if flow.aliases else flow.aliases
+    values = np.pad(flow.values, (0, len(idle)))
+    return replace(flow, values=values, labels=labels + idle, aliases=aliases)

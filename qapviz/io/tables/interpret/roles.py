@@ -1,4 +1,4 @@
-"""Which table is the flows, which the distances, and so on: by sheet name, title and headings."""
+"""Guesses the role of a table, such as flows or distances, from its sheet, titles and headings."""
 
 from collections.abc import Sequence
 from enum import IntEnum
@@ -8,7 +8,7 @@ import numpy as np
 
 from qapviz.io.reading import Reading
 from qapviz.io.tables import words
-from qapviz.io.tables.cells import VALUE, WORD
+from qapviz.io.tables.cells import VALUE, WORD, Block, Sheet
 from qapviz.io.tables.find import FoundTable, without_remarks
 from qapviz.io.tables.find.shapes import heads_pairs, is_whole_matrix
 from qapviz.io.tables.interpret.amounts import DEFAULT_RATINGS, read_amounts
@@ -19,12 +19,13 @@ from qapviz.io.tables.interpret.sites import axis_columns
 from qapviz.io.tables.words import Words
 from qapviz.model import InputError
 
-# Roles beside the keywords of `load`. A table that is only for people has the role "".
+# The roles that are not keywords of `load`.
 NOT_ALLOWED = "not_allowed"
 OPTIONS = "options"
-RATINGS = "ratings"
+RATINGS = "ratings"  # a legend that gives each closeness letter a value
+FOR_PEOPLE = ""  # notes, summaries and other tables that are no input
 
-_FOR_PEOPLE = Words("read ?me|notes?|instructions|summary|costliest flows|site use")
+_NOTES = Words("read ?me|notes?|instructions|summary|costliest flows|site use")
 _OPTIONS = Words("options")
 _SITE_COST = Words(
     "(site|location|placement|installation|assignment|linear|fixed|setup|relocation) ?costs?"
@@ -33,14 +34,17 @@ _LOAD_DISTANCE = Words("(loads?|trips?) (x )?dist\\w*")
 _LAYOUT = Words("layout")
 _SITES = Words("sites|coordinates|coords|locations|places")
 _LIKE_SITES = Words("rooms|bays|positions|centroids|standorte|koordinaten|coordenadas")
-_CHART = Words("from to|von nach|origin destination|od|routes")
+_FROM_TO = Words("from to|von nach|origin destination|od|routes")
+_CHART = Words("chart|matrix")
 _COST = Words("costs?|price|kosten")
 
 
 class Evidence(IntEnum):
+    """How strongly a text points to a role."""
+
     HINT = 1  # a word that only suggests the role, such as "trips"
-    TITLE = 2  # the role's own word in a title or a heading
-    NAME = 3  # the same in the name of the sheet or the file
+    TITLE = 2  # the role's own word, in a title or a heading
+    NAME = 3  # the role's own word, in the name of the sheet or the file
 
 
 class Guess(NamedTuple):
@@ -48,13 +52,16 @@ class Guess(NamedTuple):
     evidence: Evidence
 
 
+# Roles from names and titles
+
+
 def role_named(text: str, evidence: Evidence = Evidence.TITLE) -> Guess | None:
-    """What a name or a title says. The first rule that applies counts."""
+    """The role that a name or a title suggests. The first rule that applies decides."""
     if _is_product(text):
         return None
     like_flow = words.LIKE_FLOW.within(text)
     like_distance = words.LIKE_DISTANCE.within(text)
-    costly = _COST.within(text)
+    like_cost = _COST.within(text)
     rules = (
         (_SITE_COST.within(text), "site_cost", evidence),
         (words.NOT_ALLOWED.within(text), NOT_ALLOWED, evidence),
@@ -62,124 +69,208 @@ def role_named(text: str, evidence: Evidence = Evidence.TITLE) -> Guess | None:
         (words.FIXED.within(text), "fixed", evidence),
         (words.FLOW.within(text), "flow", evidence),
         (words.DISTANCE.within(text), "distance", evidence),
-        (like_flow and not (like_distance or costly), "flow", Evidence.HINT),
-        (like_distance and not (like_flow or costly), "distance", Evidence.HINT),
+        (like_flow and not (like_distance or like_cost), "flow", Evidence.HINT),
+        (like_distance and not (like_flow or like_cost), "distance", Evidence.HINT),
         (words.CURRENT.within(text), "initial", evidence),
         (_SITES.within(text), "sites", evidence),
         (_LAYOUT.within(text), "initial", evidence),
-        (_CHART.within(text) and not (like_distance or costly), "flow", Evidence.HINT),
+        (_FROM_TO.within(text) and not (like_distance or like_cost), "flow", Evidence.HINT),
         (_LIKE_SITES.within(text), "sites", Evidence.HINT),
     )
-    return next((Guess(role, weight) for applies, role, weight in rules if applies), None)
+    for applies, role, strength in rules:
+        if applies:
+            return Guess(role, strength)
+    return None
 
 
 def _is_product(text: str) -> bool:
-    """Whether it names both, as "Flow x Distance" and "Load-distance" do."""
+    """Whether a text names flows times distances, as "Flow x Distance" and "Load-distance" do."""
     return words.DISTANCE.within(text) and (words.FLOW.within(text) or _LOAD_DISTANCE.within(text))
 
 
 def sheet_role(name: str) -> Guess | None:
-    """What the name of a sheet or of a file says."""
-    if _FOR_PEOPLE.within(name):
-        return Guess("", Evidence.NAME)
-    guess = role_named(name, Evidence.NAME)
-    return guess or (Guess(OPTIONS, Evidence.NAME) if _OPTIONS.within(name) else None)
+    """The role that the name of a sheet or a file suggests."""
+    if _NOTES.within(name):
+        return Guess(FOR_PEOPLE, Evidence.NAME)
+    if guess := role_named(name, Evidence.NAME):
+        return guess
+    if _OPTIONS.within(name):
+        return Guess(OPTIONS, Evidence.NAME)
+    return None
+
+
+def sheet_role_name(sheet: Sheet) -> str | None:
+    """The role that a sheet's title suggests, without the evidence."""
+    guess = sheet_role(sheet.title or "")
+    return guess.role if guess else None
+
+
+# Roles of the tables on a sheet
 
 
 def guess_roles(tables: Sequence[FoundTable], name: str) -> dict[FoundTable, Guess]:
-    """The roles of the tables on one sheet of this name, as far as anything tells them."""
-    named = sheet_role(name)
-    if named and named.role in ("", OPTIONS):
-        return dict.fromkeys(tables, named)
-    own = {table: guess for table in tables if not table.is_remark and (guess := own_role(table))}
-    if not named:
+    """The likely roles of the tables on a sheet of this name. A table may get no role."""
+    of_sheet = sheet_role(name)
+    if of_sheet and of_sheet.role in (FOR_PEOPLE, OPTIONS):
+        return dict.fromkeys(tables, of_sheet)
+
+    own = {}
+    for table in tables:
+        guess = None if table.is_remark else own_role(table)
+        if guess:
+            own[table] = guess
+    if not of_sheet:
         return own
-    main = without_remarks(tables)
+    return own | dict.fromkeys(_meant_by_sheet(without_remarks(tables), of_sheet, own), of_sheet)
 
-    def takes_name(table: FoundTable) -> bool:
-        guess = own.get(table)
-        if not guess or guess.role == named.role:
-            return True
-        if (named.role, guess.role) == ("allowed", NOT_ALLOWED) or guess.evidence > named.evidence:
-            return False
-        return len(main) == 1 and fits(table, named.role)
 
-    heirs = list(filter(takes_name, main))
-    fitting = [table for table in heirs if fits(table, named.role)]
-    certain = named.evidence > Evidence.HINT and own.keys() <= set(heirs)
-    return own | dict.fromkeys(fitting or (heirs if certain else []), named)
+def _meant_by_sheet(
+    tables: Sequence[FoundTable], of_sheet: Guess, own: dict[FoundTable, Guess]
+) -> list[FoundTable]:
+    """The tables that take the role in their sheet's name. `own` has what each says of itself."""
+    is_alone = len(tables) == 1
+    possible = [table for table in tables if _may_take(table, of_sheet, own.get(table), is_alone)]
+    fitting = [table for table in possible if fits(table, of_sheet.role)]
+    if fitting:
+        return fitting
+    # No table has the right form. The name still counts if it is clear and no table contradicts it.
+    if of_sheet.evidence > Evidence.HINT and all(table in possible for table in own):
+        return possible
+    return []
+
+
+def _may_take(table: FoundTable, of_sheet: Guess, own: Guess | None, is_alone: bool) -> bool:
+    """Whether a table may take its sheet's role, given the role that its own text suggests."""
+    if not own or own.role == of_sheet.role:
+        return True
+    if of_sheet.role == "allowed" and own.role == NOT_ALLOWED:
+        return False
+    if own.evidence > of_sheet.evidence:
+        return False
+    return is_alone and fits(table, of_sheet.role)
 
 
 def own_role(table: FoundTable) -> Guess | None:
-    """What a table's titles and headings say, the nearest first, if its form agrees."""
+    """The role that a table's own titles, headings and units suggest.
+
+    The first suggestion that fits the table's form decides, beginning with the nearest title.
+    """
     if scale_of(table):
         return Guess(RATINGS, Evidence.TITLE)
-    texts = [LEGEND.sub("", row.text(0)) for row in table.titles] + [table.banner]
-    corner = table.headings[0]
-    is_title = not words.FROM.within(corner) or Words("chart|matrix").within(corner)
-    if is_title and (table.corner or len(text_columns(table)) < 2):
-        texts.insert(1, corner)
-    if _is_product(texts[0]) and table.corner:
+    titles = _titles(table)
+    if _is_product(titles[0]) and table.corner:
         return None
-    guesses = [*map(role_named, texts), *_headings_say(table)]
+
+    guesses = [role_named(title) for title in titles]
+    guesses += _roles_in_headings(table)
     guesses.append(role_named(" ".join(table.units.values())))
     fitting = [guess for guess in guesses if guess and fits(table, guess.role)]
-    return max((g for g in fitting if g.role == fitting[0].role), default=None)
+    if not fitting:
+        return None
+    role = fitting[0].role
+    return Guess(role, max(guess.evidence for guess in fitting if guess.role == role))
 
 
-def _headings_say(table: FoundTable) -> list[Guess | None]:
+def _titles(table: FoundTable) -> list[str]:
+    """The texts that may name a table, nearest first. Its top left cell can be one of them."""
+    titles = [LEGEND.sub("", row.text(0)) for row in table.titles]
+    titles.append(table.banner)
+    top_left = table.headings[0]
+    is_title = not words.FROM.within(top_left) or _CHART.within(top_left)
+    if is_title and (table.corner or len(text_columns(table)) < 2):
+        titles.insert(1, top_left)
+    return titles
+
+
+def _roles_in_headings(table: FoundTable) -> list[Guess | None]:
+    """The roles that the headings suggest. A matrix has only names as its headings."""
     headings = table.headings
     if table.corner:
         return []
     if axis_columns(table):
         return [Guess("sites", Evidence.TITLE)]
-    if not _is_list(table):  # such as "Plant" and "Forbidden site"
-        return [role_named(heading) for heading in headings[1:] if len(headings) < 5]
-    said = [role_named(headings[column]) for column in numeric_columns(table)]
+    if not _is_list(table):
+        if len(headings) >= 5:
+            return []
+        return [role_named(heading) for heading in headings[1:]]  # as in "Plant", "Forbidden site"
+
+    guesses = [role_named(headings[column]) for column in numeric_columns(table)]
     if headed(table, words.ROUTE) or headed(table, words.PART):
-        said.append(Guess("flow", Evidence.HINT))
-    return sorted(said, key=lambda guess: not guess or guess.role != "flow")
+        guesses.append(Guess("flow", Evidence.HINT))
+    of_flow = [guess for guess in guesses if guess and guess.role == "flow"]
+    return [*of_flow, *(guess for guess in guesses if guess not in of_flow)]
+
+
+# Forms
 
 
 def fits(table: FoundTable, role: str) -> bool:
-    """Whether a table has a form that this role can have."""
-    block = table.block
-    has_axes = not table.corner and bool(axis_columns(table))
+    """Whether a table has a form that is possible for a role."""
+    if not table.corner and axis_columns(table):
+        return role == "sites" or (role == "initial" and _fits_rule(table, role))
     if role == "sites":
-        bare = not table.corner and len(block.columns) <= 3 and len(numeric_columns(table)) > 1
-        return has_axes or bare
+        return _is_bare_coordinates(table)
     if role in ("flow", "distance"):
-        height, width = block.shape
-        chart = min(height, width) > 2 > abs(height - width) - 1 and WORD not in block.kinds[1:, 1:]
-        return not has_axes and bool(
-            table.corner or chart or is_whole_matrix(block) or _is_list(table)
-        )
-    between_plants = bool(table.corner) and WORD in block.kinds[1:, 0] and role != "site_cost"
-    return not (between_plants or heads_pairs(table.headings) or (has_axes and role != "initial"))
+        return _is_matrix(table) or _is_list(table)
+    return _fits_rule(table, role)
+
+
+def _is_bare_coordinates(table: FoundTable) -> bool:
+    """Whether a table has at most three columns, of which at least two have numbers."""
+    return not table.corner and len(table.block.columns) <= 3 and len(numeric_columns(table)) > 1
+
+
+def _is_matrix(table: FoundTable) -> bool:
+    return bool(table.corner) or _is_nearly_square(table.block) or is_whole_matrix(table.block)
+
+
+def _is_nearly_square(block: Block) -> bool:
+    """Whether a block is roughly square, and has words only in its first row and column."""
+    height, width = block.shape
+    return min(height, width) > 2 and abs(height - width) <= 2 and WORD not in block.kinds[1:, 1:]
+
+
+def _fits_rule(table: FoundTable, role: str) -> bool:
+    """Whether a table could relate plants to sites, and not plants to each other."""
+    is_labelled_matrix = bool(table.corner) and WORD in table.block.kinds[1:, 0]
+    if is_labelled_matrix and role != "site_cost":
+        return False
+    return not heads_pairs(table.headings)
 
 
 def _is_list(table: FoundTable) -> bool:
-    """Of pairs or routes. Three columns with no telling headings must share some names."""
+    """Whether a table is a list of pairs or of routes."""
     try:
         stops = find_stops(table, "flow", Reading())
     except InputError:
         return False
-    if not stops or len(stops) == 1 or len(table.headings) > 3 or heads_pairs(table.headings):
-        return bool(stops)
-    origins, targets = (set(sample(table, column)) for column in stops[:2])
-    return bool(origins & targets) and table.has_values
+    if not stops:
+        return False
+    if len(stops) == 1 or len(table.headings) > 3 or heads_pairs(table.headings):
+        return True
+    # With only three columns and no telling headings, some name must occur at both ends.
+    origins = set(sample(table, stops[0]))
+    return not origins.isdisjoint(sample(table, stops[1])) and table.has_values
 
 
 def scale_of(table: FoundTable) -> dict[str, float]:
-    """The value of each closeness letter, if the table is a legend that gives them."""
+    """The value of each closeness letter if the table is a legend of them, and otherwise {}."""
     block = table.block
     numeric = numeric_columns(table)
     if len(numeric) != 1 or not 3 < len(block.rows) < 10:
         return {}
-    valued = block.part(np.flatnonzero(block.kinds[:, numeric[0]] == VALUE).tolist())
+    with_values = block.part(np.flatnonzero(block.kinds[:, numeric[0]] == VALUE).tolist())
     for column in text_columns(table):
-        letters = [str(cell) for cell in valued.column(column)]
-        if len(set(letters)) == len(letters) > 3 and set(letters) <= {*DEFAULT_RATINGS, "XX"}:
-            values = read_amounts(valued.part(columns=numeric), Reading()).values[:, 0].tolist()
-            return dict(zip(letters, values, strict=True))
+        letters = [str(cell) for cell in with_values.column(column)]
+        if _are_rating_letters(letters):
+            amounts = read_amounts(with_values.part(columns=numeric), Reading())
+            return dict(zip(letters, amounts.values[:, 0].tolist(), strict=True))
     return {}
+
+
+def _are_rating_letters(letters: list[str]) -> bool:
+    """Whether these are at least four closeness letters, with none repeated."""
+    distinct = set(letters)
+    return (
+        len(letters) > 3 and len(distinct) == len(letters) and distinct <= {*DEFAULT_RATINGS, "XX"}
+    )
