@@ -33,13 +33,17 @@ NAMES = (*FIXED, *(f"{kind}-{DEFAULT_SIZE}" for kind in GENERATORS))
 
 
 def named(name: str) -> Instance | None:
-    """The example of this name, if there is one. A generator's name is kind-size-seed."""
+    """The example of this name, or None.
+
+    A generated example is named KIND, KIND-SIZE or KIND-SIZE-SEED, as in "grid-30-1".
+    """
     name = name.lower()
     if name in FIXED:
         return FIXED[name]()
     match = re.fullmatch(r"([a-z]+)(?:-(\d{1,18}))?(?:-(\d{1,18}))?", name)
     if not match or match[1] not in GENERATORS:
         return None
+
     size = int(match[2] or DEFAULT_SIZE)
     seed = int(match[3] or 0)
     if not 1 <= size <= MAX_SIZE:

@@ -1,6 +1,6 @@
 """An invented bicycle maker: 12 plants to build among 20 towns."""
 
-from qapviz.examples.parts import described, laid_out
+from qapviz.examples.parts import described, laid_out, parse_routes
 from qapviz.model import Instance
 
 TOWNS_KM = {
@@ -29,9 +29,8 @@ LORRIES_A_WEEK = {
 
 
 def factories() -> Instance:
-    routes = ((route.split(" > "), lorries) for route, lorries in LORRIES_A_WEEK.items())
     return described(
-        laid_out("factories", routes, TOWNS_KM, order=2),
+        laid_out("factories", parse_routes(LORRIES_A_WEEK), TOWNS_KM, order=2),
         "A bicycle maker's plants in towns; the cost is kilometres driven a week. Invented data.",
         best_known=24_892,
     )

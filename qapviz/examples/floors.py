@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from qapviz.examples.parts import described, flows_along
+from qapviz.examples.parts import described, flows_along, parse_routes
 from qapviz.model import Instance
 from qapviz.model.matrix import LabelledMatrix
 
-# Each team's people, and its floor today.
+# Each team's number of people, and its floor today.
 TEAMS = {
     "Reception": (6, 0), "Support": (28, 3), "Sales": (24, 1), "Marketing": (14, 4),
     "Design": (12, 0), "Web": (18, 2), "Mobile": (16, 4), "Platform": (22, 0),
@@ -30,19 +30,22 @@ VISITS_A_WEEK = {
 
 
 def floors() -> Instance:
-    teams, flow = flows_along((route.split(" > "), n) for route, n in VISITS_A_WEEK.items())
+    teams, flow = flows_along(parse_routes(VISITS_A_WEEK))
     sizes, today = np.array([TEAMS[team] for team in teams]).T
+
     levels = np.arange(len(DESKS))
     names = ("Ground floor", *(f"Floor {n}" for n in range(1, 5)))
     climbs = np.abs(levels[:, None] - levels)
+    seconds = np.where(climbs == 0, 20, 60 + 15 * climbs)
+
     problem = Instance(
         LabelledMatrix("flow", flow, teams, teams),
-        LabelledMatrix("distance", 20 + 40 * (climbs > 0) + 15 * climbs, names, names),
+        LabelledMatrix("distance", seconds, names, names),
         sizes=sizes,
         capacities=DESKS,
         fixed={"Reception": "Ground floor"},
         name="floors",
-        coordinates=np.column_stack([0 * levels, levels]),
+        coordinates=np.column_stack([np.zeros_like(levels), levels]),
     )
     return described(
         problem.with_provenance(initial=today.copy()),

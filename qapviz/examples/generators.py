@@ -14,7 +14,8 @@ from qapviz.model import Array, Instance
 def random(size: int, seed: int) -> Instance:
     """Flows and distances both uniform from 0 to 99, so the problem has no structure."""
     rng = _rng(seed)
-    flow, distance = (_symmetric(rng.randint(0, 100, (size, size))) for _ in range(2))
+    flow = _symmetric(rng.randint(0, 100, (size, size)))
+    distance = _symmetric(rng.randint(0, 100, (size, size)))
     return described(Instance(flow, distance), "Uniform flows and distances. Invented data.")
 
 
@@ -37,7 +38,7 @@ def planted(size: int, seed: int) -> Instance:
     distance = distances(points, order=1)
     hidden = rng.permutation(size)
     neighbours = distance[np.ix_(hidden, hidden)] == 1
-    flow = _symmetric(rng.randint(1, 11, (size, size))) * neighbours
+    flow = np.where(neighbours, _symmetric(rng.randint(1, 11, (size, size))), 0)
     return described(
         Instance(flow, distance, coordinates=points),
         "In the optimal layout, every flow joins two neighbours. Invented data.",
@@ -51,11 +52,13 @@ def _rng(seed: int) -> np.random.RandomState:
 
 
 def _symmetric(matrix: Array) -> Array:
+    """The upper triangle of a matrix, mirrored, with zeros on the diagonal."""
     upper = np.triu(matrix, 1)
     mirrored: Array = upper + upper.T
     return mirrored
 
 
 def _grid_points(size: int) -> Array:
+    """The first `size` points of the smallest square grid that has enough, row by row."""
     rows, columns = np.divmod(np.arange(size), math.ceil(math.sqrt(size)))
     return np.column_stack([columns, -rows])

@@ -1,9 +1,10 @@
 """An invented hospital: 25 departments for the 25 rooms of one floor."""
 
-from qapviz.examples.parts import described, laid_out
+from qapviz.examples.parts import described, laid_out, parse_routes
 from qapviz.model import Instance
 
-ROOM_WIDTH, ROOM_DEPTH = 15, 12  # metres
+ROOM_WIDTH = 15  # metres
+ROOM_DEPTH = 12
 
 TRIPS_A_DAY = {
     "Reception > Outpatients > Laboratory > Pharmacy > Reception": 90,
@@ -42,9 +43,8 @@ def hospital() -> Instance:
         for row, letter in enumerate("ABCDE")
         for column in range(5)
     }
-    routes = ((route.split(" > "), trips) for route, trips in TRIPS_A_DAY.items())
     return described(
-        laid_out("hospital", routes, rooms, order=1),
+        laid_out("hospital", parse_routes(TRIPS_A_DAY), rooms, order=1),
         "Departments in rooms; the cost is metres walked a day. Invented data.",
         best_known=55_734,
     )

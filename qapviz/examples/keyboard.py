@@ -1,4 +1,4 @@
-"""A keyboard for one finger: put the letters where typing a short text takes least travel."""
+"""A keyboard for one finger: place the letters so that typing a text takes the least travel."""
 
 import re
 
@@ -6,7 +6,7 @@ from qapviz.examples.parts import described, laid_out
 from qapviz.model import Instance
 
 KEY_MM = 19
-ROWS = (("Top", 10, 0.0), ("Middle", 9, 0.25), ("Bottom", 7, 0.75))  # name, keys, indent
+ROWS = (("Top", 10, 0.0), ("Middle", 9, 0.25), ("Bottom", 7, 0.75))  # name, number of keys, indent
 
 TEXT = """
 There are four islands in the bay, and on each of them lives a crowd of plans for the same town.

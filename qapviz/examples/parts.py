@@ -1,4 +1,4 @@
-"""What the examples are built from."""
+"""Building blocks for the examples."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
@@ -11,10 +11,18 @@ from qapviz.model.provenance import Known
 
 
 def distances(points: Array, order: int) -> Array:
-    """Distances in whole units: along the axes for order 1, in a straight line for order 2."""
-    x, y = (np.abs(axis[:, None] - axis) for axis in points.T)
-    whole: Array = np.rint(x + y if order == 1 else np.hypot(x, y)).astype(np.int64)
+    """The distances between points, rounded: Manhattan for order 1, and Euclidean for order 2."""
+    x, y = points.T
+    across = np.abs(x[:, None] - x)
+    along = np.abs(y[:, None] - y)
+    exact = across + along if order == 1 else np.hypot(across, along)
+    whole: Array = np.rint(exact).astype(np.int64)
     return whole
+
+
+def parse_routes(amounts: Mapping[str, int]) -> list[tuple[Sequence[str], int]]:
+    """Each route, written as "Saws > Paint > Packing", as a list of plants with its amount."""
+    return [(route.split(" > "), amount) for route, amount in amounts.items()]
 
 
 def flows_along(routes: Iterable[tuple[Sequence[str], int]]) -> tuple[Labels, Array]:
@@ -34,7 +42,7 @@ def laid_out(
     places: Mapping[str, tuple[float, float]],
     order: int,
 ) -> Instance:
-    """The problem in which amounts travel along routes from plant to plant, among these places."""
+    """A problem from the routes between its plants, and the coordinates of its sites."""
     plants, flow = flows_along(routes)
     points = np.array(list(places.values()))
     return Instance(

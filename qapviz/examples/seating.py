@@ -8,7 +8,7 @@ from qapviz.examples.parts import described, distances
 from qapviz.model import Instance
 from qapviz.model.matrix import LabelledMatrix
 
-# How much each two of a circle wish to sit together.
+# How much any two guests in each circle wish to sit together.
 CIRCLES = {
     "Ada Ben Cleo Dev Edie": 8,
     "Finn Gita Hugo Ines": 8,
@@ -33,9 +33,12 @@ def seating() -> Instance:
     for circle, wish in CIRCLES.items():
         for one, other in combinations(map(guests.index, circle.split()), 2):
             wishes[one, other] += wish
+
     tables = tuple(f"Table {number + 1}" for number in range(len(SEATS)))
     points = np.array([(4 * (number % 3), -4 * (number // 3)) for number in range(len(SEATS))])
-    apart = distances(points, order=2) + 10 * ~np.eye(len(SEATS), dtype=bool)
+    apart = distances(points, order=2) + 10  # Even the next table is far from one's own.
+    np.fill_diagonal(apart, 0)
+
     problem = Instance(
         LabelledMatrix("flow", wishes, guests, guests),
         LabelledMatrix("distance", apart, tables, tables),

@@ -1,8 +1,8 @@
-"""An invented joinery with every kind of constraint. It is also the template workbook."""
+"""An invented joinery with site costs, a fixed plant and allowed sites. It is the template too."""
 
 import numpy as np
 
-from qapviz.examples.parts import described, laid_out
+from qapviz.examples.parts import described, laid_out, parse_routes
 from qapviz.model import Instance
 from qapviz.model.matrix import LabelledMatrix
 
@@ -15,6 +15,11 @@ PALLETS_A_WEEK = {
     "Receiving > Packing": 8,
 }
 VENTILATED = ("Bay A4", "Bay B4", "Bay C4")
+TODAY = {
+    "Assembly": "Bay B2", "Drilling": "Bay C1", "Packing": "Bay A3",
+    "Paint": "Bay C4", "Planing": "Bay B4", "Receiving": "Bay A1",
+    "Sanding": "Bay A2", "Saws": "Bay C2", "Shipping": "Bay B1",
+}  # fmt: skip
 
 
 def workshop() -> Instance:
@@ -23,14 +28,15 @@ def workshop() -> Instance:
         for row, letter in enumerate("ABC")
         for column in range(4)
     }
-    routes = ((route.split(" > "), pallets) for route, pallets in PALLETS_A_WEEK.items())
-    plain = laid_out("workshop", routes, bays, order=1)
+    plain = laid_out("workshop", parse_routes(PALLETS_A_WEEK), bays, order=1)
     plants = plain.plants
     sites = plain.sites
-    allowed = np.ones((9, 12), bool)
-    site_cost = np.zeros((9, 12), int)
+
+    allowed = np.ones((len(plants), len(sites)), bool)
     allowed[plants.index("Paint")] = np.isin(sites, VENTILATED)
-    site_cost[plants.index("Saws"), 4:] = 300  # only the first row has dust extraction
+    site_cost = np.zeros((len(plants), len(sites)), int)
+    site_cost[plants.index("Saws"), 4:] = 300  # Only the first row of bays has dust extraction.
+
     problem = Instance(
         LabelledMatrix("flow", plain.flow, plants, plants),
         LabelledMatrix("distance", plain.distance, sites, sites),
@@ -40,8 +46,8 @@ def workshop() -> Instance:
         name="workshop",
         coordinates=plain.coordinates,
     )
-    today = ("B2", "C1", "A3", "C4", "B4", "A1", "A2", "C2", "B1")
+    today = np.array([sites.index(TODAY[plant]) for plant in plants])
     return described(
-        problem.with_provenance(initial=np.array([sites.index(f"Bay {bay}") for bay in today])),
+        problem.with_provenance(initial=today),
         "A joinery's stations in bays; the cost is metres that pallets go a week. Invented data.",
     )

@@ -1,1 +1,1 @@
-"""Sweeps over settings, their statistics, and exhaustive search."""
+"""Sweeps over settings, and their statistics."""

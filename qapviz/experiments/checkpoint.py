@@ -14,7 +14,13 @@ VERSION = 1
 
 
 class SweepCheckpoint:
-    """Lines are only ever added. One that a kill has cut short is passed over."""
+    """The file of a sweep's finished runs. It is created if it does not exist.
+
+    Lines are only ever appended. A line that was cut short, as by a kill, is ignored.
+
+    Attributes:
+        results: The runs that were in the file when it was opened.
+    """
 
     def __init__(self, path: Any) -> None:
         self._path = target(path).absolute()
@@ -25,24 +31,27 @@ class SweepCheckpoint:
         if not content:
             content = _line({"format": FORMAT, "version": VERSION})
             write(self._path, content)
+
         heading, *lines = content.splitlines()
         _check_heading(_parsed(heading), self._path)
-        self._torn = not content.endswith(b"\n")
-        self.results = {result.key: result for line in lines if (result := _result(line))}
+        self._ends_in_mid_line = not content.endswith(b"\n")
+        self.results: dict[TrialKey, TrialResult] = {}
+        for line in lines:
+            if result := _result_from(line):
+                self.results[result.key] = result
 
     def add(self, result: TrialResult) -> None:
-        row = result._asdict()
-        key = row.pop("key")
-        run = key._asdict() | {"settings": key.settings.as_json()}
-        if not run.pop("fit_horizon"):
-            del row["horizon"]
+        """Append a finished run to the file."""
+        line = _line(_row_of(result))
+        if self._ends_in_mid_line:
+            line = b"\n" + line
         try:
             with self._path.open("ab") as file:
-                file.write((b"\n" if self._torn else b"") + _line(run | row))
+                file.write(line)
         except OSError as error:
-            self._torn = True
+            self._ends_in_mid_line = True
             raise InputError(f"{self._path} cannot be written: {error.strerror}.") from None
-        self._torn = False
+        self._ends_in_mid_line = False
 
 
 def _line(content: dict[str, Any]) -> bytes:
@@ -50,6 +59,7 @@ def _line(content: dict[str, Any]) -> bytes:
 
 
 def _parsed(line: bytes) -> dict[str, Any]:
+    """The JSON object on a line, or {} if there is none."""
     try:
         content = json.loads(line)
     except (ValueError, RecursionError):
@@ -57,7 +67,23 @@ def _parsed(line: bytes) -> dict[str, Any]:
     return content if isinstance(content, dict) else {}
 
 
-def _result(line: bytes) -> TrialResult | None:
+def _row_of(result: TrialResult) -> dict[str, Any]:
+    """A run as JSON values. It has the field "horizon" only if the horizon was fitted."""
+    key = result.key
+    row = {
+        "digest": key.digest,
+        "settings": key.settings.as_json(),
+        "max_evaluations": key.max_evaluations,
+        **result._asdict(),
+    }
+    del row["key"]
+    if not key.fit_horizon:
+        del row["horizon"]
+    return row
+
+
+def _result_from(line: bytes) -> TrialResult | None:
+    """The run on a line, or None if the line is damaged."""
     row = _parsed(line)
     try:
         settings = Settings.from_json(row.pop("settings"))

@@ -1,10 +1,10 @@
-"""Shares a sweep's trials out among workers."""
+"""Distributes a sweep's trials among workers."""
 
-from itertools import islice
+from collections import deque
 
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.experiments.checkpoint import SweepCheckpoint
-from qapviz.experiments.design import Design
+from qapviz.experiments.design import Design, Trial
 from qapviz.experiments.trial import TrialResult, run_trial
 from qapviz.model.operators import Operator
 from qapviz.parallel.backend import Backend
@@ -14,7 +14,11 @@ from qapviz.parallel.messages import Call
 
 
 class SweepRunner(Job):
-    """A sweep, with a trial on each core, as far as the memory goes."""
+    """Runs a sweep, with one trial on each core as far as the memory allows.
+
+    Attributes:
+        total: The number of distinct runs in the sweep.
+    """
 
     after_loss = " Its runs begin again."
 
@@ -23,48 +27,70 @@ class SweepRunner(Job):
     ) -> None:
         super().__init__(backend)
         stored = checkpoint.results if checkpoint else {}
-        design = design.continuing(stored) if stored else design
-        self.total = len({trial.key for trial in design.trials})
+        if stored:
+            design = design.continuing(stored)
         self._design = design
         self._checkpoint = checkpoint
-        runs = ((design.starts[t.problem].problem, t.key.settings) for t in design.trials)
-        largest = max(runs, key=lambda run: run_bytes(*run))
-        self._room = room_for(*largest, backend, workers=1)
-        self._results = {t.key: stored[t.key] for t in design.trials if t.key in stored}
+        self._room = _runs_that_fit(design, backend)
+
+        keys = dict.fromkeys(trial.key for trial in design.trials)
+        self.total = len(keys)
+        self._results = {key: stored[key] for key in keys if key in stored}
 
     @property
     def done(self) -> int:
+        """The number of finished runs, including those from the checkpoint."""
         return len(self._results)
 
     def analysis(self) -> SweepAnalysis:
-        """Of the runs so far."""
+        """The analysis of the runs that have finished so far."""
         return SweepAnalysis(self._design, self._results.copy())
 
     def _work(self) -> None:
-        starts = self._design.starts
-        trials = {t.key: t for t in self._design.trials if t.key not in self._results}.values()
+        trials = self._missing_trials()
         if not trials:
             return
+        starts = self._design.starts
         size = min(self._backend.cores, len(trials), self._room)
-        sites = max(len(start.problem.sites) for start in starts)
-        self._start_workers(size, self._design.warm_up, starts, sites)
+        most_sites = max(len(start.problem.sites) for start in starts)
+        self._start_workers(size, self._design.warm_up, starts, most_sites)
         self._enter(State.RUNNING)
+        self._run_trials(deque(trials))
+
+    def _missing_trials(self) -> list[Trial]:
+        """The trials that have no result yet. Trials with the same key are run only once."""
+        by_key = {trial.key: trial for trial in self._design.trials}
+        return [trial for key, trial in by_key.items() if key not in self._results]
+
+    def _run_trials(self, waiting: deque[Trial]) -> None:
         workers = self._group.workers
-        calls = (Call(run_trial, trial) for trial in trials)
-        for worker, call in zip(workers * 2, calls, strict=False):  # so that none runs dry
-            worker.send(call)
+        for worker in workers * 2:  # Each gets a second trial, so that it need not wait for one.
+            if waiting:
+                worker.send(Call(run_trial, waiting.popleft()))
+
         while not (all(worker.idle for worker in workers) or self._gives_up()):
             self._poll()
-            for worker in (worker for worker in workers if worker.answers):
-                for call in islice(calls, 1):
-                    worker.send(call)
+            for worker in workers:
+                if not worker.answers:
+                    continue
+                if waiting:
+                    worker.send(Call(run_trial, waiting.popleft()))
                 self._keep(worker.answers.popleft())
 
     def _suspects(self, worker: int) -> list[tuple[str, Operator]]:
-        pairs = (pair for trial in self._design.trials for pair in trial.key.settings.own_operators)
-        return list(dict.fromkeys(pairs))
+        operators: list[tuple[str, Operator]] = []
+        for trial in self._design.trials:
+            operators += trial.key.settings.own_operators
+        return list(dict.fromkeys(operators))
 
     def _keep(self, result: TrialResult) -> None:
         self._results[result.key] = result
         if self._checkpoint:
             self._checkpoint.add(result)
+
+
+def _runs_that_fit(design: Design, backend: Backend) -> int:
+    """How many of a sweep's largest runs fit in memory at once."""
+    runs = ((design.starts[trial.problem].problem, trial.key.settings) for trial in design.trials)
+    problem, settings = max(runs, key=lambda run: run_bytes(*run))
+    return room_for(problem, settings, backend, workers=1)

@@ -12,22 +12,29 @@ MOST_EXACT_PAIRS = 200  # With more, the normal approximation is close, and much
 
 
 class Estimate(NamedTuple):
+    """A mean, with the ends of its confidence interval."""
+
     mean: float
     low: float
     high: float
 
 
 class Difference(NamedTuple):
-    """First minus second, in runs that share their problem and their seed."""
+    """The first sample minus the second, over pairs of runs with the same problem and seed."""
 
     pairs: int
     estimate: Estimate
     effect: float  # the rank-biserial correlation: -1 if the first always wins, 1 if it never does
     p: float
 
+    def reversed(self) -> "Difference":
+        """The second sample minus the first."""
+        mean, low, high = self.estimate
+        return self._replace(estimate=Estimate(-mean, -high, -low), effect=-self.effect)
+
 
 def estimate(values: Array) -> Estimate:
-    """The mean, within its 95% confidence interval by Student's t."""
+    """The mean, with its 95% confidence interval by Student's t distribution."""
     from scipy.stats import t
 
     mean = float(values.mean()) if len(values) else math.nan
@@ -39,7 +46,10 @@ def estimate(values: Array) -> Estimate:
 
 
 def difference(first: Array, second: Array) -> Difference:
-    """By Wilcoxon's signed-rank test, as gaps are skewed. NaN stands for a run that is missing."""
+    """Compare paired samples. NaN stands for a missing run.
+
+    The test is Wilcoxon's signed-rank test, because gaps are skewed.
+    """
     from scipy.stats import rankdata, wilcoxon
 
     changes = np.round(first - second, 10)  # so that equal differences tie
@@ -47,6 +57,7 @@ def difference(first: Array, second: Array) -> Difference:
     unequal = changes[changes != 0]
     if not len(unequal):
         return Difference(len(changes), estimate(changes), 0.0, 1.0)
+
     ranks = rankdata(np.abs(unequal))
     effect = float(ranks @ np.sign(unequal) / ranks.sum())
     if len(unequal) <= MOST_EXACT_PAIRS:
@@ -57,13 +68,14 @@ def difference(first: Array, second: Array) -> Difference:
 
 
 def _exact_p(ranks: Array, positive: Array) -> float:
-    """The share of all ways to sign the ranks whose sum is at least as far from 0 as this one.
+    """The exact two-sided p value of the signed-rank test, also with ties.
 
+    It is the chance that random signs give a sum of ranks at least as far from 0 as these signs do.
     SciPy's exact method assumes that no ranks are tied, and with ties its p can be too small.
     """
-    whole = np.rint(2 * ranks).astype(int)  # Tied ranks end in a half.
+    whole = np.rint(2 * ranks).astype(int)  # Tied ranks can end in .5, so all are doubled.
     smaller = min(whole[positive].sum(), whole[~positive].sum())
-    chances = np.zeros(smaller + 1)  # of each sum of the positive ranks, up to that one
+    chances = np.zeros(smaller + 1)  # for each sum of the positive ranks, up to `smaller`
     chances[0] = 1
     for rank in whole:
         chances[rank:] = chances[rank:] + chances[:-rank]
@@ -80,5 +92,9 @@ def holm(p_values: Array) -> Array:
 
 
 def pairs_needed(comparisons: int) -> int:
-    """With fewer pairs there would be no evidence even if the same setting won them all."""
+    """The fewest pairs of runs with which one of so many comparisons can be significant.
+
+    If the same setting wins all of k pairs, then p = 2 / 2**k. Holm's correction multiplies that by
+    the number of comparisons, and the product must be below ALPHA.
+    """
     return math.floor(math.log2(comparisons / ALPHA)) + 2

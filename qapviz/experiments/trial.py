@@ -1,4 +1,4 @@
-"""One run of a sweep, inside one worker."""
+"""Carries out one run of a sweep, inside one worker."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,12 +14,16 @@ from qapviz.parallel.inline import InlineBackend
 from qapviz.search.problem_data import iterations_a_second
 
 TRACE_LENGTH = 100
+
+# The settings of the short run that measures how many evaluations an iteration has.
 PILOT = Settings.of(
     {"seed": 0, "islands": 1, "max_iterations": 50, "time_limit": None, "horizon": 0.05}
 )
 
 
 class TrialResult(NamedTuple):
+    """What a sweep keeps of a run."""
+
     key: TrialKey
     cost: Cost
     assignment: list[int]
@@ -28,33 +32,43 @@ class TrialResult(NamedTuple):
     runtime: float
     stop_reason: str
     trace: list[tuple[float, Cost]]  # the seconds and the cost of the last improvements
-    horizon: float | None = None  # if that was fitted to the evaluations
+    horizon: float | None = None  # set only if it was fitted to `max_evaluations`
 
     @property
     def settings(self) -> Settings:
-        """Those with which `solve` gives this run."""
+        """The settings with which `solve` repeats this run."""
         return replace(self.key.settings, horizon=self.horizon or self.key.settings.horizon)
 
 
 def run_trial(
     starts: list[RunSpec], trial: Trial, alive: Callable[[], None], log: Any
 ) -> TrialResult:
+    """Run one trial. `alive` is called regularly, to show that the worker does not hang."""
     key = trial.key
+    start = starts[trial.problem]
+    spec = replace(start, settings=key.settings, max_evaluations=key.max_evaluations)
     horizon = None
-    spec = replace(
-        starts[trial.problem], settings=key.settings, max_evaluations=key.max_evaluations
-    )
     if key.fit_horizon:
         horizon = min(key.settings.horizon, _seconds_for_evaluations(spec, alive))
         spec = replace(spec, settings=replace(key.settings, horizon=horizon))
+
     run = _run(spec, alive, log)
-    trace = [(event.seconds, event.cost or 0) for event in run.events(IMPROVEMENT)[-TRACE_LENGTH:]]
-    spent = run.iterations, _evaluations(run), run.runtime, str(run.stop_reason)
-    return TrialResult(key, run.cost, run.assignment.tolist(), *spent, trace, horizon)
+    improvements = run.events(IMPROVEMENT)[-TRACE_LENGTH:]
+    return TrialResult(
+        key=key,
+        cost=run.cost,
+        assignment=run.assignment.tolist(),
+        iterations=run.iterations,
+        evaluations=_evaluations(run),
+        runtime=run.runtime,
+        stop_reason=str(run.stop_reason),
+        trace=[(event.seconds, event.cost or 0) for event in improvements],
+        horizon=horizon,
+    )
 
 
 def _run(spec: RunSpec, alive: Callable[[], None], log: Any = None) -> RunRecord:
-    """The usual host runs it, with islands that take turns."""
+    """Run the usual host in this thread, with islands that take turns."""
     host = Host(IslandModel(spec), InlineBackend(alive))
     host.log.on_print = log
     host.run()
@@ -66,15 +80,23 @@ def _run(spec: RunSpec, alive: Callable[[], None], log: Any = None) -> RunRecord
 
 
 def _seconds_for_evaluations(spec: RunSpec, alive: Callable[[], None]) -> float:
-    """How long an island's share lasts, by a short run that is the same for all of a problem's."""
-    pilot = _run(_piloted(spec), alive)
+    """The horizon in which one island uses up its share of the evaluations, to two digits.
+
+    The estimate comes from a short pilot run, which does not depend on the trial's seed.
+    """
+    pilot = _run(_pilot_spec(spec), alive)
     share = (spec.max_evaluations or 0) / spec.settings.islands
     iterations = share * pilot.iterations / max(_evaluations(pilot), 1)
-    return as_horizon(float(f"{iterations / iterations_a_second(reduced(spec).data):.2g}"))
+    seconds = iterations / iterations_a_second(reduced(spec).data)
+    return as_horizon(float(f"{seconds:.2g}"))
 
 
-def _piloted(spec: RunSpec) -> RunSpec:
-    """Limits change what an evaluation is, and may hold only from today's layout."""
+def _pilot_spec(spec: RunSpec) -> RunSpec:
+    """The pilot run for a trial.
+
+    It keeps `max_moves`, which changes what an evaluation is. With that limit or with shared sites
+    it also keeps today's layout, which may be the only feasible start that is known.
+    """
     limited = spec.max_moves is not None or spec.problem.shares_sites
     settings = replace(PILOT, max_moves=spec.max_moves, edition=spec.settings.edition)
     return RunSpec(spec.problem, settings, spec.initial if limited else None)

@@ -112,7 +112,7 @@ def _open(source: Any, reading: Reading) -> Instance | InputFile:
 
 
 def _find(source: Any) -> Instance | Path:
-    """Look for the source as a saved run, an example, a file and a QAPLIB name, in that order."""
+    """Look for the source as a saved run, as an example and as a file, in that order."""
     if is_run(source):
         return as_record(source).spec.problem_with_initial
     if not is_path(source):
@@ -122,7 +122,11 @@ def _find(source: Any) -> Instance | Path:
         )
     if isinstance(source, str) and (example := examples.named(source)):
         return example
+    return _find_file(source)
 
+
+def _find_file(source: str | os.PathLike[str]) -> Path:
+    """The file at this path, or else the file of the QAPLIB instance of this name."""
     path = as_path(source)
     if is_file(path):
         return path

@@ -184,15 +184,19 @@ class Source:
             if titled:
                 return titled
 
+        guesses = self._guesses_for(role, tables)
+        if guesses:
+            return strongest(guesses)
+        return [table for table in tables if table not in self.guesses and fits(table, role)]
+
+    def _guesses_for(self, role: str, tables: list[FoundTable]) -> dict[FoundTable, Guess]:
+        """The guesses that give one of these tables this role."""
         roles = (role, NOT_ALLOWED) if role == "allowed" else (role,)
-        guesses = {
+        return {
             table: guess
             for table, guess in self.guesses.items()
             if table in tables and guess.role in roles
         }
-        if guesses:
-            return strongest(guesses)
-        return [table for table in tables if table not in self.guesses and fits(table, role)]
 
 
 def strongest(guesses: Mapping[FoundTable, Guess]) -> list[FoundTable]:

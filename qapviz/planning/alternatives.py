@@ -1,4 +1,4 @@
-"""Good layouts that really differ: not mirror images, nor swaps of identical plants."""
+"""Finds good layouts that differ by more than a mirror image or a swap of identical plants."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,106 +10,152 @@ from qapviz.model import Array, Cost, Instance, RunRecord
 from qapviz.model.arrays import magnitude
 from qapviz.search.memetic.symmetry import twins
 
-# The share of all flow that must go another distance. Where too few differ so much, less will do.
-DIFFERENCES = (0.2, 0.1, 0.05, 0.02, 0.005, 1e-12)
-WORK, MOST_TRIES, SWEEPS = 10**9, 400, 60  # about a second in all, and sweeps in a try
-SURCHARGE = 4  # times what a plant's site can cost it
+# Two layouts count as different if at least this share of the flow travels a different distance in
+# them. If too few layouts pass that test, the next threshold is tried.
+THRESHOLDS = (0.2, 0.1, 0.05, 0.02, 0.005, 1e-12)
+
+TOTAL_WORK = 10**9  # for all searches together, which is about a second
+MOST_SEARCHES = 400
+SWEEPS = 60  # in one search, if the total work allows
+SURCHARGE = 4  # as a multiple of what a plant's site can cost it
 
 
 class Alternative(NamedTuple):
+    """A layout, compared with the best layout of its run."""
+
     cost: Cost
     assignment: Array
-    worse: Cost
+    worse: Cost  # by how much its cost is worse
     plants_elsewhere: int
-    flow_changed: float
+    flow_changed: float  # the share of the flow that travels a different distance
+
+
+class _Candidate(NamedTuple):
+    cost: Cost
+    layout: Array
 
 
 class FlowProfile:
-    """How far each flow goes in a layout. Twins' flows are in order of distance."""
+    """Compares layouts by how far each flow travels in them.
+
+    *Twins* are plants with the same flows. Their distances are sorted, so swapping them has no
+    effect on the profile.
+    """
 
     def __init__(self, problem: Instance) -> None:
         flow = problem.flow.copy()
         np.fill_diagonal(flow, 0)
         kinds = twins(flow, np.zeros((len(flow), 1), flow.dtype))
-        self._distance = problem.distance
-        self._pairs = np.nonzero(flow)
-        self._groups = kinds[self._pairs[0]] * len(flow) + kinds[self._pairs[1]]
-        weights = magnitude(flow[self._pairs])[np.argsort(self._groups, kind="stable")]
-        self._shares = weights / weights.sum()
         self._has_twins = len(set(kinds)) < len(kinds)
+        self._distance = problem.distance
+
+        self._origins, self._targets = np.nonzero(flow)
+        # Flows are in the same group if their origins are twins, and their targets are too.
+        self._groups = kinds[self._origins] * len(flow) + kinds[self._targets]
+        amounts = magnitude(flow[self._origins, self._targets])
+        amounts = amounts[np.argsort(self._groups, kind="stable")]
+        self._shares = amounts / amounts.sum()
 
     def of(self, layout: Array) -> Array:
-        """Without any flows, it is the layout itself."""
+        """The distance that each flow travels. For a problem without flows, the layout itself."""
         if not len(self._shares):
             return layout
-        apart: Array = self._distance[layout[self._pairs[0]], layout[self._pairs[1]]]
-        return apart[np.lexsort((apart, self._groups))] if self._has_twins else apart
+        distances: Array = self._distance[layout[self._origins], layout[self._targets]]
+        if self._has_twins:
+            return distances[np.lexsort((distances, self._groups))]
+        return distances
 
     def difference(self, one: Array, other: Array) -> float:
+        """The share of the flow that differs in two profiles, or of the plants if there is none."""
         changed = ~np.isclose(one, other, rtol=1e-9, atol=0)
-        return float(self._shares @ changed if len(self._shares) else changed.mean())
+        if not len(self._shares):
+            return float(changed.mean())
+        return float(self._shares @ changed)
 
 
 def alternatives(run: RunRecord, most: int) -> list[Alternative]:
-    """The run's layout, and then the cheapest that differ enough from all before them."""
-    problem = run.problem
-    best = run.assignment
+    """Up to `most` layouts: the run's own, and then the best that differ from all before them."""
     profile = FlowProfile(run.problem)
-    layouts = {each.tobytes(): each for each in (*run.good_layouts, *_neighbours(run, most))}
-    sign = problem.sign
-    pool = [(problem.cost(each), each) for each in layouts.values()]
-    pool.sort(key=lambda entry: sign * entry[0])
-    for least in DIFFERENCES:
-        if len(chosen := _apart(profile, [(run.cost, best), *pool], least, most)) == most:
+    candidates = _candidates(run, most)
+    for threshold in THRESHOLDS:
+        chosen = _different(candidates, profile, threshold, most)
+        if len(chosen) == most:
             break
+
+    best_profile = profile.of(run.assignment)
     return [
         Alternative(
-            cost,
-            layout,
-            sign * (cost - run.cost),
-            int((layout != best).sum()),
-            profile.difference(distances, chosen[0][2]),
+            cost=cost,
+            assignment=layout,
+            worse=run.problem.sign * (cost - run.cost),
+            plants_elsewhere=int((layout != run.assignment).sum()),
+            flow_changed=profile.difference(profile.of(layout), best_profile),
         )
-        for cost, layout, distances in chosen
+        for cost, layout in chosen
     ]
 
 
-def _apart(
-    profile: FlowProfile, pool: list[tuple[Cost, Array]], least: float, most: int
-) -> list[tuple[Cost, Array, Array]]:
-    chosen: list[tuple[Cost, Array, Array]] = []
-    for cost, layout in pool:
-        if len(chosen) < most:
-            distances = profile.of(layout)
-            if all(profile.difference(distances, each) >= least for *_, each in chosen):
-                chosen.append((cost, layout, distances))
+def _candidates(run: RunRecord, most: int) -> list[_Candidate]:
+    """The run's own layout, and then its good layouts and some new ones, best first."""
+    problem = run.problem
+    layouts = [*run.good_layouts, *_neighbours(run, most)]
+    distinct = {layout.tobytes(): layout for layout in layouts}
+    others = [_Candidate(problem.cost(layout), layout) for layout in distinct.values()]
+    others.sort(key=lambda candidate: problem.sign * candidate.cost)
+    return [_Candidate(run.cost, run.assignment), *others]
+
+
+def _different(
+    candidates: list[_Candidate], profile: FlowProfile, threshold: float, most: int
+) -> list[_Candidate]:
+    """The first `most` candidates that each differ by `threshold` from all those chosen before."""
+    chosen: list[_Candidate] = []
+    chosen_profiles: list[Array] = []
+    for candidate in candidates:
+        if len(chosen) >= most:
+            break
+        distances = profile.of(candidate.layout)
+        if all(profile.difference(distances, other) >= threshold for other in chosen_profiles):
+            chosen.append(candidate)
+            chosen_profiles.append(distances)
     return chosen
 
 
 def _neighbours(run: RunRecord, most: int) -> Iterator[Array]:
-    """Searches from the best layout, each with a surcharge on some of its placements.
+    """Layouts from short searches that start at the best layout, with some placements repriced.
 
-    A mirror image would escape those. So every other search holds one plant, and moves another.
+    Half of the searches put a surcharge on the present sites of some plants. A mirror image would
+    avoid that surcharge, so the other half reward one plant for staying and another for moving.
     """
     from qapviz.search.memetic.packing.search import PenaltySearch  # here, as it loads numba
     from qapviz.search.rng import generator
 
     reduction = reduced(run.spec, limited=True)
+    allowed = reduction.data.mask
+    movable = np.flatnonzero(allowed.sum(axis=1) > 1)
+    if most <= 1 or not len(movable):
+        return
+
     rng = np.random.RandomState(0)
     search = PenaltySearch(reduction.data, generator(0, 0))
     best = reduction.genes(run.assignment)
-    allowed = reduction.data.mask
-    free = np.flatnonzero(allowed.sum(axis=1) > 1)
-    work = max(WORK // MOST_TRIES // 4, min(SWEEPS * search.work_costs.step, WORK // (2 * most)))
-    for attempt in range(min(MOST_TRIES, WORK // work) if len(free) and most > 1 else 0):
-        size = 2 if attempt % 2 else max(1, int(len(free) ** rng.uniform(0, 0.9)))
-        plants = rng.permutation(free)[:size]
-        sites = best[plants]
-        share = SURCHARGE
-        if attempt % 2:
+    work = min(SWEEPS * search.work_costs.step, TOTAL_WORK // (2 * most))
+    work = max(work, TOTAL_WORK // MOST_SEARCHES // 4)
+
+    for attempt in range(min(MOST_SEARCHES, TOTAL_WORK // work)):
+        if attempt % 2 == 0:
+            size = max(1, int(len(movable) ** rng.uniform(0, 0.9)))
+            plants = rng.permutation(movable)[:size]
+            sites = best[plants]
+            surcharge = SURCHARGE
+        else:
+            plants = rng.permutation(movable)[:2]
+            sites = best[plants]
             sites[-1] = rng.choice(np.flatnonzero(allowed[plants[-1]]))
-            share = -SURCHARGE
-        search.surcharge(plants, sites, share)
-        found = search.improved(best, rng.uniform(0.05, 0.4), work)
-        search.surcharge(plants, sites, -share)
+            surcharge = -SURCHARGE
+
+        search.surcharge(plants, sites, surcharge)
+        heat = rng.uniform(0.05, 0.4)
+        found = search.improved(best, heat, work)
+        search.surcharge(plants, sites, -surcharge)
         yield reduction.assignment(found)

@@ -28,14 +28,7 @@ def search_exhaustively(spec: RunSpec, seconds: float) -> ExactOutcome:
     problem = spec.problem
     reduction = reduced(spec)
     data = reduction.data
-    if data.seats > MOST_SITES:
-        size = f"this problem has {data.seats:,}"
-        if problem.shares_sites:
-            size += ", as a site counts once for each plant that it can hold"
-        raise InputError(
-            f"solve_exact takes up to {MOST_SITES} free sites, and {size}. "
-            "Use solve, whose result has a bound too."
-        )
+    _check_size(data.seats, problem.shares_sites)
 
     from qapviz.search.exact import BranchAndBound  # here, as it loads numba
 
@@ -57,3 +50,15 @@ def search_exhaustively(spec: RunSpec, seconds: float) -> ExactOutcome:
         proven = False
     bound = cost if proven else problem.sign * bound
     return ExactOutcome(cost, assignment, proven, bound, clock.seconds)
+
+
+def _check_size(seats: int, shares_sites: bool) -> None:
+    if seats <= MOST_SITES:
+        return
+    size = f"this problem has {seats:,}"
+    if shares_sites:
+        size += ", as a site counts once for each plant that it can hold"
+    raise InputError(
+        f"solve_exact takes up to {MOST_SITES} free sites, and {size}. "
+        "Use solve, whose result has a bound too."
+    )

@@ -1,7 +1,7 @@
-"""The curve of saving against moves, and the job that shares its searches out among workers."""
+"""The curve of saving against the number of moves, and the job that computes it."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, NamedTuple
@@ -15,13 +15,17 @@ from qapviz.parallel.backend import Backend
 from qapviz.parallel.job import Job, State
 from qapviz.parallel.messages import Call, WarmUp
 from qapviz.search.problem_data import ProblemData
+from qapviz.search.reduction import Reduction
 
-FIRST_SWEEPS, MOST_SWEEPS = 40, 1_280  # of each search; they double from round to round
-PATIENCE = 12  # rounds without a gain
-FEW_MOVES = 10  # Those up to so many come first, as they matter most.
+FIRST_SWEEPS = 40  # of each search in the first round; they double from round to round
+MOST_SWEEPS = 1_280
+PATIENCE = 12  # The job ends after this many rounds without an improvement.
+FEW_MOVES = 10  # Limits up to this one are searched first, as they matter most.
 
 
 class Plan(NamedTuple):
+    """A layout, with the number of plants that it moves and what it saves against today."""
+
     moves: int
     cost: Cost
     saving: Cost
@@ -37,7 +41,7 @@ def todays_layout(spec: RunSpec) -> Array:
 
 @dataclass(frozen=True)
 class TradeOff:
-    """Plans by rising moves, each of which saves more than the last."""
+    """The best known plans in order of their moves. Each saves more than the one before it."""
 
     spec: RunSpec
     plans: tuple[Plan, ...] = ()
@@ -47,37 +51,47 @@ class TradeOff:
         return todays_layout(self.spec)
 
     def with_layouts(self, layouts: Iterable[Array]) -> "TradeOff":
+        """The curve with these layouts added, and without the plans that another plan beats."""
         problem = self.spec.problem
+        todays_cost = problem.cost(self.today)
+        known = {plan.assignment.tobytes() for plan in self.plans}
         plans = list(self.plans)
-        kept = list[Plan]()
-        before = problem.cost(self.today)
-        seen = {plan.assignment.tobytes() for plan in plans}
-        for layout in (each for each in layouts if each.tobytes() not in seen):
-            moves = int((layout != self.today).sum())
-            cost = problem.cost(layout)
-            plans.append(Plan(moves, cost, problem.sign * (before - cost), layout))
+        for layout in layouts:
+            if layout.tobytes() not in known:
+                moves = int((layout != self.today).sum())
+                cost = problem.cost(layout)
+                plans.append(Plan(moves, cost, problem.sign * (todays_cost - cost), layout))
+
+        kept: list[Plan] = []
         for plan in sorted(plans, key=lambda plan: (plan.moves, -plan.saving)):
             if not kept or plan.saving > kept[-1].saving:
                 kept.append(plan)
         return replace(self, plans=tuple(kept))
 
     def within(self, moves: int) -> Plan:
-        """The best plan with no more moves, or else the one with fewest."""
-        return next((plan for plan in self.plans[::-1] if plan.moves <= moves), self.plans[0])
+        """The best plan with at most so many moves, or else the plan with the fewest moves."""
+        for plan in reversed(self.plans):
+            if plan.moves <= moves:
+                return plan
+        return self.plans[0]
 
 
 class Round(NamedTuple):
-    """A worker's share of one pass over the curve."""
+    """One worker's share of a pass over the curve."""
 
-    known: list[Array]
+    known: list[Array]  # the genes of the plans so far
     move_limits: list[int]
     sweeps: int
     seed: int
-    seconds: float
+    seconds: float  # the time that is left
 
 
 class TradeOffJob(Job):
-    """`curve` begins with today's layout and a good one, and improves until the time is up."""
+    """Improves a trade-off curve until the time is up, or until it stops improving.
+
+    Attributes:
+        curve: The curve so far. It begins with the feasible layout nearest to today's, and `good`.
+    """
 
     def __init__(
         self,
@@ -95,35 +109,61 @@ class TradeOffJob(Job):
 
     def _work(self) -> None:
         spec = self.curve.spec
-        workers = self._group.workers
         reduction = reduced(spec, limited=True)
-        seeds = count(spec.settings.seed)
         data = reduction.data
         size = min(self._backend.cores, len(spec.problem.plants))
         self._start_workers(size, WarmUp.of(["memetic"], [data]), data, len(data.distance))
         self._enter(State.RUNNING)
         self._clock.run()
+
+        seeds = count(spec.settings.seed)
         sweeps = FIRST_SWEEPS
-        fruitless = 0
-        while fruitless < PATIENCE and (left := self._seconds - self._clock.seconds) > 0:
+        fruitless_rounds = 0
+        while fruitless_rounds < PATIENCE:
+            seconds_left = self._seconds - self._clock.seconds
+            if seconds_left <= 0:
+                break
+            self._send_round(reduction, sweeps, seeds, seconds_left)
             before = self.curve
-            limits = _coarse_to_fine(self.curve.plans[-1].moves)
-            known = [reduction.genes(plan.assignment) for plan in before.plans]
-            for index, worker in enumerate(workers):
-                share = [*limits[index::size], len(data.flow)]
-                worker.send(Call(search_round, Round(known, share, sweeps, next(seeds), left)))
-            while not all(worker.answers for worker in workers):
-                self._poll()
-            found = (each for worker in workers for each in worker.answers.popleft())
-            self.curve = before.with_layouts(map(reduction.assignment, found))
-            same = [plan[:2] for plan in self.curve.plans] == [plan[:2] for plan in before.plans]
+            self.curve = before.with_layouts(self._receive_round(reduction))
+
+            if _points(self.curve) == _points(before):
+                fruitless_rounds += 1
+            else:
+                fruitless_rounds = 0
             sweeps = min(2 * sweeps, MOST_SWEEPS)
-            fruitless = (fruitless + 1) * same
             self._on_state()
             self._check_waiting()
 
+    def _send_round(
+        self, reduction: Reduction, sweeps: int, seeds: Iterator[int], seconds: float
+    ) -> None:
+        """Deal the limits on the moves out to the workers. Each also searches without a limit."""
+        workers = self._group.workers
+        limits = _coarse_to_fine(self.curve.plans[-1].moves)
+        all_plants = len(reduction.data.flow)
+        known = [reduction.genes(plan.assignment) for plan in self.curve.plans]
+        for index, worker in enumerate(workers):
+            share = [*limits[index :: len(workers)], all_plants]
+            worker.send(Call(search_round, Round(known, share, sweeps, next(seeds), seconds)))
+
+    def _receive_round(self, reduction: Reduction) -> list[Array]:
+        """Wait for all workers, and return the layouts that they have found."""
+        workers = self._group.workers
+        while not all(worker.answers for worker in workers):
+            self._poll()
+        layouts = []
+        for worker in workers:
+            layouts += [reduction.assignment(genes) for genes in worker.answers.popleft()]
+        return layouts
+
+
+def _points(curve: TradeOff) -> list[tuple[int, Cost]]:
+    return [(plan.moves, plan.cost) for plan in curve.plans]
+
 
 def search_round(data: ProblemData, task: Round, alive: Callable[[], None], _: Any) -> list[Array]:
+    """Search once for each limit on the moves. This runs in a worker."""
     from qapviz.search.memetic.packing.trade_off import search_each  # here, as it loads numba
 
     deadline = time.perf_counter() + task.seconds
@@ -136,8 +176,13 @@ def search_round(data: ProblemData, task: Round, alive: Callable[[], None], _: A
 
 
 def _coarse_to_fine(most: int) -> list[int]:
-    """So that a round that is cut short leaves points all along the curve."""
+    """The limits from 1 to `most`, in the order in which to search them.
+
+    The small limits come first, and then the others by the largest power of two that divides them.
+    A round that is cut short thus leaves points all along the curve.
+    """
     limits = np.arange(1, most + 1)
-    roundness = np.where(limits <= FEW_MOVES, 2 * most, limits & -limits)
-    ordered: list[int] = limits[np.argsort(-roundness, kind="stable")].tolist()
+    power_of_two = limits & -limits
+    priority = np.where(limits <= FEW_MOVES, 2 * most, power_of_two)
+    ordered: list[int] = limits[np.argsort(-priority, kind="stable")].tolist()
     return ordered

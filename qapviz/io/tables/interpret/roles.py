@@ -189,12 +189,16 @@ def _roles_in_headings(table: FoundTable) -> list[Guess | None]:
         return []
     if axis_columns(table):
         return [Guess("sites", Evidence.TITLE)]
-    if not _is_list(table):
-        if len(headings) >= 5:
-            return []
-        return [role_named(heading) for heading in headings[1:]]  # as in "Plant", "Forbidden site"
+    if _is_list(table):
+        return _roles_of_list(table)
+    if len(headings) < 5:  # such as "Plant" and "Forbidden site"
+        return [role_named(heading) for heading in headings[1:]]
+    return []
 
-    guesses = [role_named(headings[column]) for column in numeric_columns(table)]
+
+def _roles_of_list(table: FoundTable) -> list[Guess | None]:
+    """The roles that the headings of a list of pairs or routes suggest, with flows first."""
+    guesses = [role_named(table.headings[column]) for column in numeric_columns(table)]
     if headed(table, words.ROUTE) or headed(table, words.PART):
         guesses.append(Guess("flow", Evidence.HINT))
     of_flow = [guess for guess in guesses if guess and guess.role == "flow"]
