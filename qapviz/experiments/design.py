@@ -51,7 +51,7 @@ class Design:
     """A sweep's trials: one for each problem, each cell of the grid and each seed.
 
     Attributes:
-        starts: Each problem, with the layouts that its runs start from. Their settings are unused.
+        starts: Each problem, with the layouts that its runs start from. Trials add the settings.
         grid: The values of each setting that varies.
         seeds: The random seeds.
         fixed: The settings that do not vary.
