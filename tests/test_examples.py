@@ -24,9 +24,20 @@ def test_a_stated_optimum_is_the_optimum(name):
 
 @pytest.mark.parametrize("kind", ["planted", "grid", "random"])
 def test_a_generator_follows_its_size_and_seed(kind):
-    first, again, other = (load(f"{kind}-17-{seed}").flow for seed in (4, 4, 5))
+    first = load(f"{kind}-17-4").flow
+    again = load(f"{kind}-17-4").flow
+    other = load(f"{kind}-17-5").flow
     assert first.shape == (17, 17)
     assert first.tolist() == again.tolist() != other.tolist()
+
+
+def test_an_example_keeps_its_best_known_cost_when_layouts_are_only_ruled_out():
+    def known(**keywords):
+        return instance_of(load("paper", **keywords)).known
+
+    assert known(fixed={0: 0}).cost == known(initial=[0, 1]).cost == 32
+    assert known(capacities=2) is None
+    assert known(maximize=True) is None
 
 
 @pytest.mark.parametrize("name", ["grid-0", "grid-2001"])

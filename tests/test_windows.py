@@ -18,15 +18,19 @@ SHORT = {"method": "paper", "seed": 1, "islands": 1, "max_iterations": 5}
 
 @pytest.fixture
 def held_open(tmp_path, monkeypatch):
-    """A file that cannot be replaced the first so many times."""
+    """A function that returns a path, and makes the first attempts to replace that file fail."""
 
     def held(name, refusals):
-        def replace(draft, target):
-            if target == path and next(attempts, None) is not None:
-                raise PermissionError(errno.EACCES, "Access is denied")
-            return real(draft, target)
+        path = tmp_path / name
+        real_replace = Path.replace
 
-        path, attempts, real = tmp_path / name, iter(range(refusals)), Path.replace
+        def replace(draft, target):
+            nonlocal refusals
+            if target == path and refusals > 0:
+                refusals -= 1
+                raise PermissionError(errno.EACCES, "Access is denied")
+            return real_replace(draft, target)
+
         monkeypatch.setattr(Path, "replace", replace)
         monkeypatch.setattr(writing, "RETRY_SECONDS", (0, 0, 0))
         return path
@@ -36,12 +40,14 @@ def held_open(tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings("error")
 def test_a_checkpoint_waits_for_another_program_to_close_it(held_open):
-    result = solve("hospital", checkpoint=(path := held_open("run.qaprun", 3)), **SHORT)
+    path = held_open("run.qaprun", 3)
+    result = solve("hospital", checkpoint=path, **SHORT)
     assert open_run(path).cost == result.cost
 
 
 def test_the_last_checkpoint_goes_beside_a_file_that_stays_open(held_open):
-    solve("paper", **SHORT).save(path := held_open("run.qaprun", 0))
+    path = held_open("run.qaprun", 0)
+    solve("paper", **SHORT).save(path)
     held_open("run.qaprun", 10**6)
     with pytest.warns(RuntimeWarning, match=r"Access is denied.*saved as run-2\.qaprun"):
         result = solve("hospital", checkpoint=path, **SHORT)

@@ -7,7 +7,7 @@ from scipy import stats
 from qapviz.experiments.statistics import ALPHA, MOST_EXACT_PAIRS, difference, estimate, holm
 
 
-def test_the_interval_is_students():
+def test_the_interval_is_that_of_students_t_test():
     values = np.array([1.0, 4, 2, 8, 5])
     interval = stats.ttest_1samp(values, 0).confidence_interval()
     assert estimate(values) == pytest.approx((4, *interval))
@@ -18,7 +18,8 @@ def test_a_difference_worked_by_hand():
     found = difference(np.array([1, 2, 3, 4, 5, 7, np.nan]), np.array([2.0, 4, 6, 8, 0, 7, 1]))
     assert (found.pairs, found.estimate.mean) == (6, pytest.approx(-5 / 6))
     assert (found.effect, found.p) == pytest.approx(((5 - 10) / 15, 20 / 32))
-    assert difference(np.ones(9), np.ones(9))[2:] == (0, 1)
+    none = difference(np.ones(9), np.ones(9))
+    assert (none.effect, none.p) == (0, 1)
 
 
 def test_holms_correction_worked_by_hand():

@@ -34,7 +34,7 @@ def assert_same_table(one, other):
 
 @pytest.fixture(scope="module")
 def clear_case():
-    """Two members converge at once, and the other setting hardly matters."""
+    """A sweep in which a population of 2 is clearly worse, and the mutation rate hardly matters."""
     grid = {"mutation_rate": [0.3, 0.31], "population_size": [2, 50]}
     return sweep(
         "hospital", grid, seeds=12, method="paper", second_chance=False, max_iterations=300
@@ -50,7 +50,8 @@ def test_a_row_is_the_run_that_solve_gives():
         result = solve(row.problem, **SHORT, **chosen)
         assert (row.cost, row.iterations) == (result.cost, result.iterations)
         assert row.evaluations == result.history.groupby("island").evaluations.last().sum()
-        assert result.gap is None or row.gap == pytest.approx(result.gap)
+        if result.gap is not None:
+            assert row.gap == pytest.approx(result.gap)
 
 
 @pytest.mark.parametrize(
@@ -59,8 +60,11 @@ def test_a_row_is_the_run_that_solve_gives():
 def test_the_horizon_follows_the_budget_and_a_row_repeats_its_run(budget, tmp_path):
     settings = {"seeds": 1, "checkpoint": tmp_path / "sweep.jsonl", **budget}
     (row,) = sweep("hospital", {}, **settings).table.itertuples()
-    assert "time_limit" in budget or 0.5 < row.iterations / (1_000 * row.horizon) < 2
-    assert "max_evaluations" in budget or row.horizon == 0.03
+    if "time_limit" not in budget:
+        assert 0.5 < row.iterations / (1_000 * row.horizon) < 2
+    if "max_evaluations" not in budget:
+        assert row.horizon == 0.03
+
     given = {name: getattr(row, name) for name in ("seed", "islands", "horizon")}
     result = solve("hospital", max_iterations=row.iterations, **given)
     evaluations = result.history.groupby("island").evaluations.last().sum()
@@ -71,14 +75,15 @@ def test_the_horizon_follows_the_budget_and_a_row_repeats_its_run(budget, tmp_pa
 def test_a_released_checkpoint_gives_just_the_memetic_runs_that_are_the_same(tmp_path):
     path = Path(shutil.copy(STORED / "version-1-memetic-sweep.jsonl", tmp_path))
 
-    def reused(**budget):
-        design = Design.of([spec_of(load("keyboard"))], {}, 1, budget, budget.pop("evals", None))
+    def reused(max_evaluations=None, **settings):
+        design = Design.of([spec_of(load("keyboard"))], {}, 1, settings, max_evaluations)
         return SweepRunner(design, LOCAL, SweepCheckpoint(path)).done
 
     for same in ({}, {"islands": 3}, {"time_limit": 0.1}):
         assert reused(**same) == 1
-    for budget in ({"max_iterations": 30}, {"evals": 10**7}):
-        assert (reused(**budget), reused(**budget, horizon=10)) == (0, 1)
+    for budget in ({"max_iterations": 30}, {"max_evaluations": 10**7}):
+        assert reused(**budget) == 0
+        assert reused(**budget, horizon=10) == 1
 
 
 def test_a_sweep_goes_on_in_the_edition_of_its_checkpoint_unless_it_names_one(tmp_path):
@@ -147,7 +152,8 @@ def test_budgets_are_equal_however_many_islands_share_them():
 
 
 def test_a_comparison_says_which_is_better_or_that_there_is_no_evidence(clear_case):
-    small, large = ({"mutation_rate": 0.3, "population_size": size} for size in (2, 50))
+    small = {"mutation_rate": 0.3, "population_size": 2}
+    large = {"mutation_rate": 0.3, "population_size": 50}
     row = clear_case.compare(small, large).iloc[0]
     gaps = clear_case.table.query("mutation_rate == 0.3").groupby("population_size").gap.mean()
     assert row.low < row.difference == pytest.approx(gaps[2] - gaps[50])
@@ -167,9 +173,8 @@ def test_a_comparison_says_which_is_better_or_that_there_is_no_evidence(clear_ca
 
 
 def test_too_few_seeds_are_named_as_the_cause():
-    assert (
-        "too few seeds" in sweep("hospital", GRID, seeds=3, **SHORT).compare(0, 20).verdict.item()
-    )
+    found = sweep("hospital", GRID, seeds=3, **SHORT)
+    assert "too few seeds" in found.compare(0, 20).verdict.item()
 
 
 def test_the_plots_show_the_tables_numbers(clear_case):
@@ -177,24 +182,25 @@ def test_the_plots_show_the_tables_numbers(clear_case):
         view.update(analysis_of(clear_case))
         return view.root.select_one({"name": name}).data
 
-    summary, means = clear_case.summary, drawn(GapsView(), "gaps_means")
-    assert summary.gap.tolist() == pytest.approx(
-        clear_case.table.groupby(list(clear_case.best)).gap.mean()
-    )
-    assert [means[column] for column in ("x", "low", "high")] == summary[
-        ["gap", "low", "high"]
-    ].T.values.tolist()
+    table = clear_case.table
+    summary = clear_case.summary
+    varied = list(clear_case.best)
+    assert summary.gap.tolist() == pytest.approx(table.groupby(varied).gap.mean())
+
+    means = drawn(GapsView(), "gaps_means")
+    assert means["x"] == summary.gap.tolist()
+    assert means["low"] == summary.low.tolist()
+    assert means["high"] == summary.high.tolist()
+
     cells = drawn(HeatMapView(), "heat_map_cells")
     assert list(zip(cells["x"], cells["y"], cells["label"], strict=True)) == [
         (index // 2, -(index % 2), f"{gap:.2f}") for index, gap in enumerate(summary.gap)
     ]
-    median = np.sort(clear_case.table.cost)[24]
-    reached = (
-        clear_case.table.eval(f"hit = cost <= {median}").groupby(list(clear_case.best)).hit.mean()
-    )
-    assert [y[-1] for y in drawn(TimeToTargetView(), "targets_curves")["y"]] == pytest.approx(
-        100 * reached
-    )
+
+    median = np.sort(table.cost)[24]
+    reached = table.eval(f"hit = cost <= {median}").groupby(varied).hit.mean()
+    curves = drawn(TimeToTargetView(), "targets_curves")["y"]
+    assert [curve[-1] for curve in curves] == pytest.approx(100 * reached)
 
 
 def test_without_a_best_known_cost_a_gap_is_from_the_sweeps_best():
@@ -209,15 +215,22 @@ def test_without_a_best_known_cost_a_gap_is_from_the_sweeps_best():
 def test_a_sweep_that_is_cut_short_goes_on_to_the_same_table(script, tmp_path, ending):
     if ending == "interrupt" and os.name == "nt":
         pytest.skip("Sends Ctrl-C as a POSIX terminal does.")
-    path, settings = tmp_path / "sweep.jsonl", {"method": "paper", "max_iterations": 400}
+    path = tmp_path / "sweep.jsonl"
+    settings = {"method": "paper", "max_iterations": 400}
     call = f"qapviz.sweep('hospital', {GRID}, seeds=5_000, checkpoint='sweep.jsonl', **{settings})"
     process = script(
         f"import signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)\nprint({call})"
     )
     until(lambda: path.exists() and path.read_bytes().count(b"\n") > 4)
-    process.kill() if ending == "kill" else process.send_signal(signal.SIGINT)
-    out, err = process.communicate()
-    assert ending == "kill" or ("of 10,000 runs" in out and "was interrupted" in err)
+    if ending == "kill":
+        process.kill()
+        process.communicate()
+    else:
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate()
+        assert "of 10,000 runs" in out
+        assert "was interrupted" in err
+
     path.write_bytes(path.read_bytes()[:-25])  # as if the kill had come in mid-line
     kept = path.read_bytes().count(b"\n") - 1
     seeds = kept // 2 + 4
@@ -254,7 +267,8 @@ def test_a_killed_worker_costs_no_run():
     sweeper = SweepRunner(design, LOCAL).start()
     until(lambda: sweeper.done)
     for child in psutil.Process().children():
-        if "loky" in " ".join(child.cmdline()) and "tracker" not in " ".join(child.cmdline()):
+        command = " ".join(child.cmdline())
+        if "loky" in command and "tracker" not in command:
             child.kill()
     assert sweeper.wait_for(lambda: sweeper.ended, 120)
     assert_same_table(Sweep(sweeper.analysis()), sweep("hospital", GRID, seeds=15, **SHORT))
@@ -289,6 +303,7 @@ def test_bad_input_is_refused_before_any_run(grid, options, message):
     [("a,b\n", "not a sweep's"), ('{"format":"qapviz sweep","version":99}\n', "Upgrade qapviz")],
 )
 def test_a_foreign_or_newer_checkpoint_is_left_alone(write, content, message):
+    path = write(content)
     with pytest.raises(InputError, match=message):
-        sweep("paper", GRID, checkpoint=(path := write(content)))
+        sweep("paper", GRID, checkpoint=path)
     assert path.read_text() == content

@@ -24,7 +24,8 @@ HOSTILE = ["<img src=x onerror=alert(1)>", "=1+1", "$$x$$", "@SUM(A1)", "Café"]
 @pytest.fixture(scope="module")
 def result():
     rng = np.random.default_rng(1)
-    flow, distance = (pd.DataFrame(rng.integers(1, 9, (5, 5)), HOSTILE, HOSTILE) for _ in range(2))
+    flow = pd.DataFrame(rng.integers(1, 9, (5, 5)), HOSTILE, HOSTILE)
+    distance = pd.DataFrame(rng.integers(1, 9, (5, 5)), HOSTILE, HOSTILE)
     return solve(
         Problem(flow, distance, name="=2+2"), initial=[0, 1, 2, 3, 4], seed=1, max_iterations=5
     )
@@ -37,15 +38,19 @@ def test_an_exported_layout_reads_back(result, tmp_path, suffix):
     assert (again.assignment.tolist(), again.saving) == (result.assignment.tolist(), 0)
 
 
+def all_cells(path):
+    for sheet in openpyxl.load_workbook(path):
+        for row in sheet:
+            yield from row
+
+
 def test_names_stay_text_in_spreadsheets_and_pages(result, tmp_path):
     for name in ("a.xlsx", "a.csv", "a.json"):
         result.export(tmp_path / name)
     result.problem.export(tmp_path / "problem.xlsx")
     for name in ("a.xlsx", "problem.xlsx"):
-        book = openpyxl.load_workbook(tmp_path / name)
-        assert {
-            c.data_type for sheet in book for row in sheet for c in row if c.value == "=1+1"
-        } == {"s"}
+        cells = all_cells(tmp_path / name)
+        assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
     assert pd.read_excel(tmp_path / "a.xlsx", engine="openpyxl").plant.tolist() == HOSTILE
     rows = list(csv.reader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
     assert [row[0] for row in rows[1:]] == [HOSTILE[0], "'=1+1", "$$x$$", "'@SUM(A1)", "Café"]
@@ -86,24 +91,10 @@ def test_a_bad_path_is_refused(result, tmp_path, name, message):
 
 SCALES = st.sampled_from([1, 1, 1e-10, 1 / 3, 10**6, 10**15 + 1, 1e15 / 7, 1e20])
 TRICKY = [
-    *(
-        "Sum",
-        "Total",
-        "Average",
-        "Notes",
-        "From",
-        "To",
-        "plant",
-        "site",
-        "size",
-        "x",
-        "y",
-        "A",
-        "E",
-    ),
-    *("'=2", "=2", "''-3", "x_x000D_y", "_x005F_", "_x0041", "\x01", "a, b", "Unit:", "(blank)"),
-    *("0", "1", "2", "1.5", "1e3", "-", "#N/A", "nan", "TRUE", "1:30", "PT1H00M00S", "5 kg"),
-]
+    "Sum", "Total", "Average", "Notes", "From", "To", "plant", "site", "size", "x", "y", "A", "E",
+    "'=2", "=2", "''-3", "x_x000D_y", "_x005F_", "_x0041", "\x01", "a, b", "Unit:", "(blank)",
+    "0", "1", "2", "1.5", "1e3", "-", "#N/A", "nan", "TRUE", "1:30", "PT1H00M00S", "5 kg",
+]  # fmt: skip
 NAMES = st.sampled_from(TRICKY) | st.text(
     st.characters(exclude_categories=["Cs", "Cn"]), max_size=5
 ).filter(label)
@@ -111,15 +102,16 @@ NAMES = st.sampled_from(TRICKY) | st.text(
 
 @st.composite
 def named_problems(draw):
-    """With any rules, awkward names, and numbers of any size."""
+    """Problems with any constraints, awkward names, and numbers of any size."""
     given, run = planning_case(draw(st.integers(0, 10**6)))
-    m, n = len(given["flow"]), len(given["distance"])
+    m = len(given["flow"])
+    n = len(given["distance"])
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
-    plants, sites = (
-        draw(st.lists(NAMES, min_size=size, max_size=size, unique_by=key)) for size in (m, n)
-    )
+    plants = draw(st.lists(NAMES, min_size=m, max_size=m, unique_by=key))
+    sites = draw(st.lists(NAMES, min_size=n, max_size=n, unique_by=key))
     if draw(st.booleans()):
-        given["coordinates"] = points = rng.integers(-9, 9, (n, 2)) * draw(SCALES)
+        points = rng.integers(-9, 9, (n, 2)) * draw(SCALES)
+        given["coordinates"] = points
         if draw(st.booleans()):
             given["distance"] = abs(points[:, None] - points).sum(axis=2)
     for part, names in (("flow", plants), ("distance", sites)):
@@ -153,11 +145,13 @@ def assert_same_problem(again, problem):
 @settings(max_examples=200)
 @given(named_problems())
 def test_any_exported_problem_loads_as_itself(tmp_path, problem):
-    problem.export(path := tmp_path / "a.xlsx")
+    path = tmp_path / "a.xlsx"
+    problem.export(path)
     assert_same_problem(load(path), problem)
+
     upload = Upload([InputFile(path.name, path.read_bytes())], Reading())
     picks = [(role, table) for table, role in upload.suggested_roles().items() if role]
-    assert_same_problem(upload.problem(picks, [], {}), problem)
+    assert_same_problem(wrapped(upload.problem(picks, [], {})), problem)
 
 
 def edited(path, change):
@@ -175,21 +169,23 @@ def test_an_edited_export_is_read_as_any_other_workbook(tmp_path):
         book["Flow"]["C2"].font = openpyxl.styles.Font(strike=True)
 
     problem = load("workshop")
+    path = tmp_path / "a.xlsx"
     for change, warning in ((add_totals, "left out as totals"), (strike_out, "struck")):
-        problem.export(path := tmp_path / "a.xlsx")
+        problem.export(path)
         with pytest.warns(UserWarning, match=warning):
             assert_same_problem(load(edited(path, change)), problem)
 
 
 @pytest.mark.filterwarnings("error", "ignore:.*passed over 'Capacities'")
 def test_options_act_on_an_export_as_on_any_other_workbook(tmp_path):
+    path = tmp_path / "a.xlsx"
     for name, options in (
         ("workshop", {"fixed": {}, "maximize": True, "metric": "euclidean"}),
         ("workshop", {"columns": {"flow": ["columns", "rows"]}}),
         ("floors", {"capacities": 500}),
         ("floors", {"capacities": "capacity"}),
     ):
-        load(name).export(path := tmp_path / "a.xlsx")
+        load(name).export(path)
         exported = load(path, **options)
         unsigned = edited(path, lambda book: book.remove(book["Read me"]))
         assert_same_problem(exported, load(unsigned, **options))
@@ -207,7 +203,8 @@ def test_a_layout_with_escaped_names_reads_back(tmp_path, suffix):
     names = ["'=2", "=2", "''-3", "x_x000D_y", "a\x01b"]
     table = pd.DataFrame(np.arange(25).reshape(5, 5), names, names)
     result = solve(Problem(table, table), seed=1)
-    result.export(path := tmp_path / f"layout{suffix}")
+    path = tmp_path / f"layout{suffix}"
+    result.export(path)
     again = solve(result.problem, initial=path, max_iterations=0, method="paper")
     assert (again.cost, again.saving) == (result.cost, 0)
 

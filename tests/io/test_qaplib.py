@@ -3,17 +3,19 @@ import warnings
 import pytest
 
 from qapviz import InputError, Problem, load
+from qapviz.api.problem import instance_of
 from qapviz.io.files import InputFile
 from qapviz.io.qaplib import read_solution as read_file
 from qapviz.io.reading import Reading
 
 CLEAN = "3\n\n0 1 2\n1 0 3\n2 4 0\n\n0 5 6\n7 0 8\n9 1 0\n"
-FLOW, DISTANCE = [[0, 1, 2], [1, 0, 3], [2, 4, 0]], [[0, 5, 6], [7, 0, 8], [9, 1, 0]]
+FLOW = [[0, 1, 2], [1, 0, 3], [2, 4, 0]]
+DISTANCE = [[0, 5, 6], [7, 0, 8], [9, 1, 0]]
 INVERTED = {"esc128", "kra30a", "kra30b", "ste36c", "tai60a", "tai80a", "tho30", "tho150"}
 
 
 def read_solution(path, problem):
-    return read_file(InputFile.open(path, Reading()), problem)
+    return read_file(InputFile.open(path, Reading()), instance_of(problem))
 
 
 @pytest.mark.parametrize(
@@ -116,7 +118,7 @@ def test_what_cannot_be_loaded_is_explained(write, tmp_path, monkeypatch):
         ("x" * 5000, "no file or example"),
         (tmp_path, "cannot be read"),
         (write("3 1 1 2 3", "a.sln"), "is a solution, not a problem"),
-        (7, "not int"),
+        (7, "Expected a Problem, .* not int"),
     ]:
         with pytest.raises(InputError, match=message):
             load(source)
@@ -145,10 +147,8 @@ def test_all_solutions_verify_and_only_kra32_misstates_its_cost(qaplib):
         solutions = {path.stem: read_solution(path, problems[path.stem]) for path in paths}
     assert len(solutions) == 128
     (warning,) = caught
-    assert "kra32.sln states the cost 88,900, but its assignment costs 88,700" in str(
-        warning.message
-    )
+    message = str(warning.message)
+    assert "kra32.sln states the cost 88,900, but its assignment costs 88,700" in message
     assert {name for name, each in solutions.items() if each.inverted} == INVERTED
-    assert [name for name, s in solutions.items() if s.cost != problems[name].best_known] == [
-        "tai100a"
-    ]
+    outdated = [name for name, each in solutions.items() if each.cost != problems[name].best_known]
+    assert outdated == ["tai100a"]

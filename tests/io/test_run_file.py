@@ -15,7 +15,7 @@ SLOWLY = ENDLESS | {"islands": 1, "pace": 1}
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    """The current one, with a problem in several files, a layout and a saved run."""
+    """A working directory with problems, layouts and saved runs, none of which may change."""
     monkeypatch.chdir(tmp_path)
     load("workshop").export("plan.xlsx")
     result = solve("plan.xlsx", **SHORT)
@@ -30,6 +30,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def stopped(path, iterations=30, **changes):
+    """The result of a run that is stopped after so many iterations, before any limit."""
     with start("hospital", checkpoint=path, **SLOWLY | changes) as run:
         run.step(iterations)
     return run.result()
@@ -54,13 +55,15 @@ def stopped(path, iterations=30, **changes):
 def test_a_command_refuses_to_replace_an_input_before_it_solves(folder, line, monkeypatch):
     monkeypatch.setattr("qapviz.parallel.job.Job.start", None)
     done = CliRunner().invoke(app, line.format(folder.name).split())
-    assert (done.exit_code, "is an input" in done.stderr) == (2, True)
+    assert done.exit_code == 2
+    assert "is an input" in done.stderr
 
 
 @pytest.mark.parametrize("command", ["solve", "sweep"])
 def test_a_command_refuses_to_write_one_file_twice(folder, command):
     done = CliRunner().invoke(app, f"{command} paper --output a.csv --checkpoint ./a.csv".split())
-    assert (done.exit_code, "--output and --checkpoint are both" in done.stderr) == (2, True)
+    assert done.exit_code == 2
+    assert "--output and --checkpoint are both" in done.stderr
 
 
 def test_no_method_replaces_an_input_under_any_name(folder, monkeypatch):
@@ -83,7 +86,9 @@ def test_no_method_replaces_an_input_under_any_name(folder, monkeypatch):
 
 @pytest.mark.parametrize("writer", ["solve", "resume", "save"])
 def test_every_writer_keeps_another_unfinished_run(tmp_path, writer):
-    theirs, ours = stopped(path := tmp_path / "b.qaprun"), stopped(None, seed=2)
+    path = tmp_path / "b.qaprun"
+    theirs = stopped(path)
+    ours = stopped(None, seed=2)
     write = {
         "solve": lambda: solve("paper", checkpoint=path, max_iterations=1),
         "resume": lambda: resume(ours, checkpoint=path, max_iterations=40),
@@ -96,7 +101,8 @@ def test_every_writer_keeps_another_unfinished_run(tmp_path, writer):
 
 
 def test_a_run_replaces_its_own_past_but_not_its_future_or_another_branch(tmp_path):
-    early, path = stopped(None, 10), tmp_path / "run.qaprun"
+    path = tmp_path / "run.qaprun"
+    early = stopped(None, 10)
     early.save(path)
     stopped(None, 30).save(path)
     assert list(tmp_path.iterdir()) == [path]
@@ -107,7 +113,8 @@ def test_a_run_replaces_its_own_past_but_not_its_future_or_another_branch(tmp_pa
 
 def test_two_live_runs_cannot_share_a_checkpoint(tmp_path, script, monkeypatch):
     monkeypatch.setattr("qapviz.io.run_file.LOCK_SECONDS", 0)
-    path, other = tmp_path / "run.qaprun", solve("paper", **SHORT)
+    path = tmp_path / "run.qaprun"
+    other = solve("paper", **SHORT)
     with start("hospital", checkpoint=path, **SLOWLY) as run:
         run.result(wait=False).save(path)
         for write in (lambda: solve("paper", checkpoint=path), lambda: other.save(path)):
@@ -122,7 +129,8 @@ def test_a_killed_run_leaves_its_checkpoint_free(tmp_path, script):
     code = (
         f"run = qapviz.start('paper', checkpoint='run.qaprun', **{SLOWLY})\nprint()\nrun.result()"
     )
-    (process := script(code)).stdout.readline()
+    process = script(code)
+    process.stdout.readline()
     process.kill()
     process.wait()
     assert solve("paper", checkpoint=tmp_path / "run.qaprun", **SHORT).iterations == 20

@@ -25,12 +25,13 @@ def result():
 
 @pytest.fixture
 def saved(result, tmp_path):
-    result.save(path := tmp_path / "run.qaprun")
+    path = tmp_path / "run.qaprun"
+    result.save(path)
     return path
 
 
 def rewritten(path, change):
-    """Change the members of a saved run, and leave it a sound zip file."""
+    """Change the members of a saved run, and leave it a valid zip file."""
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     document = json.loads(members["run.json"])
@@ -53,8 +54,11 @@ def assert_whole(opened, result):
             getattr(opened.problem, name), getattr(result.problem, name), strict=True
         )
     for name in ("initial", "learn_from"):
-        starts = (getattr(record_of(each).spec, name) for each in (opened, result))
-        np.testing.assert_array_equal(*starts, strict=True)
+        np.testing.assert_array_equal(
+            getattr(record_of(opened).spec, name),
+            getattr(record_of(result).spec, name),
+            strict=True,
+        )
 
 
 def test_a_run_opens_whole(saved, result):
@@ -75,7 +79,8 @@ def test_a_run_of_any_problem_opens_whole(tmp_path, problem):
 def test_odd_names_maximising_and_a_step_are_kept(tmp_path):
     names = ["7", "1", "<b>", "$$x$$", "é\U0001f3ed", "array"]
     rng = np.random.default_rng(1)
-    flow, distance = (pd.DataFrame(rng.random((6, 6)), names, names) for _ in range(2))
+    flow = pd.DataFrame(rng.random((6, 6)), names, names)
+    distance = pd.DataFrame(rng.random((6, 6)), names, names)
     problem = Problem(flow, distance, fixed={"7": "1"}, maximize=True, name="\udcff")
     with start(problem, method="paper", pace=1) as run:
         run.step(2)
@@ -112,7 +117,8 @@ def test_a_run_that_rounded_a_capacity_up_opens_as_it_ran_and_says_so():
 @pytest.mark.filterwarnings("error")
 def test_a_fractional_capacity_is_saved_as_it_is(tmp_path):
     problem = Problem(1 - np.eye(2), 1 - np.eye(2), sizes=[60, 40], capacities=[99.99, 99.99])
-    solve(problem, seed=1).save(path := tmp_path / "run.qaprun")
+    path = tmp_path / "run.qaprun"
+    solve(problem, seed=1).save(path)
     assert open_run(path).problem.capacities.tolist() == [99.99, 99.99]
 
 
@@ -126,15 +132,21 @@ def test_a_sweep_reuses_no_run_that_rounded_a_capacity_up(tmp_path):
 
 
 def test_damage_anywhere_is_refused_or_harmless(saved, result):
-    sound, rng, refused = saved.read_bytes(), random.Random(1), 0
+    sound = saved.read_bytes()
+    rng = random.Random(1)
+    refused = 0
     for trial in range(300):
         at = rng.randrange(len(sound))
-        flipped = bytes([sound[at] ^ 1 << rng.randrange(8)])
-        saved.write_bytes(sound[:at] + (flipped + sound[at + 1 :] if trial % 4 else b""))
+        flipped = bytes([sound[at] ^ (1 << rng.randrange(8))])
+        if trial % 4 == 0:
+            saved.write_bytes(sound[:at])
+        else:
+            saved.write_bytes(sound[:at] + flipped + sound[at + 1 :])
         try:
             opened = open_run(saved)
         except InputError as error:
-            refused += "damaged" in str(error) and "run.qaprun" in str(error)
+            if "damaged" in str(error) and "run.qaprun" in str(error):
+                refused += 1
         else:
             assert_whole(opened, result)
     assert refused > 200
@@ -163,7 +175,8 @@ def test_a_pickle_inside_is_not_loaded(saved, tmp_path):
         def __reduce__(self):
             return Path.touch, (tmp_path / "sprung",)
 
-    np.save(pickled := io.BytesIO(), np.array([Trap()]), allow_pickle=True)
+    pickled = io.BytesIO()
+    np.save(pickled, np.array([Trap()]), allow_pickle=True)
     with pytest.raises(InputError, match="damaged"):
         open_run(rewritten(saved, lambda _, members: members.update({"0.npy": pickled.getvalue()})))
     assert not (tmp_path / "sprung").exists()

@@ -1,4 +1,4 @@
-"""Branches of a run, and its members."""
+"""Branching a run from an earlier iteration, and listing its populations."""
 
 import pytest
 from typer.testing import CliRunner
@@ -16,7 +16,8 @@ PAPER = RUN | {"method": "paper"}
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("at", [0, 137, 180])
 def test_a_branch_is_the_run_with_the_same_schedule(method, at):
-    settings, change = RUN | {"method": method, "patience": 999}, {"pollination_interval": 50}
+    settings = RUN | {"method": method, "patience": 999}
+    change = {"pollination_interval": 50}
     schedule = {100: {"mutation_rate": 0.9}, 180: {"mutation_rate": 0}}
     first = solve("hospital", schedule=schedule, **settings)
     past = {when: changes for when, changes in schedule.items() if when < at}
@@ -25,7 +26,8 @@ def test_a_branch_is_the_run_with_the_same_schedule(method, at):
 
 
 def test_the_way_back_has_no_pace_and_no_time_limit_and_ends_where_asked(tmp_path):
-    solve("hospital", **PAPER).save(path := tmp_path / "run.qaprun")
+    path = tmp_path / "run.qaprun"
+    solve("hospital", **PAPER).save(path)
     back = resume(path, from_iteration=333, time_limit=0.001, pace=0.1)
     assert_same_run(back, solve("hospital", **PAPER | {"max_iterations": 333}), stop_reasons=False)
     line = f"solve {path} --from-iteration 7 --max-iterations 9 --checkpoint {path}"
@@ -43,7 +45,8 @@ def test_a_population_has_every_member_with_the_best_first(settings):
     result = solve("workshop", **settings)
     members = result.population(1)
     assert list(members) == ["cost", "assignment"]
-    assert len(members) == result.settings["population_size"] or "horizon" in settings
+    if result.settings["method"] == "paper":
+        assert len(members) == result.settings["population_size"]
     costs = [plain_cost(result.problem, sites) for sites in members.assignment]
     assert members.cost.tolist() == costs == sorted(costs)
     assert costs[0] == result.history.query("island == 1").best.min()

@@ -23,7 +23,8 @@ def test_old_events_are_thinned_evenly_but_counted_and_improvements_all_stay():
 
 
 def test_a_billion_iterations_need_few_samples():
-    iteration = samples = 0
+    iteration = 0
+    samples = 0
     while iteration < 10**9:
         iteration += sample_stride(iteration)
         samples += 1

@@ -19,6 +19,7 @@ PAPER = RUN | {"method": "paper"}
 
 
 def steered(method, problem="hospital"):
+    """The result of a run whose settings are changed twice while it is running."""
     with start(problem, method=method, pace=1, **RUN) as run:
         for changes in (
             {"pollination_interval": 7},
@@ -36,7 +37,8 @@ def steered(method, problem="hospital"):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("share", [0, 1 / 2, 0.337])
 def test_saving_halfway_and_resuming_equals_the_unbroken_run(method, share, tmp_path):
-    settings, length = RUN | {"method": method, "seeding": "biased"}, LENGTH[method]
+    settings = RUN | {"method": method, "seeding": "biased"}
+    length = LENGTH[method]
     half = solve("hospital", max_iterations=int(share * length), **settings)
     half.save(tmp_path / "half.qaprun")
     resumed = resume(open_run(tmp_path / "half.qaprun"), max_iterations=length)
@@ -82,13 +84,15 @@ def test_a_steered_run_is_given_again_by_replay_and_by_its_call(method, tmp_path
 
 
 def called(result, **names):
-    """The result of the call that a report gives for this one."""
-    exec(reproduction(record_of(result)), names := {"qapviz": qapviz, **names})
+    """Run the code that a report gives for repeating a result, and return the new result."""
+    names["qapviz"] = qapviz
+    exec(reproduction(record_of(result)), names)
     return names["result"]
 
 
 def test_the_call_for_a_run_has_its_warm_start():
-    problem, settings = load("hospital", maximize=True), PAPER | {"max_iterations": 40}
+    problem = load("hospital", maximize=True)
+    settings = PAPER | {"max_iterations": 40}
     earlier = solve(problem, **settings | {"seed": 1, "max_iterations": 500})
     for start_from in ({"initial": earlier}, {"learn_from": earlier}):
         result = solve(problem, **settings, **start_from)
@@ -100,10 +104,12 @@ def test_the_call_for_a_run_has_its_warm_start():
 
 
 def test_a_results_problem_keeps_todays_layout_and_not_what_the_run_learnt_from(tmp_path):
-    settings, today = PAPER | {"max_iterations": 40}, list(range(25))
+    settings = PAPER | {"max_iterations": 40}
+    today = list(range(25))
     earlier = solve("hospital", **settings | {"seed": 1, "max_iterations": 500})
     learnt = solve("hospital", learn_from=earlier, initial=today, **settings)
-    learnt.save(path := tmp_path / "learnt.qaprun")
+    path = tmp_path / "learnt.qaprun"
+    learnt.save(path)
     for problem in (learnt.problem, open_run(path).problem, load(path)):
         assert_same_run(solve(problem, **settings), solve("hospital", initial=today, **settings))
     assert_same_run(replay(path), learnt)
@@ -182,7 +188,8 @@ def test_a_new_run_keeps_the_unfinished_one_in_its_checkpoint(tmp_path):
 
 
 def test_a_checkpoint_that_cannot_be_written_loses_nothing(tmp_path, caplog):
-    (folder := tmp_path / "gone").mkdir()
+    folder = tmp_path / "gone"
+    folder.mkdir()
     with pytest.raises(InputError, match="no folder"):
         solve("paper", checkpoint=folder / "deeper" / "run.qaprun")
     with (

@@ -17,14 +17,19 @@ from tests.helpers import brute_force, data_of, plain_cost, problems
 @settings(max_examples=300)
 @given(problems(most=6), st.booleans(), st.sampled_from([1, 1, 0.6, 0.2]), st.integers(0, 999))
 def test_it_agrees_with_brute_force_under_any_constraints(base, maximize, share, seed):
-    (m, n), rng = (len(base.plants), len(base.sites)), np.random.default_rng(seed)
-    allowed, today = rng.random((m, n)) < share, rng.permutation(n)[:m]
+    m = len(base.plants)
+    n = len(base.sites)
+    rng = np.random.default_rng(seed)
+    allowed = rng.random((m, n)) < share
+    today = rng.permutation(n)[:m]
     allowed[np.arange(m), today] = True
     problem = Problem(
         base.flow, base.distance, site_cost=base.site_cost, allowed=allowed, maximize=maximize
     )
     possible = (p for p in permutations(range(n), m) if allowed[np.arange(m), p].all())
-    optimum = (max if maximize else min)(plain_cost(problem, sites) for sites in possible)
+    costs = [plain_cost(problem, sites) for sites in possible]
+    optimum = max(costs) if maximize else min(costs)
+
     result = solve_exact(problem, initial=today if seed % 2 else None)
     assert (result.proven, result.bound) == (True, result.cost)
     assert result.cost == pytest.approx(optimum, abs=1e-9, rel=1e-12)
@@ -33,12 +38,13 @@ def test_it_agrees_with_brute_force_under_any_constraints(base, maximize, share,
 
 @given(problems(most=7))
 def test_the_bound_is_valid_after_every_node_and_only_rises(problem):
-    search, optimum, bounds = BranchAndBound(data_of(problem)), brute_force(problem), []
+    search = BranchAndBound(data_of(problem))
+    bounds = [search.bound]
     while not search.done:
-        bounds.append(search.bound)
         search.advance(1)
-    assert [*bounds, search.bound] == sorted([*bounds, search.bound])
-    assert search.bound == pytest.approx(optimum, abs=1e-9, rel=1e-12)
+        bounds.append(search.bound)
+    assert bounds == sorted(bounds)
+    assert search.bound == pytest.approx(brute_force(problem), abs=1e-9, rel=1e-12)
 
 
 def test_without_flows_it_is_a_linear_assignment():
@@ -48,7 +54,7 @@ def test_without_flows_it_is_a_linear_assignment():
 
 
 @pytest.mark.parametrize("name", ["nug12", "had12", "tai12a", "chr12a"])
-def test_it_proves_qaplibs_twelves(qaplib, name):
+def test_it_proves_qaplib_instances_of_size_twelve(qaplib, name):
     result = solve_exact(name, time_limit=None)
     assert (result.cost, result.proven) == (load(name).best_known, True)
 
@@ -56,7 +62,8 @@ def test_it_proves_qaplibs_twelves(qaplib, name):
 @pytest.mark.parametrize("maximize", [False, True])
 def test_at_its_time_limit_it_gives_its_best_and_a_bound(maximize):
     problem = load("random-40", maximize=maximize)
-    result, sign = solve_exact(problem, time_limit=0.05), -1 if maximize else 1
+    result = solve_exact(problem, time_limit=0.05)
+    sign = -1 if maximize else 1
     assert (result.proven, result.cost) == (False, plain_cost(problem, result.assignment))
     assert sign * result.cost < sign * random_cost(instance_of(problem))
     assert gilmore_lawler(instance_of(problem)) <= sign * result.bound < sign * result.cost
@@ -65,8 +72,9 @@ def test_at_its_time_limit_it_gives_its_best_and_a_bound(maximize):
 def test_ctrl_c_as_the_kernel_returns_leaves_no_branch_out_of_the_bound():
     data = data_of(load("grid-8-0"))
     for nodes in range(1, 20):
-        calm, interrupted = BranchAndBound(data), BranchAndBound(data)
+        calm = BranchAndBound(data)
         calm.advance(nodes)
+        interrupted = BranchAndBound(data)
         depth = interrupted._depth
         interrupted.advance(nodes)
         interrupted._depth = depth  # Python raises the interrupt before it stores the new one.
@@ -75,9 +83,10 @@ def test_ctrl_c_as_the_kernel_returns_leaves_no_branch_out_of_the_bound():
 
 def test_integers_too_large_to_search_exactly_are_not_called_proven():
     rng = np.random.default_rng(1)
-    problem = Problem(*(rng.integers(0, 2**40, (5, 5)) for _ in range(2)))
+    problem = Problem(rng.integers(0, 2**40, (5, 5)), rng.integers(0, 2**40, (5, 5)))
     result = solve_exact(problem)
-    assert (result.proven, result.bound <= brute_force(problem) == result.cost) == (False, True)
+    assert result.proven is False
+    assert result.bound <= brute_force(problem) == result.cost
 
 
 def test_bad_input_is_refused():

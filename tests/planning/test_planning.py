@@ -15,19 +15,32 @@ def grid(rows, columns):
     return abs(cells[:, None] - cells).sum(axis=2)
 
 
+def best_savings(problem, today, layouts):
+    """By brute force, the greatest saving within each number of moves."""
+    sign = -1 if problem.maximize else 1
+    best = {}
+    for layout in layouts:
+        saving = sign * (plain_cost(problem, today) - plain_cost(problem, layout))
+        moved = int(np.sum(np.array(layout) != today))
+        for moves in range(moved, len(today) + 1):
+            best[moves] = max(best.get(moves, 0), saving)
+    return best
+
+
 @pytest.mark.slow
 def test_the_savings_curve_is_that_of_brute_force():
     checked = 0
     for given, run in map(planning_case, range(40)):
-        today, layouts = run.get("initial"), feasible_layouts(given)
-        if today is None or tuple(today) not in layouts or checked == 4:
+        if checked == 4:
+            break
+        today = run.get("initial")
+        layouts = feasible_layouts(given)
+        if today is None or tuple(today) not in layouts:
             continue
-        problem, checked = Problem(**given), checked + 1
-        sign, best = -1 if problem.maximize else 1, {}
-        for layout in layouts:
-            saving = sign * (plain_cost(problem, today) - plain_cost(problem, layout))
-            for moves in range(int(np.sum(np.array(layout) != today)), len(today) + 1):
-                best[moves] = max(best.get(moves, 0), saving)
+        checked += 1
+
+        problem = Problem(**given)
+        best = best_savings(problem, today, layouts)
         curve = qapviz.savings(problem, initial=today, seed=1, time_limit=60)
         gaining = [k for k in sorted(best) if k == 0 or best[k] > best[k - 1] + 1e-9]
         assert curve.moves.tolist() == gaining
@@ -64,8 +77,12 @@ def test_planted_groups_are_seated_together():
 
 def test_alternatives_are_no_mirror_images_and_no_swaps_of_twins():
     flow = np.zeros((6, 6), int)
-    flow[0, 1:4], flow[1, 4], flow[4, 5] = (7, 3, 3), 5, 2  # Plants 2 and 3 are twins.
-    problem = Problem(flow, distance := grid(2, 3))
+    flow[0, 1:4] = (7, 3, 3)  # Plants 2 and 3 are twins.
+    flow[1, 4] = 5
+    flow[4, 5] = 2
+    distance = grid(2, 3)
+    problem = Problem(flow, distance)
+
     found = solve(problem, seed=1).alternatives(4)
     assert found.cost[0] == min(map(problem.cost, permutations(range(6))))
     assert found.cost.is_monotonic_increasing
@@ -117,8 +134,10 @@ def test_a_slow_bound_is_not_computed_to_show_a_result(monkeypatch):
 @pytest.mark.parametrize("method", ["memetic", "paper"])
 def test_a_run_within_limits_resumes_and_replays(tmp_path, method):
     settings = {"method": method, "seed": 3, "islands": 2, "max_moves": 6, "time_limit": None}
-    settings |= {"horizon": 1} if method == "memetic" else {}
+    if method == "memetic":
+        settings["horizon"] = 1
+    path = tmp_path / "run.qaprun"
     whole = solve("floors", max_iterations=80, **settings)
-    solve("floors", max_iterations=30, **settings).save(path := tmp_path / "run.qaprun")
+    solve("floors", max_iterations=30, **settings).save(path)
     assert_same_run(whole, qapviz.resume(path, max_iterations=80))
     assert_same_run(whole, qapviz.replay(whole), stop_reasons=False)
