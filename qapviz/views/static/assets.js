@@ -1,4 +1,4 @@
-// Loads BokehJS once for the page, and tells the canvases that wait for it.
+// Loads BokehJS once for the page, and notifies the canvases that are waiting for it.
 
 function render({ model }) {
   if (window.qapvizBokeh) return;
@@ -6,7 +6,8 @@ function render({ model }) {
   delete window.Bokeh;
   new Function(model.get("bokeh")).call(window);
   window.qapvizBokeh = window.Bokeh;
-  if (earlier) window.Bokeh = earlier; // other plots in the page keep the version that they use
+  // Other plots in the page keep the version of Bokeh that they were using.
+  if (earlier) window.Bokeh = earlier;
   window.dispatchEvent(new Event("qapviz-bokeh"));
 }
 

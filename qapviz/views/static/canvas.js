@@ -1,5 +1,9 @@
-// The page's half of canvas.py: embeds a Bokeh document, feeds its sources, follows the theme.
+// The browser's side of canvas.py. It embeds a Bokeh document, fills its data sources from the
+// kernel, and follows JupyterLab's theme.
 
+const FRAMES_PER_ACKNOWLEDGEMENT = 4;
+
+// Waits until assets.js has loaded BokehJS.
 async function bokeh() {
   if (!window.qapvizBokeh) {
     await new Promise((done) => window.addEventListener("qapviz-bokeh", done, { once: true }));
@@ -7,6 +11,7 @@ async function bokeh() {
   return window.qapvizBokeh;
 }
 
+// Reverses `_packed` of canvas.py.
 function unpacked(column) {
   if (column instanceof DataView) {
     const { buffer, byteOffset, byteLength } = column;
@@ -15,38 +20,50 @@ function unpacked(column) {
   return Array.isArray(column) ? column.map(unpacked) : column;
 }
 
+// Shows an error above the plot.
 function complain(el, error) {
   console.error(error);
   const line = el.querySelector(":scope > .qapviz-error") ?? document.createElement("div");
-  Object.assign(line, { className: "qapviz-error", role: "alert" });
+  line.className = "qapviz-error";
+  line.role = "alert";
   line.textContent = `This plot could not be drawn: ${error}`;
   el.prepend(line);
 }
 
-// Draws at most once for each frame of the screen, so a slow page skips data and never lags.
+function copyData(channel, source) {
+  const columns = Object.entries(channel.get(`data_${source.name}`) ?? {});
+  if (!columns.length) return; // The kernel has not sent any data yet.
+  source.data = Object.fromEntries(columns.map(([name, column]) => [name, unpacked(column)]));
+}
+
+// Keeps the document's data sources up to date. It draws at most once for each animation frame, so
+// a slow page skips updates instead of falling behind.
 function feed(channel, doc, el) {
   const stale = new Set();
   let acknowledged = 0;
-  const draw = () => {
+
+  function acknowledge() {
+    if (channel.get("frame") < acknowledged + FRAMES_PER_ACKNOWLEDGEMENT) return;
+    acknowledged = channel.get("frame");
+    try {
+      channel.send({ seen: acknowledged });
+    } catch {
+      // The kernel has stopped since it sent this frame.
+    }
+  }
+
+  function draw() {
     for (const source of stale) {
-      const columns = Object.entries(channel.get(`data_${source.name}`) ?? {});
-      if (!columns.length) continue; // Nothing has been shown yet.
       try {
-        source.data = Object.fromEntries(columns.map(([name, column]) => [name, unpacked(column)]));
+        copyData(channel, source);
       } catch (error) {
         complain(el, error);
       }
     }
     stale.clear();
-    if (channel.get("frame") >= acknowledged + 4) {
-      acknowledged = channel.get("frame");
-      try {
-        channel.send({ seen: acknowledged });
-      } catch {
-        // The kernel has gone since it sent this frame.
-      }
-    }
-  };
+    acknowledge();
+  }
+
   for (const source of doc.all_models) {
     if (source.type !== "ColumnDataSource" || !source.name) continue;
     const refresh = () => {
@@ -58,26 +75,37 @@ function feed(channel, doc, el) {
   }
 }
 
-function followTheme(variables, doc) {
-  const uses = [];
+// Finds the properties whose colour follows the theme. `variables` maps colours to CSS variables.
+function themedProperties(variables, doc) {
+  const found = [];
   for (const part of doc.all_models) {
     for (const property of part) {
       if (!property.attr.endsWith("color") || property.is_unset) continue;
       const value = property.get_value();
       const colour = value?.value ?? value;
-      if (typeof colour === "string" && colour in variables) uses.push([part, property.attr, colour]);
+      if (typeof colour === "string" && colour in variables) {
+        found.push({ part, attr: property.attr, colour });
+      }
     }
   }
-  const paint = () => {
+  return found;
+}
+
+// Applies the theme's colours, now and whenever the theme changes. Returns the observer.
+function followTheme(variables, doc) {
+  const properties = themedProperties(variables, doc);
+
+  function paint() {
     const style = getComputedStyle(document.body);
-    for (const [part, attr, colour] of uses) {
+    for (const { part, attr, colour } of properties) {
       part.setv({ [attr]: style.getPropertyValue(variables[colour]).trim() || colour });
     }
-  };
+  }
+
   paint();
   const observer = new MutationObserver(async () => {
     paint();
-    // A legend has no size while it is drawn anew, and loses its place unless it is laid out again.
+    // A legend has no size while it is redrawn. It loses its place unless it is laid out again.
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     for (const view of doc.views_manager?.roots ?? []) view.invalidate_layout?.();
   });
@@ -87,7 +115,7 @@ function followTheme(variables, doc) {
 
 function resetOnDoubleClick(el, doc) {
   el.addEventListener("dblclick", () => {
-    for (const part of doc.all_models) if (part.type === "Figure") part.reset.emit();
+    for (const figure of figures(doc)) figure.reset.emit();
   });
 }
 

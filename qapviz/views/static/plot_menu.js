@@ -1,26 +1,34 @@
-// A plot's menu: enlarge it to the widget's width, or save it. canvas.py puts this before canvas.js.
+// A plot's menu, which enlarges or saves the plot. canvas.py joins this file with canvas.js.
 
-const ENLARGED_HEIGHT = 1.6;
-const figures = (doc) => [...doc.all_models].filter((part) => part.type === "Figure");
+const ENLARGED_HEIGHT = 1.6; // as a multiple of the normal height
+
+function figures(doc) {
+  return [...doc.all_models].filter((part) => part.type === "Figure");
+}
 
 function enlarge(el, doc, enlarged) {
   el.classList.toggle("qapviz-enlarged", enlarged);
-  for (const figure of figures(doc).filter(({ tags }) => !tags.includes("fixed"))) {
+  for (const figure of figures(doc)) {
+    if (figure.tags.includes("fixed")) continue;
     figure.min_height = enlarged ? Math.round(ENLARGED_HEIGHT * figure.height) : null;
   }
 }
 
-// A copy is drawn out of sight, as only a plot that was made for SVG can give it.
+// Returns the plot as a PNG or SVG blob. Bokeh exports SVG only from a plot that was created with
+// the SVG backend, so a copy of the plot is drawn off screen.
 async function picture(Bokeh, el, doc, format) {
   const copy = Bokeh.require("document").Document.from_json(doc.to_json());
   const paper = getComputedStyle(document.body).getPropertyValue("--jp-layout-color0").trim();
   for (const figure of figures(copy)) {
-    const [background_fill_color, border_fill_color] = Array(2).fill(paper || "white");
-    const output_backend = format === "svg" ? "svg" : "canvas";
-    figure.setv({ background_fill_color, border_fill_color, output_backend });
+    figure.setv({
+      background_fill_color: paper || "white",
+      border_fill_color: paper || "white",
+      output_backend: format === "svg" ? "svg" : "canvas",
+    });
   }
   const stage = document.body.appendChild(document.createElement("div"));
-  stage.style.cssText = `position: fixed; top: 0; left: -${el.clientWidth}px; width: ${el.clientWidth}px`;
+  const width = el.clientWidth;
+  stage.style.cssText = `position: fixed; top: 0; left: -${width}px; width: ${width}px`;
   const views = await Bokeh.embed.add_document_standalone(copy, stage);
   try {
     if (!copy.is_idle) await new Promise((done) => copy.idle.connect(done));
@@ -32,35 +40,51 @@ async function picture(Bokeh, el, doc, format) {
   }
 }
 
+// Removes a document from Bokeh's global list, so that its memory can be freed.
 function forget(Bokeh, doc) {
   doc.clear();
-  Bokeh.documents.splice(Bokeh.documents.indexOf(doc) >>> 0, 1);
+  const index = Bokeh.documents.indexOf(doc);
+  if (index >= 0) Bokeh.documents.splice(index, 1);
 }
 
-function addMenu(Bokeh, el, doc, name) {
-  const save = (format) => async () => {
-    const href = URL.createObjectURL(await picture(Bokeh, el, doc, format));
-    Object.assign(document.createElement("a"), { href, download: `${name}.${format}` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  };
-  const toggle = ({ target }) => {
-    const enlarged = target.textContent === "Enlarge";
-    target.textContent = enlarged ? "Shrink" : "Enlarge";
-    enlarge(el, doc, enlarged);
-  };
-  const menu = Object.assign(document.createElement("details"), { className: "qapviz-plot-menu" });
+function addMenu(Bokeh, el, doc, fileName) {
+  const menu = document.createElement("details");
+  menu.className = "qapviz-plot-menu";
   menu.innerHTML = '<summary title="Enlarge or save this plot.">⋯</summary>';
-  for (const [textContent, title, action] of [
-    ["Enlarge", "Give this plot the whole width, or take it back.", toggle],
-    ["Save as PNG", "Download it as an image.", save("png")],
-    ["Save as SVG", "Download it as a drawing that stays sharp at any size.", save("svg")],
-  ]) {
-    const onclick = async (event) => {
+
+  function addButton(label, tooltip, action) {
+    const button = document.createElement("button");
+    button.textContent = label;
+    button.title = tooltip;
+    button.onclick = async () => {
       menu.open = false;
-      await Promise.resolve(action(event)).catch((error) => complain(el, error));
+      try {
+        await action(button);
+      } catch (error) {
+        complain(el, error);
+      }
     };
-    menu.append(Object.assign(document.createElement("button"), { textContent, title, onclick }));
+    menu.append(button);
   }
+
+  function toggleSize(button) {
+    const enlarged = button.textContent === "Enlarge";
+    button.textContent = enlarged ? "Shrink" : "Enlarge";
+    enlarge(el, doc, enlarged);
+  }
+
+  async function save(format) {
+    const url = URL.createObjectURL(await picture(Bokeh, el, doc, format));
+    const link = document.createElement("a");
+    link.href = url;
+    link.download = `${fileName}.${format}`;
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(url), 60_000);
+  }
+
+  addButton("Enlarge", "Switch this plot between its normal size and the full width.", toggleSize);
+  addButton("Save as PNG", "Download this plot as an image.", () => save("png"));
+  addButton("Save as SVG", "Download this plot as a scalable drawing.", () => save("svg"));
   el.classList.add("qapviz-canvas");
   el.append(menu);
 }
