@@ -1,1 +1,1 @@
-"""Problems, runs and sweeps for people: as text, tables, files, plots and reports."""
+"""Presents problems, runs and sweeps as text, tables, files, plots and reports."""

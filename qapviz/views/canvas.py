@@ -1,8 +1,8 @@
-"""Shows a view in the page, and keeps its data sources in step with the kernel's.
+"""Shows a view in the browser, and keeps the browser's data in step with the kernel's.
 
-Each source is one synchronised trait that holds all of its thinned data. So a frame is a single
-message without the sources that did not change, and a reloaded page gets the whole history.
-jupyter_bokeh sends patches instead, which a reloaded page cannot catch up on.
+Each data source is one synchronised trait that holds all of its thinned data. A frame is a single
+message with the sources that changed, and a reloaded page gets the whole history. jupyter_bokeh
+sends patches instead, and a reloaded page cannot catch up on those.
 """
 
 import json
@@ -22,13 +22,14 @@ from qapviz.views.channel import ChannelWidget, script, static
 from qapviz.views.plots.style import THEME_VARIABLES
 from qapviz.views.plots.view import View
 
-# A page that is slow, hidden or closed gets a frame only now and then, so that none pile up.
+# A page that is slow, hidden or closed stops acknowledging frames. Once it is this many frames
+# behind, it gets a frame only every few seconds, so that messages do not pile up.
 MOST_UNSEEN_FRAMES = 8
 UNSEEN_FRAME_SECONDS = 5
 
 
 class Assets(AnyWidget):
-    """Brings BokehJS from the kernel: not from a network, nor the notebook."""
+    """Sends BokehJS to the page, so that it needs no network and is not saved in the notebook."""
 
     _esm = static("views/static/assets.js")
     bokeh = Unicode().tag(sync=True)
@@ -38,7 +39,7 @@ class Assets(AnyWidget):
 
 
 class Frames(Widget):
-    """A canvas's channel. It has a trait for each data source, and counts their changes."""
+    """A canvas's channel. It has a trait for each data source, and `frame` counts the updates."""
 
     frame = Int().tag(sync=True)
 
@@ -48,7 +49,12 @@ class Frames(Widget):
 
 
 class Canvas(ChannelWidget):
-    """A view in the page. Only one thread may call `show`."""
+    """A widget that shows a view. Only one thread may call `show`.
+
+    Args:
+        view: The view to show.
+        on_tap: A function that is called with the x and y of each click, in the plot's units.
+    """
 
     _esm = script("views/static/plot_menu.js", "views/static/canvas.js")
     _css = static("views/static/canvas.css")
@@ -59,41 +65,57 @@ class Canvas(ChannelWidget):
     def __init__(self, view: View, on_tap: Callable[[float, float], None] | None = None) -> None:
         self._view = view
         self._on_tap = on_tap
-        self._seen = 0
+        self._last_seen_frame = 0
         self._sent_at = 0.0
+
         if on_tap:
-            tell = "cb_obj.origin.document.tapped(cb_obj.x, cb_obj.y)"
-            for event in ("tap", "doubletap"):  # to Bokeh, any quick second click is a double one
-                view.root.js_on_event(event, CustomJS(code=tell))
+            code = "cb_obj.origin.document.tapped(cb_obj.x, cb_obj.y)"
+            # Bokeh reports any quick second click as a double tap, even if it is elsewhere.
+            for event in ("tap", "doubletap"):
+                view.root.js_on_event(event, CustomJS(code=code))
+
         sources = view.root.select({"type": ColumnDataSource})
         self._sources = {f"data_{source.name}": source for source in sources if source.name}
         name = type(view).__name__.removesuffix("View").lower()
         item = json.dumps(json_item(view.root))
         super().__init__(item=item, file_name=name, channel=Frames(self._sources))
-        self.channel.on_msg(self._hear)
+        self.channel.on_msg(self._on_message)
 
     def show(self, subject: Any, passing: bool = False) -> None:
-        """A `passing` frame will soon be followed by another, and so may be left out."""
-        channel = self.channel
-        behind = channel.frame - self._seen > MOST_UNSEEN_FRAMES
-        if passing and behind and time.monotonic() - self._sent_at < UNSEEN_FRAME_SECONDS:
+        """Update the view, and send the page the data that changed.
+
+        Args:
+            subject: What the view's `update` takes.
+            passing: Whether another frame will follow soon. If so, this one may be skipped.
+        """
+        if passing and self._should_skip_frame():
             return
         self._view.update(subject)
-        changed = {
-            name: data
-            for name, source in self._sources.items()
-            if (data := {k: _packed(v) for k, v in source.data.items()}) != getattr(channel, name)
-        }
+        changed = self._changed_data()
         if changed:
             self._sent_at = time.monotonic()
-            with channel.hold_sync():
-                channel.frame += 1
+            with self.channel.hold_sync():
+                self.channel.frame += 1
                 for name, data in changed.items():
-                    setattr(channel, name, data)
+                    setattr(self.channel, name, data)
 
-    def _hear(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
+    def _should_skip_frame(self) -> bool:
+        page_is_behind = self.channel.frame - self._last_seen_frame > MOST_UNSEEN_FRAMES
+        sent_recently = time.monotonic() - self._sent_at < UNSEEN_FRAME_SECONDS
+        return bool(page_is_behind and sent_recently)
+
+    def _changed_data(self) -> dict[str, dict[str, Any]]:
+        """The packed data of each source that differs from what was last sent."""
+        changed = {}
+        for name, source in self._sources.items():
+            data = {heading: _packed(column) for heading, column in source.data.items()}
+            if data != getattr(self.channel, name):
+                changed[name] = data
+        return changed
+
+    def _on_message(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
         if "seen" in message:
-            self._seen = max(self._seen, message["seen"])
+            self._last_seen_frame = max(self._last_seen_frame, message["seen"])
         elif self._on_tap:
             self._on_tap(message["x"], message["y"])
 
@@ -103,7 +125,7 @@ def _is_number(cell: object) -> bool:
 
 
 def _packed(column: Any) -> Any:
-    """Arrays as bytes of float64, which travel as binary buffers; the rest as lists."""
+    """A column ready to send. Numbers become float64 bytes, which travel as a binary buffer."""
     if isinstance(column, np.ndarray) or (column and _is_number(column[0])):
         return np.asarray(column, "<f8").tobytes()
     return [_packed(cell) if isinstance(cell, np.ndarray) else cell for cell in column]

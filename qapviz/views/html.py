@@ -1,7 +1,8 @@
-"""HTML for notebooks and widgets, in which users' text stays text."""
+"""HTML for notebooks, widgets and reports. All text from users is escaped."""
 
 import html
 from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.model import Instance, RunRecord
@@ -19,9 +20,14 @@ from qapviz.views.text import (
 
 MOST_ROWS = 40
 
+Table: TypeAlias = Sequence[Sequence[object]]  # The first row is the header.
+
 
 def escape(text: str) -> str:
-    """Safe from the browser, and from MathJax, which finds no formula across a tag."""
+    """Escape text for HTML, and stop MathJax from reading formulas in it.
+
+    MathJax finds no formula across a tag, so each dollar sign and backslash gets its own span.
+    """
     return html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
@@ -39,35 +45,39 @@ def sweep_card(sweep: SweepAnalysis) -> str:
     return _card(f"Sweep: {sweep_headline(sweep)}", [conclusion(sweep)], standings(sweep))
 
 
-def _card(title: str, text: Iterable[str], *beside: Sequence[Sequence[object]]) -> str:
-    """A title and some lines, above tables."""
-    below = "".join(f"<br>{escape(line)}" for line in text if line)
-    return f"<p><b>{escape(title)}</b>{below}</p>{tables(*beside)}"
-
-
 def lines(text: Iterable[str]) -> str:
-    return f"<p>{'<br>'.join(escape(line) for line in text if line)}</p>"
+    """A paragraph of the lines that are not empty."""
+    content = "<br>".join(escape(line) for line in text if line)
+    return f"<p>{content}</p>"
 
 
-def tables(*beside: Sequence[Sequence[object]], most: int = MOST_ROWS) -> str:
-    """Tables side by side. Each one's first row is its header."""
+def tables(*beside: Table, most: int = MOST_ROWS) -> str:
+    """Tables side by side, each cut off after `most` rows. Empty tables are left out."""
     style = "display: flex; flex-wrap: wrap; gap: 0 3em; align-items: flex-start"
-    shown = "".join(_table(rows, most) for rows in beside if len(rows) > 1)
-    return f'<div style="{style}">{shown}</div>'
+    content = "".join(_table(rows, most) for rows in beside if len(rows) > 1)
+    return f'<div style="{style}">{content}</div>'
 
 
-def _table(rows: Sequence[Sequence[object]], most: int) -> str:
-    header, *body = rows
-    shown = [_row("td", row) for row in body[:most]]
-    if len(body) > most:
-        shown.append(_row("td", [f"and {len(body) - most:,} more"]))
+def _card(title: str, text: Iterable[str], *beside: Table) -> str:
+    """A title and some lines of text, above tables."""
+    below_title = "".join(f"<br>{escape(line)}" for line in text if line)
+    return f"<p><b>{escape(title)}</b>{below_title}</p>{tables(*beside)}"
+
+
+def _table(rows: Table, most: int) -> str:
+    header, *data = rows
     head = _row("th", header)
-    return f'<table style="margin: 0"><thead>{head}</thead><tbody>{"".join(shown)}</tbody></table>'
+    body = "".join(_row("td", row) for row in data[:most])
+    if len(data) > most:
+        body += _row("td", [f"and {len(data) - most:,} more"])
+    return f'<table style="margin: 0"><thead>{head}</thead><tbody>{body}</tbody></table>'
 
 
-def _row(tag: str, cells: Iterable[object]) -> str:
-    def shown(cell: object) -> str:
-        side = "right" if type(cell) in (int, float) else "left"
-        return f'<{tag} style="text-align: {side}">{escape(cell_text(cell))}</{tag}>'
+def _row(tag: str, values: Iterable[object]) -> str:
+    cells = "".join(_cell(tag, value) for value in values)
+    return f"<tr>{cells}</tr>"
 
-    return f"<tr>{''.join(map(shown, cells))}</tr>"
+
+def _cell(tag: str, value: object) -> str:
+    side = "right" if type(value) in (int, float) else "left"
+    return f'<{tag} style="text-align: {side}">{escape(cell_text(value))}</{tag}>'

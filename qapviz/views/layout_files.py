@@ -1,4 +1,4 @@
-"""A run's best layout as a file, for people and for other programs."""
+"""Exports a run's best layout as a file."""
 
 import json
 from collections.abc import Callable
@@ -7,14 +7,16 @@ from typing import Any
 from qapviz.io.export import as_csv, as_workbook
 from qapviz.io.writing import target, write
 from qapviz.model import RunRecord
+from qapviz.model.forms import Rows
 from qapviz.planning.bounds import is_proven, run_bound
 from qapviz.views.tables import costliest_flows, layout_rows, move_rows, site_rows
 from qapviz.views.text import comparisons
 
-MOST_FLOWS = 50
+MOST_FLOWS = 50  # in a workbook
 
 
 def as_dict(run: RunRecord) -> dict[str, Any]:
+    """The best layout and the main facts of its run, as values that JSON can hold."""
     problem = run.problem
     header, *flows = costliest_flows(run, 10)
     return {
@@ -39,18 +41,25 @@ def as_dict(run: RunRecord) -> dict[str, Any]:
 
 
 def _workbook(run: RunRecord) -> bytes:
-    about = {"problem": run.problem.name or "", "cost": run.cost, "seed": run.settings.seed}
-    sheets = {
-        "Layout": layout_rows(run),
-        "Moves": [] if run.spec.initial is None else move_rows(run),
-        "Site use": site_rows(run) if run.problem.has_capacities else [],
-        "Costliest flows": costliest_flows(run, MOST_FLOWS),
-        "Summary": [*about.items(), *((line,) for line in comparisons(run))],
-    }
-    return as_workbook({title: rows for title, rows in sheets.items() if rows})
+    summary: Rows = [
+        ("problem", run.problem.name or ""),
+        ("cost", run.cost),
+        ("seed", run.settings.seed),
+    ]
+    summary += [(line,) for line in comparisons(run)]
+
+    sheets = {"Layout": layout_rows(run)}
+    if run.spec.initial is not None:
+        sheets["Moves"] = move_rows(run)
+    if run.problem.has_capacities:
+        sheets["Site use"] = site_rows(run)
+    sheets["Costliest flows"] = costliest_flows(run, MOST_FLOWS)
+    sheets["Summary"] = summary
+    return as_workbook(sheets)
 
 
 def _sln(run: RunRecord) -> bytes:
+    """QAPLIB's solution format: the size and the cost, then the sites counted from 1."""
     sites = " ".join(str(site + 1) for site in run.assignment)
     return f"{len(run.assignment)} {run.cost}\n{sites}\n".encode()
 
@@ -64,5 +73,6 @@ LAYOUT_FORMATS: dict[str, Callable[[RunRecord], bytes]] = {
 
 
 def export_layout(run: RunRecord, path: Any) -> None:
+    """Write the best layout in the format that the path's suffix names."""
     path = target(path, LAYOUT_FORMATS, run.spec.files)
     write(path, LAYOUT_FORMATS[path.suffix.lower()](run))

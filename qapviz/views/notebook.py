@@ -1,4 +1,4 @@
-"""A widget's comings and goings. Its life is tied to the notebook cell that made it."""
+"""Shows, hides and closes widgets, and ties a widget's life to the cell that made it."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,11 +11,12 @@ def close_with_cell(close: Callable[[], None]) -> None:
     shell: Any = get_ipython()
     if not getattr(shell, "parent_header", None):
         return
-    origin = _cell(shell.parent_header)
+    own_cell = _cell_key(shell.parent_header)
 
     def before_each_cell(_info: object) -> None:
         request = shell.parent_header
-        if origin == _cell(request) or origin in request["metadata"].get("deletedCells", ()):
+        deleted_cells = request["metadata"].get("deletedCells", ())
+        if own_cell == _cell_key(request) or own_cell in deleted_cells:
             shell.events.unregister("pre_run_cell", before_each_cell)
             close()
 
@@ -23,23 +24,25 @@ def close_with_cell(close: Callable[[], None]) -> None:
 
 
 def family(widget: Any) -> Iterator[Any]:
-    """All widgets inside this one, and then itself."""
+    """Yield a widget's descendants, and then the widget itself."""
     for child in getattr(widget, "children", ()):
         yield from family(child)
     yield widget
 
 
 def dispose(widget: Any) -> None:
-    """Close a widget and all inside it. ipywidgets keeps each of them alive until then."""
-    for each in family(widget):
-        for part in filter(None, (each.layout, getattr(each, "style", None), each)):
-            part.close()
+    """Close a widget and its descendants. ipywidgets keeps a widget alive until it is closed."""
+    for member in family(widget):
+        for part in (member.layout, getattr(member, "style", None), member):
+            if part is not None:
+                part.close()
 
 
 def reveal(widget: Any, shown: bool) -> None:
+    """Show or hide a widget."""
     widget.layout.display = None if shown else "none"
 
 
-def _cell(request: dict[str, Any]) -> Any:
-    """JupyterLab names the cell in each request. With other front ends, its code must do."""
+def _cell_key(request: dict[str, Any]) -> Any:
+    """The id of the cell that sent a request, or its code if the front end gives no id."""
     return request["metadata"].get("cellId") or request["content"].get("code")

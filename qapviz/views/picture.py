@@ -1,4 +1,4 @@
-"""One view on its own in a notebook, for `Result.plot` and `Sweep.plot`."""
+"""Shows a single plot in a notebook, for `Result.plot`, `Sweep.plot` and `savings`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -17,6 +17,8 @@ from qapviz.views.text import wants_answer
 
 
 class Picture(widgets.VBox):
+    """A widget that shows `subject` in the view called `name`, which is one of `views`."""
+
     def __init__(self, views: Mapping[str, Callable[[], View]], name: Any, subject: Any) -> None:
         if not isinstance(name, str) or name not in views:
             raise InputError(f"There is no view {name!r}. The views are {', '.join(views)}.")

@@ -1,7 +1,10 @@
-"""A run or a sweep as one HTML page, drawn by the explorer's own views, that needs no network."""
+"""Reports: a run or a sweep as one HTML page that needs no network.
+
+The plots are the explorer's own views.
+"""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bokeh.embed import components
@@ -9,14 +12,13 @@ from bokeh.resources import Resources
 
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.io.writing import PAGE_SUFFIXES, target, write
-from qapviz.model import SETTINGS, Instance, RunRecord
+from qapviz.model import SETTINGS, RunRecord
 from qapviz.model.forms import Rows
-from qapviz.model.labels import numbered
 from qapviz.model.settings import worded
 from qapviz.views import text
 from qapviz.views.html import escape, lines, tables
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
-from qapviz.views.plots.places import MOST_NAMES
+from qapviz.views.plots.places import shows_numbers
 from qapviz.views.plots.view import Scene, View
 from qapviz.views.tables import answer_tables, run_tables, standings
 
@@ -66,80 +68,112 @@ def write_run_report(run: RunRecord, path: Any) -> None:
 
 
 def write_sweep_report(sweep: SweepAnalysis, path: Any) -> None:
+    write(target(path, PAGE_SUFFIXES, sweep.design.files), sweep_report(sweep))
+
+
+def sweep_report(sweep: SweepAnalysis) -> bytes:
+    """The page for a sweep: its conclusion, its plots and the settings that it did not vary."""
     design = sweep.design
-    names = [name for name in SWEEP_VIEWS if name != "heat_map" or len(design.grid) > 1]
-    budget = [("evaluations", design.max_evaluations)] if design.max_evaluations else []
+    names = list(SWEEP_VIEWS)
+    if len(design.grid) < 2:
+        names.remove("heat_map")
+    script, plots = _draw({name: SWEEP_VIEWS[name]() for name in names}, sweep)
+
     first = design.trials[0].key.settings.as_dict()
-    fixed = {name: value for name, value in first.items() if name not in (*design.grid, "seed")}
-    script, plots = _drawn([(SWEEP_VIEWS[name](), sweep) for name in names])
+    varied = {*design.grid, "seed"}
+    settings = _setting_rows({name: value for name, value in first.items() if name not in varied})
+    if design.max_evaluations:
+        settings.append(("evaluations", design.max_evaluations))
+
     body = [
-        lines([text.conclusion(sweep)]) + tables(standings(sweep)) + "<br>" + _grid(plots),
-        _section("Settings of the first choice", tables([*_settings(fixed), *budget])),
+        lines([text.conclusion(sweep)]),
+        tables(standings(sweep)),
+        "<br>",
+        _grid(plots.values()),
+        _section("Settings of the first choice", tables(settings)),
     ]
-    page = _page(f"Sweep: {text.sweep_headline(sweep)}", body, script)
-    write(target(path, PAGE_SUFFIXES, design.files), page)
+    return _page(f"Sweep: {text.sweep_headline(sweep)}", body, script)
 
 
 def run_report(run: RunRecord) -> bytes:
-    """A planner's opens with the answer, and any other with the search."""
-    problem = run.problem
-    answering = text.wants_answer(run.spec)
-    scene = Scene(run.spec, run, island=run.last_improvement.island or 0, large=answering)
-    has = {"step": run.islands[scene.island].trace, "ancestry": run.history.samples["ancestry"][0]}
-    names = [name for name in RUN_VIEWS if has.get(name, True)]
-    script, drawn = _drawn([(RUN_VIEWS[name](), scene) for name in names])
-    plots = dict(zip(names, drawn, strict=True))
-    every = len(problem.plants + problem.sites) + 10
-    about = " ".join([f"{text.size(problem)}.", *text.facts(problem, run.spec.initial)])
-    told = lines([about, *text.comparisons(run), text.story(run)])
-    placed, flows = run_tables(run)
-    placed = _with_key(problem, placed)
-    if answering:
-        moves, costliest = answer_tables(run, 10)
-        if run.spec.initial is None:
-            listed = [tables(placed, costliest, most=every)]
-        else:
-            layout = _section("The best layout", tables(placed, most=every))
-            listed = [tables(moves, costliest, most=every), layout]
-        body = [
-            f'<p class="headline">{escape(text.saving_headline(run))}</p>',
-            lines([" ".join(text.answer_lines(run))]),
-            f'<div class="main">{plots.pop("layout")}</div>',
-            *listed,
-            f'<div class="search">{_section("The search", told + _grid(plots.values()))}</div>',
-        ]
+    """The page for a run. It opens with the layout if `wants_answer`, or else with the search."""
+    answer_first = text.wants_answer(run.spec)
+    island = run.last_improvement.island or 0
+    names = list(RUN_VIEWS)
+    if run.islands[island].trace is None:
+        names.remove("step")
+    if not run.history.samples["ancestry"][0]:
+        names.remove("ancestry")
+    scene = Scene(run.spec, run, island, large=answer_first)
+    script, plots = _draw({name: RUN_VIEWS[name]() for name in names}, scene)
+
+    layout, flows = run_tables(run)
+    if shows_numbers(run.problem, scene.large):
+        layout = _with_plant_numbers(layout)
+
+    if answer_first:
+        body = _answer(run, plots.pop("layout"), layout)
+        search = _section("The search", _summary(run) + _grid(plots.values()))
+        body.append(f'<div class="search">{search}</div>')
     else:
-        body = [told, _grid(drawn), _section("The best layout", tables(placed, flows, most=every))]
+        best = _section("The best layout", _uncut_tables(layout, flows))
+        body = [_summary(run), _grid(plots.values()), best]
     body += [
-        _section("Settings", tables(_settings(run.settings.as_dict()))),
+        _section("Settings", tables(_setting_rows(run.settings.as_dict()))),
         _section("To run it again", f"<pre>{escape(text.reproduction(run))}</pre>"),
     ]
-    return _page(f"{problem.name or 'Result'}: {text.headline(run)}", body, script)
+    return _page(f"{run.problem.name or 'Result'}: {text.headline(run)}", body, script)
 
 
-def _with_key(problem: Instance, layout: Rows) -> Rows:
-    """With the plants' numbers, if the layout's plot may show those in place of their names."""
-    named = problem.plants != numbered(len(problem.plants))
-    if not named or len(problem.sites) <= MOST_NAMES or problem.shares_sites:
-        return layout
+def _answer(run: RunRecord, layout_plot: str, layout: Rows) -> list[str]:
+    """The HTML that presents the best layout: its saving, its plot and its tables."""
+    parts = [
+        f'<p class="headline">{escape(text.saving_headline(run))}</p>',
+        lines([" ".join(text.answer_lines(run))]),
+        f'<div class="main">{layout_plot}</div>',
+    ]
+    moves, flows = answer_tables(run, 10)
+    if run.spec.initial is None:
+        parts.append(_uncut_tables(layout, flows))
+    else:
+        parts.append(_uncut_tables(moves, flows))
+        parts.append(_section("The best layout", _uncut_tables(layout)))
+    return parts
+
+
+def _summary(run: RunRecord) -> str:
+    """A paragraph about the problem, the quality of the best layout, and the course of the run."""
+    about = " ".join([f"{text.size(run.problem)}.", *text.facts(run.problem, run.spec.initial)])
+    return lines([about, *text.comparisons(run), text.story(run)])
+
+
+def _with_plant_numbers(layout: Rows) -> Rows:
+    """Add a column of plant numbers to a layout's table, as a key to the numbers in the plot."""
     header, *rows = layout
-    return [("number", *header), *((place, *row) for place, row in enumerate(rows, 1))]
+    numbered = [(number, *row) for number, row in enumerate(rows, 1)]
+    return [("number", *header), *numbered]
 
 
-def _settings(values: dict[str, Any]) -> list[tuple[str, Any]]:
-    return [("setting", "value"), *((SETTINGS[n].label, worded(n, v)) for n, v in values.items())]
+def _uncut_tables(*beside: Rows) -> str:
+    return tables(*beside, most=max(len(rows) for rows in beside))
 
 
-def _drawn(shown: list[tuple[View, Any]]) -> tuple[str, Sequence[str]]:
-    """The script that draws the views, and a place for each."""
-    for view, subject in shown:
+def _setting_rows(values: dict[str, Any]) -> Rows:
+    rows = [(SETTINGS[name].label, worded(name, value)) for name, value in values.items()]
+    return [("setting", "value"), *rows]
+
+
+def _draw(views: Mapping[str, View], subject: Any) -> tuple[str, dict[str, str]]:
+    """Return the script that draws the views, and each view's HTML element by its name."""
+    for view in views.values():
         view.update(subject)
-    script, places = components([view.root for view, _ in shown])
-    return script, places
+    script, elements = components([view.root for view in views.values()])
+    return script, dict(zip(views, elements, strict=True))
 
 
 def _grid(plots: Iterable[str]) -> str:
-    return f'<div class="plots">{"".join(f"<div>{plot}</div>" for plot in plots)}</div>'
+    cells = "".join(f"<div>{plot}</div>" for plot in plots)
+    return f'<div class="plots">{cells}</div>'
 
 
 def _section(heading: str, body: str) -> str:

@@ -1,4 +1,4 @@
-"""What `savings` gives: a DataFrame that a notebook shows under its plot."""
+"""The table that `savings` returns."""
 
 from typing import Self
 
@@ -8,7 +8,10 @@ from qapviz.planning.trade_off import Plan, TradeOff
 
 
 class SavingsTable(pd.DataFrame):
-    """Any table that is made from it is a plain DataFrame."""
+    """A DataFrame of plans, which a notebook shows below a plot of their savings.
+
+    A table that is derived from it, such as a selection of its rows, is a plain DataFrame.
+    """
 
     @classmethod
     def of(cls, curve: TradeOff) -> Self:

@@ -1,45 +1,62 @@
-"""Shows how far a sweep has got while its caller waits."""
+"""Shows the progress of a sweep while its caller waits."""
 
 import sys
-from typing import Any
 
 from qapviz.experiments.runner import SweepRunner
 
 
 def show_progress(runner: SweepRunner) -> None:
-    """Show a progress bar in a terminal or a notebook, and elsewhere a line for each tenth."""
+    """Wait for a sweep to end, and show its progress.
+
+    A terminal or a notebook gets a progress bar. Any other output gets a line for each tenth.
+    """
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    if console.is_jupyter:
+        _watch_in_notebook(runner)
+    elif console.is_terminal:
+        _watch_in_terminal(runner)
+    else:
+        _watch_in_log(runner)
+
+
+def _watch_in_terminal(runner: SweepRunner) -> None:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    console = Console(stderr=True)
-    tenths = 0
-    if console.is_jupyter:
-        _watch_in_notebook(runner)
-        return
-    live = console.is_terminal
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    options: dict[str, Any] = {"transient": True, "auto_refresh": False, "disable": not live}
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False)
 
     def show() -> None:
-        nonlocal tenths
         bar.update(task, completed=runner.done, refresh=True)
-        if not live and (now := 10 * runner.done // runner.total) > tenths:
-            tenths = now
-            print(f"{runner.done:,} of {runner.total:,} runs", file=sys.stderr)
 
-    with Progress(*columns, console=console, **options) as bar:
+    with bar:
         task = bar.add_task("Sweeping", total=runner.total, completed=runner.done)
         runner.watch(lambda: runner.ended, show)
 
 
+def _watch_in_log(runner: SweepRunner) -> None:
+    tenths_shown = 0
+
+    def show() -> None:
+        nonlocal tenths_shown
+        tenths = 10 * runner.done // runner.total
+        if tenths > tenths_shown:
+            tenths_shown = tenths
+            print(_runs_done(runner), file=sys.stderr)
+
+    runner.watch(lambda: runner.ended, show)
+
+
 def _watch_in_notebook(runner: SweepRunner) -> None:
-    """Rich's bar is a widget there, which would leave an error in the saved notebook."""
+    """Show an HTML bar. Rich would use a widget, which leaves an error in the saved notebook."""
     from IPython.display import display
 
     output = display({"text/plain": ""}, raw=True, display_id=True)
 
     def show() -> None:
-        text = f"{runner.done:,} of {runner.total:,} runs"
+        text = _runs_done(runner)
         bar = f'<progress value="{runner.done}" max="{runner.total}"></progress> {text}'
         output.update({"text/plain": text, "text/html": bar}, raw=True)
 
@@ -47,3 +64,7 @@ def _watch_in_notebook(runner: SweepRunner) -> None:
         runner.watch(lambda: runner.ended, show)
     finally:
         output.update({"text/plain": ""}, raw=True)
+
+
+def _runs_done(runner: SweepRunner) -> str:
+    return f"{runner.done:,} of {runner.total:,} runs"

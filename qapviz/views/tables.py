@@ -1,9 +1,8 @@
-"""Tables about a run and a sweep, as rows for the screen and for files."""
+"""Tables about a run and a sweep, for the screen and for files. The first row is the header."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,6 +18,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class SiteUse(NamedTuple):
+    used: Cost
+    capacity: Cost
+
+
 def as_frame(rows: Rows) -> pd.DataFrame:
     import pandas as pd
 
@@ -26,56 +30,61 @@ def as_frame(rows: Rows) -> pd.DataFrame:
 
 
 def layout_rows(run: RunRecord) -> Rows:
-    """Each plant with its site and, if today's layout is known, where it was."""
+    """Each plant with its site and, if today's layout is known, its site today."""
     if run.spec.initial is None:
         return [("plant", "site"), *run.named_layout.items()]
-    before = (run.problem.sites[site] for site in run.spec.initial)
-    pairs = zip(run.named_layout.items(), before, strict=True)
-    return [("plant", "site", "was", "moved"), *((*now, was, was != now[1]) for now, was in pairs)]
+    today = run.problem.named_layout(run.spec.initial)
+    rows: Rows = [("plant", "site", "was", "moved")]
+    for plant, site in run.named_layout.items():
+        rows.append((plant, site, today[plant], site != today[plant]))
+    return rows
 
 
 def move_rows(run: RunRecord) -> Rows:
-    return [
-        ("plant", "from", "to"),
-        *((p, was, now) for p, now, was, moved in _moves(run) if moved),
-    ]
-
-
-def _moves(run: RunRecord) -> Rows:
-    return [] if run.spec.initial is None else layout_rows(run)[1:]
+    """Each plant that leaves its site in today's layout, with its old and its new site."""
+    rows: Rows = [("plant", "from", "to")]
+    if run.spec.initial is not None:
+        for plant, site, was, moved in layout_rows(run)[1:]:
+            if moved:
+                rows.append((plant, was, site))
+    return rows
 
 
 def site_rows(run: RunRecord) -> Rows:
-    """How full each site is, and with whom."""
+    """Each site with its load, its capacity and its plants."""
     problem = run.problem
-    rows = list[tuple[Any, ...]]()
-    for site, (used, capacity) in enumerate(site_use(problem, run.assignment)):
-        tenants = (problem.plants[plant] for plant in np.flatnonzero(run.assignment == site))
-        rows.append((problem.sites[site], used, capacity, ", ".join(tenants)))
-    return [("site", "used", "capacity", "plants"), *rows]
+    rows: Rows = [("site", "used", "capacity", "plants")]
+    for site, use in enumerate(site_use(problem, run.assignment)):
+        plants = [problem.plants[plant] for plant in np.flatnonzero(run.assignment == site)]
+        rows.append((problem.sites[site], use.used, use.capacity, ", ".join(plants)))
+    return rows
 
 
-def site_use(problem: Instance, layout: Array) -> list[tuple[Cost, Cost]]:
-    """Each site's load and capacity."""
+def site_use(problem: Instance, layout: Array) -> list[SiteUse]:
+    """Each site's load and capacity. The layout may be empty."""
     sizes = problem.values["sizes"]
-    room = problem.values["capacities"]
     if sizes is None:
         sizes = np.ones(len(layout), int)
-    if room is None:
-        room = np.ones(len(problem.sites), int)
+    capacities = problem.values["capacities"]
+    if capacities is None:
+        capacities = np.ones(len(problem.sites), int)
+
     loads = np.zeros(len(problem.sites), sizes.dtype)
     np.add.at(loads, layout, sizes[: len(layout)])
-    return list(zip(loads.tolist(), room.tolist(), strict=True))
+    return [SiteUse(*pair) for pair in zip(loads.tolist(), capacities.tolist(), strict=True)]
 
 
 def alternative_rows(run: RunRecord, most: int) -> Rows:
+    """The best layout, followed by other good layouts that differ from it."""
     found = alternatives(run, COUNT.check("most", most) or 5)
     return [Alternative._fields, *found]
 
 
 def population_rows(run: RunRecord, island: int) -> Rows:
+    """The cost and assignment of each member of an island."""
     members = all_members(run, run.checked_island(island))
-    return [("cost", "assignment"), *((run.problem.cost(sites), sites) for sites in members)]
+    rows = [(run.problem.cost(sites), sites) for sites in members]
+    return [("cost", "assignment"), *rows]
 
 
 def costliest_flows(run: RunRecord, most: int, first_heading: str = "from") -> Rows:
@@ -84,7 +93,7 @@ def costliest_flows(run: RunRecord, most: int, first_heading: str = "from") -> R
     sites = run.assignment
     travelled = problem.distance[np.ix_(sites, sites)]
     rows: Rows = [(first_heading, "to", "flow", "distance", "cost")]
-    for i, j in _largest(problem.flow.astype(float) * travelled, most):
+    for i, j in _largest_cells(problem.flow.astype(float) * travelled, most):
         flow = problem.flow[i, j].item()
         distance = travelled[i, j].item()
         if flow and distance:
@@ -93,39 +102,50 @@ def costliest_flows(run: RunRecord, most: int, first_heading: str = "from") -> R
 
 
 def heaviest_flows(problem: Instance) -> Rows:
-    names = problem.plants
-    flow = problem.flow
-    rows = ((names[i], names[j], flow[i, j].item()) for i, j in _largest(magnitude(flow), 5))
-    return [("heaviest flows: from", "to", "amount"), *(row for row in rows if row[2])]
-
-
-def answer_tables(run: RunRecord, flows: int) -> tuple[Rows, Rows]:
-    """What moves or, if nothing is known of today, where things go; and the costliest flows."""
-    placed = run_tables(run)[0]
-    if run.spec.initial is not None:
-        placed = [("what moves", "from", "to"), *move_rows(run)[1:]]
-    return placed, costliest_flows(run, flows, "costliest flows: from")
-
-
-def run_tables(run: RunRecord) -> tuple[Rows, Rows]:
-    placed = site_rows(run) if run.problem.shares_sites else layout_rows(run)
-    return placed, costliest_flows(run, 10, "costliest flows: from")
-
-
-def standings(sweep: SweepAnalysis) -> Rows:
-    """Each cell's mean gap, and how it compares with the winner's."""
-    rows: Rows = [("choice", "mean gap", "95% interval", "effect size", "p", "against the best")]
-    for cell, (mean, low, high) in enumerate(sweep.estimates):
-        against = ("", "", "")
-        if cell != sweep.winner:
-            *_, effect, p, verdict = sweep.comparison(cell, sweep.winner)
-            against = (f"{effect:.2f}", f"{p:.2g}", verdict)
-        interval = f"{low:.2f} to {high:.2f}" if np.isfinite(low) else ""
-        if np.isfinite(mean):
-            rows.append((sweep.labels[cell], f"{mean:.2f}%", interval, *against))
+    """The five flows of the largest absolute amount."""
+    rows: Rows = [("heaviest flows: from", "to", "amount")]
+    for i, j in _largest_cells(magnitude(problem.flow), 5):
+        amount = problem.flow[i, j].item()
+        if amount:
+            rows.append((problem.plants[i], problem.plants[j], amount))
     return rows
 
 
-def _largest(matrix: Array, most: int) -> Iterator[tuple[int, int]]:
+def run_tables(run: RunRecord) -> tuple[Rows, Rows]:
+    """The best layout and its ten costliest flows."""
+    return _placements(run), costliest_flows(run, 10, "costliest flows: from")
+
+
+def answer_tables(run: RunRecord, flows: int) -> tuple[Rows, Rows]:
+    """The moves and the costliest flows. Without today's layout, the layout replaces the moves."""
+    if run.spec.initial is None:
+        placements = _placements(run)
+    else:
+        placements = [("what moves", "from", "to"), *move_rows(run)[1:]]
+    return placements, costliest_flows(run, flows, "costliest flows: from")
+
+
+def standings(sweep: SweepAnalysis) -> Rows:
+    """The mean gap of each choice that has a finished run, and how it compares with the winner."""
+    rows: Rows = [("choice", "mean gap", "95% interval", "effect size", "p", "against the best")]
+    for cell, (mean, low, high) in enumerate(sweep.estimates):
+        if not np.isfinite(mean):
+            continue
+        interval = f"{low:.2f} to {high:.2f}" if np.isfinite(low) else ""
+        against_winner = ("", "", "")
+        if cell != sweep.winner:
+            comparison = sweep.comparison(cell, sweep.winner)
+            against_winner = (f"{comparison.effect:.2f}", f"{comparison.p:.2g}", comparison.verdict)
+        rows.append((sweep.labels[cell], f"{mean:.2f}%", interval, *against_winner))
+    return rows
+
+
+def _placements(run: RunRecord) -> Rows:
+    """The best layout, with a row for each site if plants share sites, or else for each plant."""
+    return site_rows(run) if run.problem.shares_sites else layout_rows(run)
+
+
+def _largest_cells(matrix: Array, most: int) -> list[tuple[int, int]]:
+    """The rows and columns of a square matrix's largest entries, the largest first."""
     order = np.argsort(-matrix, axis=None, kind="stable")[:most]
-    return (divmod(cell, len(matrix)) for cell in order.tolist())
+    return [divmod(cell, len(matrix)) for cell in order.tolist()]

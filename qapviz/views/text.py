@@ -1,6 +1,7 @@
-"""Sentences about a problem, a run and a sweep, and the call that gives a run again."""
+"""Sentences about a problem, a run and a sweep, and the Python call that repeats a run."""
 
 import math
+from typing import Any
 
 from qapviz.experiments.analysis import IDENTICAL, SweepAnalysis
 from qapviz.experiments.statistics import ALPHA
@@ -21,28 +22,39 @@ from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import PER_ISLAND, described
 from qapviz.planning.bounds import is_proven, random_cost, run_bound_at_hand
 
+# The call that repeats a run states these settings even if they have their default values.
+ALWAYS_STATED = ("method", "seed", "islands", "edition")
+
+
+# A problem
+
 
 def wants_answer(spec: RunSpec) -> bool:
-    """Whether it looks like a planner's own problem, whose answer matters more than the search."""
+    """Whether the user probably cares more about the layout than about the search.
+
+    That is assumed for a problem with names, today's layout or capacities, unless it has a best
+    known cost, as a benchmark does.
+    """
     problem = spec.problem
-    named = not all(map(str.isdigit, problem.plants + problem.sites))
-    own = named or spec.initial is not None or problem.has_capacities
-    return own and problem.known is None
+    if problem.known is not None:
+        return False
+    has_names = not all(name.isdigit() for name in problem.plants + problem.sites)
+    return has_names or spec.initial is not None or problem.has_capacities
 
 
 def size(problem: Instance) -> str:
+    """The problem's size in words: "12 plants on 15 sites"."""
     return f"{count(len(problem.plants), 'plant')} on {count(len(problem.sites), 'site')}"
 
 
 def facts(problem: Instance, initial: Array | None) -> list[str]:
-    """What else there is to know of a problem, a sentence each."""
+    """Sentences about a problem's origin, best known cost, objective and constraints."""
     sentences = [problem.provenance.about]
     if known := problem.reference:
-        sentences.append(
-            f"{'Optimum' if known.proven else 'Best known cost'}: {number(known.cost)}."
-        )
+        label = "Optimum" if known.proven else "Best known cost"
+        sentences.append(f"{label}: {number(known.cost)}.")
     if problem.maximize:
-        sentences.append("The greatest cost is sought.")
+        sentences.append("The cost is maximised.")
     if problem.site_cost is not None:
         sentences.append("Each plant also has a cost for its site.")
     sentences += [constraint.describe() for constraint in problem.constraints]
@@ -52,83 +64,42 @@ def facts(problem: Instance, initial: Array | None) -> list[str]:
 
 
 def description(problem: Instance) -> list[str]:
-    """The facts of a problem as it was loaded, and its names."""
-    names = [f"Plants: {listing(problem.plants)}.", f"Sites: {listing(problem.sites)}."]
-    return [*facts(problem, problem.provenance.initial), *names]
+    """The `facts` of a problem as it was loaded, followed by the names of its plants and sites."""
+    return [
+        *facts(problem, problem.provenance.initial),
+        f"Plants: {listing(problem.plants)}.",
+        f"Sites: {listing(problem.sites)}.",
+    ]
+
+
+# A layout's cost
 
 
 def standing(problem: Instance, cost: Cost) -> str:
-    """How a cost compares with the best known one, if there is one, to follow it in a sentence."""
-    if (known := problem.reference) is None:
+    """A clause to follow a cost, such as ", gap 1.20% above the optimum 578".
+
+    It is empty if the problem has no best known cost.
+    """
+    known = problem.reference
+    if known is None:
         return ""
     goal = f"the {'optimum' if known.proven else 'best known'} {number(known.cost)}"
     excess = cost - known.cost
-    if known.cost == 0 or excess == 0:
-        return f", {number(excess)} above {goal}" if excess else f", gap 0 to {goal}"
-    return f", gap {_percent(excess, known.cost)} {'above' if excess > 0 else 'below'} {goal}"
-
-
-def headline(run: RunRecord) -> str:
-    return f"cost {number(run.cost)}{verdict(run)}"
-
-
-def verdict(run: RunRecord) -> str:
-    """Like `standing`, with whether the layout is proven optimal."""
-    within = "" if run.spec.max_moves is None else f" within {count(run.spec.max_moves, 'move')}"
-    optimal = f", optimal{within}" if is_proven(run, wait=False) else ""
-    return standing(run.problem, run.cost) + optimal
-
-
-def why_ended(run: RunRecord) -> str:
-    if run.stop_reason == "converged" and run.optimum is not None and is_proven(run):
-        return "no layout is better"
-    return STOP_REASONS[str(run.stop_reason)]
-
-
-def saving_headline(run: RunRecord) -> str:
-    """What a planner wants to know first."""
-    if run.spec.initial is None:
-        mean = _change(run.problem, run.cost, _mean_cost(run.problem))
-        return f"{mean} a random layout"
-    if not len(run.moved):
-        return "Today's layout, with no move"
-    change = _change(run.problem, run.cost, run.problem.cost(run.spec.initial))
-    return f"{change} today's layout, with {count(len(run.moved), 'move')}"
-
-
-def answer_lines(run: RunRecord) -> list[str]:
-    """What follows the headline."""
-    today = run.spec.initial
-    bound = run_bound_at_hand(run)
-    was = "" if today is None else f", against {number(run.problem.cost(today))} today"
-    cost = f"It costs {number(run.cost)}{was}."
-    if is_proven(run, wait=False):
-        return [f"{cost} That is{verdict(run)[1:]}."]
-    return [cost, "" if bound is None else room_to_improve(run.problem, run.cost, bound)]
-
-
-def ending(run: RunRecord) -> str:
-    return f" Ended because {why_ended(run)}." if run.stop_reason else ""
-
-
-def story(run: RunRecord) -> str:
-    """When the best was found, and why the run ended."""
-    return (
-        f"First found after {run.last_improvement.seconds:,.2f} s of {run.runtime:,.2f} s and "
-        f"{count(run.iterations, 'iteration')}, with seed {run.settings.seed}.{ending(run)}"
-    )
-
-
-def comparisons(run: RunRecord) -> list[str]:
-    """A bound that would take seconds to compute is left out."""
-    bound = run_bound_at_hand(run) if run.problem.best_known is None else None
-    return compared(run.problem, run.spec.initial, run.assignment, bound)
+    if excess == 0:
+        return f", gap 0 to {goal}"
+    if known.cost == 0:
+        return f", {number(excess)} above {goal}"
+    side = "above" if excess > 0 else "below"
+    return f", gap {_percent(excess, known.cost)} {side} {goal}"
 
 
 def compared(
     problem: Instance, initial: Array | None, sites: Array, bound: Cost | None
 ) -> list[str]:
-    """Sentences that compare a layout with today's and, lacking a best known cost, with bounds."""
+    """Sentences that compare a layout with today's layout, a random layout and a bound.
+
+    The random layout is left out if the problem has a best known cost.
+    """
     lines = []
     cost = problem.cost(sites)
     if initial is not None:
@@ -137,82 +108,40 @@ def compared(
         change = _change(problem, cost, today)
         lines.append(f"{change} today's layout ({number(today)}); {count(moved, 'plant')} moved.")
     if problem.best_known is None:
-        mean = _mean_cost(problem)
-        lines.append(
-            f"{_change(problem, cost, mean)} a random layout's mean cost ({number(mean)})."
-        )
-    return lines if bound is None else [*lines, room_to_improve(problem, cost, bound)]
-
-
-def _mean_cost(problem: Instance) -> Cost:
-    mean = random_cost(problem)
-    return round(mean) if abs(mean) >= 1_000 else float(f"{mean:.4g}")
+        mean = _rounded_random_cost(problem)
+        change = _change(problem, cost, mean)
+        lines.append(f"{change} a random layout's mean cost ({number(mean)}).")
+    if bound is not None:
+        lines.append(room_to_improve(problem, cost, bound))
+    return lines
 
 
 def room_to_improve(problem: Instance, cost: Cost, bound: Cost) -> str:
+    """A sentence on how far a cost could still improve, given a bound. Percentages round up."""
     if problem.is_as_good(cost, bound):
         return "No layout is better."
     share = abs(100 * (cost - bound) / cost) if cost else math.inf
     if share >= 100:
         return f"No layout costs {'more' if problem.maximize else 'less'} than {number(bound)}."
     percent = math.ceil(share) if share > 9 else math.ceil(10 * share) / 10
-    return f"At most {percent:g}% better is possible: the bound is {number(bound)}."
+    return f"No layout is more than {percent:g}% better: the bound is {number(bound)}."
 
 
-def island_traits(settings: Settings, island: int) -> str:
-    """How an island differs from the others, and which functions of the user's it has."""
-    values = {name: settings.each(name) for name in PER_ISLAND}
-    telling = (n for n, v in values.items() if len(set(v)) > 1 or isinstance(v[0], Operator))
-    return described({name: values[name][island] for name in telling})
-
-
-def sweep_headline(sweep: SweepAnalysis) -> str:
-    design = sweep.design
-    done = len(sweep.runs)
-    share = "" if done == len(design.trials) else f"{done:,} of "
-    return f"{share}{count(len(design.trials), 'run')} on {', '.join(design.names)}"
-
-
-def conclusion(sweep: SweepAnalysis) -> str:
-    """Whether a sweep's winner is really better."""
-    if len(sweep.labels) == 1 or not sweep.runs:
-        return ""
-    varied = {name for name, values in sweep.design.grid.items() if len(values) > 1}
-    contest = _contest(sweep) if varied - set(sweep.without_effect) else ""
-    return f"{contest} {sweep.no_effect}".strip()
-
-
-def _contest(sweep: SweepAnalysis) -> str:
-    design = sweep.design
-    winner = sweep.labels[sweep.winner]
-    cells = (cell for cell in range(len(sweep.labels)) if cell != sweep.winner)
-    every = (sweep.comparison(sweep.winner, cell) for cell in cells)
-    rivals = [each for each in every if each.verdict != IDENTICAL]
-    beaten = sum(each.verdict == f"{winner} is better" for each in rivals)
-    opening = f"{winner} has the least mean gap"
-    if ahead := [each.second for each in rivals if each.p < ALPHA and each.effect > 0]:
-        return (
-            f"{opening}, but by ranks it loses to {' and to '.join(ahead)}. So a few runs decide "
-            "the means, and no choice is better by both measures."
-        )
-    if beaten and beaten == len(rivals):
-        return f"{opening}, and is better than every other choice."
-    if beaten:
-        rest = "For the rest there is no evidence of a difference."
-        return f"{opening}, and is better than {beaten} of the {len(rivals)} other choices. {rest}"
-    needed = -(-sweep.pairs_needed // len(design.starts))
-    few = f" To find any takes at least {needed} seeds." if len(design.seeds) < needed else ""
-    return f"{opening}, but there is no evidence of a difference from any other choice.{few}"
+def _rounded_random_cost(problem: Instance) -> Cost:
+    mean = random_cost(problem)
+    return round(mean) if abs(mean) >= 1_000 else float(f"{mean:.4g}")
 
 
 def _change(problem: Instance, cost: Cost, other: Cost) -> str:
+    """The start of a sentence that compares a cost with another: "Saves 3.10% over"."""
     gain = problem.sign * (other - cost)
     if gain == 0:
         return "The same as"
-    size = _percent(gain, other) if other and other * cost >= 0 else number(abs(gain))
+    percent_makes_sense = other != 0 and other * cost >= 0
+    amount = _percent(gain, other) if percent_makes_sense else number(abs(gain))
     if gain < 0:
-        return f"{size} worse than"
-    return f"{'Gains' if problem.maximize else 'Saves'} {size} over"
+        return f"{amount} worse than"
+    return f"{'Gains' if problem.maximize else 'Saves'} {amount} over"
 
 
 def _percent(part: Cost, whole: Cost) -> str:
@@ -220,27 +149,190 @@ def _percent(part: Cost, whole: Cost) -> str:
     return f"{share:.2f}%" if share >= 0.01 else f"{share:.1g}%"
 
 
-ALWAYS = ("method", "seed", "islands", "edition")
+# A run
+
+
+def headline(run: RunRecord) -> str:
+    """The run's best cost with its `verdict`."""
+    return f"cost {number(run.cost)}{verdict(run)}"
+
+
+def verdict(run: RunRecord) -> str:
+    """The `standing` of a run's cost, followed by ", optimal" if that has been proven."""
+    clause = standing(run.problem, run.cost)
+    if is_proven(run, wait=False):
+        clause += ", optimal"
+        if run.spec.max_moves is not None:
+            clause += f" within {count(run.spec.max_moves, 'move')}"
+    return clause
+
+
+def saving_headline(run: RunRecord) -> str:
+    """How much the run's layout saves over today's layout, or else over a random one."""
+    problem = run.problem
+    if run.spec.initial is None:
+        change = _change(problem, run.cost, _rounded_random_cost(problem))
+        return f"{change} a random layout"
+    if len(run.moved) == 0:
+        return "Today's layout, with no move"
+    change = _change(problem, run.cost, problem.cost(run.spec.initial))
+    return f"{change} today's layout, with {count(len(run.moved), 'move')}"
+
+
+def answer_lines(run: RunRecord) -> list[str]:
+    """The lines below `saving_headline`: the cost, and how far it could still improve."""
+    cost = f"It costs {number(run.cost)}"
+    if run.spec.initial is not None:
+        cost += f", against {number(run.problem.cost(run.spec.initial))} today"
+    bound = run_bound_at_hand(run)
+    if is_proven(run, wait=False):
+        return [f"{cost}. That is {verdict(run).removeprefix(', ')}."]
+    room = "" if bound is None else room_to_improve(run.problem, run.cost, bound)
+    return [f"{cost}.", room]
+
+
+def comparisons(run: RunRecord) -> list[str]:
+    """The sentences of `compared` for a run's best layout.
+
+    The bound is left out if a best cost is known, or if it would take seconds to compute.
+    """
+    bound = run_bound_at_hand(run) if run.problem.best_known is None else None
+    return compared(run.problem, run.spec.initial, run.assignment, bound)
+
+
+def why_ended(run: RunRecord) -> str:
+    """The words that complete "The run ended because"."""
+    if run.stop_reason == "converged" and run.optimum is not None and is_proven(run):
+        return "no layout is better"
+    return STOP_REASONS[str(run.stop_reason)]
+
+
+def ending(run: RunRecord) -> str:
+    """A sentence on why the run ended, with a space before it. It is empty during the run."""
+    return f" Ended because {why_ended(run)}." if run.stop_reason else ""
+
+
+def story(run: RunRecord) -> str:
+    """Sentences on when the best layout was found, and why the run ended."""
+    return (
+        f"First found after {run.last_improvement.seconds:,.2f} s of {run.runtime:,.2f} s and "
+        f"{count(run.iterations, 'iteration')}, with seed {run.settings.seed}.{ending(run)}"
+    )
+
+
+def island_traits(settings: Settings, island: int) -> str:
+    """An island's values of the settings that differ between islands or are a user's function."""
+    traits = {}
+    for name in PER_ISLAND:
+        values = settings.each(name)
+        if len(set(values)) > 1 or isinstance(values[0], Operator):
+            traits[name] = values[island]
+    return described(traits)
+
+
+# A sweep
+
+
+def sweep_headline(sweep: SweepAnalysis) -> str:
+    """How many runs a sweep has, and on which problems: "12 of 40 runs on hospital"."""
+    design = sweep.design
+    runs = count(len(design.trials), "run")
+    if len(sweep.runs) != len(design.trials):
+        runs = f"{len(sweep.runs):,} of {runs}"
+    return f"{runs} on {', '.join(design.names)}"
+
+
+def conclusion(sweep: SweepAnalysis) -> str:
+    """Sentences on whether the best choice is significantly better, and what had no effect."""
+    if len(sweep.labels) == 1 or not sweep.runs:
+        return ""
+    varied = {name for name, values in sweep.design.grid.items() if len(values) > 1}
+    if varied <= set(sweep.without_effect):
+        return sweep.no_effect
+    return f"{_winner_against_rivals(sweep)} {sweep.no_effect}".strip()
+
+
+def _winner_against_rivals(sweep: SweepAnalysis) -> str:
+    """Compare the winner with every choice whose runs are not identical to its own."""
+    winner = sweep.labels[sweep.winner]
+    opening = f"{winner} has the least mean gap"
+    rivals = []
+    for cell in range(len(sweep.labels)):
+        if cell != sweep.winner:
+            comparison = sweep.comparison(sweep.winner, cell)
+            if comparison.verdict != IDENTICAL:
+                rivals.append(comparison)
+
+    ahead = [rival.second for rival in rivals if rival.p < ALPHA and rival.effect > 0]
+    if ahead:
+        return (
+            f"{opening}, but by ranks it loses to {' and to '.join(ahead)}. So a few runs decide "
+            "the means, and no choice is better by both measures."
+        )
+
+    beaten = [rival.verdict for rival in rivals].count(f"{winner} is better")
+    if beaten == 0:
+        return (
+            f"{opening}, but there is no evidence of a difference from any other choice."
+            f"{_advice_on_seeds(sweep)}"
+        )
+    if beaten == len(rivals):
+        return f"{opening}, and is better than every other choice."
+    return (
+        f"{opening}, and is better than {beaten} of the {len(rivals)} other choices. "
+        "For the rest there is no evidence of a difference."
+    )
+
+
+def _advice_on_seeds(sweep: SweepAnalysis) -> str:
+    """A sentence, with a space before it, if there are too few seeds for a significant result."""
+    needed = math.ceil(sweep.pairs_needed / len(sweep.design.starts))
+    if len(sweep.design.seeds) >= needed:
+        return ""
+    return f" Detecting a difference takes at least {needed} seeds."
+
+
+# The call that repeats a run
 
 
 def reproduction(run: RunRecord, result: str | None = None) -> str:
-    """`result` is an expression for the run's own result, where the reader has that at hand."""
-    spec = run.spec
-    source = run.problem.provenance.source
-    if result and spec.learn_from is not None:
+    """Python code that repeats a run.
+
+    Args:
+        run: The run to repeat.
+        result: An expression for the run's `Result`, such as "explorer.result", if the reader of
+            the code has one.
+    """
+    has_learnt = run.spec.learn_from is not None
+    if result and has_learnt:
         return f"result = qapviz.replay({result})"
-    given = {
-        name: value
-        for name, value in (spec.settings.as_dict() | {"target": None, "pace": None}).items()
-        if name in ALWAYS or value != SETTINGS[name].default_for(spec.settings.method)
-    }
-    given |= {"max_iterations": run.iterations, "time_limit": None}
-    if run.changes:
-        given["schedule"] = run.changes
-    if spec.feasible_initial is not None:  # One that is not came with the problem.
-        given["initial"] = spec.feasible_initial.tolist()
-    lines = [f"{source!r}," if source else f"{result}.problem," if result else "problem,"]
-    lines += [f"{name}={value!r}," for name, value in given.items()]
-    if spec.learn_from is not None:
+
+    lines = [f"{_problem_expression(run, result)},"]
+    lines += [f"{name}={value!r}," for name, value in _keywords_to_repeat(run).items()]
+    if has_learnt:
         lines.append("learn_from=earlier,  # the result that this run learnt from")
-    return "result = qapviz.solve(\n" + "".join(f"    {line}\n" for line in lines) + ")"
+    arguments = "".join(f"    {line}\n" for line in lines)
+    return f"result = qapviz.solve(\n{arguments})"
+
+
+def _problem_expression(run: RunRecord, result: str | None) -> str:
+    if source := run.problem.provenance.source:
+        return repr(source)
+    return f"{result}.problem" if result else "problem"
+
+
+def _keywords_to_repeat(run: RunRecord) -> dict[str, Any]:
+    """The keywords of `solve` that repeat a run at full speed, up to its last iteration."""
+    settings = run.settings.as_dict() | {"target": None, "pace": None}
+    keywords = {}
+    for name, value in settings.items():
+        if name in ALWAYS_STATED or value != SETTINGS[name].default_for(run.settings.method):
+            keywords[name] = value
+    keywords["max_iterations"] = run.iterations
+    keywords["time_limit"] = None
+    if run.changes:
+        keywords["schedule"] = run.changes
+    # An infeasible initial layout came with the problem, so the call need not state it.
+    if run.spec.feasible_initial is not None:
+        keywords["initial"] = run.spec.feasible_initial.tolist()
+    return keywords

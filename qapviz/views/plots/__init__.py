@@ -1,1 +1,1 @@
-"""Bokeh views of a run. They hold no widgets, and change nothing but their data sources."""
+"""The Bokeh plots. They hold no widgets, and an update changes only their data sources."""

@@ -1,66 +1,113 @@
-"""The lines of a layout: its heavy flows, and arrows for its moves."""
+"""The lines of the layout plot: the heaviest flows, and arrows for the moves."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from qapviz.model import Array, number
 
 MOST_FLOWS = 150
-INK_BUDGET = 7  # so many of the heaviest flows, each right across the picture
-BENDS = (0.45, -0.45, 0.25, -0.25, 0.1, -0.1)  # A line has the first that keeps it in the picture.
+# All flows together may use as much ink as this many of the heaviest, each across the whole plot.
+INK_BUDGET = 7
+BENDS = (0.45, -0.45, 0.25, -0.25, 0.1, -0.1)  # A line takes the first that keeps it in the plot.
+
+
+class FlowLine(NamedTuple):
+    x: Array
+    y: Array
+    width: float
+    alpha: float
+    dash: str
+    text: str
+
+
+class Arrow(NamedTuple):
+    x: Array
+    y: Array
+    tail_x: float
+    tail_y: float
+    head_x: float
+    head_y: float
+    angle: float
+    text: str
 
 
 class Arcs:
-    """Slightly bent lines, so that one that passes a site does not seem to end there."""
+    """Makes the lines, which stay between the corners `low` and `high`.
+
+    They are slightly bent, so that a line that passes a site does not seem to end there.
+    """
 
     def __init__(self, flow: Array, low: Array, high: Array) -> None:
         self._low = low
         self._high = high
+
         both_ways = np.triu(flow.astype(float) + flow.T, 1)
         pairs = np.argwhere(both_ways)
-        amounts = both_ways[tuple(pairs.T)]
+        amounts = both_ways[pairs[:, 0], pairs[:, 1]]
         heaviest = np.argsort(-abs(amounts), kind="stable")[: min(2 * len(flow), MOST_FLOWS)]
+        # Each pair of plants with its flow, the heaviest first.
         self._heavy = list(zip(pairs[heaviest].tolist(), amounts[heaviest].tolist(), strict=True))
+        self._largest_amount = float(abs(amounts).max(initial=0))
 
     def flows(
         self, plants: Sequence[str], points: Array, placed: Array, strength: float
-    ) -> Iterator[tuple[Any, ...]]:
-        """Each one's x, y, width, opacity, dash and text. Those within a site are left out."""
-        boldness = self._boldness(points)
-        for (i, j), amount in reversed(self._heavy):
-            if placed[i] != placed[j]:
-                share = boldness * abs(amount / self._heavy[0][1])
-                who = f"{titled('Plant', plants[i])} and {titled('plant', plants[j])}"
-                arc = self._arc(points[i], points[j], 9)
-                opacity = strength * (0.3 + 0.4 * share)
-                width, dash = (1 + 6 * share, "solid") if amount > 0 else (1 + share, "dashed")
-                yield *arc.T, width, opacity, dash, f"{who}: flow {number(amount)}"
+    ) -> list[FlowLine]:
+        """The lines of the flows between different sites. `strength` scales their opacity.
 
-    def arrow(self, start: Array, end: Array, clearance: Array) -> tuple[Any, ...]:
-        """Its x and y, its tail's and its head's, and its angle. It stops short of a label."""
-        arc = self._arc(start, end, 40)
-        arc = arc[: max(3, int((abs(arc - end) > clearance).any(axis=1).sum()))]
-        across, up = arc[-1] - arc[-2]
-        return *arc.T, *start, *arc[-1], math.atan2(up, across) - math.pi / 2
+        The heaviest come last, so that they are drawn on top. Negative flows are dashed.
+        """
+        boldness = self._boldness(points)
+        lines = []
+        for (i, j), amount in reversed(self._heavy):
+            if placed[i] == placed[j]:
+                continue
+            weight = boldness * (abs(amount) / self._largest_amount)
+            x, y = self._arc(points[i], points[j], samples=9).T
+            alpha = strength * (0.3 + 0.4 * weight)
+            pair = f"{titled('Plant', plants[i])} and {titled('plant', plants[j])}"
+            text = f"{pair}: flow {number(amount)}"
+            if amount > 0:
+                lines.append(FlowLine(x, y, 1 + 6 * weight, alpha, "solid", text))
+            else:
+                lines.append(FlowLine(x, y, 1 + weight, alpha, "dashed", text))
+        return lines
+
+    def arrow(self, start: Array, end: Array, clearance: Array, text: str) -> Arrow:
+        """An arrow that stops at a box around `end`. `clearance` is half of that box's size."""
+        arc = self._arc(start, end, samples=40)
+        points_outside = int((abs(arc - end) > clearance).any(axis=1).sum())
+        x, y = arc[: max(3, points_outside)].T
+        return Arrow(x, y, start[0], start[1], x[-1], y[-1], head_angle(x, y), text)
 
     def _arc(self, start: Array, end: Array, samples: int) -> Array:
+        """Points along a bent line, or along a straight line if every bend would leave the plot."""
         along = np.linspace(0, 1, samples)[:, None]
         step = end - start
-        line = start + along * step
+        straight: Array = start + along * step
         bulge = along * (1 - along) * (-step[1], step[0])
-        arcs = (line + bend * bulge for bend in BENDS)
-        inside = (each for each in arcs if ((self._low <= each) & (each <= self._high)).all())
-        return np.asarray(next(inside, line))
+        for bend in BENDS:
+            arc: Array = straight + bend * bulge
+            if ((self._low <= arc) & (arc <= self._high)).all():
+                return arc
+        return straight
 
     def _boldness(self, points: Array) -> float:
-        """Less than 1 where many long, heavy flows would blacken the picture."""
+        """A factor for the lines' weights. It is below 1 if they would exceed `INK_BUDGET`."""
         ink = sum(abs(amount) * math.dist(points[i], points[j]) for (i, j), amount in self._heavy)
-        room = INK_BUDGET * np.ptp(points, axis=0).max()
-        return float(min(1, room * abs(self._heavy[0][1]) / ink)) if ink else 1
+        if ink == 0:
+            return 1
+        budget = INK_BUDGET * np.ptp(points, axis=0).max() * self._largest_amount
+        return float(min(1, budget / ink))
+
+
+def head_angle(x: Array, y: Array) -> float:
+    """The angle that turns an upright triangle into an arrowhead for the end of a line."""
+    return math.atan2(y[-1] - y[-2], x[-1] - x[-2]) - math.pi / 2
 
 
 def titled(noun: str, name: str) -> str:
+    """A name, with a noun before it if the name is only a number: "Plant 3", but "Surgery"."""
     return f"{noun} {name}" if name.isdigit() else name

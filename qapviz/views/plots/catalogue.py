@@ -1,4 +1,4 @@
-"""All views, by the names that `plot` takes. The explorer and the reports show them in turn."""
+"""All views, by the names that `plot` takes, in the order of the explorer and the reports."""
 
 from collections.abc import Callable
 
@@ -23,7 +23,7 @@ RUN_VIEWS: dict[str, Callable[[], View]] = {
     "origins": OriginsView,
     "step": StepView,
 }
-OF_ONE_ISLAND = ("population", "step")
+OF_ONE_ISLAND = ("population", "step")  # the views that show only the chosen island
 
 SWEEP_VIEWS: dict[str, Callable[[], View]] = {
     "gaps": GapsView,

@@ -1,4 +1,4 @@
-"""A figure whose title, size, extent and tick names follow what it shows."""
+"""The base classes of the views that consist of one figure, and names for an axis's ticks."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -9,40 +9,52 @@ from qapviz.model import RunRecord
 from qapviz.views.plots.style import FAINT, INK, colour_bar, frame, plain_figure
 from qapviz.views.plots.view import Scene, SyncedProperty, fill, source
 
-HEIGHT = 450  # of the views that share the explorer's tabs
+HEIGHT = 450  # in pixels, for the views in the explorer's tabs
 
 
 class Chart:
-    """The base of the views that are one figure. Its sources' names begin with its own."""
+    """A figure whose title, height and extent follow its data, or that shows only a message.
+
+    Args:
+        name: The prefix of the names of its data sources.
+        **options: Options for Bokeh's `figure`.
+    """
 
     def __init__(self, name: str, **options: Any) -> None:
         self._name = name
-        self._sources = list[Any]()
+        self._sources: list[Any] = []
+        self._extent = self._source("extent", "x y")
+        self._hint = self._source("hint", "text")
+
         defaults = {"title": " ", "height": HEIGHT, "tools": "box_zoom,reset"}
-        plot = self.root = plain_figure(**defaults | options)
+        plot = plain_figure(**(defaults | options))
+        self.root = plot
         plot.grid.visible = False
         self._title = SyncedProperty(f"{name}_title", plot.title, "text")
         self._height = SyncedProperty(f"{name}_height", plot, "height")
         self._axes = [
             SyncedProperty(f"{name}_axis{i}", axis, "visible") for i, axis in enumerate(plot.axis)
         ]
-        self._extent, self._hint = self._source("extent", "x y"), self._source("hint", "text")
         frame(plot, self._extent)
+        # This is the centre of the extent that `_say` sets.
         plot.text(
             1.5, 1.5, "text", source=self._hint, text_align="center", text_baseline="middle",
             text_font_size="14px", text_color=FAINT,
         )  # fmt: skip
 
-    def _source(self, part: str, columns: str) -> Any:
-        self._sources.append(source(f"{self._name}_{part}", columns))
-        return self._sources[-1]
+    def _source(self, part: str, columns: str | tuple[str, ...]) -> Any:
+        """Make a data source, which `_say` will empty."""
+        data = source(f"{self._name}_{part}", columns)
+        self._sources.append(data)
+        return data
 
     def _colour_bar(self, shades: Any, title: str, labels: dict[float, str]) -> None:
+        """Add a colour bar, which is hidden whenever the axes are."""
         bar = colour_bar(self.root, shades, title, labels)
         self._axes.append(SyncedProperty(f"{self._name}_colour_bar", bar, "visible"))
 
     def _frame(self, title: str, *corners: tuple[float, float], height: int = HEIGHT) -> None:
-        """Get ready to show something that lies between two corners."""
+        """Set the title, the height and two opposite corners, and remove any message."""
         self._title.set(title)
         self._height.set(height)
         fill(self._extent, corners)
@@ -51,9 +63,9 @@ class Chart:
             axis.set(True)
 
     def _say(self, text: str) -> None:
-        """Show nothing but a sentence."""
-        for each in self._sources:
-            fill(each)
+        """Empty the figure, and show a message instead."""
+        for data in self._sources:
+            fill(data)
         self._frame(" ", (1, 1), (2, 2))
         fill(self._hint, [(text,)])
         for axis in self._axes:
@@ -61,7 +73,7 @@ class Chart:
 
 
 class RunChart(Chart):
-    """A `View` of a run. One whose x axis is the iteration marks the moment on it."""
+    """A `View` of a run. If its x axis is the iteration, a line marks the scene's moment."""
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
@@ -71,18 +83,29 @@ class RunChart(Chart):
 
     def update(self, scene: Scene) -> None:
         if scene.run is None:
-            return self._say("This appears once the run starts.")
+            self._say("This appears once the run starts.")
+            return
         fill(self._moment, [] if scene.moment is None else [(scene.moment,)])
-        return self._draw(scene, scene.run)
+        self._draw(scene, scene.run)
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
+        """Fill the data sources. `run` is the scene's run."""
         raise NotImplementedError
 
 
 class TickNames:
     """Names for the whole numbers of an axis: 0, 1, 2 along x, or 0, -1, -2 down y.
 
-    Bokeh would typeset a category such as $$x$$, but leaves a formatter's text alone.
+    A categorical axis would typeset a name such as $$x$$. Bokeh leaves a formatter's text alone.
+
+    Args:
+        name: The name of the data source.
+        axis: The axis to label, or None if the names are only for tooltips.
+        most: Roughly the largest number of ticks.
+        longest: The number of letters after which a tick's name is cut off.
+
+    Attributes:
+        in_hover: A formatter that shows these names in a tooltip.
     """
 
     def __init__(self, name: str, axis: Any = None, most: int = 40, longest: int = 30) -> None:
@@ -99,4 +122,4 @@ class TickNames:
             axis.formatter = CustomJSTickFormatter(args=names, code=code)
 
     def set(self, names: Iterable[str]) -> None:
-        fill(self._source, ((name,) for name in names))
+        fill(self._source, [(name,) for name in names])

@@ -1,4 +1,4 @@
-"""A close view of the best costs: each island's, the run's, and the best known."""
+"""The upper half of the progress plot: the best cost of each island and of the whole run."""
 
 import math
 from collections.abc import Sequence
@@ -15,24 +15,33 @@ from qapviz.views.plots.view import SyncedProperty, fill, source
 from qapviz.views.text import island_traits
 
 HEIGHT = 190
-HEIGHT_TO_COMPARE = 250
-SETTLING = 0.04  # the share of a run whose first, high costs may leave the top of the plot
+HEIGHT_TO_COMPARE = 250  # when earlier runs are shown too
+SETTLING = 0.04  # In this first share of a run, costs may lie above the top of the plot.
+MOST_IMPROVEMENTS = 300  # Only the latest are drawn.
 
 
 class CostPlot:
+    """Shows the best costs, with the best known cost and any earlier runs.
+
+    Attributes:
+        figure: The Bokeh figure.
+        extent: A data source with the bottom left and the top right corner.
+        legend: The renderers that need a key, by its label.
+    """
+
     def __init__(self) -> None:
         self._islands = source("island_bests", "x y colour text")
         self._overall = source("overall_best", "x y text")
         self._known = source("best_known", "y text")
         self.extent = source("cost_extent", "x y")
 
-        plot = self.figure = plain_figure(
-            title="Best cost", y_axis_label="Cost", height=HEIGHT, **TIMELINE
-        )
+        plot = plain_figure(title="Best cost", y_axis_label="Cost", height=HEIGHT, **TIMELINE)
+        self.figure = plot
         plot.yaxis.ticker.desired_num_ticks = 5
         frame(plot, self.extent)
         self._height = SyncedProperty("cost_height", plot, "height")
         self._earlier = EarlierCurves(plot)
+
         known = plot.hspan(
             "y", source=self._known, line_color=FAINT, line_dash="dashed", line_width=1.5
         )
@@ -47,55 +56,76 @@ class CostPlot:
         self.legend = {"Overall best": overall, "Best known": known}
 
     def clear(self) -> None:
-        for each in (self._islands, self._overall, self._known):
-            fill(each)
+        for data in (self._islands, self._overall, self._known):
+            fill(data)
         fill(self.extent, [(0, 0), (1_000, 1)])
         self._earlier.update((), None, (0, 0))
         self._height.set(HEIGHT)
 
     def update(self, run: RunRecord, bands: list[Band], earlier: Sequence[RunRecord]) -> None:
         settings = run.settings_at(None)
-        fill(self._islands, (_curve(settings, island, band) for island, band in enumerate(bands)))
-        improvements = list(map(_improvement, run.events(IMPROVEMENT)[-300:]))
-        best = improvements[-1][1]
-        fill(self._overall, [*improvements, (run.iterations, best, f"Best: {number(run.cost)}")])
+        fill(self._islands, [_curve(settings, island, band) for island, band in enumerate(bands)])
+
+        improvements = run.events(IMPROVEMENT)[-MOST_IMPROVEMENTS:]
+        best = float(improvements[-1].cost or 0)
+        steps = [_improvement(event) for event in improvements]
+        steps.append((run.iterations, best, f"Best: {number(run.cost)}"))
+        fill(self._overall, steps)
 
         known = run.problem.best_known
-        if known is not None:
+        if known is None:
+            fill(self._known)
+        else:
+            fill(self._known, [(float(known), f"Best known: {number(known)}")])
             best = min(best, float(known))
-        fill(self._known, [] if known is None else [(float(known), f"Best known: {number(known)}")])
 
-        early = SETTLING * run.iterations
-        settled = (float(np.interp(early, band.iteration, band.best)) for band in bands)
-        worst = min(settled) if run.problem.maximize else max(settled)
-        sign = run.problem.sign
-        ends = [sign * cost for cost in (best, worst, *(float(run.cost) for run in earlier))]
-        best = sign * min(ends)
-        worst = sign * max(ends)
-        span = worst - best or sign * max(abs(best) / 100, 1)
-        bottom, top = sorted([best - 0.07 * span, best + 1.15 * span])
-        right = max(map(_right_edge, [run, *earlier]))
+        bottom, top = _cost_range(run, best, bands, earlier)
+        right = max(_right_edge(each) for each in (run, *earlier))
         fill(self.extent, [(0, bottom), (right, top)])
         self._earlier.update(earlier, run, corner=(right, top))
         self._height.set(HEIGHT_TO_COMPARE if earlier else HEIGHT)
 
 
 def _curve(settings: Settings, island: int, band: Band) -> tuple[Any, ...]:
-    text = f"Best of island {island + 1}, {island_traits(settings, island)}"
-    return *staircase(band), island_colour(island), text.removesuffix(", ")
+    """The x, y, colour and tooltip of an island's curve."""
+    text = f"Best of island {island + 1}"
+    if traits := island_traits(settings, island):
+        text += f", {traits}"
+    x, y = staircase(band)
+    return x, y, island_colour(island), text
 
 
 def _improvement(event: Event) -> tuple[int, float, str]:
-    island = (event.island or 0) + 1
-    at = event.iteration
+    """The x, y and tooltip of a step in the overall best cost."""
+    island = event.island or 0
     cost = event.cost or 0
-    return at, float(cost), f"Island {island} found {number(cost)} at iteration {number(at)}"
+    text = f"Island {island + 1} found {number(cost)} at iteration {number(event.iteration)}"
+    return event.iteration, float(cost), text
+
+
+def _cost_range(
+    run: RunRecord, best: float, bands: list[Band], earlier: Sequence[RunRecord]
+) -> tuple[float, float]:
+    """The ends of the y axis. They leave out the first costs, which would flatten the curves."""
+    settled_at = SETTLING * run.iterations
+    settled = [float(np.interp(settled_at, band.iteration, band.best)) for band in bands]
+    costs = [best, min(settled) if run.problem.maximize else max(settled)]
+    costs += [float(other.cost) for other in earlier]
+    costs.sort(reverse=run.problem.maximize)
+
+    best = costs[0]
+    span = costs[-1] - best  # negative when maximising
+    if span == 0:
+        span = run.problem.sign * max(abs(best) / 100, 1)
+    bottom, top = sorted([best - 0.07 * span, best + 1.15 * span])
+    return bottom, top
 
 
 def _right_edge(run: RunRecord) -> float:
-    """While a run goes on, the axis grows in steps, so that what is drawn holds still."""
-    reach = max(10, run.iterations * 1.01)
+    """The end of the x axis. During a run it grows in steps, so that the curves hold still."""
+    needed = max(10, run.iterations * 1.01)
     if run.stop_reason:
-        return reach
+        return needed
+    next_step = math.pow(1.5, math.ceil(math.log(needed, 1.5)))
     limit = 1.01 * (run.settings.max_iterations or math.inf)
-    return max(reach, min(limit, math.pow(1.5, math.ceil(math.log(reach, 1.5)))))
+    return max(needed, min(limit, next_step))

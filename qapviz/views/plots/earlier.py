@@ -1,27 +1,29 @@
-"""Earlier runs' best costs, as faint curves to compare a run with."""
+"""Faint curves of earlier runs' best costs, for comparison with the present run."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from qapviz.model import RunRecord, number
+from qapviz.model import Array, RunRecord, number
 from qapviz.model.settings import LIMITS, described
 from qapviz.views.plots.style import FAINT, PAPER, hover
 from qapviz.views.plots.thinning import Band, bands, staircase
 from qapviz.views.plots.view import fill, source
 
-UNIMPORTANT = (*LIMITS, "pace", "horizon")  # as far as the shape of a curve goes
+# These settings say little about a curve's shape, so a key names them only if no other differs.
+UNIMPORTANT = (*LIMITS, "pace", "horizon")
 
 
 class EarlierCurves:
-    """Each curve has a number, which a key in the corner explains."""
+    """Draws the curves into a plot. Each has a number, which a key in the corner explains."""
 
     def __init__(self, plot: Any) -> None:
         self._curves = source("earlier_runs", "x y text")
         self._tags = source("earlier_tags", "x y label")
         self._keys = source("earlier_keys", "x y offset label")
-        self._known: dict[RunRecord, tuple[Any, Any]] = {}
+        self._cache: dict[RunRecord, tuple[Array, Array]] = {}
+
         curves = plot.multi_line(
             "x", "y", source=self._curves, color=FAINT, alpha=0.5, line_width=1.3
         )
@@ -39,16 +41,17 @@ class EarlierCurves:
     def update(
         self, runs: Sequence[RunRecord], now: RunRecord | None, corner: tuple[Any, Any]
     ) -> None:
-        self._known = {run: self._known.get(run) or _curve(run) for run in runs}
+        """Draw `runs`, with a key at `corner` that says how each differs from `now`."""
+        self._cache = {run: self._cache.get(run) or _curve(run) for run in runs}
         curves = []
         tags = []
         keys = []
         for index, run in enumerate(runs):
-            x, y = self._known[run]
+            x, y = self._cache[run]
             label = f"{index + 1}: {differences(run, now)}" if now else ""
             curves.append((x, y, f"Earlier run {label}; best {number(run.cost)}"))
-            at = x[-1] * (0.97 - 0.06 * index)
-            tags.append((at, np.interp(at, x, y), str(index + 1)))
+            tag_x = x[-1] * (0.97 - 0.06 * index)  # staggered, so that the tags do not overlap
+            tags.append((tag_x, np.interp(tag_x, x, y), str(index + 1)))
             keys.append((*corner, 13 * index, label))
         fill(self._curves, curves)
         fill(self._tags, tags)
@@ -56,26 +59,35 @@ class EarlierCurves:
 
 
 def differences(run: RunRecord, other: RunRecord) -> str:
-    """A run's settings, as far as they differ from another's."""
-    mine = run.settings.as_dict()
-    theirs = other.settings.as_dict()
-    names = ["method"] if mine["method"] != theirs["method"] else [*mine]
-    differing = [name for name in names if mine[name] != theirs[name]]
-    telling = [name for name in differing if name not in UNIMPORTANT] or differing
-    words = [described({name: mine[name] for name in sorted(telling, key=lambda n: n == "seed")})]
+    """A few words on how a run was set up differently from another."""
+    phrases = []
+    if settings := _differing_settings(run, other):
+        phrases.append(described(settings))
     if run.steering:
-        words.append(f"steered to {described(run.steering)}")
+        phrases.append(f"steered to {described(run.steering)}")
     if run.problem.fixed != other.problem.fixed:
-        words.append("other pins")
+        phrases.append("different pins")
     if run.spec.learn_from is not None:
-        words.append("learnt from a run")
-    return "; ".join(filter(None, words)) or "the same settings"
+        phrases.append("learnt from a run")
+    return "; ".join(phrases) or "the same settings"
 
 
-def _curve(run: RunRecord) -> tuple[Any, Any]:
-    sign = run.problem.sign
-    each = bands(run)
-    x = np.unique(np.concatenate([band.iteration for band in each]))
-    latest = (band.best[np.searchsorted(band.iteration, x, "right") - 1] for band in each)
-    best = sign * np.min([sign * costs for costs in latest], axis=0)
-    return staircase(Band(x, best, best, best))
+def _differing_settings(run: RunRecord, other: RunRecord) -> dict[str, Any]:
+    """The settings of `run` that best tell it from `other`, with the seed last."""
+    own = run.settings.as_dict()
+    others = other.settings.as_dict()
+    if own["method"] != others["method"]:
+        return {"method": own["method"]}
+    differing = [name for name in own if own[name] != others[name]]
+    important = [name for name in differing if name not in UNIMPORTANT]
+    names = sorted(important or differing, key=lambda name: name == "seed")
+    return {name: own[name] for name in names}
+
+
+def _curve(run: RunRecord) -> tuple[Array, Array]:
+    """The x and y of the best cost of all islands, as a staircase."""
+    island_bands = bands(run)
+    x = np.unique(np.concatenate([band.iteration for band in island_bands]))
+    costs = [band.best[np.searchsorted(band.iteration, x, "right") - 1] for band in island_bands]
+    best = np.max(costs, axis=0) if run.problem.maximize else np.min(costs, axis=0)
+    return staircase(Band(x, best, best, best))  # It reads only the first two fields.

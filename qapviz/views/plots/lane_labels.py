@@ -1,4 +1,4 @@
-"""What stands beside and in the islands' lanes. Island i is drawn about y = -(i + 1)."""
+"""Positions and labels for the plots that have a lane for each island."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,22 +11,28 @@ from qapviz.views.plots.view import SyncedProperty, fill, source
 from qapviz.views.text import island_traits
 
 AROUND_LANES = 85  # pixels for the title, the x axis and the legend
-ROOMY_LANES = 16  # Up to so many have room for three lines of text.
+ROOMY_LANES = 16  # With up to this many lanes, each has room for three lines of text.
+
+
+def lane_centre(island: int) -> int:
+    """The y of the middle of an island's lane. The first lane is at -1, the next at -2."""
+    return -(island + 1)
 
 
 def lanes_height(islands: int) -> int:
-    """Pixels for a plot with so many lanes. It grows, so that a lane stays readable."""
+    """A plot's height in pixels. It grows with the number of lanes, so that they stay readable."""
     lane = 48 if islands <= ROOMY_LANES else max(12, min(24, 800 // islands))
     return max(290, AROUND_LANES + lane * islands)
 
 
 def name_lanes(plot: Any) -> None:
+    """Label the y axis with the islands' numbers."""
     plot.yaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=300)
     plot.yaxis.formatter = CustomJSTickFormatter(code="return `Island ${-tick}`")
 
 
 class AxisLabels:
-    """Any texts at any places of an axis."""
+    """Replaces the ticks of an axis with given texts at given positions."""
 
     def __init__(self, name: str, axis: Any) -> None:
         self._source = source(name, "at text")
@@ -41,7 +47,7 @@ class AxisLabels:
 
 
 class Traits:
-    """Says in each lane how its island differs from the others."""
+    """A text in each lane with its island's own settings, `top` above the lane's centre."""
 
     def __init__(self, name: str, plot: Any, top: float) -> None:
         self._source = source(name, "y text")
@@ -53,5 +59,10 @@ class Traits:
         )  # fmt: skip
 
     def update(self, settings: Settings | None) -> None:
-        texts = [island_traits(settings, i) for i in range(settings.islands)] if settings else []
-        fill(self._source, ((self._top - lane, text) for lane, text in enumerate(texts, 1) if text))
+        """Show the texts for these settings, or none if `settings` is None."""
+        rows = []
+        if settings is not None:
+            for island in range(settings.islands):
+                if text := island_traits(settings, island):
+                    rows.append((lane_centre(island) + self._top, text))
+        fill(self._source, rows)

@@ -1,7 +1,5 @@
-"""A lane for each island: its costs as a band, with second chances and pollinations."""
+"""The lower half of the progress plot: a lane for each island, with its costs and its events."""
 
-from collections.abc import Callable
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -10,18 +8,57 @@ from bokeh.models import LinearAxis
 from qapviz.model import Array, RunRecord, count, number
 from qapviz.model.events import CONVERGENCE, HALTED, ISLAND_LOST, POLLINATION, SECOND_CHANCE, Event
 from qapviz.views.plots import style
-from qapviz.views.plots.lane_labels import ROOMY_LANES, AxisLabels, Traits, lanes_height
+from qapviz.views.plots.lane_labels import (
+    ROOMY_LANES,
+    AxisLabels,
+    Traits,
+    lane_centre,
+    lanes_height,
+)
 from qapviz.views.plots.style import FAINT, INK, PAPER, TIMELINE, frame, hover, island_colour
 from qapviz.views.plots.thinning import Band, one_a_slot, slot_width
 from qapviz.views.plots.view import Scene, SyncedProperty, fill, fill_columns, source
 
 TITLE = "Each island, from its best member up to its worst"
 SCALE = "Cost (square-root scale)"
-MARK_SLOTS = 70  # the most marks of one kind along a lane
-FLOOR, CEILING = -0.4, 0.32  # of a band, about the middle of its lane
+MARK_SLOTS = 70  # the largest number of marks of one kind along a lane
+EMPTY_LANES = 4  # how many lanes are shown before a run
+# The heights of the best and the worst cost, relative to the centre of a lane.
+FLOOR = -0.4
+CEILING = 0.32
+
+
+class LaneScale:
+    """Converts costs to heights. All lanes share one square-root scale."""
+
+    def __init__(self, bands: list[Band], sign: int) -> None:
+        self._bands = bands
+        self._sign = sign
+        self._low = min(sign * band.best[-1] for band in bands)
+        high = max((sign * band.worst).max() for band in bands)
+        self._spread = (high - self._low) or 1
+        self.floor_cost = sign * self._low
+        self.ceiling_cost = sign * (self._low + self._spread)
+
+    def y(self, island: int, cost: Any) -> Any:
+        """The height of a cost, or of an array of costs, in an island's lane."""
+        share = np.sqrt(np.maximum(self._sign * cost - self._low, 0) / self._spread)
+        return lane_centre(island) + FLOOR + (CEILING - FLOOR) * share
+
+    def y_of_best(self, island: int, iteration: int) -> float:
+        """The height of an island's best cost at an iteration."""
+        band = self._bands[island]
+        return float(self.y(island, np.interp(iteration, band.iteration, band.best)))
 
 
 class LanePlot:
+    """Shows each island's costs as a band, with marks for pollinations and second chances.
+
+    Attributes:
+        figure: The Bokeh figure.
+        legend: The renderers that need a key, by its label.
+    """
+
     def __init__(self) -> None:
         self._bands = source("bands", "x y colour")
         self._bests = source("band_floors", "x y colour")
@@ -30,172 +67,193 @@ class LanePlot:
         self._stalls = source("stalls", "x y size text")
         self._halts = source("halts", "x y text")
         self._losses = source("losses", "x y text")
-        self._rounds = source("pollinations", "x alpha text")
+        self._pollinations = source("pollinations", "x alpha text")
         self._gave = source("gave", "x y size text")
         self._gained = source("gained", "x y size text")
         self._extent = source("lane_extent", "x y")
 
-        plot = self.figure = style.plain_figure(title=TITLE, y_axis_label=SCALE, **TIMELINE)
+        plot = style.plain_figure(title=TITLE, y_axis_label=SCALE, **TIMELINE)
+        self.figure = plot
         frame(plot, self._extent)
         plot.xgrid.visible = False
         plot.yaxis.major_label_text_font_size = "9px"
-        self._scale = AxisLabels("lane_scale", plot.yaxis[0])
-        beside = LinearAxis(
+        self._left_labels = AxisLabels("lane_scale", plot.yaxis[0])
+        right_axis = LinearAxis(
             axis_line_color=None, major_tick_line_color=None, major_tick_out=0,
             major_label_text_color=INK, major_label_text_font_size="10px",
         )  # fmt: skip
-        plot.add_layout(beside, "right")
-        self._numbers = AxisLabels("lane_numbers", beside)
+        plot.add_layout(right_axis, "right")
+        self._right_labels = AxisLabels("lane_numbers", right_axis)
         self._traits = Traits("traits", plot, 0.3)
         self._height = SyncedProperty("lane_height", plot, "height")
 
         plot.patches("x", "y", source=self._bands, color="colour", alpha=0.4, line_width=0.5)
         plot.multi_line("x", "y", source=self._bests, color="colour", line_width=2)
-        rounds = plot.vspan("x", source=self._rounds, line_color=INK, line_alpha="alpha")
+        lines = plot.vspan("x", source=self._pollinations, line_color=INK, line_alpha="alpha")
         samples = plot.scatter(
             "x", "y", source=self._samples, size=4, fill_color=None, line_color=None
         )
-
-        def marks(data: Any, marker: str, fill_color: str, size: Any = "size") -> Any:
-            colours = {"fill_color": fill_color, "line_color": PAPER if fill_color == INK else INK}
-            return plot.scatter("x", "y", source=data, marker=marker, size=size, **colours)
-
         self.legend = {
-            "Pollination": rounds,
-            "Gave": marks(self._gave, "diamond", INK),
-            "Gained": marks(self._gained, "circle", PAPER),
-            "Second chance": marks(self._chances, "inverted_triangle", FAINT),
-            "After a stall": marks(self._stalls, "inverted_triangle", PAPER),
-            "Halted": marks(self._halts, "square", INK, size=9),
-            "Lost": marks(self._losses, "x", PAPER, size=10),
+            "Pollination": lines,
+            "Gave": self._add_marks(self._gave, "diamond", INK),
+            "Gained": self._add_marks(self._gained, "circle", PAPER),
+            "Second chance": self._add_marks(self._chances, "inverted_triangle", FAINT),
+            "After a stall": self._add_marks(self._stalls, "inverted_triangle", PAPER),
+            "Halted": self._add_marks(self._halts, "square", INK, size=9),
+            "Lost": self._add_marks(self._losses, "x", PAPER, size=10),
         }
         self.legend["Lost"].glyph.line_width = 2.5
         self.legend["Second chance"].glyph.line_color = None
+
         hover(plot, list(self.legend.values()))
         text = "Island @island, iteration @x{0,0}: best @best{0,0.[00]}, worst @worst{0,0.[00]}"
         hover(plot, [samples], text, limit=1)
 
+    def _add_marks(self, data: Any, marker: str, colour: str, size: int | str = "size") -> Any:
+        outline = PAPER if colour == INK else INK
+        return self.figure.scatter(
+            "x", "y", source=data, marker=marker, size=size, fill_color=colour, line_color=outline
+        )
+
     def clear(self) -> None:
-        marks = (self._chances, self._halts, self._losses, self._rounds, self._gave, self._gained)
-        for each in (self._bands, self._bests, self._samples, self._stalls, *marks):
-            fill(each)
-        self._span(lanes=4)
-        self._scale.set(())
-        self._numbers.set((-lane, f"Island {lane}") for lane in range(1, 5))
+        for data in (self._bands, self._bests, self._samples):
+            fill(data)
+        for marks in self.legend.values():
+            fill(marks.data_source)
+        self._make_room(EMPTY_LANES)
+        self._left_labels.set(())
+        self._right_labels.set(
+            (lane_centre(island), f"Island {island + 1}") for island in range(EMPTY_LANES)
+        )
         self._traits.update(None)
 
     def update(self, scene: Scene, run: RunRecord, bands: list[Band], reach: int) -> None:
-        """`reach` is how many iterations the plot has to have room for."""
-        sign = run.problem.sign
-        low = min(sign * band.best[-1] for band in bands)
-        spread = max((sign * band.worst).max() for band in bands) - low or 1
-
-        def height(island: int, cost: Any) -> Any:
-            share = np.sqrt(np.maximum(sign * cost - low, 0) / spread)
-            return -(island + 1) + FLOOR + (CEILING - FLOOR) * share
-
-        def at_best(island: int, event: Event) -> float:
-            band = bands[island]
-            return float(height(island, np.interp(event.iteration, band.iteration, band.best)))
-
-        self._span(len(bands))
-        self._label(scene.latest(run), sign * low, sign * (low + spread))
+        """Draw a run. `reach` is the number of iterations that the x axis covers."""
+        islands = len(bands)
+        scale = LaneScale(bands, run.problem.sign)
+        self._make_room(islands)
+        self._label_axes(scene.latest(run), scale)
         self._traits.update(run.settings_at(scene.moment))
-        self._draw_bands(bands, height)
-        size = min(9.0, 6.5 + 10 / len(bands))
-        width = slot_width(reach, MARK_SLOTS // (1 if len(bands) <= 8 else 2))
-        self._draw_second_chances(run, width, size)
-        self._draw_pollinations(run, width, size, at_best)
-        halts = ((e, at_best(e.island or 0, e)) for e in run.events(HALTED))
-        fill(self._halts, ((event.iteration, y, _told(event, "halted")) for event, y in halts))
-        fill(self._losses, map(_loss, run.events(ISLAND_LOST)))
+        self._draw_bands(bands, scale)
 
-    def _span(self, lanes: int) -> None:
+        mark_size = min(9.0, 6.5 + 10 / islands)
+        width = slot_width(reach, MARK_SLOTS if islands <= 8 else MARK_SLOTS // 2)
+        self._draw_second_chances(run, width, mark_size)
+        self._draw_pollinations(run, width, mark_size, scale)
+        fill(self._halts, [_halt(event, scale) for event in run.events(HALTED)])
+        fill(self._losses, [_loss(event) for event in run.events(ISLAND_LOST)])
+
+    def _make_room(self, lanes: int) -> None:
         self._height.set(lanes_height(lanes))
         fill(self._extent, [(0, -0.48), (0, -lanes - 0.54)])
 
-    def _label(self, latest: Array, floor: float, ceiling: float) -> None:
-        """The scale on the left, and each island's costs on the right."""
-        roomy = len(latest) <= ROOMY_LANES
-        numbers = []
-        lanes = range(1, 1 + (len(latest) if roomy else 1))
-        ends = [(FLOOR, floor), (CEILING, ceiling)]
-        self._scale.set((y - lane, _short(cost)) for lane in lanes for y, cost in ends)
-        for lane, (best, worst) in enumerate(latest[["best", "worst"]].tolist(), 1):
-            lines = f"Island {lane}\nworst {_short(worst)}\nbest {_short(best)}"
-            numbers.append(
-                (-lane, lines if roomy else f"{lane}: {_short(best)} to {_short(worst)}")
-            )
-        self._numbers.set(numbers)
+    def _label_axes(self, latest: Array, scale: LaneScale) -> None:
+        """Write the scale on the left, and each island's latest costs on the right.
 
-    def _draw_bands(self, bands: list[Band], height: Callable[[int, Any], Any]) -> None:
+        If the lanes are narrow, only the first has a scale.
+        """
+        is_roomy = len(latest) <= ROOMY_LANES
+        left = []
+        right = []
+        for island, (best, worst) in enumerate(latest[["best", "worst"]].tolist()):
+            centre = lane_centre(island)
+            if is_roomy or island == 0:
+                left.append((centre + FLOOR, _short(scale.floor_cost)))
+                left.append((centre + CEILING, _short(scale.ceiling_cost)))
+            if is_roomy:
+                text = f"Island {island + 1}\nworst {_short(worst)}\nbest {_short(best)}"
+            else:
+                text = f"{island + 1}: {_short(best)} to {_short(worst)}"
+            right.append((centre, text))
+        self._left_labels.set(left)
+        self._right_labels.set(right)
+
+    def _draw_bands(self, bands: list[Band], scale: LaneScale) -> None:
         outlines = []
-        floors = []
+        bests = []
         samples = []
-        for island, (x, best, worst, _) in enumerate(bands):
-            floor = height(island, best)
-            ceiling = height(island, worst)
+        for island, band in enumerate(bands):
+            x = band.iteration
+            bottom = scale.y(island, band.best)
+            top = scale.y(island, band.worst)
             colour = island_colour(island)
-            outlines.append((np.append(x, x[::-1]), np.append(floor, ceiling[::-1]), colour))
-            floors.append((x, floor, colour))
-            samples.append((x, (floor + ceiling) / 2, np.full(len(x), island + 1), best, worst))
+            outlines.append((np.append(x, x[::-1]), np.append(bottom, top[::-1]), colour))
+            bests.append((x, bottom, colour))
+            island_numbers = np.full(len(x), island + 1)
+            samples.append((x, (bottom + top) / 2, island_numbers, band.best, band.worst))
         fill(self._bands, outlines)
-        fill(self._bests, floors)
+        fill(self._bests, bests)
         fill_columns(self._samples, *np.hstack(samples))
 
     def _draw_second_chances(self, run: RunRecord, width: int, size: float) -> None:
-        chances: list[tuple[Any, ...]] = []
-        stalls: list[tuple[Any, ...]] = []
-        events = sorted(run.events(SECOND_CHANCE), key=lambda e: e.island or 0)
-        for island, own in groupby(events, lambda e: e.island or 0):
-            for event in one_a_slot(own, width):
-                text = _told(event, "took a second chance")
-                marks = stalls if event.cause == "stall_limit" else chances
-                marks.append((event.iteration, -(island + 1) + 0.4, size - 1, text))
+        by_island: dict[int, list[Event]] = {}
+        for event in run.events(SECOND_CHANCE):
+            by_island.setdefault(event.island or 0, []).append(event)
+
+        chances = []
+        stalls = []
+        for island in sorted(by_island):
+            for event in one_a_slot(by_island[island], width):
+                text = _tooltip(event, "took a second chance")
+                mark = (event.iteration, lane_centre(island) + 0.4, size - 1, text)
+                if event.cause == "stall_limit":
+                    stalls.append(mark)
+                else:
+                    chances.append(mark)
         fill(self._chances, chances)
         fill(self._stalls, stalls)
 
-    def _draw_pollinations(
-        self, run: RunRecord, width: int, size: float, at_best: Callable[[int, Event], float]
-    ) -> None:
-        rounds = []
+    def _draw_pollinations(self, run: RunRecord, width: int, size: float, scale: LaneScale) -> None:
+        """Draw, for each slot, the pollination from which the most islands gained."""
+        lines = []
         gave = []
         gained = []
-        for event in one_a_slot(run.events(POLLINATION), width, lambda e: len(e.gained)):
+        for event in one_a_slot(run.events(POLLINATION), width, lambda each: len(each.gained)):
             x = event.iteration
-            gain = f"{count(len(event.gained), 'island')} gained" if event.gained else "none gained"
-            rounds.append(
-                (x, 0.6 if event.gained else 0.15, f"{_told(event, 'had the best')}; {gain}")
-            )
-            for giver in dict.fromkeys(event.givers):
-                text = (
-                    f"Island {giver + 1} gave its best at iteration {number(x)}; "
-                    f"{count(event.givers.count(giver), 'island')} gained"
-                )
-                gave.append((x, at_best(giver, event), size + 5, text))
-            for island, giver in zip(event.gained, event.givers, strict=True):
-                text = (
-                    f"Island {island + 1} gained from island {giver + 1} at iteration {number(x)}"
-                )
-                gained.append((x, at_best(island, event), size - 2, text))
-        fill(self._rounds, rounds)
+            when = f"at iteration {number(x)}"
+            lines.append(_pollination_line(event))
+            for giver in dict.fromkeys(event.givers):  # each giver once, in order
+                takers = count(event.givers.count(giver), "island")
+                text = f"Island {giver + 1} gave its best {when}; {takers} gained"
+                gave.append((x, scale.y_of_best(giver, x), size + 5, text))
+            for taker, giver in zip(event.gained, event.givers, strict=True):
+                text = f"Island {taker + 1} gained from island {giver + 1} {when}"
+                gained.append((x, scale.y_of_best(taker, x), size - 2, text))
+        fill(self._pollinations, lines)
         fill(self._gave, gave)
         fill(self._gained, gained)
 
 
 def _short(cost: float) -> str:
+    """A cost that is rounded to fit beside an axis."""
     return f"{cost:,.0f}" if 1_000 <= abs(cost) < 1e12 else f"{cost:.5g}"
 
 
+def _pollination_line(event: Event) -> tuple[int, float, str]:
+    """The x, opacity and tooltip of a pollination's line, which is faint if no island gained."""
+    text = _tooltip(event, "had the best")
+    if event.gained:
+        return event.iteration, 0.6, f"{text}; {count(len(event.gained), 'island')} gained"
+    return event.iteration, 0.15, f"{text}; none gained"
+
+
+def _halt(event: Event, scale: LaneScale) -> tuple[int, float, str]:
+    y = scale.y_of_best(event.island or 0, event.iteration)
+    return event.iteration, y, _tooltip(event, "halted")
+
+
 def _loss(event: Event) -> tuple[int, int, str]:
-    island = (event.island or 0) + 1
-    at = event.iteration
-    return at, -island, f"Island {island} {event.cause}, at iteration {number(at)}"
+    island = event.island or 0
+    text = f"Island {island + 1} {event.cause}, at iteration {number(event.iteration)}"
+    return event.iteration, lane_centre(island), text
 
 
-def _told(event: Event, deed: str) -> str:
-    why = CONVERGENCE.get(event.cause or "")
-    return (
-        f"Island {(event.island or 0) + 1} {deed} at iteration {number(event.iteration)}, "
-        f"with cost {number(event.cost or 0)}{f', as {why}' if why else ''}"
+def _tooltip(event: Event, action: str) -> str:
+    """What an island did, when, at what cost and, if it had converged, why."""
+    text = (
+        f"Island {(event.island or 0) + 1} {action} at iteration {number(event.iteration)}, "
+        f"with cost {number(event.cost or 0)}"
     )
+    if event.cause in CONVERGENCE:
+        text += f", as {CONVERGENCE[event.cause]}"
+    return text

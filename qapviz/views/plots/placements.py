@@ -1,4 +1,4 @@
-"""How often each plant is on each site, among the islands' good solutions."""
+"""The placements plot: how often each plant is on each site, in the islands' best members."""
 
 import math
 
@@ -16,6 +16,8 @@ MOST_PLANTS = 150
 
 
 class PlacementsView(RunChart):
+    """A grid of plants by sites. A square's size and colour show how common a placement is."""
+
     def __init__(self) -> None:
         super().__init__("placements", x_axis_label="Site", y_axis_label="Plant")
         plot = self.root
@@ -24,7 +26,9 @@ class PlacementsView(RunChart):
         self._cells = self._source("cells", "x y share side")
         self._plants = TickNames("placements_plants", plot.yaxis[0])
         self._sites = TickNames("placements_sites", plot.xaxis[0])
-        shades = linear_cmap("share", Viridis256[215:70:-1], 0, 1)  # to be seen on light and dark
+
+        # The middle part of the palette is visible on both a light and a dark page.
+        shades = linear_cmap("share", Viridis256[215:70:-1], 0, 1)
         cells = plot.rect(
             "x", "y", "side", "side", source=self._cells, fill_color=shades, line_color=None
         )
@@ -36,16 +40,22 @@ class PlacementsView(RunChart):
         problem = scene.problem
         run = scene.past or run
         layouts = run.good_layouts[:, :MOST_PLANTS]
-        n = len(problem.sites)
-        cells, counts = np.unique(np.arange(layouts.shape[1]) * n + layouts, return_counts=True)
-        cut = f" (the first {MOST_PLANTS} plants)" if len(problem.plants) > MOST_PLANTS else ""
-        self._frame(
+        plants = layouts.shape[1]
+        sites = len(problem.sites)
+
+        title = (
             f"Placements in each island's {GOOD_MEMBERS} best members, "
-            f"at iteration {number(run.iterations)}{cut}",
-            (-0.5, 0.5),
-            (n - 0.5, 0.5 - layouts.shape[1]),
+            f"at iteration {number(run.iterations)}"
         )
+        if len(problem.plants) > MOST_PLANTS:
+            title += f" (the first {MOST_PLANTS} plants)"
+        self._frame(title, (-0.5, 0.5), (sites - 0.5, 0.5 - plants))
         self._plants.set(problem.plants[:MOST_PLANTS])
         self._sites.set(problem.sites)
+
+        # Number the cells row by row, and count how often each occurs.
+        cells, counts = np.unique(np.arange(plants) * sites + layouts, return_counts=True)
+        rows, columns = np.divmod(cells, sites)
         shares = counts / len(layouts)
-        fill_columns(self._cells, cells % n, -(cells // n), shares, 0.25 + 0.75 * np.sqrt(shares))
+        sides = 0.25 + 0.75 * np.sqrt(shares)
+        fill_columns(self._cells, columns, -rows, shares, sides)

@@ -1,4 +1,4 @@
-"""An island's population as plants by members. Convergence shows as stripes."""
+"""The population plot: where each member of an island puts each plant."""
 
 import numpy as np
 from bokeh.palettes import Viridis256
@@ -13,6 +13,8 @@ MOST_PLANTS = 60
 
 
 class PopulationView(RunChart):
+    """A grid of plants by members, coloured by site. A converged population shows as stripes."""
+
     def __init__(self) -> None:
         super().__init__(
             "population", x_axis_label="Member, from the best to the worst", y_axis_label="Plant"
@@ -23,11 +25,15 @@ class PopulationView(RunChart):
         self._ranks = TickNames("population_ranks", plot.xaxis[0], most=8)
         self._sites = TickNames("population_sites")
         self._members = TickNames("population_members")
+
         shades = linear_cmap("shade", Viridis256, 0, 1)
         cells = plot.rect("x", "y", 1, 1, source=self._cells, color=shades, line_width=0.5)
         self._colour_bar(shades, "Site", {0: "first", 1: "last"})
-        named = {"@x": self._members, "@y": self._plants, "@site": self._sites}
-        formatters = {field: names.in_hover for field, names in named.items()}
+        formatters = {
+            "@x": self._members.in_hover,
+            "@y": self._plants.in_hover,
+            "@site": self._sites.in_hover,
+        }
         hover(plot, [cells], "@x{name}: @y{name} on site @site{name}", formatters=formatters)
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
@@ -35,18 +41,24 @@ class PopulationView(RunChart):
         run = scene.past or run
         ranks, costs, sites = run.islands[scene.island].members
         sites = sites[:, :MOST_PLANTS]
-        plants, members = np.meshgrid(np.arange(sites.shape[1]), np.arange(len(sites)))
-        cut = f" (the first {MOST_PLANTS} plants)" if len(problem.plants) > MOST_PLANTS else ""
-        self._frame(
+        members, plants = sites.shape
+
+        title = (
             f"Where the members of island {scene.island + 1} put each plant, "
-            f"at iteration {number(run.iterations)}{cut}",
-            (-0.5, 0.5),
-            (len(ranks) - 0.5, 0.5 - sites.shape[1]),
+            f"at iteration {number(run.iterations)}"
         )
+        if len(problem.plants) > MOST_PLANTS:
+            title += f" (the first {MOST_PLANTS} plants)"
+        self._frame(title, (-0.5, 0.5), (members - 0.5, 0.5 - plants))
+
         self._plants.set(problem.plants[:MOST_PLANTS])
         self._sites.set(problem.sites)
         self._ranks.set(number(rank + 1) for rank in ranks.tolist())
-        told = zip(ranks.tolist(), costs.tolist(), strict=True)
-        self._members.set(f"Member {number(rank + 1)}, cost {number(cost)}" for rank, cost in told)
+        self._members.set(
+            f"Member {number(rank + 1)}, cost {number(cost)}"
+            for rank, cost in zip(ranks.tolist(), costs.tolist(), strict=True)
+        )
+
+        rows, columns = np.meshgrid(np.arange(plants), np.arange(members))
         shades = sites / max(1, len(problem.sites) - 1)
-        fill_columns(self._cells, members, -plants, sites, shades)
+        fill_columns(self._cells, columns, -rows, sites, shades)

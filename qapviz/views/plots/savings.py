@@ -1,4 +1,4 @@
-"""Saving against moves."""
+"""The savings plot: the saving against the number of plants moved."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,6 +13,8 @@ from qapviz.views.plots.view import fill
 
 
 class Curve(NamedTuple):
+    """The plans to plot, and perhaps one of them to circle."""
+
     plans: Sequence[Plan]
     picked: Plan | None = None
 
@@ -24,12 +26,14 @@ class SavingsView(Chart):
         super().__init__(
             "savings", x_axis_label="Plants moved", y_axis_label="Saving", height=height
         )
+        self._plot_height = height
+        self._plans = self._source("plans", "x y text")
+        self._picked = self._source("picked", "x y")
+
         plot = self.root
-        colour = island_colour(0)
-        self._tall = height
         plot.grid.visible = True
         plot.xaxis.ticker = AdaptiveTicker(min_interval=1, num_minor_ticks=0)
-        self._plans, self._picked = self._source("plans", "x y text"), self._source("picked", "x y")
+        colour = island_colour(0)
         plot.step("x", "y", source=self._plans, mode="after", color=colour, line_width=2)
         points = plot.scatter("x", "y", source=self._plans, color=colour, size=7)
         plot.scatter(
@@ -39,14 +43,20 @@ class SavingsView(Chart):
 
     def update(self, curve: Curve) -> None:
         plans, picked = curve
-        low, high = (pick(0, *(plan.saving for plan in plans), 0) for pick in (min, max))
-        most = max((plan.moves for plan in plans), default=0) or 1
-        margin = 0.08 * (high - low or 1)
-        corners = (-0.04 * most, low - margin), (1.04 * most, high + margin)
-        self._frame("What each further move saves", *corners, height=self._tall)
-        fill(self._plans, ((plan.moves, plan.saving, _told(plan)) for plan in plans))
+        savings = [0, *(plan.saving for plan in plans)]
+        low = min(savings)
+        high = max(savings)
+        margin = 0.08 * ((high - low) or 1)
+        most_moves = max((plan.moves for plan in plans), default=0) or 1
+        self._frame(
+            "What each further move saves",
+            (-0.04 * most_moves, low - margin),
+            (1.04 * most_moves, high + margin),
+            height=self._plot_height,
+        )
+        fill(self._plans, [(plan.moves, plan.saving, _tooltip(plan)) for plan in plans])
         fill(self._picked, [(picked.moves, picked.saving)] if picked else [])
 
 
-def _told(plan: Plan) -> str:
+def _tooltip(plan: Plan) -> str:
     return f"{count(plan.moves, 'move')}: saving {number(plan.saving)}, cost {number(plan.cost)}"

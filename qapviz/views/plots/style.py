@@ -5,15 +5,19 @@ from typing import Any
 from bokeh import models
 from bokeh.plotting import figure
 
-# Okabe and Ito's colour-blind-safe set. Olive and violet stand in for its yellow and its black,
-# which vanish on a light and on a dark page.
+# Okabe and Ito's colour-blind-safe set. Olive replaces its yellow, which is hard to see on a light
+# page, and violet replaces its black, which is hard to see on a dark page.
 ISLAND_COLOURS = (
     "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#8866cc",
 )  # fmt: skip
 
-INK, FAINT, RULE, TILE, PAPER = "#212121", "#616161", "#e0e0e0", "#eeeeee", "#ffffff"
+INK = "#212121"  # text and marks
+FAINT = "#616161"  # secondary text and marks
+RULE = "#e0e0e0"  # grid lines and borders
+TILE = "#eeeeee"  # filled areas
+PAPER = "#ffffff"  # the background
 
-# The JupyterLab variables that replace those colours in the page, to follow its theme.
+# In JupyterLab these CSS variables replace the colours above, so that plots follow the theme.
 THEME_VARIABLES = {
     INK: "--jp-ui-font-color1",
     FAINT: "--jp-ui-font-color2",
@@ -31,7 +35,7 @@ def island_colour(island: int) -> str:
 
 
 def plain_figure(**options: Any) -> Any:
-    """A figure as wide as its place, in the page's own colours."""
+    """A Bokeh figure that fills the available width, with no toolbar and no background."""
     defaults = {
         "sizing_mode": "stretch_width",
         "tools": "",
@@ -40,7 +44,7 @@ def plain_figure(**options: Any) -> Any:
         "border_fill_color": None,
         "outline_line_color": None,
     }
-    plot = figure(**defaults | options)
+    plot = figure(**(defaults | options))
     plot.title.update(text_color=INK, text_font_size="12px")
     for grid in plot.grid:
         grid.update(grid_line_color=RULE, grid_line_alpha=0.6)
@@ -67,12 +71,12 @@ def frame(plot: Any, source: Any) -> None:
 
 
 def hover(plot: Any, renderers: list[Any], text: str = "@text", **options: Any) -> None:
-    """Show text over marks. Bokeh escapes the values of columns, so names stay text."""
+    """Give marks a tooltip. Bokeh escapes the values of columns, so a name cannot inject HTML."""
     plot.add_tools(models.HoverTool(renderers=renderers, tooltips=text, visible=False, **options))
 
 
 def colour_bar(plot: Any, shades: Any, title: str, labels: dict[float, str]) -> Any:
-    """A key to a heat map's colours, on its right."""
+    """Add a key to a heat map's colours on its right, and return it."""
     bar = models.ColorBar(
         color_mapper=shades.transform, ticker=models.FixedTicker(ticks=list(labels)), title=title,
         major_label_overrides=labels, width=10, padding=4, background_fill_color=None,

@@ -1,4 +1,7 @@
-"""Views of a sweep: gaps by setting, a heat map of two settings, and the time to a target."""
+"""The plots of a sweep: gaps by setting, a heat map of two settings, and the time to a target."""
+
+from statistics import median_high
+from typing import Any
 
 import numpy as np
 from bokeh.palettes import Viridis256
@@ -14,11 +17,13 @@ from qapviz.views.plots.view import SyncedProperty, fill
 
 NO_RUNS = "This appears once a run has ended."
 GAP = "Gap to the best cost (%)"
-# Paul Tol's muted set, as far as it shows on a dark page too.
+# Based on Paul Tol's muted set, without the colours that are hard to see on a dark page.
 CURVE_COLOURS = ("#cc6677", "#44aa99", "#aa4499", "#999933", "#6699cc", "#bb8844", "#888888")
 
 
 class GapsView(Chart):
+    """A `View` with a row for each choice of settings, showing its runs' gaps and their mean."""
+
     def __init__(self) -> None:
         super().__init__("gaps", x_axis_label=GAP)
         plot = self.root
@@ -26,6 +31,7 @@ class GapsView(Chart):
         self._runs = self._source("runs", "x y")
         self._means = self._source("means", "x y low high text")
         self._names = TickNames("gaps_names", plot.yaxis[0], most=200, longest=70)
+
         runs = plot.scatter(
             "x", "y", source=self._runs, color=FAINT, alpha=0.55, line_color=None, size=5
         )
@@ -40,38 +46,51 @@ class GapsView(Chart):
         if not sweep.runs:
             self._say(NO_RUNS)
             return
+
         runs: list[tuple[float, float]] = []
         means = []
         for cell, (mean, low, high) in enumerate(sweep.estimates):
             gaps = sweep.gaps[cell][np.isfinite(sweep.gaps[cell])]
-            runs += zip(gaps, np.linspace(-0.25, 0.25, len(gaps) + 2)[1:-1] - cell, strict=True)
-            within = f" ({low:.2f} to {high:.2f})" if np.isfinite(low) else ""
-            means.append((mean, -cell, low, high, f"{sweep.labels[cell]}: {mean:.2f}%{within}"))
-        ends = [0, *(x for x, _ in runs), *np.ravel(sweep.estimates)]
-        least = np.nanmin(ends)
-        most = np.nanmax(ends)
-        margin = 0.03 * (most - least) or 1
-        corners = (least - margin, 0.5), (most + margin, 0.5 - len(means))
-        height = 110 + min(40 * len(means), max(300, 16 * len(means)))
-        self._frame("Gap by setting; less is better", *corners, height=height)
-        self._names.set(sweep.labels)
+            # Spread the runs over the row's height, so that equal gaps do not hide each other.
+            heights = np.linspace(-0.25, 0.25, len(gaps) + 2)[1:-1] - cell
+            runs += zip(gaps, heights, strict=True)
+            text = f"{sweep.labels[cell]}: {mean:.2f}%"
+            if np.isfinite(low):
+                text += f" ({low:.2f} to {high:.2f})"
+            means.append((mean, -cell, low, high, text))
         fill(self._runs, runs)
         fill(self._means, means)
+
+        all_x = [0, *self._runs.data["x"], *np.ravel(sweep.estimates)]
+        left = np.nanmin(all_x)
+        right = np.nanmax(all_x)
+        margin = (0.03 * (right - left)) or 1
+        rows = len(means)
+        self._frame(
+            "Gap by setting; lower is better",
+            (left - margin, 0.5),
+            (right + margin, 0.5 - rows),
+            height=110 + min(40 * rows, max(300, 16 * rows)),
+        )
+        self._names.set(sweep.labels)
         self._legend.update()
 
 
 class HeatMapView(Chart):
-    """A `View`. It prefers P and the mutation rate, and takes the mean over any other settings."""
+    """A `View` of the mean gap for each pair of values of two settings.
+
+    It chooses P and the mutation rate if those were varied, and averages over any other settings.
+    """
 
     def __init__(self) -> None:
         super().__init__("heat_map", x_axis_label=" ", y_axis_label=" ")
         plot = self.root
         self._cells = self._source("cells", "x y shade label ink text")
-        axes = {"x": plot.xaxis[0], "y": plot.yaxis[0]}
-        self._names = [TickNames(f"heat_map_{side}", axis) for side, axis in axes.items()]
-        self._titles = [
-            SyncedProperty(f"heat_map_{s}_title", axis, "axis_label") for s, axis in axes.items()
-        ]
+        self._x_names = TickNames("heat_map_x", plot.xaxis[0])
+        self._y_names = TickNames("heat_map_y", plot.yaxis[0])
+        self._x_title = SyncedProperty("heat_map_x_title", plot.xaxis[0], "axis_label")
+        self._y_title = SyncedProperty("heat_map_y_title", plot.yaxis[0], "axis_label")
+
         shades = linear_cmap("shade", Viridis256[::-1], 0, 1)
         cells = plot.rect(
             "x", "y", 0.98, 0.98, source=self._cells, fill_color=shades, line_color=None
@@ -85,32 +104,53 @@ class HeatMapView(Chart):
 
     def update(self, sweep: SweepAnalysis) -> None:
         grid = sweep.design.grid
-        if len(grid) < 2 or not sweep.runs:
-            self._say(NO_RUNS if len(grid) > 1 else "A heat map needs two settings.")
+        if len(grid) < 2:
+            self._say("A heat map needs two settings.")
             return
-        pair = sorted(grid, key=lambda name: (*STEERING, name).index(name))[:2]
-        gaps = sweep.gaps.reshape(*map(len, grid.values()), -1)
-        gaps = np.moveaxis(gaps, [list(grid).index(name) for name in pair], [0, 1])
-        means = np.ma.masked_invalid(gaps.reshape(*gaps.shape[:2], -1)).mean(axis=2)
+        if not sweep.runs:
+            self._say(NO_RUNS)
+            return
+
+        x_name, y_name = _settings_for_axes(list(grid))
+        means = _mean_gaps(sweep, x_name, y_name)
         columns, rows = means.shape
         self._frame(
             "Mean gap (%)", (-0.5, 0.5), (columns - 0.5, 0.5 - rows), height=120 + 44 * rows
         )
-        for name, names, title in zip(pair, self._names, self._titles, strict=True):
-            names.set(worded(name, value) for value in grid[name])
-            title.set(SETTINGS[name].label)
+        self._x_names.set(worded(x_name, value) for value in grid[x_name])
+        self._y_names.set(worded(y_name, value) for value in grid[y_name])
+        self._x_title.set(SETTINGS[x_name].label)
+        self._y_title.set(SETTINGS[y_name].label)
+
         cells = []
         for x, y in np.argwhere(~np.ma.getmaskarray(means)).tolist():
             mean = means[x, y]
             shade = (mean - means.min()) / (np.ptp(means.compressed()) or 1)
-            label = described({pair[0]: grid[pair[0]][x], pair[1]: grid[pair[1]][y]})
             ink = "black" if shade < 0.5 else "white"
-            cells.append((x, -y, shade, f"{mean:.2f}", ink, f"{label}: {mean:.3f}%"))
+            choice = described({x_name: grid[x_name][x], y_name: grid[y_name][y]})
+            cells.append((x, -y, shade, f"{mean:.2f}", ink, f"{choice}: {mean:.3f}%"))
         fill(self._cells, cells)
 
 
+def _settings_for_axes(varied: list[str]) -> list[str]:
+    """The two settings that a heat map shows. Those in `STEERING` are preferred."""
+    preferred = [name for name in STEERING if name in varied]
+    others = [name for name in varied if name not in STEERING]
+    return (preferred + others)[:2]
+
+
+def _mean_gaps(sweep: SweepAnalysis, x_name: str, y_name: str) -> Any:
+    """The mean gap by the values of two settings. It is masked where no run has finished."""
+    grid = sweep.design.grid
+    names = list(grid)
+    lengths = [len(values) for values in grid.values()]
+    gaps = sweep.gaps.reshape(*lengths, -1)
+    gaps = np.moveaxis(gaps, [names.index(x_name), names.index(y_name)], [0, 1])
+    return np.ma.masked_invalid(gaps.reshape(*gaps.shape[:2], -1)).mean(axis=2)
+
+
 class TimeToTargetView(Chart):
-    """A `View` of the best few cells. Without a `target`, a problem's median cost is its own."""
+    """A `View` of the share of runs that have reached the target, for the best few choices."""
 
     def __init__(self) -> None:
         super().__init__("targets", x_axis_label="Seconds", y_axis_label="Runs on target (%)")
@@ -118,6 +158,7 @@ class TimeToTargetView(Chart):
         plot.grid.visible = True
         self._curves = self._source("curves", "x y colour text")
         self._keys = self._source("keys", "x offset colour text")
+
         curves = plot.multi_line("x", "y", source=self._curves, color="colour", line_width=2.5)
         plot.scatter("x", "offset", source=self._keys, color="colour", marker="square", size=10)
         plot.text(
@@ -130,13 +171,18 @@ class TimeToTargetView(Chart):
         if not sweep.runs:
             self._say(NO_RUNS)
             return
-        right = max(result.runtime for _, result in sweep.runs)
+
         times = seconds_to_target(sweep)
-        means = [each.mean for each in sweep.estimates]
-        best = sorted(sorted(times, key=lambda cell: means[cell])[: len(CURVE_COLOURS)])
+        by_mean_gap = sorted(times, key=lambda cell: sweep.estimates[cell].mean)
+        best = sorted(by_mean_gap[: len(CURVE_COLOURS)])
+
         goal = "the target" if "target" in sweep.design.fixed else "the median final cost"
-        some = f", for the {len(best)} best choices" if len(best) < len(times) else ""
-        self._frame(f"Time to reach {goal}{some}", (0, -2), (right, 104), height=340)
+        title = f"Time to reach {goal}"
+        if len(best) < len(times):
+            title += f", for the {len(best)} best choices"
+        right = max(result.runtime for _, result in sweep.runs)
+        self._frame(title, (0, -2), (right, 104), height=340)
+
         curves = []
         keys = []
         for place, (cell, colour) in enumerate(zip(best, CURVE_COLOURS, strict=False)):
@@ -150,14 +196,20 @@ class TimeToTargetView(Chart):
 
 
 def seconds_to_target(sweep: SweepAnalysis) -> dict[int, Array]:
-    """For each cell, when each of its runs reached the target, or infinity."""
+    """For each cell, when each of its runs reached the target, or infinity if it never did.
+
+    If the sweep has no `target`, each problem's target is the median of its runs' final costs.
+    """
     times: dict[int, list[float]] = {}
     for index, start in enumerate(sweep.design.starts):
         runs = [(trial.cell, result) for trial, result in sweep.runs if trial.problem == index]
-        costs = sorted(result.cost for _, result in runs)
+        if not runs:
+            continue
+        target = sweep.design.fixed.get("target")
+        if target is None:
+            target = median_high(result.cost for _, result in runs)
+        sign = start.problem.sign
         for cell, result in runs:
-            target = sweep.design.fixed.get("target")
-            target = costs[len(costs) // 2] if target is None else target
-            hits = (at for at, cost in result.trace if start.problem.sign * (cost - target) <= 0)
-            times.setdefault(cell, []).append(min(hits, default=np.inf))
+            on_target = [seconds for seconds, cost in result.trace if sign * (cost - target) <= 0]
+            times.setdefault(cell, []).append(min(on_target, default=np.inf))
     return {cell: np.array(seconds) for cell, seconds in times.items()}

@@ -1,4 +1,7 @@
-"""Reduces a history of any length to what a plot has room for."""
+"""Reduces a history of any length to what a plot has room for.
+
+The iterations are divided into slots of equal width, and each slot gets one point or one mark.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -8,7 +11,7 @@ import numpy as np
 from qapviz.model import Array, RunRecord
 from qapviz.model.events import Event
 
-SAMPLE_SLOTS = 2_400  # shared by all islands
+SAMPLE_SLOTS = 2_400  # for all islands together
 
 
 class Band(NamedTuple):
@@ -21,39 +24,53 @@ class Band(NamedTuple):
 
 
 def slot_width(iterations: int, slots: int) -> int:
-    """A power of two, so that the slots stay in place while the run grows."""
+    """The number of iterations in a slot, if there may be at most `slots` of them.
+
+    It is a power of two, so that the slots stay in place while the run grows.
+    """
     return 1 << (iterations // slots).bit_length()
 
 
 def bands(run: RunRecord) -> list[Band]:
-    """For each island and slot of iterations: the last best cost, and the peaks of the rest."""
+    """A band for each island, with one point for each slot.
+
+    A point has the last best cost in its slot, and the extremes of the worst cost and diversity.
+    """
     samples = run.history.samples
-    islands = run.settings.islands
-    sign = run.problem.sign
-    width = slot_width(run.iterations, SAMPLE_SLOTS // max(4, min(islands, 16)))
+    slots = SAMPLE_SLOTS // max(4, min(run.settings.islands, 16))
+    width = slot_width(run.iterations, slots)
+
     order = np.argsort(samples["island"], kind="stable")
     ends = np.cumsum(np.bincount(samples["island"]))
-    return [_band(samples[own], width, sign) for own in np.split(order, ends[:-1])]
+    indices_by_island = np.split(order, ends[:-1])
+    return [_band(samples[indices], width, run.problem.sign) for indices in indices_by_island]
 
 
 def _band(samples: Array, width: int, sign: int) -> Band:
-    _, firsts = np.unique(-(-samples["iteration"] // width), return_index=True)
+    slots = (samples["iteration"] + width - 1) // width  # Iteration 0 has a slot of its own.
+    _, firsts = np.unique(slots, return_index=True)
     lasts = samples[np.append(firsts[1:], len(samples)) - 1]
     worst = sign * np.maximum.reduceat(sign * samples["worst"], firsts)
     diversity = np.maximum.reduceat(samples["diversity"], firsts)
-    return Band(*(a.astype(float) for a in (lasts["iteration"], lasts["best"], worst, diversity)))
+    return Band(
+        iteration=lasts["iteration"].astype(float),
+        best=lasts["best"].astype(float),
+        worst=worst.astype(float),
+        diversity=diversity.astype(float),
+    )
 
 
 def staircase(band: Band) -> tuple[Array, Array]:
-    """The corners of the steps that a best cost descends."""
-    corners = np.unique([0, *np.flatnonzero(np.diff(band.best)) + 1, len(band.best) - 1])
+    """The x and y of the corners of a step curve through a band's best costs."""
+    changes = np.flatnonzero(np.diff(band.best)) + 1
+    corners = np.unique([0, *changes, len(band.best) - 1])
     return band.iteration[corners].repeat(2)[1:], band.best[corners].repeat(2)[:-1]
 
 
 def one_a_slot(
     events: Iterable[Event], width: int, rank: Callable[[Event], float] = lambda event: 0
 ) -> list[Event]:
-    """For each slot of iterations, the first of the events of highest rank."""
+    """The event of the highest rank in each slot. Among equals, the first is kept."""
     chosen: dict[int, Event] = {}
     for event in events:
         slot = event.iteration // width
