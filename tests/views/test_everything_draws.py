@@ -1,6 +1,7 @@
-"""Every view, report and export, for random kinds of problem and of run."""
+"""Draws every view, report and export for random kinds of problem and of run."""
 
 import json
+import math
 from dataclasses import replace
 from itertools import product
 
@@ -20,26 +21,41 @@ from qapviz.views.plots.view import Scene
 
 pytestmark = pytest.mark.slow
 
-# Plants, sites, and how many plants move from today's layout, if there is one.
+# The numbers of plants, sites and moves. Where the moves are None, today's layout is unknown.
 SHAPES = [
-    *((1, 1, moves) for moves in (None, 0)),
+    (1, 1, None),
+    (1, 1, 0),
     (1, 3, 1),
-    *((7, 9, moves) for moves in (None, 0, 1, 5)),
-    *((30, 31, moves) for moves in (0, MOST_ARROWS, MOST_ARROWS + 1)),
-    *((200, 201, moves) for moves in (None, 0, 1, 150)),
+    (7, 9, None),
+    (7, 9, 0),
+    (7, 9, 1),
+    (7, 9, 5),
+    (30, 31, 0),
+    (30, 31, MOST_ARROWS),
+    (30, 31, MOST_ARROWS + 1),
+    (200, 201, None),
+    (200, 201, 0),
+    (200, 201, 1),
+    (200, 201, 150),
 ]
 CASES = [(*shape, shared) for shape, shared in product(SHAPES, (False, True))]
 
 
 def random_problem(rng, m, n, shared):
+    """A problem with m plants and n sites, or a third as many sites if they are `shared`."""
+
     def sometimes():
         return rng.random() < 0.4
 
     def matrix(rows, columns):
-        values = rng.integers(-9 * sometimes(), 10, (rows, columns))
-        return values * rng.choice([1, 0.37, 1e-10]) * (rng.random(values.shape) < rng.random())
+        lowest = -9 if sometimes() else 0
+        values = rng.integers(lowest, 10, (rows, columns))
+        unit = rng.choice([1, 0.37, 1e-10])
+        is_kept = rng.random(values.shape) < rng.random()
+        return np.where(is_kept, values * unit, 0)
 
-    n = -(-n // 3) if shared and m > 1 else n
+    if shared and m > 1:
+        n = math.ceil(n / 3)
     points = rng.random((n, 2))
     return Problem(
         matrix(m, m),
@@ -54,10 +70,11 @@ def random_problem(rng, m, n, shared):
 
 
 def with_moves(result, moves):
-    """The same run, had so many of its plants stood elsewhere today."""
+    """The same run, with an initial layout in which the first `moves` plants stand elsewhere."""
     if moves is None:
         return result
-    run, problem = record_of(result), result.problem
+    run = record_of(result)
+    problem = result.problem
     today = run.assignment.copy()
     if problem.capacities is not None:
         today[:moves] = (today[:moves] + 1) % len(problem.sites)
@@ -75,33 +92,48 @@ def canvases():
 @pytest.mark.parametrize(("m", "n", "moves", "shared"), CASES)
 def test_everything_is_drawn(canvases, tmp_path, m, n, moves, shared):
     rng = np.random.default_rng(CASES.index((m, n, moves, shared)))
-    problem, method = random_problem(rng, m, n, shared), str(rng.choice(METHODS))
+    problem = random_problem(rng, m, n, shared)
+    method = str(rng.choice(METHODS))
     settings = {"seed": 1, "islands": 2, "population_size": 6, "max_iterations": 3}
     result = with_moves(solve(problem, method=method, **settings), moves)
-    run = record_of(result)
-    assert len(run.moved) == (moves or 0)
+    assert len(record_of(result).moved) == (moves or 0)
 
+    check_views(canvases, result)
+    check_files_and_cards(result, tmp_path)
+    check_explorer(result.problem)
+    check_explorer(result)
+
+
+def check_views(canvases, result):
+    run = record_of(result)
     before = spec_of(result.problem)
     for large, scene in product((False, True), (Scene(before), Scene(run.spec, run))):
         for canvas in canvases.values():
             canvas.show(replace(scene, large=large))
+
     layout = canvases["layout"].channel
     arrows = len(layout.data_arrows["text"])
     assert arrows == (len(run.moved) if len(run.moved) <= MOST_ARROWS else 0)
     assert ("and its moves" in layout.data_layout_title["value"][0]) == (arrows > 0)
     result.plot("layout").close()
 
+
+def check_files_and_cards(result, tmp_path):
+    run = record_of(result)
     result.report(tmp_path / "report.html")
     assert "Bokeh" in (tmp_path / "report.html").read_text(encoding="utf-8")
     for suffix in LAYOUT_FORMATS:
         result.export(tmp_path / f"layout{suffix}")
     assert len(json.loads((tmp_path / "layout.json").read_text())["moved"]) == len(run.moved)
-    assert openpyxl.load_workbook(tmp_path / "layout.xlsx")["Layout"].max_row == m + 1
+    sheet = openpyxl.load_workbook(tmp_path / "layout.xlsx")["Layout"]
+    assert sheet.max_row == len(result.problem.plants) + 1
+
     assert "<table" in result._repr_html_()
     assert "plant" in result.problem._repr_html_()
 
-    for source in (result.problem, result):
-        explorer = explore(source)
-        shown = explorer._status.value
-        explorer.close()
-        assert "qapviz-error" not in shown
+
+def check_explorer(source):
+    explorer = explore(source)
+    status = explorer._status.value
+    explorer.close()
+    assert "qapviz-error" not in status
