@@ -79,7 +79,7 @@ class Canvas(ChannelWidget):
         name = type(view).__name__.removesuffix("View").lower()
         item = json.dumps(json_item(view.root))
         super().__init__(item=item, file_name=name, channel=Frames(self._sources))
-        self.channel.on_msg(self._on_message)
+        self.channel.on_msg(self._hear)
 
     def show(self, subject: Any, passing: bool = False) -> None:
         """Update the view, and send the page the data that changed.
@@ -113,7 +113,8 @@ class Canvas(ChannelWidget):
                 changed[name] = data
         return changed
 
-    def _on_message(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
+    def _hear(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
+        """Handle a message from the page: an acknowledged frame, or a click."""
         if "seen" in message:
             self._last_seen_frame = max(self._last_seen_frame, message["seen"])
         elif self._on_tap:
