@@ -1,3 +1,5 @@
+"""The `qapviz` command, run in this process."""
+
 import json
 import re
 import shlex
@@ -20,15 +22,14 @@ def test_json_is_one_object_that_agrees_with_python():
     options = "--method paper --seed 5 --max-iterations 300 --islands 2 --no-second-chance"
     printed = json.loads(run("solve", "hospital", "--json", *options.split()).stdout)
     result = qapviz.solve("hospital", **printed["settings"])
-    assert (result.seed, result.settings["islands"], result.settings["second_chance"]) == (
-        5,
-        2,
-        False,
-    )
-    assert (printed["cost"], printed["assignment"]) == (result.cost, result.assignment.tolist())
+    assert result.seed == 5
+    assert result.settings["islands"] == 2
+    assert result.settings["second_chance"] is False
+    assert printed["cost"] == result.cost
+    assert printed["assignment"] == result.assignment.tolist()
 
 
-def test_people_read_sites_from_one_and_progress_goes_to_stderr():
+def test_printed_sites_count_from_one_and_progress_goes_to_stderr():
     done = run("solve", "paper", "--method", "paper", "--pace", 10, "--max-iterations", 10)
     assert "Best cost 32, gap 0 to the optimum 32" in done.stdout
     assert "from 1: 1 3" in done.stdout
@@ -38,10 +39,8 @@ def test_people_read_sites_from_one_and_progress_goes_to_stderr():
 
 def test_every_setting_has_an_option():
     shown = run("solve", "--help").stdout
-    assert [name for name in SETTINGS if f"--{name.replace('_', '-')} " not in shown] == [
-        "selection",
-        "mutation",
-    ]
+    missing = [name for name in SETTINGS if f"--{name.replace('_', '-')} " not in shown]
+    assert missing == ["selection", "mutation"]  # Their only other values are Python functions.
 
 
 @pytest.mark.parametrize(
@@ -55,7 +54,9 @@ def test_every_setting_has_an_option():
 )
 def test_bad_input_exits_2_with_one_line(arguments, message):
     done = run(*arguments)
-    assert (done.exit_code, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert done.exit_code == 2
+    assert done.stdout == ""
+    assert done.stderr.count("\n") == 1
     assert message in done.stderr
 
 
@@ -77,28 +78,27 @@ def test_lab_never_overwrites_a_tutorial(tmp_path):
     assert notebook.read_text() == "mine"
 
 
-def test_a_planners_way_from_the_template_to_a_checked_layout(tmp_path):
-    book, layout = tmp_path / "plan.xlsx", tmp_path / "layout.csv"
+def test_the_template_is_solved_and_its_layout_is_checked(tmp_path):
+    book = tmp_path / "plan.xlsx"
+    layout = tmp_path / "layout.csv"
     qapviz.load("workshop").export(book)
     solved = run("solve", book, "--seed", 1, "--max-iterations", 50, "--output", layout).stdout
     for part in ("over today's layout", "a random layout's mean", "optimal", "Costliest flows"):
         assert part in solved
+
     checked = run("check", book, layout)
+    cost = solved.split("Best cost ")[1].split(", ")[0]
     assert "Fixed: Receiving on Bay A1" in checked.stdout
-    assert (
-        f"valid layout and costs {solved.split('Best cost ')[1].split(', ')[0]}" in checked.stdout
-    )
-    layout.write_text(
-        layout.read_text()
-        .replace("Receiving,", "x,")
-        .replace("Saws,", "Receiving,")
-        .replace("x,", "Saws,")
-    )
+    assert f"valid layout and costs {cost}" in checked.stdout
+
+    swapped = {"Receiving,": "Saws,", "Saws,": "Receiving,"}
+    layout.write_text(re.sub("Receiving,|Saws,", lambda name: swapped[name[0]], layout.read_text()))
     broken = run("check", book, layout)
-    assert (broken.exit_code, "'Receiving' is fixed to 'Bay A1', but" in broken.stdout) == (1, True)
+    assert broken.exit_code == 1
+    assert "'Receiving' is fixed to 'Bay A1', but" in broken.stdout
 
 
-def test_names_stay_text_in_the_terminal(write):
+def test_names_are_not_interpreted_as_markup_or_control_codes(write):
     flow = write("from,to,n\n[bold]a[/bold],:smile:,1\n\x1b[2J,=1+1,2\n", "f.csv")
     for command in (["solve", "--max-iterations", 1], ["check"]):
         printed = run(*command, "--flow", flow, "--grid", "2x2").stdout
@@ -108,7 +108,8 @@ def test_names_stay_text_in_the_terminal(write):
 
 @pytest.mark.slow
 def test_a_checkpoint_is_resumed_and_reported(tmp_path):
-    saved, options = tmp_path / "run.qaprun", ["--method", "paper", "--seed", 1]
+    saved = tmp_path / "run.qaprun"
+    options = ["--method", "paper", "--seed", 1]
     run("solve", "hospital", *options, "--max-iterations", 50, "--checkpoint", saved)
     printed = json.loads(run("solve", saved, "--max-iterations", 99, "--json").stdout)
     whole = qapviz.solve("hospital", method="paper", seed=1, max_iterations=99)
@@ -119,7 +120,8 @@ def test_a_checkpoint_is_resumed_and_reported(tmp_path):
     assert f"cost {qapviz.open_run(saved).cost:,}" in (tmp_path / "run.html").read_text("utf-8")
     saved.write_bytes(saved.read_bytes()[:-99])
     refused = run("report", saved)
-    assert (refused.exit_code, "cut short" in refused.stderr) == (2, True)
+    assert refused.exit_code == 2
+    assert "cut short" in refused.stderr
 
 
 def test_a_sweep_writes_the_table_that_python_gives(tmp_path):
@@ -129,21 +131,24 @@ def test_a_sweep_writes_the_table_that_python_gives(tmp_path):
     grid = {"second_chance": [True, False], "stall_limit": [9, None]}
     table = qapviz.sweep("hospital", grid, seeds=2, method="paper", max_iterations=50).table
     assert pd.read_csv(tmp_path / "runs.csv").cost.tolist() == table.cost.tolist()
-    assert (done.exit_code, "no evidence of a difference" in done.stdout) == (0, True)
+    assert done.exit_code == 0
+    assert "no evidence of a difference" in done.stdout
 
 
 @pytest.mark.parametrize("vary", ["islands", "ilands=1", "islands=1,x", "topology=star"])
 def test_a_bad_grid_exits_with_2(vary):
     refused = run("sweep", "paper", "--vary", vary)
-    assert (refused.exit_code, refused.stderr[:6]) == (2, "Error:")
+    assert refused.exit_code == 2
+    assert refused.stderr.startswith("Error:")
 
 
-def test_check_shows_each_table_and_asks_in_the_words_of_a_shell(workbook):
+def test_check_shows_each_table_and_offers_its_answers_as_options(workbook):
     flows = [["From", "To", "Loads", "Cost, per load"], ["a", "b", 40, 2]]
     book = workbook(Trips=flows, Distance=[["p", "q"], [0, 7], [7, 0]], Scratch=[[1, 2]])
     asked = run("check", book)
     options = [shlex.split(line) for line in asked.stderr.splitlines() if "--columns" in line]
-    assert (asked.exit_code, len(options)) == (2, 2)
+    assert asked.exit_code == 2
+    assert len(options) == 2
     for option, amount in zip(options, (40, 2), strict=True):
         shown = run("check", book, *option).stdout
         assert re.search(rf"'Trips', A1:D2\n.*'From', 'To' and.*\n.*\na +b +{amount}\n", shown)

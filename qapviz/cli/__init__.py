@@ -33,10 +33,11 @@ def _main(
         typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
     ] = False,
 ) -> None:
-    pass
+    pass  # This callback exists only to declare --version.
 
 
-_PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
-app.command(context_settings=_PASS_ON)(without_traceback(lab))
+# `qapviz lab` passes the arguments that it does not know on to JupyterLab.
+_ALLOW_UNKNOWN = {"allow_extra_args": True, "ignore_unknown_options": True}
+app.command(context_settings=_ALLOW_UNKNOWN)(without_traceback(lab))
 for command in (solve, check, sweep, report):
     app.command()(without_traceback(command))

@@ -5,15 +5,15 @@ from typing import Annotated, Any
 
 import typer
 
-from qapviz.cli.options import ProblemArgument, inputs, with_options
+from qapviz.cli.options import ProblemArgument, load_keywords, with_options
 from qapviz.cli.terminal import say, tabulate
 from qapviz.io.layouts import read_layout
 from qapviz.io.load import read
-from qapviz.io.reading import Reading
+from qapviz.io.reading import Reading, TableAccount
 from qapviz.io.tables.interpret.direction import AXES
 from qapviz.io.tables.interpret.square import matrix_summary
 from qapviz.islands.feasible import feasible_layout
-from qapviz.model import Instance, listing, number
+from qapviz.model import Array, Cost, Instance, listing, number
 from qapviz.model.arrays import same_cost
 from qapviz.planning.bounds import bound_at_hand
 from qapviz.views.text import compared, description, size
@@ -23,58 +23,101 @@ from qapviz.views.text import compared, description, size
 def check(
     problem: ProblemArgument = None,
     solution: Annotated[
-        str | None, typer.Argument(help="A layout: .sln, .json, or a table of plants and sites.")
+        str | None,
+        typer.Argument(help="A layout to verify: .sln, .json, or a table of plants and sites."),
     ] = None,
     **options: Any,
 ) -> None:
-    """Say how the files were understood, and verify a solution: exit 1 if it is not allowed."""
+    """Show how the files were read, and verify a solution if one is given.
+
+    The exit status is 1 if the solution breaks a constraint.
+    """
     if options["flow"] and solution is None:
+        # The options give the problem, so a single argument is the solution.
         problem, solution = None, problem
-    given = inputs(problem, options)
-    account = Reading(**{f.name: given.pop(f.name) for f in fields(Reading) if f.name in given})
-    understood = read(problem, given, account)
-    reading = Reading(encoding=options["encoding"])
-    layout = read_layout(solution, understood, reading) if solution else None
-    _describe(understood, account)
-    if layout is None:
-        if understood.shares_sites:
-            feasible_layout(understood, understood.provenance.initial, None)
-            say("All plants can be packed into the sites.")
+    instance, reading = _read_problem(problem, options)
+
+    if not solution:
+        _describe(instance, reading)
+        _check_packing(instance)
         return
-    for note in reading.notes:
+
+    # The solution is read first, so that a bad file gives an error and no other output.
+    solution_reading = Reading(encoding=options["encoding"])
+    sites, stated_cost = read_layout(solution, instance, solution_reading)
+    _describe(instance, reading)
+    for note in solution_reading.notes:
         say(note)
-    sites, stated = layout
-    cost = understood.cost(sites)
-    claim = ""
-    if stated is not None:
-        claim = (
-            ", as it states" if same_cost(cost, stated) else f", not the stated {number(stated)}"
-        )
-    if not understood.is_feasible(sites):
-        say(f"{solution} breaks the constraints. It costs {number(cost)}{claim}.")
-        say(understood.why_infeasible(sites))
+    _verify(solution, instance, sites, stated_cost)
+
+
+def _read_problem(source: str | None, options: dict[str, Any]) -> tuple[Instance, Reading]:
+    """Return the problem, and the account of how its files were read."""
+    keywords = load_keywords(source, options)
+    names = [field.name for field in fields(Reading) if field.name in keywords]
+    reading = Reading(**{name: keywords.pop(name) for name in names})
+    return read(source, keywords, reading), reading
+
+
+def _check_packing(problem: Instance) -> None:
+    """If plants share sites, confirm that they all fit, or raise an `InputError`."""
+    if problem.shares_sites:
+        feasible_layout(problem, problem.provenance.initial, None)
+        say("All plants can be packed into the sites.")
+
+
+def _verify(file: str, problem: Instance, sites: Array, stated_cost: Cost | None) -> None:
+    """Print a solution's cost. Exit with status 1 if it breaks a constraint."""
+    cost = problem.cost(sites)
+    costs = f"costs {number(cost)}{_agreement(cost, stated_cost)}"
+    if not problem.is_feasible(sites):
+        say(f"{file} breaks the constraints. It {costs}.")
+        say(problem.why_infeasible(sites))
         raise typer.Exit(1)
-    say(f"{solution} is a valid layout and costs {number(cost)}{claim}.", style="bold")
-    bound = bound_at_hand(understood) if understood.best_known is None else None
-    for line in compared(understood, understood.provenance.initial, sites, bound):
+
+    say(f"{file} is a valid layout and {costs}.", style="bold")
+    bound = bound_at_hand(problem) if problem.best_known is None else None
+    for line in compared(problem, problem.provenance.initial, sites, bound):
         say(line)
 
 
+def _agreement(cost: Cost, stated_cost: Cost | None) -> str:
+    """Return a clause that compares the true cost with the one that the file states."""
+    if stated_cost is None:
+        return ""
+    if same_cost(cost, stated_cost):
+        return ", as it states"
+    return f", not the stated {number(stated_cost)}"
+
+
 def _describe(problem: Instance, reading: Reading) -> None:
+    """Print the problem, each of its tables, and the notes on reading them."""
     say(f"{problem.name}: {size(problem)}.", style="bold")
     for line in description(problem):
         say(line)
     for role, matrix in (("flow", problem.flow), ("distance", problem.distance)):
         if role not in reading.tables:
             say(matrix_summary(role, matrix))
-    for role, (place, form, columns, first_rows, total) in reading.tables.items():
-        say("")
-        say(f"{role.replace('_', ' ').capitalize()}: {place}", style="bold")
-        worth_naming = columns and set(columns) != set(AXES)
-        used = f", from the columns {listing(columns)}" if worth_naming else ""
-        say(f"Read as {form}{used}. {total}")
-        tabulate(first_rows, spaced=False)
+    for role, table in reading.tables.items():
+        _describe_table(role, table)
+    _print_notes(reading)
+
+
+def _describe_table(role: str, table: TableAccount) -> None:
+    used = ""
+    if table.columns and set(table.columns) != set(AXES):  # A matrix has no columns to name.
+        used = f", from the columns {listing(table.columns)}"
+    say("")
+    say(f"{role.replace('_', ' ').capitalize()}: {table.place}", style="bold")
+    say(f"Read as {table.form}{used}. {table.total}")
+    tabulate(table.first_rows, spaced=False)
+
+
+def _print_notes(reading: Reading) -> None:
     if reading.notes:
         say("")
     for note in reading.notes:
-        say(f"Warning: {note}", style="yellow") if note in reading.warnings else say(note)
+        if note in reading.warnings:
+            say(f"Warning: {note}", style="yellow")
+        else:
+            say(note)

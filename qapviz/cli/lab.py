@@ -11,37 +11,36 @@ from qapviz.io.files import MAX_BYTES, UPLOAD_VARIABLE
 from qapviz.model import InputError
 
 PACKAGE = Path(__file__).parents[1]
+# The tutorials are inside an installed package, and beside the package in a checkout.
 TUTORIALS = (PACKAGE if (PACKAGE / "notebooks").is_dir() else PACKAGE.parent) / "notebooks"
-FIRST = "01_explore.ipynb"
-MESSAGE_LIMIT = "websocket_max_message_size"  # An upload is one message, with a small header.
+FIRST_TUTORIAL = "01_explore.ipynb"
+# The server setting that limits uploads. An upload is one message, with a small header.
+MESSAGE_LIMIT = "websocket_max_message_size"
+HEADER_BYTES = 2**20
 
 
 def lab(context: typer.Context) -> None:
     """Open the explorer in JupyterLab. Further arguments go to JupyterLab."""
     from jupyterlab.labapp import LabApp
 
-    first = put_tutorials(Path("notebooks")) / FIRST
+    first = put_tutorials(Path("notebooks")) / FIRST_TUTORIAL
+    # The autostart extension runs a cell only in the notebook that this variable names.
     os.environ["QAPVIZ_TUTORIAL"] = str(first.resolve()) if is_tutorial(first) else ""
-    if not any(MESSAGE_LIMIT in each or "LabApp.settings" in each for each in context.args):
-        os.environ[UPLOAD_VARIABLE] = "1"
-    LabApp.launch_instance(arguments(first, context.args))
+    if not _overrides_message_limit(context.args):
+        os.environ[UPLOAD_VARIABLE] = "1"  # This tells the explorer that large uploads will pass.
+    LabApp.launch_instance(_lab_arguments(first, context.args))
 
 
 def is_tutorial(path: Path) -> bool:
-    """Whether its cells are still ours. The autostart extension runs in no other notebook."""
-
-    def texts(notebook: Path) -> list[str]:
-        cells = json.loads(notebook.read_bytes())["cells"]
-        return [text for cell in cells if (text := "".join(cell["source"]))]
-
+    """Return whether a notebook's cells are those of the original tutorial of the same name."""
     try:
-        return texts(path) == texts(TUTORIALS / path.name)
+        return _cell_texts(path) == _cell_texts(TUTORIALS / path.name)
     except (OSError, ValueError, LookupError, TypeError):
         return False
 
 
 def put_tutorials(folder: Path) -> Path:
-    """Copy the tutorials that the folder lacks. One that is there already is never touched."""
+    """Copy the missing tutorials into a folder, and return it. No file is overwritten."""
     try:
         folder.mkdir(exist_ok=True)
         for tutorial in TUTORIALS.glob("*.ipynb"):
@@ -55,20 +54,35 @@ def put_tutorials(folder: Path) -> Path:
     return folder
 
 
-def arguments(notebook: Path, extra: list[str]) -> list[str]:
-    """JupyterLab's arguments. Its own defaults keep it on loopback, behind a token."""
+def _cell_texts(notebook: Path) -> list[str]:
+    """Return the text of each cell that is not empty."""
+    cells = json.loads(notebook.read_bytes())["cells"]
+    texts = ["".join(cell["source"]) for cell in cells]
+    return [text for text in texts if text]
+
+
+def _overrides_message_limit(arguments: list[str]) -> bool:
+    return any(MESSAGE_LIMIT in each or "LabApp.settings" in each for each in arguments)
+
+
+def _lab_arguments(notebook: Path, extra: list[str]) -> list[str]:
+    """Return JupyterLab's arguments: our defaults, and the user's extra ones that override them.
+
+    JupyterLab's own defaults make it listen on loopback only and require a token.
+    """
     defaults = {
         "--LabApp.default_url": f"/lab/tree/{notebook.as_posix()}",
         "--LabApp.extra_labextensions_path": str(PACKAGE / "cli" / "labextensions"),
         # Unlike ServerApp.tornado_settings, this adds to what the user has configured.
-        "--LabApp.settings": repr({MESSAGE_LIMIT: MAX_BYTES + 2**20}),
-        # By default, these three would go online.
+        "--LabApp.settings": repr({MESSAGE_LIMIT: MAX_BYTES + HEADER_BYTES}),
+        # By default, these three features would use the network.
         "--LabApp.news_url": "None",
         "--LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager": "readonly",
     }
     overridden = {argument.partition("=")[0] for argument in extra}
     ours = [f"{option}={value}" for option, value in defaults.items() if option not in overridden]
-    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in extra:
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    if is_root and "--allow-root" not in extra:
         ours.append("--allow-root")
     return ours + extra

@@ -1,11 +1,11 @@
-"""An option for each input, and one for each setting, made from its declaration."""
+"""The options that the commands share: one for each keyword of `load` and for each setting."""
 
 import csv
 import inspect
 from collections.abc import Callable
 from itertools import combinations
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -24,37 +24,49 @@ ProblemArgument = Annotated[
     ),
 ]
 
-# The keyword arguments of `load`: each one's placeholder, or None for a flag, and its help.
+
+class Input(NamedTuple):
+    """How an option appears in the help."""
+
+    metavar: str | None  # the placeholder for its value, or None for a flag
+    help: str
+
+
+# The keywords of `load`.
 INPUTS = {
-    **{name: ("FILE" if part.sheet else None, part.help) for name, part in PARTS.items()},
-    "sites": ("FILE", "Sites by name and coordinates."),
-    "grid": ("ROWSxCOLUMNS", "Sites on a grid, such as 4x5."),
-    "metric": ("NAME", "manhattan, euclidean or great-circle."),
-    "initial": ("FILE", "Today's layout, to start from and to compare with."),
-    "decimal": ("MARK", "'.' or ',', where the numbers do not show which."),
-    "delimiter": ("MARK", "What separates the cells, where it is not detected."),
-    "encoding": ("NAME", "Of text files that are neither UTF-8 nor UTF-16."),
-    "labels": (None, "Whether a first row and column of numbers are labels, if in doubt."),
-    "columns": (
+    **{name: Input("FILE" if part.sheet else None, part.help) for name, part in PARTS.items()},
+    "sites": Input("FILE", "The sites' names and coordinates."),
+    "grid": Input("ROWSxCOLUMNS", "Put the sites on a grid, such as 4x5."),
+    "metric": Input("NAME", "How to measure distances: manhattan, euclidean or great-circle."),
+    "initial": Input("FILE", "Today's layout, to start from and to compare with."),
+    "decimal": Input("MARK", "The decimal mark, '.' or ',', if the numbers are ambiguous."),
+    "delimiter": Input("MARK", "The character between cells, if it is not detected."),
+    "encoding": Input("NAME", "The encoding of text files that are neither UTF-8 nor UTF-16."),
+    "labels": Input(None, "Whether numbers in the first row and column are labels, if in doubt."),
+    "columns": Input(
         "TABLE=A,B,C",
-        "A table's columns, as in flow=From,To,Loads. Repeat it for others.",
+        "The columns to read, as in flow=From,To,Loads. Repeat the option for other tables.",
     ),
-    "ratings": ("A=16,E=8", "What closeness letters are worth."),
-    "floor_distance": ("NUMBER", "What is added for each floor between two sites."),
+    "ratings": Input("A=16,E=8", "The value of each closeness letter."),
+    "floor_distance": Input("NUMBER", "The distance added for each floor between two sites."),
 }
 
 
 def with_options(settings: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Show typer a command's `**options` as one option for each input and perhaps each setting."""
+    """Return a decorator that turns a command's `**options` into command-line options.
+
+    Typer reads a command's options from its signature, so the decorator rewrites that signature.
+
+    Args:
+        settings: Whether to add an option for each setting, besides one for each input.
+    """
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         signature = inspect.signature(command)
         parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-        for name, (metavar, text) in INPUTS.items():
-            parameters.append(_option(name, metavar, text, "Input", default=False))
-        parameters += [
-            _setting(name) for name, spec in SETTINGS.items() if settings and len(spec.choices) != 1
-        ]
+        parameters += _input_options()
+        if settings:
+            parameters += _setting_options()
         vars(command)["__signature__"] = signature.replace(parameters=parameters)
         command.__annotations__ = {each.name: each.annotation for each in parameters}
         return command
@@ -63,68 +75,101 @@ def with_options(settings: bool) -> Callable[[Callable[..., None]], Callable[...
 
 
 def check_outputs(**paths: Path | None) -> None:
-    """Refuse two options that would write the same file."""
+    """Raise an `InputError` if two options would write the same file."""
     named = [(name, path) for name, path in paths.items() if path]
-    for (one, path), (other, second) in combinations(named, 2):
-        if is_same_file(path, second):
-            raise InputError(f"--{one} and --{other} are both {path}. Give each its own file.")
+    for (name, path), (other_name, other_path) in combinations(named, 2):
+        if is_same_file(path, other_path):
+            raise InputError(
+                f"--{name} and --{other_name} are both {path}. Give each its own file."
+            )
 
 
-def loaded(source: str | None, options: dict[str, Any]) -> Problem:
-    """The problem that the arguments name."""
-    return load(source, **inputs(source, options))
+def load_problem(source: str | None, options: dict[str, Any]) -> Problem:
+    """Load the problem that a command's argument and options describe."""
+    return load(source, **load_keywords(source, options))
 
 
-def inputs(source: str | None, options: dict[str, Any]) -> dict[str, Any]:
-    """The keywords of `load`, from their options."""
+def load_keywords(source: str | None, options: dict[str, Any]) -> dict[str, Any]:
+    """Return the input options that the user gave, parsed into keywords of `load`."""
     if source is None and options["flow"] is None:
         raise InputError("Name a problem, or give --flow with --distance, --sites or --grid.")
     parsers: dict[str, Callable[[Any], Any]] = {
-        "columns": _columns,
+        "columns": _parse_columns,
         "ratings": parse_ratings,
         "floor_distance": parse_distance,
         "sizes": parse_room,
         "capacities": parse_room,
     }
-    given = {name: options[name] for name in INPUTS if options[name] not in (None, [])}
-    return given | {name: parse(given[name]) for name, parse in parsers.items() if name in given}
+    keywords = {name: options[name] for name in INPUTS if options[name] not in (None, [])}
+    for name, parse in parsers.items():
+        if name in keywords:
+            keywords[name] = parse(keywords[name])
+    return keywords
 
 
-def _columns(entries: list[str]) -> dict[str, list[str]]:
-    """A heading with a comma stands in quotation marks, as in a CSV file."""
-    parts = [entry.partition("=") for entry in entries]
-    if not all(names for *_, names in parts):
-        raise InputError("--columns needs a table and its columns, as in flow=From,To,Loads.")
-    return {role.strip().replace("-", "_"): next(csv.reader([names])) for role, _, names in parts}
+def given_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings that the user gave, parsed into keywords of `solve`."""
+    settings = {}
+    for name, value in options.items():
+        if name not in SETTINGS or value is None:
+            continue
+        spec = SETTINGS[name]
+        # Typer passes numbers on as text, so that large ones stay exact.
+        if spec.kind in (int, float) or spec.per_island:
+            value = spec.parse(f"--{name.replace('_', '-')}", value)
+        settings[name] = value
+    return settings
 
 
-def given(options: dict[str, Any]) -> dict[str, Any]:
-    """The settings that the user gave. Numbers arrive as text, so that big ones stay exact."""
-    return {
-        name: SETTINGS[name].parse(f"--{name.replace('_', '-')}", value)
-        if SETTINGS[name].kind in (int, float) or SETTINGS[name].per_island
-        else value
-        for name, value in options.items()
-        if name in SETTINGS and value is not None
-    }
+def _parse_columns(entries: list[str]) -> dict[str, list[str]]:
+    """Parse entries such as flow=From,To,Loads. A heading with a comma is quoted, as in CSV."""
+    columns = {}
+    for entry in entries:
+        role, _, headings = entry.partition("=")
+        if not headings:
+            raise InputError("--columns needs a table and its columns, as in flow=From,To,Loads.")
+        columns[role.strip().replace("-", "_")] = next(csv.reader([headings]))
+    return columns
 
 
-def _setting(name: str) -> inspect.Parameter:
+def _input_options() -> list[inspect.Parameter]:
+    return [_option(name, shown, "Input", show_default=False) for name, shown in INPUTS.items()]
+
+
+def _setting_options() -> list[inspect.Parameter]:
+    # A setting with a single choice gets no option, as only Python can give it another value.
+    return [_setting_option(name) for name, spec in SETTINGS.items() if len(spec.choices) != 1]
+
+
+def _setting_option(name: str) -> inspect.Parameter:
     spec = SETTINGS[name]
-    metavar = None if spec.kind is bool else "|".join(spec.choices) or "NUMBER"
-    panel = f"Settings of --method {spec.only}" if spec.only else "Settings"
+    if spec.kind is bool:
+        metavar = None
+    elif spec.choices:
+        metavar = "|".join(spec.choices)
+    else:
+        metavar = "NUMBER"
+
     text = spec.help
     if spec.per_island:
-        text += " Several, in quotes with spaces between, give each island its own."
-    return _option(name, metavar, text, panel, spec.described_default)
+        text += " To give each island its own value, list them in quotes, separated by spaces."
+    panel = f"Settings of --method {spec.only}" if spec.only else "Settings"
+    return _option(name, Input(metavar, text), panel, spec.described_default)
 
 
-def _option(
-    name: str, metavar: str | None, text: str, panel: str, default: str | bool
-) -> inspect.Parameter:
-    """An option that is None unless it is given."""
-    option = typer.Option(help=text, metavar=metavar, show_default=default, rich_help_panel=panel)
-    kind: Any = list[str] if name == "columns" else str if metavar else bool
+def _option(name: str, shown: Input, panel: str, show_default: str | bool) -> inspect.Parameter:
+    """Return the parameter for an option whose value is None unless the user gives it."""
+    kind: Any
+    if name == "columns":
+        kind = list[str]
+    elif shown.metavar:
+        kind = str
+    else:
+        kind = bool
+
+    option = typer.Option(
+        help=shown.help, metavar=shown.metavar, show_default=show_default, rich_help_panel=panel
+    )
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

@@ -13,10 +13,13 @@ def report(
     run: Annotated[Path, typer.Argument(help="A saved run: a .qaprun file.", show_default=False)],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="The .html file.", show_default="the run's name"),
+        typer.Option(
+            "--output", "-o", help="The .html file to write.", show_default="the run's name"
+        ),
     ] = None,
 ) -> None:
     """Write a saved run as one HTML page that needs no network."""
     result = open_run(run)
-    result.report(page := output or run.with_suffix(".html"))
+    page = output or run.with_suffix(".html")
+    result.report(page)
     say(f"Wrote {page}.")

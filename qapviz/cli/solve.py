@@ -8,7 +8,14 @@ import typer
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from qapviz.api.arguments import spec_of
-from qapviz.cli.options import INPUTS, ProblemArgument, check_outputs, given, loaded, with_options
+from qapviz.cli.options import (
+    INPUTS,
+    ProblemArgument,
+    check_outputs,
+    given_settings,
+    load_problem,
+    with_options,
+)
 from qapviz.cli.terminal import err, say, tabulate
 from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.writing import target
@@ -21,99 +28,117 @@ from qapviz.views.layout_files import LAYOUT_FORMATS, as_dict, export_layout
 from qapviz.views.tables import costliest_flows, move_rows, run_tables
 from qapviz.views.text import comparisons, headline, size, story
 
-SECONDS_BETWEEN_LINES = 5  # of progress, where stderr is no terminal
+SECONDS_BETWEEN_LINES = 5  # between progress lines, if stderr is not a terminal
 
 
 @with_options(settings=True)
 def solve(
     problem: ProblemArgument = None,
     as_json: Annotated[
-        bool, typer.Option("--json", help="Print one JSON object. Its assignment counts from 0.")
+        bool, typer.Option("--json", help="Print the result as JSON, with sites counted from 0.")
     ] = False,
     output: Annotated[
         Path | None, typer.Option(help="Write the layout to an .xlsx, .csv, .json or .sln file.")
     ] = None,
     checkpoint: Annotated[
         Path | None,
-        typer.Option(help="Save the run in a .qaprun file, now and then and at its end."),
+        typer.Option(help="Save the run to a .qaprun file, periodically and at its end."),
     ] = None,
     from_iteration: Annotated[
-        int | None, typer.Option(help="Go on with a .qaprun file from this earlier iteration.")
+        int | None, typer.Option(help="Resume a .qaprun file from this earlier iteration.")
     ] = None,
     **options: Any,
 ) -> None:
     """Search for the layout of least cost. Ctrl-C stops and prints the best so far.
 
-    Given a .qaprun file, it goes on with that run.
+    If the argument is a .qaprun file, that run is resumed.
     """
     check_outputs(output=output, checkpoint=checkpoint)
     model = _model(problem, from_iteration, options)
-    path = output and target(output, LAYOUT_FORMATS, model.spec.files)
+    layout_path = target(output, LAYOUT_FORMATS, model.spec.files) if output else None
+
     host = hosted(model, checkpoint=checkpoint)
     try:
         _watch(host)
     except KeyboardInterrupt:
         host.stop()
         host.wait_for(lambda: host.ended)
+
     run = host.record()
-    try:
-        if run and path:
-            export_layout(run, path)
-    finally:  # Neither a full disk nor a closed pipe may cost both.
-        if run and as_json:
-            print(json.dumps(as_dict(run)))
-        elif run:
-            _describe(run)
     if run:
-        warn_if_stuck(model.earlier, run, given(options))
+        _write_and_print(run, layout_path, as_json)
+        warn_if_stuck(model.earlier, run, given_settings(options))
     if host.trouble or not run:
         say(f"Error: {host.trouble or 'The run was stopped before it had a result.'}", err, "red")
         raise typer.Exit(1)
 
 
 def _model(source: str | None, from_iteration: int | None, options: dict[str, Any]) -> IslandModel:
-    if source is None or not is_run(source):
-        if from_iteration is not None:
-            raise InputError("--from-iteration needs a .qaprun file to go back in.")
-        return IslandModel(spec_of(loaded(source, options), settings=given(options)), prove=True)
-    if any(options[name] is not None for name in INPUTS):
-        raise InputError(f"{source} goes on with its own problem. Leave out the input options.")
-    return going_on(as_record(source), from_iteration, given(options))
+    """Return the model of a resumed run if the source is a saved run, and else of a new run."""
+    if source is not None and is_run(source):
+        if any(options[name] is not None for name in INPUTS):
+            raise InputError(f"{source} already contains its problem. Leave out the input options.")
+        return going_on(as_record(source), from_iteration, given_settings(options))
+
+    if from_iteration is not None:
+        raise InputError("--from-iteration needs a .qaprun file to go back in.")
+    spec = spec_of(load_problem(source, options), settings=given_settings(options))
+    return IslandModel(spec, prove=True)
 
 
 def _watch(host: Host) -> None:
     """Show progress on stderr until the run ends."""
     text = TextColumn("{task.description}", markup=False)
     columns = (SpinnerColumn(), BarColumn(20), TimeElapsedColumn(), text)
-    next_line = 0.0
+    progress = Progress(*columns, console=err, transient=True, disable=not err.is_terminal)
+    next_line_at = 0.0
 
     def show() -> None:
-        nonlocal next_line
+        nonlocal next_line_at
         if run := host.record():
             line = f"Iteration {number(run.iterations)}: {headline(run)}"
             progress.update(task, completed=_share_done(run), description=line)
-            if not err.is_terminal and run.runtime >= next_line:
-                next_line += SECONDS_BETWEEN_LINES
+            if not err.is_terminal and run.runtime >= next_line_at:
+                next_line_at += SECONDS_BETWEEN_LINES
                 say(line, err)
 
-    with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as progress:
+    with progress:
         task = progress.add_task("Starting the islands", total=1)
         host.watch(lambda: host.ended, show)
 
 
 def _share_done(run: RunRecord) -> float:
+    """Return the share of the time limit or of the iteration limit used, whichever is larger."""
     settings = run.settings
     spent = ((run.runtime, settings.time_limit), (run.iterations, settings.max_iterations))
     return max((amount / limit for amount, limit in spent if limit), default=0)
 
 
+def _write_and_print(run: RunRecord, layout_path: Path | None, as_json: bool) -> None:
+    """Write the layout's file, and then print the result even if writing failed.
+
+    In this order, neither a full disk nor a closed pipe loses both.
+    """
+    try:
+        if layout_path:
+            export_layout(run, layout_path)
+    finally:
+        if as_json:
+            print(json.dumps(as_dict(run)))
+        else:
+            _describe(run)
+
+
 def _describe(run: RunRecord) -> None:
+    """Print the result for a person to read."""
     problem = run.problem
     say(f"{problem.name}: {size(problem)}. {problem.provenance.about}".strip())
     say(f"Best {headline(run)}.", style="bold")
     for line in (*comparisons(run), story(run)):
         say(line)
-    if run.spec.initial is None and all(name.isdigit() for name in problem.plants + problem.sites):
+
+    is_numbered = all(name.isdigit() for name in problem.plants + problem.sites)
+    if is_numbered and run.spec.initial is None:
         say(f"Site of each plant, from 1: {' '.join(run.named_layout.values())}")
         return
     tabulate(run_tables(run)[0])

@@ -1,11 +1,13 @@
 // A JupyterLab extension that only `qapviz lab` loads. It runs the first tutorial's first cell,
-// so that a new user has nothing to do but press Start. It runs no code but the text below, and
-// only in the tutorial that the command placed.
+// so that a new user has nothing to do but press Start. The only cell that it runs is CELL, and
+// only in the tutorial that the command has copied.
 (() => {
   const CELL = "import qapviz\n\nexplorer = qapviz.explore()\nexplorer";
   const NAME = "01_explore.ipynb";
-  // In a kernel that has qapviz loaded, the cell could end a run. And a module in the kernel's
-  // folder could pass for qapviz, or for one that it imports. This imports nothing to find out.
+  // A Python expression that says whether CELL is safe to run. It loads no new module, and checks:
+  // - that this notebook is the tutorial that `qapviz lab` opened;
+  // - that qapviz is not loaded yet, as the cell could otherwise end a run;
+  // - that the folder has no Python module, which could shadow qapviz or one of its imports.
   const SAFE = `(lambda sys, os: (
       os.environ.get('QAPVIZ_TUTORIAL') == os.path.realpath('${NAME}')
       and 'qapviz' not in sys.modules
@@ -37,15 +39,15 @@
 
   function activate(app) {
     const seen = new WeakSet();
-    const look = () => {
+    const checkCurrentPanel = () => {
       const panel = app.shell.currentWidget;
       if (!panel?.sessionContext || !isNamed(panel)) return;
       if (!seen.has(panel)) showExplorer(app, panel).catch(console.warn);
       seen.add(panel);
     };
     app.restored.then(() => {
-      app.shell.currentChanged?.connect(look);
-      look();
+      app.shell.currentChanged?.connect(checkCurrentPanel);
+      checkCurrentPanel();
     });
   }
 
