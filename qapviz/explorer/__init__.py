@@ -1,6 +1,5 @@
 """The explorer: ipywidgets controls around the live plots."""
 
-from contextlib import suppress
 from typing import Any, Never, Unpack
 
 from qapviz.api.arguments import FilePath, saved_record, spec_of, unwrapped
@@ -12,7 +11,7 @@ from qapviz.explorer.widget import Explorer
 from qapviz.io.run_file import run_target
 from qapviz.io.saved_run import is_run
 from qapviz.islands.resume import with_operators
-from qapviz.model import InputError
+from qapviz.model import InputError, RunRecord
 from qapviz.model.settings import OPERATORS
 from qapviz.parallel.choice import backend_for
 from qapviz.views.notebook import close_with_cell
@@ -30,8 +29,8 @@ def explore(
 ) -> Explorer:
     """Return the explorer widget. Make it the last expression of a cell, and press Start.
 
-    Other cells can read the run so far from the widget's `result`. Its `close()` ends the run, and
-    so does running its cell again.
+    Other cells can read the run so far from the widget's `result`. To end the run, call the
+    widget's `close()` or run its cell again.
 
     Args:
         problem_or_result: A `Problem`, or anything that `load` takes. The default is the hospital
@@ -40,8 +39,8 @@ def explore(
         learn_from: As for `solve`.
         checkpoint: As for `solve`. Each new run replaces the last one in the file.
         client: As for `solve`.
-        **settings: The first values of the controls, as for `solve`. Here the default method is
-            "paper", with a pace and an iteration limit that make its run last about a minute.
+        **settings: The initial values of the controls, as for `solve`. Here the default method is
+            "paper", with a pace and an iteration limit that make a run last about a minute.
     """
     source: Any = "hospital" if problem_or_result is None else problem_or_result
     entered: dict[str, Any] = dict(settings)
@@ -49,15 +48,13 @@ def explore(
     if is_run(unwrapped(source)):
         saved = saved_record(source)
         if entered.get("method") in (None, saved.settings.method):
-            operators = {name: entered[name] for name in OPERATORS if name in entered}
-            with suppress(InputError):  # Functions that the run did not have are for new runs.
-                saved = with_operators(saved, operators)
+            saved = _with_given_operators(saved, entered)
             entered = saved.settings.as_dict() | saved.steering | entered
         problem = wrapped(saved.spec.problem_with_initial)
     else:
         problem = as_problem(source, *_)
 
-    backend_for(client)  # This refuses an unfit client now, and not only at Start.
+    backend_for(client)  # This reports an unusable client now, rather than at Start.
     spec = spec_of(problem, initial, learn_from)
     path = None
     if checkpoint is not None:
@@ -65,3 +62,16 @@ def explore(
     explorer = Explorer(spec, saved, entered, client=client, checkpoint=path)
     close_with_cell(explorer.close)
     return explorer
+
+
+def _with_given_operators(saved: RunRecord, settings: dict[str, Any]) -> RunRecord:
+    """Give a saved run the user's functions again, as a file cannot hold code.
+
+    If they are not the functions that the run used, the run is returned unchanged. They then apply
+    only to new runs.
+    """
+    operators = {name: settings[name] for name in OPERATORS if name in settings}
+    try:
+        return with_operators(saved, operators)
+    except InputError:
+        return saved

@@ -1,4 +1,4 @@
-"""Brings the explorer's style sheet into the page, and the tooltips that ipywidgets drops."""
+"""Adds the explorer's style sheet to the page, and the tooltips that ipywidgets does not show."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -11,15 +11,21 @@ from qapviz.views.notebook import family
 
 
 class PageExtras(AnyWidget):
-    """Stands beside some widgets in an explorer, and serves the labelled controls inside them."""
+    """An invisible widget that loads the style sheet and gives labelled controls their tooltips.
+
+    Args:
+        parts: The widgets that contain the controls.
+        later: The tooltips of controls that will be created later, by label.
+    """
 
     _esm = static("explorer/static/tooltips.js")
     _css = static("explorer/static/explorer.css")
     by_label = Dict().tag(sync=True)
 
     def __init__(self, parts: Iterable[Any], later: Mapping[str, str]) -> None:
-        """`later` has the tooltips, by label, of controls that do not exist yet."""
-        controls = (each for part in parts for each in family(part) if each.tooltip)
-        super().__init__(
-            by_label={**later, **{each.description: each.tooltip for each in controls}}
-        )
+        tooltips = dict(later)
+        for part in parts:
+            for control in family(part):
+                if control.tooltip:
+                    tooltips[control.description] = control.tooltip
+        super().__init__(by_label=tooltips)

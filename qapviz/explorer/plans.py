@@ -1,4 +1,4 @@
-"""What else a finished run offers: its bound, its alternatives, and plans with fewer moves."""
+"""Further results for a finished run: its bound, alternatives, and plans with fewer moves."""
 
 import threading
 from collections.abc import Callable
@@ -17,13 +17,21 @@ ALTERNATIVES = 5
 
 
 class Plans:
-    """Each is computed in the background, and `on_change` is called as they arrive."""
+    """Computes these results in the background, and calls `on_change` as each one arrives.
+
+    The bound is computed at once if it is needed, and the others on request.
+
+    Attributes:
+        run: The finished run.
+        alternatives: The best layout, followed by its alternatives. This is None until they are
+            requested, and an empty list while the search for them runs.
+    """
 
     def __init__(self, run: RunRecord, client: Any, on_change: Callable[[], None]) -> None:
         self.run = run
         self._client = client
         self._on_change = on_change
-        self.alternatives: list[Alternative] | None = None  # empty while they are being sought
+        self.alternatives: list[Alternative] | None = None
         self._job: TradeOffJob | None = None
         self._trouble: str | None = None
         if run.problem.best_known is None and run_bound_at_hand(run) is None:
@@ -31,6 +39,7 @@ class Plans:
 
     @property
     def curve(self) -> TradeOff | None:
+        """The best plan so far for each number of moves, once `find_curve` has found any."""
         return self._job.curve if self._job else None
 
     @property
@@ -39,7 +48,10 @@ class Plans:
 
     @property
     def trouble(self) -> str | None:
-        return self._trouble or (self._job.error if self._job else None)
+        """The error message of a computation that failed."""
+        if self._trouble:
+            return self._trouble
+        return self._job.error if self._job else None
 
     def find_curve(self) -> None:
         if not self._job:
@@ -57,9 +69,11 @@ class Plans:
             self._in_background(find)
 
     def with_layout(self, assignment: Array) -> RunRecord:
-        """The run, as if this were its answer."""
+        """Return the run with this layout in place of its best, for display and download."""
         if (assignment == self.run.assignment).all():
             return self.run
+        # The layout may exceed the run's limit on moves. So that limit is dropped, and with it an
+        # optimum that was proven only within the limit.
         optimum = self.run.optimum if self.run.spec.max_moves is None else None
         spec = replace(self.run.spec, settings=replace(self.run.settings, max_moves=None))
         return replace(self.run, spec=spec, assignment=assignment, optimum=optimum)

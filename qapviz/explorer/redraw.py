@@ -6,11 +6,15 @@ from collections.abc import Callable
 
 from qapviz.parallel.logs import LOGGER
 
-REST_FACTOR = 3  # A frame that was slow to draw is followed by a rest so many times as long.
+# The pause after a frame is at least this many times as long as the frame took to draw.
+REST_FACTOR = 3
 
 
 class RedrawThread:
-    """Calls `draw` when woken, and again after the seconds that it returns, if any."""
+    """Calls `draw` whenever it is woken.
+
+    `draw` returns the seconds until the next frame, or None if no frame is due until the next wake.
+    """
 
     def __init__(
         self, draw: Callable[[], float | None], on_error: Callable[[Exception], None]
@@ -38,11 +42,17 @@ class RedrawThread:
             self._woken.clear()
             if self._closed:
                 return
-            try:
-                began = time.perf_counter()
-                delay = self._draw()
-                delay = delay and max(delay, REST_FACTOR * (time.perf_counter() - began))
-            except Exception as error:
-                LOGGER.exception("The explorer could not be drawn.")
-                self._on_error(error)
-                delay = None
+            delay = self._draw_frame()
+
+    def _draw_frame(self) -> float | None:
+        """Draw once, and return the seconds to wait, or None to wait until woken."""
+        began = time.perf_counter()
+        try:
+            delay = self._draw()
+        except Exception as error:
+            LOGGER.exception("The explorer could not be drawn.")
+            self._on_error(error)
+            return None
+        if delay:
+            delay = max(delay, REST_FACTOR * (time.perf_counter() - began))
+        return delay

@@ -1,4 +1,4 @@
-"""Gives a run as it was at an earlier iteration, by computing that part of it again."""
+"""Recovers the state of a run at an earlier iteration, by replaying part of the run."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,56 +8,90 @@ from qapviz.islands.launch import hosted
 from qapviz.islands.resume import Replay
 from qapviz.model import InputError, RunRecord
 
+# Limits on the number of records that are kept, and on their total size.
 MOST_KEPT = 24
 MOST_BYTES = 2e8
 
 
 class Rewinder:
-    """Of one run. It keeps some of its records, so that only the way from the nearest is left."""
+    """Goes back in one run. It keeps some records, so that a replay can start from a nearby one.
+
+    Attributes:
+        trouble: The error message of the last replay, if that failed.
+    """
 
     def __init__(self, client: Any, on_state: Callable[[], None]) -> None:
         self.trouble: str | None = None
         self._client = client
         self._on_state = on_state
         self._kept: dict[int, RunRecord] = {}
-        self._host: Host | None = None
-        self._wanted: int | None = None
-        self._found: RunRecord | None = None
+        self._host: Host | None = None  # the replay in progress
+        self._wanted: int | None = None  # the iteration of the last replay that was started
+        self._found: RunRecord | None = None  # the result of the last replay that succeeded
 
     def keep(self, run: RunRecord) -> None:
-        """If that makes too many, the one with the nearest neighbours goes."""
+        """Store a record of the run, and drop others if there are then too many."""
         self._kept[run.iterations] = run
-        arrays = (array for state in run.islands for array in state.snapshot.arrays.values())
-        size = run.history.scheduled.nbytes + sum(array.nbytes for array in arrays)
-        while len(self._kept) > max(2, min(MOST_KEPT, MOST_BYTES / size)):
-            at = [0, *sorted(self._kept)]
-            del self._kept[at[min(range(1, len(at) - 1), key=lambda i: at[i + 1] - at[i - 1])]]
+        most = max(2, min(MOST_KEPT, MOST_BYTES / _size_in_bytes(run)))
+        while len(self._kept) > most:
+            del self._kept[_most_crowded(sorted(self._kept))]
 
     def before(self, iteration: int) -> RunRecord | None:
-        """The last record that is kept from before an iteration."""
-        return self._kept.get(max((at for at in self._kept if 0 < at < iteration), default=-1))
+        """Return the latest stored record from before an iteration, if there is one."""
+        earlier = [at for at in self._kept if 0 < at < iteration]
+        return self._kept[max(earlier)] if earlier else None
 
     def forget(self, since: int = 0) -> None:
+        """Stop any replay, and drop the records from an iteration on."""
         self.at(None, None)
         self._kept = {at: run for at, run in self._kept.items() if at < since}
 
     def at(self, run: RunRecord | None, iteration: int | None) -> RunRecord | None:
-        """The run at this iteration. Until that is ready, it is at the one found before, if any."""
-        if (host := self._host) and (host.ended or iteration is None):
-            host.stop()
-            self._host = None
-            self.trouble = host.error
-            if (found := host.record()) and not host.error:
-                self.keep(found)
-                self._found = found
+        """Return the run as it was at an iteration, without waiting for the replay.
+
+        Until the replay ends, this returns the result of the previous one, or None. An iteration of
+        None stops going back.
+        """
+        host = self._host
+        if host and (host.ended or iteration is None):
+            self._end_replay(host)
+
         if run is None or iteration is None:
-            self._wanted = self._found = self.trouble = None
-        elif iteration != self._wanted and not self._host:
-            self._wanted = iteration
+            self._wanted = None
+            self._found = None
             self.trouble = None
-            model = Replay(run, until=iteration, since=self.before(iteration))
-            try:
-                self._host = hosted(model, self._client, on_state=self._on_state)
-            except InputError as error:
-                self.trouble = f"The islands cannot be shown as they were. {error}"
+        elif iteration != self._wanted and not self._host:
+            self._start_replay(run, iteration)
         return self._found
+
+    def _start_replay(self, run: RunRecord, iteration: int) -> None:
+        self._wanted = iteration
+        self.trouble = None
+        model = Replay(run, until=iteration, since=self.before(iteration))
+        try:
+            self._host = hosted(model, self._client, on_state=self._on_state)
+        except InputError as error:
+            self.trouble = f"The islands cannot be shown as they were. {error}"
+
+    def _end_replay(self, host: Host) -> None:
+        host.stop()
+        self._host = None
+        self.trouble = host.error
+        found = host.record()
+        if found and not host.error:
+            self.keep(found)
+            self._found = found
+
+
+def _size_in_bytes(run: RunRecord) -> int:
+    size: int = run.history.scheduled.nbytes
+    for island in run.islands:
+        size += sum(array.nbytes for array in island.snapshot.arrays.values())
+    return size
+
+
+def _most_crowded(iterations: list[int]) -> int:
+    """Return the iteration whose removal leaves the smallest gap. It is never the last one."""
+    points = [0, *iterations]
+    inner = range(1, len(points) - 1)
+    return points[min(inner, key=lambda i: points[i + 1] - points[i - 1])]

@@ -23,7 +23,16 @@ EARLIER_RUNS = 5
 
 
 class Session:
-    """Turns the buttons' commands, in whatever order they come, into commands to a host."""
+    """Turns the buttons' commands into commands to a host. They may come in any order.
+
+    Attributes:
+        spec: The spec of the next run, except for its settings, which come from the form.
+        client: The user's Dask client, or None to run in local processes.
+        host: The host of the current run, if that run was started here.
+        earlier: The last few runs on this problem.
+        learning: Whether a new run learns from the last one.
+        rewinder: Goes back in the current run.
+    """
 
     def __init__(
         self,
@@ -33,16 +42,17 @@ class Session:
         client: Any = None,
         checkpoint: Any = None,
     ) -> None:
-        self.spec, self.client = spec, client  # A new run has this spec, but for the settings.
+        self.spec = spec
+        self.client = client
         self.host: Host | None = None
-        self.earlier: deque[RunRecord] = deque(maxlen=EARLIER_RUNS)  # on this problem
-        self.learning = False  # whether a new run learns from the last
-        self.rewinder = Rewinder(client, on_state)  # of the run on show
-        self._opened: RunRecord | None = None
+        self.earlier: deque[RunRecord] = deque(maxlen=EARLIER_RUNS)
+        self.learning = False
+        self.rewinder = Rewinder(client, on_state)
+        self._opened: RunRecord | None = None  # a saved run that is being shown
         self._settings = settings
         self._on_state = on_state
         self._checkpoint = checkpoint
-        self._checkpointed: Host | None = None  # the last run that had the checkpoint
+        self._checkpointed: Host | None = None  # the last host that wrote the checkpoint
         self._warming: WarmUpJob | None = None
 
     @property
@@ -57,53 +67,71 @@ class Session:
 
     @property
     def state(self) -> str:
+        """The word that the status line shows, such as "ready" or "running"."""
         if host := self.host:
             return host.state.value
-        compiling = self._warming and self._warming.state is State.COMPILING
-        return "saved" if self._opened else "compiling" if compiling else "ready"
+        if self._opened:
+            return "saved"
+        if self._warming and self._warming.state is State.COMPILING:
+            return "compiling"
+        return "ready"
 
     @property
     def busy(self) -> bool:
         """Whether anything can change without a command."""
-        host = self.host
-        return not host.at_rest if host else bool(self._warming and not self._warming.ended)
+        if host := self.host:
+            return not host.at_rest
+        return bool(self._warming and not self._warming.ended)
 
     @property
-    def still(self) -> object:
-        """What the run comes from, if it has come to rest."""
-        host = self.host
-        return (host.at_rest and host) if host else self._opened
+    def resting(self) -> Host | RunRecord | None:
+        """An object that identifies the run, if that is paused, has ended or was opened."""
+        if host := self.host:
+            return host if host.at_rest else None
+        return self._opened
 
     def record(self) -> RunRecord | None:
+        """Return the current run so far, if there is one."""
         host = self.host
         return host.record() if host else self._opened
 
     def warm_up(self, settings: Settings | None = None) -> None:
-        """Get local workers ready in the background, while the user is still looking."""
+        """Start local workers and compile the search in the background, before they are needed."""
         if self.client is not None:
             return
-        with suppress(InputError):  # which Start will show
+        with suppress(InputError):  # Start will report the bad entry.
             spec = replace(self.spec, settings=settings or self._settings())
             model = IslandModel(spec, prove=True)
             size = min(model.wanted.islands, WARM_WORKERS)
             self._warming = WarmUpJob(LOCAL, size, model.warm_up_request()).start()
 
     def start(self, paused: bool = False) -> None:
-        if not self.running:
-            spec = replace(self.spec, settings=self._settings())
-            last = self.record() or (self.earlier[-1] if self.earlier else None)
-            if last and self.learning:
-                spec = replace(spec, learn_from=last.good_layouts)
-            self._replace(self._host(IslandModel(spec, prove=True), self._checkpoint, paused))
+        """Start a new run, unless one is running."""
+        if self.running:
+            return
+        spec = replace(self.spec, settings=self._settings())
+        last = self._last_run()
+        if last and self.learning:
+            spec = replace(spec, learn_from=last.good_layouts)
+        self._switch_to(self._start_host(IslandModel(spec, prove=True), self._checkpoint, paused))
 
     def pause(self) -> None:
         """Pause, or resume if already paused."""
-        if host := self.running:
-            host.resume() if host.paused else host.pause()
-            if host.paused and (run := host.record()):
-                self.warm_up(run.settings)  # to go back with, as the run keeps its own
+        host = self.running
+        if host is None:
+            return
+        if host.paused:
+            host.resume()
+        else:
+            host.pause()
+
+        run = host.record() if host.paused else None
+        if run:
+            # A paused run keeps its workers, so going back in it needs others.
+            self.warm_up(run.settings)
 
     def step(self) -> None:
+        """Run one iteration and pause. If nothing is running, start a run first."""
         self.start(paused=True)
         if host := self.host:
             host.pause(steps=1)
@@ -124,55 +152,74 @@ class Session:
             host.stop()
 
     def reset(self, spec: RunSpec | None = None) -> None:
+        """Stop and clear the current run. If a spec is given, new runs use it."""
         self.stop()
-        if spec and not _alike(spec.problem, self.problem):
+        if spec and not _comparable(spec.problem, self.problem):
             self.earlier.clear()
-        elif (run := self.record()) and run.iterations:
-            self.earlier.append(run)
-        self.host = self._opened = None
+        else:
+            run = self.record()
+            if run and run.iterations:
+                self.earlier.append(run)
+        self.host = None
+        self._opened = None
         self.rewinder.forget()
         self.spec = spec or self.spec
 
     def open(self, saved: RunRecord, spec: RunSpec | None = None) -> None:
-        """Show a saved run. New runs are of its problem, unless another spec is given."""
+        """Show a saved run. New runs solve its problem, unless another spec is given."""
         self.reset(spec or run_spec(saved.spec.problem_with_initial))
         self._opened = saved
 
     def go_on(self, changes: Mapping[str, Any]) -> None:
-        if not self.running and (run := self.record()):
-            self.host = self._host(resumed(run, changes), self._checkpoint)
+        """Resume a run that has ended, with some changed settings."""
+        if run := self._ended_run():
+            self.host = self._start_host(resumed(run, changes), self._checkpoint)
 
     def branch(self, iteration: int, changes: Mapping[str, Any]) -> None:
-        """Go on from an earlier iteration. The run as it went joins the earlier ones."""
+        """Resume from an earlier iteration. The original run is added to the earlier runs."""
         if run := self.record():
             model = branched(run, iteration, changes, self.rewinder.before(iteration))
             model.wanted.check_operators()
             self.stop()
-            self.host = self._host(model, self._checkpoint)
+            self.host = self._start_host(model, self._checkpoint)
             self.earlier.append(run)
             self.rewinder.forget(since=iteration)
 
     def replay(self, pace: float | None) -> None:
-        """Without a checkpoint, as that holds the whole of this run already."""
-        if not self.running and (run := self.record()):
-            self._replace(self._host(Replay(run, pace), checkpoint=None))
+        """Repeat a run that has ended. The checkpoint is left alone, as it has the whole run."""
+        if run := self._ended_run():
+            self._switch_to(self._start_host(Replay(run, pace), checkpoint=None))
 
-    def _host(self, model: IslandModel, checkpoint: Any, paused: bool = False) -> Host:
-        options = {"paused": paused, "on_state": self._on_state}
+    def _ended_run(self) -> RunRecord | None:
+        return None if self.running else self.record()
+
+    def _last_run(self) -> RunRecord | None:
+        """Return the current run or, after a reset, the one before it."""
+        if run := self.record():
+            return run
+        return self.earlier[-1] if self.earlier else None
+
+    def _start_host(self, model: IslandModel, checkpoint: Any, paused: bool = False) -> Host:
+        replaces = None
         if last := self._checkpointed:
-            last.wait_for(lambda: last.ended)  # Reset does not wait for that.
-        host = hosted(model, self.client, checkpoint, last.record() if last else None, **options)
-        self._checkpointed = host if checkpoint else last
+            # Reset stops a run without waiting, so it may still be writing the checkpoint.
+            last.wait_for(lambda: last.ended)
+            replaces = last.record()
+        host = hosted(
+            model, self.client, checkpoint, replaces, paused=paused, on_state=self._on_state
+        )
+        if checkpoint:
+            self._checkpointed = host
         return host
 
-    def _replace(self, host: Host) -> None:
-        """The run on show joins the earlier ones."""
+    def _switch_to(self, host: Host) -> None:
+        """Make a host's run the current one, and add the previous run to the earlier runs."""
         self.reset()
         self.host = host
 
 
-def _alike(one: Instance, other: Instance) -> bool:
-    """Whether a layout of one is a layout of the other, and its flows cost the same."""
+def _comparable(one: Instance, other: Instance) -> bool:
+    """Return whether two problems have the same plants and sites, and price flows the same."""
     if (one.plants, one.sites, one.maximize) != (other.plants, other.sites, other.maximize):
         return False
     parts = ("flow", "distance", "sizes", "capacities")

@@ -8,7 +8,9 @@ import ipywidgets
 import pytest
 
 import qapviz
+from qapviz.api.problem import wrapped
 from qapviz.api.result import record_of
+from qapviz.explorer.panels.reading_options import ReadingOptions
 from qapviz.views import canvas
 from qapviz.views.plots.layout import LayoutView
 from qapviz.views.plots.view import Scene
@@ -21,10 +23,13 @@ def explorer():
         yield widget
 
 
-def press(explorer, name):
-    button = explorer._buttons._buttons[name]
+def click(button):
     until(lambda: not button.disabled)
     button.click()
+
+
+def press(explorer, name):
+    click(explorer._buttons._buttons[name])
 
 
 def field(explorer, name):
@@ -32,15 +37,31 @@ def field(explorer, name):
 
 
 def shows(explorer, text):
+    """Wait until the status line contains this text."""
     until(lambda: text in explorer._status.value)
+
+
+def unfold(explorer, title):
+    explorer._folded.selected_index = explorer._folded.titles.index(title)
+
+
+def run_to(explorer, iterations):
+    """Start a new run at full speed, wait for its end, and return its result."""
+    field(explorer, "max_iterations").value = str(iterations)
+    explorer._form.full_speed.value = True
+    press(explorer, "Start")
+    shows(explorer, f"Iteration {iterations:,} after")
+    shows(explorer, "Finished")
+    return explorer.result
 
 
 @pytest.mark.slow
 def test_the_default_run_lasts_a_minute_and_shows_its_events_in_ten_seconds(explorer):
     settings = explorer._form.settings()
-    assert (settings.method, settings.max_iterations / settings.pace) == ("paper", 60)
+    assert settings.method == "paper"
+    assert settings.max_iterations / settings.pace == 60
     early = settings.as_dict() | {"pace": None, "max_iterations": 10 * settings.pace}
-    counts = qapviz.solve(explorer._session.problem, **early).event_counts
+    counts = qapviz.solve(wrapped(explorer._session.problem), **early).event_counts
     assert min(counts["pollination"], counts["second_chance"]) >= 2
 
 
@@ -65,6 +86,10 @@ def test_an_error_in_drawing_or_in_a_command_is_shown_and_stops_nothing(explorer
     until(lambda: "oops" not in explorer._status.value)
 
 
+def test_its_repr_describes_the_problem(explorer):
+    assert repr(qapviz.load("hospital")) in repr(explorer)
+
+
 def test_a_run_is_the_one_that_solve_gives(explorer):
     field(explorer, "max_iterations").value = "2,500"
     field(explorer, "islands").value = "3"
@@ -76,7 +101,7 @@ def test_a_run_is_the_one_that_solve_gives(explorer):
     shows(explorer, f"{expected.cost:,}")
 
 
-def test_its_runs_replace_each_other_in_a_checkpoint_but_not_a_stranger(tmp_path):
+def test_a_checkpoint_is_overwritten_only_if_it_holds_the_explorers_own_run(tmp_path):
     def stop(session):
         until(session.record)
         session.stop()
@@ -106,7 +131,7 @@ def test_step_begins_a_paused_run_and_reset_clears_it(explorer):
     until(lambda: host.ended)
 
 
-def test_a_bad_entry_is_explained_in_the_widget_as_text(explorer):
+def test_a_bad_entry_is_explained_in_the_widget_and_escaped(explorer):
     field(explorer, "islands").value = "<b>"
     press(explorer, "Start")
     shows(explorer, "Islands must be a whole number from 1 to 256, not &#x27;&lt;b&gt;&#x27;")
@@ -132,24 +157,6 @@ def test_closing_ends_the_run_and_frees_every_widget():
     assert set(alive) == before
 
 
-def unfold(explorer, title):
-    explorer._folded.selected_index = explorer._folded.titles.index(title)
-
-
-def click(button):
-    until(lambda: not button.disabled)
-    button.click()
-
-
-def run_to(explorer, iterations):
-    field(explorer, "max_iterations").value = str(iterations)
-    explorer._form.full_speed.value = True
-    press(explorer, "Start")
-    shows(explorer, f"Iteration {iterations:,} after")
-    shows(explorer, "Finished")
-    return explorer.result
-
-
 def test_a_hidden_view_is_neither_made_nor_drawn(explorer):
     pages = explorer._tabs._pages
     run_to(explorer, 50)
@@ -167,11 +174,13 @@ def test_a_page_that_does_not_answer_is_sent_few_frames_but_always_the_last(monk
     with closing(canvas.Canvas(LayoutView())) as page:
 
         def frames(moments, passing=True):
+            """Show these moments, and return the number of frames sent so far."""
             for moment in moments:
                 page.show(Scene(run.spec, run, moment=moment), passing)
             return page.channel.frame
 
-        assert (frames(range(30)), frames([30], passing=False)) == (9, 10)
+        assert frames(range(30)) == 9
+        assert frames([30], passing=False) == 10
         page._hear(page, {"seen": 8}, [])
         assert frames([31, 32]) == 12
 
@@ -179,7 +188,8 @@ def test_a_page_that_does_not_answer_is_sent_few_frames_but_always_the_last(monk
 @pytest.mark.slow
 def test_a_run_is_saved_opened_continued_and_replayed(explorer, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    half, panel = run_to(explorer, 300), explorer._saving
+    half = run_to(explorer, 300)
+    panel = explorer._saving
     unfold(explorer, "Save, replay and reproduce")
     click(panel._save)
     click(panel._save)
@@ -216,18 +226,37 @@ def test_a_new_run_can_learn_from_the_last(explorer):
 
 
 @pytest.mark.slow
-def test_a_sweep_starts_from_the_settings_and_its_winner_is_taken_over(explorer):
+def test_a_sweep_starts_from_the_settings_and_its_winner_is_adopted(explorer):
     panel = explorer._sweep
     unfold(explorer, "Sweep")
     field(explorer, "pollination_interval").value = 500
     until(lambda: panel._axes[0].grid() == {"pollination_interval": [0, 5, 50, 500]})
-    panel._axes[0].name.value, panel._seeds.value = "second_chance", 2
+    panel._axes[0].name.value = "second_chance"
+    panel._seeds.value = 2
     field(explorer, "second_chance").value = False
     click(panel._launch)
     until(lambda: "second chance = on has the least mean gap" in panel._text.value)
     assert panel._analysis.design.fixed["pollination_interval"] == 500
     click(panel._adopt)
     assert explorer._form.settings().second_chance is True
+
+
+def act_at_random(explorer, rng):
+    """Click a button or move a control. Start, Pause and Step are the most likely."""
+    buttons = explorer._buttons._buttons
+    names = ["Start", "Pause", "Step"] * 4 + ["Stop", "Reset"]
+    actions = [buttons[name].click for name in names]
+    actions += [explorer._saving._continue.click, explorer._saving._replay.click]
+    changes = [
+        (field(explorer, "mutation_rate"), "value", rng.random()),
+        (field(explorer, "pollination_interval"), "index", rng.randrange(9)),
+        (explorer._form.full_speed, "value", rng.random() < 0.5),
+        (explorer._tabs.widget, "selected_index", rng.randrange(6)),
+        (explorer._view_controls._time, "value", rng.randrange(50)),
+    ]
+    actions += [partial(setattr, *change) for change in changes]
+    action = rng.choice(actions)
+    action()
 
 
 @pytest.mark.slow
@@ -238,23 +267,7 @@ def test_frantic_use_of_two_explorers_leaves_runs_that_replay(caplog):
         closing(qapviz.explore("keyboard", seed=2, islands=2)) as two,
     ):
         for _ in range(600):
-            each = rng.choice([one, two])
-            buttons = each._buttons._buttons
-            rng.choice(
-                [
-                    *[buttons[name].click for name in ["Start", "Pause", "Step"] * 4],
-                    *[buttons[name].click for name in ("Stop", "Reset")],
-                    each._saving._continue.click,
-                    each._saving._replay.click,
-                    partial(setattr, field(each, "mutation_rate"), "value", rng.random()),
-                    partial(
-                        setattr, field(each, "pollination_interval"), "index", rng.randrange(9)
-                    ),
-                    partial(setattr, each._form.full_speed, "value", rng.random() < 0.5),
-                    partial(setattr, each._tabs.widget, "selected_index", rng.randrange(6)),
-                    partial(setattr, each._view_controls._time, "value", rng.randrange(50)),
-                ]
-            )()
+            act_at_random(rng.choice([one, two]), rng)
         for each in (one, two):
             each._buttons._buttons["Step"].click()
             until(lambda e=each: e._session.host.at_rest)
@@ -264,6 +277,17 @@ def test_frantic_use_of_two_explorers_leaves_runs_that_replay(caplog):
     assert not [record for record in caplog.records if record.levelname == "ERROR"]
 
 
+def rewound(explorer, iteration):
+    """Return the run as it was at an iteration, or None until the explorer has recomputed it."""
+    found = explorer._session.rewinder._found
+    return found if found and found.iterations == iteration else None
+
+
+def has_ended_after_pollinating(explorer):
+    result = explorer.result
+    return result and result.stop_reason and "pollination" in result.event_counts
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["paper", "memetic"])
 def test_going_back_shows_the_run_as_it_was_and_a_branch_is_the_scheduled_run(method):
@@ -271,28 +295,24 @@ def test_going_back_shows_the_run_as_it_was_and_a_branch_is_the_scheduled_run(me
     with closing(qapviz.explore(pace=2_000, **settings)) as explorer:
         press(explorer, "Start")
         shows(explorer, "the iteration limit was reached")
-        first, controls = explorer.result, explorer._view_controls
+        first = explorer.result
+        controls = explorer._view_controls
         for at in (777, 0, 301):
             controls._time.value = at
             then = qapviz.solve("hospital", **settings | {"max_iterations": at})
             shows(explorer, f"At iteration {at} the best cost was <b>{then.cost:,}")
-            rewinder = explorer._session.rewinder
-            past = until(lambda: (f := rewinder._found) and f.iterations == at and f)  # noqa: B023
+            past = until(partial(rewound, explorer, at))
             assert_same_run(qapviz.Result(past), then)
         field(explorer, "pollination_interval").value = 50
         controls._branch.click()
-        until(
-            lambda: (
-                (run := explorer.result) and run.stop_reason and "pollination" in run.event_counts
-            )
-        )
+        until(lambda: has_ended_after_pollinating(explorer))
         schedule = {301: {"pollination_interval": 50}}
         assert_same_run(explorer.result, qapviz.solve("hospital", schedule=schedule, **settings))
         assert_same_run(qapviz.Result(explorer._session.earlier[-1]), first)
 
 
 @pytest.mark.logs_error("mine returned")
-def test_own_functions_and_rates_are_in_the_controls_and_follow_their_cell():
+def test_own_functions_and_rates_are_in_the_controls_and_can_be_redefined():
     names = {"__name__": "__main__"}
     exec("def mine(genes, rng): return genes", names)
     given = {"mutation": ["swap", names["mine"]], "mutation_rate": [0.2, 1]}
@@ -307,3 +327,28 @@ def test_own_functions_and_rates_are_in_the_controls_and_follow_their_cell():
         press(explorer, "Start")
         shows(explorer, "On island 2, the mutation mine returned no permutation")
         assert explorer.result.settings["mutation_rate"] == 0.9
+
+
+def test_a_warning_about_a_pasted_table_names_a_control_and_not_a_keyword(explorer):
+    files = explorer._files
+    files._options._controls["grid"].value = "2x2"
+    files._paste.value = "from\tto\trating\na\tb\tA\nb\tc\tE\n"
+    [card] = files._cards.values()
+    card._role.value = "flow"
+    assert explorer._session.problem.plants == ("a", "b", "c")
+    assert "field Ratings" in files._verdict.value
+    assert "option" not in files._verdict.value
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        ("The option floor_distance had no effect.", "The field Floor distance had no effect."),
+        ("Or set the option labels to true.", "Or set the field Numeric labels to 'yes'."),
+        ("Or set the option decimal to ','.", "Or set the field Decimal mark to 'comma'."),
+        ("Use the option columns.", "Use the column selector beside the table."),
+        ("There is no option metric.", "There is no option metric."),
+    ],
+)
+def test_keywords_in_a_readers_message_become_controls(message, shown):
+    assert ReadingOptions(on_change=lambda: None).reworded(message) == shown

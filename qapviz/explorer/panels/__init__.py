@@ -1,1 +1,1 @@
-"""The parts of the explorer. Each has a `widget`, and knows nothing of where that stands."""
+"""The parts of the explorer. Each builds its own widgets, and the explorer arranges them."""

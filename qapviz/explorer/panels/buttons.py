@@ -1,4 +1,4 @@
-"""The buttons that drive a run."""
+"""The buttons that control a run, and small helpers that all panels use."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -9,14 +9,16 @@ from qapviz.model import InputError
 from qapviz.views.html import escape
 from qapviz.views.notebook import reveal
 
-Command: TypeAlias = Callable[[Callable[[], None]], Callable[..., None]]  # makes a callback
+# Wraps an action as a widget's callback that shows any error and redraws the explorer.
+Command: TypeAlias = Callable[[Callable[[], None]], Callable[..., None]]
 
+# The icon and the tooltip of each button.
 BUTTONS = {
     "Start": ("play", "Begin a new run from random populations."),
-    "Pause": ("pause", "Hold the islands and the clock, or let them go on."),
+    "Pause": ("pause", "Pause or resume the islands and the clock."),
     "Step": ("step-forward", "Run one iteration on each island, show it, and pause."),
     "Stop": ("stop", "End the run, and keep its best layout."),
-    "Reset": ("undo", "End the run, and clear the plots. The settings stay."),
+    "Reset": ("undo", "End the run, and clear the plots. The settings are kept."),
 }
 
 
@@ -30,6 +32,13 @@ def row(*children: Any) -> Any:
     return widgets.Box(children).add_class("qapviz-row")
 
 
+def set_class(widget: Any, css_class: str, present: bool) -> None:
+    if present:
+        widget.add_class(css_class)
+    else:
+        widget.remove_class(css_class)
+
+
 class ErrorLine:
     """Shows bad input beside a panel's own buttons too, as the status line may be out of sight."""
 
@@ -38,6 +47,8 @@ class ErrorLine:
         self.widget = widgets.HTML(layout={"display": "none"}).add_class("qapviz-error")
 
     def command(self, action: Callable[[], None]) -> Callable[..., None]:
+        """Wrap an action like a `Command`, and also show its bad input on this line."""
+
         def showing_errors() -> None:
             reveal(self.widget, False)
             try:
@@ -51,6 +62,8 @@ class ErrorLine:
 
 
 class Buttons:
+    """The row of `BUTTONS`. Each keyword is a button's name in lower case, with its callback."""
+
     def __init__(self, **actions: Callable[..., None]) -> None:
         self._buttons = {
             name: button(name, tooltip, actions[name.lower()], icon)
@@ -61,8 +74,16 @@ class Buttons:
 
     def show(self, begun: bool, running: bool, paused: bool) -> None:
         """Enable the buttons that can act now."""
-        enabled = {"Start": not running, "Pause": running, "Stop": running, "Reset": begun}
+        enabled = {
+            "Start": not running,
+            "Pause": running,
+            "Step": True,
+            "Stop": running,
+            "Reset": begun,
+        }
         for name, each in self._buttons.items():
-            each.disabled = not enabled.get(name, True)
+            each.disabled = not enabled[name]
+
         pause = self._buttons["Pause"]
-        pause.description, pause.icon = ("Resume", "play") if paused else ("Pause", "pause")
+        pause.description = "Resume" if paused else "Pause"
+        pause.icon = "play" if paused else "pause"

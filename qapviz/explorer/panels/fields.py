@@ -1,27 +1,42 @@
-"""An input for each setting, made from its declaration."""
+"""An input control for each setting, made from the setting's declaration."""
 
 import math
 import sys
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 
+from qapviz.explorer.panels.buttons import set_class
 from qapviz.model import SETTINGS, number
 from qapviz.model.operators import as_given
 from qapviz.model.settings import worded
 
-_ROUND = [factor * 10**power for power in range(6) for factor in (1, 2, 5)]
 
-# The stops of the logarithmic sliders, and the value and name of the stop beyond them.
-LADDERS: dict[str, tuple[list[int], Any, str]] = {
-    "pollination_interval": (_ROUND[:-2], 0, "never"),
-    "pace": (_ROUND[:-5], None, "full speed"),
+class Ladder(NamedTuple):
+    """The stops of a logarithmic slider. One more stop follows them, which stands for infinity."""
+
+    stops: list[int]
+    infinite_value: Any  # the setting's value at that last stop
+    infinite_label: str
+
+
+def _round_numbers(up_to: int) -> list[int]:
+    """Return 1, 2, 5, 10, 20, 50 and so on."""
+    numbers = []
+    for power in range(len(str(up_to))):
+        numbers += [factor * 10**power for factor in (1, 2, 5)]
+    return [each for each in numbers if each <= up_to]
+
+
+LADDERS = {
+    "pollination_interval": Ladder(_round_numbers(up_to=100_000), 0, "never"),
+    "pace": Ladder(_round_numbers(up_to=10_000), None, "full speed"),
 }
 
 
 class Field:
-    """A setting's widget, and the way between the widget's value and the setting's."""
+    """A setting's widget. It converts between the widget's value and the setting's."""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -45,15 +60,17 @@ class Field:
 
     @property
     def choices(self) -> dict[str, Any]:
+        """The values to choose from, by their labels. This is empty for a number."""
         return {choice: choice for choice in self._spec.choices}
 
     @property
     def has_choice(self) -> bool:
+        """Whether the setting can take more than one value."""
         return len(self.choices) != 1
 
     @property
     def value(self) -> Any:
-        """What the user has entered, checked. None for an empty box."""
+        """The value entered, or None for an empty box. A bad entry raises an `InputError`."""
         return self._get()
 
     @value.setter
@@ -63,7 +80,7 @@ class Field:
     def _get(self) -> Any:
         if self.name in LADDERS:
             value = self.widget.value
-            return LADDERS[self.name][1] if value == math.inf else value
+            return LADDERS[self.name].infinite_value if value == math.inf else value
         if not isinstance(self.widget, widgets.Text):
             return self.widget.value
         text = self.widget.value.strip()
@@ -79,37 +96,45 @@ class Field:
         self.widget.value = value
 
     def _stops(self, extra: Iterable[float] = ()) -> list[tuple[str, float]]:
-        stops, _, last = LADDERS[self.name]
-        return [*((number(stop), stop) for stop in sorted([*stops, *extra])), (last, math.inf)]
+        """Return the slider's options as pairs of a label and a value, with any extra values."""
+        ladder = LADDERS[self.name]
+        finite = [(number(stop), stop) for stop in sorted([*ladder.stops, *extra])]
+        return [*finite, (ladder.infinite_label, math.inf)]
 
 
 class RateField(Field):
-    """It shows the mean of the islands' own rates, until a move of the slider gives all one."""
+    """A slider for a rate that may differ between islands.
+
+    If the islands have rates of their own, it shows their mean. Moving it gives all the same rate.
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._each: list[float] = []
-        self.widget.observe(lambda _: self._hold([]), "value")
+        self._island_rates: list[float] = []
+        self.widget.observe(lambda _: self._set_island_rates([]), "value")
 
     def _get(self) -> Any:
-        return self._each or self.widget.value
+        return self._island_rates or self.widget.value
 
     def _set(self, value: Any) -> None:
-        each = list(value) if isinstance(value, list | tuple) else []
-        self.widget.value = sum(each) / len(each) if each else value
-        self._hold(each)
+        rates = list(value) if isinstance(value, list | tuple) else []
+        self.widget.value = sum(rates) / len(rates) if rates else value
+        self._set_island_rates(rates)
 
-    def _hold(self, each: list[float]) -> None:
-        self._each = each
-        (self.widget.add_class if each else self.widget.remove_class)("qapviz-by-island")
+    def _set_island_rates(self, rates: list[float]) -> None:
+        self._island_rates = rates
+        set_class(self.widget, "qapviz-by-island", bool(rates))
 
 
 class OperatorField(Field):
-    """Its choices include the user's functions, each as the notebook has last defined it."""
+    """A choice of operators that includes the user's own functions.
+
+    If the user defines a function again in the notebook, the next run uses the new definition.
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._own: dict[str, Callable[[], Any]] = {}
+        self._own: dict[str, Callable[[], Any]] = {}  # results of `_follow`, by label
 
     @property
     def choices(self) -> dict[str, Any]:
@@ -119,26 +144,52 @@ class OperatorField(Field):
         return self.choices[self.widget.value]
 
     def _set(self, value: Any) -> None:
-        for each in [*value, value] if isinstance(value, list | tuple) else [value]:
+        # A list gives each island its own operator. Offer each of those, and the whole list.
+        offered = [*value, value] if isinstance(value, list | tuple) else [value]
+        for each in offered:
             if not isinstance(each, str):
-                self._own.setdefault(worded(self.name, each), _following(as_given(each)))
+                self._own.setdefault(worded(self.name, each), _follow(as_given(each)))
         self.widget.options = list(self.choices)
         self.widget.value = worded(self.name, value)
 
 
 def field_for(name: str) -> Field:
+    """Return the right kind of field for a setting."""
     spec = SETTINGS[name]
-    return (OperatorField if spec.arguments else RateField if spec.per_island else Field)(name)
+    if spec.arguments:
+        return OperatorField(name)
+    if spec.per_island:
+        return RateField(name)
+    return Field(name)
 
 
-def _following(value: Any) -> Callable[[], Any]:
-    """What gives the function that the variable of this one holds by then."""
-    if isinstance(value, list):
-        parts = [_following(each) for each in value]
-        return lambda: [latest() for latest in parts]
-    names = getattr(value, "__globals__", vars(sys.modules["__main__"])) if callable(value) else {}
-    holders = [name for name, each in list(names.items()) if each is value and name[0] != "_"]
-    if not holders:
-        return lambda: value
-    variable = min(holders, key=lambda name: name != getattr(value, "__name__", ""))
-    return lambda: names.get(variable, value)
+def _follow(operator: Any) -> Callable[[], Any]:
+    """Return a function that gives the latest definition of an operator, or of a list of them.
+
+    The latest definition is the current value of the global variable that holds the operator now.
+    An operator that no variable holds stays as it is.
+    """
+    if isinstance(operator, list):
+        followed = [_follow(each) for each in operator]
+        return lambda: [latest() for latest in followed]
+    if not callable(operator):
+        return lambda: operator
+
+    namespace = getattr(operator, "__globals__", vars(sys.modules["__main__"]))
+    variable = _variable_holding(operator, namespace)
+    if variable is None:
+        return lambda: operator
+    return lambda: namespace.get(variable, operator)
+
+
+def _variable_holding(function: Any, namespace: dict[str, Any]) -> str | None:
+    """Return a public variable that holds a function, preferably the one with its own name."""
+    variables = [
+        name
+        for name, value in list(namespace.items())
+        if value is function and not name.startswith("_")
+    ]
+    own_name = getattr(function, "__name__", "")
+    if own_name in variables:
+        return own_name
+    return variables[0] if variables else None

@@ -1,4 +1,4 @@
-"""The choice of problem."""
+"""The drop-down list that selects the problem."""
 
 from collections.abc import Callable
 
@@ -17,12 +17,13 @@ class ProblemPicker:
     def __init__(self, first: RunSpec, on_pick: Callable[[], None]) -> None:
         self.widget = widgets.Dropdown(
             description="Problem",
-            tooltip="What to solve. Choosing another problem clears the plots.",
+            tooltip="The problem to solve. Choosing another problem clears the plots.",
             layout={"width": "220px"},
         )
-        self._offering = False
+        self._on_pick = on_pick
+        self._offering = False  # True while the code, and not the user, changes the selection
         self.offer(first)
-        self.widget.observe(lambda _: None if self._offering else on_pick(), "index")
+        self.widget.observe(self._selection_changed, "index")
 
     def offer(self, own: RunSpec) -> None:
         """Put a problem at the head of the list, and show it as chosen."""
@@ -35,5 +36,9 @@ class ProblemPicker:
         self._offering = False
 
     def spec(self) -> RunSpec:
-        """The chosen problem. Raises `InputError` if its file is bad."""
+        """Return the chosen problem's spec. Raises an `InputError` if its file is bad."""
         return spec_of(load(self.widget.value)) if self.widget.index else self._own
+
+    def _selection_changed(self, _: object) -> None:
+        if not self._offering:
+            self._on_pick()

@@ -1,7 +1,8 @@
-"""The panel that saves a run, opens one, goes on with it or replays it, and shows its call."""
+"""The panel that saves, opens, continues and replays a run."""
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import ipywidgets as widgets
 
@@ -18,11 +19,11 @@ from qapviz.views.report import run_report
 from qapviz.views.text import reproduction
 
 CALL = 'This call gives the same run:<pre class="qapviz-call">{}</pre>'
-HINT = "Runs are saved in the notebook's folder, and never over another file."
+HINT = "Runs are saved in the notebook's folder. An existing file is never overwritten."
 
 
 class SavingPanel:
-    """Its callbacks go through `command`, which shows bad input."""
+    """Buttons for saved runs, and below them the Python call that reproduces the current run."""
 
     def __init__(
         self,
@@ -35,7 +36,14 @@ class SavingPanel:
         self._record = record
         self._on_open = on_open
         error_line = ErrorLine(command)
-        command = error_line.command
+        self._note = widgets.HTML(HINT)
+        self._call = widgets.HTML()
+        controls = self._make_controls(error_line.command, on_continue, on_replay)
+        self.widget = widgets.VBox([controls, error_line.widget, self._note, self._call])
+
+    def _make_controls(
+        self, command: Command, on_continue: Callable[[], None], on_replay: Callable[[], None]
+    ) -> Any:
         self._name = widgets.Combobox(
             "run" + SUFFIX, description="File", tooltip="The saved run's name or path."
         )
@@ -45,40 +53,43 @@ class SavingPanel:
         self._open = button("Open", "Show the run in this file.", command(self._read))
         self._continue = button(
             "Continue",
-            "Go on with the run, as if it had never stopped. A limit that it reached is doubled.",
+            "Continue the run as if it had never stopped. A limit that it reached is doubled.",
             command(on_continue),
         )
         self._replay = button(
-            "Replay", "Run it again from its seed, with its slider moves.", command(on_replay)
+            "Replay",
+            "Repeat the run from its random seed, with the same slider moves.",
+            command(on_replay),
         )
         self._report = DownloadButton(
-            "Download report", "The run and its plots as one HTML page.", self._report_file
+            "Download report", "Download the run and its plots as one HTML page.", self._report_file
         )
-        self._note = widgets.HTML(HINT)
-        self._call = widgets.HTML()
-        controls = [self._name, self._save, self._open, self._continue, self._replay, self._report]
-        self.widget = widgets.VBox([row(*controls), error_line.widget, self._note, self._call])
+        return row(self._name, self._save, self._open, self._continue, self._replay, self._report)
 
     def show(self, run: RunRecord | None, running: bool) -> None:
         self._name.options = sorted(path.name for path in Path().glob(f"*{SUFFIX}"))
-        self._save.disabled = self._report.disabled = run is None
-        self._continue.disabled = self._replay.disabled = run is None or running
+        self._save.disabled = run is None
+        self._report.disabled = run is None
+        self._continue.disabled = run is None or running
+        self._replay.disabled = run is None or running
         self._open.disabled = running
         self._call.value = CALL.format(escape(reproduction(run, "explorer.result"))) if run else ""
 
     def _path(self) -> Path:
         name = self._name.value.strip()
         if not name:
-            raise InputError(f"Give a file's name, such as run{SUFFIX}.")
+            raise InputError(f"Enter a file name, such as run{SUFFIX}.")
         return as_path(name if is_run(name) else name + SUFFIX)
 
     def _write(self) -> None:
         if run := self._record():
-            save_run(run, path := unused(self._path()))
+            path = unused(self._path())
+            save_run(run, path)
             self._note.value = escape(f"Saved as {path}.")
 
     def _read(self) -> None:
-        self._on_open(as_record(path := self._path()))
+        path = self._path()
+        self._on_open(as_record(path))
         self._note.value = escape(f"Opened {path}.")
 
     def _report_file(self) -> tuple[str, bytes] | None:

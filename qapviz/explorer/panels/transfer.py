@@ -1,4 +1,4 @@
-"""Files on their way between the user's computer and the kernel."""
+"""Downloads to the user's computer, and the limit on the size of uploads."""
 
 import os
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from traitlets import Bool, Instance, Int, Unicode, link
 from qapviz.io.files import MAX_BYTES, UPLOAD_VARIABLE
 from qapviz.views.channel import ChannelWidget, script
 
-# By default a Jupyter server takes messages of up to 10 MiB, which leaves room for a header.
+# By default a Jupyter server takes messages of up to 10 MiB. 10 MB leaves room for the header.
 DEFAULT_UPLOAD_BYTES = 10 * 10**6
 
 
@@ -20,7 +20,7 @@ class _ButtonState(Widget):
 
 
 class DownloadButton(ChannelWidget):
-    """Saves the file that `make` gives, as a name and its content, on the user's computer."""
+    """A button that downloads a file. `make` returns the file's name and content, or None."""
 
     _esm = script("explorer/static/download.js")
     description = Unicode().tag(sync=True)
@@ -32,17 +32,18 @@ class DownloadButton(ChannelWidget):
         super().__init__(description=label, tooltip=tooltip, channel=_ButtonState())
         link((self, "disabled"), (self.channel, "disabled"))
 
-        def answer(*_: object) -> None:
+        def send_file(*_: object) -> None:
             if file := make():
-                self.channel.send({"name": file[0]}, [file[1]])
+                name, content = file
+                self.channel.send({"name": name}, [content])
 
-        self.channel.on_msg(answer)
+        self.channel.on_msg(send_file)
 
 
 class SizeGuard(AnyWidget):
-    """Keeps the page from sending an upload or a paste that is too large, and says so instead.
+    """Stops the page from sending an upload or a paste that is too large, and reports its size.
 
-    The server would close the kernel's connection, and tell nobody.
+    Otherwise the server would close the kernel's connection without any message.
     """
 
     _esm = script("explorer/static/size_guard.js")
@@ -56,7 +57,7 @@ class SizeGuard(AnyWidget):
 
         def refused(change: Any) -> None:
             if change.new:
-                upload.error = ""  # so that the next one is a change too
+                upload.error = ""  # so that a second refusal of the same size is a change too
                 on_refusal(self._refusal(int(change.new)))
 
         upload.observe(refused, "error")
@@ -70,6 +71,6 @@ class SizeGuard(AnyWidget):
             return f"{text} Leave out the sheets and the files that you do not need."
         return (
             f"{text} Save the tables in a file beside this notebook, and run "
-            "qapviz.explore('its name'). Or start JupyterLab with qapviz lab, which takes "
+            "qapviz.explore('its name'). Or start JupyterLab with qapviz lab, which accepts "
             f"{MAX_BYTES // 10**6} MB."
         )

@@ -1,4 +1,4 @@
-// A button that asks the kernel for a file, and saves the answer through the browser.
+// A button that asks the kernel for a file, and saves the reply through the browser.
 
 async function render({ model, el }) {
   const channel = await openChannel(model);
@@ -6,11 +6,14 @@ async function render({ model, el }) {
   button.className = "jupyter-button qapviz-download";
   button.textContent = model.get("description");
   button.title = model.get("tooltip");
-  const enable = () => (button.disabled = channel.get("disabled"));
-  channel.on("change:disabled", enable);
-  enable();
+  const updateDisabled = () => {
+    button.disabled = channel.get("disabled");
+  };
+  channel.on("change:disabled", updateDisabled);
+  updateDisabled();
 
-  let waiting = false; // every view of the widget gets the answer, and only this one asked
+  // Every view of the widget receives the file, but only the one that asked for it saves it.
+  let waiting = false;
   button.onclick = () => {
     waiting = true;
     channel.send({});
@@ -19,7 +22,10 @@ async function render({ model, el }) {
     if (!waiting) return;
     waiting = false;
     const href = URL.createObjectURL(new Blob(buffers));
-    Object.assign(document.createElement("a"), { href, download: name }).click();
+    const link = document.createElement("a");
+    link.href = href;
+    link.download = name;
+    link.click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
   el.append(button);

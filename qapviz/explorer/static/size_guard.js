@@ -1,5 +1,6 @@
-// The page's half of `SizeGuard`. A control changes its value, and then sends it. In between, this
-// takes back a value that is too large, and sends its size as the upload's `error` instead.
+// The browser side of `SizeGuard`. A control first changes its value, and then sends it to the
+// kernel. Between those steps, this script clears a value that is too large. It sends the size
+// instead, as the upload's `error`.
 
 async function initialize({ model }) {
   const upload = await referredTo(model, "upload");

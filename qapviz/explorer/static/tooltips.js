@@ -1,7 +1,8 @@
-// The page's half of page.py. The controls may be drawn later, so it waits for the pointer.
+// The browser side of `PageExtras`. Controls may be drawn after this script has run, so it sets
+// their tooltips whenever the pointer moves over the explorer.
 
 function render({ model, el }) {
-  const entitle = ({ target }) => {
+  const setTooltips = ({ target }) => {
     const explorer = el.closest(".qapviz");
     if (!explorer?.contains(target)) return;
     for (const label of explorer.querySelectorAll("label")) {
@@ -9,8 +10,8 @@ function render({ model, el }) {
       if (tooltip) label.closest(".jupyter-widgets").title = tooltip;
     }
   };
-  document.addEventListener("pointerover", entitle);
-  return () => document.removeEventListener("pointerover", entitle);
+  document.addEventListener("pointerover", setTooltips);
+  return () => document.removeEventListener("pointerover", setTooltips);
 }
 
 export default { render };
