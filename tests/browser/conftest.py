@@ -1,3 +1,5 @@
+"""Fixtures that give the tests a browser and a running JupyterLab."""
+
 from contextlib import ExitStack
 
 import pytest
@@ -16,7 +18,8 @@ def browser():
 @pytest.fixture(scope="package")
 def notebooks(tmp_path_factory):
     """The folder of the tutorials, in which the user has one file already."""
-    (folder := tmp_path_factory.mktemp("lab") / "notebooks").mkdir()
+    folder = tmp_path_factory.mktemp("lab") / "notebooks"
+    folder.mkdir()
     (folder / "02_how_it_works.ipynb").write_text("my notes")
     return folder
 
@@ -33,7 +36,7 @@ def shared_lab(browser, notebooks, error_log):
 
 @pytest.fixture
 def lab(shared_lab):
-    """It shows a new explorer and nothing else. It must stay on loopback, with no error."""
+    """The shared page, showing only a new explorer. Errors and outside requests fail the test."""
     shared_lab.begin_again()
     yield shared_lab
     assert_no_faults(shared_lab)
@@ -41,7 +44,7 @@ def lab(shared_lab):
 
 @pytest.fixture
 def open_page(browser):
-    """Opens a page of the test's own, which must likewise stay on loopback, with no error."""
+    """A function that opens a separate page. Errors and outside requests fail the test."""
     pages = []
 
     def opened(address, **options):
@@ -57,12 +60,16 @@ def open_page(browser):
 
 @pytest.fixture
 def own_server(tmp_path, error_log):
-    """Starts another `qapviz lab`, and gives its address. Ask for it before `open_page`."""
+    """A function that starts another `qapviz lab`, and returns its address.
+
+    List this fixture before `open_page`, so that the pages are closed before their server.
+    """
     with ExitStack() as servers:
         yield lambda *options: servers.enter_context(server(tmp_path, error_log.code, options))
 
 
 def assert_no_faults(lab):
-    faults = (lab.errors.copy(), lab.outside.copy())
-    lab.errors.clear()
-    assert faults == ([], [])
+    errors = lab.errors.copy()
+    lab.errors.clear()  # so that they do not fail the next test too
+    assert errors == []
+    assert lab.outside == []

@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("chrome")
 # QAPVIZ_PYTHON may name the Python of another installation, such as a wheel's, to test instead.
 PYTHON = Path(os.environ.get("QAPVIZ_PYTHON", sys.executable))
 COMMAND = PYTHON.with_name("qapviz")
@@ -23,6 +23,7 @@ PATIENCE_MS = 120_000
 FIRST_CELL = "import qapviz\n\nexplorer = qapviz.explore()\nexplorer"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
+# Gives the columns of the Bokeh data source with a name. The index picks one of several.
 SOURCE = """([name, index]) => {
     const sources = ((window.qapvizBokeh ?? window.Bokeh)?.documents ?? [])
         .map(d => d.get_model_by_name(name));
@@ -39,7 +40,7 @@ IS_READY = """(name) => {
 
 @contextmanager
 def server(folder, startup="", options=()):
-    """Run `qapviz lab` in a folder, with settings of its own. Yields the address that it prints.
+    """Run `qapviz lab` in a folder, with its own configuration, and yield its address.
 
     Each of its kernels first runs the code in `startup`.
     """
@@ -58,20 +59,25 @@ def server(folder, startup="", options=()):
         [COMMAND, "lab", *options], cwd=folder, env=environment, stderr=subprocess.PIPE, text=True
     )
     try:
-        printed = []
-        for line in process.stderr:
-            printed.append(line)
-            if address := re.search(r"http://127\.0\.0\.1:\d+/\S*token=\w+", line):
-                break
-        else:
-            raise RuntimeError("".join(printed))
+        address = _printed_address(process)
+        # Keep reading the log, so that a full pipe does not block the server.
         threading.Thread(target=process.stderr.read, daemon=True).start()
-        yield address[0]
+        yield address
     finally:
         for each in [*process.children(recursive=True), process]:
             with suppress(psutil.NoSuchProcess):
                 each.kill()
         process.wait()
+
+
+def _printed_address(process):
+    """Read the server's log up to its address. If it ends without one, raise the whole log."""
+    printed = []
+    for line in process.stderr:
+        printed.append(line)
+        if address := re.search(r"http://127\.0\.0\.1:\d+/\S*token=\w+", line):
+            return address[0]
+    raise RuntimeError("".join(printed))
 
 
 @contextmanager
@@ -84,31 +90,50 @@ def chromium():
 
 
 class Lab:
-    """One JupyterLab page. It notes console errors, and blocks and notes requests that leave."""
+    """One JupyterLab page.
+
+    Attributes:
+        errors: The errors in the browser's console.
+        slow_starts: anywidget's complaints of scripts that loaded slowly, which do ours no harm.
+        outside: The addresses outside loopback that the page asked for. They are blocked.
+    """
 
     def __init__(self, browser, address, width=1440, height=900, offline=False, prelude=""):
-        self.errors, self.slow_starts, self.outside, self._used = [], [], [], False
+        self.errors = []
+        self.slow_starts = []
+        self.outside = []
+        self._used = False
+
         context = browser.new_context(viewport={"width": width, "height": height}, offline=offline)
-        context.route(_leaves_loopback, lambda r: (self.outside.append(r.request.url), r.abort()))
-        page = self.page = context.new_page()
-        page.set_default_timeout(PATIENCE_MS)
-        page.on("console", lambda m: _is_fault(m) and self._note(m.text))
-        page.on("pageerror", lambda error: self._note(f"{error}\n{error.stack}"))
-        page.on("dialog", lambda dialog: dialog.accept())
-        page.add_init_script(prelude)
-        page.goto(address)
+        context.route(_leaves_loopback, self._block)
+        self.page = context.new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.page.on("console", self._note_console_message)
+        self.page.on("pageerror", lambda error: self._note(f"{error}\n{error.stack}"))
+        self.page.on("dialog", lambda dialog: dialog.accept())
+        self.page.add_init_script(prelude)
+        self.page.goto(address)
+
+    def _block(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def _note_console_message(self, message):
+        if _is_fault(message):
+            self._note(message.text)
 
     def _note(self, error):
-        """anywidget complains of a script that loads slowly, which does ours no harm."""
-        is_slow_start = "[anywidget] Failed to initialize model" in error
-        (self.slow_starts if is_slow_start else self.errors).append(error)
+        if "[anywidget] Failed to initialize model" in error:
+            self.slow_starts.append(error)
+        else:
+            self.errors.append(error)
 
     def open_notebook(self, path):
         self.command("docmanager:open", path=path)
         self.page.wait_for_function(IS_READY, arg=path)
 
     def begin_again(self):
-        """Bring the first tutorial back to how it opens, but in the same kernel."""
+        """Restore the first tutorial to a new explorer, without restarting the kernel."""
         if self._used:
             for index in (3, 5):
                 self.run_cell(index, "pass")
@@ -139,11 +164,11 @@ class Lab:
         expect(self.status(index).locator(".qapviz-state")).to_have_text(state)
 
     def data(self, source, index=0):
-        """The columns of one of the plots' data sources, as the page has them."""
+        """Return the columns of a plot's data source, as the page has them."""
         return self.page.evaluate(SOURCE, [source, index])
 
     def wait_for_data(self, source, condition, index=0):
-        """Wait until a JavaScript condition holds of the source's `data`."""
+        """Wait until a JavaScript condition on the source's `data` is true, and return the data."""
         check = f"""(which) => {{
             const data = ({SOURCE})(which);
             return Object.keys(data).length && ({condition});
@@ -156,7 +181,7 @@ class Lab:
         self.page.evaluate(script, [name, arguments])
 
     def run_cell(self, index, code=None, wait=True):
-        """Run a cell of the notebook, with new code if there is some."""
+        """Run a cell of the notebook. If code is given, it first replaces the cell's code."""
         self.page.evaluate(
             """([index, code]) => {
                 const notebook = jupyterapp.shell.currentWidget.content;
@@ -166,10 +191,12 @@ class Lab:
             [index, code],
         )
         run = "jupyterapp.commands.execute('notebook:run-cell')"
-        self.page.evaluate(f"async () => {{ {'await ' * wait}{run}; }}")
+        if wait:
+            run = f"await {run}"
+        self.page.evaluate(f"async () => {{ {run}; }}")
 
     def python(self, expression):
-        """The value of an expression in the notebook's kernel, by way of JSON."""
+        """Evaluate an expression in the notebook's kernel. Its value must fit into JSON."""
         reply = self.page.evaluate(
             """async (value) => {
                 const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
@@ -183,10 +210,10 @@ class Lab:
 
 
 def _is_fault(message):
-    """JupyterLab causes two errors of its own.
+    """Return whether a console message is an error, other than two that JupyterLab causes.
 
-    It lets the browser try a picture's `attachment:` address before it resolves it, and its
-    debugger complains of a notebook that is closed soon after it was opened.
+    JupyterLab lets the browser try a picture's `attachment:` address before resolving it. And its
+    debugger complains if a notebook is closed soon after it was opened.
     """
     if message.text.startswith("Could not restore the debugger state"):
         return False

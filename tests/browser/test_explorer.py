@@ -1,3 +1,5 @@
+"""A new user's first run, in JupyterLab."""
+
 import json
 from pathlib import Path
 
@@ -12,15 +14,15 @@ WITHOUT_TOOLTIP = """(controls) => controls
 
 
 def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, notebooks):
-    page, tutorials = lab.page, sorted(notebooks.glob("*.ipynb"))
-    assert (len(tutorials), tutorials[1].read_text()) == (6, "my notes")
+    page = lab.page
+    tutorials = sorted(notebooks.glob("*.ipynb"))
+    assert len(tutorials) == 6
+    assert tutorials[1].read_text() == "my notes"
     assert Path(lab.python("__import__('sys').executable")).parent == PYTHON.parent
     for part in (lab.button("Start"), lab.status(), page.locator(".qapviz-progress")):
         expect(part).to_be_in_viewport(ratio=1)
-    assert (
-        page.request.get(page.url.split("/lab")[0] + "/api/contents", headers={"Cookie": ""}).status
-        == 403
-    )
+    contents = page.url.split("/lab")[0] + "/api/contents"
+    assert page.request.get(contents, headers={"Cookie": ""}).status == 403  # It needs the token.
 
     lab.button("Start").click()
     early = lab.wait_for_data("samples", "data.x.length > 0")
@@ -28,7 +30,8 @@ def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, notebooks):
     assert len(lab.data("plants")["label"]) == 25
     lab.status().hover()
     controls = page.locator(".qapviz :is(button, select, input, .noUi-handle)")
-    assert (controls.count() > 50, controls.evaluate_all(WITHOUT_TOOLTIP)) == (True, [])
+    assert controls.count() > 50
+    assert controls.evaluate_all(WITHOUT_TOOLTIP) == []
 
     lab.slide("Pollination", "ArrowLeft", 5)
     lab.wait_for_data("setting_changes", "data.label.includes('P = 50')")
@@ -55,7 +58,8 @@ def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, notebooks):
     page.reload()
     lab.wait_for_state("Paused")
     assert lab.wait_for_data("samples", "data.x.length > 0") == whole
-    assert (min(whole["x"]), lab.data("setting_changes")) == (0, marks)
+    assert min(whole["x"]) == 0
+    assert lab.data("setting_changes") == marks
 
     lab.button("Resume").click()
     lab.wait_for_data("samples", f"Math.max(...data.x) > {iterations + 1}")
@@ -80,5 +84,5 @@ def test_other_cells_run_meanwhile_and_running_the_cell_again_ends_the_run(lab, 
     lab.page.wait_for_function("qapvizBokeh.documents.length == 2")
     lab.command("docmanager:save")
     saved = json.loads((notebooks / "01_explore.ipynb").read_text(encoding="utf-8"))
-    saved["cells"][2].pop("attachments")  # its still
+    saved["cells"][2].pop("attachments")  # the picture that the tutorial comes with
     assert len(json.dumps(saved)) < 20_000

@@ -1,3 +1,5 @@
+"""What a student does in JupyterLab: writing an operator, going back, and saving a plot."""
+
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
@@ -26,8 +28,11 @@ def test_a_student_writes_an_operator_breaks_it_goes_back_and_branches(lab):
     lab.wait_for_state("Finished")
     assert lab.data("traits")["text"] == ["mutation = swap", "mutation = flip"]
     last = lab.python("explorer.result.history.query('iteration == 600').values[:, 3:5].tolist()")
-    told = [f"Island {i}\nworst {w:,.0f}\nbest {b:,.0f}" for i, (b, w) in enumerate(last, 1)]
-    lab.wait_for_data("lane_numbers", f"data.text.join() == {told!r}.join()")
+    labels = [
+        f"Island {island}\nworst {worst:,.0f}\nbest {best:,.0f}"
+        for island, (best, worst) in enumerate(last, 1)
+    ]
+    lab.wait_for_data("lane_numbers", f"data.text.join() == {labels!r}.join()")
     lab.unfold("Log")
     expect(page.locator(".qapviz-log")).to_contain_text("Island 2 printed: flipping")
 
@@ -65,7 +70,8 @@ def test_a_student_writes_an_operator_breaks_it_goes_back_and_branches(lab):
 
 
 def test_the_first_screen_is_plain_and_a_plot_can_be_enlarged_and_saved(lab, tmp_path):
-    page, plot = lab.page, lab.page.locator(".qapviz-layout .qapviz-canvas")
+    page = lab.page
+    plot = page.locator(".qapviz-layout .qapviz-canvas")
     expect(page.locator(".qapviz-plot-menu")).to_have_count(2)
     assert page.locator(f".qapviz :is({CONTROLS}):visible").count() <= 26
     lab.button("Start").click()
@@ -83,7 +89,8 @@ def test_the_first_screen_is_plain_and_a_plot_can_be_enlarged_and_saved(lab, tmp
             choose(f"Save as {kind}")
         download.value.save_as(tmp_path / download.value.suggested_filename)
     image = Image.open(tmp_path / "layout.png")
-    assert (image.width > 0.98 * whole, len(image.getcolors(10**6)) > 50) == (True, True)
+    assert image.width > 0.98 * whole
+    assert len(image.getcolors(10**6)) > 50
     assert ">Radiology</text>" in (tmp_path / "layout.svg").read_text()
     choose("Shrink")
     assert plot.bounding_box()["width"] < whole / 2

@@ -1,3 +1,5 @@
+"""What a planner does in JupyterLab: uploading tables, solving them, and downloading a plan."""
+
 import re
 import zipfile
 
@@ -12,7 +14,7 @@ PLANTS = ["<img src=x onerror=alert(1)>", "=1+1", "$$x$$", "Paint", "Saws"]
 SITES = {f"Bay {k}": (10 * (k % 3), 10 * (k // 3)) for k in range(6)}
 FLOW = np.random.default_rng(1).integers(1, 20, (5, 5)) * (1 - np.eye(5, dtype=int))
 
-# Where in the window the layout draws the point of its "plants" source with this index.
+# Gives the position in the window at which the layout draws the plant with this index.
 PIXEL = """(index) => {
     const doc = qapvizBokeh.documents.find((each) => each.get_model_by_name("plants"));
     const view = qapvizBokeh.index.get_one(doc.roots()[0]);
@@ -33,6 +35,12 @@ def cost(layout):
     return (FLOW * abs(points[:, None] - points).sum(axis=2)).sum()
 
 
+def labelled(names, matrix):
+    """Return a square matrix as the rows of a sheet, with names above and to the left."""
+    rows = [[name, *row] for name, row in zip(names, matrix.tolist(), strict=True)]
+    return [[None, *names], *rows]
+
+
 def download(lab, button):
     with lab.page.expect_download() as started:
         lab.button(button).click()
@@ -46,7 +54,7 @@ def upload(lab, path):
 
 
 def padded_workbook(path, megabytes):
-    """The workshop, with an attachment that makes the file large."""
+    """Write the workshop example, with an attachment that makes the file large."""
     qapviz.load("workshop").export(path)
     with zipfile.ZipFile(path, "a") as archive:
         archive.writestr("photo.bin", bytes(megabytes * 10**6))
@@ -84,17 +92,16 @@ def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
     assert qapviz.load(tmp_path / "template.xlsx").plants == qapviz.load("workshop").plants
 
     sheets = {
-        "Flow": [
-            [None, *PLANTS],
-            *([name, *row] for name, row in zip(PLANTS, FLOW.tolist(), strict=True)),
-        ],
+        "Flow": labelled(PLANTS, FLOW),
         "Sites": [["site", "x", "y"], *([name, *point] for name, point in SITES.items())],
         "Options": [["metric", "manhattan"]],
     }
     upload(lab, workbook(Flow=sheets["Flow"][:-1], Sites=sheets["Sites"]))
     expect(lab.status()).to_contain_text("plan.xlsx, sheet 'Flow', row 1, column 6")
-    book = openpyxl.load_workbook(path := workbook(**sheets))
-    book["Flow"]["C1"].data_type = book["Flow"]["A3"].data_type = "s"
+    path = workbook(**sheets)
+    book = openpyxl.load_workbook(path)
+    for cell in ("C1", "A3"):
+        book["Flow"][cell].data_type = "s"  # The name "=1+1" is text, and not a formula.
     book.save(path)
     upload(lab, path)
     expect(lab.status()).to_contain_text("5 plants on 6 sites")
@@ -110,9 +117,8 @@ def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
     expect(page.locator(".qapviz-headline")).to_contain_text("That is optimal.")
 
     download(lab, "Download layout").save_as(tmp_path / "layout.xlsx")
-    layout = (
-        pd.read_excel(tmp_path / "layout.xlsx", engine="openpyxl").set_index("plant").site.to_dict()
-    )
+    table = pd.read_excel(tmp_path / "layout.xlsx", engine="openpyxl")
+    layout = table.set_index("plant").site.to_dict()
     assert layout["$$x$$"] == "Bay 5"
     expect(lab.status()).to_contain_text(f"Best cost {cost(layout):,}, optimal.")
 
@@ -133,21 +139,19 @@ def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
 
 
 def pick(card, label, option):
-    card.locator(".widget-dropdown", has_text=re.compile(f"^{label}")).locator(
-        "select"
-    ).select_option(label=option)
+    dropdown = card.locator(".widget-dropdown", has_text=re.compile(f"^{label}"))
+    dropdown.locator("select").select_option(label=option)
 
 
-def test_a_planner_settles_an_untouched_workbook_by_picking(lab, workbook):
-    page, names, bays = lab.page, ["Saws", "Lathes", "Paint", "Packing"], list(SITES)
+def test_a_planner_resolves_an_ambiguous_workbook_with_the_controls(lab, workbook):
+    page = lab.page
+    names = ["Saws", "Lathes", "Paint", "Packing"]
+    bays = list(SITES)
     loads = {(0, 1): 40, (1, 2): 25, (2, 3): 30, (3, 0): 7, (0, 2): 5}
     listed = [[names[i], names[j], amount, 1 + i] for (i, j), amount in loads.items()]
     points = np.array(list(SITES.values()))
     distance = abs(points[:, None] - points).sum(axis=2)
-    walks = [
-        [None, *bays],
-        *([bay, *row] for bay, row in zip(bays, distance.tolist(), strict=True)),
-    ]
+    walks = labelled(bays, distance)
     rows = [["From", "To", "Loads", "Cost per load"], *listed, [], [], *walks]
     lab.unfold("Your own problem")
     upload(lab, workbook(Sheet1=rows, Sheet2=[[None, *bays], *walks[:0:-1]]))
@@ -182,16 +186,15 @@ def test_a_planner_settles_an_untouched_workbook_by_picking(lab, workbook):
 
 
 def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, workbook, tmp_path):
-    page, office = lab.page, qapviz.load("floors")
-    teams, floors = office.plants, office.sites
+    page = lab.page
+    office = qapviz.load("floors")
+    teams = office.plants
+    floors = office.sites
     today = qapviz.solve(office, max_moves=0, max_iterations=1, islands=1).to_frame().was.tolist()
     visits = [[teams[i], teams[j], office.flow[i, j]] for i, j in np.argwhere(office.flow)]
     sheets = {
         "Visits": [["From", "To", "Trips a week"], *visits],
-        "Distances": [
-            [None, *floors],
-            *([name, *row] for name, row in zip(floors, office.distance.tolist(), strict=True)),
-        ],
+        "Distances": labelled(floors, office.distance),
         "Teams": [
             ["Team", "Headcount", "Current floor"],
             *zip(teams, office.sizes, today, strict=True),

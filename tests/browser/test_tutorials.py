@@ -14,7 +14,7 @@ OUTPUTS = """(index) => {
     const cell = jupyterapp.shell.currentWidget.content.widgets[index];
     return [cell.model.executionCount, cell.model.outputs.toJSON()];
 }"""
-# However fast the computer is, every script misses the two seconds that anywidget allows it.
+# Makes every script miss anywidget's two-second deadline, however fast the computer is.
 NO_TIME_TO_LOAD = """() => {
     const timeout = AbortSignal.timeout;
     AbortSignal.timeout = (milliseconds) => {
@@ -27,21 +27,33 @@ NO_TIME_TO_LOAD = """() => {
 
 
 def text_of(outputs):
-    """What a cell has printed and returned. A still has no text."""
+    """Return the text that a cell printed and returned. A stored picture has none."""
     parts = []
     for output in outputs:
         data = output.get("data", {})
         parts += [output.get("text", ""), data.get("text/plain", ""), data.get("text/html", "")]
     text = "".join("".join(part) for part in parts)  # A file has each part as a list of lines.
-    return text.replace(f"{COMPILING_NOTICE}\n", "")  # That depends on what has run before.
+    return text.replace(f"{COMPILING_NOTICE}\n", "")  # The notice depends on what ran before.
 
 
 def assert_no_error_is_shown(lab):
     assert lab.page.locator(".qapviz-error:visible").all_inner_texts() == []
 
 
+def run_and_compare(lab, tutorial, index, cell):
+    """Run a cell, and check that it gives no error and any text that the tutorial has stored."""
+    where = f"{tutorial.name}, cell {index}"
+    lab.run_cell(index)
+    execution_count, outputs = lab.page.evaluate(OUTPUTS, index)
+    assert execution_count, where
+    assert [each for each in outputs if each["output_type"] == "error"] == [], where
+    assert '"Output()"' not in json.dumps(outputs)  # A progress bar must leave no widget behind.
+    if stored := text_of(cell["outputs"]):
+        assert text_of(outputs) == stored, where
+
+
 @pytest.mark.timeout(600)
-@pytest.mark.logs_error("the crossover careless returned")  # as a tutorial means to show
+@pytest.mark.logs_error("the crossover careless returned")  # A tutorial causes this on purpose.
 def test_every_tutorial_gives_its_stored_text_after_qapviz_lab(own_server, open_page):
     lab = open_page(own_server())
     lab.wait_for_state("Ready")
@@ -50,13 +62,7 @@ def test_every_tutorial_gives_its_stored_text_after_qapviz_lab(own_server, open_
         lab.open_notebook(f"notebooks/{tutorial.name}")
         for index, cell in enumerate(json.loads(tutorial.read_bytes())["cells"]):
             if cell["cell_type"] == "code" and cell["source"]:
-                lab.run_cell(index)
-                count, outputs = lab.page.evaluate(OUTPUTS, index)
-                errors = [each for each in outputs if each["output_type"] == "error"]
-                assert (bool(count), errors) == (True, []), tutorial.name
-                assert '"Output()"' not in json.dumps(outputs)  # A progress bar leaves no widget.
-                if stored := text_of(cell["outputs"]):
-                    assert text_of(outputs) == stored, f"{tutorial.name}, cell {index}"
+                run_and_compare(lab, tutorial, index, cell)
         assert_no_error_is_shown(lab)
 
 
@@ -82,7 +88,8 @@ def test_every_example_is_drawn_before_and_after_a_run(lab):
     lab.wait_for_state("Ready")
     for name in (*NAMES[1:], NAMES[0]):
         lab.page.get_by_label("Problem", exact=True).select_option(label=name)
-        plants, sites = lab.python(f"[len((p := qapviz.load({name!r})).plants), len(p.sites)]")
+        plants = lab.python(f"len(qapviz.load({name!r}).plants)")
+        sites = lab.python(f"len(qapviz.load({name!r}).sites)")
         lab.wait_for_state("Ready")
         expect(lab.status()).to_contain_text(f"{plants} plants on {sites} sites")
         assert_no_error_is_shown(lab)

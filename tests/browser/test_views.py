@@ -1,4 +1,4 @@
-"""The tabs, the time slider, faults and saved runs, in JupyterLab; and reports, offline."""
+"""The tabs, the Iteration slider, faults and saved runs in JupyterLab, and reports offline."""
 
 import re
 
@@ -11,8 +11,10 @@ from playwright.sync_api import expect
 import qapviz
 from tests.helpers import alive, until
 
+# Names that could be mistaken for HTML, mathematics, a formula or a template.
 ODD = ["</script><img src=x onerror=window.hit=1>", "$$x$$", "=1+1", "\\(y\\)", "{a}"]
 KERNEL_IS_IDLE = "jupyterapp.shell.currentWidget.sessionContext.session.kernel.status == 'idle'"
+# Records which data sources are painted, and whether they are taking new data at that moment.
 WATCH_PAINTING = """() => {
   const view = qapvizBokeh.require("models/renderers/glyph_renderer").GlyphRendererView.prototype;
   const { set_data, _paint } = view;
@@ -35,7 +37,7 @@ IS_INSIDE_ITS_PLOT = """(key) => {
 
 
 def test_no_plot_is_painted_while_it_has_half_of_its_new_data(lab):
-    """It would have the new rows and the old rows' fonts, and throw where those lack."""
+    """Such a plot would pair the new rows with the old rows' fonts, and fail if any are missing."""
     lab.page.evaluate(WATCH_PAINTING)
     lab.run_cell(1, "explorer = qapviz.explore(seed=1, max_iterations=50)\nexplorer")
     lab.wait_for_state("Ready")
@@ -92,7 +94,8 @@ def test_each_view_shows_the_runs_own_data(lab):
     first = lab.python("int(explorer.result.history.query('iteration == 0').best.min())")
     expect(lab.status()).to_contain_text(f"At iteration 0 the best cost was {first:,}")
     lab.wait_for_data("layout_title", "/iteration 0/.test(data.value[0])")
-    assert (lab.data("moment")["x"], lab.data("plants") != final) == ([0], True)
+    assert lab.data("moment")["x"] == [0]
+    assert lab.data("plants") != final
     lab.slide("Iteration", "End")
     lab.wait_for_data("layout_title", "!/iteration/.test(data.value[0])")
     assert lab.data("plants") == final
@@ -134,21 +137,24 @@ def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kern
     until(lambda: lab.python("other.result.iterations") > so_far)
 
     processes = [kernel, *kernel.children(recursive=True)]
-    assert (len(processes) > 6, lab.errors) == (True, [])
+    assert len(processes) > 6
+    assert lab.errors == []
     lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.restart()")
     until(lambda: not any(map(alive, processes)))
     lab.page.wait_for_function(KERNEL_IS_IDLE)
-    # JupyterLab's own scripts may complain of a kernel that goes. Ours are loaded from blobs.
+    # JupyterLab's own scripts may complain of the restart. Ours have blob: addresses.
     lab.errors[:] = [error for error in lab.errors if "blob:" in error]
 
 
 def test_reports_open_with_the_network_blocked_and_keep_names_as_text(open_page, tmp_path):
     rng = np.random.default_rng(1)
-    flow, distance = (pd.DataFrame(rng.integers(1, 9, (5, 5)), ODD, ODD) for _ in range(2))
+    flow = pd.DataFrame(rng.integers(1, 9, (5, 5)), ODD, ODD)
+    distance = pd.DataFrame(rng.integers(1, 9, (5, 5)), ODD, ODD)
     problem = qapviz.Problem(flow, distance, name=ODD[0])
     with qapviz.start(problem, method="paper", seed=1, pace=1) as run:
         run.step(20)
-    (result := run.result()).report(tmp_path / "run.html")
+    result = run.result()
+    result.report(tmp_path / "run.html")
     grid = {"mutation_rate": [0, 1], "pollination_interval": [0, 5]}
     found = qapviz.sweep(problem, grid, seeds=2, method="paper", max_iterations=5)
     found.report(tmp_path / "sweep.html")
