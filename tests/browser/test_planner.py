@@ -209,7 +209,7 @@ def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, work
     lab.button("Stop").wait_for()
     headline = page.locator(".qapviz-headline")
     expect(headline).to_contain_text("Saves")
-    lab.button("Stop").click()
+    lab.button("Stop").click(force=True)  # On a busy computer, the run may have ended already.
     lab.wait_for_state("Finished")
 
     lab.button("Fewer moves").click()
