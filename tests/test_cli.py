@@ -71,6 +71,8 @@ def test_lab_never_overwrites_a_tutorial(tmp_path):
     assert "qapviz.explore()" in notebook.read_text(encoding="utf-8")
     assert is_tutorial(notebook)
     notebook.write_bytes(notebook.read_bytes().replace(b"Start", b"Begin"))
+    assert is_tutorial(notebook)
+    notebook.write_bytes(notebook.read_bytes().replace(b"explore()", b"explore('paper')"))
     assert not is_tutorial(notebook)
     notebook.write_text("mine")
     assert not is_tutorial(notebook)

@@ -16,7 +16,7 @@ from qapviz.model import InputError
 from qapviz.model.operators import Operator, as_given
 from qapviz.model.settings import worded
 from qapviz.views.html import sweep_card
-from qapviz.views.text import sweep_headline
+from qapviz.views.sweep_text import sweep_headline
 
 if TYPE_CHECKING:
     import pandas as pd

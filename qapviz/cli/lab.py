@@ -32,9 +32,12 @@ def lab(context: typer.Context) -> None:
 
 
 def is_tutorial(path: Path) -> bool:
-    """Return whether a notebook's cells are those of the original tutorial of the same name."""
+    """Return whether a notebook has the same code as the original tutorial of that name.
+
+    The prose may differ, as it does in a copy that an earlier version of qapviz has made.
+    """
     try:
-        return _cell_texts(path) == _cell_texts(TUTORIALS / path.name)
+        return _code_cells(path) == _code_cells(TUTORIALS / path.name)
     except (OSError, ValueError, LookupError, TypeError):
         return False
 
@@ -54,10 +57,10 @@ def put_tutorials(folder: Path) -> Path:
     return folder
 
 
-def _cell_texts(notebook: Path) -> list[str]:
-    """Return the text of each cell that is not empty."""
+def _code_cells(notebook: Path) -> list[str]:
+    """Return the text of each code cell that is not empty."""
     cells = json.loads(notebook.read_bytes())["cells"]
-    texts = ["".join(cell["source"]) for cell in cells]
+    texts = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
     return [text for text in texts if text]
 
 

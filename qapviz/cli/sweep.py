@@ -14,8 +14,8 @@ from qapviz.io.export import as_csv
 from qapviz.io.writing import PAGE_SUFFIXES, target, write
 from qapviz.model import SETTINGS, InputError
 from qapviz.model.settings import checked
+from qapviz.views.sweep_text import conclusion, sweep_headline
 from qapviz.views.tables import standings
-from qapviz.views.text import conclusion, sweep_headline
 
 
 @with_options(settings=True)

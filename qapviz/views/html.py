@@ -7,16 +7,9 @@ from typing import TypeAlias
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.model import Instance, RunRecord
 from qapviz.model.wording import cell_text
+from qapviz.views.sweep_text import conclusion, sweep_headline
 from qapviz.views.tables import heaviest_flows, run_tables, standings
-from qapviz.views.text import (
-    comparisons,
-    conclusion,
-    description,
-    headline,
-    size,
-    story,
-    sweep_headline,
-)
+from qapviz.views.text import comparisons, description, headline, size, story
 
 MOST_ROWS = 40
 

@@ -20,6 +20,8 @@ from qapviz.views.html import escape, lines, tables
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.views.plots.places import shows_numbers
 from qapviz.views.plots.view import Scene, View
+from qapviz.views.reproduction import reproduction
+from qapviz.views.sweep_text import conclusion, sweep_headline
 from qapviz.views.tables import answer_tables, run_tables, standings
 
 PAGE = """<!DOCTYPE html>
@@ -86,13 +88,13 @@ def sweep_report(sweep: SweepAnalysis) -> bytes:
         settings.append(("evaluations", design.max_evaluations))
 
     body = [
-        lines([text.conclusion(sweep)]),
+        lines([conclusion(sweep)]),
         tables(standings(sweep)),
         "<br>",
         _grid(plots.values()),
         _section("Settings of the first choice", tables(settings)),
     ]
-    return _page(f"Sweep: {text.sweep_headline(sweep)}", body, script)
+    return _page(f"Sweep: {sweep_headline(sweep)}", body, script)
 
 
 def run_report(run: RunRecord) -> bytes:
@@ -120,7 +122,7 @@ def run_report(run: RunRecord) -> bytes:
         body = [_summary(run), _grid(plots.values()), best]
     body += [
         _section("Settings", tables(_setting_rows(run.settings.as_dict()))),
-        _section("To run it again", f"<pre>{escape(text.reproduction(run))}</pre>"),
+        _section("To run it again", f"<pre>{escape(reproduction(run))}</pre>"),
     ]
     return _page(f"{run.problem.name or 'Result'}: {text.headline(run)}", body, script)
 

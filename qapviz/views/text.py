@@ -1,12 +1,8 @@
-"""Sentences about a problem, a run and a sweep, and the Python call that repeats a run."""
+"""Sentences about a problem, a layout's cost and a run."""
 
 import math
-from typing import Any
 
-from qapviz.experiments.analysis import IDENTICAL, SweepAnalysis
-from qapviz.experiments.statistics import ALPHA
 from qapviz.model import (
-    SETTINGS,
     Array,
     Cost,
     Instance,
@@ -21,10 +17,6 @@ from qapviz.model.operators import Operator
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import PER_ISLAND, described
 from qapviz.planning.bounds import is_proven, random_cost, run_bound_at_hand
-
-# The call that repeats a run states these settings even if they have their default values.
-ALWAYS_STATED = ("method", "seed", "islands", "edition")
-
 
 # A problem
 
@@ -228,111 +220,3 @@ def island_traits(settings: Settings, island: int) -> str:
         if len(set(values)) > 1 or isinstance(values[0], Operator):
             traits[name] = values[island]
     return described(traits)
-
-
-# A sweep
-
-
-def sweep_headline(sweep: SweepAnalysis) -> str:
-    """How many runs a sweep has, and on which problems: "12 of 40 runs on hospital"."""
-    design = sweep.design
-    runs = count(len(design.trials), "run")
-    if len(sweep.runs) != len(design.trials):
-        runs = f"{len(sweep.runs):,} of {runs}"
-    return f"{runs} on {', '.join(design.names)}"
-
-
-def conclusion(sweep: SweepAnalysis) -> str:
-    """Sentences on whether the best choice is significantly better, and what had no effect."""
-    if len(sweep.labels) == 1 or not sweep.runs:
-        return ""
-    varied = {name for name, values in sweep.design.grid.items() if len(values) > 1}
-    if varied <= set(sweep.without_effect):
-        return sweep.no_effect
-    return f"{_winner_against_rivals(sweep)} {sweep.no_effect}".strip()
-
-
-def _winner_against_rivals(sweep: SweepAnalysis) -> str:
-    """Compare the winner with every choice whose runs are not identical to its own."""
-    winner = sweep.labels[sweep.winner]
-    opening = f"{winner} has the least mean gap"
-    rivals = []
-    for cell in range(len(sweep.labels)):
-        if cell != sweep.winner:
-            comparison = sweep.comparison(sweep.winner, cell)
-            if comparison.verdict != IDENTICAL:
-                rivals.append(comparison)
-
-    ahead = [rival.second for rival in rivals if rival.p < ALPHA and rival.effect > 0]
-    if ahead:
-        return (
-            f"{opening}, but by ranks it loses to {' and to '.join(ahead)}. So a few runs decide "
-            "the means, and no choice is better by both measures."
-        )
-
-    beaten = [rival.verdict for rival in rivals].count(f"{winner} is better")
-    if beaten == 0:
-        return (
-            f"{opening}, but there is no evidence of a difference from any other choice."
-            f"{_advice_on_seeds(sweep)}"
-        )
-    if beaten == len(rivals):
-        return f"{opening}, and is better than every other choice."
-    return (
-        f"{opening}, and is better than {beaten} of the {len(rivals)} other choices. "
-        "For the rest there is no evidence of a difference."
-    )
-
-
-def _advice_on_seeds(sweep: SweepAnalysis) -> str:
-    """A sentence, with a space before it, if there are too few seeds for a significant result."""
-    needed = math.ceil(sweep.pairs_needed / len(sweep.design.starts))
-    if len(sweep.design.seeds) >= needed:
-        return ""
-    return f" Detecting a difference takes at least {needed} seeds."
-
-
-# The call that repeats a run
-
-
-def reproduction(run: RunRecord, result: str | None = None) -> str:
-    """Python code that repeats a run.
-
-    Args:
-        run: The run to repeat.
-        result: An expression for the run's `Result`, such as "explorer.result", if the reader of
-            the code has one.
-    """
-    has_learnt = run.spec.learn_from is not None
-    if result and has_learnt:
-        return f"result = qapviz.replay({result})"
-
-    lines = [f"{_problem_expression(run, result)},"]
-    lines += [f"{name}={value!r}," for name, value in _keywords_to_repeat(run).items()]
-    if has_learnt:
-        lines.append("learn_from=earlier,  # the result that this run learnt from")
-    arguments = "".join(f"    {line}\n" for line in lines)
-    return f"result = qapviz.solve(\n{arguments})"
-
-
-def _problem_expression(run: RunRecord, result: str | None) -> str:
-    if source := run.problem.provenance.source:
-        return repr(source)
-    return f"{result}.problem" if result else "problem"
-
-
-def _keywords_to_repeat(run: RunRecord) -> dict[str, Any]:
-    """The keywords of `solve` that repeat a run at full speed, up to its last iteration."""
-    settings = run.settings.as_dict() | {"target": None, "pace": None}
-    keywords = {}
-    for name, value in settings.items():
-        if name in ALWAYS_STATED or value != SETTINGS[name].default_for(run.settings.method):
-            keywords[name] = value
-    keywords["max_iterations"] = run.iterations
-    keywords["time_limit"] = None
-    if run.changes:
-        keywords["schedule"] = run.changes
-    # An infeasible initial layout came with the problem, so the call need not state it.
-    if run.spec.feasible_initial is not None:
-        keywords["initial"] = run.spec.feasible_initial.tolist()
-    return keywords

@@ -19,7 +19,7 @@ from qapviz.experiments.runner import SweepRunner
 from qapviz.experiments.trial import TrialResult
 from qapviz.parallel.local import LOCAL
 from qapviz.views.plots.sweeps import GapsView, HeatMapView, TimeToTargetView
-from qapviz.views.text import conclusion
+from qapviz.views.sweep_text import conclusion
 from tests.helpers import STORED, until
 
 HOSPITAL = spec_of(load("hospital"))

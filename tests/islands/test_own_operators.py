@@ -25,7 +25,7 @@ from qapviz.api.result import record_of
 from qapviz.io.fingerprint import PYTHON
 from qapviz.io.functions import packed
 from qapviz.islands.resume import with_operators
-from qapviz.views.text import reproduction
+from qapviz.views.reproduction import reproduction
 from tests.helpers import STORED, assert_same_run, killed_at, plain_cost
 from tests.operators import OWN, one_point, reversal, tournament
 

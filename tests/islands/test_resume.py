@@ -10,7 +10,7 @@ from qapviz import InputError, load, open_run, replay, resume, solve, start
 from qapviz.api.arguments import saved_record
 from qapviz.api.result import record_of
 from qapviz.model.settings import METHODS
-from qapviz.views.text import reproduction
+from qapviz.views.reproduction import reproduction
 from tests.helpers import ENDLESS, assert_same_run, until
 
 LENGTH = {"paper": 4_200, "memetic": 600}

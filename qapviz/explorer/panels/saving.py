@@ -16,7 +16,7 @@ from qapviz.io.writing import unused
 from qapviz.model import InputError, RunRecord
 from qapviz.views.html import escape
 from qapviz.views.report import run_report
-from qapviz.views.text import reproduction
+from qapviz.views.reproduction import reproduction
 
 CALL = 'This call gives the same run:<pre class="qapviz-call">{}</pre>'
 HINT = "Runs are saved in the notebook's folder. An existing file is never overwritten."

@@ -20,8 +20,8 @@ from qapviz.parallel.job import COMPILING_NOTICE, State
 from qapviz.views.html import lines, tables
 from qapviz.views.notebook import reveal
 from qapviz.views.plots.catalogue import SWEEP_VIEWS
+from qapviz.views.sweep_text import conclusion, sweep_headline
 from qapviz.views.tables import standings
-from qapviz.views.text import conclusion, sweep_headline
 
 # A sweep does not take these settings from the form. It has its own seeds and budget.
 NOT_COPIED = ("seed", "pace", "horizon", "edition", *LIMITS)
