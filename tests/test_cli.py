@@ -70,7 +70,7 @@ def test_lab_never_overwrites_a_tutorial(tmp_path):
     notebook = put_tutorials(tmp_path / "notebooks") / "01_explore.ipynb"
     assert "qapviz.explore()" in notebook.read_text(encoding="utf-8")
     assert is_tutorial(notebook)
-    notebook.write_bytes(notebook.read_bytes().replace(b"Start", b"Begin"))
+    notebook.write_bytes(notebook.read_bytes().replace(b"island", b"isle"))
     assert is_tutorial(notebook)
     notebook.write_bytes(notebook.read_bytes().replace(b"explore()", b"explore('paper')"))
     assert not is_tutorial(notebook)

@@ -9,8 +9,14 @@ class ReadOnlyDict(dict[int, int]):
     def _refuse(self, *arguments: Any, **keywords: Any) -> Never:
         raise TypeError("A problem cannot be changed. Make a new one, with other arguments.")
 
-    __setitem__ = __delitem__ = __ior__ = _refuse
-    clear = pop = popitem = setdefault = update = _refuse
+    __setitem__ = _refuse
+    __delitem__ = _refuse
+    __ior__ = _refuse
+    clear = _refuse
+    pop = _refuse
+    popitem = _refuse
+    setdefault = _refuse
+    update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)
