@@ -7,18 +7,21 @@ import psutil
 
 import qapviz
 from benchmarks.tools import Options, table
-from qapviz.search.memetic.dense.landscape import Landscape
+from qapviz.search.editions.released import LATEST
 from qapviz.search.memetic.dense.tabu import Tabu, begin_tabu, tabu_steps
+from qapviz.search.memetic.dense.tenure import Tenures
 from qapviz.search.memetic.dense.walk import Walk, place
+from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import generator
 
-ROUNDS = 2  # for each seed, in turns, as the machine's speed drifts
+ROUNDS = 2  # for each seed. The teams take turns, because the machine's speed drifts.
 
 
 def step_seconds(problem: qapviz.Problem) -> float:
     """The time of one tabu step, as the median of five stretches of a search."""
-    terms = Landscape.of(ProblemData.of(problem.flow, problem.distance, None)).terms
+    data = ProblemData.of(problem.flow, problem.distance, None)
+    terms = Landscape.of(data, LATEST.landscape).terms
     n = len(problem.flow)
     walk = Walk.on(terms)
     tabu = Tabu.on(terms)
@@ -26,28 +29,33 @@ def step_seconds(problem: qapviz.Problem) -> float:
     walk.begin(terms, np.random.default_rng(1).permutation(n))
     place(terms, walk, 0, n)
     begin_tabu(terms, walk, tabu)
+
     steps = 10**9 // n**2
+    tenures = Tenures.around(n // 3, LATEST.dense.tabu)
     times = []
     for _ in range(5):
         started = time.perf_counter()
-        tabu_steps(rng, terms, walk, tabu, steps, n // 3)
+        tabu_steps(rng, terms, walk, tabu, steps, tenures)
         times.append((time.perf_counter() - started) / steps)
     return float(np.median(times))
 
 
 def scaling(_: Options) -> str:
+    """How the time of a tabu step and a worker's memory grow with the problem."""
     rows = []
-    unit = 0.0
+    first_per_cell = None
     for n in (100, 200, 500, 1_000):
         problem = qapviz.load(f"random-{n}")
         seconds = step_seconds(problem)
-        unit = unit or seconds / n**2
+        per_cell = seconds / n**2
+        if first_per_cell is None:
+            first_per_cell = per_cell
         memory = _worker_megabytes(problem)
         rows.append(
             [
                 f"{n:,}",
                 f"{seconds * 1e6:.1f} µs",
-                f"{seconds / n**2 / unit:.2f}",
+                f"{per_cell / first_per_cell:.2f}",
                 f"{memory:.0f} MB",
             ]
         )
@@ -55,7 +63,7 @@ def scaling(_: Options) -> str:
 
 
 def _worker_megabytes(problem: qapviz.Problem) -> float:
-    """The largest resident size of any worker, looked at every millisecond from the start."""
+    """The largest resident size of any worker, sampled every millisecond from the start."""
     peak = 0
     qapviz.solve(problem, islands=1, max_iterations=0)
     workers = psutil.Process().children()
@@ -67,7 +75,10 @@ def _worker_megabytes(problem: qapviz.Problem) -> float:
 
 
 def islands(options: Options) -> str:
-    """Two separate runs of one island show what the machine allows, as they never wait."""
+    """The speed of two islands against that of one.
+
+    Two separate runs of one island never wait for each other, so they show what the machine allows.
+    """
     teams = {"one island": [1], "two islands": [2], "two separate runs": [1, 1]}
     rows = []
     for name in ("tai100a", "sko100a"):
@@ -84,13 +95,14 @@ def islands(options: Options) -> str:
 
 
 def _rate(name: str, team: list[int], seed: int, seconds: float) -> float:
-    """The iterations a second of runs that go on side by side, with so many islands each."""
+    """The total iterations a second of simultaneous runs. `team` has each run's islands."""
     runs = [qapviz.start(name, seed=seed, islands=size, time_limit=seconds) for size in team]
     results = [run.result() for run in runs]
     return sum(each.settings["islands"] * each.iterations / each.runtime for each in results)
 
 
 def response(_: Options) -> str:
+    """How far a run overshoots its time limit, and how long Pause and Stop take."""
     rows = []
     for n in (100, 1_000, 2_000):
         problem = qapviz.load(f"random-{n}")

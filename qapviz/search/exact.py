@@ -1,11 +1,12 @@
 """Depth-first branch and bound on the Gilmore-Lawler bound.
 
-A node has the first `depth` plants on their sites. Its bound is what they cost, plus the best
-assignment of the other plants at hopeful prices. That assignment is also tried as a layout, and
-its reduced costs bound the node's children before any of them is visited.
+A node of the tree has placed the first `depth` plants. Its bound is their cost, plus the cheapest
+linear assignment of the other plants, where each placement is priced at a lower bound. That
+assignment is also tried as a layout, and its reduced costs bound the node's children before any of
+them is visited.
 
-With limits, the search's sites are the problem's seats. A seat that a plant cannot have, given
-those that are placed, has a penalty in its price.
+With limits, a site that can hold k plants becomes k *seats*, and the search treats each seat as a
+site. If the placed plants rule out a seat for a plant, a penalty is added to its price.
 """
 
 import math
@@ -20,34 +21,61 @@ from qapviz.search.matching import Matching, match
 from qapviz.search.population import cost_in, evaluate
 from qapviz.search.problem_data import GENE, Limits, ProblemData, penalty
 
-SLICE_STEPS = 10**7
+SLICE_STEPS = 10**7  # about the number of inner-loop steps in a slice of the search
 
 
 class Tree(NamedTuple):
-    """A search that can stop after any node. `never` is more than any cost or bound."""
+    """The state of the search, which can stop after any node."""
 
     path: Array  # the site of each plant
-    taken: Array
-    bounds: Array  # depth x site: of the children that are yet to be visited
+    taken: Array  # for each site, whether a placed plant is on it
+    bounds: Array  # [depth, site]: the bound of a child that is yet to be visited, or `never`
     best: Array
     best_cost: Array
     rising: Array  # for each plant, all plants by rising flow to them
     falling: Array  # for each site, all sites by falling distance to them
-    free: Array  # this and the next two serve one node at a time
-    flows: Array
-    distances: Array
-    never: Any
-    site_of: Array  # each seat. A site's seats follow each other.
+    free: Array  # the current node's free sites
+    flows: Array  # its flows among the free plants, each row in rising order
+    distances: Array  # its distances among the free sites, each row in falling order
+    never: Any  # more than any cost or bound
+    site_of: Array  # the problem's site for each seat. A site's seats are consecutive.
     limits: Limits
-    room: Array  # that is left on each site
-    penalty: Any
+    room: Array  # the capacity that is left on each of the problem's sites
+    penalty: Any  # for a seat that a plant cannot have
+
+    @classmethod
+    def of(cls, data: ProblemData, site_of: Array, limits: Limits, penalty: Any) -> "Tree":
+        """A tree in which no node has been visited."""
+        m, n = data.linear.shape
+        dtype = data.flow.dtype
+        never = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
+        return cls(
+            path=np.zeros(m, GENE),
+            taken=np.zeros(n, bool),
+            bounds=np.full((m, n), never),
+            best=np.zeros(m, GENE),
+            best_cost=np.full(1, never),
+            rising=np.argsort(np.pad(data.flow, ((0, 0), (0, n - m)))),
+            falling=np.argsort(-data.distance),
+            free=np.zeros(n, np.int64),
+            flows=np.zeros((m, n), dtype),
+            distances=np.zeros((n, n), dtype),
+            never=never,
+            site_of=site_of,
+            limits=limits,
+            room=limits.capacities.copy(),
+            penalty=penalty,
+        )
 
 
 @kernel
 def explore(
     data: ProblemData, tree: Tree, matching: Matching, depth: int, nodes: int, root: bool
 ) -> int:
-    """Visit the root, or so many nodes below the open ones. Returns the depth, or -1 at the end."""
+    """Visit the root, or else the next `nodes` nodes, the child with the lowest bound first.
+
+    Returns the depth at which to go on, or -1 if the search is complete.
+    """
     while depth >= 0 and nodes:
         inherited = -tree.never
         if not root:
@@ -61,7 +89,9 @@ def explore(
                     tree.taken[tree.path[depth]] = False
                 continue
             inherited = tree.bounds[depth, site]
-            tree.bounds[depth, site], tree.path[depth], tree.taken[site] = tree.never, site, True
+            tree.bounds[depth, site] = tree.never
+            tree.path[depth] = site
+            tree.taken[site] = True
             depth += 1
         nodes -= 1
         visit(data, tree, matching, depth, inherited)
@@ -78,14 +108,17 @@ def visit(data: ProblemData, tree: Tree, matching: Matching, depth: int, inherit
         tree.bounds[depth, site] = tree.never
     if bound >= tree.best_cost[0]:
         return
+
     for column in range(sites):
         if matching.tenants[column] >= 0:
             tree.path[depth + matching.tenants[column]] = tree.free[column]
         seat = tree.free[column]
+        # The free seats of a site are alike, so only the first becomes a child.
         is_first = column == 0 or tree.site_of[tree.free[column - 1]] != tree.site_of[seat]
         if plants > 1 and is_first:  # With one plant left, the assignment is the best.
             reduced = matching.prices[0, column] - matching.rows[0] - matching.columns[column]
             tree.bounds[depth, seat] = max(inherited, bound + reduced)
+
     cost = evaluate(data, tree.path)
     if cost < tree.best_cost[0] and _moves_left(tree, len(data.flow)) >= 0:
         tree.best_cost[0] = cost
@@ -95,18 +128,23 @@ def visit(data: ProblemData, tree: Tree, matching: Matching, depth: int, inherit
 
 @kernel
 def _price(data: ProblemData, tree: Tree, prices: Array, depth: int) -> Any:
-    """Fill in the least that each free plant can add on each free site. Returns what the rest cost.
+    """Fill `prices` with the least that each free plant can add to the cost on each free site.
 
-    Towards the other free plants, it does best if its heaviest flows go the shortest distances.
+    Its flows to the other free plants cost least if the heaviest go the shortest distances.
+    Returns the cost of the placed plants.
     """
-    flow, distance, linear = data[:3]
+    flow = data.flow
+    distance = data.distance
+    linear = data.linear
     plants = len(flow) - depth
     sites = _sort_rows(data, tree, depth)
+
     settled = flow.dtype.type(0)
     for i in range(depth):
         settled += linear[i, tree.path[i]]
         for j in range(depth):
             settled += flow[i, j] * distance[tree.path[i], tree.path[j]]
+
     may_move = _moves_left(tree, depth) > 0
     limits = tree.limits
     for row in range(plants):
@@ -128,29 +166,37 @@ def _price(data: ProblemData, tree: Tree, prices: Array, depth: int) -> Any:
 
 @kernel
 def _moves_left(tree: Tree, depth: int) -> int:
-    """After so many plants, or -1 if they overload a site. It also brings `room` up to date."""
+    """The moves that are left after the first `depth` plants, or less than 0 if they break a limit.
+
+    This also brings `tree.room` up to date.
+    """
     limits = tree.limits
-    moves = tree.limits.max_moves
+    moves = limits.max_moves
     for site, capacity in enumerate(limits.capacities):
         tree.room[site] = capacity
     for plant in range(depth):
         site = tree.site_of[tree.path[plant]]
         tree.room[site] -= limits.sizes[plant]
-        moves = -1 if tree.room[site] < 0 else moves - int(site != limits.today[plant])
+        if tree.room[site] < 0:
+            moves = -1
+        elif site != limits.today[plant]:
+            moves -= 1
     return moves
 
 
 @kernel
 def _sort_rows(data: ProblemData, tree: Tree, depth: int) -> int:
-    """List the free sites, and the flows and distances among the free. Returns how many sites."""
+    """Fill in the tree's `free`, `flows` and `distances`, and return the number of free sites."""
     plants = len(data.flow)
-    sites = 0
     for plant in range(depth, plants):
         k = 0
         for other in tree.rising[plant]:
-            if other >= depth and other != plant:  # beyond the plants, the empty sites' nothing
+            if other >= depth and other != plant:
+                # Each site that stays empty counts as one more plant, with no flows.
                 tree.flows[plant - depth, k] = data.flow[plant, other] if other < plants else 0
                 k += 1
+
+    sites = 0
     for site in range(len(tree.taken)):
         if not tree.taken[site]:
             tree.free[sites] = site
@@ -164,48 +210,38 @@ def _sort_rows(data: ProblemData, tree: Tree, depth: int) -> int:
 
 
 class BranchAndBound:
-    """The search of one problem, in slices. It places the busiest plants first."""
+    """The search for one problem's optimum, in slices. It places the busiest plants first."""
 
     def __init__(self, data: ProblemData, initial: Array | None = None) -> None:
         limits = data.limits or _no_limits(*data.linear.shape)
-        site_of = self._site_of = np.arange(len(limits.seats)).repeat(limits.seats)
-        m, n = (len(data.flow), len(site_of))
-        dtype = data.flow.dtype
+        site_of = np.arange(len(limits.seats)).repeat(limits.seats)
         busy = magnitude(data.flow)
-        order = self._order = np.argsort(-(busy + busy.T).sum(axis=1), kind="stable")
+        order = np.argsort(-(busy + busy.T).sum(axis=1), kind="stable")
+        self._site_of = site_of
+        self._order = order
+
+        dtype = data.flow.dtype
         linear = data.linear.copy()
         too_much = dtype.type(0)
         if data.allowed is not None:  # A forbidden site costs more than any layout can gain.
-            too_much = dtype.type(penalty(cost_bound(*data[:3])))
+            too_much = dtype.type(penalty(cost_bound(data.flow, data.distance, data.linear)))
             linear[~data.allowed] += too_much
-        flow = data.flow[np.ix_(order, order)]
-        distance = data.distance[np.ix_(site_of, site_of)]
-        self._data = ProblemData(flow, distance, linear[np.ix_(order, site_of)])
-        never = dtype.type(np.iinfo(dtype).max if dtype.kind == "i" else np.inf)
-        tree = self._tree = Tree(
-            path=np.zeros(m, GENE),
-            taken=np.zeros(n, bool),
-            bounds=np.full((m, n), never),
-            best=np.zeros(m, GENE),
-            best_cost=np.full(1, never),
-            rising=np.argsort(np.pad(flow, ((0, 0), (0, n - m)))),
-            falling=np.argsort(-distance),
-            free=np.zeros(n, np.int64),
-            flows=np.zeros((m, n), dtype),
-            distances=np.zeros((n, n), dtype),
-            never=never,
-            site_of=site_of,
-            limits=limits._replace(sizes=limits.sizes[order], today=limits.today[order]),
-            room=limits.capacities.copy(),
-            penalty=too_much,
+        self._data = ProblemData(
+            flow=data.flow[np.ix_(order, order)],
+            distance=data.distance[np.ix_(site_of, site_of)],
+            linear=linear[np.ix_(order, site_of)],
         )
+        ordered_limits = limits._replace(sizes=limits.sizes[order], today=limits.today[order])
+        self._tree = Tree.of(self._data, site_of, ordered_limits, too_much)
+
         if data.limits and initial is None:
             initial = limits.feasible
         if initial is not None:  # Which of a site's seats a plant has makes no difference.
-            tree.best[:] = site_of.searchsorted(initial[order])
-            tree.best_cost[0] = evaluate(self._data, tree.best)
-        self._matching = Matching.of(m, n, dtype)
-        self._depth = explore(self._data, tree, self._matching, 0, 1, True)
+            self._tree.best[:] = site_of.searchsorted(initial[order])
+            self._tree.best_cost[0] = evaluate(self._data, self._tree.best)
+
+        self._matching = Matching.of(len(order), len(site_of), dtype)
+        self._depth = explore(self._data, self._tree, self._matching, 0, 1, True)
 
     @property
     def done(self) -> bool:
@@ -213,19 +249,24 @@ class BranchAndBound:
 
     @property
     def best(self) -> Array:
+        """Each plant's site in the best layout so far."""
         return np.array(self._site_of[self._tree.best[np.argsort(self._order)]], GENE)
 
     @property
     def bound(self) -> Cost:
-        """No layout costs less. It does not go by the depth, which Ctrl-C can leave out of date."""
+        """A lower bound on every layout's cost.
+
+        It reads the bounds at all depths, because Ctrl-C can leave `_depth` out of date.
+        """
         lowest: Cost = self._tree.bounds.min(initial=self._tree.best_cost[0]).item()
         return lowest
 
     def advance(self, nodes: int) -> None:
+        """Visit up to this many more nodes."""
         self._depth = explore(self._data, self._tree, self._matching, self._depth, nodes, False)
 
     def finish(self, goes_on: Callable[[], bool], most_slices: float = math.inf) -> None:
-        """Search in slices of a few milliseconds until it is done, or is not to go on."""
+        """Search in slices of a few milliseconds until done, or until `goes_on()` is false."""
         slices = 0
         while not self.done and slices < most_slices and goes_on():
             self.advance(1 + SLICE_STEPS // (len(self._site_of) + 10) ** 3)
@@ -233,6 +274,7 @@ class BranchAndBound:
 
 
 def _no_limits(plants: int, sites: int) -> Limits:
+    """Limits that every permutation keeps to."""
     ones = np.ones(sites, np.int64)
     anywhere = np.zeros(plants, GENE)
     return Limits(np.zeros(plants, np.int64), ones, ones, anywhere, plants, anywhere)

@@ -1,47 +1,47 @@
-"""Makes a layout keep to capacities and to a number of moves, as well as to the allowed sites."""
+"""Repairs a layout so that it keeps to the capacities, the move limit and the allowed sites.
+
+Throughout, `sites` is the layout, `room` is the capacity that is left on each site, and `order` is
+the random order in which plants are considered. A function that changes the layout keeps `room` up
+to date. Most return the change in the number of plants that are away from today's site.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.search.compiling.jit import jit
-from qapviz.search.problem_data import Limits
+from qapviz.search.problem_data import GENE, Limits
 from qapviz.search.rng import below, shuffle
 
 
 @jit
 def keep_to_limits(rng: Array, allowed: Array, limits: Limits, sites: Array) -> None:
-    """Change the plants' sites a little, until all holds. A layout that is feasible is left alone.
+    """Change a layout a little, until it is feasible. A feasible layout is left as it is.
 
-    The last resort is a plant's site in the layout `limits.feasible`, so this never fails.
+    As a last resort, plants go to their sites in `limits.feasible`, so this never fails.
     """
-    order: Array = np.arange(len(sites))
     room = limits.capacities.copy()
     moves = 0
     for plant, site in enumerate(sites):
         room[site] -= limits.sizes[plant]
-        moves += site != limits.today[plant]
+        if site != limits.today[plant]:
+            moves += 1
+    order: Array = np.arange(len(sites))
     shuffle(rng, order)
+
     for plant in order:
         if moves > limits.max_moves and sites[plant] != limits.today[plant]:
             moves += _send_home(allowed, limits, sites, room, order, plant)
     for plant in order:
         if room[sites[plant]] < 0 or not allowed[plant, sites[plant]]:
-            moves += _make_room(rng, allowed, limits, sites, room, order, plant, moves)
-    changed = True
-    while changed:
-        changed = False
-        for plant in order:
-            site = sites[plant]
-            refuge = limits.feasible[plant]
-            astray = room[site] < 0 or not allowed[plant, site] or moves > limits.max_moves
-            if astray and site != refuge:
-                moves += _put(limits, sites, room, plant, refuge)
-                changed = True
+            moves += _relocate(rng, allowed, limits, sites, room, order, plant, moves)
+    _retreat(allowed, limits, sites, room, order, moves)
 
 
 @jit
-def _put(limits: Limits, sites: Array, room: Array, plant: int, site: int) -> int:
-    """Returns the change in the number of moves."""
+def _put(limits: Limits, sites: Array, room: Array, plant: int, site: Any) -> int:
+    """Move one plant to a site."""
     before = sites[plant]
     sites[plant] = site
     room[before] += limits.sizes[plant]
@@ -53,20 +53,24 @@ def _put(limits: Limits, sites: Array, room: Array, plant: int, site: int) -> in
 def _send_home(
     allowed: Array, limits: Limits, sites: Array, room: Array, order: Array, plant: int
 ) -> int:
-    """If that overloads its site of today, a newcomer there takes the one that it leaves."""
-    left = sites[plant]
+    """Return a plant to today's site. If that overloads the site, swap it with a newcomer there."""
+    vacated = sites[plant]
     home = limits.today[plant]
     if not allowed[plant, home]:
         return 0
     moves = _put(limits, sites, room, plant, home)
+    if room[home] >= 0:
+        return moves
+
     for other in order:
-        if room[home] < 0 and sites[other] == home != limits.today[other] and allowed[other, left]:
-            return moves + _put(limits, sites, room, other, left)
+        is_newcomer = sites[other] == home and limits.today[other] != home
+        if is_newcomer and allowed[other, vacated]:
+            return moves + _put(limits, sites, room, other, vacated)
     return moves
 
 
 @jit
-def _make_room(
+def _relocate(
     rng: Array,
     allowed: Array,
     limits: Limits,
@@ -76,20 +80,46 @@ def _make_room(
     plant: int,
     moves: int,
 ) -> int:
-    """Shift a plant to a site with room for it, or else swap it with a plant that makes room."""
+    """Move a plant to an allowed site with room for it, or else swap it with another plant."""
     here = sites[plant]
-    size = limits.sizes[plant]
     first = below(rng, len(room))
     if here == limits.today[plant] and moves >= limits.max_moves:
         return 0
+
     for step in range(len(room)):
         site = (first + step) % len(room)
-        if site != here and allowed[plant, site] and room[site] >= size:
-            return _put(limits, sites, room, plant, np.uint32(site))  # type: ignore[arg-type]
+        if site != here and allowed[plant, site] and room[site] >= limits.sizes[plant]:
+            return _put(limits, sites, room, plant, GENE(site))
+    return _swap_away(allowed, limits, sites, room, order, plant)
+
+
+@jit
+def _swap_away(
+    allowed: Array, limits: Limits, sites: Array, room: Array, order: Array, plant: int
+) -> int:
+    """Swap a plant with a smaller one, or with one of any size if its own site is forbidden."""
+    here = sites[plant]
     for other in order:
         there = sites[other]
-        passed = size - limits.sizes[other]
+        passed = limits.sizes[plant] - limits.sizes[other]
         helps = there != here and (passed > 0 or not allowed[plant, here])
         if helps and room[there] >= passed and allowed[plant, there] and allowed[other, here]:
             return _put(limits, sites, room, plant, there) + _put(limits, sites, room, other, here)
     return 0
+
+
+@jit
+def _retreat(
+    allowed: Array, limits: Limits, sites: Array, room: Array, order: Array, moves: int
+) -> None:
+    """Send plants that break a constraint to their sites in `limits.feasible`, until none does."""
+    changed = True
+    while changed:
+        changed = False
+        for plant in order:
+            site = sites[plant]
+            refuge = limits.feasible[plant]
+            astray = room[site] < 0 or not allowed[plant, site] or moves > limits.max_moves
+            if astray and site != refuge:
+                moves += _put(limits, sites, room, plant, refuge)
+                changed = True

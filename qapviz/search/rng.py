@@ -9,7 +9,7 @@ from qapviz.search.compiling.jit import jit, kernel
 
 
 def generator(seed: int, island: int) -> Array:
-    """The state of an island's own generator."""
+    """The first state of an island's own random generator."""
     return np.random.SeedSequence(seed, spawn_key=(island,)).generate_state(1, np.uint64)
 
 
@@ -38,6 +38,7 @@ def normal(rng: Array) -> float:
 
 @kernel
 def shuffle(rng: Array, values: Array) -> None:
+    """Put the values in a random order, by the Fisher-Yates shuffle."""
     for last in range(len(values) - 1, 0, -1):
         other = below(rng, last + 1)
         values[last], values[other] = values[other], values[last]
@@ -45,6 +46,7 @@ def shuffle(rng: Array, values: Array) -> None:
 
 @jit
 def uniforms(rng: Array, size: int) -> Array:
+    """An array of numbers from `uniform`."""
     values = np.empty(size)
     for index in range(size):
         values[index] = uniform(rng)

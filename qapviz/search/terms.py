@@ -6,9 +6,10 @@ from qapviz.model.arrays import Array
 
 
 def split_into_terms(flow: Array, distance: Array) -> tuple[list[Array], list[Array]]:
-    """Plants i and j on sites a and b cost the sum of `flows[t][i, j] * distances[t][a, b]`.
+    """Matrices `flows` and `distances` that give the cost of a pair of plants in both directions.
 
-    There is one term t if either matrix is symmetric, otherwise two.
+    Plants i and j on sites a and b cost the sum over t of `flows[t][i, j] * distances[t][a, b]`.
+    There is one term t if either matrix is symmetric, and otherwise there are two.
     """
     if np.array_equal(distance, distance.T):
         return [flow + flow.T], [distance]

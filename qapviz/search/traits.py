@@ -1,102 +1,126 @@
-"""What a problem's matrices show. That decides which operators run, and which code is compiled."""
+"""Finds a problem's traits, which decide what operators run and what code is compiled."""
 
-from enum import Flag, auto
+import math
 
 import numpy as np
 
 from qapviz.model.arrays import Array
+from qapviz.search.editions.analysis import TraitParams
+from qapviz.search.editions.released import LATEST
+from qapviz.search.editions.strategies import Traits
 from qapviz.search.problem_data import ProblemData
 
-MOST_FLOWS = 8  # for each plant, on average, in a problem that counts as sparse
-SAMPLED_ROWS = 32  # at most, for each statistic of a matrix
-NARROW, WIDE = 0.8, 2.2  # see `_spread`
-PEAKED = 4  # see `_kurtosis`
-FEWEST_CLUSTERED, TRANSITIVE = 30, 0.3  # plants, and see `transitivity`
-FEWEST_UNIFORM = 36  # plants, in a uniform problem that counts as large
-FEWEST_LARGE, LARGE_DENSITY = 300, 0.06  # sites, and the share of flows that are not 0
+__all__ = ["Traits", "traits_of"]
+
+NEGLIGIBLE = 1e-9  # relative to a sample's largest value
 
 
-class Traits(Flag):
-    NONE = 0
-    RESTRICTED = auto()  # some placements are forbidden
-    SPARSE = auto()
-    UNIFORM = auto()  # no flow or distance is far from the rest, and no placement is forbidden
-    LARGE_AND_UNIFORM = auto()  # and a matrix is symmetric, but neither is of points in space
-    HEAVY_TAILED = auto()  # a few are far above the rest
-    CLUSTERED = auto()  # plants with flows to the same others tend to have one between them
-    LARGE_AND_SPARSE = auto()  # many plants with few flows each, on sites in space
-
-
-def traits_of(data: ProblemData) -> Traits:
+def traits_of(data: ProblemData, params: TraitParams = LATEST.traits) -> Traits:
+    """The traits of a problem, by an edition's thresholds. A problem with limits has none."""
     if data.limits:
         return Traits.NONE
-    m, n = data.linear.shape
+    plants, sites = data.linear.shape
     matrices = (data.flow, data.distance)
-    sparser, denser = sorted(matrices, key=_off_diagonal) if m == n else matrices
-    links = _off_diagonal(sparser)
-    attracting = _off_diagonal(sparser > 0)
-    large = n >= FEWEST_LARGE and (data.allowed is None or data.allowed.mean() >= 0.5)
-    few = links / 2 < attracting <= LARGE_DENSITY * m * n
-    spread = max(map(_spread, matrices))
-    uniform = data.allowed is None and spread < NARROW and max(map(_kurtosis, matrices)) < PEAKED
-    holds = {
-        Traits.RESTRICTED: data.allowed is not None,
-        Traits.SPARSE: links <= MOST_FLOWS * n,
-        Traits.UNIFORM: uniform,
-        Traits.LARGE_AND_UNIFORM: uniform and m >= FEWEST_UNIFORM and _suits_candidates(matrices),
-        Traits.HEAVY_TAILED: spread > WIDE,
-        Traits.CLUSTERED: m >= FEWEST_CLUSTERED and all(map(_is_transitive, matrices)),
-        Traits.LARGE_AND_SPARSE: large and few and _is_transitive(denser),
-    }
-    return Traits(sum(trait.value for trait, held in holds.items() if held))
+    spread = max(_spread(matrix, params) for matrix in matrices)
+
+    traits = Traits.NONE
+    if data.allowed is not None:
+        traits |= Traits.RESTRICTED
+    elif spread < params.uniform_spread:
+        traits |= _uniform_traits(data, params)
+    if spread > params.heavy_spread:
+        traits |= Traits.HEAVY_TAILED
+    if plants >= params.clustered_plants and all(_is_transitive(m, params) for m in matrices):
+        traits |= Traits.CLUSTERED
+
+    sparser, denser = _sparser_and_denser(data)
+    if _links(sparser) <= params.sparse_links * sites:
+        traits |= Traits.SPARSE
+    if _is_large_and_sparse(data, sparser, params) and _is_transitive(denser, params):
+        traits |= Traits.LARGE_AND_SPARSE
+    return traits
 
 
-def transitivity(matrix: Array) -> float:
-    """From 0 to 1: how well the likeness of two rows foretells the entry between them."""
-    rows = _sampled_rows(matrix)
+def _uniform_traits(data: ProblemData, params: TraitParams) -> Traits:
+    """Which of the two uniform traits a problem has, given that its spread is small."""
+    matrices = (data.flow, data.distance)
+    if max(_kurtosis(matrix, params) for matrix in matrices) >= params.uniform_kurtosis:
+        return Traits.NONE
+    if len(data.flow) < params.large_uniform_plants:
+        return Traits.UNIFORM
+
+    # A candidate list needs a cost of one term, and does not suit points in space.
+    has_one_term = any(np.array_equal(matrix, matrix.T) for matrix in matrices)
+    if has_one_term and not any(_is_transitive(matrix, params) for matrix in matrices):
+        return Traits.UNIFORM | Traits.LARGE_AND_UNIFORM
+    return Traits.UNIFORM
+
+
+def _sparser_and_denser(data: ProblemData) -> tuple[Array, Array]:
+    """The flows and the distances. They can exchange roles only if no site is left empty."""
+    if len(data.flow) == len(data.distance) and _links(data.distance) < _links(data.flow):
+        return data.distance, data.flow
+    return data.flow, data.distance
+
+
+def _is_large_and_sparse(data: ProblemData, flow: Array, params: TraitParams) -> bool:
+    """Whether there are many sites, mostly allowed, and few flows, mostly positive."""
+    plants, sites = data.linear.shape
+    if sites < params.large_sparse_sites:
+        return False
+    if data.allowed is not None and data.allowed.mean() < params.large_sparse_allowed:
+        return False
+    least = params.large_sparse_attracting * _links(flow)
+    most = params.large_sparse_density * plants * sites
+    return least < _links(flow > 0) <= most
+
+
+def _is_transitive(matrix: Array, params: TraitParams) -> bool:
+    return transitivity(matrix, params) > params.transitivity
+
+
+def transitivity(matrix: Array, params: TraitParams) -> float:
+    """How well the likeness of two rows predicts the entry between them, from 0 to 1."""
+    rows = _sampled_rows(matrix, params)
     sample = matrix[rows].astype(float) + matrix[:, rows].T
     sample /= np.abs(sample).max() or 1
+
+    # Centre each row, leaving out the diagonal.
     diagonal = np.arange(len(rows)), rows
     sample[diagonal] = 0
     sample -= sample.sum(axis=1, keepdims=True) / max(1, len(matrix) - 1)
     sample[diagonal] = 0
+
     entries = sample[:, rows]
     likeness = np.einsum("ik,jk->ij", sample, sample)
     np.fill_diagonal(likeness, 0)
     scale = np.sqrt((entries**2).sum() * (likeness**2).sum())
-    return float(abs((entries * likeness).sum()) / scale) if scale > 1e-9 else 0.0
+    return float(abs((entries * likeness).sum()) / scale) if scale > NEGLIGIBLE else 0.0
 
 
-def _is_transitive(matrix: Array) -> bool:
-    return transitivity(matrix) > TRANSITIVE
-
-
-def _suits_candidates(matrices: tuple[Array, Array]) -> bool:
-    """Whether the cost is a single term, and neither matrix is of points in space."""
-    symmetric = any(np.array_equal(each, each.T) for each in matrices)
-    return symmetric and not any(map(_is_transitive, matrices))
-
-
-def _spread(matrix: Array) -> float:
+def _spread(matrix: Array, params: TraitParams) -> float:
     """The coefficient of variation."""
-    sample = matrix[_sampled_rows(matrix)].astype(float)
+    sample = matrix[_sampled_rows(matrix, params)].astype(float)
     sample /= np.abs(sample).max() or 1
-    return float(sample.std() / (abs(sample.mean()) + 1e-9))
+    return float(sample.std() / (abs(sample.mean()) + NEGLIGIBLE))
 
 
-def _kurtosis(matrix: Array) -> float:
-    """It is 3 for a normal distribution, and more if few values stand out."""
-    rows = _sampled_rows(matrix)
-    values = matrix[rows][rows[:, None] != np.arange(len(matrix))].astype(float)
+def _kurtosis(matrix: Array, params: TraitParams) -> float:
+    """The kurtosis off the diagonal: 3 for a normal distribution, and more with outliers."""
+    rows = _sampled_rows(matrix, params)
+    off_diagonal = rows[:, None] != np.arange(len(matrix))
+    values = matrix[rows][off_diagonal].astype(float)
     if not values.size or not np.ptp(values):
         return 0.0
     values = (values - values.mean()) / np.ptp(values)
     return float((values**4).mean() / (values**2).mean() ** 2)
 
 
-def _sampled_rows(matrix: Array) -> Array:
-    return np.arange(0, len(matrix), -(-len(matrix) // SAMPLED_ROWS))
+def _sampled_rows(matrix: Array, params: TraitParams) -> Array:
+    stride = math.ceil(len(matrix) / params.sampled_rows)
+    return np.arange(0, len(matrix), stride)
 
 
-def _off_diagonal(matrix: Array) -> int:
+def _links(matrix: Array) -> int:
+    """The number of entries off the diagonal that are not 0."""
     return int(np.count_nonzero(matrix) - np.count_nonzero(matrix.diagonal()))

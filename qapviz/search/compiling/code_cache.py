@@ -1,43 +1,29 @@
-"""Keeps compiled code on disk. Whatever goes wrong with that only costs a compilation.
+"""Keeps compiled code on disk. If anything goes wrong with that, the code is just compiled again.
 
-Numba's own cache passes on its errors, loads damaged machine code unchecked, and notices a change
-only in a function's own file, though it freezes other files' functions and constants into the code.
+Numba's own cache is not used, for three reasons. It passes its errors on to the caller. It loads
+damaged machine code without a check. And it notices a change only in a function's own file,
+although it freezes other files' functions and constants into the code.
 """
 
-import os
 import pickle
 import secrets
-import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from time import sleep, time
 from typing import Any
 
-import llvmlite
-import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
-from platformdirs import user_cache_dir
 
-PACKAGE = Path(__file__).parents[2]
-COMPILED_FROM = ("search", "model")  # the search imports nothing else
+from qapviz.search.compiling.cache_folders import cache_folder, mark_as_used, prune_beside
+
 CHECKSUM_BYTES = 32
-CLAIM_SECONDS = 10
+CLAIM_SECONDS = 10  # the longest that a process waits for another to compile a function
 POLL_SECONDS = 0.02
-
-
-def cache_folder(package: Path = PACKAGE) -> Path:
-    """A folder for this version of the search and of its compiler."""
-    digest = sha256(f"{sys.version} {numba.__version__} {llvmlite.__version__}".encode())
-    for part in COMPILED_FROM:
-        for path in sorted((package / part).rglob("*.py")):
-            digest.update(path.read_bytes())
-    base = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("qapviz")
-    return Path(base, digest.hexdigest()[:16])
-
 
 _FOLDER = cache_folder()
 
@@ -45,12 +31,16 @@ _FOLDER = cache_folder()
 class CodeCache(NullCache):
     """One function's code, as a file with a checksum for each signature and kind of processor."""
 
-    def __init__(self, function: Callable[..., Any], variant: str = "") -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}{variant}"
-        self._claims = not variant  # A part is compiled sooner than it is waited for.
+    def __init__(self, function: Callable[..., Any], is_part: bool = False) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        if is_part:
+            self._name += ".part"
+        self._claims = not is_part  # It is quicker to compile a part than to wait for it.
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """The stored code, or None if numba must compile the function."""
         context.refresh()
+        _tidy_once(_FOLDER)
         with suppress(Exception):
             path = self._path(signature, context.codegen())
             if self._claims and not path.exists():
@@ -63,11 +53,13 @@ class CodeCache(NullCache):
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Store newly compiled code, and give up the claim to it."""
         path = self._path(signature, compiled.codegen)
         draft = _FOLDER / f"{secrets.token_hex(6)}.tmp"
         with suppress(Exception):
             try:
-                if not compiled.library.has_dynamic_globals:  # addresses within this process
+                # Code that holds addresses within this process is of no use to another.
+                if not compiled.library.has_dynamic_globals:
                     _FOLDER.mkdir(parents=True, exist_ok=True)
                     code = dumps(compiled._reduce())
                     draft.write_bytes(sha256(code).digest() + code)
@@ -79,6 +71,12 @@ class CodeCache(NullCache):
     def _path(self, signature: Any, codegen: Any) -> Path:
         key = sha256(f"{signature} {codegen.magic_tuple()}".encode()).hexdigest()[:16]
         return _FOLDER / f"{self._name}-{key}.code"
+
+
+@cache
+def _tidy_once(folder: Path) -> None:
+    mark_as_used(folder)
+    prune_beside(folder)
 
 
 def _claim_or_await(claim: Path) -> None:

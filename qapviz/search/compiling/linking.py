@@ -1,11 +1,11 @@
-"""Compiles a function that only other compiled functions call, no further than they need.
+"""Compiles a function that only other compiled functions call, without optimising it.
 
-Numba optimises each function together with all that it calls, and makes machine code of that. So
-the innermost would be optimised once for every level above it. Here only the outermost is.
-
-This overrides two of numba's private methods. If those are renamed, compiling only takes longer.
+Numba optimises each function together with all that it calls, and makes machine code of the whole.
+So the innermost function would be optimised once for every level above it. Here only the outermost
+function is optimised, with the inner ones linked into it as *parts*.
 """
 
+from contextlib import suppress
 from typing import Any
 
 from llvmlite.binding import Linkage
@@ -16,18 +16,23 @@ LOCAL = "_3c"  # how the "<" of "<locals>" and "<lambda>" is spelt in a symbol
 
 
 class PartCompiler(Compiler):
+    """Numba's usual compiler, with its output going to a `_PartLibrary`."""
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        state = self.state
-        state.library = _PartLibrary(state.targetctx.codegen(), "part")
-        state.library.enable_object_caching()
+        # Only a running compiler has `state`, so `private_parts` cannot look for it. Without it,
+        # this compiles a function exactly as plain `njit` does.
+        with suppress(AttributeError):
+            library = _PartLibrary(self.state.targetctx.codegen(), "part")
+            library.enable_object_caching()
+            self.state.library = library
 
 
 class _PartLibrary(JITCodeLibrary):
-    has_dynamic_globals = False  # It has its callees' addresses, but never reads them.
+    has_dynamic_globals = False  # It holds its callees' addresses, but never reads them.
 
     def _optimize_final_module(self) -> None:
-        """Keep the code as it is for the callers to link, and leave none to be emitted here."""
+        """Keep the code unoptimised for the callers to link, and emit no machine code here."""
         self._shared_module = self._final_module.clone()
         for function in _defined_in(self._shared_module):
             is_own = function.linkage == Linkage.external
@@ -36,6 +41,7 @@ class _PartLibrary(JITCodeLibrary):
             function.linkage = "available_externally"
 
     def _optimize_functions(self, module: Any) -> None:
+        """Do only the one step of numba's method that is not an optimisation."""
         module.data_layout = self._final_module.data_layout
 
 

@@ -1,7 +1,7 @@
 """The memetic method, as one island runs it.
 
-A child can take seconds on a large problem, so an iteration is not a child but a slice of work,
-about a millisecond's. That keeps islands in step, and lets a run pause anywhere.
+A child can take seconds on a large problem. So an iteration is not one child but a slice of work,
+which takes about a millisecond. That keeps the islands in step, and lets a run pause anywhere.
 """
 
 import numpy as np
@@ -10,60 +10,82 @@ from qapviz.model.arrays import Array, Cost
 from qapviz.model.events import BY_CROSSOVER, BY_MUTANT, BY_SECOND_CHANCE, BY_START
 from qapviz.model.island_state import GOOD_MEMBERS
 from qapviz.model.settings import Settings
-from qapviz.search.memetic import operators
-from qapviz.search.memetic.dense.landscape import Landscape
-from qapviz.search.memetic.dense.space import PermutationSpace
-from qapviz.search.memetic.editions import EDITIONS, Edition
+from qapviz.search.editions.edition import Edition
+from qapviz.search.editions.released import EDITIONS
+from qapviz.search.editions.searches import SparseParams
+from qapviz.search.memetic.counters import counters_of
+from qapviz.search.memetic.dense.space import DenseSpace
+from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.memetic.operators import OperatorSelector
 from qapviz.search.memetic.packing.space import PackingSpace
+from qapviz.search.memetic.plan import Plan, work_left
 from qapviz.search.memetic.space import Space
+from qapviz.search.memetic.sparse.search import SparseSearch
 from qapviz.search.memetic.sparse.space import SparseSpace
-from qapviz.search.memetic.work import SECOND, Plan, counters_of
 from qapviz.search.method import Context, Step
 from qapviz.search.population import Population, cost_in
 from qapviz.search.problem_data import GENE, ProblemData, iteration_work
 from qapviz.search.rng import below, uniform
 from qapviz.search.traits import Traits, traits_of
 
-ALWAYS_SPARSE = 900  # sites
-MUTATED = (0.1, 0.4)  # the least and the greatest share of plants that a mutation shuffles
+COUNTERS = (
+    "credit",  # the work that the current iteration still has to do
+    "spent",  # the work since the run began
+    "epoch",  # counted from 0
+    "epoch_began",  # the value of "spent" at that moment
+    "born",  # the children in this epoch
+    "tactic",  # the index of the current child's operator
+    *Plan._fields,
+    "child_origin",
+    "best_origin",
+    "models",  # the number of rows of `_models` that are in use
+)
 
 
 def space_of(data: ProblemData, edition: Edition, context: Context) -> Space:
-    """Where either search of permutations may be the better, the islands take them in turn."""
+    """The space in which an island searches this problem: packing, sparse or dense."""
     if data.limits:
-        return PackingSpace(data, context.rng)
-    landscape = Landscape.of(data)
-    traits = traits_of(data)
-    its_turn = context.island % 2 == 0 or len(data.distance) >= ALWAYS_SPARSE
-    if edition.embeds and Traits.LARGE_AND_SPARSE in traits and its_turn:
-        return SparseSpace(landscape, context.rng)
-    return PermutationSpace(landscape, context.rng, edition, traits)
+        return PackingSpace(data, context.rng, edition.packing)
+    landscape = Landscape.of(data, edition.landscape)
+    traits = traits_of(data, edition.traits)
+    sparse = edition.sparse
+    if sparse and Traits.LARGE_AND_SPARSE in traits and _embeds(context.island, data, sparse):
+        return SparseSpace(landscape, context.rng, edition.breeding, sparse)
+    return DenseSpace(landscape, context.rng, edition, traits)
+
+
+def _embeds(island: int, data: ProblemData, params: SparseParams) -> bool:
+    """Whether an island uses the sparse search. With fewer sites, the dense one may do better."""
+    return len(data.distance) >= params.all_islands_sites or island % params.island_period == 0
 
 
 class MemeticMethod:
-    """A `Method`. Members must keep apart by a radius that shrinks to nothing over an epoch."""
+    """A `Method` in which local search improves every child.
+
+    The members must keep apart by a radius that shrinks to 0 over each epoch.
+    """
 
     drawn = True
     best_dyes = b""
     ancestry = b""
 
     def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None:
-        rng = context.rng
-        models = context.models
         self._settings = settings
-        self._rng = rng
-        space = self._space = space_of(data, EDITIONS[settings.edition], context)
-        self._local_search = space.search
-        self._selector = operators.OperatorSelector(space.operators)
-        self._slice = iteration_work(data)
-        self._best = space.first_guess()
-        self._best_cost = np.array([space.cost(self._best)], data.flow.dtype)
-        self._population = Population.vacant(data, settings.population_size, True, len(self._best))
-        fields = ("credit", "spent", "epoch", "epoch_began", "born", "tactic", *Plan._fields)
-        sources = ("child_origin", "best_origin", "models")
-        self._stored, self._counters = counters_of(**dict.fromkeys((*fields, *sources), np.int64))
-        self._models = np.zeros((max(len(models), GOOD_MEMBERS), len(self._best)), GENE)
-        self._imitate([space.sites(genes) for genes in models])
+        self._edition = EDITIONS[settings.edition]
+        self._rng = context.rng
+        self._iteration_work = iteration_work(data, self._edition.plan)
+        self._stored, self._counters = counters_of(**dict.fromkeys(COUNTERS, np.int64))
+
+        self._space = space_of(data, self._edition, context)
+        self._local_search = self._space.search
+        self._selector = OperatorSelector(self._space.operators, self._edition.selection)
+
+        self._best = self._space.first_guess()
+        self._best_cost = np.array([self._space.cost(self._best)], data.flow.dtype)
+        length = len(self._best)
+        self._population = Population.vacant(data, settings.population_size, True, length)
+        self._models = np.zeros((max(len(context.models), GOOD_MEMBERS), length), GENE)
+        self._imitate([self._space.sites(genes) for genes in context.models])
         self._begin_epoch()
 
     @property
@@ -94,7 +116,8 @@ class MemeticMethod:
 
     @property
     def members(self) -> tuple[Array, Array]:
-        if not (size := self._members):
+        size = self._members
+        if not size:
             return self.best[None], self._best_cost
         return self._space.genes(self._population.genes[:size]), self._population.costs[:size]
 
@@ -111,23 +134,14 @@ class MemeticMethod:
         return "epoch" if self._local_search.done and self._progress >= 1 else None
 
     def draw(self) -> None:
-        """The first members are bred in iterations, like all others."""
+        """Do nothing, as the first members are made during iterations, like all other children."""
 
     def evolve(self, iterations: int, mutation_rate: float) -> int:
-        counters = self._counters
-        search = self._local_search
         before = self.best_cost
         for iteration in range(1, iterations + 1):
-            counters["credit"] += self._slice
-            while counters["credit"] > 0 and not self.converged:
-                work = self._breed(mutation_rate) if search.done else 0
-                work += search.advance(int(counters["credit"]))
-                counters["credit"] -= work
-                counters["spent"] += work
-                if search.best_cost < self.best_cost:
-                    self._note(search.best)
-                if search.done:
-                    self._offer(search.best)
+            self._counters["credit"] += self._iteration_work
+            while self._counters["credit"] > 0 and not self.converged:
+                self._advance(mutation_rate)
             if self.best_cost < before or self.converged:
                 return iteration
         return iterations
@@ -136,6 +150,7 @@ class MemeticMethod:
         self._admit(self._space.repaired(self._space.sites(migrant)))
 
     def second_chance(self) -> None:
+        """Begin a new epoch, and keep only the best member."""
         good = min(self._members, GOOD_MEMBERS) if self._settings.seeding == "biased" else 0
         self._imitate(list(self._population.genes[:good]))
         self._population.costs[1:] = self._population.empty
@@ -143,7 +158,7 @@ class MemeticMethod:
         self._begin_epoch()
 
     def trace(self) -> None:
-        """An iteration is only a slice of one child's improvement."""
+        """There is nothing to show, as an iteration is only a slice of a child's improvement."""
 
     @classmethod
     def warm_ups(
@@ -154,11 +169,14 @@ class MemeticMethod:
         best = method._best
         rng = context.rng
         steps = space.search.warm_ups(traits)
-        if Traits.LARGE_AND_SPARSE in traits:
-            steps += SparseSpace(Landscape.of(data), rng).search.warm_ups(traits)
+        edition = method._edition
+        if edition.sparse and Traits.LARGE_AND_SPARSE in traits:
+            landscape = Landscape.of(data, edition.landscape)
+            steps += SparseSearch(landscape, rng, edition.sparse).warm_ups(traits)
         return [
             *steps,
-            lambda: (below(rng, 1), uniform(rng)),
+            lambda: below(rng, 1),
+            lambda: uniform(rng),
             lambda: space.drawn(best, method._models[:0]),
             lambda: method.receive(method.best),
             lambda: space.mutation(best, 0.5),
@@ -166,18 +184,21 @@ class MemeticMethod:
         ]
 
     def _imitate(self, models: list[Array]) -> None:
-        """Bias the first members from now on by these layouts."""
+        """From now on, bias the first members of an epoch towards these layouts."""
         self._counters["models"] = len(models)
         for index, sites in enumerate(models):
             self._models[index] = sites
 
     def _begin_epoch(self) -> None:
         counters = self._counters
-        horizon = int(self._settings.horizon * SECOND)
-        left = horizon - int(counters["spent"]) if counters["spent"] < 0.9 * horizon else horizon
-        work_costs = self._local_search.work_costs
-        epoch = int(counters["epoch"])
-        plan = Plan.of(self._space.diversity, work_costs, len(self._best), epoch, left)
+        plan = Plan.of(
+            self._edition.plan,
+            self._space.diversity,
+            self._local_search.work_costs,
+            n=len(self._best),
+            epoch=int(counters["epoch"]),
+            left=work_left(self._edition.plan, self._settings.horizon, int(counters["spent"])),
+        )
         counters["work"] = plan.work
         counters["child_work"] = plan.child_work
         counters["members"] = min(plan.members, self._settings.population_size)
@@ -193,10 +214,28 @@ class MemeticMethod:
 
     @property
     def _members(self) -> int:
+        """The number of places in the population that are filled."""
         return int(np.count_nonzero(self._population.costs != self._population.empty))
 
-    def _breed(self, mutation_rate: float) -> int:
-        """Hand the local search a new child. An epoch's first members try the operators in turn."""
+    def _advance(self, mutation_rate: float) -> None:
+        """Spend some of the credit on improving the current child, or on a new one."""
+        counters = self._counters
+        search = self._local_search
+        work = 0
+        if search.done:
+            self._breed(mutation_rate)
+            work += search.work_costs.child
+        work += search.advance(int(counters["credit"]))
+        counters["credit"] -= work
+        counters["spent"] += work
+
+        if search.best_cost < self.best_cost:
+            self._note(search.best)
+        if search.done:
+            self._offer(search.best)
+
+    def _breed(self, mutation_rate: float) -> None:
+        """Give the local search a new child. An epoch's first members try the operators in turn."""
         counters = self._counters
         choices = self._selector.operators
         if counters["born"] < counters["members"]:
@@ -208,10 +247,9 @@ class MemeticMethod:
         counters["born"] += 1
         child = self._space.viable(child)
         self._local_search.begin(child, choices[counters["tactic"]], int(counters["child_work"]))
-        return self._local_search.work_costs.child
 
     def _first_member(self) -> Array:
-        """A new layout. The run's first is the first guess, unless there are models."""
+        """A random layout. The run's very first is the first guess, unless there are models."""
         counters = self._counters
         counters["child_origin"] = BY_SECOND_CHANCE if counters["epoch"] else BY_START
         if counters["spent"] or counters["models"]:
@@ -219,32 +257,41 @@ class MemeticMethod:
         return self._best
 
     def _offspring(self, mutation_rate: float) -> Array:
+        """A mutant of one random member, or a crossover of two."""
         if self._counters["members"] == 1:
-            return self._best  # There is no time for breeding, only for searching on.
+            return self._best  # There is no time for breeding, so the search continues from here.
+
         rng = self._rng
         members = self._members
         first = below(rng, members)
         second = (first + 1 + below(rng, members - 1)) % members
         mother, father = self._population.genes[[first, second]]
-        mutant = uniform(rng) < mutation_rate or first == second
-        self._counters["child_origin"] = BY_MUTANT if mutant else BY_CROSSOVER
-        if mutant:
-            least, most = MUTATED
+
+        if uniform(rng) < mutation_rate or first == second:
+            self._counters["child_origin"] = BY_MUTANT
+            least = self._edition.breeding.least_mutated
+            most = self._edition.breeding.most_mutated
             return self._space.mutation(mother, least + (most - least) * uniform(rng))
+        self._counters["child_origin"] = BY_CROSSOVER
         return self._space.crossover(mother, father)
 
     def _offer(self, child: Array) -> None:
-        """Offer a finished child to the population, and reward its operator by those it beats."""
-        costs = self._population.costs[: self._members].copy()
+        """Offer an improved child to the population, and reward the operator that improved it."""
+        counters = self._counters
+        rivals = self._population.costs[: self._members].copy()
         cost, admitted = self._admit(child)
-        if len(costs):
-            beaten = float(np.mean(costs > cost))
-            had_rivals = self._counters["born"] > self._counters["members"]
-            self._selector.reward(
-                int(self._counters["tactic"]), admitted * (beaten + 0.3 * bool(had_rivals))
-            )
+        if not len(rivals):
+            return
+
+        reward = 0.0
+        if admitted:
+            reward = float(np.mean(rivals > cost))
+            if counters["born"] > counters["members"]:
+                reward += self._edition.selection.offspring_reward
+        self._selector.reward(int(counters["tactic"]), reward)
 
     def _admit(self, sites: Array) -> tuple[Cost, bool]:
+        """Offer a solution to the population. Returns its cost, and whether it entered."""
         size = self._counters["members"]
         cost = self._note(sites)
         population = self._population._replace(
@@ -253,7 +300,7 @@ class MemeticMethod:
         return cost, self._space.replacement(population, sites, cost, self._progress)
 
     def _note(self, sites: Array) -> Cost:
-        """The true cost of a solution, which becomes the island's best if it is."""
+        """Compute a solution's exact cost, and keep the solution if it is the island's best."""
         cost = self._space.cost(sites)
         if cost < self.best_cost:
             self._best[:] = sites

@@ -7,34 +7,18 @@ import numpy as np
 from qapviz.model.arrays import Array, magnitude
 from qapviz.search.compiling.jit import jit
 from qapviz.search.compiling.rows import copy
-from qapviz.search.memetic.dense.landscape import Landscape
+from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.variation import nearest_image, tenants
 from qapviz.search.population import Population, overwrite
 
-SETTLED = 0.95  # the share of an epoch after which the reach is nothing
-
-
-class DiversityParams(NamedTuple):
-    """How widely a search spreads itself."""
-
-    children: int  # in an epoch, where that leaves each of them a useful amount of work
-    radius: float  # the share of plants in which members must differ as an epoch begins
-    reach: float  # and how far those must have moved, as a share of what they would at random
-    least: int = 8  # the least work of a child, in tabu steps for each plant
-    share: float = 1  # of the horizon that is left, for an epoch that has no room for a longer
-
-    def at(self, progress: float) -> tuple[float, float]:
-        """The radius and the reach, so far into an epoch. The busy plants settle first."""
-        return self.radius * max(0.0, 1 - progress), self.reach * max(0.0, 1 - progress / SETTLED)
-
 
 class LayoutDistance(NamedTuple):
-    """What it takes to measure how far apart two layouts are."""
+    """The arrays that measure how far apart two layouts are."""
 
     kinds: Array
     symmetries: Array
     distance: Array
-    weights: Array  # each plant's share of all flow, over the mean distance, times n
+    weights: Array  # n times each plant's share of all flow, divided by the mean distance
 
     @classmethod
     def of(cls, landscape: Landscape) -> "LayoutDistance":
@@ -47,7 +31,10 @@ class LayoutDistance(NamedTuple):
 
 @jit
 def displacement(first: Array, second: Array, metric: LayoutDistance) -> float:
-    """How far plants go between two layouts, the busy ones counting most. About n at random."""
+    """How far the plants move between two layouts, with each plant weighted by its flows.
+
+    The nearest mirror image of the second layout counts. Two random layouts give about n.
+    """
     least = np.inf
     for image in metric.symmetries:
         total = 0.0
@@ -67,10 +54,12 @@ def replacement(
     radius: float,
     reach: float,
 ) -> bool:
-    """Admit a child unless a member within the radius is as good. It ousts all those within it.
+    """Offer a child to the population, and return whether it enters.
 
-    A member whose `displacement` is less than the reach counts as within it. With none that
-    near, the child takes an empty place, or the worst member's if it is better.
+    A member is *near* the child if they differ on at most `radius` sites, or if their
+    `displacement` is less than `reach`. The child is refused if a near member is at least as good,
+    and otherwise replaces all near members. If no member is near, the child takes an empty place,
+    or else replaces the worst member if it is better.
     """
     members = population.genes
     costs = population.costs
@@ -85,7 +74,8 @@ def replacement(
             costs[kept] = costs[rank]
             kept += 1
         elif costs[rank] <= cost:
-            return False  # Nobody has been ousted yet, as the better members come first.
+            return False  # No member has been dropped yet, as the better ones come first.
+
     for rank in range(kept, len(costs)):
         costs[rank] = population.empty
     if cost >= costs[-1]:

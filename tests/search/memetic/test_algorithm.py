@@ -4,13 +4,14 @@ from hypothesis import given, settings
 
 from qapviz import Problem, load
 from qapviz.model.settings import Settings
+from qapviz.search.editions.released import HOT, LATEST, WARM
 from qapviz.search.island import Island
-from qapviz.search.memetic.dense.landscape import Landscape
-from qapviz.search.memetic.dense.smoothing import smoothed
 from qapviz.search.memetic.diversity import LayoutDistance, displacement, replacement
-from qapviz.search.memetic.operators import HOT, WARM, OperatorSelector
+from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.memetic.operators import OperatorSelector
+from qapviz.search.memetic.smoothing import smoothed
 from qapviz.search.memetic.symmetry import twins
-from qapviz.search.memetic.variation import crossover, far_half, mutation
+from qapviz.search.memetic.variation import crossover, farthest, mutation
 from qapviz.search.population import Population
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import generator
@@ -18,7 +19,9 @@ from tests.helpers import advance, data_of, plain_cost, problems
 
 
 def landscape(problem):
-    return Landscape.of(data_of(load(problem) if isinstance(problem, str) else problem))
+    if isinstance(problem, str):
+        problem = load(problem)
+    return Landscape.of(data_of(problem), LATEST.landscape)
 
 
 def shuffled(n, seed):
@@ -68,7 +71,7 @@ def test_the_symmetries_of_the_sites_are_found_and_change_no_cost(name, count):
 
 def test_cohesive_crossover_takes_the_near_half_from_one_parent_and_the_far_from_the_other():
     first = np.arange(8, dtype=GENE)
-    second, chances = first[[1, 0, 3, 2, 5, 4, 7, 6]], far_half(abs(np.arange(8) - 6))
+    second, chances = first[[1, 0, 3, 2, 5, 4, 7, 6]], farthest(abs(np.arange(8) - 6), 0.5)
     child = crossover(generator(1, 0), first, second, first, first[None], chances)
     assert child.tolist() == [1, 0, 3, 2, 4, 5, 6, 7]
 
@@ -116,7 +119,7 @@ def test_a_child_competes_with_its_neighbours_or_else_with_the_worst():
 
 
 def test_a_successful_operator_is_picked_most_but_not_always():
-    selector, rng = OperatorSelector([WARM, HOT]), generator(1, 0)
+    selector, rng = OperatorSelector((WARM, HOT), LATEST.selection), generator(1, 0)
     for _ in range(50):
         selector.reward(0, 0)
         selector.reward(1, 1)
@@ -131,7 +134,8 @@ def test_grids_count_as_geometric_and_noise_does_not():
 @pytest.mark.slow
 def test_smoothing_recovers_the_grid_under_the_noise_and_finds_the_narrow_optimum():
     rough, grid = rough_planted(64)
-    assert smoothed(rough.flow, rough.distance).tolist() == grid.distance.tolist()
+    hops = smoothed(rough.flow, rough.distance, LATEST.landscape.smoothing)
+    assert hops.tolist() == grid.distance.tolist()
     assert landscape("random-30").smooth is None
     one = island(rough)
     assert any(getattr(item, "cost", None) == grid.best_known for item in advance(one, 5_000, 0.3))

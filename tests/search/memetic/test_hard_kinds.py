@@ -8,8 +8,10 @@ from benchmarks.generators import clustered, hidden_geometry, tightly_constraine
 from qapviz import Problem, load
 from qapviz.islands.reducing import reduced
 from qapviz.model import RunSpec, Settings
+from qapviz.search.editions.released import LATEST
 from qapviz.search.island import Island
-from qapviz.search.memetic.sparse.coordinates import SiteTree, coordinates
+from qapviz.search.memetic.sparse.coordinates import coordinates
+from qapviz.search.memetic.sparse.site_tree import SiteTree
 from qapviz.search.traits import Traits, traits_of
 from tests.helpers import advance, plain_cost
 
@@ -20,7 +22,8 @@ def data_of(problem):
 
 def island(problem, iterations, **settings):
     settings = Settings.of({"seed": 1, "horizon": iterations / 800} | settings)
-    list(advance(one := Island(0, data_of(problem), settings), iterations, 0.3))
+    one = Island(0, data_of(problem), settings)
+    list(advance(one, iterations, 0.3))
     return one
 
 
@@ -54,14 +57,15 @@ def test_the_matrices_show_their_traits():
 @pytest.mark.parametrize("dimensions", [1, 2, 3])
 def test_coordinates_keep_near_sites_near(dimensions):
     points = np.random.default_rng(1).random((200, dimensions))
-    found = coordinates(cdist(points, points))
+    found = coordinates(cdist(points, points), LATEST.sparse.coordinates)
     assert len(found) == dimensions
     assert np.corrcoef(pdist(found.T), pdist(points))[0, 1] > 0.95
 
 
 def test_points_are_matched_to_their_stretched_copies():
     points, order = np.random.default_rng(1).random((2, 77)), np.roll(np.arange(77), 5)[::-1]
-    assert SiteTree(points).match(3 * points[:, order] - 1).tolist() == order.tolist()
+    tree = SiteTree(points, LATEST.sparse.embedding.cut_window)
+    assert tree.match(3 * points[:, order] - 1).tolist() == order.tolist()
 
 
 @pytest.mark.slow

@@ -9,16 +9,24 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from qapviz import Problem, load
+from qapviz.search.editions.released import LATEST
 from qapviz.search.memetic.dense.annealing import TEMPERATURE, anneal, begin_annealing
-from qapviz.search.memetic.dense.candidate_tabu import RENEWAL, STEP, CandidateTabu
+from qapviz.search.memetic.dense.candidate_tabu import RENEWAL, STEP, CandidateTabuSearch
 from qapviz.search.memetic.dense.chains import Chain, anneal_by_chains
-from qapviz.search.memetic.dense.landscape import Landscape
 from qapviz.search.memetic.dense.tabu import Tabu, begin_tabu, tabu_steps
+from qapviz.search.memetic.dense.tenure import Tenures
 from qapviz.search.memetic.dense.walk import LOWEST, NOW, Walk, delta, move, place
+from qapviz.search.memetic.landscape import Landscape
 from qapviz.search.memetic.sparse.graph import Graph, sweep_near
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.rng import generator
 from tests.helpers import data_of, problems
+
+DENSE = LATEST.dense
+
+
+def landscape_of(problem):
+    return Landscape.of(data_of(problem), LATEST.landscape)
 
 
 class Search:
@@ -26,7 +34,7 @@ class Search:
 
     def __init__(self, problem):
         self.problem, self.rng = problem, generator(1, 0)
-        self.landscape = Landscape.of(data_of(problem))
+        self.landscape = landscape_of(problem)
         self.terms, self.n = self.landscape.terms, len(problem.sites)
         self.walk, self.tabu = Walk.on(self.terms), Tabu.on(self.terms)
         self.walk.begin(self.terms, np.random.default_rng(1).permutation(self.n))
@@ -52,7 +60,8 @@ class Search:
         return deltas
 
     def steps(self, steps, tenure=3):
-        tabu_steps(self.rng, self.terms, self.walk, self.tabu, steps, tenure)
+        tenures = Tenures.around(tenure, DENSE.tabu)
+        tabu_steps(self.rng, self.terms, self.walk, self.tabu, steps, tenures)
 
     def is_tabu(self, i, j):
         sites, left = self.walk.sites, self.tabu.left
@@ -87,10 +96,10 @@ def test_deltas_and_costs_stay_true_through_a_long_tabu_search(problem, tenure):
 
 
 def with_candidates(search, work, tabu=None):
-    """Search so, and give the listed swaps, each with its cost and the last step of its tabu."""
-    tabu = tabu or CandidateTabu.on(search.terms)
-    tabu.search(search.rng, search.terms, search.walk, tabu.work_costs(search.terms), work, 0.1)
-    swaps = tabu.candidates.swaps.T
+    """Search with a candidate list. Returns its swaps, with their costs and last tabu steps."""
+    tabu = tabu or CandidateTabuSearch(search.terms, DENSE)
+    tabu.search(search.rng, search.walk, work, 0.1)
+    swaps = tabu.arrays.candidates.swaps.T
     return [
         ((int(max(i, j)), int(min(i, j))), cost, until)
         for i, j, cost, until in swaps[swaps[:, -1] != search.terms.barred].tolist()
@@ -125,11 +134,14 @@ def test_a_candidate_list_stays_true_and_in_use_among_many_plants_and_many_ties(
 @pytest.mark.parametrize(("renewed", "least"), [(True, 100), (False, 51)])
 def test_the_cheapest_swap_that_is_not_tabu_is_listed_at_first_and_then_mostly(renewed, least):
     search, hits = Search(load("random-40")), 0
-    tabu, sites = CandidateTabu.on(search.terms), search.walk.sites
+    tabu, sites = CandidateTabuSearch(search.terms, DENSE), search.walk.sites
     with_candidates(search, 10**6, tabu)
     for _ in range(100):
-        tabu.counts[RENEWAL] *= not renewed
-        until, step, before = tabu.tabu_until.copy(), tabu.counts[STEP] + 1, sites.copy()
+        if renewed:
+            tabu.arrays.counts[RENEWAL] = 0
+        until = tabu.arrays.tabu_until.copy()
+        step = tabu.arrays.counts[STEP] + 1
+        before = sites.copy()
         free = {
             (i, j): delta(search.terms, search.walk, i, j)
             for i in range(search.n)
@@ -146,9 +158,10 @@ def test_the_cheapest_swap_that_is_not_tabu_is_listed_at_first_and_then_mostly(r
 @given(problems(most=20))
 def test_costs_stay_true_through_annealing(problem):
     search, oven = Search(problem), np.zeros(2)
-    begin_annealing(search.rng, search.terms, search.walk, oven)
-    work_costs = WorkCosts.of(search.terms)
-    anneal(search.rng, search.terms, search.walk, oven, work_costs, 10**6, 2.0, 1e-6, None, 0.0)
+    state = search.rng, search.terms, search.walk, oven, DENSE.cooling
+    begin_annealing(*state)
+    work_costs = WorkCosts.dense(search.terms, DENSE.work)
+    anneal(*state, work_costs, 10**6, 2.0, 1e-6, None, 0.0)
     search.check_walk()
     assert 0 <= oven[TEMPERATURE] < np.inf
 
@@ -159,8 +172,8 @@ def test_costs_stay_true_through_annealing(problem):
 def test_costs_stay_true_through_ejection_chains(problem):
     assume(len(problem.sites) > 1)
     search, oven = Search(problem), np.full(4, 10.0)
-    state = search.rng, search.terms, search.walk, Chain.on(search.terms), oven
-    anneal_by_chains(*state, WorkCosts.of(search.terms), 10**6, 1.0)
+    state = search.rng, search.terms, search.walk, Chain.on(search.terms, DENSE.chains), oven
+    anneal_by_chains(*state, WorkCosts.dense(search.terms, DENSE.work), 10**6, 1.0)
     search.check_walk()
 
 
@@ -171,9 +184,11 @@ def test_costs_stay_true_through_near_swaps(problem):
     assume(len(problem.sites) > 1)
     search = Search(problem)
     order = np.random.default_rng(2).permutation(search.n)
-    graph, tenants = Graph.of(search.terms, order), np.argsort(search.walk.sites)[order]
+    graph = Graph.of(search.terms, order, LATEST.sparse.near_sites)
+    tenants = np.argsort(search.walk.sites)[order]
     sites, tenants = np.argsort(tenants).astype(np.uint32), tenants.astype(np.uint32)
-    total = sum(sweep_near(search.rng, graph, sites, tenants, 50.0, 0.1)[0] for _ in range(30))
+    state = search.rng, graph, sites, tenants, LATEST.sparse.cooling
+    total = sum(sweep_near(*state, 50.0, 0.1)[0] for _ in range(30))
     assert search.origin + total == search.same(search.cost(order[sites]))
     assert (tenants[sites] == np.arange(search.n)).all()
 
@@ -187,7 +202,7 @@ def extreme(seed, size, offset=0):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_kernels_are_exact_on_both_sides_of_the_32_bit_bound(seed):
     def bits(size):
-        return 8 * Landscape.of(data_of(extreme(seed, size))).terms.linear.itemsize
+        return 8 * landscape_of(extreme(seed, size)).terms.linear.itemsize
 
     low, high = 1, 2**31
     while high - low > 1:
@@ -226,7 +241,7 @@ def test_each_step_makes_the_cheapest_swap_that_is_not_tabu():
 
 
 def test_two_empty_sites_are_never_partners():
-    terms = Landscape.of(data_of(load("factories"))).terms
+    terms = landscape_of(load("factories")).terms
     assert terms.partners.sum() == 12 * 11 // 2 + 12 * 8
 
 

@@ -1,7 +1,7 @@
 """Simulated annealing: sweep over all swaps, and make an uphill one with a chance that falls.
 
-The schedule is not one of temperatures, which would depend on the problem's units, but of *heat*:
-the uphill moves that each plant makes in a sweep. A thermostat holds the temperature to that.
+A swap that costs d is made with the probability min(1, exp(-d / temperature)). After each plant's
+turn, a thermostat adjusts the temperature towards the *heat* that `CoolingParams` describes.
 """
 
 import math
@@ -9,35 +9,29 @@ import math
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.compiling.jit import kernel
-from qapviz.search.memetic.dense.landscape import Terms
-from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE, Walk, delta, move
+from qapviz.search.compiling.jit import NEVER_NEGATIVE, kernel
+from qapviz.search.editions.searches import CoolingParams, RelaxationParams
+from qapviz.search.memetic.cooling import COLDEST, HOTTEST, VARIATES, VARIETY, adjusted
+from qapviz.search.memetic.dense.walk import Walk, delta, move
+from qapviz.search.memetic.landscape import Terms
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.rng import below
 
-TEMPERATURE, NEXT_PLANT, CHAIN_TEMPERATURE, PRICE = range(4)  # the cells of a thermostat
-RESPONSE = 0.15  # how much the thermostat raises the temperature in a sweep with no uphill move
-
-# In relaxed annealing, the share of plants on forbidden sites falls from ASTRAY to none.
-FIRST_PRICE = 3.0
-ASTRAY = 0.2
-NONE_ASTRAY = 0.85
-
-# A swap is made if its delta is below the temperature times an exponential variate. Reading those
-# from a random place in a table of their quantiles is far quicker than drawing each.
-VARIETY = 4_096
-_SHUFFLED = np.random.RandomState(0).permutation(VARIETY)
-VARIATES = np.tile(-np.log((_SHUFFLED + 0.5) / VARIETY), 2).astype(np.float32)
+THERMOSTAT_CELLS = 4
+TEMPERATURE, NEXT_PLANT, CHAIN_TEMPERATURE, PRICE = range(THERMOSTAT_CELLS)
 
 
 @kernel
-def begin_annealing(rng: Array, terms: Terms, walk: Walk, thermostat: Array) -> None:
+def begin_annealing(
+    rng: Array, terms: Terms, walk: Walk, thermostat: Array, params: CoolingParams
+) -> None:
     """Start from a temperature well below the cost of a typical swap."""
     total = 0.0
     n = NEVER_NEGATIVE(len(walk.sites))
     for plant in range(n):
-        total += abs(float(delta(terms, walk, plant, NEVER_NEGATIVE(below(rng, n)))))
-    thermostat[TEMPERATURE] = 0.02 * total / n + 1e-300
+        other = NEVER_NEGATIVE(below(rng, n))
+        total += abs(float(delta(terms, walk, plant, other)))
+    thermostat[TEMPERATURE] = params.first_temperature * total / n + COLDEST
     thermostat[NEXT_PLANT] = 0
 
 
@@ -47,23 +41,26 @@ def anneal(
     terms: Terms,
     walk: Walk,
     thermostat: Array,
+    params: CoolingParams,
     work_costs: WorkCosts,
     work: int,
     heat: float,
-    cooling: float,
+    rate: float,
     forbidden: Array | None,
     price: float,
 ) -> tuple[int, int]:
-    """Do about so much work, while the heat falls by the factor e every `1 / cooling` units.
+    """Do about so much work. After w units of it, the heat is `heat * exp(-rate * w)`.
 
     Where `forbidden[plant, site]` is 1, the placement costs `price` times the temperature.
-    Returns the work done and the swaps priced.
+    Returns the work done and the number of swaps priced.
     """
     n = len(walk.sites)
     pairs = 1
     for partners in terms.partners:
         pairs += partners
-    done = evaluations = 0
+
+    done = 0
+    looks = 0
     while done < work:
         i = NEVER_NEGATIVE(thermostat[NEXT_PLANT])
         thermostat[NEXT_PLANT] = (thermostat[NEXT_PLANT] + 1) % n
@@ -75,22 +72,32 @@ def anneal(
             if forbidden is not None:
                 a = walk.sites[i]
                 b = walk.sites[j]
-                more = forbidden[i, b] + forbidden[j, a] - forbidden[i, a] - forbidden[j, b]
-                change += price * temperature * more
+                more_astray = forbidden[i, b] + forbidden[j, a] - forbidden[i, a] - forbidden[j, b]
+                change += price * temperature * more_astray
             if change < temperature * variates[j] and change != 0:
                 done += work_costs.move + work_costs.row * move(terms, walk, i, j)
-                uphill += change > 0
-        evaluations += terms.partners[i]
-        done += work_costs.look * (terms.partners[i] + 10)
-        surplus = uphill / (n * heat * math.exp(-cooling * done)) - terms.partners[i] / pairs
-        thermostat[TEMPERATURE] = min(1e300, temperature * math.exp(-RESPONSE * min(surplus, 1.0)))
-    return done, evaluations
+                if change > 0:
+                    uphill += 1
+        looks += terms.partners[i]
+        done += work_costs.look * (terms.partners[i] + work_costs.turn_looks)
+
+        # Compare the plant's share of a sweep's uphill moves with its share of the sweep's swaps.
+        surplus = uphill / (n * heat * math.exp(-rate * done)) - terms.partners[i] / pairs
+        thermostat[TEMPERATURE] = min(HOTTEST, adjusted(temperature, surplus, params))
+    return done, looks
 
 
-def adapt_price(thermostat: Array, forbidden: Array, sites: Array, progress: float) -> float:
-    """The price for the next step. The number of plants astray falls exponentially with it."""
+def adapt_price(
+    thermostat: Array, forbidden: Array, sites: Array, progress: float, params: RelaxationParams
+) -> float:
+    """Update and return the price of a forbidden placement, after this share of the annealing.
+
+    The number of plants astray falls exponentially with the price. So the price changes by the
+    logarithm of the ratio between that number and the wanted one.
+    """
     astray = np.count_nonzero(forbidden[np.arange(len(sites)), sites])
-    wanted = ASTRAY * len(sites) * max(0, 1 - progress / NONE_ASTRAY)
-    price = thermostat[PRICE] if progress else FIRST_PRICE
-    thermostat[PRICE] = max(0, price + 0.3 * math.log((astray + 1) / (wanted + 1)))
+    wanted = params.first_astray * len(sites) * max(0, 1 - progress / params.none_astray)
+    price = thermostat[PRICE] if progress else params.first_price
+    price += params.price_response * math.log((astray + 1) / (wanted + 1))
+    thermostat[PRICE] = max(0, price)
     return float(thermostat[PRICE])

@@ -1,22 +1,31 @@
-"""Tabu search with a candidate list, for one term in which no swap changes the others by much.
+"""Tabu search with a candidate list, for uniform problems whose cost has one term.
 
-Where flows and distances are uniform, a dear swap stays dear for many steps. So only the cheapest
-swaps are followed from step to step. Those of the two plants that move are priced afresh, and now
-and then all are. A step thus reads only two rows and two columns of the gains. So the changes to
-the gains are left pending, and made for several moves in one pass.
+If flows and distances are uniform, an expensive swap stays expensive for many steps. So only the
+cheapest swaps are followed from step to step. The swaps of the two plants that move are priced
+afresh, and an occasional *renewal* prices all swaps. A step thus reads only two rows and two
+columns of the gains. So the changes to the gains are left pending, and made for several moves in
+one pass.
 
-Invariant: the cost of each listed swap is exact. The walk's gains lack, for each pending k,
-`outer(flow_changes[k], site_changes[k])`. None is pending between two calls.
+Invariant: the cost of each listed swap is exact. The true gains are the walk's gains plus
+`outer(flow_changes[k], site_changes[k])` for each pending move k. No move is pending between calls.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from qapviz.model.arrays import Array
-from qapviz.search.compiling.jit import kernel
-from qapviz.search.compiling.simd import lanes, lanes_less, load, padded, spread, store
+from qapviz.search.compiling.jit import NEVER_NEGATIVE, kernel
+from qapviz.search.compiling.simd import (
+    lanes,
+    lanes_less,
+    load,
+    padded,
+    spread,
+    store,
+    trailing_zeros,
+)
+from qapviz.search.editions.searches import CandidateParams, DenseParams
 from qapviz.search.memetic.dense.candidate_list import (
     DELTA,
     FIRST,
@@ -28,55 +37,78 @@ from qapviz.search.memetic.dense.candidate_list import (
     clear,
     shift,
 )
-from qapviz.search.memetic.dense.landscape import Terms
-from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE, NOW, Walk, delta, keep_if_best
+from qapviz.search.memetic.dense.tenure import Tenures, draw_tenure
+from qapviz.search.memetic.dense.walk import NOW, Walk, delta, keep_if_best
+from qapviz.search.memetic.landscape import Terms
 from qapviz.search.memetic.work import WorkCosts
-from qapviz.search.rng import below
 
 STEP, RENEWAL = range(2)  # the cells of `counts`
-MOST_PENDING = 8
+WORD_BITS = 64
 
 
 class CandidateTabu(NamedTuple):
-    """It has the methods of `Tabu`. The last three arrays have a row for each plant of a move."""
+    """The arrays of the search. The last three have a row for each plant of the last move."""
 
     candidates: CandidateList
-    counts: Array
+    counts: Array  # the current step, and the step of the next renewal
     tabu_until: Array  # [plant, site]: the last step at which the plant may not return there
-    flow_changes: Array
-    site_changes: Array
+    flow_changes: Array  # a row for each pending move
+    site_changes: Array  # likewise
     nearer: Array  # the last move's `site_changes`, at each plant's site
-    gains: Array
-    distances: Array  # from its site to each plant's
-    deltas: Array  # of its swap with each plant
+    gains: Array  # the moved plant's true gains
+    distances: Array  # from its site to each plant's site
+    deltas: Array  # the cost of its swap with each plant
 
     @classmethod
-    def on(cls, terms: Terms) -> "CandidateTabu":
+    def on(cls, terms: Terms, params: CandidateParams) -> "CandidateTabu":
         n = len(terms.partners)
         dtype = terms.linear.dtype
-        shapes = [(MOST_PENDING, n)] * 2 + [(n,)] + [(2, n)] * 3
-        memory = np.zeros(2, np.int64), np.zeros((n, n), np.int32)
-        return cls(CandidateList.on(terms), *memory, *(padded(shape, dtype) for shape in shapes))
+        return cls(
+            candidates=CandidateList.on(terms, params),
+            counts=np.zeros(2, np.int64),
+            tabu_until=np.zeros((n, n), np.int32),
+            flow_changes=padded((params.most_pending, n), dtype),
+            site_changes=padded((params.most_pending, n), dtype),
+            nearer=padded((n,), dtype),
+            gains=padded((2, n), dtype),
+            distances=padded((2, n), dtype),
+            deltas=padded((2, n), dtype),
+        )
 
-    @staticmethod
-    def work_costs(terms: Terms) -> WorkCosts:
-        return WorkCosts.with_candidates(terms)
+
+class CandidateTabuSearch:
+    """Has the same interface as `TabuSearch`."""
+
+    def __init__(self, terms: Terms, params: DenseParams) -> None:
+        self._terms = terms
+        self._params = params
+        self.arrays = CandidateTabu.on(terms, params.candidates)
+        self.work_costs = WorkCosts.with_candidates(terms, params)
 
     @property
     def state(self) -> dict[str, Array]:
-        swaps, length, cutoff = self.candidates[:3]
-        memory = {"counts": self.counts, "until": self.tabu_until}
-        return {"swaps": swaps, "length": length, "cutoff": cutoff} | memory
+        candidates = self.arrays.candidates
+        return {
+            "swaps": candidates.swaps,
+            "length": candidates.length,
+            "cutoff": candidates.cutoff,
+            "counts": self.arrays.counts,
+            "until": self.arrays.tabu_until,
+        }
 
-    def begin(self, terms: Terms, walk: Walk) -> None:
-        self.counts[:] = self.tabu_until[:] = 0
+    def begin(self, walk: Walk) -> None:
+        """Start a new search. Its first step renews the list."""
+        self.arrays.counts[:] = 0
+        self.arrays.tabu_until[:] = 0
 
-    def search(
-        self, rng: Array, terms: Terms, walk: Walk, costs: WorkCosts, work: int, share: float
-    ) -> tuple[int, int]:
-        """The best tenure hardly grows with the plants here, so the share is of about 100."""
-        tenure = round(share * (92 + len(walk.sites) / 10))
-        return _steps(rng, terms, walk, self, costs, work, tenure)
+    def search(self, rng: Array, walk: Walk, work: int, share: float) -> tuple[int, int]:
+        """Do about so much work. Returns the work done and the number of swaps priced."""
+        params = self._params.candidates
+        n = len(walk.sites)
+        mean = round(share * (params.tenure_base + n / params.tenure_plants))
+        tenures = Tenures.around(mean, self._params.tabu)
+        interval = params.renewal * n
+        return _steps(rng, self._terms, walk, self.arrays, self.work_costs, work, tenures, interval)
 
 
 @kernel
@@ -87,39 +119,47 @@ def _steps(
     tabu: CandidateTabu,
     costs: WorkCosts,
     work: int,
-    tenure: int,
+    tenures: Tenures,
+    renewal_interval: int,
 ) -> tuple[int, int]:
     candidates = tabu.candidates
     counts = tabu.counts
     sites = walk.sites
-    pending = done = looks = 0
+    pending = 0
+    done = 0
+    looks = 0
     while done < work:
         counts[STEP] += 1
-        if pending == MOST_PENDING or counts[STEP] >= counts[RENEWAL]:
-            pending = _update_gains(walk, tabu, pending)
+        if pending == len(tabu.flow_changes) or counts[STEP] >= counts[RENEWAL]:
+            _update_gains(walk, tabu, pending)
+            pending = 0
         if counts[STEP] >= counts[RENEWAL]:
             pairs = _renew(terms, walk, tabu)
-            done = done + pairs * costs.look
-            looks = looks + pairs
-            counts[RENEWAL] = counts[STEP] + 2 * len(sites)
-        done = done + costs.step
-        looks = looks + 2 * len(sites) + candidates.length[0]
+            done += pairs * costs.look
+            looks += pairs
+            counts[RENEWAL] = counts[STEP] + renewal_interval
+        done += costs.step
+        looks += 2 * len(sites) + candidates.length[0]
+
         chosen = cheapest(candidates, counts[STEP])
         if chosen == NONE:
             counts[RENEWAL] = 0
             continue
+
         swap = candidates.swaps[:, chosen]
         r = NEVER_NEGATIVE(swap[FIRST])
         s = NEVER_NEGATIVE(swap[SECOND])
-        until = counts[STEP] + 1 + tenure // 2 + below(rng, tenure + 1)
-        tabu.tabu_until[r, sites[r]] = tabu.tabu_until[s, sites[s]] = until
+        until = counts[STEP] + draw_tenure(rng, tenures)
+        tabu.tabu_until[r, sites[r]] = until
+        tabu.tabu_until[s, sites[s]] = until
         sites[r], sites[s] = sites[s], sites[r]
         walk.costs[NOW] += swap[DELTA]
         keep_if_best(walk)
+
         _read_rows(terms, walk, tabu, r, s, pending)
         _reprice(terms, walk, tabu, r, s, pending)
         shift(candidates, r, s, tabu.flow_changes[pending], tabu.nearer)
-        tabu.deltas[1, r] = terms.barred  # or it would be listed twice
+        tabu.deltas[1, r] = terms.barred  # Otherwise the swap of r and s would be listed twice.
         for side, plant in enumerate((r, s)):
             _list_cheap(terms, walk, tabu, plant, tabu.deltas[side], len(sites))
         pending += 1
@@ -129,7 +169,7 @@ def _steps(
 
 @kernel
 def _read_rows(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, last: int) -> None:
-    """Make the move of r and s the last that is pending, and work out those two plants' gains."""
+    """Store the move of r and s as pending move `last`, and compute those two plants' gains."""
     u = tabu.flow_changes
     v = tabu.site_changes
     flows = terms.flows
@@ -147,7 +187,11 @@ def _read_rows(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, la
 
 @kernel
 def _reprice(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, last: int) -> None:
-    """Bring `own` up to date, and work out `delta` for r and for s with every plant."""
+    """Bring `own` up to date, and compute the cost of swapping r, and s, with every plant.
+
+    With r on site a and j on site p, that cost is, in terms of the true gains,
+    `gains[r, p] + gains[j, a] - own[r] - own[j] + 2 * flows[r, j] * distances[a, p]`.
+    """
     sites = walk.sites
     own = walk.own
     deltas = tabu.deltas
@@ -156,6 +200,8 @@ def _reprice(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, last
     v = tabu.site_changes
     a = sites[r]
     b = sites[s]
+
+    # Gather the values that depend on each plant's site, which vectors cannot do.
     for side, site in enumerate((a, b)):
         row = tabu.gains[side]
         column = walk.gains[:, site]
@@ -163,10 +209,15 @@ def _reprice(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, last
         sums = deltas[side]
         distances = tabu.distances[side]
         for j in range(len(sites)):
-            sums[j], distances[j] = row[sites[j]] + column[j], ways[sites[j]]
+            there = sites[j]
+            sums[j] = row[there] + column[j]
+            distances[j] = ways[there]
+
+    # The loop below adds the last move's change to all of `own`, so r and s start without it.
     own_r = tabu.gains[0, a]
     own_s = tabu.gains[1, b]
-    own[r], own[s] = own_r - u[last, r] * v[last, a], own_s - u[last, s] * v[last, b]
+    own[r] = own_r - u[last, r] * v[last, a]
+    own[s] = own_s - u[last, s] * v[last, b]
     for k in range(0, len(sites), lanes(u)):
         to_a = load(tabu.distances, (0, k))
         to_b = load(tabu.distances, (1, k))
@@ -184,7 +235,7 @@ def _reprice(terms: Terms, walk: Walk, tabu: CandidateTabu, r: Any, s: Any, last
 
 @kernel
 def _renew(terms: Terms, walk: Walk, tabu: CandidateTabu) -> int:
-    """List the cheapest of all swaps. Says how many were priced."""
+    """List the cheapest of all swaps. Returns the number of swaps priced."""
     clear(tabu.candidates)
     deltas = tabu.deltas[0]
     pairs = 0
@@ -200,34 +251,37 @@ def _renew(terms: Terms, walk: Walk, tabu: CandidateTabu) -> int:
 def _list_cheap(
     terms: Terms, walk: Walk, tabu: CandidateTabu, i: Any, deltas: Array, plants: int
 ) -> None:
-    """List those of i's swaps with the first so many plants that cost less than the cutoff."""
+    """List each swap of plant i with a plant below `plants` that costs less than the cutoff."""
     sites = walk.sites
     until = tabu.tabu_until
-    for start in range(0, plants, 64):
-        cheap, cutoff = 0, spread(deltas, tabu.candidates.cutoff[0])  # a bit for each plant
-        for k in range(0, min(64, plants - start), lanes(deltas)):
+    for start in range(0, plants, WORD_BITS):
+        cheap = 0  # a bit for each plant from `start` on
+        cutoff = spread(deltas, tabu.candidates.cutoff[0])
+        for k in range(0, min(WORD_BITS, plants - start), lanes(deltas)):
             cheap |= lanes_less(load(deltas, (start + k,)), cutoff) << k
-        if plants - start < 64:
-            cheap &= (1 << plants - start) - 1
+        if plants - start < WORD_BITS:
+            cheap &= (1 << (plants - start)) - 1
+
         while cheap:
             j = NEVER_NEGATIVE(start + trailing_zeros(cheap))
-            cheap &= cheap - 1
+            cheap &= cheap - 1  # Clear the lowest bit.
             if terms.partners[j] != terms.partners[i]:  # They are not twins.
                 add(tabu.candidates, i, j, deltas[j], min(until[i, sites[j]], until[j, sites[i]]))
 
 
 @kernel
-def _update_gains(walk: Walk, tabu: CandidateTabu, pending: int) -> int:
-    """Make the pending changes, two rows at a time. Says how many are left."""
+def _update_gains(walk: Walk, tabu: CandidateTabu, pending: int) -> None:
+    """Add the pending changes to the walk's gains, two rows at a time."""
+    if pending == 0:
+        return
     n = len(walk.sites)
-    for row in range(0, n if pending else 0, 2):
+    for row in range(0, n, 2):
         i = NEVER_NEGATIVE(row)
         j = NEVER_NEGATIVE(min(row + 1, n - 1))
         for k in range(0, n, lanes(walk.gains)):
             of_i, of_j = _rows_with_pending(walk, tabu, i, j, k, pending)
             store(walk.gains, (i, k), of_i)
             store(walk.gains, (j, k), of_j)
-    return 0
 
 
 @kernel

@@ -1,75 +1,34 @@
-"""The `Space` of the plain problem, in which each site has one plant or none."""
+"""The `Space` of the usual problem, which is searched with the full matrices at hand."""
 
-import numpy as np
-
-from qapviz.model.arrays import Array, Cost
-from qapviz.search.memetic import operators
-from qapviz.search.memetic.dense.landscape import Landscape
-from qapviz.search.memetic.dense.local_search import LocalSearch
-from qapviz.search.memetic.diversity import DiversityParams, LayoutDistance, replacement
-from qapviz.search.memetic.editions import Edition
-from qapviz.search.memetic.variation import crossover, far_half, mutation
-from qapviz.search.population import Population, seeding
-from qapviz.search.rng import below
-from qapviz.search.traits import Traits
+from qapviz.model.arrays import Array
+from qapviz.search.editions.edition import Edition
+from qapviz.search.editions.strategies import Operator, Traits
+from qapviz.search.memetic.dense.search import DenseSearch
+from qapviz.search.memetic.landscape import Landscape
+from qapviz.search.memetic.permutations import Permutations
 
 
-class Permutations:
-    """All of a `Space` but its search."""
+class DenseSpace(Permutations):
+    """Follows the first of the edition's strategies that fits the problem."""
 
-    diversity: DiversityParams
-    cohesive = False
-
-    def __init__(self, landscape: Landscape, rng: Array) -> None:
-        self._landscape = landscape
-        self._rng = rng
-        self._metric = LayoutDistance.of(landscape)
-
-    def sites(self, genes: Array) -> Array:
-        return self._landscape.sites(genes)
-
-    def genes(self, sites: Array) -> Array:
-        return self._landscape.genes(sites)
-
-    def cost(self, sites: Array) -> Cost:
-        return self._landscape.cost(sites)
-
-    def repaired(self, sites: Array) -> Array:
-        return self._landscape.repaired(self._rng, sites)
-
-    def viable(self, child: Array) -> Array:
-        return self.repaired(child)
-
-    def first_guess(self) -> Array:
-        return self.repaired(self._landscape.first_guess())
-
-    def drawn(self, best: Array, models: Array) -> Array:
-        seeding(self._rng, models, len(best), sites := best.copy())
-        return sites
-
-    def crossover(self, mother: Array, father: Array) -> Array:
-        landscape = self._landscape
-        n = len(mother)
-        chances = np.full(n, 0.5)
-        if self.cohesive:
-            chances = far_half(self._metric.distance[below(self._rng, n), :n])
-        return crossover(self._rng, mother, father, landscape.kinds, landscape.symmetries, chances)
-
-    def mutation(self, parent: Array, share: float) -> Array:
-        return mutation(self._rng, parent, self._landscape.kinds, share)
-
-    def replacement(
-        self, population: Population, sites: Array, cost: Cost, progress: float
-    ) -> bool:
-        radius, reach = (self._landscape.movers * share for share in self.diversity.at(progress))
-        return replacement(population, sites, cost, self._metric, radius, reach)
-
-
-class PermutationSpace(Permutations):
     def __init__(self, landscape: Landscape, rng: Array, edition: Edition, traits: Traits) -> None:
-        super().__init__(landscape, rng)
         strategy = edition.strategy(landscape.geometric, traits)
-        self.search = LocalSearch(landscape, rng, strategy.candidates)
-        self.operators = operators.suited_to(landscape, traits, strategy.operators)
-        self.diversity = strategy.diversity
-        self.cohesive = strategy.cohesive
+        super().__init__(landscape, rng, edition.breeding, strategy.diversity, strategy.cohesive)
+        self.strategy = strategy
+        self.search = DenseSearch(landscape, rng, edition.dense, strategy.candidates)
+        self.operators = tuple(
+            operator for operator in strategy.operators if _suits(operator, landscape, traits)
+        )
+
+
+def _suits(operator: Operator, landscape: Landscape, traits: Traits) -> bool:
+    """Whether an operator can work on this problem."""
+    restricted = Traits.RESTRICTED in traits
+    if operator.relaxed and not restricted:
+        return False
+    if operator.chains and Traits.CLUSTERED not in traits:
+        return False
+    if operator.smooth:
+        # The smoothed terms have no site costs, so only the relaxed price keeps to allowed sites.
+        return operator.relaxed == restricted and landscape.smooth is not None
+    return True

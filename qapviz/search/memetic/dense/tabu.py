@@ -1,34 +1,39 @@
 """Tabu search: always make the cheapest swap that does not undo recent ones.
 
 As in Taillard's robust tabu search, a swap is tabu if it would return both plants to sites that
-they have lately left, and the meaning of "lately", the tenure, varies at random.
+they left within the last few steps. That number of steps, the tenure, varies at random.
 
 Invariant: for each partner j of i, `deltas[i, j]` is the cost of their swap, or `terms.barred`
-while that is tabu. All other cells are barred too.
+while the swap is tabu. All other cells are barred too.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.compiling.jit import kernel
+from qapviz.search.compiling.jit import NEVER_NEGATIVE, kernel
 from qapviz.search.compiling.simd import lanes, load, padded, spread, store, where_less
-from qapviz.search.memetic.dense.landscape import Terms
-from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE, Walk, delta, move
+from qapviz.search.editions.searches import DenseParams
+from qapviz.search.memetic.dense.tenure import Tenures, draw_tenure
+from qapviz.search.memetic.dense.walk import Walk, delta, move
+from qapviz.search.memetic.landscape import Terms
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below
 
 REMEMBERED, FORGOTTEN, TENURE = range(3)  # the cells of `counts`
-MEMORY = 8_192  # departures; more than the longest tenure needs
+MEMORY = 8_192  # the length of `departures`, which is part of a saved run
 
 
 class Tabu(NamedTuple):
+    """The arrays of the search. A *departure* is a plant leaving a site, and a swap makes two."""
+
     deltas: Array
-    left: Array  # [plant, site]: 1 if the plant has lately left the site
-    departures: Array  # a ring of those plants and sites, in order
-    counts: Array
+    left: Array  # [plant, site]: 1 if that departure is remembered
+    departures: Array  # a ring buffer of the remembered plants and sites, in order
+    counts: Array  # the departures ever remembered and ever forgotten, and the current tenure
     tenants: Array  # the plant on each site
     scratch: Array
 
@@ -39,40 +44,51 @@ class Tabu(NamedTuple):
         deltas = padded((n, n), dtype)
         deltas[:] = terms.barred
         return cls(
-            deltas,
-            padded((n, n), np.uint8),
-            np.zeros((MEMORY, 2), GENE),
-            np.zeros(3, np.int64),
-            np.zeros(n, GENE),
-            padded((2, n), dtype),
+            deltas=deltas,
+            left=padded((n, n), np.uint8),
+            departures=np.zeros((MEMORY, 2), GENE),
+            counts=np.zeros(3, np.int64),
+            tenants=np.zeros(n, GENE),
+            scratch=padded((2, n), dtype),
         )
 
-    @staticmethod
-    def work_costs(terms: Terms) -> WorkCosts:
-        return WorkCosts.of(terms)
+
+class TabuSearch:
+    """Tabu search that looks at all swaps in each step."""
+
+    def __init__(self, terms: Terms, params: DenseParams) -> None:
+        self._terms = terms
+        self._params = params.tabu
+        self.arrays = Tabu.on(terms)
+        self.work_costs = WorkCosts.dense(terms, params.work)
 
     @property
     def state(self) -> dict[str, Array]:
-        return self._asdict()
+        return self.arrays._asdict()
 
-    def begin(self, terms: Terms, walk: Walk) -> None:
-        begin_tabu(terms, walk, self)
+    def begin(self, walk: Walk) -> None:
+        """Start a new search from the walk's layout."""
+        begin_tabu(self._terms, walk, self.arrays)
 
-    def search(
-        self, rng: Array, terms: Terms, walk: Walk, costs: WorkCosts, work: int, share: float
-    ) -> tuple[int, int]:
-        """With a tenure of this share of the plants. Gives the work done, and the swaps priced."""
-        steps = -(-work // costs.whole_step)
-        tenure = max(2, int(share * len(walk.sites)))
-        rows = tabu_steps(rng, terms, walk, self, steps, tenure)
-        return steps * costs.step + rows * costs.row, steps * int(terms.partners.sum())
+    def search(self, rng: Array, walk: Walk, work: int, share: float) -> tuple[int, int]:
+        """Do about so much work, with a mean tenure of this share of the number of plants.
+
+        Returns the work done and the number of swaps priced.
+        """
+        costs = self.work_costs
+        steps = math.ceil(work / costs.whole_step)
+        mean = max(self._params.least_tenure, int(share * len(walk.sites)))
+        tenures = Tenures.around(mean, self._params)
+        rows = tabu_steps(rng, self._terms, walk, self.arrays, steps, tenures)
+        return steps * costs.step + rows * costs.row, steps * int(self._terms.partners.sum())
 
 
 @kernel
 def begin_tabu(terms: Terms, walk: Walk, tabu: Tabu) -> None:
     """Forget all departures, and price every swap."""
     for count in range(tabu.counts[FORGOTTEN], tabu.counts[REMEMBERED]):
-        tabu.left[tabu.departures[count % MEMORY, 0], tabu.departures[count % MEMORY, 1]] = 0
+        slot = count % MEMORY
+        tabu.left[tabu.departures[slot, 0], tabu.departures[slot, 1]] = 0
     tabu.counts[REMEMBERED] = tabu.counts[FORGOTTEN] = tabu.counts[TENURE] = 0
     for i in range(len(walk.sites)):
         tabu.tenants[walk.sites[i]] = i
@@ -81,19 +97,26 @@ def begin_tabu(terms: Terms, walk: Walk, tabu: Tabu) -> None:
 
 
 @kernel
-def tabu_steps(rng: Array, terms: Terms, walk: Walk, tabu: Tabu, steps: int, tenure: int) -> int:
-    """Take steps, with tenures from half to one and a half times this. Returns the rows touched."""
+def tabu_steps(
+    rng: Array, terms: Terms, walk: Walk, tabu: Tabu, steps: int, tenures: Tenures
+) -> int:
+    """Take so many steps, and return the rows of the gains that were touched.
+
+    On average, a new tenure is drawn once in `tenures.mean` steps.
+    """
     rows = 0
     for _ in range(steps):
-        if tabu.counts[TENURE] == 0 or below(rng, tenure) == 0:
-            tabu.counts[TENURE] = 1 + tenure // 2 + below(rng, tenure + 1)
+        if tabu.counts[TENURE] == 0 or below(rng, tenures.mean) == 0:
+            tabu.counts[TENURE] = draw_tenure(rng, tenures)
         while tabu.counts[REMEMBERED] - tabu.counts[FORGOTTEN] > 2 * tabu.counts[TENURE]:
             _forget(terms, walk, tabu)
+
         r, s = _cheapest(terms, tabu)
-        if r == s:  # every swap is tabu
+        if r == s:  # Every swap is tabu.
             if tabu.counts[REMEMBERED] > tabu.counts[FORGOTTEN]:
                 _forget(terms, walk, tabu)
             continue
+
         for plant, other in ((r, s), (s, r)):
             _remember(tabu, plant, walk.sites[plant])
             tabu.tenants[walk.sites[plant]] = other
@@ -106,7 +129,10 @@ def tabu_steps(rng: Array, terms: Terms, walk: Walk, tabu: Tabu, steps: int, ten
 
 @kernel
 def _cheapest(terms: Terms, tabu: Tabu) -> tuple[Any, Any]:
-    """The pair with the least delta. Each lane keeps its own least value and where that was."""
+    """The two plants of the cheapest swap, or the same plant twice if all swaps are barred.
+
+    Each lane first finds its own least value, and the row in which that is.
+    """
     deltas = tabu.deltas
     scratch = tabu.scratch
     least = spread(deltas, terms.barred)
@@ -118,6 +144,7 @@ def _cheapest(terms: Terms, tabu: Tabu) -> tuple[Any, Any]:
             least = where_less(values, least, values, least)
     store(scratch, (0, 0), least)
     store(scratch, (1, 0), row)
+
     lane = 0
     for other in range(lanes(deltas)):
         lane = other if scratch[0, other] < scratch[0, lane] else lane
@@ -132,12 +159,13 @@ def _cheapest(terms: Terms, tabu: Tabu) -> tuple[Any, Any]:
 
 @kernel
 def _shift_deltas(terms: Terms, walk: Walk, tabu: Tabu) -> None:
-    """After a move, `deltas[i, j] -= (u[i] - u[j]) * (v[i] - v[j])` for the plants that stayed.
+    """Update the deltas after a move: `deltas[i, j] -= (u[i] - u[j]) * (v[i] - v[j])`.
 
-    u is the move's change of flows, and v its change of distances to each plant's site.
+    u is the move's change of flows, and v is its change of distances to each plant's site. The
+    formula holds only for the plants that stayed, so the two that moved must be repriced.
     """
     deltas = tabu.deltas
-    barred = spread(tabu.deltas, terms.barred)
+    barred = spread(deltas, terms.barred)
     for t in range(len(terms.flows)):
         u = walk.flow_change[t]
         v = tabu.scratch[0]
@@ -164,6 +192,7 @@ def _reprice(terms: Terms, walk: Walk, tabu: Tabu, plant: Any) -> None:
 
 @kernel
 def _price(terms: Terms, walk: Walk, tabu: Tabu, i: Any, j: Any) -> Any:
+    """The value that `deltas` must hold for plants i and j."""
     if tabu.left[i, walk.sites[j]] and tabu.left[j, walk.sites[i]]:
         return terms.barred
     return delta(terms, walk, i, j)
@@ -171,6 +200,7 @@ def _price(terms: Terms, walk: Walk, tabu: Tabu, i: Any, j: Any) -> Any:
 
 @kernel
 def _remember(tabu: Tabu, plant: Any, site: Any) -> None:
+    """Note that a plant leaves a site."""
     slot = tabu.counts[REMEMBERED] % MEMORY
     tabu.departures[slot, 0] = plant
     tabu.departures[slot, 1] = site
@@ -186,6 +216,7 @@ def _forget(terms: Terms, walk: Walk, tabu: Tabu) -> None:
     site = tabu.departures[slot, 1]
     tabu.left[plant, site] = 0
     tabu.counts[FORGOTTEN] += 1
+
     i = max(plant, tabu.tenants[site])
     j = min(plant, tabu.tenants[site])
     if j < terms.partners[i]:

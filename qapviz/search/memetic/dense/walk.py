@@ -1,4 +1,4 @@
-"""A solution that moves by swaps, and knows in O(1) what any swap would cost.
+"""A solution that moves by swaps, and can price any swap in O(1).
 
 Invariant: `gains[i, l]` is what plant i would add to the cost on site l, with all the others
 where they are, and `own[i]` is `gains[i, sites[i]]`.
@@ -10,17 +10,15 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.search.compiling.jit import kernel
-from qapviz.search.compiling.simd import lanes, load, padded, store
-from qapviz.search.memetic.dense.landscape import Terms
+from qapviz.search.compiling.simd import add_multiple, lanes, load, padded, store
+from qapviz.search.memetic.landscape import Terms
 from qapviz.search.problem_data import GENE
 
-NOW = 0
-LOWEST = 1
-NEVER_NEGATIVE: Any = np.uint64  # an index of this type spares numba's check for negative ones
+NOW, LOWEST = range(2)  # the cells of `costs`
 
 
 class Walk(NamedTuple):
-    sites: Array
+    sites: Array  # of the plants
     best: Array  # the sites at the lowest cost so far
     costs: Array  # NOW and LOWEST, relative to where the walk began
     gains: Array
@@ -33,13 +31,20 @@ class Walk(NamedTuple):
         n = len(terms.partners)
         dtype = terms.linear.dtype
         sites = np.arange(n, dtype=GENE)
-        costs = np.zeros(2, np.int64 if dtype.kind == "i" else np.float64)
-        shapes = ((n, n), (n,), (2, n), (2, n))
-        return cls(sites, sites.copy(), costs, *(padded(shape, dtype) for shape in shapes))
+        return cls(
+            sites=sites,
+            best=sites.copy(),
+            costs=np.zeros(2, np.int64 if dtype.kind == "i" else np.float64),
+            gains=padded((n, n), dtype),
+            own=padded((n,), dtype),
+            flow_change=padded((2, n), dtype),
+            site_change=padded((2, n), dtype),
+        )
 
     def begin(self, terms: Terms, sites: Array) -> None:
-        """Stand on a solution. The invariant holds once `place` has seen every plant."""
-        self.sites[:] = self.best[:] = sites
+        """Start from a solution. The invariant holds once `place` has seen every plant."""
+        self.sites[:] = sites
+        self.best[:] = sites
         self.costs[:] = 0
         self.gains[:] = terms.linear
 
@@ -61,7 +66,10 @@ def place(terms: Terms, walk: Walk, first: int, last: int) -> int:
 
 @kernel
 def delta(terms: Terms, walk: Walk, i: Any, j: Any) -> Any:
-    """The change in cost if plants i and j swap sites."""
+    """The change in cost if plants i and j, on sites a and b, swap.
+
+    That is `gains[i, b] + gains[j, a] - own[i] - own[j]`, corrected for the flow between the two.
+    """
     flows = terms.flows
     distances = terms.distances
     gains = walk.gains
@@ -77,7 +85,10 @@ def delta(terms: Terms, walk: Walk, i: Any, j: Any) -> Any:
 
 @kernel
 def move(terms: Terms, walk: Walk, r: Any, s: Any) -> int:
-    """Swap plants r and s, by one rank-one update for each term. Returns the rows touched."""
+    """Swap plants r and s, which are on sites a and b. Returns the rows touched.
+
+    For each term, `gains += outer(flows[r] - flows[s], distances[b] - distances[a])`.
+    """
     flows = terms.flows
     distances = terms.distances
     sites = walk.sites
@@ -86,6 +97,7 @@ def move(terms: Terms, walk: Walk, r: Any, s: Any) -> int:
     b = sites[s]
     sites[r] = b
     sites[s] = a
+
     rows = 0
     for t in range(len(flows)):
         for k in range(0, len(sites), lanes(flows)):
@@ -109,16 +121,7 @@ def keep_if_best(walk: Walk) -> None:
 
 
 @kernel
-def add_multiple(target: Array, factor: Any, source: Array, n: int) -> bool:
-    """`target[:n] += factor * source[:n]`. Says whether there was anything to do."""
-    if factor == 0:
-        return False
-    for k in range(0, n, lanes(target)):
-        store(target, (k,), load(target, (k,)) + load(source, (k,)) * factor)
-    return True
-
-
-@kernel
 def read_own(walk: Walk) -> None:
+    """Bring `own` up to date with the gains."""
     for plant in range(len(walk.sites)):
         walk.own[plant] = walk.gains[plant, walk.sites[plant]]

@@ -1,4 +1,4 @@
-"""The `Search` that improves a child within limits. It computes in floats, whatever the problem."""
+"""The local search for problems with limits. It computes in floats, whatever the problem's type."""
 
 import math
 from collections.abc import Callable
@@ -6,14 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost, magnitude
-from qapviz.search.memetic.dense.local_search import FINAL_HEAT
-from qapviz.search.memetic.operators import Operator
+from qapviz.search.editions.released import LATEST
+from qapviz.search.editions.searches import PackingParams
+from qapviz.search.editions.strategies import Operator, Traits
+from qapviz.search.memetic.cooling import cooled
 from qapviz.search.memetic.packing.annealing import (
     COST,
     EXCESS_MOVES,
     LOWEST,
     MOVE_PRICE,
-    NOBODY,
+    NOWHERE,
     OVERLOAD,
     OVERLOAD_PRICE,
     SCALE,
@@ -24,35 +26,58 @@ from qapviz.search.memetic.packing.annealing import (
     spread_flows,
 )
 from qapviz.search.memetic.space import Search
-from qapviz.search.memetic.work import SECOND, WorkCosts
+from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.method import Step
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.terms import split_into_terms
-from qapviz.search.traits import Traits
+
+SLICE_WORK = 8_000_000  # that `improved` does before it asks again whether to go on
 
 
 class PenaltySearch(Search):
-    """`limits` may be replaced between two children."""
+    """Anneals a child, with penalties for breaking the limits.
 
-    def __init__(self, data: ProblemData, rng: Array) -> None:
+    The attribute `limits` may be replaced between two children.
+    """
+
+    def __init__(
+        self, data: ProblemData, rng: Array, params: PackingParams = LATEST.packing
+    ) -> None:
         assert data.limits
         self.limits = data.limits
+        self._params = params
         m, n = data.linear.shape
+
         flow = data.flow.astype(float)
         distance = data.distance.astype(float)
         linear = data.linear + np.outer(flow.diagonal(), distance.diagonal())
         np.fill_diagonal(flow, 0)
-        self._flows, self._distances = map(np.array, split_into_terms(flow, distance))
+        flows, distances = split_into_terms(flow, distance)
+        self._flows = np.array(flows)
+        self._distances = np.array(distances)
         self._linear = np.where(data.mask, linear, np.inf)
-        self.work_costs = WorkCosts.with_limits(self._flows, n)
-        walk = self._walk = PenaltyWalk.of(m, n)
-        spans = (np.ptp(linear, axis=1).mean(), magnitude(flow).sum() / m * np.ptp(distance))
-        scale = walk.levels[SCALE] = sum(spans) or 1  # what a plant's site can cost it
-        walk.levels[OVERLOAD_PRICE] = scale / (self.limits.sizes.mean() or 1)
-        walk.levels[MOVE_PRICE] = scale
+        self.work_costs = WorkCosts.packing(self._flows, n, params.work)
+
+        # The scale is about the most that a plant's choice of site can cost it.
+        site_cost_range = np.ptp(linear, axis=1).mean()
+        flow_cost_range = magnitude(flow).sum() / m * np.ptp(distance)
+        scale = (site_cost_range + flow_cost_range) or 1
+        first_price = params.penalties.first_price * scale
+        self._walk = PenaltyWalk.of(m, n)
+        self._walk.levels[SCALE] = scale
+        self._walk.levels[OVERLOAD_PRICE] = first_price / (self.limits.sizes.mean() or 1)
+        self._walk.levels[MOVE_PRICE] = first_price
+
         self._child = self.limits.feasible.copy()
-        whole = dict.fromkeys(("placed", "arrived", "work", "spent", "looks"), np.int64)
-        super().__init__(rng, **whole, heat=float)
+        super().__init__(
+            rng,
+            placed=np.int64,  # the number of plants whose flows are in the walk's gains
+            arrived=np.int64,  # the number of plants that the walk has on the child's sites
+            work=np.int64,  # that is planned for the child
+            spent=np.int64,  # on the child
+            looks=np.int64,
+            heat=float,
+        )
 
     @property
     def state(self) -> dict[str, Array]:
@@ -72,15 +97,19 @@ class PenaltySearch(Search):
         return float(self._walk.levels[LOWEST])
 
     def begin(self, sites: Array, operator: Operator, work: int) -> None:
-        """The gains follow the plants that differ, unless to compute them anew is no more work."""
+        """Keep the gains of the last child, unless so many plants differ that it saves no work."""
         walk = self._walk
         counters = self._counters
         counters["heat"] = operator.heat
         counters["work"] = work
         counters["spent"] = 0
-        self._child[:], walk.best[:], walk.levels[LOWEST] = sites, self.limits.feasible, math.inf
         counters["arrived"] = 0
-        if counters["placed"] < len(sites) or 2 * (sites != walk.sites).sum() > len(sites):
+        self._child[:] = sites
+        walk.best[:] = self.limits.feasible
+        walk.levels[LOWEST] = math.inf
+
+        differing = (self._child != walk.sites).sum()
+        if counters["placed"] < len(sites) or differing > self._params.rebuild_share * len(sites):
             counters["placed"] = 0
             walk.gains[:, : len(walk.room)] = self._linear
 
@@ -88,11 +117,24 @@ class PenaltySearch(Search):
         counters = self._counters
         if counters["arrived"] < len(self._child):
             return self._place(work)
-        cooling = math.log(counters["heat"] / FINAL_HEAT) / counters["work"]
-        heat = float(counters["heat"]) * math.exp(-cooling * counters["spent"])
-        work = max(1, min(work, int(counters["work"] - counters["spent"])))
-        state = self._rng, self._flows, self._distances, self.limits, self._walk
-        done, evaluations = anneal(*state, self.work_costs, work, heat, float(cooling))
+
+        params = self._params
+        planned = int(counters["work"])
+        spent = int(counters["spent"])
+        heat, rate = cooled(float(counters["heat"]), params.cooling.final_heat, spent, planned)
+        done, evaluations = anneal(
+            self._rng,
+            self._flows,
+            self._distances,
+            self.limits,
+            self._walk,
+            params.cooling,
+            params.penalties,
+            self.work_costs,
+            max(1, min(work, planned - spent)),
+            heat,
+            rate,
+        )
         counters["spent"] += done
         counters["looks"] += evaluations
         return done
@@ -103,18 +145,19 @@ class PenaltySearch(Search):
     def improved(
         self, sites: Array, heat: float, work: int, goes_on: Callable[[], bool] = lambda: True
     ) -> Array:
-        """All of one search at once, unless it is not to go on."""
-        self.begin(sites, Operator(heat, 0), work)
+        """Run a whole search and return its best layout. It ends early if `goes_on()` is false."""
+        self.begin(sites, Operator(heat), work)
         while not self.done and goes_on():
-            self.advance(SECOND // 100)
+            self.advance(SLICE_WORK)
         return self.best.copy()
 
     def surcharge(self, plants: Array, sites: Array, share: float) -> None:
-        """Add to these placements' costs a share of what a plant's site can cost it."""
+        """Add this share of the problem's scale to the cost of each of these placements."""
         for costs in (self._linear, self._walk.gains):
             np.add.at(costs, (plants, sites), share * self._walk.levels[SCALE])
 
     def _place(self, work: int) -> int:
+        """Bring more of the walk's plants to the child's sites. Returns the work done."""
         walk = self._walk
         counters = self._counters
         child = self._child
@@ -122,23 +165,28 @@ class PenaltySearch(Search):
         plant = int(counters["arrived"])
         placed = int(counters["placed"])
         while plant < len(child) and done <= work:
-            was = int(walk.sites[plant]) if plant < placed else NOBODY
+            was = int(walk.sites[plant]) if plant < placed else NOWHERE
             if was != child[plant]:
                 walk.sites[plant] = child[plant]
                 rows = spread_flows(self._flows, self._distances, walk, plant, was)
                 done += self.work_costs.place + self.work_costs.row * rows
             plant += 1
-        counters["arrived"], counters["placed"] = plant, max(plant, placed)
+
+        counters["arrived"] = plant
+        counters["placed"] = max(plant, placed)
         if plant == len(child):
             self._take_stock()
         return done
 
     def _take_stock(self) -> None:
+        """Compute the cost and the excesses of a walk that has arrived at the child."""
         walk = self._walk
         limits = self.limits
         own = np.arange(len(walk.sites)), walk.sites
+        # The gains count each flow twice and each site cost once.
         walk.levels[COST] = math.fsum(walk.gains[own] + self._linear[own]) / 2
-        walk.levels[TEMPERATURE] = 0.01 * walk.levels[SCALE]
+        walk.levels[TEMPERATURE] = self._params.cooling.first_temperature * walk.levels[SCALE]
+
         walk.room[:] = limits.capacities
         np.subtract.at(walk.room, walk.sites, limits.sizes)
         walk.counts[OVERLOAD] = -walk.room.clip(None, 0).sum()

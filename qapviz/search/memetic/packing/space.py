@@ -3,28 +3,26 @@
 import numpy as np
 
 from qapviz.model.arrays import Array, Cost
+from qapviz.search.editions.searches import PackingParams
 from qapviz.search.limits import keep_to_limits
-from qapviz.search.memetic.diversity import DiversityParams
-from qapviz.search.memetic.operators import Operator
 from qapviz.search.memetic.packing.search import PenaltySearch
 from qapviz.search.population import Population, evaluate, overwrite
 from qapviz.search.problem_data import ProblemData
-from qapviz.search.rng import uniforms
-
-HEATS = (0.5, 0.15, 1.5)
+from qapviz.search.rng import below, uniforms
 
 
 class PackingSpace:
-    """A child may break the limits, as the search's penalties then lead it back."""
+    """A child may break the limits, because the search's penalties lead it back within them."""
 
-    def __init__(self, data: ProblemData, rng: Array) -> None:
+    def __init__(self, data: ProblemData, rng: Array, params: PackingParams) -> None:
         assert data.limits
         self._data = data
         self._limits = data.limits
         self._rng = rng
-        self.search = PenaltySearch(data, rng)
-        self.operators = [Operator(heat, 0) for heat in HEATS]
-        self.diversity = DiversityParams(children=700, radius=0.4, reach=0)
+        self._params = params
+        self.search = PenaltySearch(data, rng, params)
+        self.operators = params.operators
+        self.diversity = params.diversity
 
     def sites(self, genes: Array) -> Array:
         return genes
@@ -37,11 +35,12 @@ class PackingSpace:
         return cost
 
     def repaired(self, sites: Array) -> Array:
-        keep_to_limits(self._rng, self._data.mask, self._limits, sites := sites.copy())
+        sites = sites.copy()
+        keep_to_limits(self._rng, self._data.mask, self._limits, sites)
         return sites
 
     def viable(self, child: Array) -> Array:
-        """Far more moves than are allowed would take the search long to undo."""
+        """Repair a child only under a move limit, as the search is slow to undo many moves."""
         return self.repaired(child) if self._limits.max_moves < len(child) else child
 
     def first_guess(self) -> Array:
@@ -49,12 +48,13 @@ class PackingSpace:
 
     def drawn(self, best: Array, models: Array) -> Array:
         if len(models):
-            return self.mutation(models[int(uniforms(self._rng, 1)[0] * len(models))], 0.25)
+            model = models[below(self._rng, len(models))]
+            return self.mutation(model, self._params.model_mutation)
         return self.mutation(best, 1)
 
     def crossover(self, mother: Array, father: Array) -> Array:
-        """Half of the sites keep the mother's plants. The other plants follow the father."""
-        kept = uniforms(self._rng, len(self._limits.capacities)) < 0.5
+        """Some random sites keep the mother's plants. The other plants follow the father."""
+        kept = uniforms(self._rng, len(self._limits.capacities)) < self._params.mother_share
         return np.where(kept[mother], mother, father)
 
     def mutation(self, parent: Array, share: float) -> Array:
@@ -62,6 +62,7 @@ class PackingSpace:
         chosen, where = uniforms(self._rng, 2 * len(parent)).reshape(2, -1)
         child = parent.copy()
         movers = np.flatnonzero(chosen < share)
+        # Each mover takes the allowed site that is `where` of the way along its allowed sites.
         counts = self._data.mask[movers].cumsum(axis=1)
         child[movers] = (counts <= where[movers, None] * counts[:, -1:]).sum(axis=1)
         return child
@@ -69,15 +70,18 @@ class PackingSpace:
     def replacement(
         self, population: Population, sites: Array, cost: Cost, progress: float
     ) -> bool:
-        """As for permutations: a child competes with those near it, or else with the worst."""
+        """A child competes with the members near it, or with the worst member if none is near."""
         genes = population.genes
         costs = population.costs
-        radius = self.diversity.at(progress)[0] * self._limits.max_moves
+        radius = self.diversity.radius_at(progress) * self._limits.max_moves
         near = (genes != sites).sum(axis=1) <= radius
-        if (costs[near] <= cost).any() or not (near.any() or cost < costs[-1]):
+        cost_to_beat = costs[near].min() if near.any() else costs[-1]
+        if cost >= cost_to_beat:
             return False
+
         costs[near] = population.empty
         order = np.argsort(costs, kind="stable")
-        genes[:], costs[:] = genes[order], costs[order]
+        genes[:] = genes[order]
+        costs[:] = costs[order]
         overwrite(population, sites, cost)
         return True

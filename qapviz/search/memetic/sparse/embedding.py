@@ -1,62 +1,90 @@
-"""Lays a sparse graph of flows flat on the sites, which swaps cannot do once it is tangled.
+"""Lays a sparse graph of flows flat on the sites. Swaps cannot do that once a layout is tangled.
 
-Round after round, each plant is drawn towards its neighbours, the shrunken cloud is stretched
-again, and the plants are matched to sites. Long smoothing finds the graph's main axes, as its
-Laplacian's eigenvectors would, and ever shorter smoothing fits them to the sites.
+In each round, every plant is pulled towards its neighbours, the shrunken cloud of plants is
+stretched again, and the plants are matched to sites. Long smoothing finds the graph's main axes, as
+the eigenvectors of its Laplacian would. Ever shorter smoothing then fits the plants to the sites.
 """
 
 import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.search.compiling.jit import kernel
-from qapviz.search.memetic.sparse.coordinates import SiteTree, whitened
+from qapviz.search.editions.searches import EmbeddingParams
+from qapviz.search.memetic.sparse.coordinates import whitened
 from qapviz.search.memetic.sparse.graph import Graph
+from qapviz.search.memetic.sparse.site_tree import SiteTree
 from qapviz.search.rng import uniforms
-
-SMOOTHING = np.geomspace(200, 10, 20).round().astype(int).tolist()  # the steps in each round
 
 
 class Embedding:
-    """The plants that have flows go to the most central sites, and the others round them."""
+    """The plants that have flows go to the most central sites, and the others around them."""
 
-    def __init__(self, graph: Graph, points: Array) -> None:
+    def __init__(self, graph: Graph, points: Array, params: EmbeddingParams) -> None:
         self._graph = graph
         self._points = points
+        self._params = params
         n = points.shape[1]
+
         flows = graph.flows.sum(axis=0, dtype=float).clip(0)
-        owners = np.repeat(np.arange(n), np.diff(graph.starts))
-        self._linked = np.bincount(owners, flows, n) > 0
-        self._pulls = [
-            weights / np.where(self._linked, np.bincount(owners, weights, n), 1)[owners]
-            for weights in (np.sign(flows), flows)
-        ]
+        self._owners = np.repeat(np.arange(n), np.diff(graph.starts))  # the plant of each link
+        self._linked = np.bincount(self._owners, flows, n) > 0
+        self._equal_shares = self._shares(np.sign(flows))
+        self._flow_shares = self._shares(flows)
+
         outward = np.argsort(graph.distances.sum(axis=(0, 2)), kind="stable")
         self._inner, self._outer = np.split(outward, [self._linked.sum()])
-        self._tree = SiteTree(points[:, self._inner])
+        self._tree = SiteTree(points[:, self._inner], params.cut_window)
 
     def round(self, rng: Array, sites: Array, number: int, weighted: bool) -> None:
-        """Bring the sites one round on. The first round forgets them.
+        """Change `sites` by one round. Round 0 ignores them, and starts from random points.
 
-        Unweighted, a regular mesh stays regular. Weighted, light flows that go far do less harm.
+        If the links are not weighted by their flows, a regular mesh stays regular. If they are,
+        light flows that go far do less harm.
         """
+        params = self._params
         places = np.ascontiguousarray(self._points[:, sites])
-        pulls = self._pulls[weighted]
         if number == 0:
             places = uniforms(rng, places.size).reshape(places.shape)
+
+        shares = self._flow_shares if weighted else self._equal_shares
+        steps = params.smoothing_steps[number]
         for axis in places:
-            smooth(self._graph, pulls, axis, axis.copy(), axis.copy(), SMOOTHING[number])
+            last = axis.copy()
+            ahead = axis.copy()
+            smooth(self._graph, shares, axis, last, ahead, steps, params.pull, params.momentum_lag)
+
         sites[self._linked] = self._inner[self._tree.match(whitened(places[:, self._linked]))]
         sites[~self._linked] = self._outer
 
+    def _shares(self, weights: Array) -> Array:
+        """The weights of the links, scaled so that each plant's add up to 1."""
+        totals = np.bincount(self._owners, weights, len(self._linked))
+        return np.asarray(weights / np.where(self._linked, totals, 1)[self._owners])
+
 
 @kernel
-def smooth(graph: Graph, pulls: Array, now: Array, last: Array, ahead: Array, steps: int) -> None:
-    """Draw each plant towards the mean of its neighbours, with Nesterov's momentum."""
+def smooth(
+    graph: Graph,
+    shares: Array,
+    now: Array,
+    last: Array,
+    ahead: Array,
+    steps: int,
+    pull: float,
+    momentum_lag: int,
+) -> None:
+    """Pull each plant's coordinate in `now` towards its neighbours', with Nesterov's momentum.
+
+    In each step, `ahead = now + momentum * (now - last)`. Then `now` becomes
+    `(1 - pull) * ahead + pull * mean`, with the mean of `ahead` over the plant's neighbours.
+    """
     for step in range(steps):
+        momentum = step / (step + momentum_lag)
         for plant in range(len(now)):
-            ahead[plant] = now[plant] + step / (step + 3) * (now[plant] - last[plant])
+            ahead[plant] = now[plant] + momentum * (now[plant] - last[plant])
         for plant in range(len(now)):
             mean = 0.0
             for link in range(graph.starts[plant], graph.starts[plant + 1]):
-                mean += pulls[link] * ahead[graph.neighbours[link]]
-            last[plant], now[plant] = now[plant], 0.4 * ahead[plant] + 0.6 * mean
+                mean += shares[link] * ahead[graph.neighbours[link]]
+            last[plant] = now[plant]
+            now[plant] = (1 - pull) * ahead[plant] + pull * mean

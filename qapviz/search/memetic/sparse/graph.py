@@ -1,68 +1,80 @@
 """A sparse problem as a graph, and annealing on it by swaps that bring a plant near a neighbour.
 
-A swap's cost takes only the two plants' own flows, so a move does not get slower as n grows.
+Pricing a swap takes only the two plants' own flows, so a move does not get slower as n grows.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.compiling.jit import kernel
-from qapviz.search.memetic.dense.annealing import VARIATES, VARIETY
-from qapviz.search.memetic.dense.landscape import Terms
-from qapviz.search.memetic.dense.walk import NEVER_NEGATIVE
+from qapviz.search.compiling.jit import NEVER_NEGATIVE, kernel
+from qapviz.search.compiling.simd import trailing_zeros
+from qapviz.search.editions.searches import CoolingParams
+from qapviz.search.memetic.cooling import HOTTEST, VARIATES, VARIETY, adjusted
+from qapviz.search.memetic.landscape import Terms
 from qapviz.search.problem_data import GENE
 from qapviz.search.rng import below
 
-NEAR = 16  # the sites that count as near each one
-RESPONSE = 0.2  # how much the thermostat raises the temperature in a sweep with no uphill move
-
 
 class Graph(NamedTuple):
-    """`Terms`, with plant i's flows as the links from `starts[i]` up to `starts[i + 1]`."""
+    """`Terms`, with plant i's flows as the *links* from `starts[i]` up to `starts[i + 1]`."""
 
     starts: Array
-    neighbours: Array
+    neighbours: Array  # the plant at the other end of each link
     flows: Array  # [term, link]
     distances: Array
-    linear: Array  # without rows if it is all 0
-    near: Array  # [site, rank]
+    linear: Array  # It has no rows if all site costs are 0.
+    near: Array  # [site, rank]: the sites nearest to each site
 
     @classmethod
-    def of(cls, terms: Terms, order: Array) -> "Graph":
-        """With the sites in this order, in which near ones should share a line of the cache."""
+    def of(cls, terms: Terms, order: Array, near_sites: int) -> "Graph":
+        """The graph with the sites renumbered in this order.
+
+        For speed, near sites should be close in that order, so that they share a line of the cache.
+        """
+        assert near_sites.bit_count() == 1, "near_sites must be a power of 2."
         n = len(order)
         plants, neighbours = np.nonzero(terms.flows.any(axis=0))
         distances = terms.distances.take(order, axis=1).take(order, axis=2)
-        both_ways = distances.sum(axis=0, dtype=distances.dtype)
-        limits = np.partition(both_ways, rank := min(NEAR, n - 1), axis=1)[:, rank]
-        near = [_nearest(row, site, limits[site]) for site, row in enumerate(both_ways)]
+        linear = terms.linear if terms.linear.any() else terms.linear[:0]
         return cls(
-            np.searchsorted(plants, np.arange(n + 1)).astype(GENE),
-            neighbours.astype(GENE),
-            np.ascontiguousarray(terms.flows[:, plants, neighbours]),
-            distances,
-            terms.linear[: n * terms.linear.any()].take(order, axis=1),
-            np.array(near, GENE),
+            starts=np.searchsorted(plants, np.arange(n + 1)).astype(GENE),
+            neighbours=neighbours.astype(GENE),
+            flows=np.ascontiguousarray(terms.flows[:, plants, neighbours]),
+            distances=distances,
+            linear=linear.take(order, axis=1),
+            near=_nearest(distances.sum(axis=0, dtype=distances.dtype), near_sites),
         )
 
 
-def _nearest(distances: Array, site: int, limit: Any) -> Array:
-    """Ties go to those next in order."""
-    within = np.flatnonzero(distances <= limit)
-    within = within[within != site]
-    return np.resize(within[np.lexsort((np.abs(within - site), distances[within]))], NEAR)
+def _nearest(distance: Array, count: int) -> Array:
+    """So many nearest other sites for each site, repeated if there are too few.
+
+    Of two equally near sites, the one whose number is closer comes first.
+    """
+    rank = min(count, len(distance) - 1)
+    radii = np.partition(distance, rank, axis=1)[:, rank]
+    near = np.empty((len(distance), count), GENE)
+    for site, row in enumerate(distance):
+        within = np.flatnonzero(row <= radii[site])
+        within = within[within != site]
+        near[site] = np.resize(within[np.lexsort((np.abs(within - site), row[within]))], count)
+    return near
 
 
 @kernel
 def swap_cost(graph: Graph, sites: Array, i: Any, j: Any) -> Any:
+    """The change in cost if plants i and j swap sites.
+
+    Each link of the two adds its flow times the change in its length. The link between them, if
+    there is one, counts only among the links of i.
+    """
     flows = graph.flows
     distances = graph.distances
     a = sites[i]
     b = sites[j]
-    total = flows.dtype.type(0) + 0
+    total = _zero(graph)
     if len(graph.linear):
         total += graph.linear[i, b] - graph.linear[i, a] + graph.linear[j, a] - graph.linear[j, b]
     for t in range(len(flows)):
@@ -72,34 +84,56 @@ def swap_cost(graph: Graph, sites: Array, i: Any, j: Any) -> Any:
             total += flows[t, link] * (after - distances[t, a, there])
         for link in range(graph.starts[j], graph.starts[j + 1]):
             there = sites[graph.neighbours[link]]
-            total += (
-                (there != a) * flows[t, link] * (distances[t, a, there] - distances[t, b, there])
-            )
+            flow = (there != a) * flows[t, link]  # 0 for the link to i, without a branch
+            total += flow * (distances[t, a, there] - distances[t, b, there])
     return total
 
 
 @kernel
 def sweep_near(
-    rng: Array, graph: Graph, sites: Array, tenants: Array, temperature: float, heat: float
+    rng: Array,
+    graph: Graph,
+    sites: Array,
+    tenants: Array,
+    params: CoolingParams,
+    temperature: float,
+    heat: float,
 ) -> tuple[Any, float]:
-    """Try one swap for each plant. Returns the change in cost, and the next temperature.
+    """For each plant, try one swap to a site near itself or near one of its neighbours.
 
-    The heat is the share of tries that should go uphill.
+    `tenants` is the inverse of `sites`, and stays so. The heat is the share of the tries that
+    should go uphill. Returns the change in cost, and the next temperature.
     """
-    total = graph.flows.dtype.type(0) + 0
+    near_sites = graph.near.shape[1]
+    near_bits = trailing_zeros(near_sites)  # A shift by this is quicker than a division.
+    total = _zero(graph)
     uphill = 0
     for a in range(NEVER_NEGATIVE(len(sites))):
         i = tenants[a]
         links: Any = np.int64(graph.starts[i + 1] - graph.starts[i])
-        choice = below(rng, (links + 1) * NEAR * VARIETY)
-        link, rank = divmod(choice // VARIETY, NEAR)
+
+        # One random number picks a link or the plant itself, a site near that, and a variate.
+        choice = below(rng, (links + 1) * near_sites * VARIETY)
+        link = (choice // VARIETY) >> near_bits
+        rank = (choice // VARIETY) & (near_sites - 1)
         beside = sites[graph.neighbours[graph.starts[i] + link]] if link < links else sites[i]
         b = graph.near[beside, rank]
         j = tenants[b]
+
         change = swap_cost(graph, sites, i, j)
         if change < temperature * VARIATES[choice % VARIETY]:
-            sites[i], sites[j], tenants[a], tenants[b] = b, a, j, i
+            sites[i] = b
+            sites[j] = a
+            tenants[a] = j
+            tenants[b] = i
             total += change
-            uphill += change > 0
-    surplus = min(2.0, uphill / (len(sites) * heat) - 1)
-    return total, min(1e300, temperature * math.exp(-RESPONSE * surplus))
+            if change > 0:
+                uphill += 1
+    surplus = uphill / (len(sites) * heat) - 1
+    return total, min(HOTTEST, adjusted(temperature, surplus, params))
+
+
+@kernel
+def _zero(graph: Graph) -> Any:
+    """0 in the 64-bit type that holds a sum of costs. Adding an integer widens int32 to that."""
+    return graph.flows.dtype.type(0) + 0

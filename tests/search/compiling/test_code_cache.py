@@ -2,6 +2,7 @@ import ast
 import os
 import shutil
 from itertools import count
+from time import time
 
 import pytest
 from numba import int64
@@ -9,7 +10,14 @@ from numba.core.bytecode import FunctionIdentity
 from numba.extending import register_jitable
 
 from qapviz.search.compiling import code_cache
-from qapviz.search.compiling.code_cache import COMPILED_FROM, PACKAGE, cache_folder
+from qapviz.search.compiling.cache_folders import (
+    COMPILED_FROM,
+    PACKAGE,
+    UNUSED_SECONDS,
+    cache_folder,
+    mark_as_used,
+    prune_beside,
+)
 from qapviz.search.compiling.jit import jit
 
 
@@ -115,3 +123,90 @@ def test_the_folder_changes_with_every_constant_that_the_search_imports(tmp_path
     events = copy / "model" / "events.py"
     events.write_text(events.read_text().replace("range(len(ORIGINS))", "range(1, 6)"))
     assert cache_folder(copy) != cache_folder()
+
+
+OLD = time() - UNUSED_SECONDS - 60
+CODE = "qapviz.search.rng.uniform-0123456789abcdef.code"
+
+
+def old_folder(path, *names):
+    path.mkdir()
+    for name in names:
+        (path / name).touch()
+        os.utime(path / name, (OLD, OLD))
+    os.utime(path, (OLD, OLD))
+    return path
+
+
+def test_using_the_cache_prunes_the_folder_of_a_version_that_is_long_unused(folder, tmp_path):
+    leftovers = (CODE.replace(".code", ".claim"), "0123456789ab.tmp")
+    old_folder(tmp_path / ("a" * 16), CODE, *leftovers)
+    compiles()
+    assert list(tmp_path.iterdir()) == [folder]
+
+
+def test_loading_code_marks_its_folder_as_used(folder):
+    compiles()
+    os.utime(folder, (OLD, OLD))
+    code_cache._tidy_once.cache_clear()  # as in a new process
+    assert not compiles()
+    assert folder.stat().st_mtime > time() - UNUSED_SECONDS
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        mark_as_used,
+        lambda other: os.utime(other / CODE, (time(), OLD)),
+        lambda other: os.utime(other / CODE, (OLD, time())),
+    ],
+    ids=["marked", "read", "written"],
+)
+def test_a_folder_that_another_version_used_lately_is_kept(tmp_path, use):
+    other = old_folder(tmp_path / ("a" * 16), CODE)
+    use(other)
+    prune_beside(tmp_path / "current")
+    assert (other / CODE).exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "files"),
+    [
+        ("qaplib", [CODE]),
+        ("a" * 17, [CODE]),
+        ("a" * 16, []),
+        ("a" * 16, [CODE, "notes.txt"]),
+        ("a" * 16, [CODE.replace("qapviz", "other")]),
+        ("c" * 16, [CODE]),  # the current folder
+    ],
+)
+def test_a_folder_that_is_not_an_old_one_of_ours_is_kept(tmp_path, name, files):
+    other = old_folder(tmp_path / name, *files)
+    prune_beside(tmp_path / ("c" * 16))
+    assert sorted(file.name for file in other.iterdir()) == sorted(files)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Making a link needs a privilege on Windows.")
+def test_pruning_follows_no_link(tmp_path):
+    elsewhere = old_folder(tmp_path / "elsewhere", CODE)
+    (tmp_path / ("a" * 16)).symlink_to(elsewhere)
+    prune_beside(tmp_path / "current")
+    assert (elsewhere / CODE).exists()
+
+
+def test_pruning_goes_on_past_errors(tmp_path, monkeypatch):
+    prune_beside(tmp_path / "missing" / "current")
+    (tmp_path / ("b" * 16)).touch()  # a file, which cannot be listed
+    folders = [old_folder(tmp_path / (letter * 16), CODE) for letter in "acd"]
+    unlink = type(tmp_path).unlink
+    refused = []
+
+    def refuse_the_first(path):
+        if not refused:
+            refused.append(path.parent)
+            raise PermissionError(13, "Permission denied")
+        unlink(path)
+
+    monkeypatch.setattr(type(tmp_path), "unlink", refuse_the_first)
+    prune_beside(tmp_path / "current")
+    assert [folder for folder in folders if folder.exists()] == refused
