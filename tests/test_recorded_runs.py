@@ -1,4 +1,7 @@
-"""A seed gives the run that it gave when it was recorded, whatever has changed since."""
+"""A seed gives the run that it gave when it was recorded, whatever has changed since.
+
+These are short runs of both methods, with many settings. `test_long_runs.py` has long memetic runs.
+"""
 
 import json
 from hashlib import sha256
@@ -14,6 +17,7 @@ RECORDED = Path(__file__).with_name("recorded_runs.json")
 
 
 def drawn(m, n, scale=1, symmetric=False, share=None, **keywords):
+    """A random problem of m plants and n sites. `share` is that of the allowed placements."""
     rng = np.random.RandomState(m * n)
     flow, distance = (rng.randint(-3, 10, (size, size)) for size in (m, n))
     if symmetric:
@@ -70,14 +74,15 @@ USUAL = {
     "paper": {"max_iterations": 1_200, "stall_limit": 150},
     "memetic": {"max_iterations": 110, "horizon": 0.04, "edition": 1},
 }
-CASES = [
-    (method, name, settings)
-    for method, variants in VARIANTS.items()
-    for name, settings in [*((n, {}) for n in PROBLEMS), *(("hospital", v) for v in variants)]
-] + [("memetic", name, {"edition": 2, "horizon": 0.15}) for name in OF_EDITION_2]
+CASES = []
+for method, variants in VARIANTS.items():
+    CASES += [(method, name, {}) for name in PROBLEMS]
+    CASES += [(method, "hospital", settings) for settings in variants]
+CASES += [("memetic", name, {"edition": 2, "horizon": 0.15}) for name in OF_EDITION_2]
 
 
 def digest(*tables):
+    """A hash of the tables, without their columns of times."""
     timeless = (
         t.drop(columns=["seconds", "runtime", "time_to_best"], errors="ignore") for t in tables
     )

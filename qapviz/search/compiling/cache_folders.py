@@ -41,29 +41,32 @@ def prune_beside(current: Path) -> None:
     with suppress(OSError):
         for folder in current.parent.iterdir():
             with suppress(OSError):
-                if folder != current and _is_ours(folder) and _is_unused(folder):
+                if folder != current and _can_be_deleted(folder):
                     _delete(folder)
 
 
-def _is_ours(folder: Path) -> bool:
-    """Whether a folder holds qapviz's code and nothing else. Its parent may be shared."""
+def _can_be_deleted(folder: Path) -> bool:
+    """Whether qapviz made a folder, and no longer uses it. Its parent may be shared."""
     if not FOLDER_NAME.fullmatch(folder.name) or folder.is_symlink():
         return False
+    if _is_recent(folder.stat().st_mtime):
+        return False
+
     files = list(folder.iterdir())
-    all_fit = all(file.is_file() and FILE_NAME.fullmatch(file.name) for file in files)
-    return all_fit and any(file.name.startswith("qapviz.") for file in files)
+    has_our_code = any(file.name.startswith("qapviz.") for file in files)
+    return has_our_code and all(_is_unused_code(file) for file in files)
 
 
-def _is_unused(folder: Path) -> bool:
-    """Whether nothing has marked, written or read a folder lately.
+def _is_unused_code(file: Path) -> bool:
+    """Earlier versions do not mark their folders as used, so a file's access time counts too."""
+    if not FILE_NAME.fullmatch(file.name) or not file.is_file():
+        return False
+    status = file.stat()
+    return not _is_recent(max(status.st_atime, status.st_mtime))
 
-    Earlier versions do not mark their folders, so the files' access times count too.
-    """
-    times = [folder.stat().st_mtime]
-    for file in folder.iterdir():
-        status = file.stat()
-        times += [status.st_atime, status.st_mtime]
-    return time() - max(times) > UNUSED_SECONDS
+
+def _is_recent(moment: float) -> bool:
+    return time() - moment < UNUSED_SECONDS
 
 
 def _delete(folder: Path) -> None:
