@@ -107,7 +107,7 @@ class EmbeddingParams(NamedTuple):
     smoothing_steps: tuple[int, ...]  # in each round
     pull: float  # how far a step moves a plant towards the mean of its neighbours
     momentum_lag: int  # The momentum in step k is `k / (k + momentum_lag)`.
-    cut_window: float  # The k-d tree cuts a part at most this share of it away from its middle.
+    cut_window: float  # of the k-d tree (see `SiteTree`). It must be at least 0.17, and below 0.5.
     weighted_period: int  # Of so many embeddings, the last weighs each link by its flow.
 
 
@@ -116,7 +116,7 @@ class SparseParams(NamedTuple):
 
     all_islands_sites: int  # With at least so many sites, all islands use this search.
     island_period: int  # With fewer, the first of each so many does, and the rest are dense.
-    operators: tuple[Operator, ...]
+    operators: tuple[Operator, ...]  # Only their heats are used.
     diversity: DiversityParams
     near_sites: int  # the number that count as near a site. It must be a power of 2.
     quench_sweeps: int  # at temperature 0, as annealing would melt a nearly perfect start
@@ -144,8 +144,8 @@ class PenaltyParams(NamedTuple):
 class PackingParams(NamedTuple):
     """The search for problems with capacities or a limit on the number of moves."""
 
-    operators: tuple[Operator, ...]
-    diversity: DiversityParams
+    operators: tuple[Operator, ...]  # Only their heats are used.
+    diversity: DiversityParams  # Its `reach` and `settled` are not used.
     model_mutation: float  # the share of the plants that move when a member imitates a model
     mother_share: float  # the chance that a site keeps the mother's plants in a crossover
     rebuild_share: float  # If more than this share of the plants move, the gains are computed anew.

@@ -13,6 +13,7 @@ class SiteTree:
     """
 
     def __init__(self, points: Array, window: float) -> None:
+        assert 0.17 <= window < 0.5, "Otherwise a part of three points might never be cut."
         size = points.shape[1]
         self.order = np.arange(size)
         self._levels = []  # For each position in `order`: its part, and the axis that is cut.
