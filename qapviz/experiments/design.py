@@ -17,6 +17,7 @@ from qapviz.model.declaration import Declaration
 from qapviz.model.operators import told_apart
 from qapviz.model.settings import checked
 from qapviz.parallel.messages import WarmUp
+from qapviz.search.editions.released import EDITIONS
 from qapviz.search.problem_data import iterations_a_second
 
 # The default budget of a run, in iterations. Its islands share them.
@@ -195,7 +196,8 @@ class Design:
         if settings.time_limit:
             seconds = settings.time_limit / settings.islands  # The islands take turns on one core.
         if iterations is not None:
-            seconds = min(seconds, iterations / self._iterations_a_second[problem])
+            speed = self._iterations_a_second[problem][settings.edition]
+            seconds = min(seconds, iterations / speed)
         return as_horizon(seconds)
 
     @cached_property
@@ -203,8 +205,13 @@ class Design:
         return [problem_digest(start) for start in self.starts]
 
     @cached_property
-    def _iterations_a_second(self) -> list[float]:
-        return [iterations_a_second(reduced(start).data) for start in self.starts]
+    def _iterations_a_second(self) -> list[dict[int, float]]:
+        """The nominal speed of the memetic method on each problem, by edition."""
+        speeds = []
+        for start in self.starts:
+            data = reduced(start).data
+            speeds.append({edition: iterations_a_second(data, edition) for edition in EDITIONS})
+        return speeds
 
 
 def as_horizon(seconds: float) -> float:

@@ -87,7 +87,7 @@ def _seconds_for_evaluations(spec: RunSpec, alive: Callable[[], None]) -> float:
     pilot = _run(_pilot_spec(spec), alive)
     share = (spec.max_evaluations or 0) / spec.settings.islands
     iterations = share * pilot.iterations / max(_evaluations(pilot), 1)
-    seconds = iterations / iterations_a_second(reduced(spec).data)
+    seconds = iterations / iterations_a_second(reduced(spec).data, spec.settings.edition)
     return as_horizon(float(f"{seconds:.2g}"))
 
 

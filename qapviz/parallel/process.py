@@ -3,25 +3,22 @@
 import gc
 import os
 import signal
-import sys
 import threading
 from contextlib import suppress
-
-from numba.core import event as numba_event
-from numba.core.registry import cpu_target
 
 from qapviz.parallel.logs import LogBridge
 from qapviz.parallel.messages import Alive, Clear, WarmUp
 from qapviz.parallel.queues import Queue
 from qapviz.parallel.worker import Worker
+from qapviz.search.compiling.startup import on_compiling, start_numba
 
 
 def serve(requests: Queue, reports: Queue, logs: Queue, lifeline: Queue) -> None:
     """Answer requests until the host goes away."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the host decides what an interrupt means
     threading.Thread(target=_exit_with_host, args=(lifeline,), daemon=True).start()
-    numba_event.register("numba:compile", _CompileListener(reports))
-    _start_numba()
+    on_compiling(lambda: reports.put(Alive(compiling=True)))
+    start_numba()
     log = LogBridge(logs)
     worker = Worker(log, lambda: reports.put(Alive()))
     with suppress(EOFError, OSError):
@@ -33,28 +30,6 @@ def serve(requests: Queue, reports: Queue, logs: Queue, lifeline: Queue) -> None
                 log.end_run()
             reports.put(worker.answer(request))
             gc.enable()
-
-
-class _CompileListener(numba_event.Listener):
-    """Tells the host when numba compiles, which it does only if its cache lacks the code."""
-
-    def __init__(self, reports: Queue) -> None:
-        self._reports = reports
-
-    def on_start(self, event: object) -> None:
-        self._reports.put(Alive(compiling=True))
-
-    def on_end(self, event: object) -> None:
-        pass
-
-
-def _start_numba() -> None:
-    """Do the slow part of numba's start-up now, in parallel, and not in each worker's warm-up."""
-    # Numba would load SciPy's linear algebra, a quarter of the start-up, only to see if it exists.
-    sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
-    cpu_target.target_context.refresh()
-    if sys.modules["scipy.linalg"] is None:
-        del sys.modules["scipy.linalg"]  # A user's operator may need it.
 
 
 def _exit_with_host(lifeline: Queue) -> None:

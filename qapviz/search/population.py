@@ -11,7 +11,9 @@ from qapviz.search.compiling.rows import copy, make_room, rank_of
 from qapviz.search.problem_data import GENE, ProblemData
 from qapviz.search.rng import below, shuffle, uniform
 
-IMITATION = 0.5  # in `seeding`, the chance that a plant takes the site that it has in a model
+# In `seeding`, the chance that a plant takes the site that it has in a model. The paper's method
+# uses it too, so it belongs to no edition and must never change.
+IMITATION = 0.5
 
 
 class Population(NamedTuple):

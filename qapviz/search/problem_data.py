@@ -7,7 +7,7 @@ import numpy as np
 
 from qapviz.model.arrays import Array, cost_bound, cost_type
 from qapviz.search.editions.edition import PlanParams
-from qapviz.search.editions.released import LATEST
+from qapviz.search.editions.released import EDITIONS
 
 GENE = np.uint32  # unsigned, so that indexing by a gene needs no check for negative values
 LIMITED = " with limits"  # ends the name of a number type if the problem has limits
@@ -94,9 +94,9 @@ def iteration_work(data: ProblemData, params: PlanParams) -> int:
     return max(params.iteration_work, params.iteration_work_per_cell * data.linear.size)
 
 
-def iterations_a_second(data: ProblemData, params: PlanParams = LATEST.plan) -> float:
+def iterations_a_second(data: ProblemData, edition: int) -> float:
     """The nominal speed of the memetic method, at one nanosecond for each unit of work."""
-    return 1e9 / iteration_work(data, params)
+    return 1e9 / iteration_work(data, EDITIONS[edition].plan)
 
 
 def miniature(number_type: str, restricted: bool = False) -> ProblemData:

@@ -6,6 +6,7 @@ from scipy.spatial.distance import cdist, pdist
 
 from benchmarks.generators import clustered, hidden_geometry, tightly_constrained
 from qapviz import Problem, load
+from qapviz.api.problem import instance_of
 from qapviz.islands.reducing import reduced
 from qapviz.model import RunSpec, Settings
 from qapviz.search.editions.released import LATEST
@@ -17,7 +18,7 @@ from tests.helpers import advance, plain_cost
 
 
 def data_of(problem):
-    return reduced(RunSpec(problem, Settings.of({}))).data
+    return reduced(RunSpec(instance_of(problem), Settings.of({}))).data
 
 
 def island(problem, iterations, **settings):
