@@ -19,8 +19,18 @@ from qapviz.api.sweep_result import Sweep
 from qapviz.api.version import __version__
 from qapviz.model import InputError
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # A type checker that saw `__getattr__` would accept any name.
     from qapviz.explorer import explore
+else:
+
+    def __getattr__(name: str) -> Any:
+        """Import `explore` on first use. It loads bokeh, which scripts and workers do not need."""
+        if name != "explore":
+            raise AttributeError(f"module 'qapviz' has no attribute {name!r}")
+        from qapviz.explorer import explore
+
+        return explore
+
 
 __all__ = [
     "ExactResult",
@@ -41,15 +51,6 @@ __all__ = [
     "start",
     "sweep",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    """Import `explore` on first use. It loads bokeh, which scripts and workers do not need."""
-    if name != "explore":
-        raise AttributeError(f"module 'qapviz' has no attribute {name!r}")
-    from qapviz.explorer import explore
-
-    return explore
 
 
 def __dir__() -> list[str]:

@@ -19,6 +19,7 @@ INTRODUCTION = """# API reference
 <!-- `make reference` writes this page. To change it, change the docstrings. -->
 
 Everything on this page is kept working in later releases. The modules inside `qapviz` are private.
+Each name can be imported from `qapviz`, except `Explorer`, which you get from `explore`.
 `qapviz.__version__` is the version as text. [Settings](settings.md) lists the keywords that
 `**settings` stands for, and `qapviz --help` describes the command line."""
 SECTIONS: dict[str, list[Any]] = {

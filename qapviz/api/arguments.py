@@ -14,12 +14,13 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 
 def unwrapped(value: Any) -> Any:
-    """The record of a `Result`, or the layout of an `ExactResult`. Other values are unchanged."""
-    if isinstance(value, Result):
-        return record_of(value)
-    if isinstance(value, HasLayout):
-        return value._layout_by_name()
-    return value
+    """The record of a `Result`. Any other value is returned as it is."""
+    return record_of(value) if isinstance(value, Result) else value
+
+
+def unwrapped_layout(layout: Any) -> Any:
+    """The layout by name of a `Result` or an `ExactResult`. Any other value is unchanged."""
+    return layout._layout_by_name() if isinstance(layout, HasLayout) else layout
 
 
 def saved_record(saved: Result | FilePath) -> RunRecord:
@@ -34,4 +35,5 @@ def spec_of(
     settings: Mapping[str, Any] | None = None,
 ) -> RunSpec:
     """Check the arguments that describe a run."""
-    return run_spec(instance_of(problem), unwrapped(initial), unwrapped(learn_from), settings)
+    initial = unwrapped_layout(initial)
+    return run_spec(instance_of(problem), initial, unwrapped(learn_from), settings)

@@ -28,10 +28,10 @@ class ExactResult(HasLayout):
     proven: bool
     bound: Cost
     runtime: float
-    _named_layout: dict[str, str]
 
     def _layout_by_name(self) -> dict[str, str]:
-        return self._named_layout
+        layout: dict[str, str] = vars(self)["_named_layout"]
+        return layout
 
     def __repr__(self) -> str:
         verdict = "proven optimal" if self.proven else f"not proven; bound {number(self.bound)}"
@@ -63,4 +63,7 @@ def solve_exact(
     seconds = SETTINGS["time_limit"].check("time_limit", time_limit) or math.inf
     spec = spec_of(as_problem(problem, *_), initial, settings={"max_moves": max_moves})
     found = search_exhaustively(spec, seconds)
-    return ExactResult(*found, spec.problem.named_layout(found.assignment))
+    result = ExactResult(*found)
+    # This is no field, so that `dataclasses.asdict` has only the public ones.
+    vars(result)["_named_layout"] = spec.problem.named_layout(found.assignment)
+    return result

@@ -57,23 +57,26 @@ class RunSettings(ResumeSettings, total=False):
     stall_limit: int | None
 
 
+class _Default:
+    """Stands for a setting's default, which depends on the function and on other settings."""
+
+    def __repr__(self) -> str:
+        return "<default>"
+
+
 def lists_settings(function: Function) -> Function:
     """Show a function's `**settings: Unpack[...]` as separate keywords in its signature.
 
     Type checkers understand `Unpack`. `help` and a notebook's Tab key read only the signature.
     """
     signature = inspect.signature(function)
-    *parameters, settings = signature.parameters.values()
+    *named, settings = signature.parameters.values()
     (keywords,) = get_args(settings.annotation)
-    for name, annotation in _in_declared_order(keywords.__annotations__):
-        kind = inspect.Parameter.KEYWORD_ONLY
-        default = SETTINGS[name].default
-        if isinstance(default, dict) or callable(default):
-            default = ...  # It depends on the method or on the computer.
-        parameters.append(inspect.Parameter(name, kind, default=default, annotation=annotation))
+    # A `*_` is there only to give surplus arguments a helpful error.
+    parameters = [each for each in named if each.kind is not each.VAR_POSITIONAL]
+    for name in SETTINGS:
+        if name in keywords.__annotations__:
+            kind = inspect.Parameter.KEYWORD_ONLY
+            parameters.append(inspect.Parameter(name, kind, default=_Default()))
     vars(function)["__signature__"] = signature.replace(parameters=parameters)
     return function
-
-
-def _in_declared_order(annotations: dict[str, Any]) -> list[tuple[str, Any]]:
-    return [(name, annotations[name]) for name in SETTINGS if name in annotations]

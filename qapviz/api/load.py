@@ -5,9 +5,10 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qapviz.api.arguments import FilePath, unwrapped
+from qapviz.api.arguments import FilePath, unwrapped, unwrapped_layout
 from qapviz.api.problem import Problem, wrapped
 from qapviz.api.result import Result
+from qapviz.io.files import is_path
 from qapviz.io.load import read
 from qapviz.io.reading import Reading
 from qapviz.io.saved_run import read_run
@@ -77,6 +78,8 @@ def load(
         >>> load("paper")
         <Problem 'paper': 2 plants on 3 sites>
     """
+    if isinstance(source, Problem):
+        raise InputError("This is a Problem already. load takes a path, a name or a result.")
     given = {
         "flow": flow,
         "distance": distance,
@@ -87,7 +90,7 @@ def load(
         "allowed": allowed,
         "sizes": sizes,
         "capacities": capacities,
-        "initial": unwrapped(initial),
+        "initial": unwrapped_layout(initial),
         "maximize": maximize,
     }
     options = (decimal, delimiter, encoding, labels, metric, columns, ratings, floor_distance)
@@ -109,6 +112,8 @@ def open_run(path: FilePath) -> Result:
     You can view the result with `explore`, continue it with `resume`, or recompute it with
     `replay`.
     """
+    if not is_path(path):
+        raise InputError(f"open_run takes the path of a saved run, not {type(path).__name__}.")
     return Result(read_run(path))
 
 

@@ -4,9 +4,13 @@ import os
 from copy import copy
 from typing import Any, Self
 
+import numpy as np
+
 from qapviz.io.export import export_problem
 from qapviz.io.known import recognised
 from qapviz.model import Array, Cost, Instance, Labels
+from qapviz.model.arrays import read_only
+from qapviz.model.read_only import ReadOnlyDict
 from qapviz.views.html import problem_card
 from qapviz.views.text import size
 
@@ -29,18 +33,22 @@ class _ReadOnly:
             return self
         instance = problem._instance
         values = instance.values | {"plants": instance.plants, "sites": instance.sites}
-        return values[self._name]
+        value = values[self._name]
+        if isinstance(value, dict):
+            return ReadOnlyDict(value)
+        return read_only(value) if isinstance(value, np.ndarray) else value
 
     def __set__(self, problem: "Problem", value: Any) -> None:
         self.__delete__(problem)
 
     def __delete__(self, problem: "Problem") -> None:
         raise AttributeError(
-            f"A problem's {self._name} cannot be changed. Make a new problem, with other arguments."
+            f"A problem's attribute {self._name} cannot be changed. Make a new problem instead."
         )
 
 
-def _read_only() -> Any:
+def _attribute() -> Any:
+    """A `_ReadOnly` that a type checker takes for a value of the attribute's declared type."""
     return _ReadOnly()
 
 
@@ -54,8 +62,8 @@ class Problem:
     If the matrices are DataFrames, their labels name the plants and sites, and rows and columns are
     matched by label. For files, tables with blanks, lists of flows or coordinates, use `load`.
 
-    Each argument becomes an attribute of the same name, with plants and sites as indices. Only
-    `name` and `coordinates` can be changed afterwards.
+    Each argument becomes an attribute of the same name, with plants and sites as indices. An
+    array that you did not give is None. Only `name` and `coordinates` can be changed afterwards.
 
     Args:
         flow: The m x m amounts that go from plant to plant: an array (dense or sparse), nested
@@ -84,16 +92,16 @@ class Problem:
         32
     """
 
-    plants: Labels = _read_only()
-    sites: Labels = _read_only()
-    flow: Array = _read_only()
-    distance: Array = _read_only()
-    site_cost: Array | None = _read_only()
-    fixed: dict[int, int] = _read_only()
-    allowed: Array | None = _read_only()
-    sizes: Array | None = _read_only()
-    capacities: Array | None = _read_only()
-    maximize: bool = _read_only()
+    plants: Labels = _attribute()
+    sites: Labels = _attribute()
+    flow: Array = _attribute()
+    distance: Array = _attribute()
+    site_cost: Array | None = _attribute()
+    fixed: dict[int, int] = _attribute()
+    allowed: Array | None = _attribute()
+    sizes: Array | None = _attribute()
+    capacities: Array | None = _attribute()
+    maximize: bool = _attribute()
 
     def __init__(
         self,
@@ -138,8 +146,8 @@ class Problem:
         return self._instance.coordinates
 
     @coordinates.setter
-    def coordinates(self, coordinates: Array | None) -> None:
-        self._instance.coordinates = coordinates
+    def coordinates(self, coordinates: Any) -> None:
+        self._instance.coordinates = self._instance.checked_coordinates(coordinates)
 
     @property
     def best_known(self) -> Cost | None:

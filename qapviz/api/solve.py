@@ -32,9 +32,9 @@ def solve(
 
     Args:
         problem: A `Problem`, or anything that `load` takes.
-        initial: Today's layout. The search starts from it, and the result is never worse. It can
-            be an assignment, a dict from plant to site, an earlier result, or a table or file of
-            plants and sites.
+        initial: Today's layout. It must satisfy the constraints. The search starts from it, and
+            the result is never worse. It can be an assignment, a dict from plant to site, an
+            earlier result, or a table or file of plants and sites.
         learn_from: An earlier result or saved run. The first populations are biased towards the
             placements that its good layouts have in common.
         schedule: Changes of `pollination_interval` and `mutation_rate` at given iterations, such as
@@ -110,8 +110,9 @@ def resume(
         client: As for `solve`.
         **changes: New values of `pollination_interval`, `mutation_rate` and `pace`, or of the
             limits `max_iterations`, `time_limit`, `target` and `patience`. Limits count from the
-            beginning of the run, and giving any of them lifts the limit that ended it. If a saved
-            run had functions of your own, give them again, because a file holds no code.
+            beginning of the run. If you give a new limit, the one that ended the run no longer
+            applies. If a saved run had functions of your own, give them again, because a file holds
+            no code.
 
     Examples:
         >>> half = solve("hospital", method="paper", seed=1, max_iterations=500)

@@ -225,7 +225,7 @@ def _with_todays_layout(problem: Instance, layout: Any, names: Axes, reading: Re
     today = read_layout(layout, problem, reading, names).assignment
     if not problem.is_feasible(today):
         reading.warn(
-            "Today's layout breaks the constraints, so a result may cost more than it does. "
+            "Today's layout breaks the constraints, so the best valid layout may cost more. "
             + problem.why_infeasible(today)
         )
     return problem.with_provenance(initial=today)

@@ -113,7 +113,11 @@ def _check_same_operator(setting: str, had: Any, new: Any) -> None:
         if had.accepts(new):
             return
         if had.name == new.name and (reason := _why_incomparable(had, new)):
-            warnings.warn(f"{new} cannot be checked, as {reason}.", stacklevel=5)
+            warnings.warn(
+                f"Your function {new} cannot be checked, as {reason}. "
+                "It is assumed to be the one that the run had.",
+                stacklevel=5,
+            )
             return
         difference += " in its code, or in a value that it uses"
     elif had == new:

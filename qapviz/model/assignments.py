@@ -51,12 +51,15 @@ def checked_assignment(layout: Any, axes: Axes, sharing: bool) -> Array:
     if not sharing and uses.max() > 1:
         site = uses.argmax()
         sharers = axes.plants.listing(np.flatnonzero(sites == site))
-        raise InputError(f"The plants {sharers} are on one site, {axes.sites.labels[site]!r}.")
+        raise InputError(
+            f"The plants {sharers} are on one site, {axes.sites.labels[site]!r}. Give each its "
+            "own site, or give the problem capacities."
+        )
     return read_only(sites)
 
 
 def _from_mapping(layout: Any, axes: Axes) -> list[int]:
-    placed = checked_placements("The layout", layout, axes)
+    placed = checked_placements("The given layout", layout, axes)
     missing = [name for plant, name in enumerate(axes.plants.labels) if plant not in placed]
     if missing:
         raise InputError(f"The layout gives no site to {listing(missing)}.")
@@ -70,7 +73,8 @@ def _as_indices(layout: Any, m: int, n: int) -> Array:
     except ValueError:
         raise InputError(f"{expected} This one is ragged.") from None
     if given.shape != (m,) or given.dtype.kind not in "iu":
-        raise InputError(f"{expected} This one has shape {given.shape} and type {given.dtype}.")
+        found = f"shape {given.shape} and type {given.dtype}"
+        raise InputError(f"{expected} This {type(layout).__name__} has {found}.")
     outside = given[(given < 0) | (given >= n)]
     if outside.size:
         raise InputError(f"{expected} This one has {outside[0]}.")

@@ -16,7 +16,6 @@ from qapviz.model.assignments import checked_placements
 from qapviz.model.errors import InputError
 from qapviz.model.labels import Axes, Labels, Names
 from qapviz.model.matrix import LabelledMatrix
-from qapviz.model.read_only import ReadOnlyDict
 
 Rows: TypeAlias = list[tuple[Any, ...]]  # a table, whose first row is its header
 
@@ -24,7 +23,7 @@ Rows: TypeAlias = list[tuple[Any, ...]]  # a table, whose first row is its heade
 class Form:
     """The shape of a part's value, such as a matrix or one number for each plant.
 
-    A *checked* value refers to plants and sites by index and cannot be changed. It is None if the
+    A *checked* value refers to plants and sites by index, and is never changed. It is None if the
     user gave nothing, unless the form has an empty value of its own.
     """
 
@@ -154,10 +153,8 @@ class Permissions(Form):
 class Placements(Form):
     """A site for some of the plants."""
 
-    def checked(self, name: str, given: Any, axes: Axes) -> ReadOnlyDict:
-        if given is None:
-            return ReadOnlyDict()
-        return ReadOnlyDict(checked_placements(name, given, axes))
+    def checked(self, name: str, given: Any, axes: Axes) -> dict[int, int]:
+        return {} if given is None else checked_placements(name, given, axes)
 
     def stored(self, value: dict[int, int]) -> list[tuple[int, int]]:
         return list(value.items())

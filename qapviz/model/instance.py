@@ -66,8 +66,7 @@ class Instance:
         self._constrain(tuple(kind(self.axes, constraint_parts) for kind in CONSTRAINTS))
 
         self.name = None if name is None else str(name)
-        x_and_y = Names.of("coordinate", None, 2)
-        self.coordinates = checked_matrix("coordinates", coordinates, self.axes.sites, x_and_y)
+        self.coordinates = self.checked_coordinates(coordinates)
         self.known: Known | None = None
         self.provenance = Provenance()
 
@@ -81,6 +80,10 @@ class Instance:
         self.constraints = constraints
         self.permitted = None if open_to.all() else open_to
         self._cache: dict[str, Any] = {}
+
+    def checked_coordinates(self, coordinates: Any) -> Array | None:
+        x_and_y = Names.of("coordinate", None, 2)
+        return checked_matrix("coordinates", coordinates, self.axes.sites, x_and_y)
 
     # The parts
 

@@ -4,7 +4,7 @@ from typing import Any, Never
 
 
 class ReadOnlyDict(dict[int, int]):
-    """A read-only dict. Unlike a `MappingProxyType`, it can be pickled and is a real `dict`."""
+    """A read-only dict. Unlike a `MappingProxyType`, it is a real `dict`, and can be copied."""
 
     def _refuse(self, *arguments: Any, **keywords: Any) -> Never:
         raise TypeError("A problem cannot be changed. Make a new one, with other arguments.")
@@ -19,4 +19,5 @@ class ReadOnlyDict(dict[int, int]):
     update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (dict(self),)
+        """A copy belongs to whoever makes it, so it is an ordinary dict."""
+        return dict, (dict(self),)

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from qapviz.model.declaration import Declaration
 from qapviz.model.errors import InputError, did_you_mean
+from qapviz.model.labels import listing
 from qapviz.model.operators import Operator, as_json, from_json
 from qapviz.model.parts import PARTS
 from qapviz.model.wording import count, number
@@ -259,7 +260,7 @@ class Settings:
 
 
 def _cannot_change(name: str, free: tuple[str, ...]) -> InputError:
-    return InputError(f"{name} cannot change during a run. Only {', '.join(free)} can.")
+    return InputError(f"{name} cannot change during a run. You can change {listing(free)}.")
 
 
 SETTINGS: dict[str, Declaration] = {each.name: each.metadata["spec"] for each in fields(Settings)}

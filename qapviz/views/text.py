@@ -116,7 +116,7 @@ def room_to_improve(problem: Instance, cost: Cost, bound: Cost) -> str:
     if share >= 100:
         return f"No layout costs {'more' if problem.maximize else 'less'} than {number(bound)}."
     percent = math.ceil(share) if share > 9 else math.ceil(10 * share) / 10
-    return f"No layout is more than {percent:g}% better: the bound is {number(bound)}."
+    return f"The optimum is at most {percent:g}% better: the bound is {number(bound)}."
 
 
 def _rounded_random_cost(problem: Instance) -> Cost:

@@ -1,5 +1,6 @@
 """The public interface: what it has, and what editors know about it."""
 
+import dataclasses
 import inspect
 import re
 import subprocess
@@ -85,6 +86,21 @@ def test_a_notebook_completes_the_settings(name):
     assert "pollination_interval=" in offered
 
 
+def test_a_signature_states_no_default_that_may_be_wrong():
+    assert repr(inspect.signature(qapviz.explore).parameters["method"].default) == "<default>"
+
+
+def test_an_argument_of_the_wrong_class_is_named_by_its_class():
+    exact = qapviz.solve_exact("paper")
+    assert list(dataclasses.asdict(exact)) == ["cost", "assignment", "proven", "bound", "runtime"]
+    with pytest.raises(qapviz.InputError, match="not ExactResult"):
+        qapviz.resume(exact)
+    with pytest.raises(qapviz.InputError, match="a Problem already"):
+        qapviz.load(qapviz.load("paper"))
+    with pytest.raises(qapviz.InputError, match="takes the path of a saved run, not Result"):
+        qapviz.open_run(qapviz.solve("paper", initial=exact, method="paper", max_iterations=0))
+
+
 @pytest.mark.slow
 def test_a_type_checker_checks_the_settings(tmp_path):
     lines = [
@@ -97,9 +113,10 @@ def test_a_type_checker_checks_the_settings(tmp_path):
         "qapviz.sweep('a', {}, topology='star')",
         "qapviz.explore(time_limits=3)",
         "run.update(islands=2)",
+        "qapviz.slove('a')",
     ]
     (program := tmp_path / "program.py").write_text("\n".join(lines))
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", program]
     printed = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout
     faulty = sorted({int(number) for number in re.findall(r"program.py:(\d+): error", printed)})
-    assert faulty == [5, 6, 7, 8, 9], printed
+    assert faulty == [5, 6, 7, 8, 9, 10], printed

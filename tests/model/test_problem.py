@@ -223,9 +223,21 @@ def test_a_problem_cannot_be_changed():
         with pytest.raises(AttributeError, match="flow cannot be changed"):
             del other.flow
         assert json.dumps(other.fixed | {0: 3}) == '{"1": 2, "0": 3}'
+        with pytest.raises(ValueError, match="read-only"):
+            other.flow[0, 0] = 3
+    own = copy.deepcopy(problem.fixed)
+    own[0] = 3
     problem.name = "Renamed"
     assert (problem.fixed, problem.name) == ({1: 2}, "Renamed")
     assert other.name is None
+
+
+def test_new_coordinates_are_checked_like_the_first():
+    problem = Problem(TWO, TWO)
+    problem.coordinates = [[0, 0], [1, 1]]
+    assert problem.coordinates.tolist() == [[0, 0], [1, 1]]
+    with pytest.raises(InputError, match="coordinates must be 2 x 2"):
+        problem.coordinates = [[0, 0]]
 
 
 def test_a_result_has_the_very_problem_that_was_solved():

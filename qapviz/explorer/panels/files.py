@@ -24,7 +24,7 @@ from qapviz.views.notebook import dispose, family, reveal
 
 HINT = (
     "Upload a workbook or several files at once, or paste one table after another. You will see "
-    "how each table was read, and can correct that. The template shows every kind of table."
+    "how each table was read, and can correct that. The template explains each kind of table."
 )
 MOST_CARDS = 20
 MOST_HEADINGS = 20  # from each table, to suggest as sizes or capacities
