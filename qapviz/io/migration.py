@@ -8,20 +8,16 @@ from qapviz.model.arrays import Array
 from qapviz.model.bins import whole_part
 from qapviz.model.dyes import UNKNOWN
 from qapviz.model.history import row_types
-from qapviz.model.parts import PARTS
-
-VERSION = 3
 
 
 def migrated(stored: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """Update the document in place. Returns it, and the warnings for the user."""
     caveats = []
-    if stored["version"] < VERSION:  # Parts that were introduced later are not stated.
-        stored["problem"] = dict.fromkeys(PARTS) | stored["problem"]
     if stored["version"] < 2:
         _add_unknown_ancestry(stored)
         _add_unused_operators(stored)
         stored["optimum"] = None
+        stored["problem"] |= {"sizes": None, "capacities": None}
     if stored["version"] < 3:
         _mark_partial_digests(stored["settings"])
         caveats += _restore_used_capacities(stored["problem"])

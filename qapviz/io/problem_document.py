@@ -11,12 +11,13 @@ from qapviz.model import Array, Instance, RunSpec
 from qapviz.model.parts import PARTS
 from qapviz.model.provenance import Known
 
-# Sweep checkpoints hold digests, so a digest must never change. These fields always count, in this
-# order. Sizes and capacities follow if they are stated, and then any other stated part by its name.
-_ALWAYS_DIGESTED = (
-    "flow", "distance", "site_cost", "allowed", "fixed", "maximize", "initial", "models",
-)  # fmt: skip
-_DIGESTED_UNNAMED = ("sizes", "capacities")
+# Every saved run has a field for each of these parts. Any other part is in the field "more", and
+# only if it is stated. So a new kind of constraint needs no new version of the format.
+_FIELDS = ("flow", "distance", "site_cost", "allowed", "fixed", "maximize", "sizes", "capacities")
+
+
+class UnknownPartError(Exception):
+    """A saved problem has a part from a later qapviz. The message is the part's name."""
 
 
 def stored_parts(problem: Instance) -> dict[str, Any]:
@@ -26,17 +27,18 @@ def stored_parts(problem: Instance) -> dict[str, Any]:
 
 def as_keywords(stored: dict[str, Any], plants: Any, sites: Any) -> dict[str, Any]:
     """Stored parts as the keywords that make the same problem again."""
-    keywords = dict.fromkeys(PARTS)
-    for name, part in PARTS.items():
-        if stored[name] is not None:
-            keywords[name] = part.form.as_keyword(name, stored[name], tuple(plants), tuple(sites))
+    keywords = dict.fromkeys(stored)
+    for name, value in stored.items():
+        if value is not None:
+            keywords[name] = PARTS[name].form.as_keyword(name, value, tuple(plants), tuple(sites))
     return keywords
 
 
 def problem_document(spec: RunSpec) -> dict[str, Any]:
     """The field "problem" of a saved run. It also has the layouts that the run started from."""
     problem = spec.problem
-    return {
+    parts = stored_parts(problem)
+    document = {
         "name": problem.name,
         "about": problem.provenance.about,
         "named": problem.provenance.source == problem.name,
@@ -44,15 +46,23 @@ def problem_document(spec: RunSpec) -> dict[str, Any]:
         "plants": problem.plants,
         "sites": problem.sites,
         "coordinates": problem.coordinates,
-        **stored_parts(problem),
+        **{name: parts[name] for name in _FIELDS},
         "initial": spec.initial,
         "models": spec.learn_from,
     }
+    more = [part.name for part in problem.stated_parts if part.name not in _FIELDS]
+    if more:
+        document["more"] = {name: parts[name] for name in more}
+    return document
 
 
 def problem_from_document(stored: dict[str, Any], files: tuple[Path, ...]) -> Instance:
     """The inverse of `problem_document`. The problem is checked again, like any other."""
-    keywords = as_keywords(stored, stored["plants"], stored["sites"])
+    parts = {name: stored[name] for name in _FIELDS} | stored.get("more", {})
+    for name in parts:
+        if name not in PARTS:
+            raise UnknownPartError(repr(name))
+    keywords = as_keywords(parts, stored["plants"], stored["sites"])
     problem = Instance(**keywords, name=stored["name"], coordinates=stored["coordinates"])
     problem = recognised(problem)
     known = problem.known
@@ -69,14 +79,17 @@ def problem_from_document(stored: dict[str, Any], files: tuple[Path, ...]) -> In
 
 
 def problem_digest(spec: RunSpec) -> str:
-    """A hash of everything that decides what a run does, apart from its settings."""
+    """A hash of everything that decides what a run does, apart from its settings.
+
+    Sweep checkpoints hold these digests, so the digest of a problem must never change.
+    """
     document = problem_document(spec)
-    values = [document[name] for name in _ALWAYS_DIGESTED]
-    for part in spec.problem.stated_parts:
-        if part.name in _DIGESTED_UNNAMED:
-            values.append(document[part.name])
-        elif part.name not in _ALWAYS_DIGESTED:
-            values.append({part.name: document[part.name]})
+    names = ["flow", "distance", "site_cost", "allowed", "fixed", "maximize", "initial", "models"]
+    if spec.problem.has_capacities:
+        names += ["sizes", "capacities"]
+    if "more" in document:
+        names.append("more")
+    values = [document[name] for name in names]
     if rounded_up_capacities(document["sizes"], document["capacities"]).any():
         values.append("exact capacities")  # so that a sweep reuses no run that overfilled a site
     text = json.dumps(values, default=_array_digest)

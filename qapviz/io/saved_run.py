@@ -12,8 +12,8 @@ import numpy as np
 
 from qapviz.io import archive
 from qapviz.io.files import as_path, is_path, real_path
-from qapviz.io.migration import VERSION, migrated
-from qapviz.io.problem_document import problem_document, problem_from_document
+from qapviz.io.migration import migrated
+from qapviz.io.problem_document import UnknownPartError, problem_document, problem_from_document
 from qapviz.io.writing import replacing
 from qapviz.model import InputError, Instance, RunRecord, RunSpec, Settings
 from qapviz.model.events import IMPROVEMENT, Event
@@ -23,6 +23,7 @@ from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import checked_schedule
 
 FORMAT = "qapviz run"
+VERSION = 3
 SUFFIX = ".qaprun"
 
 
@@ -117,6 +118,11 @@ def read_run(path: str | os.PathLike[str]) -> RunRecord:
     try:
         stored, caveats = migrated(archive.unpack(path))
         run = _run_from(stored, path)
+    except UnknownPartError as error:
+        raise InputError(
+            f"The problem in {path} has {error}, which this qapviz does not support. "
+            "Upgrade qapviz to open it."
+        ) from None
     except Exception as error:  # zipfile, zlib, json and NumPy each raise several kinds.
         raise InputError(
             f"{path} is damaged ({error}). Use another copy, or an earlier checkpoint."

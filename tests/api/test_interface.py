@@ -17,6 +17,7 @@ import qapviz
 from qapviz.api.keywords import LiveSettings, ResumeSettings, RunSettings
 from qapviz.cli import app
 from qapviz.explorer.widget import Explorer
+from qapviz.model.parts import PARTS
 from qapviz.model.settings import LIMITS, LIVE, OPERATORS, SETTINGS
 
 ROOT = Path(__file__).parents[2]
@@ -46,6 +47,7 @@ def test_the_public_interface_is_this_and_is_documented():
         qapviz.ExactResult: "assignment bound cost proven runtime",
         Explorer: "close result",
     }
+    classes[qapviz.Problem] = " ".join(sorted({*classes[qapviz.Problem].split(), *PARTS}))
     assert {each: public(each) for each in classes} == classes
     assert all(getattr(qapviz, name).__doc__ for name in dir(qapviz))
     for each, names in classes.items():

@@ -196,3 +196,9 @@ def test_other_files_are_neither_opened_nor_overwritten(result, write, tmp_path)
     for _ in range(2):
         result.save(tmp_path / "any name")
     assert open_run(tmp_path / "any name").cost == result.cost
+
+
+def test_a_constraint_of_a_later_qapviz_is_not_ignored(saved):
+    later = rewritten(saved, lambda run, _: run["problem"].update(more={"unheard_of": [[0, 1]]}))
+    with pytest.raises(InputError, match=r"has 'unheard_of', which this qapviz does not.*Upgrade"):
+        open_run(later)

@@ -15,6 +15,7 @@ from qapviz.api.arguments import spec_of
 from qapviz.api.problem import instance_of
 from qapviz.cli import app
 from qapviz.io.problem_document import problem_digest
+from qapviz.islands.feasible import feasible_layout
 from qapviz.islands.reducing import reduced
 from qapviz.model.parts import CONSTRAINTS, PARTS
 from qapviz.search.limits import keep_to_limits
@@ -27,7 +28,7 @@ PLAIN = {
     "distance": np.abs(np.subtract.outer([0, 1, 3, 6, 10], [0, 1, 3, 6, 10])),
 }
 # For each part, keywords that state it. A constraint's must rule out the plain problem's optimum,
-# or allow a better one.
+# or allow a better one. Use indices, and give sizes and capacities together.
 EXAMPLES = {
     "flow": {"flow": PLAIN["flow"] * 2},
     "distance": {"distance": PLAIN["distance"] * 2},
@@ -87,14 +88,23 @@ def test_every_search_keeps_to_a_constraint_as_its_class_defines_it(name):
     assert optimum != solve_exact(Problem(**PLAIN)).cost
 
     exact = solve_exact(problem)
-    assert costs[tuple(exact.assignment)] == optimum
+    assert is_feasible(exact.assignment)
+    assert exact.cost == optimum
     for settings in ({"method": "paper", "max_iterations": 300}, {"max_iterations": 20}):
         result = solve(problem, seed=1, islands=1, **settings)
-        assert costs[tuple(result.assignment)] == optimum
+        assert is_feasible(result.assignment)
+        assert result.cost == optimum
         assert all(map(is_feasible, result.population().assignment))
     assert all(map(is_feasible, result.alternatives().assignment))
     worst = max(costs, key=costs.get)
     assert all(map(is_feasible, savings(problem, initial=worst, time_limit=0.3).assignment))
+
+
+@pytest.mark.parametrize("name", CONSTRAINT_PARTS)
+def test_a_feasible_layout_is_found_near_any_other(name):
+    problem = instance_of(example(name))
+    for today in list(product(range(5), repeat=4))[::7]:
+        assert problem.is_feasible(feasible_layout(problem, np.array(today), max_moves=4))
 
 
 def test_violations_and_the_compiled_repair_agree_with_the_plain_definition():

@@ -12,6 +12,7 @@ from qapviz.io.reading import ROOM_ROLES, Question, Reading
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.interpret.capacities import Room, RoomReader, bare_numbers
 from qapviz.io.tables.interpret.columns import tell_left_out
+from qapviz.io.tables.interpret.declared import parts_without_reader, read_declared
 from qapviz.io.tables.interpret.list_columns import list_columns
 from qapviz.io.tables.interpret.lists import read_list
 from qapviz.io.tables.interpret.matrix import read_matrix
@@ -71,6 +72,9 @@ def assemble(
     names = _names(flow, distance)
 
     parts = {part: tables[part] for part in PARTS if part in tables}
+    for part in parts_without_reader():
+        if isinstance(tables.get(part.name), FoundTable):
+            parts[part.name] = read_declared(tables[part.name], part, names, reading)
     parts |= _read_rules(others, names, reading)
     parts |= {
         "flow": LabelledMatrix("flow", flow.values, flow.labels, flow.labels),

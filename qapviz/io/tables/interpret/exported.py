@@ -8,9 +8,10 @@ import numpy as np
 from qapviz.io.geometry import Sites
 from qapviz.io.reading import SHOWN_ROWS, Reading, TableAccount
 from qapviz.io.tables.find import FoundTable
+from qapviz.io.tables.interpret.declared import list_account, rows_of
 from qapviz.io.tables.interpret.direction import AXES
 from qapviz.io.tables.interpret.square import Square
-from qapviz.model import Labels, count, number
+from qapviz.model import Labels, number
 from qapviz.model.forms import Matrix, Placements, Rows, SquareMatrix, matrix_from_rows
 from qapviz.model.matrix import LabelledMatrix
 from qapviz.model.parts import PARTS
@@ -38,7 +39,7 @@ def read_exported(tables: Mapping[str, Any], reading: Reading) -> dict[str, Any]
 
 def _read(table: FoundTable, role: str, plants: Labels, sites: Labels, reading: Reading) -> Any:
     """The data of one table. The account of it goes into `reading`."""
-    rows = [tuple(table.block.row(row)) for row in range(len(table.block.rows))]
+    rows = rows_of(table)
     if role == "sites":
         return _sites(table, rows, reading)
     form = Placements() if role == "initial" else PARTS[role].form
@@ -48,7 +49,7 @@ def _read(table: FoundTable, role: str, plants: Labels, sites: Labels, reading: 
     elif isinstance(form, Matrix):
         reading.tables[role] = _costs_account(table, data)
     else:
-        reading.tables[role] = _list_account(table, rows)
+        reading.tables[role] = list_account(table, rows)
     return data
 
 
@@ -79,8 +80,3 @@ def _costs_account(table: FoundTable, costs: LabelledMatrix) -> TableAccount:
         shown.append((plants[plant], sites[site], costs.values[plant, site].item()))
     total = f"The costs add up to {number(costs.values.sum(dtype=float).item())}."
     return TableAccount(table.place, "a matrix with labels", (), shown, total)
-
-
-def _list_account(table: FoundTable, rows: Rows) -> TableAccount:
-    total = f"It has {count(len(rows) - 1, 'row')}."
-    return TableAccount(table.place, "a list", tuple(table.headings), rows[: SHOWN_ROWS + 1], total)

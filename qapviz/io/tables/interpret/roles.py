@@ -13,11 +13,12 @@ from qapviz.io.tables.find import FoundTable, without_remarks
 from qapviz.io.tables.find.shapes import heads_pairs, is_whole_matrix
 from qapviz.io.tables.interpret.amounts import DEFAULT_RATINGS, read_amounts
 from qapviz.io.tables.interpret.columns import headed, numeric_columns, sample, text_columns
+from qapviz.io.tables.interpret.declared import parts_without_reader
 from qapviz.io.tables.interpret.list_columns import find_stops
 from qapviz.io.tables.interpret.rules import LEGEND
 from qapviz.io.tables.interpret.sites import axis_columns
 from qapviz.io.tables.words import Words
-from qapviz.model import InputError
+from qapviz.model import InputError, key
 
 # The roles that are not keywords of `load`.
 NOT_ALLOWED = "not_allowed"
@@ -90,6 +91,9 @@ def _is_product(text: str) -> bool:
 
 def sheet_role(name: str) -> Guess | None:
     """The role that the name of a sheet or a file suggests."""
+    for part in parts_without_reader():
+        if key(name) == key(part.sheet):
+            return Guess(part.name, Evidence.NAME)
     if _NOTES.within(name):
         return Guess(FOR_PEOPLE, Evidence.NAME)
     if guess := role_named(name, Evidence.NAME):
