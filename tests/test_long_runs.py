@@ -2,6 +2,7 @@
 
 import pytest
 
+from qapviz.api.problem import instance_of
 from qapviz.islands.reducing import reduced
 from qapviz.model import RunSpec, Settings
 from qapviz.search.editions.released import EDITIONS, SMOOTH
@@ -49,7 +50,7 @@ def reached_by(case, wanted):
     """
     settings = case.all_settings
     initial = settings.pop("initial", None)
-    spec = RunSpec(PROBLEMS[case.problem](), Settings.of(settings), initial)
+    spec = RunSpec(instance_of(PROBLEMS[case.problem]()), Settings.of(settings), initial)
     island = Island(0, reduced(spec).data, spec.settings)
     space = island.method._space
     search = search_in(space, EDITIONS[case.edition])

@@ -225,7 +225,8 @@ class Settings:
 
     def of_island(self, island: int) -> "Settings":
         """The settings with one island's own value in place of each list."""
-        return replace(self, **{name: self.each(name)[island] for name in PER_ISLAND})
+        lists = [name for name in PER_ISLAND if isinstance(getattr(self, name), tuple)]
+        return replace(self, **{name: self.each(name)[island] for name in lists})
 
     @property
     def own_operators(self) -> list[tuple[str, Operator]]:

@@ -8,7 +8,13 @@ from qapviz.cli import app
 from qapviz.model.settings import METHODS
 from tests.helpers import assert_same_run, plain_cost
 
-RUN = {"seed": 3, "islands": 2, "pollination_interval": 90, "max_iterations": 400}
+RUN = {
+    "seed": 3,
+    "islands": 2,
+    "pollination_interval": 90,
+    "max_iterations": 400,
+    "time_limit": None,
+}
 PAPER = RUN | {"method": "paper"}
 
 

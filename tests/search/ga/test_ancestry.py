@@ -3,6 +3,7 @@ import pytest
 
 from qapviz import load, solve
 from qapviz.api.result import record_of
+from qapviz.io.functions import packed
 from qapviz.model.dyes import DYES, FRESH, MUTATED, shares
 from qapviz.model.island_state import PAIRINGS, EvolveRequest
 from qapviz.model.settings import Settings
@@ -36,7 +37,12 @@ def twin(known, trace, members):
 @pytest.mark.parametrize("crossover", ["order", "pmx", OWN["crossover"]])
 def test_the_dyes_agree_with_a_plain_twin(crossover):
     settings = Settings.of(
-        {"method": "paper", "seed": 1, "population_size": 30, "crossover": crossover}
+        {
+            "method": "paper",
+            "seed": 1,
+            "population_size": 30,
+            "crossover": packed("crossover", crossover),
+        }
     )
     giver, island = (Island(i, data_of(load("factories")), settings) for i in (1, 2))
     assert {dye for dyes in dyed(island).values() for dye in dyes} == {2}
