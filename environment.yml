@@ -23,7 +23,7 @@ dependencies:
   - platformdirs>=4
   - pooch>=1.8
   - psutil>=6
-  - python-calamine>=0.4
+  - python-calamine>=0.5.4
   - rich>=13
   - scipy>=1.15
   - typer>=0.16
