@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from qapviz.api.problem import HasLayout, Problem, instance_of
+from qapviz.api.problem import Problem, instance_of, unwrapped_layout
 from qapviz.api.result import Result, record_of
 from qapviz.io.layouts import run_spec
 from qapviz.io.saved_run import as_record
@@ -16,11 +16,6 @@ FilePath: TypeAlias = str | os.PathLike[str]
 def unwrapped(value: Any) -> Any:
     """The record of a `Result`. Any other value is returned as it is."""
     return record_of(value) if isinstance(value, Result) else value
-
-
-def unwrapped_layout(layout: Any) -> Any:
-    """The layout by name of a `Result` or an `ExactResult`. Any other value is unchanged."""
-    return layout._layout_by_name() if isinstance(layout, HasLayout) else layout
 
 
 def saved_record(saved: Result | FilePath) -> RunRecord:

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qapviz.api.arguments import FilePath, unwrapped, unwrapped_layout
-from qapviz.api.problem import Problem, wrapped
+from qapviz.api.arguments import FilePath, unwrapped
+from qapviz.api.problem import Problem, unwrapped_layout, wrapped
 from qapviz.api.result import Result
 from qapviz.io.files import is_path
 from qapviz.io.load import read

@@ -22,6 +22,11 @@ class HasLayout:
         raise NotImplementedError
 
 
+def unwrapped_layout(layout: Any) -> Any:
+    """The layout by name of a `Result` or an `ExactResult`. Any other value is unchanged."""
+    return layout._layout_by_name() if isinstance(layout, HasLayout) else layout
+
+
 class _ReadOnly:
     """An attribute of a problem. A change would invalidate what has been checked and computed."""
 
@@ -164,9 +169,7 @@ class Problem:
                 or a mapping from plants to sites; or a result. A result's plants and sites are
                 matched by name, so it may belong to a problem that lists them in another order.
         """
-        if isinstance(assignment, HasLayout):
-            assignment = assignment._layout_by_name()
-        return self._instance.cost(assignment)
+        return self._instance.cost(unwrapped_layout(assignment))
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the problem as an `.xlsx` workbook, which you can edit and `load` again."""

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model import Array, Cost, RunRecord, RunSpec
+from qapviz.model.arrays import read_only
 from qapviz.model.events import (
     IMPROVEMENT,
     ORIGINS,
@@ -144,7 +145,7 @@ class HistoryBuilder:
             self._cached_exact_cost = None
             # Of the best layouts between two samples, only the last is kept.
             sampled_at = 0 if iteration == 0 else next_sampled(iteration - 1)
-            self._layouts[sampled_at] = _frozen(self._reduction.assignment(genes))
+            self._layouts[sampled_at] = read_only(self._reduction.assignment(genes))
             cause = ORIGINS[origin]
             self.add_event(Event(IMPROVEMENT, island, iteration, seconds, cost, cause=cause))
 
@@ -158,7 +159,7 @@ class HistoryBuilder:
     def assignment(self) -> Array:
         """The best layout. That is today's layout, unless the search has found a better one."""
         if self._spec.initial is not None and self._todays_cost <= self._exact_cost:
-            return _frozen(self._spec.initial.copy())
+            return read_only(self._spec.initial.copy())
         return self._best_found
 
     def reaches(self, target: Cost | None) -> bool:
@@ -232,11 +233,6 @@ class HistoryBuilder:
             if column in ("best", "worst", "cost"):
                 new[column] *= self._sign
         return np.concatenate([table, new])
-
-
-def _frozen(sites: Array) -> Array:
-    sites.flags.writeable = False
-    return sites
 
 
 def _merged(per_island: Iterable[list[Any]]) -> list[Any]:
