@@ -107,6 +107,8 @@ def _described(thing: Any) -> Iterator[str]:
                 yield section.value
             case griffe.DocstringSectionParameters():
                 yield _table("parameter", [(each.name, each.description) for each in section.value])
+            case griffe.DocstringSectionOtherParameters():
+                pass  # These are the settings, which have a page of their own.
             case griffe.DocstringSectionAttributes():
                 yield _table("attribute", [(each.name, each.description) for each in section.value])
             case griffe.DocstringSectionRaises():

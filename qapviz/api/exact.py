@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Never
 
 from qapviz.api.arguments import FilePath, spec_of
+from qapviz.api.keywords import Integer, Number
 from qapviz.api.load import as_problem
 from qapviz.api.problem import HasLayout, Problem
 from qapviz.model import SETTINGS, Array, Cost, number
@@ -41,9 +42,9 @@ class ExactResult(HasLayout):
 def solve_exact(
     problem: Problem | FilePath,
     *_: Never,
-    time_limit: float | None = 60,
+    time_limit: Number | None = 60,
     initial: Any = None,
-    max_moves: int | None = None,
+    max_moves: Integer | None = None,
 ) -> ExactResult:
     """Find and prove the optimum by branch and bound. That is practical up to about 16 plants.
 

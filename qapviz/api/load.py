@@ -67,7 +67,8 @@ def load(
         decimal: The decimal mark, "." or ",", if the numbers do not show which it is.
         delimiter: The character between the cells of a text file, if it is not detected.
         encoding: The encoding of text files that are neither UTF-8 nor UTF-16.
-        labels: Whether a first row and column of numbers are labels, if that is in doubt.
+        labels: For a matrix that holds only numbers: True if its first row and column are labels,
+            and False if they are values.
         columns: The columns to read from each table, by heading or by letter, such as
             `{"flow": ["From", "To", "Loads"], "sites": ["Room", "x", "y"]}`. For a matrix,
             `["columns", "rows"]` says that the amounts go from its columns to its rows.

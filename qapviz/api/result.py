@@ -6,6 +6,7 @@ import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from qapviz.api.keywords import Integer
 from qapviz.api.problem import HasLayout, Problem, instance_of, wrapped
 from qapviz.io.run_file import save_run
 from qapviz.model import Cost, RunRecord
@@ -27,7 +28,8 @@ class Result(HasLayout):
     You get one from `solve`, `Run.result`, `resume`, `replay` or `open_run`.
 
     Attributes:
-        problem: The problem that was solved. It includes today's layout if the run had one.
+        problem: The problem that was solved. If the run had `initial`, another run of this problem
+            starts from that layout too.
         assignment: An array in which `assignment[i]` is the site of plant i, counted from 0.
         cost: The cost of the assignment, recomputed from the problem's own matrices.
         gap: The percentage by which the cost exceeds the best known cost. It is None if no best
@@ -126,7 +128,7 @@ class Result(HasLayout):
         """
         return tables.as_frame(tables.layout_rows(self._run))
 
-    def population(self, island: int = 0) -> pd.DataFrame:
+    def population(self, island: Integer = 0) -> pd.DataFrame:
         """Return the cost and assignment of an island's members, best first.
 
         Args:
@@ -134,7 +136,7 @@ class Result(HasLayout):
         """
         return tables.as_frame(tables.population_rows(self._run, island))
 
-    def alternatives(self, most: int = 5) -> pd.DataFrame:
+    def alternatives(self, most: Integer = 5) -> pd.DataFrame:
         """Return this layout, followed by other good ones that differ from it and from each other.
 
         Mirror images and swaps of identical plants do not count as different. Each row has a `cost`
@@ -169,7 +171,7 @@ class Result(HasLayout):
 
         write_run_report(self._run, path)
 
-    def plot(self, view: str = "progress", island: int = 0) -> Any:
+    def plot(self, view: str = "progress", island: Integer = 0) -> Any:
         """Return one of the explorer's plots, for a notebook to show.
 
         Args:

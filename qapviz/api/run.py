@@ -3,7 +3,9 @@
 import warnings
 from typing import Self, Unpack
 
-from qapviz.api.keywords import LiveSettings, lists_settings
+import numpy as np
+
+from qapviz.api.keywords import Integer, LiveSettings, given, lists_settings
 from qapviz.api.problem import Problem
 from qapviz.api.result import Result
 from qapviz.islands.host import Host
@@ -30,18 +32,18 @@ class Run:
     @lists_settings
     def update(self, **changes: Unpack[LiveSettings]) -> None:
         """Change `pollination_interval`, `mutation_rate` or `pace` from the next iteration on."""
-        self._host.update(changes)
+        self._host.update(given(changes))
 
     def pause(self) -> None:
         """Pause the islands and the run's clock, and wait until the islands have stopped."""
         self._host.pause()
         self._host.watch(lambda: self._host.at_rest or not self._host.paused)
 
-    def step(self, iterations: int = 1) -> None:
+    def step(self, iterations: Integer = 1) -> None:
         """Run this many iterations, wait until they are done, and leave the run paused."""
-        if not isinstance(iterations, int) or iterations < 1:
+        if not isinstance(iterations, int | np.integer) or iterations < 1:
             raise InputError(f"iterations must be a whole number from 1 up, not {iterations!r}.")
-        self._host.pause(steps=iterations)
+        self._host.pause(steps=int(iterations))
         self.pause()
 
     def resume(self) -> None:
@@ -80,7 +82,7 @@ class Run:
             raise RuntimeError(host.error or "The run was stopped before it had a result.")
         if host.error:
             warnings.warn(
-                f"{host.error} This is the best before that.", RuntimeWarning, stacklevel=2
+                f"{host.error} This is the best layout so far.", RuntimeWarning, stacklevel=2
             )
         elif host.trouble:
             warnings.warn(host.trouble, RuntimeWarning, stacklevel=2)

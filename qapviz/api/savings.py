@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Never
 
 from qapviz.api.arguments import FilePath, spec_of
+from qapviz.api.keywords import Integer, Number
 from qapviz.api.load import as_problem
 from qapviz.api.problem import Problem
 from qapviz.api.result import Result
@@ -27,8 +28,8 @@ def savings(
     problem: Problem | FilePath,
     *_: Never,
     initial: Any = None,
-    time_limit: float = 10,
-    seed: int | None = None,
+    time_limit: Number = 10,
+    seed: Integer | None = None,
 ) -> pd.DataFrame:
     """Find out how much you can save by moving one plant, two plants, and so on.
 

@@ -4,7 +4,14 @@ from dataclasses import replace
 from typing import Any, Never, Unpack
 
 from qapviz.api.arguments import FilePath, saved_record, spec_of
-from qapviz.api.keywords import ResumeSettings, RunSettings, lists_settings
+from qapviz.api.keywords import (
+    Integer,
+    ResumeSettings,
+    RunSettings,
+    describes_settings,
+    given,
+    lists_settings,
+)
 from qapviz.api.load import as_problem
 from qapviz.api.problem import Problem
 from qapviz.api.result import Result, record_of
@@ -15,6 +22,7 @@ from qapviz.islands.resume import Replay, going_on, warn_if_different, warn_if_s
 from qapviz.model.settings import Schedule, checked_schedule
 
 
+@describes_settings
 @lists_settings
 def solve(
     problem: Problem | FilePath,
@@ -42,9 +50,9 @@ def solve(
         checkpoint: A `.qaprun` file in which to save the run, every few seconds and at its end.
         client: A `dask.distributed.Client`, to run the islands on its cluster.
         **settings: Settings such as `method`, `seed`, `islands`, `pollination_interval` and
-            `time_limit`. docs/settings.md lists them all, with their defaults. For the paper's
-            method, `selection`, `crossover` and `mutation` may be functions of your own, and a list
-            of operators or mutation rates gives each island its own: see docs/operators.md.
+            `time_limit`. `help(qapviz.solve)` lists them all, with their defaults. For the paper's
+            method, `selection`, `crossover` and `mutation` may be functions of your own. A list of
+            operators or mutation rates gives each island its own.
 
     Examples:
         >>> result = solve("paper", seed=1)
@@ -85,7 +93,7 @@ def start(
         'paused'
     """
     problem = as_problem(problem, *_)
-    spec = spec_of(problem, initial, learn_from, settings)
+    spec = spec_of(problem, initial, learn_from, given(settings))
     if schedule is not None:
         spec = replace(spec, schedule=checked_schedule(schedule))
     return Run(hosted(IslandModel(spec, prove=True), client, checkpoint), problem)
@@ -95,7 +103,7 @@ def start(
 def resume(
     saved: Result | FilePath,
     *,
-    from_iteration: int | None = None,
+    from_iteration: Integer | None = None,
     checkpoint: FilePath | None = None,
     client: Any = None,
     **changes: Unpack[ResumeSettings],
@@ -119,9 +127,10 @@ def resume(
         >>> resume(half, max_iterations=1_000).iterations
         1000
     """
-    model = going_on(saved_record(saved), from_iteration, changes)
+    entered = given(changes)
+    model = going_on(saved_record(saved), from_iteration, entered)
     result = _finished(Run(hosted(model, client, checkpoint), _problem_of(saved)))
-    warn_if_stuck(model.earlier, record_of(result), changes)
+    warn_if_stuck(model.earlier, record_of(result), entered)
     return result
 
 
@@ -148,8 +157,8 @@ def replay(
         True
     """
     operators = {"selection": selection, "crossover": crossover, "mutation": mutation}
-    given = {name: function for name, function in operators.items() if function is not None}
-    record = with_operators(saved_record(saved), given)
+    own = {name: function for name, function in operators.items() if function is not None}
+    record = with_operators(saved_record(saved), own)
     result = _finished(Run(hosted(Replay(record), client), _problem_of(saved)))
     if record.settings.own_operators:
         warn_if_different(record, record_of(result))

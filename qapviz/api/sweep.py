@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
 from qapviz.api.arguments import FilePath, spec_of
-from qapviz.api.keywords import RunSettings, lists_settings
+from qapviz.api.keywords import Integer, RunSettings, given, lists_settings
 from qapviz.api.load import as_problem
 from qapviz.api.problem import Problem
 from qapviz.api.result import Result
@@ -21,10 +21,10 @@ from qapviz.views.sweep_progress import show_progress
 @lists_settings
 def sweep(
     problem: Problem | FilePath | Sequence[Problem | FilePath],
-    grid: Mapping[str, Iterable[Any]],
+    grid: Mapping[str, Any],
     *,
-    seeds: int | Iterable[int] = 10,
-    max_evaluations: int | None = None,
+    seeds: Integer | Iterable[Integer] = 10,
+    max_evaluations: Integer | None = None,
     checkpoint: FilePath | None = None,
     client: Any = None,
     initial: Any = None,
@@ -38,7 +38,8 @@ def sweep(
     Args:
         problem: A `Problem`, anything that `load` takes, or a list of those.
         grid: The values to try for each setting, such as `{"pollination_interval": [0, 10]}`.
-        seeds: A list of seeds, or their number. They then count up from `seed`, or from 0.
+        seeds: How many random seeds to use, or a list of seeds. With `seeds=3`, the seeds are 0, 1
+            and 2. If you also give `seed`, they begin at that value.
         max_evaluations: The budget of each run, for all of its islands together. You can use
             `max_iterations` or `time_limit` as the budget instead. docs/sweeps.md has the default.
         checkpoint: A file to which each run is added as it ends. Runs that are already in the file
@@ -55,7 +56,7 @@ def sweep(
     """
     sources: Any = problem if isinstance(problem, list | tuple) else [problem]
     starts = [spec_of(as_problem(source), initial, learn_from) for source in sources]
-    design = Design.of(starts, grid, seeds, settings, max_evaluations)
+    design = Design.of(starts, grid, seeds, given(settings), max_evaluations)
     _warn_of_unequal_budgets(design)
     backend = backend_for(client)
     file = None if checkpoint is None else SweepCheckpoint(checkpoint)

@@ -146,14 +146,20 @@ def _setting_option(name: str) -> inspect.Parameter:
     if spec.kind is bool:
         metavar = None
     elif spec.choices:
-        metavar = "|".join(spec.choices)
+        metavar = "NAME"
     else:
         metavar = "NUMBER"
 
     text = spec.help
+    if spec.choices:
+        text += f" One of: {', '.join(spec.choices)}."
     if spec.per_island:
         text += " To give each island its own value, list them in quotes, separated by spaces."
-    panel = f"Settings of --method {spec.only}" if spec.only else "Settings"
+
+    # A switch takes an extra column for its --no- form, which would squeeze the other options.
+    panel = "Switches" if spec.kind is bool else "Settings"
+    if spec.only:
+        panel += f" of --method {spec.only}"
     return _option(name, Input(metavar, text), panel, spec.described_default)
 
 

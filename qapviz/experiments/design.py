@@ -231,10 +231,10 @@ def _checked_grid(grid: Any, fixed: Mapping[str, Any]) -> dict[str, list[Any]]:
 
 def _check_can_vary(name: str, fixed: Mapping[str, Any]) -> None:
     checked({name: None})  # This refuses a name that is no setting.
-    if name in ("seed", "pace"):
-        raise InputError(
-            f"{name} cannot be in the grid. Seeds go in seeds, and a sweep runs at full speed."
-        )
+    if name == "seed":
+        raise InputError("seed cannot be in the grid. Give the seeds as in seeds=[1, 2, 3].")
+    if name == "pace":
+        raise InputError("pace cannot be in the grid, because a sweep always runs at full speed.")
     if name in fixed:
         raise InputError(f"{name} is both in the grid and fixed. Leave one of them out.")
 

@@ -3,7 +3,7 @@
 from typing import Any, Never, Unpack
 
 from qapviz.api.arguments import FilePath, saved_record, spec_of, unwrapped
-from qapviz.api.keywords import RunSettings, lists_settings
+from qapviz.api.keywords import RunSettings, given, lists_settings
 from qapviz.api.load import as_problem
 from qapviz.api.problem import Problem, wrapped
 from qapviz.api.result import Result
@@ -43,7 +43,7 @@ def explore(
             "paper", with a pace and an iteration limit that make a run last about a minute.
     """
     source: Any = "hospital" if problem_or_result is None else problem_or_result
-    entered: dict[str, Any] = dict(settings)
+    entered = given(settings)
     saved = None
     if is_run(unwrapped(source)):
         saved = saved_record(source)

@@ -137,7 +137,7 @@ def check_heading(path: Path) -> None:
     try:
         path.open("rb").close()
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        raise InputError(f"The saved run {path} cannot be read: {error.strerror}.") from None
 
     not_a_run = f"{path} is not a saved run, or it is damaged or cut short"
     try:

@@ -73,8 +73,8 @@ class Settings:
         low=2, high=10_000)
     pollination_interval: int = setting(
         "Pollination interval P", int, 2_000,
-        "Every P iterations the best member of all islands is sent to each of them. "
-        "A small P makes the islands alike; 0 means never.",
+        "The number of iterations between pollinations, called P. A pollination sends the best "
+        "member of all islands to each of them. A small P makes the islands alike; 0 means never.",
         low=0, live=True)
     mutation_rate: float | tuple[float, ...] = setting(
         "Mutation rate", float, 0.3,
@@ -149,7 +149,8 @@ class Settings:
         low=1, high=2, only="paper")
     elite_spread: float = setting(
         "Elite spread", float, 0.5,
-        "The standard deviation of the third parent's rank, as a share of the best tenth.",
+        "The third parent comes from the best tenth of the members. With 0 it is always the best "
+        "member, and a larger value makes the others more likely.",
         low=0, high=10, only="paper")
     mutation_swaps: int = setting(
         "Mutation swaps", int, 1,
@@ -315,7 +316,7 @@ def checked(given: Mapping[str, Any]) -> dict[str, Any]:
         if name in PARTS:
             raise InputError(
                 f"{name} belongs to the problem, not to a run. Give it to qapviz.Problem or "
-                "qapviz.load, as in solve(Problem(flow, distance, maximize=True))."
+                f"qapviz.load, as in solve(Problem(flow, distance, {name}=...))."
             )
         if name not in SETTINGS:
             hint = did_you_mean(name, SETTINGS) or f" The settings are {', '.join(SETTINGS)}."

@@ -33,7 +33,7 @@ class Picture(widgets.VBox):
         return f"<Plot of the {self._name}: shown in JupyterLab once this cell runs>"
 
 
-def run_picture(run: RunRecord, view: str, island: int) -> Picture:
+def run_picture(run: RunRecord, view: str, island: Any) -> Picture:
     scene = Scene(run.spec, run, run.checked_island(island), large=wants_answer(run.spec))
     return Picture(RUN_VIEWS, view, scene)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -74,13 +74,13 @@ def site_use(problem: Instance, layout: Array) -> list[SiteUse]:
     return [SiteUse(*pair) for pair in zip(loads.tolist(), capacities.tolist(), strict=True)]
 
 
-def alternative_rows(run: RunRecord, most: int) -> Rows:
+def alternative_rows(run: RunRecord, most: Any) -> Rows:
     """The best layout, followed by other good layouts that differ from it."""
     found = alternatives(run, COUNT.check("most", most) or 5)
     return [Alternative._fields, *found]
 
 
-def population_rows(run: RunRecord, island: int) -> Rows:
+def population_rows(run: RunRecord, island: Any) -> Rows:
     """The cost and assignment of each member of an island."""
     members = all_members(run, run.checked_island(island))
     rows = [(run.problem.cost(sites), sites) for sites in members]

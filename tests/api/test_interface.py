@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import os
 import re
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import get_args, get_type_hints
 
+import numpy as np
 import pytest
 from IPython.core.completer import IPCompleter, provisionalcompleter
 from typer.testing import CliRunner
@@ -92,6 +94,55 @@ def test_a_signature_states_no_default_that_may_be_wrong():
     assert repr(inspect.signature(qapviz.explore).parameters["method"].default) == "<default>"
 
 
+def with_all_defaults(function, *arguments, **keywords):
+    """Call a function as logging decorators and workflow libraries do."""
+    call = inspect.signature(function).bind(*arguments, **keywords)
+    call.apply_defaults()
+    return function(*call.args, **call.kwargs)
+
+
+def test_the_defaults_in_a_signature_can_be_passed_on():
+    short = {"method": "paper", "seed": 1, "max_iterations": 5}
+    result = with_all_defaults(qapviz.solve, "hospital", **short)
+    assert result.settings == qapviz.solve("hospital", **short).settings
+    assert with_all_defaults(qapviz.resume, result, max_iterations=9).iterations == 9
+
+    found = with_all_defaults(qapviz.sweep, "hospital", {"patience": [5]}, seeds=1, **short)
+    assert found.table.cost.tolist() == [result.cost]
+
+    with with_all_defaults(qapviz.start, "hospital", method="paper", pace=1) as run:
+        run.pause()
+        with_all_defaults(run.update, mutation_rate=1)
+        run.step(np.int64(2))
+        assert run.result().events.setting.dropna().tolist() == ["mutation_rate"]
+
+    explorer = with_all_defaults(qapviz.explore, result)
+    explorer.close()
+    assert explorer.result.cost == result.cost
+
+
+def test_the_help_of_solve_describes_every_setting():
+    text = " ".join(qapviz.solve.__doc__.split())
+    for name, declared in SETTINGS.items():
+        assert f"{name}: {declared.help} Give {declared.allowed}" in text
+    assert "or None for no limit. Default: memetic: 10; paper: 900." in text
+
+
+@pytest.mark.parametrize("command", ["solve", "sweep", "check"])
+def test_a_commands_help_has_whole_names_in_a_narrow_terminal(command):
+    words = [sys.executable, "-m", "qapviz", command, "--help"]
+    environment = os.environ | {"COLUMNS": "80", "PYTHONUTF8": "1"}
+    printed = subprocess.check_output(words, env=environment, encoding="utf-8")
+    assert "--floor-distance" in printed
+    assert "\N{HORIZONTAL ELLIPSIS}" not in printed
+
+
+def test_a_saved_run_is_not_taken_for_a_damaged_workbook():
+    saved = ROOT / "tests" / "io" / "stored" / "version-1-paper.qaprun"
+    with pytest.raises(qapviz.InputError, match="is a saved run, not a table"):
+        qapviz.load(flow=saved, grid="5x5")
+
+
 def test_an_argument_of_the_wrong_class_is_named_by_its_class():
     exact = qapviz.solve_exact("paper")
     assert list(dataclasses.asdict(exact)) == ["cost", "assignment", "proven", "bound", "runtime"]
@@ -106,10 +157,12 @@ def test_an_argument_of_the_wrong_class_is_named_by_its_class():
 @pytest.mark.slow
 def test_a_type_checker_checks_the_settings(tmp_path):
     lines = [
-        "import qapviz",
+        "import numpy as np, qapviz",
         "run: qapviz.Run = qapviz.start('a', seed=None, crossover=['pmx', lambda a, b, rng: a])",
         "found: qapviz.Sweep = qapviz.sweep(['a'], {}, method='paper', mutation_rate=[0, 0.5])",
         "flows: int = len(qapviz.solve('a', time_limit=None).problem.flow)",
+        "qapviz.solve('a', seed=np.int64(1), mutation_rate=np.ones(2), pace=np.float32(9))",
+        "grid = {'islands': [1], 'pace': [0.5]}; qapviz.sweep('a', grid, seeds=np.arange(3))",
         "qapviz.solve('a', island=2)",
         "qapviz.start('a', islands='two')",
         "qapviz.sweep('a', {}, topology='star')",
@@ -121,4 +174,4 @@ def test_a_type_checker_checks_the_settings(tmp_path):
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", program]
     printed = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout
     faulty = sorted({int(number) for number in re.findall(r"program.py:(\d+): error", printed)})
-    assert faulty == [5, 6, 7, 8, 9, 10], printed
+    assert faulty == [7, 8, 9, 10, 11, 12], printed

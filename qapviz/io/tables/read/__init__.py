@@ -1,11 +1,13 @@
 """Step 1: loads a file's cells as sheets."""
 
+from qapviz.io import saved_run
 from qapviz.io.files import InputFile
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import Sheet
 from qapviz.io.tables.read.delimited import read_delimited
 from qapviz.io.tables.read.structured import is_json, is_numpy, read_json, read_numpy
 from qapviz.io.tables.read.workbook import is_workbook, read_workbook
+from qapviz.model import InputError
 
 
 def is_plain_text(file: InputFile) -> bool:
@@ -15,6 +17,11 @@ def is_plain_text(file: InputFile) -> bool:
 
 def read_sheets(file: InputFile, reading: Reading) -> list[Sheet]:
     """Read a file's sheets. The format is detected from the content where possible."""
+    if file.suffix == saved_run.SUFFIX:
+        raise InputError(
+            f"{file.name} is a saved run, not a table. Open it with qapviz.open_run, or with the "
+            "explorer's Open button."
+        )
     if is_numpy(file):
         return read_numpy(file)
     if is_workbook(file):
