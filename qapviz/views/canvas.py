@@ -13,19 +13,22 @@ from typing import Any
 import numpy as np
 from anywidget import AnyWidget
 from bokeh.embed import json_item
-from bokeh.models import ColumnDataSource, CustomJS
+from bokeh.models import Column, ColumnDataSource, CustomJS, LayoutDOM
 from bokeh.resources import Resources
 from ipywidgets import Widget
-from traitlets import Dict, Int, Unicode
+from traitlets import Bool, Dict, Int, Unicode
 
+from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.views.channel import ChannelWidget, script, static
-from qapviz.views.plots.style import THEME_VARIABLES
-from qapviz.views.plots.view import View
+from qapviz.views.plots.savings import Curve
+from qapviz.views.plots.style import FIXED, THEME_VARIABLES
+from qapviz.views.plots.view import Scene, View
 
 # A page that is slow, hidden or closed stops acknowledging frames. Once it is this many frames
 # behind, it gets a frame only every few seconds, so that messages do not pile up.
 MOST_UNSEEN_FRAMES = 8
 UNSEEN_FRAME_SECONDS = 5
+FAILURE = "This plot could not be drawn."
 
 
 class Assets(AnyWidget):
@@ -39,9 +42,17 @@ class Assets(AnyWidget):
 
 
 class Frames(Widget):
-    """A canvas's channel. It has a trait for each data source, and `frame` counts the updates."""
+    """A canvas's channel. It has a trait for each data source.
+
+    Attributes:
+        frame: Counts the updates.
+        serial: Changes with the run or the sweep. The page then ends any zoom.
+        failure: A message that replaces the picture, or "".
+    """
 
     frame = Int().tag(sync=True)
+    serial = Int().tag(sync=True)
+    failure = Unicode().tag(sync=True)
 
     def __init__(self, sources: Iterable[str]) -> None:
         self.add_traits(**{name: Dict().tag(sync=True) for name in sources})
@@ -54,20 +65,35 @@ class Canvas(ChannelWidget):
     Args:
         view: The view to show.
         on_tap: A function that is called with the x and y of each click, in the plot's units.
+        on_resize: A function that is called with the element's width and height in pixels, once
+            it has appeared and whenever its size has changed.
+        fills: Whether the view takes the height of its element, instead of its own. If that is
+            less than the view needs, the element scrolls.
     """
 
     _esm = script("views/static/plot_menu.js", "views/static/canvas.js")
     _css = static("views/static/canvas.css")
+    fills = Bool().tag(sync=True)
     file_name = Unicode().tag(sync=True)
     item = Unicode().tag(sync=True)
     theme = Dict(THEME_VARIABLES).tag(sync=True)
 
-    def __init__(self, view: View, on_tap: Callable[[float, float], None] | None = None) -> None:
+    def __init__(
+        self,
+        view: View,
+        on_tap: Callable[[float, float], None] | None = None,
+        on_resize: Callable[[int, int], None] | None = None,
+        fills: bool = False,
+    ) -> None:
         self._view = view
         self._on_tap = on_tap
+        self._on_resize = on_resize
+        self._subject: Any = None
         self._last_seen_frame = 0
         self._sent_at = 0.0
 
+        if fills:
+            _stretch(view.root)
         if on_tap:
             code = "cb_obj.origin.document.tapped(cb_obj.x, cb_obj.y)"
             # Bokeh reports any quick second click as a double tap, even if it is elsewhere.
@@ -78,11 +104,13 @@ class Canvas(ChannelWidget):
         self._sources = {f"data_{source.name}": source for source in sources if source.name}
         name = type(view).__name__.removesuffix("View").lower()
         item = json.dumps(json_item(view.root))
-        super().__init__(item=item, file_name=name, channel=Frames(self._sources))
+        super().__init__(item=item, file_name=name, fills=fills, channel=Frames(self._sources))
         self.channel.on_msg(self._hear)
 
     def show(self, subject: Any, passing: bool = False) -> None:
         """Update the view, and send the page the data that changed.
+
+        If the view raises an error, a message replaces the picture until the next update.
 
         Args:
             subject: What the view's `update` takes.
@@ -90,14 +118,24 @@ class Canvas(ChannelWidget):
         """
         if passing and self._should_skip_frame():
             return
-        self._view.update(subject)
-        changed = self._changed_data()
+        try:
+            self._view.update(subject)
+            changed: dict[str, Any] = self._changed_data()
+        except Exception:
+            self.channel.failure = FAILURE
+            raise
+
+        if self.channel.failure:
+            changed["failure"] = ""
+        if _is_another(subject, self._subject):
+            changed["serial"] = self.channel.serial + 1
+        self._subject = subject
         if changed:
             self._sent_at = time.monotonic()
             with self.channel.hold_sync():
                 self.channel.frame += 1
-                for name, data in changed.items():
-                    setattr(self.channel, name, data)
+                for name, value in changed.items():
+                    setattr(self.channel, name, value)
 
     def _should_skip_frame(self) -> bool:
         page_is_behind = self.channel.frame - self._last_seen_frame > MOST_UNSEEN_FRAMES
@@ -114,11 +152,38 @@ class Canvas(ChannelWidget):
         return changed
 
     def _hear(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
-        """Handle a message from the page: an acknowledged frame, or a click."""
+        """Handle a message from the page: an acknowledged frame, a new size or a click."""
         if "seen" in message:
             self._last_seen_frame = max(self._last_seen_frame, message["seen"])
-        elif self._on_tap:
+        elif "width" in message and self._on_resize:
+            self._on_resize(message["width"], message["height"])
+        elif "x" in message and self._on_tap:
             self._on_tap(message["x"], message["y"])
+
+
+def _stretch(part: LayoutDOM) -> None:
+    """Make a figure, or a row or column of them, fill its place, down to its `min_height`."""
+    if FIXED in part.tags:
+        return
+    part.sizing_mode = "stretch_both"
+    for child in getattr(part, "children", ()):
+        _stretch(child)
+        part.styles = {"min-height": "min-content"}
+        if isinstance(part, Column) and FIXED not in child.tags:
+            # The figures share the height in the proportions of their own heights.
+            child.styles = {**child.styles, "flex": f"{child.height or 1} 0 0px"}
+
+
+def _is_another(subject: Any, previous: Any) -> bool:
+    """Whether a view's subject is another run, sweep or curve than the previous one."""
+    match subject, previous:
+        case Scene(), Scene():
+            return bool(subject.serial != previous.serial)
+        case SweepAnalysis(), SweepAnalysis():
+            return subject.design is not previous.design
+        case Curve(), Curve():
+            return [plan.cost for plan in subject.plans] != [plan.cost for plan in previous.plans]
+    return False
 
 
 def _is_number(cell: object) -> bool:

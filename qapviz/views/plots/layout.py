@@ -13,7 +13,7 @@ from qapviz.views.plots.sites import USED, SiteMarks
 from qapviz.views.plots.style import FAINT, INK, PAPER, frame, hover, plain_figure
 from qapviz.views.plots.view import Scene, SyncedProperty, fill, source
 
-# The plot's sizes in pixels. It stretches to fill its place, so the width is an estimate.
+# The plot's sizes in pixels. They are estimates, for scenes that do not give the real size.
 SMALL = (430, 375)
 LARGE = (595, 470)
 TITLE_AND_BORDERS = 45  # pixels of the height
@@ -39,7 +39,7 @@ class LayoutView:
         self._drawn_state: object = None
         # What the present geometry was computed for.
         self._flow: Array | None = None
-        self._large = False
+        self._size = SMALL
 
         plot = plain_figure(
             title=" ", height=SMALL[1], match_aspect=True, tools="box_zoom,reset", min_border=2
@@ -97,18 +97,22 @@ class LayoutView:
         if layout is None:
             layout = np.empty(0, int)
         today = scene.spec.initial
-        moved = np.zeros(len(layout), bool) if today is None else layout != today
+        moved = np.zeros(len(layout), bool)
+        if today is not None and len(layout) > 0:
+            moved = layout != today
 
+        size = scene.room or (LARGE if scene.large else SMALL)
         viewpoint = (scene.run is None, scene.picked, scene.moment, scene.large, scene.title)
-        state = (scene.problem, layout.tobytes(), moved.tobytes(), viewpoint)
+        state = (scene.problem, layout.tobytes(), moved.tobytes(), viewpoint, size)
         if state == self._drawn_state:
             return
-        self._drawn_state = state
+        self._drawn_state = None  # in case the drawing fails
 
         # Pinning a plant makes a new problem with the same flow matrix and the same geometry.
-        if scene.problem.flow is not self._flow or scene.large != self._large:
-            self._compute_geometry(scene.problem, scene.large)
+        if scene.problem.flow is not self._flow or size != self._size:
+            self._compute_geometry(scene.problem, size)
         self._draw(scene, layout, moved)
+        self._drawn_state = state
 
     def plant_near(self, x: float, y: float) -> int | None:
         """The plant that is drawn nearest to a point, or None if no plant is drawn."""
@@ -116,13 +120,12 @@ class LayoutView:
             return None
         return int(np.linalg.norm(self._plant_points - (x, y), axis=1).argmin())
 
-    def _compute_geometry(self, problem: Instance, large: bool) -> None:
+    def _compute_geometry(self, problem: Instance, size: tuple[int, int]) -> None:
         """Decide where the sites go, and set the plot's size, extent and scale."""
-        self._flow = problem.flow
-        self._large = large
-        width, height = LARGE if large else SMALL
+        self._flow = None  # in case this fails
+        width, height = size
         self._height.set(height)
-        inner_height = height - TITLE_AND_BORDERS
+        inner_height = max(height - TITLE_AND_BORDERS, 1)
         geometry = Geometry.of(problem, width / inner_height)
         self._geometry = geometry
 
@@ -136,6 +139,8 @@ class LayoutView:
         fill(self._extent, [bottom_left, high + margin])
         self._caption_point = ((low[0] + high[0]) / 2, bottom_left[1])
         self._arcs = Arcs(geometry.flow, low - 0.85 * margin, high + 0.85 * margin)
+        self._flow = problem.flow
+        self._size = size
 
     def _draw(self, scene: Scene, layout: Array, moved: Array) -> None:
         problem = scene.problem

@@ -9,7 +9,16 @@ from qapviz.islands.pollination import givers_at
 from qapviz.model import Array, RunRecord, count, number
 from qapviz.model.events import POLLINATION, Event
 from qapviz.views.plots.arcs import head_angle
-from qapviz.views.plots.style import FAINT, INK, PAPER, RULE, hover, island_colour, plain_figure
+from qapviz.views.plots.style import (
+    FAINT,
+    FIXED,
+    INK,
+    PAPER,
+    RULE,
+    hover,
+    island_colour,
+    plain_figure,
+)
 from qapviz.views.plots.view import Scene, fill, source
 
 WIDTH = 170  # pixels
@@ -46,7 +55,7 @@ class MigrationDiagram:
         bottom = REACH - (HEIGHT - 30) / SCALE
         plot = plain_figure(
             title="Migrants", sizing_mode="fixed", width=WIDTH, height=HEIGHT, min_border=5,
-            x_range=(-REACH, REACH), y_range=(bottom, REACH), tags=["fixed"],
+            x_range=(-REACH, REACH), y_range=(bottom, REACH), tags=[FIXED],
         )  # fmt: skip
         self.figure = plot
         plot.axis.visible = False

@@ -37,8 +37,12 @@ class PlacementsView(RunChart):
         hover(plot, [cells], "@y{name} is on site @x{name} in @share{0%}", formatters=formatters)
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
+        if scene.record is None:
+            self._say(scene.why_no_record)
+            return
+
+        run = scene.record
         problem = scene.problem
-        run = scene.past or run
         layouts = run.good_layouts[:, :MOST_PLANTS]
         plants = layouts.shape[1]
         sites = len(problem.sites)

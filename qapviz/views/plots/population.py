@@ -37,8 +37,12 @@ class PopulationView(RunChart):
         hover(plot, [cells], "@x{name}: @y{name} on site @site{name}", formatters=formatters)
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
+        if scene.record is None:
+            self._say(scene.why_no_record)
+            return
+
+        run = scene.record
         problem = scene.problem
-        run = scene.past or run
         ranks, costs, sites = run.islands[scene.island].members
         sites = sites[:, :MOST_PLANTS]
         members, plants = sites.shape

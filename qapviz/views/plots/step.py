@@ -62,7 +62,11 @@ class StepView(Chart):
         hover(plot, [cells])
 
     def update(self, scene: Scene) -> None:
-        run = scene.past or scene.run
+        run = scene.record
+        if scene.run and run is None:
+            self._say(scene.why_no_record)
+            return
+
         trace = run.islands[scene.island].trace if run else None
         if run is None or trace is None:
             self._say(_why_empty(run, scene.island))

@@ -26,6 +26,8 @@ THEME_VARIABLES = {
     PAPER: "--jp-layout-color0",
 }
 
+FIXED = "fixed"  # the tag of a figure that keeps its height when its view is stretched
+
 # The options of a figure whose x axis is the iteration.
 TIMELINE = {"x_axis_label": "Iteration", "tools": "xbox_zoom,reset", "min_border_left": 84}
 

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
 from bokeh.models import ColumnDataSource, CustomJS
 
-from qapviz.model import Array, Instance, RunRecord, RunSpec
+from qapviz.model import Array, Instance, RunRecord, RunSpec, number
+from qapviz.model.events import IMPROVEMENT, next_sampled
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,10 @@ class Scene:
         picked: The plants to outline in the layout.
         title: The start of the layout's title.
         large: Whether the layout is the main picture.
-        past: The run as it was at `moment`. Until that has been replayed, it may still be the run
-            at the moment that was shown before.
+        past: The run as it was exactly at `moment`, or None if that is not known.
+        room: The layout plot's width and height in pixels, if they are known.
+        serial: A number that changes whenever another run or problem is shown.
+        computing: Whether `past` is being computed.
     """
 
     spec: RunSpec
@@ -35,33 +39,65 @@ class Scene:
     title: str = "Best layout"
     large: bool = False
     past: RunRecord | None = None
+    room: tuple[int, int] | None = None
+    serial: int = 0
+    computing: bool = False
 
     @property
     def problem(self) -> Instance:
         return self.spec.problem
 
     @property
-    def layout(self) -> Array | None:
-        """The best assignment at the moment or, before a run, today's."""
-        if self.run is None:
-            return self.spec.initial
-        if record := self._record_at_moment():
-            return record.assignment
-        return self.run.history.layout_at(self.moment or 0)
-
-    def latest(self, run: RunRecord) -> Array:
-        """Each island's sample at the moment. `run` is the scene's run."""
-        if record := self._record_at_moment():
-            return record.history.latest
-        return run.history.samples_at(self.moment or 0)
-
-    def _record_at_moment(self) -> RunRecord | None:
+    def record(self) -> RunRecord | None:
         """A record that ends exactly at the moment, if there is one."""
-        if self.moment is None:
+        if self.run is None or self.moment in (None, self.run.iterations):
             return self.run
         if self.past and self.past.iterations == self.moment:
             return self.past
         return None
+
+    @property
+    def why_no_record(self) -> str:
+        """What to say instead of showing the members, while the moment has no record."""
+        iteration = number(self.moment or 0)
+        if self.computing:
+            return f"Computing iteration {iteration}…"
+        return f"The members at iteration {iteration} cannot be recomputed."
+
+    @property
+    def layout(self) -> Array | None:
+        """The best assignment at the moment or, before a run, today's. None if it is unknown."""
+        if self.run is None:
+            return self.spec.initial
+        if record := self.record:
+            return record.assignment
+        return _recorded_layout(self.run, self.moment or 0)
+
+    def latest(self, run: RunRecord) -> Array:
+        """The islands' samples at the moment, if there are any. `run` is the scene's run."""
+        if record := self.record:
+            return record.history.latest
+        samples = run.history.samples
+        return np.array(samples[samples["iteration"] == self.moment])
+
+
+def _recorded_layout(run: RunRecord, moment: int) -> Array | None:
+    """The best assignment at an iteration, or None if the history has not kept it.
+
+    Of the improvements between two samples, the history keeps only the last one's layout.
+    """
+    improved_at = [event.iteration for event in run.events(IMPROVEMENT)]
+    found_at = max(iteration for iteration in improved_at if iteration <= moment)
+    kept_at = next_sampled(found_at - 1) if found_at else 0
+    if any(moment < iteration <= kept_at for iteration in improved_at):
+        return None
+
+    layout = run.history.layout_at(kept_at)
+    today = run.spec.feasible_initial
+    problem = run.problem
+    if today is not None and problem.sign * (problem.cost(today) - problem.cost(layout)) <= 0:
+        return today
+    return layout
 
 
 class View(Protocol):

@@ -2,6 +2,7 @@
 // kernel, and follows JupyterLab's theme.
 
 const FRAMES_PER_ACKNOWLEDGEMENT = 4;
+const RESIZE_DELAY_MS = 150;
 
 // Waits until assets.js has loaded BokehJS.
 async function bokeh() {
@@ -30,6 +31,14 @@ function complain(el, error) {
   el.prepend(line);
 }
 
+function tell(channel, message) {
+  try {
+    channel.send(message);
+  } catch {
+    // The kernel has stopped.
+  }
+}
+
 function copyData(channel, source) {
   const columns = Object.entries(channel.get(`data_${source.name}`) ?? {});
   if (!columns.length) return; // The kernel has not sent any data yet.
@@ -45,11 +54,7 @@ function feed(channel, doc, el) {
   function acknowledge() {
     if (channel.get("frame") < acknowledged + FRAMES_PER_ACKNOWLEDGEMENT) return;
     acknowledged = channel.get("frame");
-    try {
-      channel.send({ seen: acknowledged });
-    } catch {
-      // The kernel has stopped since it sent this frame.
-    }
+    tell(channel, { seen: acknowledged });
   }
 
   function draw() {
@@ -113,25 +118,65 @@ function followTheme(variables, doc) {
   return observer;
 }
 
-function resetOnDoubleClick(el, doc) {
-  el.addEventListener("dblclick", () => {
+// Ends any zoom on a double click, and when the kernel shows another run.
+function resetZoom(channel, doc, stage) {
+  function reset() {
     for (const figure of figures(doc)) figure.reset.emit();
+  }
+  stage.addEventListener("dblclick", reset);
+  channel.on("change:serial", reset);
+}
+
+// Replaces the picture with the kernel's message, for as long as there is one.
+function showFailures(channel, el) {
+  const line = el.appendChild(document.createElement("div"));
+  line.className = "qapviz-plot-failure";
+  line.role = "alert";
+
+  function show() {
+    line.textContent = channel.get("failure");
+    el.classList.toggle("qapviz-failed", line.textContent !== "");
+  }
+  channel.on("change:failure", show);
+  show();
+}
+
+// Tells the kernel the element's size, once that has settled. Returns the observer.
+function reportSize(channel, el) {
+  let timer;
+
+  function report() {
+    const { clientWidth: width, clientHeight: height } = el;
+    if (width && height) tell(channel, { width, height });
+  }
+  const observer = new ResizeObserver(() => {
+    clearTimeout(timer);
+    timer = setTimeout(report, RESIZE_DELAY_MS);
   });
+  observer.observe(el);
+  return observer;
 }
 
 async function render({ model, el }) {
+  el.classList.add("qapviz-canvas");
+  el.classList.toggle("qapviz-fills", model.get("fills"));
+  el.dataset.lmSuppressShortcuts = "true"; // Otherwise JupyterLab takes Enter and the arrow keys.
+  const stage = el.appendChild(document.createElement("div"));
+  stage.className = "qapviz-stage";
+
   const Bokeh = await bokeh();
   const doc = Bokeh.require("document").Document.from_json(JSON.parse(model.get("item")).doc);
-  const observer = followTheme(model.get("theme"), doc);
   const channel = await openChannel(model);
-  doc.tapped = (x, y) => channel.send({ x, y });
+  const observers = [followTheme(model.get("theme"), doc), reportSize(channel, el)];
+  doc.tapped = (x, y) => tell(channel, { x, y });
   feed(channel, doc, el);
-  resetOnDoubleClick(el, doc);
-  const views = await Bokeh.embed.add_document_standalone(doc, el);
-  addMenu(Bokeh, el, doc, model.get("file_name"));
+  resetZoom(channel, doc, stage);
+  showFailures(channel, el);
+  const views = await Bokeh.embed.add_document_standalone(doc, stage);
+  addMenu(Bokeh, el, views.roots[0], model.get("file_name"));
   return () => {
     channel.close();
-    observer.disconnect();
+    for (const observer of observers) observer.disconnect();
     views.clear();
     forget(Bokeh, doc);
   };

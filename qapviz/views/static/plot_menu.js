@@ -8,16 +8,18 @@ function figures(doc) {
 
 function enlarge(el, doc, enlarged) {
   el.classList.toggle("qapviz-enlarged", enlarged);
+  if (el.classList.contains("qapviz-fills")) return; // The page's style gives it the room.
   for (const figure of figures(doc)) {
     if (figure.tags.includes("fixed")) continue;
-    figure.min_height = enlarged ? Math.round(ENLARGED_HEIGHT * figure.height) : null;
+    const height = Math.round(ENLARGED_HEIGHT * figure.height);
+    figure.styles = enlarged ? { "min-height": `${height}px` } : {};
   }
 }
 
 // Returns the plot as a PNG or SVG blob. Bokeh exports SVG only from a plot that was created with
 // the SVG backend, so a copy of the plot is drawn off screen.
-async function picture(Bokeh, el, doc, format) {
-  const copy = Bokeh.require("document").Document.from_json(doc.to_json());
+async function picture(Bokeh, view, format) {
+  const copy = Bokeh.require("document").Document.from_json(view.model.document.to_json());
   const paper = getComputedStyle(document.body).getPropertyValue("--jp-layout-color0").trim();
   for (const figure of figures(copy)) {
     figure.setv({
@@ -27,8 +29,9 @@ async function picture(Bokeh, el, doc, format) {
     });
   }
   const stage = document.body.appendChild(document.createElement("div"));
-  const width = el.clientWidth;
-  stage.style.cssText = `position: fixed; top: 0; left: -${width}px; width: ${width}px`;
+  const { width, height } = view.el.getBoundingClientRect();
+  const size = `width: ${width}px; height: ${height}px`;
+  stage.style.cssText = `position: fixed; top: 0; left: -${width}px; ${size}`;
   const views = await Bokeh.embed.add_document_standalone(copy, stage);
   try {
     if (!copy.is_idle) await new Promise((done) => copy.idle.connect(done));
@@ -47,17 +50,43 @@ function forget(Bokeh, doc) {
   if (index >= 0) Bokeh.documents.splice(index, 1);
 }
 
-function addMenu(Bokeh, el, doc, fileName) {
+function addMenu(Bokeh, el, view, fileName) {
   const menu = document.createElement("details");
   menu.className = "qapviz-plot-menu";
-  menu.innerHTML = '<summary title="Enlarge or save this plot.">⋯</summary>';
+  const opener = menu.appendChild(document.createElement("summary"));
+  opener.textContent = "⋯";
+  opener.title = "Enlarge or save this plot.";
+  opener.ariaLabel = `Menu of the ${fileName} plot`;
+
+  function close() {
+    menu.open = false;
+    opener.focus();
+  }
+
+  menu.addEventListener("keydown", (event) => {
+    const items = [...menu.children];
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (step) {
+      menu.open = true;
+      items.at((items.indexOf(event.target) + step) % items.length).focus();
+    } else if (event.key === "Escape") {
+      close();
+    } else {
+      return;
+    }
+    event.preventDefault();
+    event.stopPropagation();
+  });
+  menu.addEventListener("focusout", ({ relatedTarget }) => {
+    if (relatedTarget && !menu.contains(relatedTarget)) menu.open = false;
+  });
 
   function addButton(label, tooltip, action) {
     const button = document.createElement("button");
     button.textContent = label;
     button.title = tooltip;
     button.onclick = async () => {
-      menu.open = false;
+      close();
       try {
         await action(button);
       } catch (error) {
@@ -70,11 +99,11 @@ function addMenu(Bokeh, el, doc, fileName) {
   function toggleSize(button) {
     const enlarged = button.textContent === "Enlarge";
     button.textContent = enlarged ? "Shrink" : "Enlarge";
-    enlarge(el, doc, enlarged);
+    enlarge(el, view.model.document, enlarged);
   }
 
   async function save(format) {
-    const url = URL.createObjectURL(await picture(Bokeh, el, doc, format));
+    const url = URL.createObjectURL(await picture(Bokeh, view, format));
     const link = document.createElement("a");
     link.href = url;
     link.download = `${fileName}.${format}`;
@@ -85,6 +114,5 @@ function addMenu(Bokeh, el, doc, fileName) {
   addButton("Enlarge", "Switch this plot between its normal size and the full width.", toggleSize);
   addButton("Save as PNG", "Download this plot as an image.", () => save("png"));
   addButton("Save as SVG", "Download this plot as a scalable drawing.", () => save("svg"));
-  el.classList.add("qapviz-canvas");
   el.append(menu);
 }
