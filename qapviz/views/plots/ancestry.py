@@ -7,11 +7,16 @@ from bokeh.layouts import row
 
 from qapviz.model import Array, RunRecord
 from qapviz.model.dyes import DYES, FRESH, ISLAND_DYES, MUTATED, shares
-from qapviz.views.plots.chart import HEIGHT, RunChart
-from qapviz.views.plots.lane_labels import Traits, lane_centre, lanes_height, name_lanes
-from qapviz.views.plots.legend import Legend
+from qapviz.views.plots.chart import HEIGHT, TimeChart
+from qapviz.views.plots.lane_labels import (
+    Traits,
+    lane_centre,
+    lanes_height,
+    least_lanes_height,
+    name_lanes,
+)
 from qapviz.views.plots.migration import MigrationDiagram
-from qapviz.views.plots.style import ISLAND_COLOURS, TIMELINE, hover
+from qapviz.views.plots.style import ISLAND_COLOURS, hover
 from qapviz.views.plots.thinning import slot_width
 from qapviz.views.plots.view import Scene, fill
 
@@ -35,12 +40,12 @@ class AncestryView:
         self._diagram.update(scene)
 
 
-class AncestryLanes(RunChart):
+class AncestryLanes(TimeChart):
     """A lane for each island, with the shares of the dyes (see `model/dyes.py`) stacked in it."""
 
     def __init__(self) -> None:
-        super().__init__("ancestry", y_axis_label="Genes (0 to 100% in each lane)", **TIMELINE)
-        plot = self.root
+        super().__init__("ancestry", y_axis_label="Genes (0 to 100% in each lane)")
+        plot = self.figure
         name_lanes(plot)
         self._areas = [self._source(f"dye{dye}", "x y") for dye in range(DYES)]
         self._tooltips = self._source("shares", "x y width text")
@@ -52,12 +57,11 @@ class AncestryLanes(RunChart):
         hover_areas = plot.rect("x", "y", "width", LANE, source=self._tooltips, color=None)
         hover(plot, [hover_areas], limit=1)
         self._traits = Traits("ancestry_traits", plot, LANE / 2 - 0.03)
-        self._legend = Legend("ancestry", plot, keys, ncols=4)
+        self._finish(keys)
 
     def update(self, scene: Scene) -> None:
         self._traits.update(None)
         super().update(scene)
-        self._legend.update()
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
         samples = run.history.samples
@@ -71,8 +75,10 @@ class AncestryLanes(RunChart):
         islands = run.settings.islands
         right = max(10, run.iterations)
         title = "Where each island's genes were first drawn"
-        height = max(HEIGHT, lanes_height(islands))
-        self._frame(title, (0, -0.5), (right, -islands - 0.5), height=height)
+        self._frame(
+            title, (0, -0.5), (right, -islands - 0.5), height=max(HEIGHT, lanes_height(islands)),
+            least_height=least_lanes_height(islands),
+        )  # fmt: skip
         self._traits.update(run.settings_at(scene.moment))
 
         drawing_width = slot_width(right, max(50, SLOTS // max(4, islands)))

@@ -9,13 +9,14 @@ import numpy as np
 from qapviz.model import RunRecord, Settings, number
 from qapviz.model.events import IMPROVEMENT, Event
 from qapviz.views.plots.earlier import EarlierCurves
-from qapviz.views.plots.style import FAINT, INK, TIMELINE, frame, hover, island_colour, plain_figure
-from qapviz.views.plots.thinning import Band, staircase
-from qapviz.views.plots.view import SyncedProperty, fill, source
+from qapviz.views.plots.style import FAINT, INK, frame, hover, island_colour, plain_figure
+from qapviz.views.plots.thinning import Band, bands, staircase
+from qapviz.views.plots.view import Scene, fill, source
 from qapviz.views.text import island_traits
 
-HEIGHT = 190
-HEIGHT_TO_COMPARE = 250  # when earlier runs are shown too
+TITLE = "Best cost by iteration (drag the window to move the lanes)"
+HEIGHT = 170  # pixels
+LEAST_HEIGHT = 95
 SETTLING = 0.04  # In this first share of a run, costs may lie above the top of the plot.
 MOST_IMPROVEMENTS = 300  # Only the latest are drawn.
 
@@ -25,7 +26,7 @@ class CostPlot:
 
     Attributes:
         figure: The Bokeh figure.
-        extent: A data source with the bottom left and the top right corner.
+        earlier: The curves of earlier runs.
         legend: The renderers that need a key, by its label.
     """
 
@@ -33,18 +34,16 @@ class CostPlot:
         self._islands = source("island_bests", "x y colour text")
         self._overall = source("overall_best", "x y text")
         self._known = source("best_known", "y text")
-        self.extent = source("cost_extent", "x y")
+        self._extent = source("cost_extent", "x y")
 
-        plot = plain_figure(title="Best cost", y_axis_label="Cost", height=HEIGHT, **TIMELINE)
+        plot = plain_figure(title=TITLE, height=HEIGHT, min_height=LEAST_HEIGHT, min_border=2)
         self.figure = plot
-        plot.yaxis.ticker.desired_num_ticks = 5
-        frame(plot, self.extent)
-        self._height = SyncedProperty("cost_height", plot, "height")
-        self._earlier = EarlierCurves(plot)
+        plot.yaxis.ticker.desired_num_ticks = 3
+        plot.axis.major_label_text_font_size = "10px"
+        frame(plot, self._extent)
+        self.earlier = EarlierCurves(plot)
 
-        known = plot.hspan(
-            "y", source=self._known, line_color=FAINT, line_dash="dashed", line_width=1.5
-        )
+        known = plot.hspan("y", source=self._known, line_color=FAINT)
         overall = plot.step(
             "x", "y", source=self._overall, mode="after", color=INK, line_width=5, alpha=0.3
         )
@@ -55,23 +54,36 @@ class CostPlot:
         hover(plot, [known, islands, steps])
         self.legend = {"Overall best": overall, "Best known": known}
 
-    def clear(self) -> None:
+    def show_earlier_only(self, scene: Scene) -> None:
+        """Show a scene that has no run."""
         for data in (self._islands, self._overall, self._known):
             fill(data)
-        fill(self.extent, [(0, 0), (1_000, 1)])
-        self._earlier.update((), None, (0, 0))
-        self._height.set(HEIGHT)
+        self.earlier.update(scene)
+        if scene.earlier:
+            last = scene.earlier[-1]
+            self._frame(last, float(last.cost), bands(last), scene.earlier)
+        else:
+            fill(self._extent, [(0, 0), (1_000, 1)])
 
-    def update(self, run: RunRecord, bands: list[Band], earlier: Sequence[RunRecord]) -> None:
+    def update(self, scene: Scene, run: RunRecord, island_bands: list[Band]) -> None:
         settings = run.settings_at(None)
-        fill(self._islands, [_curve(settings, island, band) for island, band in enumerate(bands)])
+        fill(
+            self._islands,
+            [_curve(settings, island, band) for island, band in enumerate(island_bands)],
+        )
 
         improvements = run.events(IMPROVEMENT)[-MOST_IMPROVEMENTS:]
         best = float(improvements[-1].cost or 0)
         steps = [_improvement(event) for event in improvements]
         steps.append((run.iterations, best, f"Best: {number(run.cost)}"))
         fill(self._overall, steps)
+        self.earlier.update(scene)
+        self._frame(run, best, island_bands, scene.earlier)
 
+    def _frame(
+        self, run: RunRecord, best: float, island_bands: list[Band], earlier: Sequence[RunRecord]
+    ) -> None:
+        """Set the axes to suit the curves, and draw the best known cost."""
         known = run.problem.best_known
         if known is None:
             fill(self._known)
@@ -79,11 +91,9 @@ class CostPlot:
             fill(self._known, [(float(known), f"Best known: {number(known)}")])
             best = min(best, float(known))
 
-        bottom, top = _cost_range(run, best, bands, earlier)
+        bottom, top = _cost_range(run, best, island_bands, earlier)
         right = max(_right_edge(each) for each in (run, *earlier))
-        fill(self.extent, [(0, bottom), (right, top)])
-        self._earlier.update(earlier, run, corner=(right, top))
-        self._height.set(HEIGHT_TO_COMPARE if earlier else HEIGHT)
+        fill(self._extent, [(0, bottom), (right, top)])
 
 
 def _curve(settings: Settings, island: int, band: Band) -> tuple[Any, ...]:
@@ -104,11 +114,11 @@ def _improvement(event: Event) -> tuple[int, float, str]:
 
 
 def _cost_range(
-    run: RunRecord, best: float, bands: list[Band], earlier: Sequence[RunRecord]
+    run: RunRecord, best: float, island_bands: list[Band], earlier: Sequence[RunRecord]
 ) -> tuple[float, float]:
     """The ends of the y axis. They leave out the first costs, which would flatten the curves."""
     settled_at = SETTLING * run.iterations
-    settled = [float(np.interp(settled_at, band.iteration, band.best)) for band in bands]
+    settled = [float(np.interp(settled_at, band.iteration, band.best)) for band in island_bands]
     costs = [best, min(settled) if run.problem.maximize else max(settled)]
     costs += [float(other.cost) for other in earlier]
     costs.sort(reverse=run.problem.maximize)

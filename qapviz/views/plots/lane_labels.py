@@ -6,12 +6,12 @@ from typing import Any
 from bokeh.models import BasicTicker, CustomJSTickFormatter, FixedTicker
 
 from qapviz.model import Settings
-from qapviz.views.plots.style import INK, PAPER
+from qapviz.views.plots.style import INK, PAPER, across_frame
 from qapviz.views.plots.view import SyncedProperty, fill, source
 from qapviz.views.text import island_traits
 
-AROUND_LANES = 85  # pixels for the title, the x axis and the legend
-ROOMY_LANES = 16  # With up to this many lanes, each has room for three lines of text.
+AROUND_LANES = 50  # pixels for the title and the x axis
+ROOMY_LANES = 16  # With up to this many lanes, each has room for two lines of text.
 
 
 def lane_centre(island: int) -> int:
@@ -20,9 +20,15 @@ def lane_centre(island: int) -> int:
 
 
 def lanes_height(islands: int) -> int:
-    """A plot's height in pixels. It grows with the number of lanes, so that they stay readable."""
+    """A plot's usual height in pixels. It grows with the number of lanes."""
     lane = 48 if islands <= ROOMY_LANES else max(12, min(24, 800 // islands))
     return max(290, AROUND_LANES + lane * islands)
+
+
+def least_lanes_height(islands: int) -> int:
+    """The least height in pixels at which a plot's lanes can be read."""
+    lane = 24 if islands <= ROOMY_LANES else 12
+    return AROUND_LANES + lane * islands
 
 
 def name_lanes(plot: Any) -> None:
@@ -53,9 +59,9 @@ class Traits:
         self._source = source(name, "y text")
         self._top = top
         plot.text(
-            0, "y", "text", source=self._source, x_offset=14, text_baseline="top", text_color=INK,
+            0, "y", "text", source=self._source, x_offset=8, text_baseline="top", text_color=INK,
             text_font_size="11px", background_fill_color=PAPER, background_fill_alpha=0.75,
-            padding=(3, 0), level="annotation",
+            padding=(3, 0), level="annotation", **across_frame(plot, "x"),
         )  # fmt: skip
 
     def update(self, settings: Settings | None) -> None:

@@ -1,5 +1,6 @@
 """The lower half of the progress plot: a lane for each island, with its costs and its events."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,15 @@ from qapviz.views.plots.lane_labels import (
     Traits,
     lane_centre,
     lanes_height,
+    least_lanes_height,
+    name_lanes,
 )
-from qapviz.views.plots.style import FAINT, INK, PAPER, TIMELINE, frame, hover, island_colour
-from qapviz.views.plots.thinning import Band, one_a_slot, slot_width
+from qapviz.views.plots.style import FAINT, INK, PAPER, hover, island_colour
+from qapviz.views.plots.thinning import MARK_SLOTS, SENT_MARK_SLOTS, Band, thinned_view, with_slots
 from qapviz.views.plots.view import Scene, SyncedProperty, fill, fill_columns, source
 
 TITLE = "Each island, from its best member up to its worst"
-SCALE = "Cost (square-root scale)"
-MARK_SLOTS = 70  # the largest number of marks of one kind along a lane
-EMPTY_LANES = 4  # how many lanes are shown before a run
+MOST_MARKS = 4 * SENT_MARK_SLOTS  # the second chances that are sent, for all islands together
 # The heights of the best and the worst cost, relative to the centre of a lane.
 FLOOR = -0.4
 CEILING = 0.32
@@ -63,44 +64,56 @@ class LanePlot:
         self._bands = source("bands", "x y colour")
         self._bests = source("band_floors", "x y colour")
         self._samples = source("samples", "x y island best worst")
-        self._chances = source("second_chances", "x y size text")
-        self._stalls = source("stalls", "x y size text")
+        self._chances = source("second_chances", "x y slot text")
+        self._stalls = source("stalls", "x y slot text")
         self._halts = source("halts", "x y text")
         self._losses = source("losses", "x y text")
-        self._pollinations = source("pollinations", "x alpha text")
-        self._gave = source("gave", "x y size text")
-        self._gained = source("gained", "x y size text")
-        self._extent = source("lane_extent", "x y")
+        self._pollinations = source("pollinations", "x slot alpha text")
+        self._gave = source("gave", "x y slot text")
+        self._gained = source("gained", "x y slot text")
 
-        plot = style.plain_figure(title=TITLE, y_axis_label=SCALE, **TIMELINE)
+        plot = style.plain_figure(
+            title=TITLE, height=lanes_height(1), x_range=(0, 1), min_border=2,
+            min_border_right=76, tools="xbox_zoom",
+        )  # fmt: skip
         self.figure = plot
-        frame(plot, self._extent)
-        plot.xgrid.visible = False
-        plot.yaxis.major_label_text_font_size = "9px"
-        self._left_labels = AxisLabels("lane_scale", plot.yaxis[0])
+        plot.grid.visible = False
+        plot.xaxis.major_label_text_font_size = "10px"
+        plot.yaxis.update(major_label_text_color=INK, major_tick_line_color=None)
+        name_lanes(plot)
+        self._extent = source("lane_extent", "x y")
+        style.frame(plot, self._extent)
         right_axis = LinearAxis(
             axis_line_color=None, major_tick_line_color=None, major_tick_out=0,
-            major_label_text_color=INK, major_label_text_font_size="10px",
+            major_label_text_color=FAINT, major_label_text_font_size="10px",
         )  # fmt: skip
         plot.add_layout(right_axis, "right")
-        self._right_labels = AxisLabels("lane_numbers", right_axis)
+        self._numbers = AxisLabels("lane_numbers", right_axis)
         self._traits = Traits("traits", plot, 0.3)
         self._height = SyncedProperty("lane_height", plot, "height")
+        self._least_height = SyncedProperty("lane_least_height", plot, "min_height")
+        self._title = SyncedProperty("lane_title", plot.title, "text")
 
         plot.patches("x", "y", source=self._bands, color="colour", alpha=0.4, line_width=0.5)
         plot.multi_line("x", "y", source=self._bests, color="colour", line_width=2)
-        lines = plot.vspan("x", source=self._pollinations, line_color=INK, line_alpha="alpha")
+        lines = plot.vspan(
+            "x",
+            source=self._pollinations,
+            view=thinned_view(plot),
+            line_color=INK,
+            line_alpha="alpha",
+        )
         samples = plot.scatter(
             "x", "y", source=self._samples, size=4, fill_color=None, line_color=None
         )
         self.legend = {
             "Pollination": lines,
-            "Gave": self._add_marks(self._gave, "diamond", INK),
-            "Gained": self._add_marks(self._gained, "circle", PAPER),
-            "Second chance": self._add_marks(self._chances, "inverted_triangle", FAINT),
-            "After a stall": self._add_marks(self._stalls, "inverted_triangle", PAPER),
-            "Halted": self._add_marks(self._halts, "square", INK, size=9),
-            "Lost": self._add_marks(self._losses, "x", PAPER, size=10),
+            "Gave": self._add_marks(self._gave, "diamond", INK, 13),
+            "Gained": self._add_marks(self._gained, "circle", PAPER, 7),
+            "Second chance": self._add_marks(self._chances, "inverted_triangle", FAINT, 8),
+            "After a stall": self._add_marks(self._stalls, "inverted_triangle", PAPER, 7),
+            "Halted": self._add_marks(self._halts, "square", INK, 9),
+            "Lost": self._add_marks(self._losses, "x", PAPER, 10),
         }
         self.legend["Lost"].glyph.line_width = 2.5
         self.legend["Second chance"].glyph.line_color = None
@@ -109,64 +122,57 @@ class LanePlot:
         text = "Island @island, iteration @x{0,0}: best @best{0,0.[00]}, worst @worst{0,0.[00]}"
         hover(plot, [samples], text, limit=1)
 
-    def _add_marks(self, data: Any, marker: str, colour: str, size: int | str = "size") -> Any:
+    def _add_marks(self, data: Any, marker: str, colour: str, size: int) -> Any:
         outline = PAPER if colour == INK else INK
-        return self.figure.scatter(
+        marks = self.figure.scatter(
             "x", "y", source=data, marker=marker, size=size, fill_color=colour, line_color=outline
         )
+        if "slot" in data.data:
+            marks.view = thinned_view(self.figure)
+        return marks
 
-    def clear(self) -> None:
+    def clear(self, islands: int) -> None:
+        """Show this many empty lanes."""
         for data in (self._bands, self._bests, self._samples):
             fill(data)
         for marks in self.legend.values():
             fill(marks.data_source)
-        self._make_room(EMPTY_LANES)
-        self._left_labels.set(())
-        self._right_labels.set(
-            (lane_centre(island), f"Island {island + 1}") for island in range(EMPTY_LANES)
-        )
+        self._make_room(islands)
+        self._title.set(TITLE)
+        self._numbers.set(())
         self._traits.update(None)
 
-    def update(self, scene: Scene, run: RunRecord, bands: list[Band], reach: int) -> None:
-        """Draw a run. `reach` is the number of iterations that the x axis covers."""
+    def update(self, scene: Scene, run: RunRecord, bands: list[Band]) -> None:
         islands = len(bands)
         scale = LaneScale(bands, run.problem.sign)
         self._make_room(islands)
-        self._label_axes(scene.latest(run), scale)
+        self._title.set(
+            f"Best to worst member (square-root scale, {_short(scale.floor_cost)} "
+            f"to {_short(scale.ceiling_cost)})"
+        )
+        self._write_numbers(scene.latest(run), islands)
         self._traits.update(run.settings_at(scene.moment))
         self._draw_bands(bands, scale)
-
-        mark_size = min(9.0, 6.5 + 10 / islands)
-        width = slot_width(reach, MARK_SLOTS if islands <= 8 else MARK_SLOTS // 2)
-        self._draw_second_chances(run, width, mark_size)
-        self._draw_pollinations(run, width, mark_size, scale)
+        self._draw_second_chances(run)
+        self._draw_pollinations(run, scale)
         fill(self._halts, [_halt(event, scale) for event in run.events(HALTED)])
         fill(self._losses, [_loss(event) for event in run.events(ISLAND_LOST)])
 
     def _make_room(self, lanes: int) -> None:
         self._height.set(lanes_height(lanes))
-        fill(self._extent, [(0, -0.48), (0, -lanes - 0.54)])
+        self._least_height.set(least_lanes_height(lanes))
+        fill(self._extent, [(0, -0.46), (0, -lanes - 0.54)])
 
-    def _label_axes(self, latest: Array, scale: LaneScale) -> None:
-        """Write the scale on the left, and each island's latest costs on the right.
-
-        If the lanes are narrow, only the first has a scale.
-        """
-        is_roomy = len(latest) <= ROOMY_LANES
-        left = []
-        right = []
-        for island, (best, worst) in enumerate(latest[["best", "worst"]].tolist()):
-            centre = lane_centre(island)
-            if is_roomy or island == 0:
-                left.append((centre + FLOOR, _short(scale.floor_cost)))
-                left.append((centre + CEILING, _short(scale.ceiling_cost)))
-            if is_roomy:
-                text = f"Island {island + 1}\nworst {_short(worst)}\nbest {_short(best)}"
+    def _write_numbers(self, samples: Array, islands: int) -> None:
+        """Write the best and the worst cost of each sample on the right of its lane."""
+        labels = []
+        for island, best, worst in samples[["island", "best", "worst"]].tolist():
+            if islands <= ROOMY_LANES:
+                text = f"worst {_short(worst)}\nbest {_short(best)}"
             else:
-                text = f"{island + 1}: {_short(best)} to {_short(worst)}"
-            right.append((centre, text))
-        self._left_labels.set(left)
-        self._right_labels.set(right)
+                text = f"{_short(best)} to {_short(worst)}"
+            labels.append((lane_centre(island), text))
+        self._numbers.set(labels)
 
     def _draw_bands(self, bands: list[Band], scale: LaneScale) -> None:
         outlines = []
@@ -185,17 +191,20 @@ class LanePlot:
         fill(self._bests, bests)
         fill_columns(self._samples, *np.hstack(samples))
 
-    def _draw_second_chances(self, run: RunRecord, width: int, size: float) -> None:
+    def _draw_second_chances(self, run: RunRecord) -> None:
         by_island: dict[int, list[Event]] = {}
         for event in run.events(SECOND_CHANCE):
             by_island.setdefault(event.island or 0, []).append(event)
 
         chances = []
         stalls = []
-        for island in sorted(by_island):
-            for event in one_a_slot(by_island[island], width):
+        most = min(SENT_MARK_SLOTS, max(MARK_SLOTS, MOST_MARKS // run.settings.islands))
+        for island, events in sorted(by_island.items()):
+            iterations = [event.iteration for event in events]
+            for index, slot in with_slots(iterations, run.iterations, most=most):
+                event = events[index]
                 text = _tooltip(event, "took a second chance")
-                mark = (event.iteration, lane_centre(island) + 0.4, size - 1, text)
+                mark = (event.iteration, lane_centre(island) + 0.4, slot, text)
                 if event.cause == "stall_limit":
                     stalls.append(mark)
                 else:
@@ -203,22 +212,26 @@ class LanePlot:
         fill(self._chances, chances)
         fill(self._stalls, stalls)
 
-    def _draw_pollinations(self, run: RunRecord, width: int, size: float, scale: LaneScale) -> None:
+    def _draw_pollinations(self, run: RunRecord, scale: LaneScale) -> None:
         """Draw, for each slot, the pollination from which the most islands gained."""
         lines = []
         gave = []
         gained = []
-        for event in one_a_slot(run.events(POLLINATION), width, lambda each: len(each.gained)):
+        events = run.events(POLLINATION)
+        iterations = [event.iteration for event in events]
+        gains = [len(event.gained) for event in events]
+        for index, slot in with_slots(iterations, run.iterations, ranks=gains):
+            event = events[index]
             x = event.iteration
             when = f"at iteration {number(x)}"
-            lines.append(_pollination_line(event))
+            lines.append((x, slot, *_pollination_line(event)))
             for giver in dict.fromkeys(event.givers):  # each giver once, in order
                 takers = count(event.givers.count(giver), "island")
                 text = f"Island {giver + 1} gave its best {when}; {takers} gained"
-                gave.append((x, scale.y_of_best(giver, x), size + 5, text))
+                gave.append((x, scale.y_of_best(giver, x), slot, text))
             for taker, giver in zip(event.gained, event.givers, strict=True):
                 text = f"Island {taker + 1} gained from island {giver + 1} {when}"
-                gained.append((x, scale.y_of_best(taker, x), size - 2, text))
+                gained.append((x, scale.y_of_best(taker, x), slot, text))
         fill(self._pollinations, lines)
         fill(self._gave, gave)
         fill(self._gained, gained)
@@ -229,12 +242,12 @@ def _short(cost: float) -> str:
     return f"{cost:,.0f}" if 1_000 <= abs(cost) < 1e12 else f"{cost:.5g}"
 
 
-def _pollination_line(event: Event) -> tuple[int, float, str]:
-    """The x, opacity and tooltip of a pollination's line, which is faint if no island gained."""
+def _pollination_line(event: Event) -> tuple[float, str]:
+    """The opacity and tooltip of a pollination's line, which is faint if no island gained."""
     text = _tooltip(event, "had the best")
     if event.gained:
-        return event.iteration, 0.6, f"{text}; {count(len(event.gained), 'island')} gained"
-    return event.iteration, 0.15, f"{text}; none gained"
+        return 0.6, f"{text}; {count(len(event.gained), 'island')} gained"
+    return 0.25, f"{text}; none gained"
 
 
 def _halt(event: Event, scale: LaneScale) -> tuple[int, float, str]:
@@ -248,6 +261,7 @@ def _loss(event: Event) -> tuple[int, int, str]:
     return event.iteration, lane_centre(island), text
 
 
+@lru_cache(maxsize=4 * MOST_MARKS)
 def _tooltip(event: Event, action: str) -> str:
     """What an island did, when, at what cost and, if it had converged, why."""
     text = (

@@ -8,7 +8,16 @@ import numpy as np
 from qapviz.model import Array, Instance, number
 from qapviz.views.plots.arcs import Arcs, Arrow, FlowLine, titled
 from qapviz.views.plots.geometry import Geometry
-from qapviz.views.plots.places import Places, in_boxes, one_to_a_site, shows_numbers
+from qapviz.views.plots.pins import PinMarks, is_on_its_pin
+from qapviz.views.plots.places import (
+    HEADING,
+    Fit,
+    Places,
+    fonts_for,
+    has_headings,
+    in_boxes,
+    one_to_a_site,
+)
 from qapviz.views.plots.sites import USED, SiteMarks
 from qapviz.views.plots.style import FAINT, INK, PAPER, frame, hover, plain_figure
 from qapviz.views.plots.view import Scene, SyncedProperty, fill, source
@@ -16,8 +25,10 @@ from qapviz.views.plots.view import Scene, SyncedProperty, fill, source
 # The plot's sizes in pixels. They are estimates, for scenes that do not give the real size.
 SMALL = (430, 375)
 LARGE = (595, 470)
-TITLE_AND_BORDERS = 45  # pixels of the height
-CAPTION_HEIGHT = 18  # pixels
+TITLE_AND_BORDERS = 24  # pixels of the height
+CAPTION_HEIGHT = 24  # pixels, for two lines
+TITLE_LETTER = 6  # the typical width of a letter in the title, in pixels
+MENU_WIDTH = 30  # pixels, on the right of the title
 
 MOST_ARROWS = 20
 NUMBERS = "Plants by their numbers, from 1"
@@ -54,6 +65,7 @@ class LayoutView:
 
         self._sites = SiteMarks(plot)
         with_tooltips = self._sites.renderers + self._add_lines(plot) + self._add_plants(plot)
+        self._pins = PinMarks(plot)
         plot.text(
             "x", "y", "text", source=self._caption, text_align="center", text_baseline="bottom",
             text_font_size="10px", text_color=FAINT,
@@ -102,7 +114,14 @@ class LayoutView:
             moved = layout != today
 
         size = scene.room or (LARGE if scene.large else SMALL)
-        viewpoint = (scene.run is None, scene.picked, scene.moment, scene.large, scene.title)
+        viewpoint = (
+            scene.run is None,
+            scene.picked,
+            scene.moment,
+            scene.large,
+            scene.title,
+            scene.computing,
+        )
         state = (scene.problem, layout.tobytes(), moved.tobytes(), viewpoint, size)
         if state == self._drawn_state:
             return
@@ -133,7 +152,8 @@ class LayoutView:
         high = geometry.points.max(axis=0)
         margin = np.array(geometry.tile) / 2 if geometry.tile else 0.11 * ((high - low).max() or 1)
         span = high - low + 2 * margin
-        self._scale = float(((width, inner_height) / span).min())  # pixels per unit
+        room = np.maximum((width - 4, inner_height - CAPTION_HEIGHT), 1)
+        self._scale = float((room / span).min())  # pixels per unit
 
         bottom_left = low - margin - (0, CAPTION_HEIGHT / self._scale)
         fill(self._extent, [bottom_left, high + margin])
@@ -158,9 +178,11 @@ class LayoutView:
             placed = layout
             owners = np.arange(len(layout))
 
-        places = self._place_plants(scene, plants, placed, owners)
+        notes = ["(pinned)" if is_on_its_pin(problem, layout, plant) else "" for plant in owners]
+        places = self._place_plants(scene, plants, sites, placed, notes)
         self._plant_points = geometry.points if geometry.exchanged else places.points
         self._sites.update(problem, geometry, self._scale, sites, plants, placed)
+        self._pins.update(problem, layout, geometry, self._scale)
         self._draw_plants(scene, places, plants, np.isin(owners, scene.picked), moved[owners])
 
         has_arrows = 0 < moved.sum() <= MOST_ARROWS and not geometry.exchanged
@@ -170,20 +192,26 @@ class LayoutView:
         fill(self._flows, flows)
         fill(self._arrows, self._moves(scene, places, placed) if has_arrows else [])
 
-        self._title.set(_title(scene, has_arrows))
+        self._title.set(_title(scene, has_arrows, self._size[0]))
         captions = [_note_on_positions(problem, geometry)]
-        if has_layout and shows_numbers(problem, scene.large):
+        if places.has_numbers:
             captions.append(NUMBERS)
-        fill(self._caption, [(*self._caption_point, ". ".join(filter(None, captions)))])
+        fill(self._caption, [(*self._caption_point, "\n".join(filter(None, captions)))])
 
     def _place_plants(
-        self, scene: Scene, names: Sequence[str], placed: Array, owners: Array
+        self,
+        scene: Scene,
+        plants: Sequence[str],
+        sites: Sequence[str],
+        placed: Array,
+        notes: Sequence[str],
     ) -> Places:
-        fixed = scene.problem.fixed
-        notes = ["(pinned)" if plant in fixed else "" for plant in owners]
+        geometry = self._geometry
+        heading = HEADING if has_headings(scene.problem, geometry, sites, self._scale) else 0
+        fit = Fit(self._scale, fonts_for(self._size[1]), heading, scene.large, bool(scene.room))
         if scene.problem.shares_sites:
-            return in_boxes(self._geometry, names, placed, notes, self._scale)
-        return one_to_a_site(self._geometry, names, placed, notes, scene.large)
+            return in_boxes(geometry, plants, placed, notes, fit)
+        return one_to_a_site(geometry, plants, placed, notes, fit)
 
     def _draw_plants(
         self, scene: Scene, places: Places, names: Sequence[str], picked: Array, moved: Array
@@ -220,20 +248,25 @@ class LayoutView:
             old_site = titled("site", problem.sites[today[plant]])
             new_site = titled("site", problem.sites[placed[plant]])
             text = f"{titled('Plant', problem.plants[plant])} moves from {old_site} to {new_site}"
-            clearance = (places.half_size(plant) + 4) / self._scale
+            clearance = (places.half_size(plant) + 6) / self._scale
             arrows.append(self._arcs.arrow(start, end, clearance, text))
         return arrows
 
 
-def _title(scene: Scene, has_arrows: bool) -> str:
+def _title(scene: Scene, has_arrows: bool, width: int) -> str:
     shows_today = scene.run is None and scene.layout is not None
     title = "Today's layout" if shows_today else scene.title
     if scene.moment is not None:
         title += f" at iteration {number(scene.moment)}"
-    title += ", with its heaviest flows"
+    if scene.layout is None and scene.moment is not None:
+        return title + (": computing…" if scene.computing else " is not known")
+    if scene.layout is None:
+        return "The sites"
+
+    longer = f"{title}, with its heaviest flows"
     if has_arrows:
-        title += " and its moves"
-    return title
+        longer += " and its moves"
+    return longer if len(longer) * TITLE_LETTER < width - MENU_WIDTH else title
 
 
 def _note_on_positions(problem: Instance, geometry: Geometry) -> str:

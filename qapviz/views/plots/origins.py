@@ -7,8 +7,8 @@ import numpy as np
 
 from qapviz.model import Array, RunRecord, count, number
 from qapviz.model.events import BY_START, IMPROVEMENT, ORIGINS
-from qapviz.views.plots.chart import RunChart, TickNames
-from qapviz.views.plots.style import FAINT, RULE, TIMELINE, hover, island_colour
+from qapviz.views.plots.chart import TickNames, TimeChart
+from qapviz.views.plots.style import FAINT, RULE, hover, island_colour
 from qapviz.views.plots.thinning import slot_width
 from qapviz.views.plots.view import Scene, fill
 
@@ -17,12 +17,12 @@ LABELS = [origin.replace("_", " ").capitalize() for origin in ORIGINS]
 SLOTS = 480  # the largest number of marks in a row, for all islands together
 
 
-class OriginsView(RunChart):
+class OriginsView(TimeChart):
     """A row for each origin. Within a row, each island has its own line of marks."""
 
     def __init__(self) -> None:
-        super().__init__("origins", y_axis_label="Origin", **TIMELINE)
-        plot = self.root
+        super().__init__("origins")
+        plot = self.figure
         self._marks = self._source("marks", "x y marker colour text")
         self._tallies = self._source("tallies", "y text")
         self._rows = TickNames("origins_rows", plot.yaxis[0])
@@ -36,6 +36,7 @@ class OriginsView(RunChart):
             "x", "y", source=self._marks, marker="marker", color="colour", size=8, fill_alpha=0.6
         )
         hover(plot, [marks], limit=4)
+        self._finish({})
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
         gains, falls = _with_falls(run.history.gains)

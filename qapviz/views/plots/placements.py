@@ -8,7 +8,7 @@ from bokeh.transform import linear_cmap
 
 from qapviz.model import RunRecord, number
 from qapviz.model.island_state import GOOD_MEMBERS
-from qapviz.views.plots.chart import RunChart, TickNames
+from qapviz.views.plots.chart import RunChart, TickNames, fit_names
 from qapviz.views.plots.style import hover
 from qapviz.views.plots.view import Scene, fill_columns
 
@@ -20,12 +20,14 @@ class PlacementsView(RunChart):
 
     def __init__(self) -> None:
         super().__init__("placements", x_axis_label="Site", y_axis_label="Plant")
-        plot = self.root
+        plot = self.figure
         plot.grid.visible = True
         plot.xaxis.major_label_orientation = math.pi / 2
         self._cells = self._source("cells", "x y share side")
-        self._plants = TickNames("placements_plants", plot.yaxis[0])
-        self._sites = TickNames("placements_sites", plot.xaxis[0])
+        self._plants = TickNames("placements_plants", plot.yaxis[0], longest=22)
+        self._sites = TickNames("placements_sites", plot.xaxis[0], longest=14)
+        fit_names(plot, "x")
+        fit_names(plot, "y")
 
         # The middle part of the palette is visible on both a light and a dark page.
         shades = linear_cmap("share", Viridis256[215:70:-1], 0, 1)
@@ -47,12 +49,9 @@ class PlacementsView(RunChart):
         plants = layouts.shape[1]
         sites = len(problem.sites)
 
-        title = (
-            f"Placements in each island's {GOOD_MEMBERS} best members, "
-            f"at iteration {number(run.iterations)}"
-        )
+        title = f"Each island's {GOOD_MEMBERS} best at iteration {number(run.iterations)}"
         if len(problem.plants) > MOST_PLANTS:
-            title += f" (the first {MOST_PLANTS} plants)"
+            title += f" (first {MOST_PLANTS} plants)"
         self._frame(title, (-0.5, 0.5), (sites - 0.5, 0.5 - plants))
         self._plants.set(problem.plants[:MOST_PLANTS])
         self._sites.set(problem.sites)

@@ -16,10 +16,14 @@ MOST_LABELS = 150  # With more sites than this, there are no labels, only toolti
 SHORT_NAME = 3  # A name of up to this many letters takes no more room than a number.
 FILL = 0.94  # the share of a tile's width and height that is drawn
 LETTER = 0.56  # the typical width of a letter, as a share of the font size
-FONTS_IN_BOXES = (12, 11, 9, 8)  # The largest size that fits is used.
+FONTS = (16, 15, 14, 13, 12, 11, 10, 9, 8)  # in pixels; the largest that fits is used
+PIXELS_PER_FONT = 36  # A font above 12 pixels needs a plot that is this many times as tall.
+LINE_LENGTH = 11  # in letters, for a label that has no tile
+PADDING = 6  # pixels that a label's box adds to its width and its height
+HEIGHT_FOR_HEADING = 36  # A tile has a heading only if it is taller than this many pixels.
 
-# The parts of a shared site's box that have no room for plants, in pixels.
-HEADING = 17
+# The parts of a site's box that have no room for plants, in pixels.
+HEADING = 13
 BAR = 5
 INSET = 4
 
@@ -30,13 +34,21 @@ class Places(NamedTuple):
     points: Array
     labels: list[str]  # A label is empty if there is no room for it.
     font: int
+    has_numbers: bool = False  # whether some names are replaced by numbers
 
     def half_size(self, plant: int) -> Array:
         """Half the width and half the height of a plant's label with its padding, in pixels."""
         lines = self.labels[plant].split("\n")
-        width = LETTER * max(len(line) for line in lines) * self.font
+        width = max(_ems(line) for line in lines) * self.font
         height = len(lines) * self.font
-        return np.array([width / 2 + 5, height / 2 + 5])
+        return (np.array([width, height]) + PADDING) / 2
+
+
+def _ems(text: str) -> float:
+    """Roughly the width of a text, as a multiple of the font size."""
+    narrow = sum(letter in " fijlrtI.,-()" for letter in text)
+    wide = sum(letter in "mw" or letter.isupper() or ord(letter) > 0x2000 for letter in text)
+    return LETTER * (len(text) - 0.45 * narrow + 0.4 * wide)
 
 
 def shows_numbers(problem: Instance, large: bool) -> bool:
@@ -55,48 +67,112 @@ def _is_crowded(sites: int, large: bool) -> bool:
     return sites > (MOST_NAMES_IF_LARGE if large else MOST_NAMES)
 
 
+def fonts_for(height: int) -> list[int]:
+    """The font sizes that suit a plot of this height, from the largest."""
+    return [font for font in FONTS if font <= max(12, height / PIXELS_PER_FONT)]
+
+
+def has_headings(problem: Instance, geometry: Geometry, sites: Sequence[str], scale: float) -> bool:
+    """Whether the sites are tiles with a name or a load to show, and with room for it."""
+    has_text = problem.has_capacities or not all(name.isdigit() for name in sites)
+    if geometry.tile is None or not has_text:
+        return False
+    return FILL * geometry.tile[1] * scale > HEIGHT_FOR_HEADING
+
+
+class Fit(NamedTuple):
+    """What the labels have to fit into.
+
+    Attributes:
+        scale: Pixels per unit.
+        fonts: The font sizes to try, from the largest.
+        heading: The pixels at the top of a tile that its heading takes.
+        large: Whether the layout is the main picture.
+        is_exact: Whether the scale is the real one, and not an estimate.
+    """
+
+    scale: float
+    fonts: list[int]
+    heading: int
+    large: bool
+    is_exact: bool
+
+
 def one_to_a_site(
-    geometry: Geometry, names: Sequence[str], placed: Array, notes: Sequence[str], large: bool
+    geometry: Geometry, names: Sequence[str], placed: Array, notes: Sequence[str], fit: Fit
 ) -> Places:
-    """Put each plant at the centre of its site, with its note on a line below its name."""
+    """Put each plant on its site, with its note on a line below its name.
+
+    The labels get the largest font that fits. If none does, and the scale is exact, the plants
+    that have too little room are labelled with their numbers.
+    """
     sites = len(geometry.points)
-    if _is_crowded(sites, large):
-        font = 9
-    elif large and sites <= 25:
-        font = 13
-    else:
-        font = 11
+    points = geometry.points[placed] - (0, fit.heading / 2 / fit.scale)
+    if sites > MOST_LABELS or len(placed) == 0:
+        return Places(points, [""] * len(placed), fit.fonts[-1])
 
-    points = geometry.points[placed]
-    if sites > MOST_LABELS:
-        return Places(points, [""] * len(placed), font)
+    numbers = [str(plant + 1) for plant in range(len(placed))]
+    texts = [
+        number if _is_replaced_by_number(name, sites, fit.large) else name
+        for name, number in zip(names, numbers, strict=True)
+    ]
+    for font in fit.fonts:
+        places = Places(points, _wrapped(texts, notes, geometry, fit, font), font)
+        cramped = _cramped(places, geometry, fit)
+        if not cramped.any():
+            break
 
+    if fit.is_exact:
+        for plant in np.flatnonzero(cramped):
+            if len(texts[plant]) > SHORT_NAME:
+                texts[plant] = numbers[plant]
+    labels = _wrapped(texts, notes, geometry, fit, font)
+    return Places(points, labels, font, has_numbers=texts != list(names))
+
+
+def _wrapped(
+    texts: Sequence[str], notes: Sequence[str], geometry: Geometry, fit: Fit, font: int
+) -> list[str]:
+    """The labels, broken into lines that suit the width of a tile."""
+    letters = LINE_LENGTH
+    if geometry.tile:
+        letters = max(1, int((geometry.tile[0] * fit.scale - PADDING) / (LETTER * font)))
     labels = []
-    for plant, note in enumerate(notes):
-        name = names[plant]
-        if _is_replaced_by_number(name, sites, large):
-            name = str(plant + 1)
-        lines = wrap(name, 11, break_long_words=False)
+    for text, note in zip(texts, notes, strict=True):
+        lines = wrap(text, letters, break_long_words=False)
         if note:
             lines.append(note)
         labels.append("\n".join(lines))
-    return Places(points, labels, font)
+    return labels
+
+
+def _cramped(places: Places, geometry: Geometry, fit: Fit) -> Array:
+    """For each label, whether it sticks out of its tile or, without tiles, overlaps another."""
+    halves = np.array([places.half_size(plant) for plant in range(len(places.labels))])
+    if geometry.tile:
+        room = fit.scale * np.array(geometry.tile) * (1, FILL) - (0, fit.heading)
+        return np.array((2 * halves > room).any(axis=1))
+
+    apart = fit.scale * abs(places.points[:, None] - places.points)
+    overlaps = (apart < halves[:, None] + halves).all(axis=2)
+    np.fill_diagonal(overlaps, False)
+    return np.array(overlaps.any(axis=1))
 
 
 def in_boxes(
-    geometry: Geometry, names: Sequence[str], placed: Array, notes: Sequence[str], scale: float
+    geometry: Geometry, names: Sequence[str], placed: Array, notes: Sequence[str], fit: Fit
 ) -> Places:
-    """Arrange the plants in rows inside their sites' boxes. `scale` is in pixels per unit.
+    """Arrange the plants in rows inside their sites' boxes.
 
     If the labels do not fit even in the smallest font, no plant gets a label.
     """
     assert geometry.tile
-    box = FILL * scale * np.array(geometry.tile)
+    box = FILL * fit.scale * np.array(geometry.tile)
     room = np.maximum(box - (2 * INSET, HEADING + BAR + INSET), 1)
     labels = [f"{name} {note}".strip() for name, note in zip(names, notes, strict=False)]
     occupants = [np.flatnonzero(placed == site) for site in range(len(geometry.points))]
 
-    for font in FONTS_IN_BOXES:
+    for font in fit.fonts:
         columns = _columns_for_labels(labels, occupants, room, font)
         if columns is not None:
             break
@@ -107,7 +183,7 @@ def in_boxes(
     points = np.zeros((len(placed), 2))
     for site, plants in enumerate(occupants):
         offsets = _offsets_in_box(len(plants), columns[site], room)
-        points[plants] = geometry.points[site] + offsets / scale
+        points[plants] = geometry.points[site] + offsets / fit.scale
     return Places(points, labels, font)
 
 

@@ -5,7 +5,7 @@ from bokeh.palettes import Viridis256
 from bokeh.transform import linear_cmap
 
 from qapviz.model import RunRecord, number
-from qapviz.views.plots.chart import RunChart, TickNames
+from qapviz.views.plots.chart import RunChart, TickNames, fit_names
 from qapviz.views.plots.style import hover
 from qapviz.views.plots.view import Scene, fill_columns
 
@@ -19,9 +19,10 @@ class PopulationView(RunChart):
         super().__init__(
             "population", x_axis_label="Member, from the best to the worst", y_axis_label="Plant"
         )
-        plot = self.root
+        plot = self.figure
         self._cells = self._source("cells", "x y site shade")
-        self._plants = TickNames("population_plants", plot.yaxis[0])
+        self._plants = TickNames("population_plants", plot.yaxis[0], longest=22)
+        fit_names(plot, "y")
         self._ranks = TickNames("population_ranks", plot.xaxis[0], most=8)
         self._sites = TickNames("population_sites")
         self._members = TickNames("population_members")
@@ -47,12 +48,9 @@ class PopulationView(RunChart):
         sites = sites[:, :MOST_PLANTS]
         members, plants = sites.shape
 
-        title = (
-            f"Where the members of island {scene.island + 1} put each plant, "
-            f"at iteration {number(run.iterations)}"
-        )
+        title = f"Members of island {scene.island + 1} at iteration {number(run.iterations)}"
         if len(problem.plants) > MOST_PLANTS:
-            title += f" (the first {MOST_PLANTS} plants)"
+            title += f" (first {MOST_PLANTS} plants)"
         self._frame(title, (-0.5, 0.5), (members - 0.5, 0.5 - plants))
 
         self._plants.set(problem.plants[:MOST_PLANTS])

@@ -30,9 +30,10 @@ class SavingsView(Chart):
         self._plans = self._source("plans", "x y text")
         self._picked = self._source("picked", "x y")
 
-        plot = self.root
+        plot = self.figure
         plot.grid.visible = True
         plot.xaxis.ticker = AdaptiveTicker(min_interval=1, num_minor_ticks=0)
+        plot.yaxis.ticker.desired_num_ticks = 3
         colour = island_colour(0)
         plot.step("x", "y", source=self._plans, mode="after", color=colour, line_width=2)
         points = plot.scatter("x", "y", source=self._plans, color=colour, size=7)

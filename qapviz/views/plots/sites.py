@@ -8,15 +8,22 @@ import numpy as np
 from qapviz.model import Array, Instance, number
 from qapviz.views.plots.arcs import titled
 from qapviz.views.plots.geometry import Geometry
-from qapviz.views.plots.places import BAR, FILL, INSET, LETTER, MOST_LABELS, MOST_NAMES
+from qapviz.views.plots.places import (
+    BAR,
+    FILL,
+    HEIGHT_FOR_HEADING,
+    INSET,
+    LETTER,
+    MOST_LABELS,
+    MOST_NAMES,
+)
 from qapviz.views.plots.style import FAINT, RULE, TILE
 from qapviz.views.plots.view import fill, source
 from qapviz.views.tables import SiteUse, site_use
 
 USED = "#0072b2"
 OVERFULL = "#cc0000"
-HEADING_FONT = 11  # pixels
-HEIGHT_FOR_HEADING = 36  # A tile has a heading only if it is taller than this many pixels.
+HEADING_FONT = 10  # pixels
 MOST_PLANTS_IN_TOOLTIP = 30
 
 
@@ -35,7 +42,7 @@ class SiteMarks:
         )  # fmt: skip
         plot.multi_line("x", "y", source=self._bars, line_color="colour", line_width=BAR - 1)
         plot.text(
-            "x", "y", "label", source=self._headings, x_offset=INSET, y_offset=3,
+            "x", "y", "label", source=self._headings, x_offset=INSET, y_offset=2,
             text_baseline="top", text_font_size=f"{HEADING_FONT}px", text_color=FAINT,
         )  # fmt: skip
         dots = plot.scatter("x", "y", "size", source=self._dots, fill_color=TILE, line_color=FAINT)

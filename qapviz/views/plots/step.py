@@ -11,6 +11,7 @@ from qapviz.views.plots.style import INK, hover
 from qapviz.views.plots.view import Scene, fill
 
 MOST_PLACES = 32  # Only this many genes of a row are drawn.
+LEAST_HEIGHT = 310  # pixels
 BIT_STRING = "Bit string"
 # From Paul Tol's light set. Black text is legible on them, and they differ from the island colours.
 PARENT_COLOURS = {"A": "#99ddff", "B": "#eedd88", "C": "#ffaabb"}
@@ -22,7 +23,7 @@ FATES = {
     Fate.SURVIVED: "✓ survived",
     Fate.TOO_COSTLY: "✗ no better than the worst member",
     Fate.DUPLICATE: "✗ a copy of a member",
-    Fate.OUSTED: "✗ entered, but was replaced in the same iteration",
+    Fate.OUSTED: "✗ entered, but was replaced at once",
 }
 
 
@@ -41,10 +42,10 @@ class StepView(Chart):
 
     def __init__(self) -> None:
         super().__init__("step")
-        plot = self.root
+        plot = self.figure
         plot.axis.visible = False
         self._axes = []  # so that `_frame` does not show them again
-        self._cells = self._source("cells", "x y gene colour alpha text")
+        self._cells = self._source("cells", "x y gene font colour alpha text")
         self._labels = self._source("labels", "y text style")
 
         cells = plot.rect(
@@ -53,7 +54,7 @@ class StepView(Chart):
         )  # fmt: skip
         plot.text(
             "x", "y", "gene", source=self._cells, text_align="center", text_baseline="middle",
-            text_font_size="10px", text_color="black",
+            text_font_size="font", text_color="black",
         )  # fmt: skip
         plot.text(
             -0.46, "y", "text", source=self._labels, text_baseline="bottom", text_color=INK,
@@ -79,6 +80,7 @@ class StepView(Chart):
             f"A cell is one plant's site{cut}.",
             (-0.5, 0.7),
             (max(places, 12) - 0.5, -10.4),
+            least_height=LEAST_HEIGHT,
         )
 
         # The places after the last plant hold the empty sites.
@@ -110,7 +112,8 @@ def _cells(
             label = str(gene + 1)
             meaning = f"site {sites[gene]}"
         tooltip = f"{strip.name}. {plant}: {meaning}"
-        cells.append((place, -row, label, strip.colours[place], alpha, tooltip))
+        font = "10px" if len(label) < 3 else "8px"
+        cells.append((place, -row, label, font, strip.colours[place], alpha, tooltip))
     return cells
 
 
@@ -167,4 +170,4 @@ def _why_empty(run: RunRecord | None, island: int) -> str:
         return "A single iteration can be shown only for the paper's method."
     if run and any(event.island == island for event in run.events(HALTED)):
         return f"Island {island + 1} has halted."
-    return "Press Step to see one iteration: its parents, its children, and which survive."
+    return "Press Step to see one iteration:\nits parents, its children, and which survive."

@@ -16,6 +16,7 @@ FAINT = "#616161"  # secondary text and marks
 RULE = "#e0e0e0"  # grid lines and borders
 TILE = "#eeeeee"  # filled areas
 PAPER = "#ffffff"  # the background
+CHANGED = "#e6198c"  # changes of settings
 
 # In JupyterLab these CSS variables replace the colours above, so that plots follow the theme.
 THEME_VARIABLES = {
@@ -27,9 +28,6 @@ THEME_VARIABLES = {
 }
 
 FIXED = "fixed"  # the tag of a figure that keeps its height when its view is stretched
-
-# The options of a figure whose x axis is the iteration.
-TIMELINE = {"x_axis_label": "Iteration", "tools": "xbox_zoom,reset", "min_border_left": 84}
 
 
 def island_colour(island: int) -> str:
@@ -47,7 +45,7 @@ def plain_figure(**options: Any) -> Any:
         "outline_line_color": None,
     }
     plot = figure(**(defaults | options))
-    plot.title.update(text_color=INK, text_font_size="12px")
+    plot.title.update(text_color=INK, text_font_size="12px", standoff=2)
     for grid in plot.grid:
         grid.update(grid_line_color=RULE, grid_line_alpha=0.6)
     for axis in plot.axis:
@@ -56,6 +54,9 @@ def plain_figure(**options: Any) -> Any:
             axis_label_text_color=FAINT,
             axis_label_text_font_style="normal",
             axis_label_text_font_size="12px",
+            axis_label_standoff=3,
+            major_label_standoff=3,
+            major_tick_out=4,
             major_label_text_color=FAINT,
             axis_line_color=RULE,
             major_tick_line_color=RULE,
@@ -65,11 +66,23 @@ def plain_figure(**options: Any) -> Any:
 
 
 def frame(plot: Any, source: Any) -> None:
-    """Make the plot span the `x` and `y` of a source, until the user zooms."""
+    """Make the plot span the `x` and `y` of a source, until the user zooms.
+
+    A range that was given to the figure is left alone.
+    """
     corners = plot.scatter("x", "y", source=source, fill_color=None, line_color=None)
     for axis_range in (plot.x_range, plot.y_range):
-        assert isinstance(axis_range, models.DataRange1d)
-        axis_range.update(renderers=[corners], range_padding=0)
+        if isinstance(axis_range, models.DataRange1d):
+            axis_range.update(renderers=[corners], range_padding=0)
+
+
+def across_frame(plot: Any, *dimensions: str) -> dict[str, str]:
+    """Options for a glyph whose "x" or "y" goes from 0 to 1 across the frame, at any zoom."""
+    for dimension in dimensions:
+        ranges = getattr(plot, f"extra_{dimension}_ranges")
+        if "frame" not in ranges:
+            ranges["frame"] = models.Range1d(0, 1, bounds=(0, 1), min_interval=1)
+    return {f"{dimension}_range_name": "frame" for dimension in dimensions}
 
 
 def hover(plot: Any, renderers: list[Any], text: str = "@text", **options: Any) -> None:

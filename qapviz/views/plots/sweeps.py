@@ -4,6 +4,7 @@ from statistics import median_high
 from typing import Any
 
 import numpy as np
+from bokeh.models import Line
 from bokeh.palettes import Viridis256
 from bokeh.transform import linear_cmap
 
@@ -11,7 +12,7 @@ from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.model import SETTINGS, Array
 from qapviz.model.settings import STEERING, described, worded
 from qapviz.views.plots.chart import Chart, TickNames
-from qapviz.views.plots.legend import Legend
+from qapviz.views.plots.legend import Legend, MarkLegend
 from qapviz.views.plots.style import FAINT, INK, hover
 from qapviz.views.plots.view import SyncedProperty, fill
 
@@ -26,11 +27,11 @@ class GapsView(Chart):
 
     def __init__(self) -> None:
         super().__init__("gaps", x_axis_label=GAP)
-        plot = self.root
+        plot = self.figure
         plot.xgrid.visible = True
         self._runs = self._source("runs", "x y")
         self._means = self._source("means", "x y low high text")
-        self._names = TickNames("gaps_names", plot.yaxis[0], most=200, longest=70)
+        self._names = TickNames("gaps_names", plot.yaxis[0], most=200, longest=48)
 
         runs = plot.scatter(
             "x", "y", source=self._runs, color=FAINT, alpha=0.55, line_color=None, size=5
@@ -38,11 +39,15 @@ class GapsView(Chart):
         plot.segment("low", "y", "high", "y", source=self._means, color=INK, line_width=3)
         means = plot.scatter("x", "y", source=self._means, color=INK, marker="diamond", size=14)
         hover(plot, [means])
-        self._legend = Legend(
-            "gaps", plot, {"One run": runs, "Mean, on its 95% confidence interval": means}
-        )
+        keys = {"One run": runs, "Mean, on its 95% confidence interval": means}
+        self._legend = MarkLegend("gaps", keys)
+        self._add_legend(self._legend)
 
     def update(self, sweep: SweepAnalysis) -> None:
+        self._draw(sweep)
+        self._legend.update()
+
+    def _draw(self, sweep: SweepAnalysis) -> None:
         if not sweep.runs:
             self._say(NO_RUNS)
             return
@@ -71,9 +76,9 @@ class GapsView(Chart):
             (left - margin, 0.5),
             (right + margin, 0.5 - rows),
             height=110 + min(40 * rows, max(300, 16 * rows)),
+            least_height=70 + 14 * rows,
         )
         self._names.set(sweep.labels)
-        self._legend.update()
 
 
 class HeatMapView(Chart):
@@ -84,7 +89,7 @@ class HeatMapView(Chart):
 
     def __init__(self) -> None:
         super().__init__("heat_map", x_axis_label=" ", y_axis_label=" ")
-        plot = self.root
+        plot = self.figure
         self._cells = self._source("cells", "x y shade label ink text")
         self._x_names = TickNames("heat_map_x", plot.xaxis[0])
         self._y_names = TickNames("heat_map_y", plot.yaxis[0])
@@ -115,7 +120,11 @@ class HeatMapView(Chart):
         means = _mean_gaps(sweep, x_name, y_name)
         columns, rows = means.shape
         self._frame(
-            "Mean gap (%)", (-0.5, 0.5), (columns - 0.5, 0.5 - rows), height=120 + 44 * rows
+            "Mean gap (%)",
+            (-0.5, 0.5),
+            (columns - 0.5, 0.5 - rows),
+            height=120 + 44 * rows,
+            least_height=70 + 18 * rows,
         )
         self._x_names.set(worded(x_name, value) for value in grid[x_name])
         self._y_names.set(worded(y_name, value) for value in grid[y_name])
@@ -154,21 +163,19 @@ class TimeToTargetView(Chart):
 
     def __init__(self) -> None:
         super().__init__("targets", x_axis_label="Seconds", y_axis_label="Runs on target (%)")
-        plot = self.root
+        plot = self.figure
         plot.grid.visible = True
         self._curves = self._source("curves", "x y colour text")
-        self._keys = self._source("keys", "x offset colour text")
 
         curves = plot.multi_line("x", "y", source=self._curves, color="colour", line_width=2.5)
-        plot.scatter("x", "offset", source=self._keys, color="colour", marker="square", size=10)
-        plot.text(
-            "x", "offset", "text", source=self._keys, x_offset=9, text_color=INK,
-            text_baseline="middle", text_font_size="11px",
-        )  # fmt: skip
         hover(plot, [curves], line_policy="interp")
+        swatches = [Line(line_color=colour, line_width=2.5) for colour in CURVE_COLOURS]
+        self._legend = Legend("targets", swatches)
+        self._add_legend(self._legend)
 
     def update(self, sweep: SweepAnalysis) -> None:
         if not sweep.runs:
+            self._legend.show(())
             self._say(NO_RUNS)
             return
 
@@ -179,20 +186,18 @@ class TimeToTargetView(Chart):
         goal = "the target" if "target" in sweep.design.fixed else "the median final cost"
         title = f"Time to reach {goal}"
         if len(best) < len(times):
-            title += f", for the {len(best)} best choices"
+            title += f" ({len(best)} best choices)"
         right = max(result.runtime for _, result in sweep.runs)
-        self._frame(title, (0, -2), (right, 104), height=340)
+        self._frame(title, (0, -2), (right, 104), height=340, least_height=160)
 
         curves = []
-        keys = []
-        for place, (cell, colour) in enumerate(zip(best, CURVE_COLOURS, strict=False)):
+        for cell, colour in zip(best, CURVE_COLOURS, strict=False):
             reached = np.sort(times[cell][np.isfinite(times[cell])])
             shares = 100 * np.arange(len(reached) + 1) / len(times[cell])
             x = np.r_[0, reached.repeat(2), right]
             curves.append((x, shares.repeat(2), colour, sweep.labels[cell]))
-            keys.append((0.02 * right, 99 - 6 * place, colour, sweep.labels[cell]))
         fill(self._curves, curves)
-        fill(self._keys, keys)
+        self._legend.show(enumerate(sweep.labels[cell] for cell in best))
 
 
 def seconds_to_target(sweep: SweepAnalysis) -> dict[int, Array]:

@@ -3,15 +3,19 @@
 The iterations are divided into slots of equal width, and each slot gets one point or one mark.
 """
 
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from bokeh.models import CDSView, CustomJS, CustomJSFilter
 
 from qapviz.model import Array, RunRecord
-from qapviz.model.events import Event
+from qapviz.views.plots.scripts import on_range_change
 
 SAMPLE_SLOTS = 2_400  # for all islands together
+MARK_SLOTS = 70  # the largest number of marks of one kind that are seen along a lane
+SENT_MARK_SLOTS = 256  # and that are sent, so that a part of the run can show more
+ALWAYS = 2**52  # the `slot` of a mark that is drawn however much of the run is shown
 
 
 class Band(NamedTuple):
@@ -31,13 +35,13 @@ def slot_width(iterations: int, slots: int) -> int:
     return 1 << (iterations // slots).bit_length()
 
 
-def bands(run: RunRecord) -> list[Band]:
+def bands(run: RunRecord, all_slots: int = SAMPLE_SLOTS) -> list[Band]:
     """A band for each island, with one point for each slot.
 
     A point has the last best cost in its slot, and the extremes of the worst cost and diversity.
     """
     samples = run.history.samples
-    slots = SAMPLE_SLOTS // max(4, min(run.settings.islands, 16))
+    slots = all_slots // max(4, min(run.settings.islands, 16))
     width = slot_width(run.iterations, slots)
 
     order = np.argsort(samples["island"], kind="stable")
@@ -67,13 +71,46 @@ def staircase(band: Band) -> tuple[Array, Array]:
     return band.iteration[corners].repeat(2)[1:], band.best[corners].repeat(2)[:-1]
 
 
-def one_a_slot(
-    events: Iterable[Event], width: int, rank: Callable[[Event], float] = lambda event: 0
-) -> list[Event]:
-    """The event of the highest rank in each slot. Among equals, the first is kept."""
-    chosen: dict[int, Event] = {}
-    for event in events:
-        slot = event.iteration // width
-        if slot not in chosen or rank(event) > rank(chosen[slot]):
-            chosen[slot] = event
-    return list(chosen.values())
+def with_slots(
+    iterations: Sequence[int], reach: int, ranks: Sequence[int] = (), most: int = SENT_MARK_SLOTS
+) -> list[tuple[int, int]]:
+    """Choose the marks to send, and say for each up to which width of slot it is drawn.
+
+    A slot shows its mark of the highest rank or, among equals, the first.
+
+    Args:
+        iterations: The positions of all marks, in order.
+        reach: The length of the run.
+        ranks: The marks' ranks, if they have any.
+        most: The largest number of marks to choose.
+
+    Returns:
+        The index of each chosen mark, and the value for its column `slot` (see `thinned_view`).
+    """
+    if not iterations:
+        return []
+    x = np.array(iterations)
+    chosen = np.argsort(-np.array(ranks), kind="stable") if ranks else np.arange(len(x))
+    widest = np.zeros(len(x), int)
+    width = slot_width(reach, most)
+    while width <= slot_width(reach, MARK_SLOTS):
+        _, firsts = np.unique(x[chosen] // width, return_index=True)
+        chosen = chosen[np.sort(firsts)]
+        widest[chosen] = width
+        width *= 2
+    widest[chosen] = ALWAYS
+    return [(index, slot) for index, slot in enumerate(widest.tolist()) if slot]
+
+
+def thinned_view(plot: Any) -> Any:
+    """A view of a data source that leaves out the marks that would crowd the plot's x range."""
+    code = "return Array.from(source.data.slot, (slot) => slot >= width)"
+    fitting = CustomJSFilter(args={"width": 0}, code=code)
+    code = f"""
+        const width = 2 ** Math.ceil(Math.log2((range.end - range.start) / {MARK_SLOTS})) || 0
+        if (fitting.args.width !== width) fitting.args = {{ width }}
+    """
+    refit = CustomJS(args={"range": plot.x_range, "fitting": fitting}, code=code)
+    on_range_change(plot.x_range, refit)
+    plot.js_on_change("inner_width", refit)
+    return CDSView(filter=fitting)

@@ -109,8 +109,11 @@ class View(Protocol):
         """Show a `Scene`, a `SweepAnalysis` or a `Curve`, depending on the kind of view."""
 
 
-def source(name: str, columns: str | tuple[str, ...]) -> Any:
-    """An empty data source. `columns` is a tuple of names, or one text with spaces between them."""
+def source(name: str | None, columns: str | tuple[str, ...]) -> Any:
+    """An empty data source. `columns` is a tuple of names, or one text with spaces between them.
+
+    A source without a name is not sent to the browser. A script fills it there.
+    """
     if isinstance(columns, str):
         columns = tuple(columns.split())
     return ColumnDataSource({column: [] for column in columns}, name=name)

@@ -108,12 +108,7 @@ function followTheme(variables, doc) {
   }
 
   paint();
-  const observer = new MutationObserver(async () => {
-    paint();
-    // A legend has no size while it is redrawn. It loses its place unless it is laid out again.
-    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-    for (const view of doc.views_manager?.roots ?? []) view.invalidate_layout?.();
-  });
+  const observer = new MutationObserver(paint);
   observer.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
   return observer;
 }
