@@ -17,9 +17,9 @@ from qapviz.api.result import record_of
 from qapviz.model.settings import METHODS
 from qapviz.views.plots.catalogue import RUN_VIEWS
 from qapviz.views.plots.geometry import Geometry, scaling
-from qapviz.views.plots.lanes import MARK_SLOTS
 from qapviz.views.plots.layout import NUMBERS, LayoutView
 from qapviz.views.plots.progress import ProgressView
+from qapviz.views.plots.thinning import ALWAYS, MARK_SLOTS, SENT_MARK_SLOTS
 from qapviz.views.plots.view import Scene
 from tests.helpers import problems
 
@@ -89,8 +89,9 @@ def test_the_progress_marks_match_the_events():
 def test_a_long_run_is_thinned_and_its_first_costs_leave_the_plot():
     result = paper("hospital", max_iterations=6_000, pollination_interval=2, patience=999)
     data = drawn(ProgressView(), result)
-    assert 20 < len(data["pollinations"]["x"]) <= MARK_SLOTS + 1
-    assert len(data["samples"]["x"]) < 2_500
+    slots = data["pollinations"]["slot"]
+    assert 20 < slots.count(ALWAYS) <= MARK_SLOTS + 1 < len(slots) <= SENT_MARK_SLOTS + 1
+    assert len(data["samples"]["x"]) < 5_000
     low, high = data["cost_extent"]["y"]
     assert low < result.cost < high < result.history.query("iteration == 0").best.min()
 
@@ -101,7 +102,9 @@ def test_plants_are_drawn_on_their_sites(name):
     plants = drawn(LayoutView(), result)["plants"]
     assert [label.replace("\n", " ") for label in plants["label"]] == list(result.problem.plants)
     points = np.column_stack([plants["x"], plants["y"]])
-    assert points.tolist() == result.problem.coordinates[result.assignment].tolist()
+    # A label may sit a little low, to leave room for its site's heading.
+    sites = result.problem.coordinates
+    assert np.abs(points - sites[result.assignment]).max() < pdist(sites).min() / 5
 
 
 @pytest.mark.parametrize("size", [3, 20, 400])
@@ -196,7 +199,7 @@ def test_earlier_runs_are_labelled_by_what_differs():
     assert data["earlier_keys"]["label"] == [
         "1: P = never, second chance = off",
         "2: method = memetic",
-        "3: steered to mutation rate = 1",
+        "3: mutation rate = 1 from iteration 5",
     ]
     assert [y[-1] for y in data["earlier_runs"]["y"]] == [run.cost for run in earlier]
     assert data["cost_extent"]["x"][1] >= 900

@@ -149,6 +149,7 @@ def fit_names(plot: Any, dimension: str) -> None:
     length = "inner_width" if dimension == "x" else "inner_height"
     axis_range = getattr(plot, f"{dimension}_range")
     code = f"""
+        if (plot.properties.{length}.is_unset) return
         const pitch = plot.{length} / Math.abs(range.end - range.start)
         if (!(pitch > 0)) return
         const step = Math.ceil(8 / pitch)

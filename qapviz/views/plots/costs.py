@@ -16,7 +16,7 @@ from qapviz.views.text import island_traits
 
 TITLE = "Best cost by iteration (drag the window to move the lanes)"
 HEIGHT = 170  # pixels
-LEAST_HEIGHT = 95
+LEAST_HEIGHT = 85
 SETTLING = 0.04  # In this first share of a run, costs may lie above the top of the plot.
 MOST_IMPROVEMENTS = 300  # Only the latest are drawn.
 

@@ -86,6 +86,7 @@ class LanePlot:
         right_axis = LinearAxis(
             axis_line_color=None, major_tick_line_color=None, major_tick_out=0,
             major_label_text_color=FAINT, major_label_text_font_size="10px",
+            major_label_text_line_height=1,
         )  # fmt: skip
         plot.add_layout(right_axis, "right")
         self._numbers = AxisLabels("lane_numbers", right_axis)

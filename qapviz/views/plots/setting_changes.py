@@ -32,15 +32,15 @@ class SettingChanges:
 
     def add_flags(self, plot: Any) -> None:
         """Add the flags and their labels above the frame. `change_labels.js` places them."""
-        flags = source(None, "x label offset")
+        flags = source(None, "x label right down")
         on_top = {"source": flags, "level": "annotation", **across_frame(plot, "y")}
         plot.scatter("x", 1, 9, -math.pi / 2, marker="triangle", color=CHANGED, **on_top)
         plot.text(
-            "x", 1, "label", x_offset="offset", y_offset=-1, text_baseline="bottom",
+            "x", 1, "label", x_offset="right", y_offset="down", text_baseline="bottom",
             text_font_size="11px", text_color=INK, **on_top,
         )  # fmt: skip
         # An empty title makes room for the labels.
-        spacer = Title(text=" ", text_font_size="11px", standoff=0, visible=False)
+        spacer = Title(text=" ", standoff=0, visible=False)
         plot.add_layout(spacer, "above")
 
         place = browser_script(

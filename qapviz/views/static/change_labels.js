@@ -1,37 +1,40 @@
-// Places the flags and labels of plots/setting_changes.py in a row above the plot's frame.
+// Places the flags and labels of plots/setting_changes.py above the plot's frame.
 
+const ROW = 13;
 const FLAG = 8; // the room for the flag, between a line and its label
 const GAP = 6;
 
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "11px helvetica";
 
-// The latest change is labelled first. An older one is labelled only if it has room.
+// The latest change is labelled first. An older one is labelled if one of two rows has room.
 export default ({ plot, changes, flags, spacer }, _sender, _data, { index }) => {
   const view = index.find_one(plot);
-  if (!view || !plot.inner_width) return;
+  if (!view?.frame.bbox.width) return;
   const { start, end } = plot.x_range;
-  const placed = { x: [], label: [], offset: [] };
+  const edge = view.bbox.width;
+  const limits = [edge, edge]; // where each row's free room ends
+  const placed = { x: [], label: [], right: [], down: [] };
 
-  let limit = view.bbox.width - view.frame.bbox.left; // in pixels from the frame's left edge
-  for (let row = changes.data.x.length - 1; row >= 0; row--) {
-    const x = changes.data.x[row];
+  for (let change = changes.data.x.length - 1; change >= 0; change--) {
+    const x = changes.data.x[change];
     if (x < start || x > end) continue;
-    const label = changes.data.label[row];
+    const label = changes.data.label[change];
     const width = ruler.measureText(label).width;
-    const line = (plot.inner_width * (x - start)) / (end - start);
+    const line = view.frame.x_scale.compute(x);
 
-    const fits = line + FLAG + width <= limit;
-    // At the plot's right edge, the latest label can only go before its line.
-    const goesBefore = !fits && !placed.x.length;
-    const offset = goesBefore ? -GAP - width : FLAG;
-    if (fits || goesBefore || line < limit) {
-      placed.x.push(x);
-      placed.label.push(fits || goesBefore ? label : "");
-      placed.offset.push(offset);
-      limit = line + Math.min(offset, 0) - GAP;
-    }
+    // A label follows its line, unless the plot's edge would cut it off.
+    const left = line + FLAG + width <= edge ? line + FLAG : line - GAP - width;
+    const row = limits.findIndex((limit) => Math.max(left + width, line) <= limit);
+    if (row < 0 && line > limits[0]) continue; // Even its flag has no room.
+    placed.x.push(x);
+    placed.label.push(row < 0 ? "" : label);
+    placed.right.push(left - line);
+    placed.down.push(-1 - ROW * Math.max(row, 0));
+    limits[0] = Math.min(limits[0], line - GAP);
+    if (row >= 0) limits[row] = Math.min(left, line) - GAP;
   }
   flags.data = placed;
-  spacer.visible = changes.data.x.length > 0;
+  const height = ROW - Math.min(0, ...placed.down) - 3;
+  spacer.setv({ visible: changes.data.x.length > 0, text_font_size: `${height}px` });
 };

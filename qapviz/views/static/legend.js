@@ -20,41 +20,42 @@ function shortened(label, room) {
 function inRows(keys, widths, room) {
   const rows = [];
   keys.data.label.forEach((text, place) => {
-    const index = keys.data.swatch[place];
-    const label = shortened(text, room - widths[index] - SWATCH_GAP);
-    const width = widths[index] + SWATCH_GAP + ruler.measureText(label).width;
+    const swatch = keys.data.swatch[place];
+    const label = shortened(text, room - widths[swatch] - SWATCH_GAP);
+    const width = widths[swatch] + SWATCH_GAP + ruler.measureText(label).width;
     if (!rows.length || rows.at(-1).width + KEY_GAP + width > room) {
       rows.push({ keys: [], width: -KEY_GAP });
     }
     const row = rows.at(-1);
-    row.keys.push({ index, label, left: row.width + KEY_GAP });
+    row.keys.push({ swatch, label, left: row.width + KEY_GAP });
     row.width += KEY_GAP + width;
   });
   return rows;
 }
 
-export default ({ plot, keys, swatches, widths, labels }) => {
-  if (!plot.inner_width) return;
-  const rows = inRows(keys, widths, plot.inner_width - 2 * MARGIN);
-  const indent = (plot.inner_width - Math.max(...rows.map((row) => row.width))) / 2;
+export default ({ plot, keys, swatches, widths, labels }, _sender, _data, { index }) => {
+  const width = index.find_one(plot)?.frame.bbox.width;
+  if (!width) return;
+  const rows = inRows(keys, widths, width - 2 * MARGIN);
+  const indent = (width - Math.max(...rows.map((row) => row.width))) / 2;
 
   const places = swatches.map(() => ({ x: [], y: [], left: [], top: [] }));
   const texts = { x: [], y: [], label: [] };
   rows.forEach((row, line) => {
-    for (const { index, label, left } of row.keys) {
+    for (const { swatch, label, left } of row.keys) {
       const y = ROW * (line + 0.5);
       const x = indent + left;
-      places[index] = { x: [x + widths[index] / 2], y: [y], left: [x], top: [y - ROW / 2 + 2] };
-      texts.x.push(x + widths[index] + SWATCH_GAP);
+      places[swatch] = { x: [x + widths[swatch] / 2], y: [y], left: [x], top: [y - ROW / 2 + 2] };
+      texts.x.push(x + widths[swatch] + SWATCH_GAP);
       texts.y.push(y);
       texts.label.push(label);
     }
   });
-  swatches.forEach((swatch, index) => (swatch.data = places[index]));
+  swatches.forEach((source, swatch) => (source.data = places[swatch]));
   labels.data = texts;
 
   const height = ROW * rows.length + 1;
-  plot.x_range.end = plot.inner_width;
+  plot.x_range.end = width;
   plot.y_range.start = height;
   plot.height = height;
 };

@@ -20,11 +20,12 @@ function enlarge(el, doc, enlarged) {
 // the SVG backend, so a copy of the plot is drawn off screen.
 async function picture(Bokeh, view, format) {
   const copy = Bokeh.require("document").Document.from_json(view.model.document.to_json());
-  const paper = getComputedStyle(document.body).getPropertyValue("--jp-layout-color0").trim();
+  const style = getComputedStyle(document.body);
+  const paper = style.getPropertyValue("--jp-layout-color0").trim() || "white";
   for (const figure of figures(copy)) {
     figure.setv({
-      background_fill_color: paper || "white",
-      border_fill_color: paper || "white",
+      background_fill_color: paper,
+      border_fill_color: paper,
       output_backend: format === "svg" ? "svg" : "canvas",
     });
   }
@@ -35,6 +36,7 @@ async function picture(Bokeh, view, format) {
   const views = await Bokeh.embed.add_document_standalone(copy, stage);
   try {
     if (!copy.is_idle) await new Promise((done) => copy.idle.connect(done));
+    views.roots[0].el.style.background = paper; // for the gaps between figures
     return await views.roots[0].export(format, true).to_blob();
   } finally {
     views.clear();

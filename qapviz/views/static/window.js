@@ -3,14 +3,14 @@
 const GRIP = 6; // how near to the window's edge a drag resizes it, in pixels
 const LEAST_WIDTH = 10; // in iterations
 const EMPTY = 1000; // the iterations on the axis before a run
-const FOLLOWING = { end: null, width: null };
+const NO_CHOICE = { end: null, width: null, moment: -1 };
 
-class Window {
+class LanesWindow {
   constructor({ overview, lanes, course, box }) {
     Object.assign(this, { overview, lanes, course, box });
   }
 
-  // What the kernel has sent: the run's length, the window's usual width, and the moment.
+  // What the kernel has sent: the run's length, the window's usual width, and the moment or -1.
   get run() {
     const { reach, width, moment } = this.course.data;
     return { reach: reach[0] ?? EMPTY, width: width[0] ?? EMPTY, moment: moment[0] ?? -1 };
@@ -19,7 +19,7 @@ class Window {
   // The user's choice of the window's end and width; null leaves them to the run. It is kept in
   // the document, so that a saved picture has it too.
   get choice() {
-    return JSON.parse(this.box.tags[0] ?? "null") ?? { ...FOLLOWING, moment: -1 };
+    return this.box.tags.length ? JSON.parse(this.box.tags[0]) : NO_CHOICE;
   }
 
   choose(changes) {
@@ -50,7 +50,7 @@ class Window {
   }
 
   reset() {
-    this.choose({ ...FOLLOWING, moment: -1 });
+    this.choose(NO_CHOICE);
     this.update();
   }
 
@@ -152,18 +152,17 @@ class Window {
   }
 }
 
-const windows = new WeakMap(); // by the overview's view
-
 export default (parts, sender, _data, { index }) => {
   const overviewView = index.find_one(parts.overview);
   const lanesView = index.find_one(parts.lanes);
   if (!overviewView || !lanesView) return;
-  if (!windows.has(overviewView)) {
-    windows.set(overviewView, new Window(parts));
-    windows.get(overviewView).listen(overviewView, lanesView);
-  }
 
-  const shown = windows.get(overviewView);
+  // Bokeh may load this module more than once, so the window is kept on the view.
+  if (!overviewView.lanesWindow) {
+    overviewView.lanesWindow = new LanesWindow(parts);
+    overviewView.lanesWindow.listen(overviewView, lanesView);
+  }
+  const shown = overviewView.lanesWindow;
   if (sender.event_name === "reset") shown.reset();
   else if (sender.event_name === "rangesupdate") shown.span(sender.x0, sender.x1);
   else shown.update();
