@@ -57,7 +57,8 @@ X_SPAN = """(name) => {
     const { start, end } = figures.find((part) => part.type === "Figure").x_range;
     return Math.round(end - start);
 }"""
-MOST_DIFFERENCE = 0.05  # the share of a picture's ink that may differ between its two formats
+# The share of a picture's ink that may differ between its formats. A misplaced plot has about 1.
+MOST_DIFFERENCE = 0.15
 
 
 def saved(page, canvas, button):

@@ -9,7 +9,7 @@ from bokeh.models import AdaptiveTicker, CustomJS, CustomJSHover, CustomJSTickFo
 from qapviz.model import RunRecord
 from qapviz.views.plots import setting_changes
 from qapviz.views.plots.legend import Legend, MarkLegend
-from qapviz.views.plots.scripts import on_range_change
+from qapviz.views.plots.scripts import deferred, on_range_change
 from qapviz.views.plots.setting_changes import SettingChanges
 from qapviz.views.plots.style import FAINT, INK, colour_bar, frame, plain_figure
 from qapviz.views.plots.view import Scene, SyncedProperty, fill, source
@@ -157,7 +157,7 @@ def fit_names(plot: Any, dimension: str) -> None:
         axis.ticker.setv({{ min_interval: step, max_interval: step }})
     """
     parts = {"plot": plot, "axis": getattr(plot, f"{dimension}axis")[0], "range": axis_range}
-    fit = CustomJS(args=parts, code=code)
+    fit = deferred(CustomJS(args=parts, code=code))
     plot.js_on_change(length, fit)
     on_range_change(axis_range, fit)
 

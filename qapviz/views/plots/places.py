@@ -41,7 +41,7 @@ class Places(NamedTuple):
         lines = self.labels[plant].split("\n")
         width = max(_ems(line) for line in lines) * self.font
         height = len(lines) * self.font
-        return (np.array([width, height]) + PADDING) / 2
+        return np.array([(width + PADDING) / 2, (height + PADDING) / 2])
 
 
 def _ems(text: str) -> float:

@@ -12,7 +12,16 @@ from bokeh.models import CustomJS
 def browser_script(name: str, **parts: Any) -> Any:
     """A callback that calls the default export of a file in `views/static` with `parts`."""
     code = (files("qapviz") / "views" / "static" / name).read_text(encoding="utf-8")
-    return CustomJS(args=parts, code=code, module=True)
+    return deferred(CustomJS(args=parts, code=code, module=True))
+
+
+def deferred(callback: Any) -> Any:
+    """A callback that runs another, once BokehJS has taken in all of a frame's data.
+
+    A new size or title repaints a plot at once, which fails if it has only half of its new data.
+    """
+    code = "setTimeout(() => callback.execute(cb_obj))"
+    return CustomJS(args={"callback": callback}, code=code)
 
 
 def on_range_change(axis_range: Any, callback: Any) -> None:

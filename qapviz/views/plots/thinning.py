@@ -10,7 +10,7 @@ import numpy as np
 from bokeh.models import CDSView, CustomJS, CustomJSFilter
 
 from qapviz.model import Array, RunRecord
-from qapviz.views.plots.scripts import on_range_change
+from qapviz.views.plots.scripts import deferred, on_range_change
 
 SAMPLE_SLOTS = 2_400  # for all islands together
 MARK_SLOTS = 70  # the largest number of marks of one kind that are seen along a lane
@@ -110,7 +110,7 @@ def thinned_view(plot: Any) -> Any:
         const width = 2 ** Math.ceil(Math.log2((range.end - range.start) / {MARK_SLOTS})) || 0
         if (fitting.args.width !== width) fitting.args = {{ width }}
     """
-    refit = CustomJS(args={"range": plot.x_range, "fitting": fitting}, code=code)
+    refit = deferred(CustomJS(args={"range": plot.x_range, "fitting": fitting}, code=code))
     on_range_change(plot.x_range, refit)
     plot.js_on_change("inner_width", refit)
     return CDSView(filter=fitting)

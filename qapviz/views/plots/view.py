@@ -9,6 +9,7 @@ from bokeh.models import ColumnDataSource, CustomJS
 
 from qapviz.model import Array, Instance, RunRecord, RunSpec, number
 from qapviz.model.events import IMPROVEMENT, next_sampled
+from qapviz.views.plots.scripts import deferred
 
 
 @dataclass(frozen=True)
@@ -144,10 +145,8 @@ class SyncedProperty:
         self._attribute = attribute
         self._source = source(name, "value")
 
-        # A new size or title repaints the plot at once. The timeout lets BokehJS take in the
-        # frame's other data first.
-        code = f"setTimeout(() => cb_obj.data.value.forEach((value) => part.{attribute} = value))"
-        self._source.js_on_change("data", CustomJS(args={"part": part}, code=code))
+        code = f"cb_obj.data.value.forEach((value) => part.{attribute} = value)"
+        self._source.js_on_change("data", deferred(CustomJS(args={"part": part}, code=code)))
         # This callback never runs. It only makes the source a part of the figure's document.
         part.js_on_change("name", CustomJS(args={"source": self._source}, code=""))
 

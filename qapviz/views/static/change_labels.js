@@ -34,7 +34,9 @@ export default ({ plot, changes, flags, spacer }, _sender, _data, { index }) => 
     limits[0] = Math.min(limits[0], line - GAP);
     if (row >= 0) limits[row] = Math.min(left, line) - GAP;
   }
-  flags.data = placed;
+
+  // A new size repaints the plot at once, so it must not follow new data.
   const height = ROW - Math.min(0, ...placed.down) - 3;
   spacer.setv({ visible: changes.data.x.length > 0, text_font_size: `${height}px` });
+  flags.data = placed;
 };

@@ -51,11 +51,12 @@ export default ({ plot, keys, swatches, widths, labels }, _sender, _data, { inde
       texts.label.push(label);
     }
   });
-  swatches.forEach((source, swatch) => (source.data = places[swatch]));
-  labels.data = texts;
 
+  // A new height repaints the plot at once, so it must not follow new data.
   const height = ROW * rows.length + 1;
   plot.x_range.end = width;
   plot.y_range.start = height;
   plot.height = height;
+  swatches.forEach((source, swatch) => (source.data = places[swatch]));
+  labels.data = texts;
 };
