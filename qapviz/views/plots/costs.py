@@ -11,10 +11,11 @@ from qapviz.model.events import IMPROVEMENT, Event
 from qapviz.views.plots.earlier import EarlierCurves
 from qapviz.views.plots.style import FAINT, INK, frame, hover, island_colour, plain_figure
 from qapviz.views.plots.thinning import Band, bands, staircase
-from qapviz.views.plots.view import Scene, fill, source
+from qapviz.views.plots.view import Scene, SyncedProperty, fill, source
 from qapviz.views.text import island_traits
 
-TITLE = "Best cost by iteration (drag the window to move the lanes)"
+TITLE = "Best cost by iteration"
+TITLE_WITH_WINDOW = f"{TITLE} (drag the window to move the lanes)"
 HEIGHT = 170  # pixels
 LEAST_HEIGHT = 85
 SETTLING = 0.04  # In this first share of a run, costs may lie above the top of the plot.
@@ -41,6 +42,7 @@ class CostPlot:
         plot.yaxis.ticker.desired_num_ticks = 3
         plot.axis.major_label_text_font_size = "10px"
         frame(plot, self._extent)
+        self._title = SyncedProperty("cost_title", plot.title, "text")
         self.earlier = EarlierCurves(plot)
 
         known = plot.hspan("y", source=self._known, line_color=FAINT)
@@ -56,6 +58,7 @@ class CostPlot:
 
     def show_earlier_only(self, scene: Scene) -> None:
         """Show a scene that has no run."""
+        self._title.set(TITLE)
         for data in (self._islands, self._overall, self._known):
             fill(data)
         self.earlier.update(scene)
@@ -66,11 +69,10 @@ class CostPlot:
             fill(self._extent, [(0, 0), (1_000, 1)])
 
     def update(self, scene: Scene, run: RunRecord, island_bands: list[Band]) -> None:
+        self._title.set(TITLE_WITH_WINDOW)
         settings = run.settings_at(None)
-        fill(
-            self._islands,
-            [_curve(settings, island, band) for island, band in enumerate(island_bands)],
-        )
+        curves = [_curve(settings, island, band) for island, band in enumerate(island_bands)]
+        fill(self._islands, curves)
 
         improvements = run.events(IMPROVEMENT)[-MOST_IMPROVEMENTS:]
         best = float(improvements[-1].cost or 0)

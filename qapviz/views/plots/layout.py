@@ -114,15 +114,9 @@ class LayoutView:
             moved = layout != today
 
         size = scene.room or (LARGE if scene.large else SMALL)
-        viewpoint = (
-            scene.run is None,
-            scene.picked,
-            scene.moment,
-            scene.large,
-            scene.title,
-            scene.computing,
-        )
-        state = (scene.problem, layout.tobytes(), moved.tobytes(), viewpoint, size)
+        choices = (scene.picked, scene.moment, scene.large, scene.title, size)
+        phase = (scene.run is None, scene.computing)
+        state = (scene.problem, layout.tobytes(), moved.tobytes(), choices, phase)
         if state == self._drawn_state:
             return
         self._drawn_state = None  # in case the drawing fails

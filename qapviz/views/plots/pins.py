@@ -44,9 +44,10 @@ class PinMarks:
             else:
                 names[site].append(problem.plants[plant])
 
-        width = height = AROUND_DOT / scale
         if geometry.tile:
             width, height = FILL * np.array(geometry.tile)
+        else:
+            width, height = np.full(2, AROUND_DOT / scale)
         rows = []
         for point, pinned in names.items():
             x, y = geometry.points[point]

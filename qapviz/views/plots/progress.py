@@ -25,8 +25,9 @@ class ProgressView:
 
         self._changes = SettingChanges("setting_changes")
         self._moment = source("moment", "x")
+        self._changes.add_lines(above)
+        changes = self._changes.add_lines(below)
         for plot in (above, below):
-            changes = self._changes.add_lines(plot)
             plot.vspan("x", source=self._moment, line_color=INK, line_width=2.5)
         self._changes.add_flags(above)
 
