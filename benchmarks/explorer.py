@@ -81,7 +81,7 @@ def going_back(_: Options) -> str:
 
 
 def _time_back(lab: Lab, iteration: int) -> float:
-    readout = lab.page.locator(".qapviz-progress .widget-hslider .widget-readout")
+    readout = lab.box("Iteration")
     readout.fill(str(iteration))
     started = time.perf_counter()
     readout.press("Enter")

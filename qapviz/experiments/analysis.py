@@ -186,15 +186,17 @@ class SweepAnalysis:
 
     def _is_unused(self, setting: str) -> bool:
         """Whether a setting concerns pollination, in a sweep in which none took place."""
-        return setting in POLLINATION_SETTINGS and not self._has_pollination
+        return setting in POLLINATION_SETTINGS and not self.cells_with_pollination
 
     @cached_property
-    def _has_pollination(self) -> bool:
+    def cells_with_pollination(self) -> set[int]:
+        """The cells in which at least one run lasted long enough for a pollination."""
+        cells = set()
         for trial, result in self.runs:
             settings = trial.key.settings
             if settings.islands > 1 and 0 < settings.pollination_interval < result.iterations:
-                return True
-        return False
+                cells.add(trial.cell)
+        return cells
 
     def _are_identical(self, one: int, other: int) -> bool:
         """Whether two cells gave the same run for every problem and seed that both have done."""

@@ -1,6 +1,7 @@
 """Distributes a sweep's trials among workers."""
 
 from collections import deque
+from collections.abc import Callable
 
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.experiments.checkpoint import SweepCheckpoint
@@ -23,9 +24,13 @@ class SweepRunner(Job):
     after_loss = " Its runs begin again."
 
     def __init__(
-        self, design: Design, backend: Backend, checkpoint: SweepCheckpoint | None = None
+        self,
+        design: Design,
+        backend: Backend,
+        checkpoint: SweepCheckpoint | None = None,
+        on_state: Callable[[], None] = lambda: None,
     ) -> None:
-        super().__init__(backend)
+        super().__init__(backend, on_state)
         stored = checkpoint.results if checkpoint else {}
         if stored:
             design = design.continuing(stored)

@@ -7,14 +7,15 @@ from qapviz.api.keywords import RunSettings, given, lists_settings
 from qapviz.api.load import as_problem
 from qapviz.api.problem import Problem, wrapped
 from qapviz.api.result import Result
+from qapviz.explorer.cells import explorer_for_cell
+from qapviz.explorer.session.form import settings_to_repeat
 from qapviz.explorer.widget import Explorer
+from qapviz.io.functions import with_functions_packed
+from qapviz.io.problem_document import problem_digest
 from qapviz.io.run_file import run_target
 from qapviz.io.saved_run import is_run
-from qapviz.islands.resume import with_operators
-from qapviz.model import InputError, RunRecord
-from qapviz.model.settings import OPERATORS
+from qapviz.model.settings import checked
 from qapviz.parallel.choice import backend_for
-from qapviz.views.notebook import close_with_cell
 
 
 @lists_settings
@@ -34,7 +35,8 @@ def explore(
 
     Args:
         problem_or_result: A `Problem`, or anything that `load` takes. The default is the hospital
-            example. A result or a `.qaprun` file is shown as it ended, with its own settings.
+            example. A result or a `.qaprun` file is shown as it ended. New runs have its settings,
+            but not its seed.
         initial: As for `solve`.
         learn_from: As for `solve`.
         checkpoint: As for `solve`. Each new run replaces the last one in the file.
@@ -48,8 +50,7 @@ def explore(
     if is_run(unwrapped(source)):
         saved = saved_record(source)
         if entered.get("method") in (None, saved.settings.method):
-            saved = _with_given_operators(saved, entered)
-            entered = saved.settings.as_dict() | saved.steering | entered
+            entered = settings_to_repeat(saved) | entered
         problem = wrapped(saved.spec.problem_with_initial)
     else:
         problem = as_problem(source, *_)
@@ -59,19 +60,9 @@ def explore(
     path = None
     if checkpoint is not None:
         path = run_target(checkpoint, saved.spec if saved else spec)
-    explorer = Explorer(spec, saved, entered, client=client, checkpoint=path)
-    close_with_cell(explorer.close)
-    return explorer
 
+    def arguments() -> object:
+        shown = (saved.settings, saved.iterations) if saved else None
+        return problem_digest(spec), shown, checked(with_functions_packed(entered)), client, path
 
-def _with_given_operators(saved: RunRecord, settings: dict[str, Any]) -> RunRecord:
-    """Give a saved run the user's functions again, as a file cannot hold code.
-
-    If they are not the functions that the run used, the run is returned unchanged. They then apply
-    only to new runs.
-    """
-    operators = {name: settings[name] for name in OPERATORS if name in settings}
-    try:
-        return with_operators(saved, operators)
-    except InputError:
-        return saved
+    return explorer_for_cell(lambda: Explorer(spec, saved, entered, client, path), arguments)

@@ -1,13 +1,29 @@
-"""The one thread that redraws an explorer."""
+"""The one thread that redraws an explorer, and how often it does."""
 
 import threading
 import time
 from collections.abc import Callable
 
+from qapviz.explorer.session.state import Page, State
 from qapviz.parallel.logs import LOGGER
 
+# Seconds between two frames. At full speed frames are rare, to leave the cores to the search.
+PACED_FRAME = 0.25
+SWEEP_FRAME = 1.0
+FULL_SPEED_FRAME = 2.0
 # The pause after a frame is at least this many times as long as the frame took to draw.
 REST_FACTOR = 3
+
+
+def seconds_to_next_frame(state: State) -> float | None:
+    """Return when to draw again, or None if nothing will change without waking the thread."""
+    if not state.is_busy:
+        shows_sweep = state.sweep.is_running and state.viewpoint.page is Page.SWEEP
+        return SWEEP_FRAME if shows_sweep else None
+    if state.run is None or state.values["pace"]:
+        return PACED_FRAME
+    # At full speed, the first frames come sooner, while the costs still fall quickly.
+    return min(FULL_SPEED_FRAME, 2 * PACED_FRAME + state.run.runtime)
 
 
 class RedrawThread:

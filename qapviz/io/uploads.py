@@ -22,6 +22,8 @@ class Upload:
     def __init__(self, files: Sequence[InputFile], reading: Reading) -> None:
         self.reading = reading
         self._qaplib = files[0] if len(files) == 1 and is_qaplib(files[0]) else None
+        if len(files) > 1:
+            _refuse_whole_problems(files)
         self._layout = next(filter(_is_layout, files), None)
 
         with_tables = [file for file in files if file not in (self._qaplib, self._layout)]
@@ -44,6 +46,10 @@ class Upload:
                 filled = completed(self.sources[0], chosen, self.reading)
                 roles |= {filled[role]: role for role in filled.keys() - chosen.keys()}
         return roles
+
+    def file_of(self, table: FoundTable) -> str:
+        """The name of the file that holds a table."""
+        return next(source.name for source in self.sources if source.contains(table))
 
     def problem(
         self,
@@ -83,11 +89,24 @@ def _by_role(picks: Sequence[tuple[str, FoundTable]]) -> dict[str, Any]:
         first = tables.setdefault(role, table)
         if first is not table:
             raise InputError(
-                f"{first.place} and {table.place} have the same role. Change one of the two."
+                f"{first.place} and {table.place} have the same role. Change the role of one, or "
+                "remove its file."
             )
     if "flow" not in tables:
         raise InputError("Pick the table that has the flows.")
     return tables
+
+
+def _refuse_whole_problems(files: Sequence[InputFile]) -> None:
+    """Refuse a QAPLIB problem among several files, as its matrices would be read as one table."""
+    for file in files:
+        if not is_qaplib(file) or _is_layout(file):
+            continue
+        try:
+            read_problem(file, Reading())
+        except InputError:
+            continue  # It may be a single matrix.
+        raise InputError(f"{file.name} is a whole problem. Remove it, or else the other files.")
 
 
 def _is_layout(file: InputFile) -> bool:

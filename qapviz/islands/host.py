@@ -14,7 +14,7 @@ from qapviz.io.run_file import RunFile
 from qapviz.islands.checkpoints import Checkpoints
 from qapviz.islands.model import IslandModel
 from qapviz.islands.pacing import BATCH_SECONDS, Pacer
-from qapviz.model import SETTINGS, RunRecord, count, number
+from qapviz.model import SETTINGS, RunRecord, Settings, count, number
 from qapviz.model.events import ISLAND_LOST, Event
 from qapviz.model.island_state import EvolveRequest
 from qapviz.model.operators import Operator
@@ -62,6 +62,11 @@ class Host(Job):
     def paused(self) -> bool:
         """Whether a pause has been asked for, even if the islands are still finishing a batch."""
         return self._paused
+
+    @property
+    def settings(self) -> Settings:
+        """The settings from the next batch on."""
+        return self._model.wanted
 
     @property
     def at_rest(self) -> bool:

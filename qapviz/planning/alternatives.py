@@ -98,7 +98,8 @@ def alternatives(run: RunRecord, most: int) -> list[Alternative]:
 def _candidates(run: RunRecord, most: int) -> list[_Candidate]:
     """The run's own layout, and then its good layouts and some new ones, best first."""
     problem = run.problem
-    layouts = [*run.good_layouts, *_neighbours(run, most)]
+    # A member may break a constraint that the problem has gained since the run, such as a pin.
+    layouts = [*filter(problem.is_feasible, run.good_layouts), *_neighbours(run, most)]
     distinct = {layout.tobytes(): layout for layout in layouts}
     others = [_Candidate(problem.cost(layout), layout) for layout in distinct.values()]
     others.sort(key=lambda candidate: problem.sign * candidate.cost)

@@ -11,12 +11,12 @@ def close_with_cell(close: Callable[[], None]) -> None:
     shell: Any = get_ipython()
     if not getattr(shell, "parent_header", None):
         return
-    own_cell = _cell_key(shell.parent_header)
+    own_cell = cell_key(shell.parent_header)
 
     def before_each_cell(_info: object) -> None:
         request = shell.parent_header
         deleted_cells = request["metadata"].get("deletedCells", ())
-        if own_cell == _cell_key(request) or own_cell in deleted_cells:
+        if own_cell == cell_key(request) or own_cell in deleted_cells:
             shell.events.unregister("pre_run_cell", before_each_cell)
             close()
 
@@ -43,6 +43,6 @@ def reveal(widget: Any, shown: bool) -> None:
     widget.layout.display = None if shown else "none"
 
 
-def _cell_key(request: dict[str, Any]) -> Any:
+def cell_key(request: dict[str, Any]) -> Any:
     """The id of the cell that sent a request, or its code if the front end gives no id."""
     return request["metadata"].get("cellId") or request["content"].get("code")

@@ -4,8 +4,8 @@ The plots are the explorer's own views.
 """
 
 import html
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 from bokeh.embed import components
 from bokeh.resources import Resources
@@ -65,6 +65,13 @@ pre {{ background: #f5f5f5; padding: 1em; overflow-x: auto; }}
 """
 
 
+class OtherPlan(NamedTuple):
+    """A layout to present instead of a run's best: its name, and the run with that layout."""
+
+    title: str
+    run: RunRecord
+
+
 def write_run_report(run: RunRecord, path: Any) -> None:
     write(target(path, PAGE_SUFFIXES, run.spec.files), run_report(run))
 
@@ -79,7 +86,7 @@ def sweep_report(sweep: SweepAnalysis) -> bytes:
     names = list(SWEEP_VIEWS)
     if len(design.grid) < 2:
         names.remove("heat_map")
-    script, plots = _draw({name: SWEEP_VIEWS[name]() for name in names}, sweep)
+    script, plots = _draw(SWEEP_VIEWS, dict.fromkeys(names, sweep))
 
     first = design.trials[0].key.settings.as_dict()
     varied = {*design.grid, "seed"}
@@ -97,38 +104,50 @@ def sweep_report(sweep: SweepAnalysis) -> bytes:
     return _page(f"Sweep: {sweep_headline(sweep)}", body, script)
 
 
-def run_report(run: RunRecord) -> bytes:
-    """The page for a run. It opens with the layout if `wants_answer`, or else with the search."""
-    answer_first = text.wants_answer(run.spec)
+def run_report(run: RunRecord, plan: OtherPlan | None = None) -> bytes:
+    """The page for a run, which presents its best layout or else the given plan.
+
+    It opens with that layout if there is a plan or `wants_answer`, and otherwise with the search.
+    """
+    answer_first = plan is not None or text.wants_answer(run.spec)
+    title, shown = plan or ("Best layout", run)
     island = run.last_improvement.island or 0
     names = list(RUN_VIEWS)
     if run.islands[island].trace is None:
         names.remove("step")
     if not run.history.samples["ancestry"][0]:
         names.remove("ancestry")
-    scene = Scene(run.spec, run, island, large=answer_first)
-    script, plots = _draw({name: RUN_VIEWS[name]() for name in names}, scene)
+    scenes = dict.fromkeys(names, Scene(run.spec, run, island))
+    scenes["layout"] = Scene(shown.spec, shown, title=title, large=answer_first)
+    script, plots = _draw(RUN_VIEWS, scenes)
 
-    layout, flows = run_tables(run)
-    if shows_numbers(run.problem, scene.large):
+    layout, flows = run_tables(shown)
+    if shows_numbers(run.problem, answer_first):
         layout = _with_plant_numbers(layout)
 
     if answer_first:
-        body = _answer(run, plots.pop("layout"), layout)
+        body = _answer(shown, title, plots.pop("layout"), layout)
         search = _section("The search", _summary(run) + _grid(plots.values()))
         body.append(f'<div class="search">{search}</div>')
     else:
-        best = _section("The best layout", _uncut_tables(layout, flows))
-        body = [_summary(run), _grid(plots.values()), best]
+        body = [_summary(run), _grid(plots.values()), _section(title, _uncut_tables(layout, flows))]
+
+    call = f"<pre>{escape(reproduction(run))}</pre>"
+    heading = text.headline(shown)
+    if plan:
+        call = (
+            lines([f"This gives the best layout of the search, with {text.headline(run)}."]) + call
+        )
+        heading = f"{title}, {heading}"
     body += [
         _section("Settings", tables(_setting_rows(run.settings.as_dict()))),
-        _section("To run it again", f"<pre>{escape(reproduction(run))}</pre>"),
+        _section("To run it again", call),
     ]
-    return _page(f"{run.problem.name or 'Result'}: {text.headline(run)}", body, script)
+    return _page(f"{run.problem.name or 'Result'}: {heading}", body, script)
 
 
-def _answer(run: RunRecord, layout_plot: str, layout: Rows) -> list[str]:
-    """The HTML that presents the best layout: its saving, its plot and its tables."""
+def _answer(run: RunRecord, title: str, layout_plot: str, layout: Rows) -> list[str]:
+    """The HTML that presents a layout: its saving, its plot and its tables."""
     parts = [
         f'<p class="headline">{escape(text.saving_headline(run))}</p>',
         lines([" ".join(text.answer_lines(run))]),
@@ -139,7 +158,7 @@ def _answer(run: RunRecord, layout_plot: str, layout: Rows) -> list[str]:
         parts.append(_uncut_tables(layout, flows))
     else:
         parts.append(_uncut_tables(moves, flows))
-        parts.append(_section("The best layout", _uncut_tables(layout)))
+        parts.append(_section(title, _uncut_tables(layout)))
     return parts
 
 
@@ -165,12 +184,17 @@ def _setting_rows(values: dict[str, Any]) -> Rows:
     return [("setting", "value"), *rows]
 
 
-def _draw(views: Mapping[str, View], subject: Any) -> tuple[str, dict[str, str]]:
-    """Return the script that draws the views, and each view's HTML element by its name."""
-    for view in views.values():
+def _draw(
+    views: Mapping[str, Callable[[], View]], subjects: Mapping[str, Any]
+) -> tuple[str, dict[str, str]]:
+    """Draw a subject in each named view. Return the script, and each view's HTML by its name."""
+    roots = []
+    for name, subject in subjects.items():
+        view = views[name]()
         view.update(subject)
-    script, elements = components([view.root for view in views.values()])
-    return script, dict(zip(views, elements, strict=True))
+        roots.append(view.root)
+    script, elements = components(roots)
+    return script, dict(zip(subjects, elements, strict=True))
 
 
 def _grid(plots: Iterable[str]) -> str:

@@ -1,40 +1,49 @@
 """The Python call that repeats a run."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from qapviz.model import (
-    SETTINGS,
-    RunRecord,
-)
+from qapviz.model import SETTINGS, RunRecord
+from qapviz.model.operators import Operator
 
 # The call that repeats a run states these settings even if they have their default values.
 ALWAYS_STATED = ("method", "seed", "islands", "edition")
 
 
-def reproduction(run: RunRecord, result: str | None = None) -> str:
-    """Python code that repeats a run.
+def reproduction(run: RunRecord) -> str:
+    """Python code that repeats a run, for a reader who has only what the comments ask for."""
+    source = run.problem.provenance.source
+    problem = f"{source!r}," if source else "problem,  # the problem of this run"
+    return solve_call(run, problem, {}, "earlier")
+
+
+def solve_call(
+    run: RunRecord, problem_line: str, functions: Mapping[Operator, str], earlier: str
+) -> str:
+    """A call of `solve` that repeats a run at full speed, up to its last iteration.
 
     Args:
         run: The run to repeat.
-        result: An expression for the run's `Result`, such as "explorer.result", if the reader of
-            the code has one.
+        problem_line: The line with the first argument.
+        functions: The variable that holds each of the user's functions, if it is not its name.
+        earlier: The variable that holds the result from which the run learnt, if it did.
     """
-    has_learnt = run.spec.learn_from is not None
-    if result and has_learnt:
-        return f"result = qapviz.replay({result})"
-
-    lines = [f"{_problem_expression(run, result)},"]
-    lines += [f"{name}={value!r}," for name, value in _keywords_to_repeat(run).items()]
-    if has_learnt:
-        lines.append("learn_from=earlier,  # the result that this run learnt from")
+    lines = [problem_line]
+    for name, value in _keywords_to_repeat(run).items():
+        lines.append(f"{name}={_renamed(value, functions)!r},")
+    if run.spec.learn_from is not None:
+        lines.append(f"learn_from={earlier},  # the result that this run learnt from")
     arguments = "".join(f"    {line}\n" for line in lines)
     return f"result = qapviz.solve(\n{arguments})"
 
 
-def _problem_expression(run: RunRecord, result: str | None) -> str:
-    if source := run.problem.provenance.source:
-        return repr(source)
-    return f"{result}.problem" if result else "problem"
+def _renamed(value: Any, functions: Mapping[Operator, str]) -> Any:
+    if isinstance(value, list):
+        return [_renamed(each, functions) for each in value]
+    if isinstance(value, Operator):
+        return replace(value, name=functions.get(value, value.name))
+    return value
 
 
 def _keywords_to_repeat(run: RunRecord) -> dict[str, Any]:

@@ -4,9 +4,7 @@ import math
 
 from qapviz.experiments.analysis import IDENTICAL, SweepAnalysis
 from qapviz.experiments.statistics import ALPHA
-from qapviz.model import (
-    count,
-)
+from qapviz.model import count
 
 
 def sweep_headline(sweep: SweepAnalysis) -> str:
@@ -25,7 +23,16 @@ def conclusion(sweep: SweepAnalysis) -> str:
     varied = {name for name, values in sweep.design.grid.items() if len(values) > 1}
     if varied <= set(sweep.without_effect):
         return sweep.no_effect
-    return f"{_winner_against_rivals(sweep)} {sweep.no_effect}".strip()
+    sentences = [_winner_against_rivals(sweep), sweep.no_effect or _idle_interval(sweep)]
+    return " ".join(sentences).strip()
+
+
+def _idle_interval(sweep: SweepAnalysis) -> str:
+    """A sentence if the winner has a P that is too long for its runs to have a pollination."""
+    interval = sweep.design.cells[sweep.winner].get("pollination_interval")
+    if not interval or sweep.winner in sweep.cells_with_pollination:
+        return ""
+    return "The winner's runs had no pollination, so its P acted like never."
 
 
 def _winner_against_rivals(sweep: SweepAnalysis) -> str:

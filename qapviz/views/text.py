@@ -176,6 +176,8 @@ def answer_lines(run: RunRecord) -> list[str]:
     cost = f"It costs {number(run.cost)}"
     if run.spec.initial is not None:
         cost += f", against {number(run.problem.cost(run.spec.initial))} today"
+    if run.problem.reference:  # A best known cost says more than a bound.
+        return [f"{cost}{verdict(run)}."]
     bound = run_bound_at_hand(run)
     if is_proven(run, wait=False):
         return [f"{cost}. That is {verdict(run).removeprefix(', ')}."]

@@ -142,18 +142,26 @@ class Lab:
         self._used = True
 
     def button(self, name, index=0):
-        buttons = self.page.locator(".qapviz button")
-        return buttons.filter(has_text=re.compile(rf"^\s*{name}$")).nth(index)
+        buttons = self.page.locator(".qapviz :not(.qapviz-tabs > div) > button:visible")
+        return buttons.filter(has_text=re.compile(rf"^\s*{name}\s*$")).nth(index)
 
-    def unfold(self, title):
-        self.page.locator(".qapviz .jupyter-widget-Collapse-header", has_text=title).click()
+    def open_tab(self, title):
+        """Open a page of the explorer, or a tab of its plots."""
+        self.page.locator(".qapviz-tabs button:visible", has_text=title).first.click()
 
-    def open_tab(self, title, index=0):
-        self.page.locator(".qapviz .lm-TabBar-tab", has_text=title).nth(index).click()
+    def box(self, label):
+        """Return the visible box or list with a label."""
+        return self.page.get_by_label(label, exact=True).locator("visible=true")
+
+    def enter(self, label, text):
+        self.box(label).fill(text)
+        self.box(label).press("Enter")
 
     def slide(self, label, key, times=1):
         """Move a slider with the keyboard."""
-        self.page.locator(".qapviz .widget-hslider", has_text=label).locator(".noUi-handle").focus()
+        handle = self.page.locator(".qapviz-slider", has_text=label).locator(".noUi-handle")
+        expect(handle.locator("xpath=ancestor::*[@disabled]")).to_have_count(0)
+        handle.focus()
         for _ in range(times):
             self.page.keyboard.press(key)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from tests.browser.lab import PYTHON
+from tests.helpers import until
 
 EVENTS = "explorer.result.events.query('kind == \"{}\"').iteration.tolist()"
 WITHOUT_TOOLTIP = """(controls) => controls
@@ -19,8 +20,7 @@ def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, notebooks):
     assert len(tutorials) == 6
     assert tutorials[1].read_text() == "my notes"
     assert Path(lab.python("__import__('sys').executable")).parent == PYTHON.parent
-    for part in (lab.button("Start"), lab.status(), page.locator(".qapviz-progress")):
-        expect(part).to_be_in_viewport(ratio=1)
+    expect(page.locator(".qapviz")).to_be_in_viewport(ratio=1)
     contents = page.url.split("/lab")[0] + "/api/contents"
     assert page.request.get(contents, headers={"Cookie": ""}).status == 403  # It needs the token.
 
@@ -28,7 +28,6 @@ def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, notebooks):
     early = lab.wait_for_data("samples", "data.x.length > 0")
     lab.wait_for_data("samples", f"Math.max(...data.x) > {max(early['x']) + 100}")
     assert len(lab.data("plants")["label"]) == 25
-    lab.status().hover()
     controls = page.locator(".qapviz :is(button, select, input, .noUi-handle)")
     assert controls.count() > 50
     assert controls.evaluate_all(WITHOUT_TOOLTIP) == []
@@ -36,7 +35,7 @@ def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, notebooks):
     lab.slide("Pollination", "ArrowLeft", 5)
     lab.wait_for_data("setting_changes", "data.label.includes('P = 50')")
     lab.slide("Mutation", "End")
-    marks = lab.wait_for_data("setting_changes", "data.label.includes('Mutation 1')")
+    marks = lab.wait_for_data("setting_changes", "data.label.includes('mutation rate = 1')")
     changed = int(max(marks["x"]))
     lab.wait_for_data("pollinations", f"data.x.filter(x => x > {changed}).length >= 4")
 
@@ -65,11 +64,13 @@ def test_a_new_user_starts_steers_pauses_reloads_and_stops(lab, notebooks):
     lab.wait_for_data("samples", f"Math.max(...data.x) > {iterations + 1}")
     page.reload()
     assert min(lab.wait_for_data("samples", "data.x.length > 0")["x"]) == 0
-    lab.unfold("Log")
+    lab.open_tab("Log")
     expect(page.locator(".qapviz-log")).to_contain_text("Island 4 began in process")
     lab.button("Stop").click()
     expect(lab.status()).to_contain_text("you stopped it")
     expect(lab.status()).to_contain_text(f"{lab.python('explorer.result.cost'):,}")
+    lab.run_cell(1)  # This page shows the explorer, so running the cell replaces it.
+    lab.wait_for_state("Ready")
 
 
 def test_other_cells_run_meanwhile_and_running_the_cell_again_ends_the_run(lab, notebooks):
@@ -79,8 +80,7 @@ def test_other_cells_run_meanwhile_and_running_the_cell_again_ends_the_run(lab, 
     expect(lab.page.locator(".jp-OutputArea-output", has_text="so far")).to_contain_text("None")
     lab.run_cell(1)
     lab.wait_for_state("Ready")
-    assert lab.python("old._session.host.wait_for(lambda: old._session.host.ended, 60)")
-    assert lab.python("old.result.stop_reason") == "stopped"
+    until(lambda: lab.python("old.result.stop_reason") == "stopped")
     lab.page.wait_for_function("qapvizBokeh.documents.length == 2")
     lab.command("docmanager:save")
     saved = json.loads((notebooks / "01_explore.ipynb").read_text(encoding="utf-8"))

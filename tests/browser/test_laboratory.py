@@ -12,9 +12,7 @@ OPERATOR = """def flip(genes, rng):
 EXPLORE = """settings = dict(seed=1, islands=2, mutation=["swap", flip], max_iterations=600)
 explorer = qapviz.explore(**settings)
 explorer"""
-CONTROLS = (
-    "button, select, input, summary, .noUi-handle, .lm-TabBar-tab, .jupyter-widget-Collapse-header"
-)
+CONTROLS = "button, select, summary, .qapviz-slider, input:not(.qapviz-slider *)"
 
 
 @pytest.mark.logs_error("flip raised IndexError")
@@ -23,19 +21,16 @@ def test_a_student_writes_an_operator_breaks_it_goes_back_and_branches(lab):
     lab.run_cell(3, OPERATOR.format(1))
     lab.run_cell(1, EXPLORE)
     lab.wait_for_state("Ready")
-    assert lab.data("lanes_key1")["value"] == [False]
     lab.button("Start").click()
     lab.wait_for_state("Finished")
     assert lab.data("traits")["text"] == ["mutation = swap", "mutation = flip"]
     last = lab.python("explorer.result.history.query('iteration == 600').values[:, 3:5].tolist()")
-    labels = [
-        f"Island {island}\nworst {worst:,.0f}\nbest {best:,.0f}"
-        for island, (best, worst) in enumerate(last, 1)
-    ]
+    labels = [f"worst {worst:,.0f}\nbest {best:,.0f}" for best, worst in last]
     lab.wait_for_data("lane_numbers", f"data.text.join() == {labels!r}.join()")
-    lab.unfold("Log")
+    lab.open_tab("Log")
     expect(page.locator(".qapviz-log")).to_contain_text("Island 2 printed: flipping")
 
+    lab.open_tab("Search")
     lab.run_cell(3, OPERATOR.format(99))
     lab.button("Start").click()
     lab.wait_for_state("Failed")
@@ -60,7 +55,7 @@ def test_a_student_writes_an_operator_breaks_it_goes_back_and_branches(lab):
     lab.wait_for_data("setting_changes", "data.label.includes('P = 50') && data.x[0] == 7")
     lab.wait_for_state("Finished")
     assert lab.wait_for_data("earlier_runs", "data.x.length")["x"][-1][-1] == 600
-    assert lab.data("lanes_key1")["value"] == [True]
+    assert lab.data("earlier_keys")["label"][-1].endswith("P = 2,000 from iteration 7")
     schedule = {7: {"pollination_interval": 50}}
     scheduled = f"qapviz.solve('hospital', method='paper', **settings, {schedule=})"
     assert lab.python(f"{scheduled}.history.best.equals(explorer.result.history.best)")
@@ -73,7 +68,7 @@ def test_the_first_screen_is_plain_and_a_plot_can_be_enlarged_and_saved(lab, tmp
     page = lab.page
     plot = page.locator(".qapviz-layout .qapviz-canvas")
     expect(page.locator(".qapviz-plot-menu")).to_have_count(2)
-    assert page.locator(f".qapviz :is({CONTROLS}):visible").count() <= 26
+    assert page.locator(f".qapviz :is({CONTROLS}):visible").count() <= 27
     lab.button("Start").click()
     lab.wait_for_data("plants", "data.x.length")
 
@@ -82,7 +77,7 @@ def test_the_first_screen_is_plain_and_a_plot_can_be_enlarged_and_saved(lab, tmp
         plot.get_by_text(entry).click()
 
     choose("Enlarge")
-    whole = page.locator(".qapviz-plots").bounding_box()["width"]
+    whole = page.locator(".qapviz-page").bounding_box()["width"]
     assert plot.bounding_box()["width"] > 0.98 * whole
     for kind in ("PNG", "SVG"):
         with page.expect_download() as download:

@@ -62,7 +62,7 @@ def padded_workbook(path, megabytes):
 
 
 def test_qapviz_lab_takes_a_large_upload(lab, tmp_path):
-    lab.unfold("Your own problem")
+    lab.open_tab("Upload")
     upload(lab, padded_workbook(tmp_path / "large.xlsx", 12))
     expect(lab.status()).to_contain_text("9 plants on 12 sites")
 
@@ -70,13 +70,12 @@ def test_qapviz_lab_takes_a_large_upload(lab, tmp_path):
 def test_another_server_refuses_a_large_upload_and_takes_the_next(own_server, open_page, tmp_path):
     lab = open_page(own_server("--LabApp.settings={}"))
     lab.wait_for_state("Ready")
-    lab.unfold("Your own problem")
+    lab.open_tab("Upload")
     for _ in range(2):
         upload(lab, padded_workbook(tmp_path / "large.xlsx", 12))
         expect(lab.status()).to_contain_text("that is 12.0 MB, and the limit here is 10 MB")
-        lab.button("Start").click()
-        expect(lab.status()).to_contain_text("Or press Clear")
-        lab.button("Clear").click()
+        expect(lab.button("Start")).to_be_disabled()
+        lab.button("refused upload").click()
         expect(lab.status()).not_to_contain_text("MB")
     lab.page.get_by_label("or paste").evaluate(PASTE, 11 * 10**6)
     expect(lab.status()).to_contain_text("that is 11.0 MB")
@@ -87,7 +86,7 @@ def test_another_server_refuses_a_large_upload_and_takes_the_next(own_server, op
 
 def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
     page = lab.page
-    lab.unfold("Your own problem")
+    lab.open_tab("Upload")
     download(lab, "Download template").save_as(tmp_path / "template.xlsx")
     assert qapviz.load(tmp_path / "template.xlsx").plants == qapviz.load("workshop").plants
 
@@ -106,24 +105,24 @@ def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
     upload(lab, path)
     expect(lab.status()).to_contain_text("5 plants on 6 sites")
 
-    lists = page.locator(".qapviz-what-if select")
-    lists.nth(0).select_option(label="$$x$$")
-    lists.nth(2).select_option(label="Bay 5")
+    lab.open_tab("Answer")
+    lab.box("Plant").select_option(label="$$x$$")
+    lab.box("Site").select_option(label="Bay 5")
     lab.button("Pin").click()
     verdict = page.locator(".qapviz-verdict")
     expect(verdict).to_contain_text("$$x$$ is pinned to Bay 5")
     lab.button("Start").click()
     lab.wait_for_state("Finished")
-    expect(page.locator(".qapviz-headline")).to_contain_text("That is optimal.")
+    expect(page.locator(".qapviz-moves")).to_contain_text("That is optimal.")
 
-    download(lab, "Download layout").save_as(tmp_path / "layout.xlsx")
+    download(lab, "Download plan").save_as(tmp_path / "layout.xlsx")
     table = pd.read_excel(tmp_path / "layout.xlsx", engine="openpyxl")
     layout = table.set_index("plant").site.to_dict()
     assert layout["$$x$$"] == "Bay 5"
     expect(lab.status()).to_contain_text(f"Best cost {cost(layout):,}, optimal.")
 
     lab.wait_for_data("plants", "data.label.includes('=1+1')")
-    lists.nth(0).select_option(index=0)
+    lab.box("Plant").select_option(index=0)
     lab.wait_for_data("plants", "data.outline.every((width) => width == 1)")
     for plant in (0, 1):
         page.mouse.click(*page.evaluate(PIXEL, plant))
@@ -153,14 +152,13 @@ def test_a_planner_resolves_an_ambiguous_workbook_with_the_controls(lab, workboo
     distance = abs(points[:, None] - points).sum(axis=2)
     walks = labelled(bays, distance)
     rows = [["From", "To", "Loads", "Cost per load"], *listed, [], [], *walks]
-    lab.unfold("Your own problem")
+    lab.open_tab("Upload")
     upload(lab, workbook(Sheet1=rows, Sheet2=[[None, *bays], *walks[:0:-1]]))
 
     cards = page.locator(".qapviz-table")
     expect(cards).to_have_count(3)
     expect(lab.status()).to_contain_text("Pick the table that has the distances")
-    lab.button("Start").click()
-    expect(lab.status()).to_contain_text("Or press Clear")
+    expect(lab.button("Start")).to_be_disabled()
     pick(cards.nth(1), "Role", "distances")
     expect(lab.status()).to_contain_text("could be under 'Loads' and 'Cost per load'")
     pick(cards.nth(0), "Amount", "Loads")
@@ -176,12 +174,12 @@ def test_a_planner_resolves_an_ambiguous_workbook_with_the_controls(lab, workboo
     total = sum(amount * distance[at[i], at[j]] for (i, j), amount in loads.items())
     expect(lab.status()).to_contain_text(f"Best cost {total:,}")
 
+    lab.open_tab("Upload")
     lab.button("Clear").click()
     expect(cards).to_have_count(0)
     page.locator(".qapviz textarea").fill("from\tto\ttrips\na\tb\t3\nb\tc\t2\n")
     expect(cards).to_contain_text("pasted 1.tsv")
-    page.get_by_label("Grid").fill("2x2")
-    page.keyboard.press("Enter")
+    lab.enter("Grid", "2x2")
     expect(lab.status()).to_contain_text("3 plants on 4 sites")
 
 
@@ -201,7 +199,7 @@ def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, work
         ],
         "Floors": [["Floor", "Desks"], *zip(floors, office.capacities, strict=True)],
     }
-    lab.unfold("Your own problem")
+    lab.open_tab("Upload")
     upload(lab, workbook(**sheets))
     expect(lab.status()).to_contain_text("18 plants on 5 sites")
     expect(page.locator(".qapviz-table").nth(3)).to_contain_text("of 5 sites add up to 252")
@@ -228,9 +226,7 @@ def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, work
     at = [floors.index(layout[team]) for team in teams]
     assert (np.bincount(at, office.sizes, 5) <= office.capacities).all()
     total = (office.flow * office.distance[np.ix_(at, at)]).sum()
-    expect(headline).to_contain_text(f"It costs {total:,}")
+    expect(page.locator(".qapviz-moves")).to_contain_text(f"It costs {total:,}")
 
     lab.button("Alternatives").click()
     lab.wait_for_data("layout_title", "data.value[0].startsWith('Alternative 1')")
-    lab.button("Search").click()
-    expect(page.locator(".qapviz .lm-TabBar-tab", has_text="Progress")).to_be_visible()

@@ -75,9 +75,9 @@ def test_plots_and_downloads_work_in_a_busy_browser(own_server, open_page):
     lab.wait_for_state("Ready")
     lab.button("Start").click()
     lab.wait_for_data("samples", "Math.max(...data.x) == 50")
-    lab.unfold("Your own problem")
+    lab.open_tab("Answer")
     with lab.page.expect_download():
-        lab.button("Download layout").click()
+        lab.button("Download plan").click()
     lab.run_cell(3, "explorer.result.plot('diversity')")
     lab.wait_for_data("diversity_samples", "Math.max(...data.x) == 50")
     assert lab.slow_starts

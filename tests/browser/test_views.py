@@ -1,7 +1,5 @@
 """The tabs, the Iteration slider, faults and saved runs in JupyterLab, and reports offline."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import psutil
@@ -29,11 +27,10 @@ WATCH_PAINTING = """() => {
     _paint.call(this, context);
   };
 }"""
-IS_INSIDE_ITS_PLOT = """(key) => {
-    let plot = key;
-    while (!plot.matches(".bk-Figure")) plot = plot.getRootNode().host;
-    return key.getBoundingClientRect().bottom <= plot.getBoundingClientRect().bottom + 1;
-}"""
+TITLES_ARE_LIGHT = """() => qapvizBokeh.documents
+    .flatMap((doc) => [...doc.all_models])
+    .filter((part) => part.type == "Title" && part.text.trim())
+    .every((title) => /255, ?255, ?255/.test(title.text_color))"""
 
 
 def test_no_plot_is_painted_while_it_has_half_of_its_new_data(lab):
@@ -63,7 +60,7 @@ def test_each_view_shows_the_runs_own_data(lab):
     lab.button("Step").click()
     lab.wait_for_state("Paused")
     lab.open_tab("Step")
-    page.get_by_label("Island", exact=True).select_option("3")
+    lab.box("Island").select_option("3")
     lab.wait_for_data("step_title", "/Island 3/.test(data.value[0])")
     genes = np.array(lab.python("explorer.result._run.islands[2].trace.genes.tolist()"))
     strips = np.array(lab.data("step_cells")["gene"], int).reshape(-1, 25)
@@ -77,11 +74,9 @@ def test_each_view_shows_the_runs_own_data(lab):
     assert sum(lab.wait_for_data("placements_cells", "data.x.length")["share"]) == pytest.approx(25)
     lab.open_tab("Diversity")
     assert len(lab.wait_for_data("diversity_areas", "data.x.length")["x"]) == 4
-    key = page.locator(".bk-Legend:visible")
     lab.command("apputils:change-theme", theme="JupyterLab Dark")
-    expect(key.get_by_text("Pollination")).to_have_css("color", re.compile("255, 255, 255"))
+    page.wait_for_function(TITLES_ARE_LIGHT)
     expect(page.locator("#jupyterlab-splash")).to_have_count(0)
-    until(lambda: key.evaluate(IS_INSIDE_ITS_PLOT))
     lab.open_tab("Origins")
     marks = lab.wait_for_data("origins_marks", "data.x.length")["text"]
     assert {text.split(":")[0] for text in marks} >= {"Crossover", "Migrant"}
@@ -100,20 +95,21 @@ def test_each_view_shows_the_runs_own_data(lab):
     lab.wait_for_data("layout_title", "!/iteration/.test(data.value[0])")
     assert lab.data("plants") == final
 
-    lab.unfold("Save, replay")
+    lab.open_tab("Save and share")
     expect(page.locator(".qapviz-call")).to_contain_text("pollination_interval=100")
     lab.button("Save").click()
-    expect(page.locator(".qapviz")).to_contain_text("Saved as run.qaprun")
+    expect(page.locator(".qapviz")).to_contain_text("saved as run.qaprun")
     assert lab.python("qapviz.open_run('run.qaprun').cost == explorer.result.cost")
     with page.expect_download() as download:
         lab.button("Download report").click()
     assert download.value.suggested_filename == "hospital-report.html"
 
-    page.get_by_label("Keep earlier runs").check()
+    lab.open_tab("Search")
+    lab.box("Earlier runs").check()
     lab.slide("Pollination", "End")
-    expect(page.locator(".qapviz .widget-readout", has_text="never")).to_be_visible()
+    expect(lab.box("Pollination interval P")).to_have_value("never")
     lab.button("Start").click()
-    assert lab.wait_for_data("earlier_keys", "data.x.length")["label"] == ["1: P = 100"]
+    assert lab.wait_for_data("earlier_keys", "data.label.length")["label"] == ["1: P = 100"]
 
 
 def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kernel(lab, notebooks):
@@ -123,7 +119,7 @@ def test_two_explorers_outlive_a_killed_worker_and_an_interrupt_but_not_the_kern
         lab.wait_for_state("Ready", index)
         lab.button("Start", index).click()
         lab.wait_for_state("Running", index)
-    line = "next(r.process for r in other._session.host.log.records() if 'began' in r.getMessage())"
+    line = "next(r.process for r in other._session.publish().log if 'began' in r.getMessage())"
     psutil.Process(lab.python(line)).kill()
     expect(lab.status(1)).to_contain_text("1 worker lost")
     assert len(lab.wait_for_data("losses", "data.x.length", 1)["x"]) == 1

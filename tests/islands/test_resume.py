@@ -98,7 +98,6 @@ def test_the_call_for_a_run_has_its_warm_start():
         result = solve(problem, **settings, **start_from)
         assert result.cost != solve(problem, **settings).cost
         assert_same_run(called(result, problem=problem, earlier=earlier), result)
-    assert reproduction(record_of(result), "shown") == "result = qapviz.replay(shown)"
     by_name = solve("hospital", initial=earlier, **settings)
     assert_same_run(called(by_name), by_name)
 

@@ -13,6 +13,7 @@ from qapviz.api.result import record_of
 from qapviz.model.settings import METHODS
 from qapviz.parallel.backend import WorkerError
 from qapviz.parallel.dask import DaskBackend
+from tests.explorer.screen import Screen
 from tests.helpers import ENDLESS, assert_same_run, killed_at, pids, until
 from tests.operators import OWN
 
@@ -95,7 +96,7 @@ def test_a_sweep_gives_the_same_table(client):
 
 def test_the_explorer_steps_on_a_cluster(client):
     with closing(explore(client=client, seed=1)) as explorer:
-        explorer._buttons._buttons["Step"].click()
+        Screen(explorer).press("Step")
         until(lambda: explorer.result and record_of(explorer.result).islands[0].trace)
         local = solve("hospital", method="paper", seed=1, max_iterations=1)
         assert explorer.result.history.best.equals(local.history.best)

@@ -134,6 +134,6 @@ def check_files_and_cards(result, tmp_path):
 
 def check_explorer(source):
     explorer = explore(source)
-    status = explorer._status.value
+    status = explorer._status.widget.value
     explorer.close()
     assert "qapviz-error" not in status

@@ -1,1 +1,1 @@
-"""The parts of the explorer. Each builds its own widgets, and the explorer arranges them."""
+"""The parts of the screen. Each sends commands to the `Session`, and has a `show(state)`."""

@@ -1,97 +1,92 @@
-"""The panel that saves, opens, continues and replays a run."""
+"""The page that saves, opens and replays a run, lists earlier runs, and gives the call."""
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import ipywidgets as widgets
+from qapviz.explorer.call import Call
+from qapviz.explorer.commands import saving
+from qapviz.explorer.commands.running import replay
+from qapviz.explorer.controls.boxes import column, heading, html, row
+from qapviz.explorer.controls.buttons import CommandButton, CopyButton
+from qapviz.explorer.controls.inputs import combo_box
+from qapviz.explorer.panels.answer import report_button
+from qapviz.explorer.session.runs import EARLIER_RUNS
+from qapviz.explorer.session.session import Session
+from qapviz.explorer.session.state import State
+from qapviz.io.saved_run import SUFFIX
+from qapviz.model import RunRecord, count, number
+from qapviz.views.html import escape, lines
+from qapviz.views.notebook import reveal
 
-from qapviz.explorer.panels.buttons import Command, ErrorLine, button, row
-from qapviz.explorer.panels.files import file_name
-from qapviz.explorer.panels.transfer import DownloadButton
-from qapviz.io.files import as_path
-from qapviz.io.run_file import save_run
-from qapviz.io.saved_run import SUFFIX, as_record, is_run
-from qapviz.io.writing import unused
-from qapviz.model import InputError, RunRecord
-from qapviz.views.html import escape
-from qapviz.views.report import run_report
-from qapviz.views.reproduction import reproduction
-
-CALL = 'This call gives the same run:<pre class="qapviz-call">{}</pre>'
-HINT = "Runs are saved in the notebook's folder. An existing file is never overwritten."
+FILE_HINT = "Runs are saved in the notebook's folder. No file is ever overwritten."
+NO_EARLIER_RUNS = "A run that is cleared or replaced is kept here."
+NO_CALL = "Once there is a run, the Python call that repeats it appears here."
 
 
 class SavingPanel:
-    """Buttons for saved runs, and below them the Python call that reproduces the current run."""
+    """`call_for` returns the Python call that repeats a run."""
 
-    def __init__(
-        self,
-        record: Callable[[], RunRecord | None],
-        command: Command,
-        on_open: Callable[[RunRecord], None],
-        on_continue: Callable[[], None],
-        on_replay: Callable[[], None],
-    ) -> None:
-        self._record = record
-        self._on_open = on_open
-        error_line = ErrorLine(command)
-        self._note = widgets.HTML(HINT)
-        self._call = widgets.HTML()
-        controls = self._make_controls(error_line.command, on_continue, on_replay)
-        self.widget = widgets.VBox([controls, error_line.widget, self._note, self._call])
-
-    def _make_controls(
-        self, command: Command, on_continue: Callable[[], None], on_replay: Callable[[], None]
-    ) -> Any:
-        self._name = widgets.Combobox(
-            "run" + SUFFIX, description="File", tooltip="The saved run's name or path."
+    def __init__(self, session: Session, call_for: Callable[[RunRecord], Call]) -> None:
+        self._call_for = call_for
+        self._file = combo_box(
+            "File", "The saved run's name or path.", lambda name: session.look(file_name=name)
         )
-        self._save = button(
-            "Save", "Write the whole run so far to this file.", command(self._write)
+        save = CommandButton(session, saving.save, "Save", "Write the whole run to this file.")
+        open_run = CommandButton(session, saving.open_run, "Open", "Show the run in this file.")
+        repeat = CommandButton(
+            session, replay, "Replay", "Repeat the run, with the same slider moves.", "repeat"
         )
-        self._open = button("Open", "Show the run in this file.", command(self._read))
-        self._continue = button(
-            "Continue",
-            "Continue the run as if it had never stopped. A limit that it reached is doubled.",
-            command(on_continue),
+        self._buttons = [save, open_run, repeat]
+        self._report = report_button(session)
+        self._subject = html(name="hint")
+
+        self._earlier = [
+            CommandButton(session, saving.recall, "", "Bring this run back.", "history")
+            for _ in range(EARLIER_RUNS)
+        ]
+        self._no_earlier = html(NO_EARLIER_RUNS, name="hint")
+        self._caption = html(name="hint")
+        self._copy = CopyButton()
+        self._code = html(name="code")
+
+        files = column(
+            heading("This run"),
+            row(self._file.widget, save.widget, open_run.widget, name="file"),
+            html(FILE_HINT, name="hint"),
+            row(repeat.widget, self._report, self._subject),
+            heading("Earlier runs"),
+            column(*(each.widget for each in self._earlier), self._no_earlier, name="earlier"),
         )
-        self._replay = button(
-            "Replay",
-            "Repeat the run from its random seed, with the same slider moves.",
-            command(on_replay),
-        )
-        self._report = DownloadButton(
-            "Download report", "Download the run and its plots as one HTML page.", self._report_file
-        )
-        return row(self._name, self._save, self._open, self._continue, self._replay, self._report)
+        call = column(heading("In Python"), row(self._caption, self._copy, name="copy"), self._code)
+        self.widget = row(files, call, name="saving")
 
-    def show(self, run: RunRecord | None, running: bool) -> None:
-        self._name.options = sorted(path.name for path in Path().glob(f"*{SUFFIX}"))
-        self._save.disabled = run is None
-        self._report.disabled = run is None
-        self._continue.disabled = run is None or running
-        self._replay.disabled = run is None or running
-        self._open.disabled = running
-        self._call.value = CALL.format(escape(reproduction(run, "explorer.result"))) if run else ""
+    def show(self, state: State) -> None:
+        saved = tuple(sorted(path.name for path in Path().glob(f"*{SUFFIX}")))
+        self._file.show(state.viewpoint.file_name, options=saved)
+        for button in self._buttons:
+            button.show(state)
+        self._report.show(state)
+        self._subject.value = escape(f"It presents: {state.title}") if state.run else ""
+        self._show_earlier(state)
 
-    def _path(self) -> Path:
-        name = self._name.value.strip()
-        if not name:
-            raise InputError(f"Enter a file name, such as run{SUFFIX}.")
-        return as_path(name if is_run(name) else name + SUFFIX)
+        call = self._call_for(state.run) if state.run else None
+        reveal(self._copy, call is not None)
+        self._caption.value = lines([call.caption if call else NO_CALL])
+        self._code.value = f'<pre class="qapviz-call">{escape(call.code)}</pre>' if call else ""
 
-    def _write(self) -> None:
-        if run := self._record():
-            path = unused(self._path())
-            save_run(run, path)
-            self._note.value = escape(f"Saved as {path}.")
+    def _show_earlier(self, state: State) -> None:
+        newest_first = list(reversed(state.earlier))
+        reveal(self._no_earlier, not newest_first)
+        for place, button in enumerate(self._earlier):
+            reveal(button.widget, place < len(newest_first))
+            if place < len(newest_first):
+                button.arguments = (newest_first[place],)
+                button.widget.description = _described(newest_first[place])
+                button.show(state)
 
-    def _read(self) -> None:
-        path = self._path()
-        self._on_open(as_record(path))
-        self._note.value = escape(f"Opened {path}.")
 
-    def _report_file(self) -> tuple[str, bytes] | None:
-        run = self._record()
-        return (file_name(run, "report.html"), run_report(run)) if run else None
+def _described(run: RunRecord) -> str:
+    return (
+        f"Cost {number(run.cost)} after {count(run.iterations, 'iteration')} on "
+        f"{run.problem.name or 'your problem'} ({run.settings.method}, seed {run.settings.seed})"
+    )

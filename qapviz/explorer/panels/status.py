@@ -1,16 +1,14 @@
-"""The status line and the log, as HTML. All text from users is escaped."""
+"""The status lines, which are visible on every page. All text from users is escaped."""
 
-import logging
-import time
-
+from qapviz.explorer.controls.boxes import html
+from qapviz.explorer.session.state import Page, State
 from qapviz.model import RunRecord, count, number
 from qapviz.model.events import ISLAND_LOST, POLLINATION, SECOND_CHANCE
 from qapviz.parallel.job import COMPILING_NOTICE
 from qapviz.views.html import escape
-from qapviz.views.plots.view import Scene
-from qapviz.views.text import comparisons, ending, facts, size, standing, verdict
+from qapviz.views.text import ending, facts, size, standing, verdict
 
-# The headline for each state, while there is no run to describe.
+# The headline for each phase, while there is no run to describe.
 _HEADLINES_WITHOUT_RUN = {
     "ready": "Press Start, then move the sliders while the islands search.",
     "starting": "The islands' processes are starting.",
@@ -19,68 +17,90 @@ _HEADLINES_WITHOUT_RUN = {
 }
 
 
-def status(state: str, scene: Scene, error: str | None) -> str:
-    """Return the status line: the state, the best cost, the run's progress and any error."""
-    headline = _headline(state, scene)
-    detail = escape(_detail(scene))
-    error_line = alert(error) if error else ""
-    return (
-        f'<div class="qapviz-status tex2jax_ignore mathjax_ignore">'
-        f'<span class="qapviz-state" data-state="{state}">{state.capitalize()}</span> {headline}'
-        f'<div class="qapviz-detail">{detail}</div>{error_line}</div>'
-    )
+class Status:
+    """The phase, the best cost and the run's progress, and below them any message or error."""
+
+    def __init__(self) -> None:
+        self.widget = html()
+
+    def show(self, state: State, drawing_error: str | None) -> None:
+        phase = "waiting" if state.unread else state.phase
+        self.widget.value = (
+            '<div class="qapviz-status tex2jax_ignore mathjax_ignore">'
+            f'<span class="qapviz-state" data-state="{phase}">{phase.capitalize()}</span>'
+            f'<div>{_headline(state)}<div class="qapviz-detail">{escape(_detail(state))}</div>'
+            f"{_remarks(state, drawing_error)}</div></div>"
+        )
+
+    def show_failure(self, error: Exception) -> None:
+        self.widget.value = _alert(
+            f"The explorer could not be drawn: {error!r}. The run is not affected, and you can "
+            "still read it from the widget's `result`."
+        )
 
 
-def alert(error: str) -> str:
+def _remarks(state: State, drawing_error: str | None) -> str:
+    """Return the last command's message and any errors, each once."""
+    message = state.message
+    notice = ""
+    errors = [state.unread, state.trouble, drawing_error]
+    if message and message.is_error:
+        errors.insert(0, message.text)
+    elif message:
+        notice = f'<div class="qapviz-notice" role="status">{escape(message.text)}</div>'
+    return notice + "".join(_alert(error) for error in dict.fromkeys(errors) if error)
+
+
+def _alert(error: str) -> str:
     """Return an error message. Lines after the first, such as a traceback, are preformatted."""
     first, _, rest = error.partition("\n")
     details = f'<pre class="qapviz-traceback">{escape(rest)}</pre>' if rest else ""
     return f'<div class="qapviz-error" role="alert">{escape(first)}{details}</div>'
 
 
-def log(records: list[logging.LogRecord]) -> str:
-    """Return the log, with its newest line first."""
-    lines = [_log_line(record) for record in reversed(records)]
-    text = escape("\n".join(lines) or "The host and the islands write here during a run.")
-    return f'<div class="qapviz-log tex2jax_ignore mathjax_ignore">{text}</div>'
-
-
-def _log_line(record: logging.LogRecord) -> str:
-    clock = time.strftime("%H:%M:%S", time.localtime(record.created))
-    return f"{clock}  {record.getMessage()}"
-
-
-def _headline(state: str, scene: Scene) -> str:
-    """Return the status's first line, as HTML."""
-    run = scene.run
+def _headline(state: State) -> str:
+    """Return the first line, as HTML."""
+    run = state.run
+    if state.unread:
+        return "Your tables cannot be read as a problem yet."
     if run is None:
-        if state == "ready" and scene.large:
-            return "Press Start."  # The sliders are hidden while the answer is shown.
-        return escape(_HEADLINES_WITHOUT_RUN.get(state, ""))
+        return escape(_without_run(state))
 
-    if scene.moment is not None:
-        cost = scene.problem.cost(scene.layout)
+    if state.moment is None:
+        found = run.last_improvement
         return (
-            f"At iteration {number(scene.moment)} the best cost was "
-            f"<b>{number(cost)}</b>{standing(run.problem, cost)}."
+            f"Best cost <b>{number(run.cost)}</b>{verdict(run)}. "
+            f"First found at iteration {number(found.iteration)}, after {found.seconds:,.1f} s."
         )
-
-    found = run.last_improvement
+    if state.past is None:
+        return f"Going back to iteration {number(state.moment)}."
+    cost = state.past.cost
     return (
-        f"Best cost <b>{number(run.cost)}</b>{verdict(run)}. "
-        f"First found at iteration {number(found.iteration)}, after {found.seconds:,.1f} s."
+        f"At iteration {number(state.moment)} the best cost was "
+        f"<b>{number(cost)}</b>{standing(run.problem, cost)}."
     )
 
 
-def _detail(scene: Scene) -> str:
-    """Return the status's second line, as plain text."""
-    if scene.run is None:
-        sentences = [f"{size(scene.problem)}.", *facts(scene.problem, scene.spec.initial)]
-    else:
-        sentences = [_progress(scene.run)]
-        if scene.moment is None and not scene.large:
-            sentences += comparisons(scene.run)
-    return " ".join(sentences)
+def _without_run(state: State) -> str:
+    if state.phase != "ready":
+        return _HEADLINES_WITHOUT_RUN.get(state.phase, "")
+    if state.earlier:
+        return f"Press Start. To bring back the last run, open {Page.SAVING}."
+    if state.viewpoint.page is Page.ANSWER:
+        return "Press Start."  # The sliders are hidden on that page.
+    return _HEADLINES_WITHOUT_RUN["ready"]
+
+
+def _detail(state: State) -> str:
+    """Return the second line, as plain text."""
+    spec = state.spec
+    if state.unread:
+        return ""
+    if state.run is None:
+        return " ".join([f"{size(spec.problem)}.", *facts(spec.problem, spec.initial)])
+    if state.moment is not None:
+        return "The sliders are as they were then. Move one, and press Go on from here to branch."
+    return _progress(state.run)
 
 
 def _progress(run: RunRecord) -> str:

@@ -1,200 +1,114 @@
-"""The panel that runs a sweep around the explorer's settings, and can adopt the best values."""
-
-from collections.abc import Callable
-from typing import Any
+"""The Sweep page, which compares values of one or two settings and can adopt the best."""
 
 import ipywidgets as widgets
 
-from qapviz.api.sweep_result import Sweep
-from qapviz.experiments.analysis import SweepAnalysis
-from qapviz.experiments.design import SHARED_ITERATIONS, Design
-from qapviz.experiments.runner import SweepRunner
-from qapviz.explorer.panels.buttons import Command, ErrorLine, button, row
-from qapviz.explorer.panels.settings import SettingsForm
-from qapviz.explorer.panels.view_controls import ViewTabs
-from qapviz.explorer.session import Session
-from qapviz.model import SETTINGS, InputError, number
-from qapviz.model.settings import LIMITS, STEERING
-from qapviz.parallel.choice import backend_for
-from qapviz.parallel.job import COMPILING_NOTICE, State
-from qapviz.views.html import lines, tables
+from qapviz.explorer.commands import sweeping
+from qapviz.explorer.controls.boxes import column, html, row, set_class
+from qapviz.explorer.controls.buttons import CommandButton
+from qapviz.explorer.controls.inputs import dropdown, text_box
+from qapviz.explorer.controls.view_tabs import ViewTabs
+from qapviz.explorer.session.session import Session
+from qapviz.explorer.session.state import State
+from qapviz.explorer.session.sweeps import sweepable
+from qapviz.model import SETTINGS
+from qapviz.parallel.job import COMPILING_NOTICE
+from qapviz.views.html import escape, lines, tables
 from qapviz.views.notebook import reveal
 from qapviz.views.plots.catalogue import SWEEP_VIEWS
 from qapviz.views.sweep_text import conclusion, sweep_headline
 from qapviz.views.tables import standings
 
-# A sweep does not take these settings from the form. It has its own seeds and budget.
-NOT_COPIED = ("seed", "pace", "horizon", "edition", *LIMITS)
-# The settings that can be varied, by their labels.
-SWEPT = {spec.label: name for name, spec in SETTINGS.items() if name not in ("method", *NOT_COPIED)}
+TABS = {
+    "gaps": "How far each choice's runs ended from the best cost.",
+    "heat_map": "The mean gap for each pair of values of two settings.",
+    "time_to_target": "How soon each choice's runs reached a good cost.",
+}
+INTRODUCTION = (
+    "One run proves little. A sweep runs each choice of values with the same random seeds and the "
+    "explorer's other settings, and says whether any choice is significantly better."
+)
 
 
-def values_to_try(name: str, value: Any) -> list[Any]:
-    """Suggest values for a setting: the islands' own values, or numbers near the current one."""
-    spec = SETTINGS[name]
-    if spec.kind is bool:
-        return [False, True]
-    if isinstance(value, list):
-        return sorted(set(value))
-    if name == "pollination_interval":
-        value = value or spec.default
-        return sorted({0, max(1, value // 100), max(1, value // 10), value})
-
-    value = value or spec.default_for("paper") or 1
-    values = set()
-    for factor in (1 / 3, 1, 3):
-        allowed = min(max(factor * value, spec.low), spec.high)
-        values.add(round(allowed) if spec.kind is int else float(f"{allowed:.3g}"))
-    return sorted(values)
-
-
-class Axis:
+class AxisRow:
     """One setting to vary, and its values."""
 
-    def __init__(self, label: str, name: str, form: SettingsForm) -> None:
-        self._form = form
-        self._suggested = ""
-        self.name = widgets.Dropdown(
-            description=label,
-            tooltip="A setting to vary.",
-            value=name,
-            options=[("nothing", ""), *SWEPT.items()],
+    def __init__(self, session: Session, index: int, label: str, values_label: str) -> None:
+        self._index = index
+        self._name = dropdown(label, "A setting to vary.", session.sender(sweeping.vary, index))
+        self._values = text_box(
+            values_label,
+            "The values to try, separated by spaces.",
+            session.sender(sweeping.enter_values, index),
         )
-        self.name.observe(lambda _: self.suggest(overwrite=True), "value")
-        self._values = widgets.Text(
-            description="over", tooltip="The values to try, separated by spaces."
-        )
-        self.widget = row(self.name, self._values)
+        self.widget = row(self._name.widget, self._values.widget, name="axis")
 
-    def suggest(self, overwrite: bool = False) -> None:
-        """Fill in suggested values. Those that the user has typed stay, unless `overwrite`."""
-        if overwrite or self._values.value == self._suggested:
-            self._suggested = " ".join(map(str, self._suggestions()))
-            self._values.value = self._suggested
-
-    def grid(self) -> dict[str, list[Any]]:
-        """Return the setting's name with its values, or nothing if no setting is selected."""
-        name = self.name.value
-        if not name:
-            return {}
-        spec = SETTINGS[name]
-        choices = self._choices()
-        words = [word.rstrip(",") for word in self._values.value.split()]
-        return {name: [choices.get(word) or spec.parse(spec.label, word) for word in words]}
-
-    def _suggestions(self) -> list[Any]:
-        name = self.name.value
-        if not name:
-            return []
-        if choices := self._choices():
-            return list(choices)
-        return values_to_try(name, self._form.entered(name))
-
-    def _choices(self) -> dict[str, Any]:
-        """Return the setting's choices by label, without the lists of one operator per island."""
-        choices = self._form.choices(self.name.value)
-        return {label: value for label, value in choices.items() if not isinstance(value, list)}
+    def show(self, state: State) -> None:
+        name, text = state.sweep.axes[self._index]
+        labels = {each: SETTINGS[each].label for each in sweepable(state.form.method)}
+        self._name.show({"": "nothing", **labels}, name)
+        self._values.show(text, enabled=bool(name))
 
 
 class SweepPanel:
-    """Runs a sweep over one or two settings in the background, and shows its results."""
-
-    def __init__(
-        self, session: Session, form: SettingsForm, command: Command, redraw: Callable[[], None]
-    ) -> None:
-        self._session = session
-        self._form = form
-        self._runner: SweepRunner | None = None
-        self._analysis: SweepAnalysis | None = None
-
-        self._axes = [Axis("Vary", STEERING[0], form), Axis("and", "", form)]
-        error_line = ErrorLine(command)
-        controls = self._make_controls(error_line.command)
-        self._text = widgets.HTML()
-        self._tabs = ViewTabs(SWEEP_VIEWS, redraw)
-        parts = [axis.widget for axis in self._axes]
-        parts += [controls, error_line.widget, self._text, self._tabs.widget]
-        self.widget = widgets.VBox(parts).add_class("qapviz-sweep")
-
-    def _make_controls(self, command: Command) -> Any:
-        self._seeds = widgets.BoundedIntText(
-            10,
-            min=1,
-            max=1_000,
-            description="Seeds",
-            tooltip="The number of runs for each combination of values.",
+    def __init__(self, session: Session) -> None:
+        self._axes = [AxisRow(session, 0, "Vary", "over"), AxisRow(session, 1, "and", "and over")]
+        self._seeds = text_box(
+            "Seeds",
+            "The number of runs for each combination of values.",
+            session.sender(sweeping.enter_seeds),
         )
-        self._launch = button(
-            "Sweep", "Run every combination with the same random seeds.", command(self._start)
-        )
-        self._stop = button("Stop sweep", "Stop, and keep the finished runs.", command(self.stop))
-        self._adopt = button(
-            "Use the winner", "Copy the best values into the settings.", command(self._adopt_best)
-        )
+        self._buttons = [
+            CommandButton(session, command, label, tooltip)
+            for command, label, tooltip in (
+                (sweeping.start_sweep, "Run sweep", "Run every combination with the same seeds."),
+                (sweeping.stop_sweep, "Stop sweep", "Stop, and keep the finished runs."),
+                (sweeping.use_winner, "Use the winner", "Copy the best values into the settings."),
+            )
+        ]
+        self._outline = html(name="outline")
         self._bar = widgets.IntProgress()
-        return row(self._seeds, self._launch, self._stop, self._adopt, self._bar)
+        self._results = html(name="results")
+        self._tabs = ViewTabs(SWEEP_VIEWS, TABS, lambda name: session.look(sweep_view=name))
 
-    @property
-    def busy(self) -> bool:
-        return bool(self._runner and not self._runner.ended)
+        buttons = row(self._seeds.widget, *(each.widget for each in self._buttons), name="launch")
+        parts = [*(axis.widget for axis in self._axes), self._outline, buttons, self._bar]
+        self.widget = row(column(*parts, self._results), self._tabs.widget, name="sweep")
 
-    def stop(self) -> None:
-        if self._runner:
-            self._runner.stop()
-
-    def show(self) -> bool:
-        """Update the panel, and return whether a sweep is running."""
-        runner = self._runner
-        busy = self.busy
-        has_results = bool(runner and runner.done)
-        self._launch.disabled = busy
-        self._stop.disabled = not busy
-        self._adopt.disabled = busy or bool(self._session.running) or not has_results
-        reveal(self._bar, busy)
-        reveal(self._tabs.widget, bool(runner))
+    def show(self, state: State) -> None:
+        sweep = state.sweep
         for axis in self._axes:
-            axis.suggest()
+            axis.show(state)
+        for button in self._buttons:
+            button.show(state)
+        self._seeds.show(str(sweep.seeds))
+        self._outline.value = escape(sweep.mistake or sweep.outline)
+        set_class(self._outline, "qapviz-error", sweep.mistake is not None)
 
-        if runner is None:
-            shared = number(SHARED_ITERATIONS[self._form.method.value])
-            self._text.value = f"The islands of each run share {shared} iterations."
-            return False
-        self._show_results(runner, busy)
-        return busy
+        reveal(self._bar, sweep.is_running)
+        if sweep.analysis:
+            self._bar.max = len(sweep.analysis.design.trials)
+            self._bar.value = len(sweep.analysis.runs)
+        self._results.value = _results(state)
+        self._tabs.show(state.viewpoint.sweep_view)
+        self._tabs.widget.layout.visibility = None if sweep.analysis else "hidden"
 
-    def _show_results(self, runner: SweepRunner, busy: bool) -> None:
-        self._bar.max = runner.total
-        self._bar.value = runner.done
-        analysis = self._analysis
-        if analysis is None or len(analysis.runs) != runner.done:
-            analysis = runner.analysis()
-            self._analysis = analysis
+    def draw(self, state: State) -> None:
+        if analysis := state.sweep.analysis:
+            self._tabs.draw(state.viewpoint.sweep_view, analysis)
 
-        notice = COMPILING_NOTICE if runner.state is State.COMPILING else ""
-        text = lines([f"{sweep_headline(analysis)}.", notice, runner.error or ""])
-        if not busy:
-            text += lines([conclusion(analysis)]) + tables(standings(analysis))
-        self._text.value = text
-        self._tabs.show(analysis)
 
-    def _start(self) -> None:
-        if self.busy:
-            return
-        grid = self._grid()
-        settings = self._form.settings().as_dict()
-        skipped = (*grid, *NOT_COPIED)
-        fixed = {name: value for name, value in settings.items() if name not in skipped}
-        design = Design.of([self._session.spec], grid, self._seeds.value, fixed)
-        self._analysis = None
-        self._runner = SweepRunner(design, backend_for(self._session.client)).start()
+def _results(state: State) -> str:
+    sweep = state.sweep
+    if sweep.analysis is None:
+        return lines([INTRODUCTION])
 
-    def _grid(self) -> dict[str, list[Any]]:
-        first = self._axes[0].grid()
-        second = self._axes[1].grid()
-        if first.keys() == second.keys():  # Both are empty, or both have the same setting.
-            raise InputError("Choose a setting to vary, or two different ones.")
-        return first | second
-
-    def _adopt_best(self) -> None:
-        if self._runner and self._runner.done:
-            self._form.change(Sweep(self._runner.analysis()).best)
+    text = f"<p><b>{escape(sweep_headline(sweep.analysis))}</b></p>"
+    if not sweeping.OF_THIS_SEARCH.holds(state):
+        text += f'<p class="qapviz-warning">{escape(sweeping.OF_THIS_SEARCH.otherwise)}</p>'
+    if sweep.error:
+        text += f'<p class="qapviz-error">{escape(sweep.error)}</p>'
+    if sweep.is_compiling:
+        text += lines([COMPILING_NOTICE])
+    if not sweep.is_running:
+        text += lines([conclusion(sweep.analysis)]) + tables(standings(sweep.analysis))
+    return text

@@ -1,37 +1,28 @@
-"""One uploaded table: how it was read, and the controls that correct that."""
+"""One uploaded table: a preview of how it was read, and the controls that correct that."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import ipywidgets as widgets
-
-from qapviz.explorer.panels.buttons import row
+from qapviz.explorer.controls.boxes import column, html, row
+from qapviz.explorer.controls.inputs import dropdown, labels_of, text_box
+from qapviz.explorer.session.cards import FORMS, MOST_SLOTS, ROLES_WITH_FORMS, Card, Choice
 from qapviz.io.reading import SHOWN_ROWS, TableAccount
-from qapviz.io.tables.cells import parse_range
-from qapviz.io.tables.find import FoundTable, table_in
-from qapviz.io.tables.interpret.columns import numeric_columns
-from qapviz.io.tables.interpret.direction import AXES
-from qapviz.model import InputError, label
+from qapviz.io.tables.find import FoundTable
+from qapviz.model import label
 from qapviz.model.parts import TABLE_PARTS
 from qapviz.views.html import escape, lines, tables
 from qapviz.views.notebook import reveal
 
-# The roles that a table can have, by their labels.
+# The label of each role that a table can have.
 ROLES = {
-    "left out": "",
-    **{part.label: name for name, part in TABLE_PARTS.items()},
-    "sites' coordinates": "sites",
-    "sites not allowed": "not_allowed",
-    "today's layout": "initial",
-    "values of ratings": "ratings",
+    "": "left out",
+    **{name: part.label for name, part in TABLE_PARTS.items()},
+    "sites": "sites' coordinates",
+    "not_allowed": "sites not allowed",
+    "initial": "today's layout",
+    "ratings": "values of ratings",
 }
-
-# The forms that a table of flows or distances can have.
-PAIRS = "list of pairs"
-ROUTES = "list of routes"
-BY_ROWS = "matrix, from rows to columns"
-BY_COLUMNS = "matrix, from columns to rows"
-FORMS = (PAIRS, ROUTES, BY_ROWS, BY_COLUMNS)
 
 TOOLTIPS = {
     "Role": "What this table holds.",
@@ -53,204 +44,57 @@ TOOLTIPS = {
     "Capacity": "The column of the room that each site has.",
 }
 
-# A slot is a drop-down list that picks one column. These are their labels, by form or role.
-SLOTS = {
-    PAIRS: ("From", "To", "Amount"),
-    ROUTES: ("First stop", "Last stop", "Amount"),
-    "sites": ("Names", "x", "y", "Floor or z"),
-    "site_cost": ("Plants", "Sites", "Cost"),
-    "sizes": ("Plants", "Size"),
-    "capacities": ("Sites", "Capacity"),
-    "fixed": ("Plants", "Sites"),
-    "allowed": ("Plants", "Sites"),
-    "not_allowed": ("Plants", "Sites"),
-    "initial": ("Plants", "Sites"),
-}
-MOST_SLOTS = 4
-REQUIRED_SLOTS = 3  # The fourth, "Floor or z", may stay empty.
 MOST_COLUMNS = 100  # in a slot's list
 
 
 class TableCard:
-    """A preview of one table, with controls for its role, range, form and columns.
+    """`on_change` is called with the table's new `Choice` when the user changes a control."""
 
-    Until the user changes a control, it shows what the table reader chose.
-
-    Attributes:
-        found: The table as it was detected.
-        is_spare: Whether the table has no role from the detection or the user. The reader may
-            still find sizes or capacities in it.
-    """
-
-    def __init__(self, found: FoundTable, role: str, on_change: Callable[[], None]) -> None:
-        self.found = found
-        self.is_spare = not role
+    def __init__(self, on_change: Callable[[Choice], None]) -> None:
         self._on_change = on_change
-        self._user_picked = False  # whether the user has picked the form or a column
-        self._updating = False  # True while the code, and not the user, changes the controls
+        self._card: Card | None = None
 
-        self._role = _dropdown("Role", list(ROLES.items()), role)
-        self._range = widgets.Text(
-            found.block.range,
-            description="Range",
-            tooltip=TOOLTIPS["Range"],
-            continuous_update=False,
+        self._title = html()
+        self._range = text_box("Range", TOOLTIPS["Range"], partial(self._edit, Card.with_range))
+        self._role = dropdown("Role", TOOLTIPS["Role"], partial(self._edit, Card.with_role))
+        self._form = dropdown("Form", TOOLTIPS["Form"], partial(self._edit, Card.with_form))
+        self._slots = [
+            dropdown("From", TOOLTIPS["From"], partial(self._edit, Card.with_column, slot))
+            for slot in range(MOST_SLOTS)
+        ]
+        self._preview = html(name="preview")
+        self.widget = column(
+            row(self._title, self._range.widget, self._role.widget),
+            row(self._form.widget, *(slot.widget for slot in self._slots)),
+            self._preview,
+            name="table",
         )
-        self._form = _dropdown("Form", FORMS, None)
-        self._slots = [_dropdown("From", [], None) for _ in range(MOST_SLOTS)]
-        for control in (self._role, self._range, self._form, *self._slots):
-            control.observe(self._changed, "value")
 
-        title = widgets.HTML(f"<b>{escape(found.sheet.name)}</b>")
-        controls = [row(title, self._range), row(self._role, self._form), row(*self._slots)]
-        self._text = widgets.HTML()
-        self.widget = widgets.Box([widgets.VBox(controls), self._text]).add_class("qapviz-table")
+    def show(self, card: Card, enabled: bool) -> None:
+        outcome = card.outcome
+        self._range.show(outcome.range or card.table.block.range, enabled)
+        self._role.show(ROLES, outcome.role, enabled)
+        self._form.show(labels_of(*FORMS), outcome.form, enabled)
+        reveal(self._form.widget, outcome.role in ROLES_WITH_FORMS)
+        self._show_slots(card, enabled)
+        if card is not self._card:
+            self._card = card
+            self._title.value = f"<b>{escape(card.table.sheet.name)}</b>"
+            self._preview.value = "".join(map(_as_read, card.accounts)) or _as_found(card.table)
 
-    @property
-    def role(self) -> str:
-        return str(self._role.value)
-
-    @property
-    def keyword(self) -> str:
-        """The role as `load` names it. A table of sites that are not allowed is "allowed" too."""
-        return self.role.removeprefix("not_")
-
-    @property
-    def table(self) -> FoundTable:
-        """The table that was detected, or the one in the range that the user typed."""
-        text = self._range.value.strip()
-        if text == self.found.block.range:
-            return self.found
-        sheet = self.found.sheet
-        edges = parse_range(text)
-        table = table_in(sheet.whole.part(*edges), [self.found]) if edges else None
-        if not table:
-            raise InputError(f"{sheet.name} has nothing in {text!r}. Give a range such as B3:H9.")
-        return table
-
-    @property
-    def columns(self) -> list[str] | None:
-        """The columns that the user picked, as the keyword `columns` of `load` takes them.
-
-        This is None until the user has picked all that are needed.
-        """
-        names = [slot.value for slot in self._slots[: len(self._slot_labels)]]
-        if not self._user_picked or None in names[:REQUIRED_SLOTS]:
-            return None
-
-        form = self._form.value if self._has_form else None
-        if form == BY_ROWS:
-            return list(AXES)
-        if form == BY_COLUMNS:
-            return list(reversed(AXES))
-        if form == ROUTES:
-            first_stop, last_stop, amount = names
-            return [*_stop_columns(self.table, first_stop, last_stop), amount]
-        return [name for name in names if name] or None
-
-    def show(
-        self, accounts: Mapping[str, TableAccount], answers: Sequence[Mapping[str, Any]]
-    ) -> None:
-        """Show how the table was read.
-
-        Args:
-            accounts: How each table of the problem was read, by role.
-            answers: The possible answers, if the reader stopped with a question.
-        """
-        try:
-            table = self.table
-        except InputError:
-            table = self.found
-        own = {role: each for role, each in accounts.items() if each.place == table.place}
-
-        self._updating = True
-        if self.is_spare:
-            self._role.value = next(iter(own), "")
-        if self._user_picked:
-            columns = [slot.value for slot in self._slots]
-        else:
-            columns = self._follow_reader(own.get(self.role), answers)
-        reveal(self._form, self._has_form)
-        self._show_slots(table, columns)
-        self._text.value = "".join(map(_as_read, own.values())) or _as_found(table)
-        self._updating = False
-
-    @property
-    def _has_form(self) -> bool:
-        return self.role in ("flow", "distance")
-
-    @property
-    def _slot_labels(self) -> tuple[str, ...]:
-        form_or_role = self._form.value if self._has_form else self.role
-        return SLOTS.get(form_or_role, ())
-
-    def _follow_reader(
-        self, account: TableAccount | None, answers: Sequence[Mapping[str, Any]]
-    ) -> list[str | None]:
-        """Select the form that the reader chose, and return the reader's column for each slot."""
-        columns: list[str | None]
-        columns = list(account.columns) if account else _agreed_columns(self.keyword, answers)
-        self._form.value = _form_of(columns, account)
-        if self._has_form and self._form.value == ROUTES:
-            return [columns[0], *columns[-2:]]  # the first stop, the last stop and the amount
-        if self.role == "sites" and len(columns) == 2:
-            return [None, *columns]  # coordinates without names
-        return columns
-
-    def _show_slots(self, table: FoundTable, columns: Sequence[str | None]) -> None:
-        labels = self._slot_labels
+    def _show_slots(self, card: Card, enabled: bool) -> None:
+        labels = card.outcome.slot_labels
+        columns = {None: "", **labels_of(*card.table.column_names[:MOST_COLUMNS])}
         for place, slot in enumerate(self._slots):
-            reveal(slot, place < len(labels))
-            if place < len(labels):
-                selected = columns[place] if place < len(columns) else None
-                _fill_slot(slot, labels[place], table, selected)
+            reveal(slot.widget, place < len(labels))
+            if place < len(labels) and card.outcome.columns:
+                slot.widget.description = labels[place]
+                slot.widget.tooltip = TOOLTIPS[labels[place]]
+                slot.show(columns, card.outcome.columns[place], enabled)
 
-    def _changed(self, change: Any) -> None:
-        if self._updating:
-            return
-        # After a change of role or range, the reader chooses the columns again.
-        self._user_picked = change.owner not in (self._role, self._range)
-        if change.owner is not self._range:
-            self.is_spare = False
-        self._on_change()
-
-
-def _fill_slot(slot: Any, slot_label: str, table: FoundTable, selected: str | None) -> None:
-    names = [None, *table.column_names[:MOST_COLUMNS]]
-    slot.description = slot_label
-    slot.tooltip = TOOLTIPS[slot_label]
-    slot.options = [(name or "", name) for name in names]
-    slot.index = names.index(selected) if selected in names else 0
-
-
-def _stop_columns(table: FoundTable, first_stop: str, last_stop: str) -> list[str]:
-    """Return the columns of a route's stops, given the two outer ones.
-
-    A column between them counts only if it is of the same kind as the leftmost: numbers or text.
-    """
-    names = table.column_names
-    left, right = sorted([names.index(first_stop), names.index(last_stop)])
-    numeric = numeric_columns(table)
-    between = range(left, right + 1)
-    return [names[column] for column in between if (column in numeric) == (left in numeric)]
-
-
-def _agreed_columns(role: str, answers: Sequence[Mapping[str, Any]]) -> list[str | None]:
-    """Return the columns on which a question's answers agree, with None where they differ."""
-    offered = [each["columns"][role] for each in answers if role in each.get("columns", ())]
-    return [names[0] if len(set(names)) == 1 else None for names in zip(*offered, strict=False)]
-
-
-def _form_of(columns: Sequence[str | None], account: TableAccount | None) -> str | None:
-    """Return the form of a table that was read from these columns."""
-    if tuple(columns) == AXES:
-        return BY_ROWS
-    if tuple(columns) == AXES[::-1]:
-        return BY_COLUMNS
-    if not any(columns):
-        return None
-    is_pairs_without_amounts = account and "pair" in account.form and len(columns) == 2
-    return PAIRS if len(columns) == 3 or is_pairs_without_amounts else ROUTES
+    def _edit(self, method: Callable[..., Choice], *arguments: Any) -> None:
+        if self._card:
+            self._on_change(method(self._card, *arguments))
 
 
 def _as_read(account: TableAccount) -> str:
@@ -268,7 +112,3 @@ def _as_found(table: FoundTable) -> str:
         rows.insert(0, [""])  # A table with only a header would not be drawn.
     title = table.titles[0].text(0)[:80] if table.titles else ""
     return lines([title]) + tables(rows)
-
-
-def _dropdown(name: str, options: Sequence[Any], value: Any) -> Any:
-    return widgets.Dropdown(description=name, tooltip=TOOLTIPS[name], options=options, value=value)

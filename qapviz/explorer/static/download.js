@@ -3,14 +3,15 @@
 async function render({ model, el }) {
   const channel = await openChannel(model);
   const button = document.createElement("button");
-  button.className = "jupyter-button qapviz-download";
-  button.textContent = model.get("description");
-  button.title = model.get("tooltip");
-  const updateDisabled = () => {
+  button.className = "jupyter-button widget-button qapviz-download";
+  button.innerHTML = '<i class="fa fa-download" aria-hidden="true"></i>';
+  button.append(model.get("description"));
+  const update = () => {
     button.disabled = channel.get("disabled");
+    button.title = channel.get("title");
   };
-  channel.on("change:disabled", updateDisabled);
-  updateDisabled();
+  channel.on("change", update);
+  update();
 
   // Every view of the widget receives the file, but only the one that asked for it saves it.
   let waiting = false;

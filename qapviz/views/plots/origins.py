@@ -8,7 +8,7 @@ import numpy as np
 from qapviz.model import Array, RunRecord, count, number
 from qapviz.model.events import BY_START, IMPROVEMENT, ORIGINS
 from qapviz.views.plots.chart import TickNames, TimeChart
-from qapviz.views.plots.style import FAINT, RULE, hover, island_colour
+from qapviz.views.plots.style import FAINT, PAPER, RULE, hover, island_colour
 from qapviz.views.plots.thinning import slot_width
 from qapviz.views.plots.view import Scene, fill
 
@@ -30,7 +30,8 @@ class OriginsView(TimeChart):
         plot.hspan("y", source=self._tallies, line_color=RULE)
         plot.text(
             0, "y", "text", source=self._tallies, text_baseline="top", y_offset=4,
-            text_font_size="11px", text_color=FAINT,
+            text_font_size="11px", text_color=FAINT, background_fill_color=PAPER,
+            level="overlay",
         )  # fmt: skip
         marks = plot.scatter(
             "x", "y", source=self._marks, marker="marker", color="colour", size=8, fill_alpha=0.6

@@ -6,11 +6,16 @@
   const NAME = "01_explore.ipynb";
   // A Python expression that says whether CELL is safe to run. It loads no new module, and checks:
   // - that this notebook is the tutorial that `qapviz lab` opened;
-  // - that qapviz is not loaded yet, as the cell could otherwise end a run;
+  // - that the cell cannot end a run: qapviz is not loaded yet, or the cell would only bring back
+  //   its explorer, which a reload has taken off the page;
   // - that the folder has no Python module, which could shadow qapviz or one of its imports.
-  const SAFE = `(lambda sys, os: (
+  const safe = (cell) => `(lambda sys, os: (
       os.environ.get('QAPVIZ_TUTORIAL') == os.path.realpath('${NAME}')
-      and 'qapviz' not in sys.modules
+      and ('qapviz' not in sys.modules or (
+          ${cell.outputs.length ? "False" : "True"}
+          and 'qapviz.explorer.cells' in sys.modules
+          and sys.modules['qapviz.explorer.cells'].would_return(
+              ${JSON.stringify(cell.id)}, ${JSON.stringify(CELL)})))
       and not any(
           os.path.exists(name + end) if end else name.endswith(('.py', '.pyc', '.pyd', '.so'))
           for name in os.listdir() for end in ('', '/__init__.py', '/__init__.pyc'))
@@ -22,13 +27,15 @@
     const kernel = panel.sessionContext.session?.kernel;
     if (!kernel) return;
     await kernel.info;
-    const request = { code: "", silent: true, user_expressions: { safe: SAFE } };
+    const notebook = panel.content;
+    const isOurs = ({ model }) => model.type === "code" && model.sharedModel.source === CELL;
+    const cell = notebook.widgets.find(isOurs)?.model;
+    if (!cell) return;
+    const request = { code: "", silent: true, user_expressions: { safe: safe(cell) } };
     const reply = await kernel.requestExecute(request).done;
     if (reply.content.user_expressions?.safe?.data?.["text/plain"] !== "True") return;
 
     // Nothing is awaited from here on, so the cell that is found is the one that runs.
-    const notebook = panel.content;
-    const isOurs = ({ model }) => model.type === "code" && model.sharedModel.source === CELL;
     const index = notebook.widgets.findIndex(isOurs);
     if (index < 0 || notebook.widgets[index].model.executionState === "running") return;
     if (app.shell.currentWidget !== panel || !isNamed(panel)) return;

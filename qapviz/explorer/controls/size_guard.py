@@ -1,4 +1,4 @@
-"""Downloads to the user's computer, and the limit on the size of uploads."""
+"""The limit on the size of uploads."""
 
 import os
 from collections.abc import Callable
@@ -6,38 +6,13 @@ from typing import Any
 
 from anywidget import AnyWidget
 from ipywidgets import Widget, widget_serialization
-from traitlets import Bool, Instance, Int, Unicode, link
+from traitlets import Instance, Int
 
 from qapviz.io.files import MAX_BYTES, UPLOAD_VARIABLE
-from qapviz.views.channel import ChannelWidget, script
+from qapviz.views.channel import script
 
 # By default a Jupyter server takes messages of up to 10 MiB. 10 MB leaves room for the header.
 DEFAULT_UPLOAD_BYTES = 10 * 10**6
-
-
-class _ButtonState(Widget):
-    disabled = Bool().tag(sync=True)
-
-
-class DownloadButton(ChannelWidget):
-    """A button that downloads a file. `make` returns the file's name and content, or None."""
-
-    _esm = script("explorer/static/download.js")
-    description = Unicode().tag(sync=True)
-    disabled = Bool()
-
-    def __init__(
-        self, label: str, tooltip: str, make: Callable[[], tuple[str, bytes] | None]
-    ) -> None:
-        super().__init__(description=label, tooltip=tooltip, channel=_ButtonState())
-        link((self, "disabled"), (self.channel, "disabled"))
-
-        def send_file(*_: object) -> None:
-            if file := make():
-                name, content = file
-                self.channel.send({"name": name}, [content])
-
-        self.channel.on_msg(send_file)
 
 
 class SizeGuard(AnyWidget):

@@ -1,24 +1,26 @@
-"""Adds the explorer's style sheet to the page, and the tooltips that ipywidgets does not show."""
+"""Adds the explorer's style sheet to the page, and the labels that ipywidgets leaves out."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from anywidget import AnyWidget
+from ipywidgets import Widget
 from traitlets import Dict
 
-from qapviz.views.channel import static
+from qapviz.views.channel import ChannelWidget, script, static
 from qapviz.views.notebook import family
 
 
-class PageExtras(AnyWidget):
-    """An invisible widget that loads the style sheet and gives labelled controls their tooltips.
+class PageExtras(ChannelWidget):
+    """An invisible widget that loads the style sheet, and adds tooltips and accessible names.
+
+    Its channel gets a message from each browser page that shows it.
 
     Args:
         parts: The widgets that contain the controls.
         later: The tooltips of controls that will be created later, by label.
     """
 
-    _esm = static("explorer/static/tooltips.js")
+    _esm = script("explorer/static/labels.js")
     _css = static("explorer/static/explorer.css")
     by_label = Dict().tag(sync=True)
 
@@ -26,6 +28,6 @@ class PageExtras(AnyWidget):
         tooltips = dict(later)
         for part in parts:
             for control in family(part):
-                if control.tooltip:
+                if control.tooltip and control.description:
                     tooltips[control.description] = control.tooltip
-        super().__init__(by_label=tooltips)
+        super().__init__(by_label=tooltips, channel=Widget())

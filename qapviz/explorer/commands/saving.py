@@ -1,0 +1,98 @@
+"""The commands that save and open a run, bring back an earlier one, and make downloads."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeAlias
+
+from qapviz.examples.workshop import workshop
+from qapviz.explorer.session.command import HAS_RUN, IDLE, RECOMPUTED, command
+from qapviz.explorer.session.plans import BEST
+from qapviz.explorer.session.state import Picks
+from qapviz.explorer.session.workspace import Workspace
+from qapviz.io.export import problem_workbook
+from qapviz.io.files import as_path
+from qapviz.io.run_file import save_run
+from qapviz.io.saved_run import SUFFIX, as_record, is_run
+from qapviz.io.writing import unused
+from qapviz.model import InputError, RunRecord, count
+from qapviz.views.layout_files import LAYOUT_FORMATS
+from qapviz.views.report import OtherPlan, run_report
+
+Deliver: TypeAlias = Callable[[str, bytes], None]  # takes a file's name and its content
+
+
+@command(HAS_RUN)
+def save(work: Workspace) -> None:
+    run = work.runs.record()
+    assert run
+    path = _path(work)
+    first = path.with_stem(re.sub(r"-\d+$", "", path.stem))
+    if path.exists():  # Then run-3 follows run-2, if that followed run.
+        path = unused(first if first.exists() else path)
+    save_run(run, path)
+    work.look(file_name=str(path))
+    work.say(f"The run was saved as {path}.")
+
+
+@command(IDLE)
+def open_run(work: Workspace) -> None:
+    path = _path(work)
+    _show_run(work, as_record(path))
+    work.say(f"Opened {path}.")
+
+
+@command(IDLE)
+def recall(work: Workspace, run: RunRecord) -> None:
+    """Make an earlier run the current one again."""
+    _show_run(work, run)
+
+
+@command(HAS_RUN, RECOMPUTED)
+def download_plan(work: Workspace, deliver: Deliver) -> None:
+    """Deliver the layout that is on show."""
+    run = work.state().shown
+    assert run
+    name = "plan"
+    if run.spec.initial is not None:
+        name += "-" + count(len(run.moved), "move").replace(" ", "-")
+    suffix = work.viewpoint.layout_format
+    deliver(_file_name(run, name + suffix), LAYOUT_FORMATS[suffix](run))
+
+
+@command(HAS_RUN, RECOMPUTED)
+def download_report(work: Workspace, deliver: Deliver) -> None:
+    """Deliver a report on the layout that is on show, and on the run up to the iteration shown."""
+    state = work.state()
+    run = state.past or state.run
+    assert run
+    plan = None
+    if state.plans and state.plans.choice != BEST and state.moment is None:
+        plan = OtherPlan(state.plans.choice, state.plans.chosen)
+    deliver(_file_name(run, "report.html"), run_report(run, plan))
+
+
+@command()
+def download_template(_work: Workspace, deliver: Deliver) -> None:
+    deliver("template.xlsx", problem_workbook(workshop()))
+
+
+def _show_run(work: Workspace, run: RunRecord) -> None:
+    """Make a run the current one, with its problem and its settings."""
+    work.form = work.form.like(run, work.operators)
+    work.problems.choose_that_of(run)
+    work.runs.open(run)
+    work.look(picks=Picks(), page=work.home)
+
+
+def _path(work: Workspace) -> Path:
+    name = work.viewpoint.file_name.strip()
+    if not name:
+        raise InputError(f"Enter a file name, such as run{SUFFIX}.")
+    return as_path(name if is_run(name) else name + SUFFIX)
+
+
+def _file_name(run: RunRecord, ending: str) -> str:
+    """Return a name for a download, such as hospital-report.html for the ending report.html."""
+    prefix = re.sub(r"\W+", "-", run.problem.name or "").strip("-")
+    return f"{prefix}-{ending}" if prefix else ending

@@ -1,0 +1,1 @@
+"""The general controls from which the panels are built."""

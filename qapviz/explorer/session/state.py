@@ -1,0 +1,189 @@
+"""Everything that an explorer shows, at one moment. The screen is a function of it."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from qapviz.explorer.session.form import Form
+from qapviz.explorer.session.plans import BEST, PlansState
+from qapviz.explorer.session.problems import TABLES, is_comparable
+from qapviz.explorer.session.sweeps import Choices, SweepState
+from qapviz.explorer.session.tables import Tables
+from qapviz.io.saved_run import SUFFIX
+from qapviz.model import RunRecord, RunSpec, number
+from qapviz.views.plots.view import Scene
+
+
+class Page(StrEnum):
+    SEARCH = "Search"
+    ANSWER = "Answer"
+    TABLES = "Upload"
+    SETTINGS = "Settings"
+    SWEEP = "Sweep"
+    SAVING = "Save and share"
+    LOG = "Log"
+
+
+class Picks(NamedTuple):
+    """What the user has picked below the layout: a plant, another to swap it with, and a site."""
+
+    plant: int | None = None
+    other: int | None = None
+    site: int | None = None
+
+    @property
+    def plants(self) -> tuple[int, ...]:
+        if self.plant is None:
+            return ()
+        if self.other is None or self.other == self.plant:
+            return (self.plant,)
+        return (self.plant, self.other)
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """The user's choices that change only what is seen, and no run.
+
+    Attributes:
+        page: The open page.
+        view: The open tab of the Search page.
+        sweep_view: The open tab of the Sweep page.
+        island: The island for the views that show only one.
+        shows_earlier: Whether earlier runs are drawn for comparison.
+        room: The width and height of the layout plot in pixels, once the browser has said.
+        picks: The plants and the site that are picked.
+        file_name: The file to save a run in, or to open.
+        layout_format: The suffix of the file in which a plan is downloaded.
+    """
+
+    page: Page = Page.SEARCH
+    view: str = "progress"
+    sweep_view: str = "gaps"
+    island: int = 0
+    shows_earlier: bool = False
+    room: tuple[int, int] | None = None
+    picks: Picks = Picks()  # noqa: RUF009 (It is immutable.)
+    file_name: str = f"run{SUFFIX}"
+    layout_format: str = ".xlsx"
+
+
+class Message(NamedTuple):
+    """What the last command had to say."""
+
+    text: str
+    is_error: bool = False
+
+
+@dataclass(frozen=True)
+class State:
+    """What the `Session` publishes.
+
+    Attributes:
+        phase: The word in the status line, such as "ready", "running" or "computing".
+        is_running: Whether the run has begun and not ended. It may be paused.
+        is_paused: Whether a pause has been asked for.
+        is_replay: Whether it is running, and repeats another run.
+        is_busy: Whether the run can change without a command.
+        problems: The label of each problem on offer, by its key.
+        problem_key: The key of the chosen one.
+        spec: That problem with the user's pins, as the next run will solve it.
+        form: The settings of the next run.
+        values: The settings in force. They are the run's own while it is running, with the
+            sliders as they were at the `moment`, and otherwise the form's.
+        operators: The choices for each operator.
+        run: The current run so far.
+        serial: A number that changes whenever another run or problem is shown.
+        moment: The earlier iteration to which the user has gone back, or None.
+        past: The run as it was at that moment, once it has been recomputed.
+        earlier: The last few runs before the current one, on any problem.
+        plans: The layouts to choose from, if the run has ended.
+        sweep: The next sweep's entries, and the last one's results.
+        tables: The user's own tables.
+        viewpoint: What the user is looking at.
+        log: The log of the current run.
+        message: What the last command had to say.
+        trouble: Why a job failed, if one did.
+    """
+
+    phase: str
+    is_running: bool
+    is_paused: bool
+    is_replay: bool
+    is_busy: bool
+    problems: Mapping[str, str]
+    problem_key: str
+    spec: RunSpec
+    form: Form
+    values: Mapping[str, Any]
+    operators: Choices
+    run: RunRecord | None
+    serial: int
+    moment: int | None
+    past: RunRecord | None
+    earlier: Sequence[RunRecord]
+    plans: PlansState | None
+    sweep: SweepState
+    tables: Tables
+    viewpoint: Viewpoint
+    log: Sequence[logging.LogRecord]
+    message: Message | None
+    trouble: str | None
+
+    @property
+    def unread(self) -> str | None:
+        """Why there is no problem to solve, if the chosen tables cannot be read."""
+        return self.tables.account.trouble if self.problem_key == TABLES else None
+
+    @property
+    def shown(self) -> RunRecord | None:
+        """The run with the layout that is on show. All downloads are made from it."""
+        if self.moment is not None:
+            return self.past
+        return self.plans.chosen if self.plans else self.run
+
+    @property
+    def title(self) -> str:
+        """The name of the layout that is on show."""
+        if self.moment is not None:
+            return f"{BEST} at iteration {number(self.moment)}"
+        return self.plans.choice if self.plans else BEST
+
+    @property
+    def has_new_pins(self) -> bool:
+        """Whether the pins have changed since the run began."""
+        return self.run is not None and self.run.problem.fixed != self.spec.problem.fixed
+
+    @cached_property
+    def comparable(self) -> list[RunRecord]:
+        """The earlier runs whose costs can be drawn beside the current run's."""
+        problem = self.spec.problem
+        return [run for run in self.earlier if is_comparable(run.problem, problem)]
+
+    @cached_property
+    def scene(self) -> Scene:
+        """What the views of the search show."""
+        viewpoint = self.viewpoint
+        islands = len(self.run.islands) if self.run else 1
+        return Scene(
+            self.spec if self.run else replace(self.spec, settings=self.form.preview),
+            self.run,
+            island=min(viewpoint.island, islands - 1),
+            moment=self.moment,
+            earlier=self.comparable if viewpoint.shows_earlier else (),
+            picked=viewpoint.picks.plants,
+            large=viewpoint.page is Page.ANSWER,
+            past=self.past,
+            room=viewpoint.room,
+            serial=self.serial,
+            computing=self.phase == "computing",
+        )
+
+    @cached_property
+    def layout_scene(self) -> Scene:
+        """What the layout plot shows."""
+        if self.moment is None and self.plans:
+            return replace(self.scene, run=self.plans.chosen, title=self.plans.choice)
+        return self.scene

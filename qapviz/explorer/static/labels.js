@@ -1,0 +1,61 @@
+// The browser side of `PageExtras`. It adds what ipywidgets leaves out of its controls: tooltips,
+// and the names and states that a screen reader announces.
+
+function set(element, attribute, value) {
+  if (element.getAttribute(attribute) !== value) element.setAttribute(attribute, value);
+}
+
+function addTooltips(explorer, tooltips) {
+  for (const label of explorer.querySelectorAll("label")) {
+    const tooltip = tooltips[label.textContent];
+    const control = label.closest(".qapviz-slider") ?? label.closest(".jupyter-widgets");
+    if (tooltip) set(control, "title", tooltip);
+  }
+}
+
+// A slider's handle takes its name and its value from the box beside it.
+function nameSliders(explorer) {
+  for (const slider of explorer.querySelectorAll(".qapviz-slider")) {
+    const [label, handle] = ["label", ".noUi-handle"].map((part) => slider.querySelector(part));
+    if (!label || !handle) continue;
+    set(handle, "aria-label", `${label.textContent} slider`);
+    const readout = slider.querySelector(".widget-readout")?.textContent;
+    if (readout) set(handle, "aria-valuetext", readout);
+  }
+}
+
+function markToggles(explorer) {
+  for (const toggle of explorer.querySelectorAll(".widget-toggle-button")) {
+    set(toggle, "aria-pressed", String(toggle.classList.contains("mod-active")));
+  }
+}
+
+async function render({ model, el }) {
+  (await openChannel(model)).send({}); // The kernel thus knows which pages show the explorer.
+
+  let isDue = false;
+  function label() {
+    isDue = false;
+    const explorer = el.closest(".qapviz");
+    if (!explorer) return;
+    observer.observe(explorer, { subtree: true, childList: true, attributeFilter: ["class"] });
+    addTooltips(explorer, model.get("by_label"));
+    nameSliders(explorer);
+    markToggles(explorer);
+  }
+  function labelSoon() {
+    if (!isDue) requestAnimationFrame(label);
+    isDue = true;
+  }
+
+  // Controls come and go. This element joins the explorer only after it has been rendered.
+  const observer = new MutationObserver(labelSoon);
+  const arrival = new ResizeObserver(labelSoon);
+  arrival.observe(el);
+  return () => {
+    observer.disconnect();
+    arrival.disconnect();
+  };
+}
+
+export default { render };
