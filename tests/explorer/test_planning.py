@@ -4,6 +4,7 @@ import pytest
 
 import qapviz
 from qapviz.explorer.session.reading_options import reworded
+from qapviz.model import number
 from tests.explorer.clinic import FLOWS, PLANTS, POSITIONS, TODAY, clinic, layout_of
 from tests.helpers import until
 
@@ -58,6 +59,17 @@ def test_pins_outlast_a_new_option_and_a_wrong_paste_that_is_removed_alone(scree
 
     screen.enter("Grid", "4x4")
     assert "The pin of 'Team C' was removed" in screen.status
+
+
+def test_a_run_of_earlier_tables_can_be_brought_back_while_they_cannot_be_read(screen):
+    screen.upload(trips_tsv=FLOWS.encode(), rooms_tsv=POSITIONS.encode())
+    screen.enter("Method", "paper")
+    cost = screen.run(5).cost
+    screen.enter("or paste", OTHER_FLOWS)
+    screen.open("Save and share")
+    screen.press(f"Cost {number(cost)} after 5 iterations on trips (paper, seed 4)")
+    assert screen.value("Problem") == "trips (of a run)"
+    assert screen.can("Continue")
 
 
 def test_clear_removes_the_options_too_and_returns_to_the_first_problem(screen):

@@ -110,5 +110,7 @@ def _results(state: State) -> str:
     if sweep.is_compiling:
         text += lines([COMPILING_NOTICE])
     if not sweep.is_running:
-        text += lines([conclusion(sweep.analysis)]) + tables(standings(sweep.analysis))
+        # The effect size and the verdict have no room. The conclusion sums them up.
+        rows = [(*first, p) for *first, _effect, p, _verdict in standings(sweep.analysis)]
+        text += lines([conclusion(sweep.analysis)]) + tables(rows)
     return text

@@ -10,6 +10,7 @@ from qapviz.api.arguments import spec_of
 from qapviz.api.load import load
 from qapviz.io.download import local_instances
 from qapviz.io.layouts import run_spec
+from qapviz.io.problem_document import problem_digest
 from qapviz.model import InputError, Instance, RunRecord, RunSpec
 from qapviz.model.constraints.fixed import Fixed
 
@@ -58,6 +59,7 @@ class Problems:
         self.entry = Entry(given)
         self._entries = {GIVEN: self.entry}
         self._has_tables = False
+        self._are_tables_read = False  # If not, their entry is out of date. It keeps the pins.
         self._names = [*examples.NAMES, *local_instances()]
         if (source := given.problem.provenance.source) in self._names:
             self._names.remove(source)
@@ -86,14 +88,11 @@ class Problems:
         spec = run_spec(run.spec.problem_with_initial)
         if run.problem.provenance.source in self._names:
             self.choose(str(run.problem.provenance.source))
-        # The entry for the tables may be out of date, so it is chosen only if it is chosen now.
-        keys = [key for key in (self.key, *self._entries) if key != TABLES or key == self.key]
-        same = [
-            key for key in keys if key in self._entries and is_same(self._entries[key].spec, spec)
-        ]
-        if not same:
+        keys = [key for key in (self.key, *self._entries) if key != TABLES or self._are_tables_read]
+        same = next((key for key in keys if _is_same(self._entries[key].spec, spec)), None)
+        if same is None:
             self._entries[OPENED] = Entry(spec)
-        self.choose(same[0] if same else OPENED)
+        self.choose(same or OPENED)
 
     def pin(self, plant: str, site: str | None) -> None:
         self.entry = self.entry.pinned(plant, site)
@@ -106,6 +105,7 @@ class Problems:
             A sentence for each pin that no longer fits, and was removed.
         """
         self._has_tables = True
+        self._are_tables_read = problem is not None
         losses = []
         if problem is not None:
             entry = Entry(run_spec(problem))
@@ -134,11 +134,8 @@ def is_comparable(one: Instance, other: Instance) -> bool:
     return all(mine is theirs or np.array_equal(mine, theirs) for mine, theirs in pairs)
 
 
-def is_same(one: RunSpec, other: RunSpec) -> bool:
-    """Return whether two specs have the same problem, constraints and layout to start from."""
-    return (
-        is_comparable(one.problem, other.problem)
-        and one.problem.fixed == other.problem.fixed
-        and np.array_equal(one.problem.values["allowed"], other.problem.values["allowed"])
-        and np.array_equal(one.initial, other.initial)  # type: ignore[arg-type]
+def _is_same(one: RunSpec, other: RunSpec) -> bool:
+    """Return whether two specs have the same problem, constraints and layouts to start from."""
+    return is_comparable(one.problem, other.problem) and problem_digest(one) == problem_digest(
+        other
     )

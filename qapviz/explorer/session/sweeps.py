@@ -130,9 +130,12 @@ class Sweeps:
         skipped = (*values, "seed", "pace")
         fixed = {name: value for name, value in form.entered().items() if name not in skipped}
         backend = backend_for(self._client)
+        settings = form.settings()
+        if "horizon" in fixed:
+            fixed["horizon"] = settings.horizon
         if fixed["time_limit"]:
             # A sweep's islands take turns on one core, so they need longer for the same work.
-            fixed["time_limit"] *= min(form.settings().islands, backend.cores)
+            fixed["time_limit"] *= min(settings.islands, backend.cores)
 
         grid = {name: latest(each) for name, each in values.items()}
         design = Design.of([spec], grid, self.entries.seeds, fixed)
@@ -213,7 +216,7 @@ def _outline(grid: dict[str, dict[str, Any]], seeds: int, form: Form) -> str:
     if (iterations := form.values["max_iterations"]) is not None:
         limits.append(count(iterations, "iteration"))
     if seconds := form.values["time_limit"]:
-        limits.append(f"{number(seconds)} s of the explorer's work")
+        limits.append(f"{number(seconds)} s")
     if not limits:
         raise InputError("A sweep needs an iteration limit or a time limit. Set one in Settings.")
     return f"{' '.join(varied)} {count(runs, 'run')}, each of up to {' or '.join(limits)}."
