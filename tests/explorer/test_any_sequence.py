@@ -17,6 +17,7 @@ from qapviz.explorer import commands
 from qapviz.explorer.session.command import Command
 from qapviz.explorer.session.session import Session
 from qapviz.explorer.session.state import Page
+from qapviz.model import number as as_number
 from qapviz.model.settings import worded
 from tests.explorer.clinic import FLOWS, PLANTS, POSITIONS, TODAY, clinic
 from tests.explorer.screen import Screen, visible
@@ -112,7 +113,8 @@ class User(RuleBasedStateMachine):
             assert not self.screen.can("Start")
             return
         shown = self.sliders()
-        iteration = 0 if button == "Start" else int(self.screen.value("Iteration"))
+        is_new = button == "Start" or self.run is None
+        iteration = 0 if is_new else int(self.screen.value("Iteration"))
         was_enabled = self.press(button) if self.screen.all(button) else False
         self.screen.settle()
         if not was_enabled:
@@ -247,7 +249,7 @@ class User(RuleBasedStateMachine):
             label = button.description
             button.click()
             self.screen.redraw()
-            assert label.startswith(f"Cost {self.run.cost:,} after {self.run.iterations} ")
+            assert label.startswith(f"Cost {as_number(self.run.cost)} after {self.run.iterations} ")
 
     @rule(is_stopped=st.booleans())
     def sweep(self, is_stopped):
