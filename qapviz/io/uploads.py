@@ -67,10 +67,9 @@ class Upload:
         if self._qaplib:
             return read_problem(self._qaplib, self.reading)
 
-        tables = self._options | _by_role(picks) | dict(given)
-        if "grid" in given:
-            tables.pop("distance", None)
-            tables.pop("sites", None)
+        picked = _by_role(picks)
+        _refuse_overridden(picked, given)
+        tables = self._options | picked | dict(given)
         if not has_sites(tables):
             raise InputError("Pick the table that has the distances or the sites, or give a grid.")
         if self._layout:
@@ -95,6 +94,18 @@ def _by_role(picks: Sequence[tuple[str, FoundTable]]) -> dict[str, Any]:
     if "flow" not in tables:
         raise InputError("Pick the table that has the flows.")
     return tables
+
+
+def _refuse_overridden(picked: Mapping[str, FoundTable], given: Mapping[str, Any]) -> None:
+    """Refuse a grid or a number that would take the place of a table with a role."""
+    for role, table in picked.items():
+        option = "grid" if role in ("distance", "sites") else role
+        is_heading = option != "grid" and isinstance(given.get(option), str)
+        if option in given and not is_heading:
+            raise InputError(
+                f"The option {option} would replace {table.place}. Empty that field, or set the "
+                "table's role to 'left out'."
+            )
 
 
 def _refuse_whole_problems(files: Sequence[InputFile]) -> None:

@@ -7,6 +7,7 @@ import html
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
+from bokeh.document import Document
 from bokeh.embed import components
 from bokeh.resources import Resources
 
@@ -188,12 +189,13 @@ def _draw(
     views: Mapping[str, Callable[[], View]], subjects: Mapping[str, Any]
 ) -> tuple[str, dict[str, str]]:
     """Draw a subject in each named view. Return the script, and each view's HTML by its name."""
-    roots = []
-    for name, subject in subjects.items():
-        view = views[name]()
-        view.update(subject)
-        roots.append(view.root)
-    script, elements = components(roots)
+    document = Document()
+    with document.models.freeze():  # Otherwise each new plot makes it search all the others.
+        for name, subject in subjects.items():
+            view = views[name]()
+            view.update(subject)
+            document.add_root(view.root)
+    script, elements = components(document.roots)
     return script, dict(zip(subjects, elements, strict=True))
 
 

@@ -114,8 +114,12 @@ def test_what_is_typed_into_a_sliders_box_is_what_the_run_uses(lab):
 
 
 def test_the_keyboard_reaches_every_page_and_every_control_on_it(lab):
-    finish_a_short_run(lab)
     page = lab.page
+    lab.button("Start").press("Enter")
+    expect(lab.button("Pause")).to_be_focused()
+    lab.wait_for_data("samples", "Math.max(...data.x) > 0")
+    lab.button("Stop").press("Space")
+    lab.wait_for_state("Finished")
     page.evaluate(NOTE_FOCUS)
     tabs = page.locator(".qapviz-header .qapviz-tabs button")
     usable = page.locator(USABLE)

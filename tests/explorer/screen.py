@@ -108,9 +108,10 @@ class Screen:
 
     def track(self, label):
         """Return the slider that belongs to the box with a label."""
-        box = self.control(label)
-        pairs = [each.children for each in family(self.explorer) if hasattr(each, "children")]
-        return next(pair[1] for pair in pairs if pair and pair[0] is box)
+        for widget in family(self.explorer):
+            if "qapviz-slider" in widget._dom_classes and widget.children[0].description == label:
+                return widget.children[1]
+        raise LookupError(label)
 
     # Reading
 

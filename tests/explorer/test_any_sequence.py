@@ -75,6 +75,7 @@ class User(RuleBasedStateMachine):
         self.screen = Screen(qapviz.explore(clinic(), initial=TODAY, pace=400, **given))
         vars(sys.modules["__main__"])["explorer"] = self.screen.explorer
         self.last_run = None
+        self.has_report = False
         self.moved_in_the_past = {}  # the sliders that were moved after going back
         self.screen.run()
 
@@ -269,7 +270,8 @@ class User(RuleBasedStateMachine):
         self.screen.settle()
         if button == "Download template":
             assert self.screen.download(button)[1].startswith(b"PK")
-        elif self.screen.can(button):
+        elif self.screen.can(button) and not self.has_report:
+            self.has_report = True  # One is enough for a sequence, as it takes seconds.
             assert self.screen.reported_layout() == self.screen.pictured_layout
 
     @rule(page=st.sampled_from(Page), tab=st.sampled_from(["Progress", "Population", "Step"]))

@@ -82,6 +82,8 @@ def test_start_uses_the_latest_definition_of_a_function_that_no_variable_holds(
         expected = qapviz.solve("hospital", method="paper", mutation=eval(given, notebook), **SHORT)
         assert_same_run(screen.run(), expected)
         assert "uses the latest definition of shift" in screen.status
+    screen.enter("Earlier runs", True)
+    assert screen.plot("earlier_keys")["label"] == ["1: another definition of the mutation"]
 
 
 def test_an_old_definition_that_races_the_new_one_is_kept(explore, notebook):

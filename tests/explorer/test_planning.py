@@ -27,6 +27,15 @@ def test_a_second_upload_joins_the_first_and_a_corrected_file_replaces_itself(sc
     assert (screen.value("Problem"), screen.value("Method")) == ("your tables", "memetic")
 
 
+def test_a_corrected_file_keeps_the_role_that_was_picked_and_its_new_rows_are_read(screen):
+    screen.upload(rooms_tsv=POSITIONS.encode(), a_tsv=b"a\tb\tc\nx\ty\t1\ny\tz\t2\n")
+    screen.all("Role")[1].label = "flows"
+    screen.upload(a_tsv=b"a\tb\tc\nx\ty\t1\ny\tz\t2\nz\tw\t3\n")
+    assert "4 plants on 16 sites" in screen.status
+    screen.enter("or paste", "hello\n")
+    assert "only one line" in screen.status
+
+
 def test_no_other_problem_is_shown_or_solved_while_the_tables_cannot_be_read(screen):
     screen.enter("or paste", FLOWS)
     for button in ("Start", "Step", "Run sweep"):
@@ -58,6 +67,10 @@ def test_pins_outlast_a_new_option_and_a_wrong_paste_that_is_removed_alone(scree
     assert fixed(screen) == {"Team C": "Room p"}
 
     screen.enter("Grid", "4x4")
+    assert "The field Grid would replace pasted 2.tsv" in screen.status
+    assert not screen.can("Start")
+    screen.all("Role")[1].label = "left out"
+    screen.redraw()
     assert "The pin of 'Team C' was removed" in screen.status
 
 
@@ -138,6 +151,8 @@ def test_the_downloads_are_of_the_plan_on_show_and_new_plans_keep_a_new_pin(expl
         assert 0 < len(plan.items() - TODAY.items()) <= int(moves)
         assert screen.downloaded_layout() == plan
     assert screen.reported_layout() == plan
+    screen.enter("Show", "Best layout")
+    assert screen.value("Moves") == str(len(best.items() - TODAY.items()))
 
     screen.go_back(5)
     early = qapviz.solve(

@@ -151,7 +151,7 @@ def test_a_run_is_saved_opened_continued_and_replayed(explore, tmp_path):
     screen.enter("Problem", "keyboard")
     screen.enter("Method", "memetic")
     screen.press("Open")
-    assert screen.status.startswith("Saved")
+    assert screen.status.startswith("Opened")
     assert_same_run(screen.explorer.result, half)
     assert (screen.value("Problem"), screen.value("Method")) == ("hospital", "paper")
 

@@ -38,7 +38,12 @@ def test_a_typed_value_is_read_as_it_was_meant_and_shown_so_that_it_reads_back(n
 
 @pytest.mark.parametrize(
     ("name", "text"),
-    [("pollination_interval", "2,5"), ("max_iterations", "20,00"), ("mutation_rate", "1,5")],
+    [
+        ("pollination_interval", "2,5"),
+        ("max_iterations", "20,00"),
+        ("mutation_rate", "1,5"),
+        ("mutation_rate", "1/3"),
+    ],
 )
 def test_a_typed_value_is_never_cut_short(name, text):
     with pytest.raises(InputError, match=f"not '{text}'"):
@@ -108,6 +113,33 @@ def test_each_method_keeps_its_entries_and_both_share_the_seed(screen):
     assert screen.value("Full speed") is True
     screen.enter("Method", "paper")
     assert screen.value("Population size") == "33"
+
+
+def test_a_number_that_could_have_two_meanings_is_refused():
+    with pytest.raises(InputError, match="could be 30 or 30,000"):
+        typed_setting("target", "30.000")
+
+
+def test_continue_says_which_entries_it_cannot_apply(screen):
+    screen.run(5)
+    screen.press("Step")
+    assert "cannot change" not in screen.status
+    screen.press("Stop")
+    screen.settle()
+    screen.enter("Population size", "20")
+    screen.enter("Crossover", "uniform")
+    screen.press("Continue")
+    assert "cannot change its population size and crossover" in screen.status
+
+
+def test_limits_that_belong_to_one_problem_do_not_silently_apply_to_the_next(explore):
+    screen = explore("floors", target=40_000, max_moves=4)
+    assert "At most 4 plants may move" in screen.status
+    screen.enter("Problem", "hospital")
+    assert "target cost was for the other problem" in screen.status
+    assert screen.value("Target cost") == ""
+    screen.press("Start")
+    assert "Most moves counts from today's layout" in screen.status
 
 
 def test_a_new_run_can_learn_from_the_last(screen):

@@ -100,7 +100,8 @@ def test_everything_is_drawn(canvases, tmp_path, m, n, moves, shared):
 
     check_views(canvases, result)
     check_files_and_cards(result, tmp_path)
-    check_explorer(result.problem)
+    if moves is None:  # The problem alone has no moves, so the other cases would add little.
+        check_explorer(result.problem)
     check_explorer(result)
 
 

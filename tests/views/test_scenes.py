@@ -149,3 +149,12 @@ def test_a_failed_drawing_is_replaced_by_a_message_until_it_succeeds(run, monkey
         canvas.show(scene)
         assert canvas.channel.failure == ""
         assert len(canvas.channel.data_plants["label"]) == 25
+
+
+def test_names_are_shortened_rather_than_dropped_in_a_shared_site():
+    run = record_of(solve("floors", method="paper", seed=1, max_iterations=1))
+    for width in range(380, 600, 40):
+        view = LayoutView()
+        view.update(Scene(run.spec, run, large=True, room=(width, 330)))
+        labels = view.root.select_one({"name": "plants"}).data["label"]
+        assert [label[:3] for label in labels] == [name[:3] for name in run.problem.plants]

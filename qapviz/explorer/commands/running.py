@@ -16,7 +16,7 @@ from qapviz.explorer.session.runs import steering_after
 from qapviz.explorer.session.state import Page, State
 from qapviz.explorer.session.typed import typed_count
 from qapviz.explorer.session.workspace import Workspace
-from qapviz.model import RunRecord
+from qapviz.model import InputError, RunRecord
 from qapviz.model.events import HALTED
 from qapviz.model.settings import LIVE
 
@@ -147,6 +147,11 @@ def replay(work: Workspace) -> None:
 def _start(work: Workspace, paused: bool) -> None:
     state = work.state()
     form = work.form.changed(work.runs.steering_at_moment)
+    if form.values["max_moves"] is not None and work.spec.initial is None:
+        raise InputError(
+            "Most moves counts from today's layout, and this problem has none. Empty that box "
+            f"under {Page.SETTINGS}."
+        )
     spec = replace(work.spec, settings=form.settings())
     learnt_from = [*state.comparable, state.run] if state.run else state.comparable
     if form.learning and learnt_from:
@@ -159,6 +164,7 @@ def _start(work: Workspace, paused: bool) -> None:
 def _go_on(work: Workspace, paused: bool) -> None:
     run = _current_run(work)
     work.runs.go_on(run, _changes_after(work, run), paused)
+    _mention_kept_settings(work, run)
 
 
 def _branch(work: Workspace, paused: bool) -> None:
@@ -167,6 +173,13 @@ def _branch(work: Workspace, paused: bool) -> None:
     changes = _changes_after(work, past) | work.runs.steering_at_moment
     work.runs.branch(_current_run(work), past, changes, paused)
     work.look(shows_earlier=True)
+    _mention_kept_settings(work, past)
+
+
+def _mention_kept_settings(work: Workspace, run: RunRecord) -> None:
+    if labels := work.form.unchangeable_in(run):
+        kept = " and ".join(labels)
+        work.say(f"A run cannot change its {kept}. What you have entered applies from Start.")
 
 
 def _current_run(work: Workspace) -> RunRecord:

@@ -6,6 +6,7 @@ from typing import Any
 from qapviz.explorer.session.command import IDLE, Rule, command
 from qapviz.explorer.session.typed import typed_setting
 from qapviz.explorer.session.workspace import Workspace
+from qapviz.model import InputError, count
 from qapviz.model.settings import OPERATORS
 
 NO_REPLAY = Rule(
@@ -19,6 +20,9 @@ def steer(work: Workspace, name: str, value: Any) -> None:
     """Change P or the mutation rate. After going back, that is only for a branch."""
     if isinstance(value, str):
         value = typed_setting(name, value)
+    islands = work.state().values["islands"]
+    if isinstance(value, tuple) and islands not in (None, len(value)):
+        raise InputError(f"Give one rate, or one for each of the {count(islands, 'island')}.")
     if work.runs.moment is None:
         _change_live(work, name, value)
     else:

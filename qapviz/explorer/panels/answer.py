@@ -87,7 +87,8 @@ class AnswerPanel:
         reveal(self._curve, has_curve)
         reveal(self._moves.widget, has_curve)
         if plans and plans.curve:
-            self._moves.show(plans.moves, plans.curve.plans[-1].moves, can_choose)
+            most = max(plans.moves, plans.curve.plans[-1].moves)
+            self._moves.show(plans.moves, most, can_choose)
         self._text.value = _summary(state) + _tables(state)
 
     def draw(self, state: State) -> None:

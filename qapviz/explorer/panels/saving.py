@@ -20,6 +20,7 @@ from qapviz.views.notebook import reveal
 
 FILE_HINT = "Runs are saved in the notebook's folder. No file is ever overwritten."
 NO_EARLIER_RUNS = "A run that is cleared or replaced is kept here."
+WHOLE_RUN = "Like Save, it covers the whole run, and not only the iterations up to the one on show."
 NO_CALL = "Once there is a run, the Python call that repeats it appears here."
 
 
@@ -71,7 +72,8 @@ class SavingPanel:
 
         call = self._call_for(state.run) if state.run else None
         reveal(self._copy, call is not None)
-        self._caption.value = lines([call.caption if call else NO_CALL])
+        whole = WHOLE_RUN if state.moment is not None else ""
+        self._caption.value = lines([call.caption, whole] if call else [NO_CALL])
         self._code.value = f'<pre class="qapviz-call">{escape(call.code)}</pre>' if call else ""
 
     def _show_earlier(self, state: State) -> None:

@@ -97,10 +97,15 @@ def _detail(state: State) -> str:
     if state.unread:
         return ""
     if state.run is None:
-        return " ".join([f"{size(spec.problem)}.", *facts(spec.problem, spec.initial)])
-    if state.moment is not None:
-        return "The sliders are as they were then. Move one, and press Go on from here to branch."
-    return _progress(state.run)
+        sentences = [f"{size(spec.problem)}.", *facts(spec.problem, spec.initial)]
+        if (most := state.values["max_moves"]) is not None:
+            sentences.append(f"At most {count(most, 'plant')} may move.")
+        return " ".join(sentences)
+    if state.moment is None:
+        return _progress(state.run)
+    if state.viewpoint.page is Page.SEARCH:
+        return "To branch the run, set P and the mutation rate, and press Go on from here."
+    return f"To return to the end of the run, move the Iteration slider under {Page.SEARCH}."
 
 
 def _progress(run: RunRecord) -> str:

@@ -129,7 +129,7 @@ class TablesPanel:
             self._edit(Tables.added, files)
 
     def _take_pasted(self, change: Any) -> None:
-        if "\n" in change.new.strip():  # A table has several lines, unlike a few typed letters.
+        if "\n" in change.new:  # Until then, the user may still be typing.
             self._paste.value = ""
             self._edit(Tables.pasted, change.new)
 

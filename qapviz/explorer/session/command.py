@@ -48,7 +48,8 @@ HAS_PROBLEM = Rule(
     f"Your tables cannot be read yet. Correct them under {Page.TABLES}, or choose another problem.",
 )
 AT_THE_END = Rule(
-    lambda state: state.moment is None, "Move the Iteration slider to the end of the run first."
+    lambda state: state.moment is None,
+    f"Under {Page.SEARCH}, move the Iteration slider to the end first.",
 )
 RECOMPUTED = Rule(
     lambda state: state.moment is None or state.past, "This iteration has not been recomputed."

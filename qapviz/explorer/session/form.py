@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from qapviz.explorer.session.operators import OwnOperators, latest
+from qapviz.explorer.session.operators import OwnOperators, latest, operator_label
 from qapviz.explorer.session.typed import typed_setting
 from qapviz.io.functions import with_functions_packed
 from qapviz.model import SETTINGS, InputError, RunRecord, Settings
-from qapviz.model.settings import LIMITS, OPERATORS
+from qapviz.model.settings import LIMITS, LIVE, OPERATORS
 
 # At full speed, the paper's method is too fast to watch. These settings make a run last a minute.
 WATCHABLE = {"pace": 500, "max_iterations": 30_000}
@@ -116,6 +116,20 @@ class Form:
         if self.mistakes:
             messages = " ".join(mistake.message for mistake in self.mistakes.values())
             raise InputError(f"{messages} Correct that under Settings.")
+
+    def unchangeable_in(self, run: RunRecord) -> list[str]:
+        """Return the labels of the settings that differ from a run's, and that it has to keep."""
+        if self.method != run.settings.method:
+            return ["method"]
+        labels = []
+        for name in run.settings.as_dict():
+            entered = self.values[name]
+            is_automatic = entered is None and not SETTINGS[name].none
+            if name in (*LIMITS, *LIVE) or is_automatic:
+                continue
+            if operator_label(entered) != operator_label(getattr(run.settings, name)):
+                labels.append(SETTINGS[name].label.lower())
+        return labels
 
     def limits_to_continue(self, run: RunRecord) -> dict[str, Any]:
         """Return limits under which a run can go on from its last iteration.

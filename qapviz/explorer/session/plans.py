@@ -29,7 +29,7 @@ class PlansState(NamedTuple):
         choice: The label of the one that is shown.
         chosen: The run, with that layout in place of its best.
         curve: The best plan so far for each number of moves, if that was asked for.
-        moves: The most plants that may move in the plan that is chosen from the curve.
+        moves: The most plants that may move in a plan from the curve, or that do in another.
         has_alternatives: Whether alternatives were asked for.
         is_busy: Whether a search is still going on.
         note: A sentence or two on how the searches are going.
@@ -84,12 +84,16 @@ class Plans:
         curve = self._job.curve if self._job else None
         layouts = self._layouts(curve, found or [])
         choice = self._choice if self._choice in layouts else BEST
+        chosen = self.run if choice == BEST else self._with_layout(layouts[choice])
+        moves = len(chosen.moved)
+        if curve and choice == BY_MOVES:
+            moves = max(moves, min(self._moves, curve.plans[-1].moves))
         return PlansState(
             layouts=layouts,
             choice=choice,
-            chosen=self.run if choice == BEST else self._with_layout(layouts[choice]),
+            chosen=chosen,
             curve=curve,
-            moves=min(self._moves, curve.plans[-1].moves) if curve else 0,
+            moves=moves,
             has_alternatives=found is not None,
             is_busy=is_improving or (found == [] and not trouble),
             note=_progress_note(is_improving, found),

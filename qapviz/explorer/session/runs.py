@@ -63,7 +63,7 @@ class Runs:
             state = host.state
             return "replaying" if self.replayed and state is JobState.RUNNING else state.value
         if self._final:
-            return "saved"
+            return "opened"
         if self._warming and self._warming.state is JobState.COMPILING:
             return "compiling"
         return "ready"

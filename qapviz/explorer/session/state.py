@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from qapviz.explorer.session.form import Form
-from qapviz.explorer.session.plans import BEST, PlansState
+from qapviz.explorer.session.plans import BEST, TODAY, PlansState
 from qapviz.explorer.session.problems import TABLES, is_comparable
 from qapviz.explorer.session.sweeps import Choices, SweepState
 from qapviz.explorer.session.tables import Tables
@@ -149,6 +149,8 @@ class State:
         """The name of the layout that is on show."""
         if self.moment is not None:
             return f"{BEST} at iteration {number(self.moment)}"
+        if self.run is None and self.spec.initial is not None:
+            return TODAY
         return self.plans.choice if self.plans else BEST
 
     @property

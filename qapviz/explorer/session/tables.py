@@ -1,5 +1,6 @@
 """The user's uploaded and pasted tables, with the choices of how to read them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -46,7 +47,7 @@ class Tables:
     Attributes:
         files: By their names.
         refusal: Why the last upload did not arrive, if it did not.
-        choices: What was chosen for each table, by the place where it was found.
+        choices: What was chosen for each table, by its top left corner.
         options: The reading options that the user has entered.
         account: The result of reading all that.
     """
@@ -63,12 +64,17 @@ class Tables:
         return [*self.files, REFUSED] if self.refusal else list(self.files)
 
     def added(self, files: Sequence[InputFile]) -> "Tables":
-        """Add files. One that has the name of an earlier file replaces that, and is read afresh."""
+        """Add files. One that has the name of an earlier file replaces that."""
         new = {file.name: file for file in files}
-        choices = self._choices_without(list(new))
+        choices = dict(self.choices)
+        for corner, choice in self.choices.items():
+            if choice.file in new:  # The table keeps its role, but it may have grown.
+                choices[corner] = choice._replace(range=None)
         return replace(self, files={**self.files, **new}, refusal=None, choices=choices)._read()
 
     def pasted(self, text: str) -> "Tables":
+        if "\n" not in text.strip():
+            raise InputError("That is only one line. Paste a table's cells, with their headings.")
         names = (f"pasted {number}.tsv" for number in count(1))
         name = next(name for name in names if name not in self.files)
         return self.added([InputFile(name, text.encode(errors="replace"))])
@@ -81,18 +87,14 @@ class Tables:
         files = {other: file for other, file in self.files.items() if other != name}
         if not files:
             return Tables()
-        return replace(
-            self, files=files, refusal=None, choices=self._choices_without([name])
-        )._read()
+        choices = {corner: each for corner, each in self.choices.items() if each.file != name}
+        return replace(self, files=files, refusal=None, choices=choices)._read()
 
     def with_choice(self, place: str, choice: Choice) -> "Tables":
-        return replace(self, choices={**self.choices, place: choice})._read()
+        return replace(self, choices={**self.choices, _corner(place): choice})._read()
 
     def with_option(self, name: str, value: Any) -> "Tables":
         return replace(self, options={**self.options, name: value})._read()
-
-    def _choices_without(self, names: list[str]) -> dict[str, Choice]:
-        return {place: each for place, each in self.choices.items() if each.file not in names}
 
     def _read(self) -> "Tables":
         if self.refusal:
@@ -120,7 +122,7 @@ class Tables:
         notes = [reworded(note) for note in reading.notes if note not in reading.warnings]
         account = Account(problem, trouble, cards, warnings, notes, _numeric_headings(list(found)))
         # A table keeps the role that it was given, also when further tables arrive.
-        with_roles = {table.place: choice for table, choice in found.items() if choice.role}
+        with_roles = {_corner(table.place): each for table, each in found.items() if each.role}
         return replace(self, choices={**self.choices, **with_roles}, account=account)
 
     def _tables_in(self, upload: Upload) -> dict[FoundTable, Choice]:
@@ -131,8 +133,13 @@ class Tables:
         for table, role in roles.items():
             if table in shown:
                 suggested = Choice(upload.file_of(table), role or None)
-                found[table] = self.choices.get(table.place, suggested)
+                found[table] = self.choices.get(_corner(table.place), suggested)
         return found
+
+
+def _corner(place: str) -> str:
+    """Return where a table begins: "flows.csv, A1" for the place "flows.csv, A1:C9"."""
+    return re.sub(r":[A-Z]+\d+$", "", place)
 
 
 def _problem(upload: Upload, found: dict[FoundTable, Choice], parts: dict[str, Any]) -> Instance:

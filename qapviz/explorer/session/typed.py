@@ -30,7 +30,7 @@ def typed_setting(name: str, text: str) -> Any:
         return 0
     if declared.none and word == declared.none:
         return None
-    words = text.replace("/", " ").replace(" %", "%").split()
+    words = text.replace(" / ", " ").replace(" %", "%").split()
     if declared.per_island and len(words) > 1:
         return tuple(typed_value(declared, each.rstrip(",;")) for each in words)
     return typed_value(declared, text)
@@ -38,9 +38,11 @@ def typed_setting(name: str, text: str) -> Any:
 
 def typed_value(declared: Declaration, text: str) -> Any:
     """Return one value that a person has typed, or raise an `InputError` that quotes the text."""
+    text = text.strip()
+    plain = _plain_number(declared, text)
     with suppress(InputError):
-        return declared.parse(declared.label, _plain_number(declared, text.strip()))
-    raise InputError(f"{declared.label} must be {declared.allowed}, not {text.strip()!r}.")
+        return declared.parse(declared.label, plain)
+    raise InputError(f"{declared.label} must be {declared.allowed}, not {text!r}.")
 
 
 def typed_count(label: str, text: str, low: int, high: int) -> int:
@@ -80,6 +82,11 @@ def _plain_number(declared: Declaration, text: str) -> str:
         return re.sub(r"\D", "", text)
     if declared.kind is int:
         return text.replace(".", "") if re.fullmatch(_DOTTED_THOUSANDS, text) else text
+    if declared.high >= 1_000 and re.fullmatch(_DOTTED_THOUSANDS, text) and text.endswith("0"):
+        raise InputError(  # Few people would end a decimal fraction with a zero.
+            f"{declared.label} could be {text.rstrip('0').rstrip('.')} or "
+            f"{text.replace('.', ',')}. Type it as one of those."
+        )
     if declared.high == 1 and (percent := re.fullmatch(r"(\d+([.,]\d+)?)\s*%", text)):
         return f"{percent[1].replace(',', '.')}e-2"
     can_be_thousands = declared.high >= 1_000 and re.fullmatch(WITH_THOUSANDS, text)

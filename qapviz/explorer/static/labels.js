@@ -1,5 +1,5 @@
 // The browser side of `PageExtras`. It adds what ipywidgets leaves out of its controls: tooltips,
-// and the names and states that a screen reader announces.
+// the names and states that a screen reader announces, and a focus that is never dropped.
 
 function set(element, attribute, value) {
   if (element.getAttribute(attribute) !== value) element.setAttribute(attribute, value);
@@ -30,15 +30,32 @@ function markToggles(explorer) {
   }
 }
 
+// A button that disables itself, as Start does, would drop the keyboard's focus.
+function passOnFocus(button) {
+  const hasLostFocus = [button, document.body].includes(document.activeElement);
+  if (!button?.disabled || !hasLostFocus) return false;
+  const next = button.parentElement?.querySelector("button:enabled");
+  next?.focus();
+  return true;
+}
+
 async function render({ model, el }) {
   (await openChannel(model)).send({}); // The kernel thus knows which pages show the explorer.
 
   let isDue = false;
+  let pressed = null; // the last button that was pressed with the keyboard
+  const noteKey = ({ target }) => (pressed = target.closest("button"));
+  const noteClick = () => (pressed = null);
+
   function label() {
     isDue = false;
     const explorer = el.closest(".qapviz");
     if (!explorer) return;
-    observer.observe(explorer, { subtree: true, childList: true, attributeFilter: ["class"] });
+    const attributeFilter = ["class", "disabled"];
+    observer.observe(explorer, { subtree: true, childList: true, attributeFilter });
+    explorer.addEventListener("keydown", noteKey);
+    explorer.addEventListener("pointerdown", noteClick);
+    if (passOnFocus(pressed)) pressed = null;
     addTooltips(explorer, model.get("by_label"));
     nameSliders(explorer);
     markToggles(explorer);

@@ -3,7 +3,7 @@
 from typing import Any
 
 from qapviz.model import RunRecord, RunSpec, count, number
-from qapviz.model.settings import LIMITS, STEERING, Schedule, described
+from qapviz.model.settings import LIMITS, STEERING, Schedule, described, worded
 
 # These settings say little about a curve's shape, so they are named only if nothing else differs.
 UNIMPORTANT = (*LIMITS, "pace", "horizon")
@@ -21,9 +21,11 @@ def differences(run: RunRecord, spec: RunSpec, changes: Schedule) -> str:
     names = [name for name in differing if name not in UNIMPORTANT]
     names.sort(key=lambda name: name == "seed")
 
-    phrases = []
-    if names:
-        phrases.append(described({name: own[name] for name in names}))
+    # Two definitions of a function differ, although they have the same name.
+    redefined = [name for name in names if worded(name, own[name]) == worded(name, others[name])]
+    phrases = [f"another definition of the {name}" for name in redefined]
+    if plain := {name: own[name] for name in names if name not in redefined}:
+        phrases.append(described(plain))
     phrases += _later_differences(run, others, changes)
     if run.problem.fixed != spec.problem.fixed:
         phrases.append("different pins")

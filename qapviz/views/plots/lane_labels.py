@@ -27,7 +27,7 @@ def lanes_height(islands: int) -> int:
 
 def least_lanes_height(islands: int) -> int:
     """The least height in pixels at which a plot's lanes can be read."""
-    lane = 22 if islands <= ROOMY_LANES else 12
+    lane = 26 if islands <= ROOMY_LANES else 12
     return AROUND_LANES + lane * islands
 
 

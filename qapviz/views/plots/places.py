@@ -1,7 +1,9 @@
 """Decides the position and the label of each plant in the layout plot."""
 
 import math
+import re
 from collections.abc import Sequence
+from itertools import product
 from textwrap import wrap
 from typing import NamedTuple
 
@@ -19,6 +21,7 @@ LETTER = 0.56  # the typical width of a letter, as a share of the font size
 FONTS = (16, 15, 14, 13, 12, 11, 10, 9, 8)  # in pixels; the largest that fits is used
 PIXELS_PER_FONT = 36  # A font above 12 pixels needs a plot that is this many times as tall.
 LINE_LENGTH = 11  # in letters, for a label that has no tile
+LABEL_LENGTHS = (60, 40, 28, 20, 16, 12, 9, 6)  # the most letters to try, in a shared site
 PADDING = 6  # pixels that a label's box adds to its width and its height
 HEIGHT_FOR_HEADING = 36  # A tile has a heading only if it is taller than this many pixels.
 
@@ -139,7 +142,9 @@ def _wrapped(
         letters = max(1, int((geometry.tile[0] * fit.scale - PADDING) / (LETTER * font)))
     labels = []
     for text, note in zip(texts, notes, strict=True):
-        lines = wrap(text, letters, break_long_words=False)
+        # A number at the end, as in "Table 1", stays on the line of the word before it.
+        lines = wrap(re.sub(r" (?=\d{1,2}$)", "\xa0", text), letters, break_long_words=False)
+        lines = [line.replace("\xa0", " ") for line in lines]
         if note:
             lines.append(note)
         labels.append("\n".join(lines))
@@ -164,15 +169,16 @@ def in_boxes(
 ) -> Places:
     """Arrange the plants in rows inside their sites' boxes.
 
-    If the labels do not fit even in the smallest font, no plant gets a label.
+    If the labels do not fit even in the smallest font, the longest are shortened. If that does not
+    help either, no plant gets a label.
     """
     assert geometry.tile
     box = FILL * fit.scale * np.array(geometry.tile)
     room = np.maximum(box - (2 * INSET, HEADING + BAR + INSET), 1)
-    labels = [f"{name} {note}".strip() for name, note in zip(names, notes, strict=False)]
     occupants = [np.flatnonzero(placed == site) for site in range(len(geometry.points))]
 
-    for font in fit.fonts:
+    for letters, font in product(LABEL_LENGTHS, fit.fonts):
+        labels = [shortened(name, letters, note) for name, note in zip(names, notes, strict=False)]
         columns = _columns_for_labels(labels, occupants, room, font)
         if columns is not None:
             break
@@ -185,6 +191,19 @@ def in_boxes(
         offsets = _offsets_in_box(len(plants), columns[site], room)
         points[plants] = geometry.points[site] + offsets / fit.scale
     return Places(points, labels, font)
+
+
+def shortened(name: str, letters: int, note: str = "") -> str:
+    """A name with a note after it. The name is cut so that both have about so many letters.
+
+    >>> shortened("Reception", 20, "(pinned)"), shortened("Reception", 16, "(pinned)")
+    ('Reception (pinned)', 'Recept… (pinned)')
+    """
+    ending = f" {note}" if note else ""
+    room = max(SHORT_NAME + 1, letters - len(ending))
+    if len(name) > room:
+        name = name[: room - 1].rstrip() + "…"
+    return name + ending
 
 
 def _columns_for_labels(

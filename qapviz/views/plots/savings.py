@@ -47,7 +47,7 @@ class SavingsView(Chart):
         savings = [0, *(plan.saving for plan in plans)]
         low = min(savings)
         high = max(savings)
-        margin = 0.08 * ((high - low) or 1)
+        margin = 0.16 * ((high - low) or 1)
         most_moves = max((plan.moves for plan in plans), default=0) or 1
         self._frame(
             "What each further move saves",

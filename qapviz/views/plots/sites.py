@@ -16,6 +16,7 @@ from qapviz.views.plots.places import (
     LETTER,
     MOST_LABELS,
     MOST_NAMES,
+    shortened,
 )
 from qapviz.views.plots.style import FAINT, RULE, TILE
 from qapviz.views.plots.view import fill, source
@@ -115,7 +116,9 @@ def _headings(
     headings = []
     for site, name in enumerate(names):
         if uses:
-            choices = [f"{titled('Site', name)}: {_load(uses[site])}", name]
+            load = f": {_load(uses[site])}"
+            title = titled("Site", name)
+            choices = [title + load, name, shortened(title, int(most_letters) - len(load)) + load]
         elif not name.isdigit():
             choices = [name]
         else:

@@ -168,6 +168,9 @@ async function render({ model, el }) {
   resetZoom(channel, doc, stage);
   showFailures(channel, el);
   const views = await Bokeh.embed.add_document_standalone(doc, stage);
+  for (const figure of figures(doc)) {
+    views.get_one(figure).canvas_view.events_el.tabIndex = -1; // It has no use for the keyboard.
+  }
   addMenu(Bokeh, el, views.roots[0], model.get("file_name"));
   return () => {
     channel.close();
