@@ -76,6 +76,7 @@ def going_back(_: Options) -> str:
             times = [_time_back(lab, int(at)) for at in rng.integers(1, reach, 10)]
             rows.append([state.lower(), f"{np.median(times):.2f} s", f"{max(times):.2f} s"])
             if state == "Paused":
+                lab.slide("Iteration", "End")
                 lab.button("Resume").click()
     return table(["to ten random iterations", "median", "slowest"], rows)
 
@@ -94,15 +95,15 @@ def rate(options: Options) -> str:
     rows = []
     with opened() as lab:
         for method in ("memetic", "paper"):
-            arguments = (
-                f"'tai100a', method='{method}', seed=1, time_limit={options.seconds}, pace=None"
-            )
+            limits = f"time_limit={options.seconds}, patience=10**9"  # No run may end early.
+            arguments = f"'tai100a', method='{method}', seed=1, pace=None, {limits}"
             lab.run_cell(1, f"explorer = qapviz.explore({arguments})\nexplorer")
             lab.python(f"qapviz.solve({arguments}, max_iterations=1).iterations")
             headless = []
             watched = []
             for _ in options.seeds:
                 lab.wait_for_state("Ready")
+                lab.page.wait_for_timeout(2_000)  # Redrawing must not slow the headless run.
                 headless.append(lab.python(f"qapviz.solve({arguments}).iterations"))
                 lab.button("Start").click()
                 lab.page.wait_for_timeout(1000 * options.seconds)  # polling would use the cores

@@ -115,8 +115,15 @@ function followTheme(variables, doc) {
 
 // Ends any zoom on a double click, and when the kernel shows another run.
 function resetZoom(channel, doc, stage) {
+  let mayBeZoomed = false; // A reset repaints everything, so it is skipped for an untouched plot.
+
   function reset() {
+    if (!mayBeZoomed) return;
+    mayBeZoomed = false;
     for (const figure of figures(doc)) figure.reset.emit();
+  }
+  for (const event of ["pointerdown", "wheel", "keydown"]) {
+    stage.addEventListener(event, () => (mayBeZoomed = true), { capture: true, passive: true });
   }
   stage.addEventListener("dblclick", reset);
   channel.on("change:serial", reset);
