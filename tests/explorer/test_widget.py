@@ -71,11 +71,21 @@ def test_closing_ends_the_run_and_frees_every_widget():
     assert set(alive) == before
 
 
-def test_a_hidden_view_is_neither_made_nor_drawn(screen):
+def test_a_hidden_view_is_neither_made_nor_drawn_nor_left_under_another_tab(screen, monkeypatch):
     screen.run(50)
     canvases = screen.explorer._pages["Search"][0]._tabs._canvases
     assert list(canvases) == ["progress"]
+
+    displays = []
+    build = RUN_VIEWS["population"]
+
+    def noting():
+        displays.append(canvases["progress"].layout.display)
+        return build()
+
+    monkeypatch.setitem(RUN_VIEWS, "population", noting)
     screen.open("Population")
+    assert displays == ["none"]
     frame = canvases["progress"].channel.frame
     screen.run(70)
     assert canvases["progress"].channel.frame == frame

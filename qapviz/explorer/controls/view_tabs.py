@@ -32,15 +32,19 @@ class ViewTabs:
         self.widget = column(self._bar.widget, name="views")
 
     def show(self, name: str) -> None:
+        """Mark a view's tab, and hide the other views at once, as building one takes a moment."""
         self._bar.show(self._labels, name)
+        for other, canvas in self._canvases.items():
+            if other != name:
+                reveal(canvas, False)
 
     def draw(self, name: str, subject: Any, passing: bool = False) -> None:
-        """Update a view, with the arguments of `Canvas.show`, and hide the others."""
+        """Update a view, with the arguments of `Canvas.show`, and then reveal it."""
         if name not in self._canvases:
             self._canvases[name] = Canvas(self._views[name](), fills=True)
+        canvas = self._canvases[name]
         try:
-            self._canvases[name].show(subject, passing)
+            canvas.show(subject, passing)
         finally:
-            for other, canvas in self._canvases.items():
-                reveal(canvas, other == name)
+            reveal(canvas, True)
             self.widget.children = [self._bar.widget, *self._canvases.values()]

@@ -43,6 +43,7 @@ class CostPlot:
         plot.axis.major_label_text_font_size = "10px"
         frame(plot, self._extent)
         self._title = SyncedProperty("cost_title", plot.title, "text")
+        self._label_alpha = SyncedProperty("cost_labels", plot.yaxis[0], "major_label_text_alpha")
         self.earlier = EarlierCurves(plot)
 
         known = plot.hspan("y", source=self._known, line_color=FAINT)
@@ -67,6 +68,7 @@ class CostPlot:
             self._frame(last, float(last.cost), bands(last), scene.earlier)
         else:
             fill(self._extent, [(0, 0), (1_000, 1)])
+            self._label_alpha.set(0)  # These numbers are not costs.
 
     def update(self, scene: Scene, run: RunRecord, island_bands: list[Band]) -> None:
         self._title.set(TITLE_WITH_WINDOW)
@@ -96,6 +98,7 @@ class CostPlot:
         bottom, top = _cost_range(run, best, island_bands, earlier)
         right = max(_right_edge(each) for each in (run, *earlier))
         fill(self._extent, [(0, bottom), (right, top)])
+        self._label_alpha.set(1)
 
 
 def _curve(settings: Settings, island: int, band: Band) -> tuple[Any, ...]:
