@@ -7,7 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import psutil
 from playwright.sync_api import expect
+from scipy.stats import sem
 
 import qapviz
 from benchmarks.tools import Options, table
@@ -99,18 +101,34 @@ def rate(options: Options) -> str:
             arguments = f"'tai100a', method='{method}', seed=1, pace=None, {limits}"
             lab.run_cell(1, f"explorer = qapviz.explore({arguments})\nexplorer")
             lab.python(f"qapviz.solve({arguments}, max_iterations=1).iterations")
-            headless = []
-            watched = []
-            for _ in options.seeds:
-                lab.wait_for_state("Ready")
-                lab.page.wait_for_timeout(2_000)  # Redrawing must not slow the headless run.
-                headless.append(lab.python(f"qapviz.solve({arguments}).iterations"))
-                lab.button("Start").click()
-                lab.page.wait_for_timeout(1000 * options.seconds)  # polling would use the cores
-                expect(lab.status()).to_contain_text("Finished")
-                watched.append(lab.python("explorer.result.iterations"))
-                lab.button("Reset").click()
-            without = np.mean(headless)
-            with_it = np.mean(watched)
-            rows.append([method, f"{without:,.0f}", f"{with_it:,.0f}", f"{with_it / without:.0%}"])
-    return table(["iterations on tai100a", "headless", "explorer open", "remains"], rows)
+            pairs = [_pair_of_runs(lab, arguments, options.seconds) for _ in options.seeds]
+            headless, watched, cpu_ratios = np.transpose(pairs)
+            ratio = watched.mean() / headless.mean()
+            error = sem(watched - ratio * headless) / headless.mean()
+            counts = [f"{headless.mean():,.0f}", f"{watched.mean():,.0f}"]
+            rows.append([method, *counts, f"{ratio:.0%} ± {error:.0%}", f"{cpu_ratios.mean():.0%}"])
+    header = ["iterations on tai100a", "without", "with", "ratio", "ratio of CPU time"]
+    return table(header, rows)
+
+
+def _pair_of_runs(lab: Lab, arguments: str, seconds: float) -> tuple[int, int, float]:
+    """Return the iterations without and with the explorer, and the ratio of their CPU times."""
+    kernel = psutil.Process(lab.python("__import__('os').getpid()"))
+
+    def workers_time() -> float:
+        return sum(each.cpu_times().user for each in kernel.children(recursive=True))
+
+    lab.wait_for_state("Ready")
+    lab.page.request_gc()
+    lab.page.wait_for_timeout(2_000)  # The page must not slow the run without the explorer.
+    before = workers_time()
+    headless = lab.python(f"qapviz.solve({arguments}).iterations")
+    between = workers_time()
+
+    lab.button("Start").click()
+    lab.page.wait_for_timeout(1000 * seconds)  # Polling would use the cores.
+    expect(lab.status()).to_contain_text("Finished")
+    cpu_ratio = (workers_time() - between) / (between - before)
+    watched = lab.python("explorer.result.iterations")
+    lab.button("Reset").click()
+    return headless, watched, cpu_ratio

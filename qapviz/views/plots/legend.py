@@ -26,9 +26,10 @@ class Legend:
     Args:
         name: The prefix of its data source's name.
         glyphs: The glyphs whose looks the swatches copy.
+        least_rows: The rows for which it keeps room, so that its first keys do not resize the plot.
     """
 
-    def __init__(self, name: str, glyphs: Sequence[Any]) -> None:
+    def __init__(self, name: str, glyphs: Sequence[Any], least_rows: int = 0) -> None:
         self._keys = source(f"{name}_keys", "swatch label")
         plot = plain_figure(
             height=1, min_border=0, frame_align=False, x_range=(0, 1), y_range=(1, 0),
@@ -48,8 +49,9 @@ class Legend:
         places = [place for place, _ in swatches]
         widths = [width for _, width in swatches]
         arrange = browser_script(
-            "legend.js", plot=plot, keys=self._keys, swatches=places, widths=widths, labels=labels
-        )
+            "legend.js", plot=plot, keys=self._keys, swatches=places, widths=widths, labels=labels,
+            leastRows=least_rows,
+        )  # fmt: skip
         self._keys.js_on_change("data", arrange)
         plot.js_on_change("inner_width", arrange)
 
@@ -61,8 +63,8 @@ class Legend:
 class MarkLegend(Legend):
     """A legend with a key for each renderer that has data. `renderers` has them by label."""
 
-    def __init__(self, name: str, renderers: Mapping[str, Any]) -> None:
-        super().__init__(name, [renderer.glyph for renderer in renderers.values()])
+    def __init__(self, name: str, renderers: Mapping[str, Any], least_rows: int = 0) -> None:
+        super().__init__(name, [renderer.glyph for renderer in renderers.values()], least_rows)
         self._sources = {label: renderer.data_source for label, renderer in renderers.items()}
 
     def update(self) -> None:

@@ -38,7 +38,7 @@ class ProgressView:
         )  # fmt: skip
 
         keys = self._costs.legend | self._lanes.legend | {setting_changes.KEY: changes}
-        self._legend = MarkLegend("progress", keys)
+        self._legend = MarkLegend("progress", keys, least_rows=1)
         parts = [above, self._costs.earlier.legend.figure, below, self._legend.figure]
         self.root = column(parts, sizing_mode="stretch_width")
 

@@ -33,7 +33,7 @@ function inRows(keys, widths, room) {
   return rows;
 }
 
-export default ({ plot, keys, swatches, widths, labels }, _sender, _data, { index }) => {
+export default ({ plot, keys, swatches, widths, labels, leastRows }, _sender, _data, { index }) => {
   const width = index.find_one(plot)?.frame.bbox.width;
   if (!width) return;
   const rows = inRows(keys, widths, width - 2 * MARGIN);
@@ -53,7 +53,7 @@ export default ({ plot, keys, swatches, widths, labels }, _sender, _data, { inde
   });
 
   // A new height repaints the plot at once, so it must not follow new data.
-  const height = ROW * rows.length + 1;
+  const height = ROW * Math.max(rows.length, leastRows) + 1;
   plot.x_range.end = width;
   plot.y_range.start = height;
   plot.height = height;
