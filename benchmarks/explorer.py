@@ -126,7 +126,7 @@ def _pair_of_runs(lab: Lab, arguments: str, seconds: float) -> tuple[int, int, f
     between = workers_time()
 
     lab.button("Start").click()
-    lab.page.wait_for_timeout(1000 * seconds)  # Polling would use the cores.
+    lab.page.wait_for_timeout(1000 * (seconds + 1))  # Polling would use the cores.
     expect(lab.status()).to_contain_text("Finished")
     cpu_ratio = (workers_time() - between) / (between - before)
     watched = lab.python("explorer.result.iterations")

@@ -10,7 +10,7 @@ from qapviz.parallel.logs import LOGGER
 # Seconds between two frames. At full speed frames are rare, to leave the cores to the search.
 PACED_FRAME = 0.25
 SWEEP_FRAME = 1.0
-FIRST_FULL_SPEED_FRAME = 1.0
+FIRST_FULL_SPEED_FRAME = 2.0
 FULL_SPEED_FRAME = 4.0
 # The pause after a frame is at least this many times as long as the frame took to draw.
 REST_FACTOR = 3
@@ -23,8 +23,8 @@ def seconds_to_next_frame(state: State) -> float | None:
         return SWEEP_FRAME if shows_sweep else None
     if state.run is None or state.values["pace"]:
         return PACED_FRAME
-    # At full speed, the first frames come sooner, while the costs still fall quickly.
-    return min(FULL_SPEED_FRAME, FIRST_FULL_SPEED_FRAME + 2 * state.run.runtime)
+    # At full speed, the second frame comes sooner, while the costs still fall quickly.
+    return min(FULL_SPEED_FRAME, FIRST_FULL_SPEED_FRAME + state.run.runtime)
 
 
 class RedrawThread:
