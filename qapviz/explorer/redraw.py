@@ -30,12 +30,19 @@ def seconds_to_next_frame(state: State) -> float | None:
 class RedrawThread:
     """Calls `draw` whenever it is woken.
 
-    `draw` returns the seconds until the next frame, or None if no frame is due until the next wake.
+    Args:
+        await_news: Called before each frame. Any wakes meanwhile are served by that same frame.
+        draw: Returns the seconds until the next frame, or None if none is due until the next wake.
+        on_error: Called with any error that `draw` raises.
     """
 
     def __init__(
-        self, draw: Callable[[], float | None], on_error: Callable[[Exception], None]
+        self,
+        await_news: Callable[[], None],
+        draw: Callable[[], float | None],
+        on_error: Callable[[Exception], None],
     ) -> None:
+        self._await_news = await_news
         self._draw = draw
         self._on_error = on_error
         self._woken = threading.Event()
@@ -56,6 +63,7 @@ class RedrawThread:
         delay = None
         while True:
             self._woken.wait(delay)
+            self._await_news()
             self._woken.clear()
             if self._closed:
                 return

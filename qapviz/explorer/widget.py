@@ -84,7 +84,9 @@ class Explorer(widgets.VBox):
 
         self._frame()
         work.warm_up()
-        self._redraws = RedrawThread(self._frame, self._status.show_failure)
+        self._redraws = RedrawThread(
+            session.await_quick_jobs, self._frame, self._status.show_failure
+        )
         session.subscribe(self._redraws.wake)
         self._redraws.wake()
 
@@ -113,7 +115,6 @@ class Explorer(widgets.VBox):
 
     def _frame(self) -> float | None:
         """Show the session's state. Return the seconds until the next frame, if one is due."""
-        self._session.await_quick_jobs()
         with UPDATING:
             state = self._session.publish()
             panels = self._open_panels(state)

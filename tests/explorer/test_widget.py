@@ -1,6 +1,7 @@
 """The widget as a whole: its defaults, its frames, its failures and its end."""
 
 import random
+import threading
 from contextlib import closing
 
 import ipywidgets
@@ -9,6 +10,7 @@ import pytest
 import qapviz
 from qapviz.api.result import record_of
 from qapviz.explorer.panels import search, sweep
+from qapviz.explorer.redraw import RedrawThread
 from qapviz.views import canvas
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.views.plots.layout import LayoutView
@@ -89,6 +91,21 @@ def test_a_hidden_view_is_neither_made_nor_drawn_nor_left_under_another_tab(scre
     frame = canvases["progress"].channel.frame
     screen.run(70)
     assert canvases["progress"].channel.frame == frame
+
+
+def test_news_that_a_frame_has_waited_for_asks_for_no_second_frame():
+    is_due_again = []
+    drawn = threading.Event()
+
+    def draw():
+        is_due_again.append(thread._woken.is_set())
+        drawn.set()
+
+    thread = RedrawThread(lambda: thread.wake(), draw, on_error=print)
+    thread.wake()
+    drawn.wait()
+    thread.close()
+    assert is_due_again == [False]
 
 
 def test_a_page_that_does_not_answer_is_sent_few_frames_but_always_the_last(monkeypatch):
