@@ -75,7 +75,7 @@ def main() -> None:
         server(Path(folder)) as url,
         chromium() as browser,
     ):
-        lab = Lab(browser, url, height=1_400)
+        lab = Lab(browser, url)
         lab.wait_for_state("Ready")
         for path in wanted:
             notebook = nbformat.read(path, as_version=4)
