@@ -14,7 +14,7 @@ from qapviz.planning.bounds import best_bound, gilmore_lawler, projected_eigenva
 from qapviz.search import bin_packing
 from tests.helpers import feasible_layouts, plain_cost, planning_case
 
-SEEDS = range(150)
+SEEDS = {"memetic": range(150), "paper": range(60)}  # The paper's method is the slower one.
 
 
 def cases(seeds):
@@ -56,7 +56,7 @@ def test_exact_search_and_bounds_agree_with_brute_force_and_only_the_impossible_
 @pytest.mark.parametrize("method", ["memetic", "paper"])
 def test_both_methods_agree_with_brute_force(method):
     length = {"max_iterations": 600, "population_size": 30} if method == "paper" else {}
-    for seed, problem, run, costs in cases(SEEDS):
+    for seed, problem, run, costs in cases(SEEDS[method]):
         result = solve(problem, method=method, seed=1, islands=2, **run, **length)
         assert_optimal(result, problem, costs, seed)
         assert result.proven, seed

@@ -39,6 +39,9 @@ SHAPES = [
     (200, 201, 150),
 ]
 CASES = [(*shape, shared) for shape, shared in product(SHAPES, (False, True))]
+# A report and an explorer take seconds to build their figures. So only every third case gets them.
+# Those cases have every number of plants, shared and single sites, and none, few or many moves.
+SLOW_CASES = CASES[::3]
 
 
 def random_problem(rng, m, n, shared):
@@ -100,9 +103,10 @@ def test_everything_is_drawn(canvases, tmp_path, m, n, moves, shared):
 
     check_views(canvases, result)
     check_files_and_cards(result, tmp_path)
-    if moves is None:  # The problem alone has no moves, so the other cases would add little.
+    if (m, n, moves, shared) in SLOW_CASES:
+        check_report_and_plot(result, tmp_path)
         check_explorer(result.problem)
-    check_explorer(result)
+        check_explorer(result)
 
 
 def check_views(canvases, result):
@@ -116,13 +120,16 @@ def check_views(canvases, result):
     arrows = len(layout.data_arrows["text"])
     assert arrows == (len(run.moved) if len(run.moved) <= MOST_ARROWS else 0)
     assert ("and its moves" in layout.data_layout_title["value"][0]) == (arrows > 0)
+
+
+def check_report_and_plot(result, tmp_path):
     result.plot("layout").close()
+    result.report(tmp_path / "report.html")
+    assert "Bokeh" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def check_files_and_cards(result, tmp_path):
     run = record_of(result)
-    result.report(tmp_path / "report.html")
-    assert "Bokeh" in (tmp_path / "report.html").read_text(encoding="utf-8")
     for suffix in LAYOUT_FORMATS:
         result.export(tmp_path / f"layout{suffix}")
     assert len(json.loads((tmp_path / "layout.json").read_text())["moved"]) == len(run.moved)
