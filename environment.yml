@@ -27,6 +27,7 @@ dependencies:
   - rich>=13
   - scipy>=1.15
   - typer>=0.16
+  - websocket-client>=1.7
   - xlrd>=2
   - pip
   - pip:

@@ -41,6 +41,7 @@ BENCHMARKS = {
     "capacities": planning.capacities,
     "few-moves": planning.few_moves,
     "claims": claims.claims,
+    "migration": claims.migration,
     "exhaustive": claims.exhaustive,
     "exact": scale.exact,
     "busy": scale.busy,

@@ -1,5 +1,6 @@
 """Tests the paper's claims and proposals, at full size, each against a control."""
 
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 import qapviz
 from benchmarks.tools import Options, gap, table
 from qapviz.experiments.statistics import difference, holm
-from qapviz.model.settings import CROSSOVERS, TOPOLOGIES, described
+from qapviz.model.settings import CROSSOVERS, described
 
 INSTANCES = ["nug15", "nug20", "nug30", "tai25b"]
 SEEDS = 30
@@ -27,9 +28,7 @@ class Outcome(NamedTuple):
 def claims(options: Options) -> str:
     """A table for each claim of the paper. The first row of each table is the control."""
 
-    def runs(problems: Any = INSTANCES, seeds: int = SEEDS, **settings: Any) -> Any:
-        budget = {"max_evaluations": EVALUATIONS, "checkpoint": options.out / "claims.jsonl"}
-        return qapviz.sweep(problems, {}, seeds=seeds, **budget, **PAPER | settings).table
+    runs = partial(_runs, options)
 
     def varied(name: str, values: Any, **fixed: Any) -> dict[str, Outcome]:
         return {described({name: v}): _outcome(runs(**{name: v}, **fixed)) for v in values}
@@ -59,7 +58,7 @@ def claims(options: Options) -> str:
             "P = never": restarted(pollination_interval=0),
             "P = 100": restarted(pollination_interval=100),
         },
-        "topology": varied("topology", TOPOLOGIES, pollination_interval=100),
+        "topology": varied("topology", ["broadcast", "ring", "random"], pollination_interval=100),
         "second chance": {
             "plain restarts": restarted(),
             "second chance": default,
@@ -79,6 +78,33 @@ def claims(options: Options) -> str:
         "crossover": varied("crossover", CROSSOVERS),
     }
     return "\n".join(f"{question}\n\n{_compared(rows)}" for question, rows in questions.items())
+
+
+def migration(options: Options) -> str:
+    """What more migrants and the hypercube do. The first row of each table is the control."""
+
+    def outcome(**settings: Any) -> Outcome:
+        return _outcome(_runs(options, **settings))
+
+    questions = {}
+    for interval in (100, 1_000):
+        questions[f"migrants, P = {interval}"] = {
+            f"{size} {kind}": outcome(pollination_interval=interval, migrants=size, emigrants=kind)
+            for kind, size in (("best", 1), ("best", 5), ("best", 25), ("random", 1), ("random", 5))
+        }
+
+    eight = {"islands": 8, "max_evaluations": 2 * EVALUATIONS}
+    for interval in (100, 1_000):
+        rows = {"no pollination": outcome(pollination_interval=0, **eight)}
+        for topology in ("broadcast", "ring", "hypercube"):
+            rows[topology] = outcome(pollination_interval=interval, topology=topology, **eight)
+        questions[f"eight islands, P = {interval}"] = rows
+    return "\n".join(f"{question}\n\n{_compared(rows)}" for question, rows in questions.items())
+
+
+def _runs(options: Options, problems: Any = INSTANCES, seeds: int = SEEDS, **settings: Any) -> Any:
+    budget = {"max_evaluations": EVALUATIONS, "checkpoint": options.out / "claims.jsonl"}
+    return qapviz.sweep(problems, {}, seeds=seeds, **budget | PAPER | settings).table
 
 
 def _outcome(runs: Any) -> Outcome:

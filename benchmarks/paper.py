@@ -146,5 +146,5 @@ def _seconds(data: ProblemData, evolve: Callable[..., int]) -> float:
     with patch.object(algorithm, "evolve", evolve):
         island = Island(0, data, Settings.of({"method": "paper", "seed": 1}))
     started = time.perf_counter()
-    list(island.evolve(EvolveRequest(5_000, 0.3, None)))
+    list(island.evolve(EvolveRequest(5_000, 0.3)))
     return time.perf_counter() - started

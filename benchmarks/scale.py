@@ -87,9 +87,9 @@ class Simulation:
         worker = Worker(logging.NullHandler(), lambda: None)
         worker.carry_out(SetProblem(model.reduction.data))
         self._first = worker.carry_out(model.start_requests()[0])
-        worker.carry_out(EvolveRequest(100_000, 0.3, None))
+        worker.carry_out(EvolveRequest(100_000, 0.3))
         time.sleep(0.1)  # so that the report has a snapshot, which costs the host more
-        self._later = pickle.dumps(worker.carry_out(EvolveRequest(101_000, 0.3, None)))
+        self._later = pickle.dumps(worker.carry_out(EvolveRequest(101_000, 0.3)))
 
     def connect(self, listener: Callable[[Any], None], log: logging.Handler) -> SimulatedIsland:
         self.islands.append(SimulatedIsland(listener, self._first, self._later))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from qapviz.api.compare import compare
 from qapviz.api.exact import ExactResult, solve_exact
 from qapviz.api.load import load, open_run
 from qapviz.api.problem import Problem
@@ -40,6 +41,7 @@ __all__ = [
     "Run",
     "Sweep",
     "__version__",
+    "compare",
     "explore",
     "load",
     "open_run",

@@ -12,6 +12,7 @@ import griffe
 
 import qapviz
 from qapviz.explorer.widget import Explorer
+from qapviz.views.picture import Picture
 
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
 INTRODUCTION = """# API reference
@@ -19,13 +20,14 @@ INTRODUCTION = """# API reference
 <!-- `make reference` writes this page. To change it, change the docstrings. -->
 
 Everything on this page is kept working in later releases. The modules inside `qapviz` are private.
-Each name can be imported from `qapviz`, except `Explorer`, which you get from `explore`.
+Each name can be imported from `qapviz`, except `Explorer` and `Picture`, which functions return.
 `qapviz.__version__` is the version as text. [Settings](settings.md) lists the keywords that
 `**settings` stands for, and `qapviz --help` describes the command line."""
 SECTIONS: dict[str, list[Any]] = {
     "Problems": [qapviz.Problem, qapviz.load, qapviz.InputError],
     "Solving": [qapviz.solve, qapviz.Result, qapviz.start, qapviz.Run],
     "Exploring": [qapviz.explore, Explorer],
+    "Pictures": [qapviz.compare, Picture],
     "Planning": [qapviz.savings, qapviz.solve_exact, qapviz.ExactResult],
     "Saved runs": [qapviz.open_run, qapviz.resume, qapviz.replay],
     "Experiments": [qapviz.sweep, qapviz.Sweep],

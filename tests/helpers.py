@@ -85,7 +85,7 @@ def data_of(problem):
 
 def advance(island, until, mutation_rate):
     """What an island observes in a batch, in a form that can be compared."""
-    news = island.evolve(EvolveRequest(until, mutation_rate, None))
+    news = island.evolve(EvolveRequest(until, mutation_rate))
     return [n._replace(genes=n.genes.tolist()) if hasattr(n, "genes") else n for n in news]
 
 
@@ -109,7 +109,7 @@ def problems(draw, most=9):
     )
 
 
-def assert_same_run(first, second, stop_reasons=True, dyes=True):
+def assert_same_run(first, second, stop_reasons=True, dyes=True, album=True):
     """Two results agree in all but the clock and the workers that they lost."""
     assert first.assignment.tolist() == second.assignment.tolist()
     assert first.iterations == second.iterations
@@ -118,7 +118,13 @@ def assert_same_run(first, second, stop_reasons=True, dyes=True):
         pd.testing.assert_frame_equal(one, other)
     ancestries = (record_of(each).history.samples["ancestry"].tolist() for each in (first, second))
     assert not dyes or next(ancestries) == next(ancestries)
+    if album:
+        assert_same_album(first, second)
     assert record_of(first).good_layouts.tolist() == record_of(second).good_layouts.tolist()
+
+
+def assert_same_album(first, second):
+    np.testing.assert_equal(*(record_of(each).history.album for each in (first, second)))
 
 
 def _timeless(result):

@@ -22,6 +22,9 @@ Boolean: TypeAlias = bool | np.bool_
 Selection: TypeAlias = Literal["rank"] | Callable[[Any, Any], Any]
 Crossover: TypeAlias = Literal["order", "uniform", "cycle", "pmx"] | Callable[[Any, Any, Any], Any]
 Mutation: TypeAlias = Literal["swap"] | Callable[[Any, Any], Any]
+Topology: TypeAlias = (
+    Literal["broadcast", "ring", "random", "hypercube"] | Sequence[Sequence[Integer]] | Array
+)
 
 
 class LiveSettings(TypedDict, total=False):
@@ -52,7 +55,9 @@ class RunSettings(ResumeSettings, total=False):
     islands: Integer
     population_size: Integer
     second_chance: Boolean
-    topology: Literal["broadcast", "ring", "random"]
+    topology: Topology
+    migrants: Integer
+    emigrants: Literal["best", "random"]
     seeding: Literal["random", "biased"]
     max_moves: Integer | None
     horizon: Number

@@ -11,7 +11,7 @@ from qapviz.api.problem import HasLayout, Problem, instance_of, wrapped
 from qapviz.io.run_file import save_run
 from qapviz.model import Cost, RunRecord
 from qapviz.model.events import Event
-from qapviz.model.operators import as_given
+from qapviz.model.setting_values import as_given
 from qapviz.planning.bounds import is_proven, run_bound
 from qapviz.views import tables
 from qapviz.views.html import run_card
@@ -166,17 +166,20 @@ class Result(HasLayout):
         save_run(self._run, path)
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        """Write the run's figures and plots as one `.html` page that needs no network."""
+        """Write the run's figures and plots as one `.html` page that needs no network.
+
+        Its slider plays the run, in the lanes, the map and the layout.
+        """
         from qapviz.views.report import write_run_report  # here, as it loads bokeh
 
         write_run_report(self._run, path)
 
     def plot(self, view: str = "progress", island: Integer = 0) -> Any:
-        """Return one of the explorer's plots, for a notebook to show.
+        """Return one of the explorer's plots, which a notebook shows and its `save` writes.
 
         Args:
-            view: "progress", "layout", "ancestry", "diversity", "population", "placements",
-                "origins" or, after `Run.step`, "step".
+            view: "progress", "map", "layout", "ancestry", "diversity", "population",
+                "placements", "origins" or, after `Run.step`, "step".
             island: The island whose population or step to show, counted from 0.
         """
         from qapviz.views.picture import run_picture  # here, as it loads bokeh

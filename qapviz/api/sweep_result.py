@@ -13,8 +13,10 @@ import numpy as np
 from qapviz.experiments.analysis import Comparison, SweepAnalysis
 from qapviz.experiments.design import Cell
 from qapviz.model import InputError
-from qapviz.model.operators import Operator, as_given
+from qapviz.model.operators import Operator
+from qapviz.model.setting_values import as_given
 from qapviz.model.settings import worded
+from qapviz.model.topology import Pairs
 from qapviz.views.html import sweep_card
 from qapviz.views.sweep_text import sweep_headline
 
@@ -113,7 +115,7 @@ class Sweep:
         return pd.DataFrame(rows, columns=Comparison._fields)
 
     def plot(self, view: str = "gaps") -> Any:
-        """Return a plot for a notebook to show.
+        """Return a plot, which a notebook shows and its `save` writes.
 
         Args:
             view: "gaps", "time_to_target" or, for a grid of two settings, "heat_map".
@@ -152,7 +154,7 @@ class Sweep:
         else:
             wanted = dict.fromkeys(list(self._design.grid)[:1], given)
         for index, cell in enumerate(cells):
-            if wanted == _named(cell) or _as_given(wanted) == _as_given(cell):
+            if wanted == _named(cell) or _as_lists(wanted) == _as_lists(cell):
                 return index
         raise InputError(f"{given!r} is not a cell of the grid. One of them is {cells[0]!r}.")
 
@@ -161,10 +163,15 @@ def _as_given(cell: Cell) -> Cell:
     return {name: as_given(value) for name, value in cell.items()}
 
 
+def _as_lists(cell: Cell) -> Cell:
+    """Like `_as_given`, but even a topology's pairs are lists, so that equal values are equal."""
+    return {name: as_given(value) for name, value in _as_given(cell).items()}
+
+
 def _named(cell: Cell) -> Cell:
     """A cell as a table shows it: a function by its name, and a list as text."""
     return {
-        name: worded(name, value) if isinstance(value, Operator | tuple) else value
+        name: worded(name, value) if isinstance(value, Operator | Pairs | tuple) else value
         for name, value in cell.items()
     }
 

@@ -15,6 +15,7 @@ from qapviz.io.reading import parse_distance, parse_ratings, parse_room
 from qapviz.io.writing import is_same_file
 from qapviz.model import SETTINGS, InputError
 from qapviz.model.parts import PARTS
+from qapviz.model.topology import TYPED_PAIRS
 
 ProblemArgument = Annotated[
     str | None,
@@ -113,10 +114,9 @@ def given_settings(options: dict[str, Any]) -> dict[str, Any]:
     for name, value in options.items():
         if name not in SETTINGS or value is None:
             continue
-        spec = SETTINGS[name]
-        # Typer passes numbers on as text, so that large ones stay exact.
-        if spec.kind in (int, float) or spec.per_island:
-            value = spec.parse(f"--{name.replace('_', '-')}", value)
+        # Typer passes all but the switches on as text, so that large numbers stay exact.
+        if isinstance(value, str):
+            value = SETTINGS[name].parse(f"--{name.replace('_', '-')}", value)
         settings[name] = value
     return settings
 
@@ -153,6 +153,8 @@ def _setting_option(name: str) -> inspect.Parameter:
     text = spec.help
     if spec.choices:
         text += f" One of: {', '.join(spec.choices)}."
+    if name == "topology":
+        text += f' Or pairs of giver and taker in quotes, counted from 1: "{TYPED_PAIRS}".'
     if spec.per_island:
         text += " To give each island its own value, list them in quotes, separated by spaces."
 

@@ -16,7 +16,7 @@ from qapviz.model.settings import described
 from qapviz.planning.bounds import random_cost
 
 IDENTICAL = "the runs are identical"
-POLLINATION_SETTINGS = ("pollination_interval", "topology")
+POLLINATION_SETTINGS = ("pollination_interval", "topology", "migrants", "emigrants")
 
 
 class Comparison(NamedTuple):

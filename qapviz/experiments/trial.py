@@ -69,7 +69,9 @@ def run_trial(
 
 def _run(spec: RunSpec, alive: Callable[[], None], log: Any = None) -> RunRecord:
     """Run the usual host in this thread, with islands that take turns."""
-    host = Host(IslandModel(spec), InlineBackend(alive))
+    model = IslandModel(spec)
+    model.history.keeps_portraits = False
+    host = Host(model, InlineBackend(alive))
     host.log.on_print = log
     host.run()
     if host.exception:

@@ -14,11 +14,11 @@ from qapviz.explorer.controls.page import PageExtras
 from qapviz.explorer.panels import table_card
 from qapviz.explorer.panels.answer import AnswerPanel
 from qapviz.explorer.panels.header import Header
-from qapviz.explorer.panels.layout import LayoutPanel
 from qapviz.explorer.panels.log import LogPanel
 from qapviz.explorer.panels.saving import SavingPanel
 from qapviz.explorer.panels.search import SearchPanel
 from qapviz.explorer.panels.settings import SettingsPanel
+from qapviz.explorer.panels.side import SidePanel
 from qapviz.explorer.panels.status import Status
 from qapviz.explorer.panels.steering import Steering
 from qapviz.explorer.panels.sweep import SweepPanel
@@ -63,10 +63,10 @@ class Explorer(widgets.VBox):
         self._bars: list[Panel] = [Header(session), Steering(session)]
         self._status = Status()
         search = SearchPanel(session)
-        layout = LayoutPanel(session)
+        side = SidePanel(session)
         self._pages: dict[Page, list[Panel]] = {
-            Page.SEARCH: [search, layout],
-            Page.ANSWER: [layout, AnswerPanel(session)],
+            Page.SEARCH: [search, side],
+            Page.ANSWER: [side, AnswerPanel(session)],
             Page.TABLES: [TablesPanel(session)],
             Page.SETTINGS: [SettingsPanel(session)],
             Page.SWEEP: [SweepPanel(session)],

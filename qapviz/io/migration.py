@@ -8,6 +8,7 @@ from qapviz.model.arrays import Array
 from qapviz.model.bins import whole_part
 from qapviz.model.dyes import UNKNOWN
 from qapviz.model.history import row_types
+from qapviz.model.island_state import DONOR, PAIRINGS
 
 
 def migrated(stored: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -20,6 +21,9 @@ def migrated(stored: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
         stored["problem"] |= {"sizes": None, "capacities": None}
     if stored["version"] < 3:
         _mark_partial_digests(stored["settings"])
+        for island in stored["islands"]:
+            if island["brood"]:
+                _add_descent(island["brood"])
         caveats += _restore_used_capacities(stored["problem"])
     return stored, caveats
 
@@ -56,6 +60,22 @@ def _mark_partial_digests(settings: dict[str, Any]) -> None:
         for operator in operators:
             if isinstance(operator, dict):
                 operator["partial"] = True
+
+
+def _add_descent(brood: dict[str, Any]) -> None:
+    """Add what the trace of an iteration lacked before version 3, as far as it can be deduced.
+
+    Its drafts are lost, so a repaired gene stays one that came from neither parent.
+    """
+    genes = brood["genes"]
+    brood["drafts"] = genes[3:]
+    brood["original"] = None
+    places = []
+    for child, (_, donor), sources in zip(genes[3:], PAIRINGS, brood["sources"], strict=False):
+        in_donor = (child[:, None] == genes[donor]).argmax(axis=1)
+        has_moved = (sources == DONOR) & (child != genes[donor])
+        places.append(np.where(has_moved, in_donor, np.arange(len(child))))
+    brood["places"] = np.array(places)
 
 
 def _add_unknown_ancestry(stored: dict[str, Any]) -> None:

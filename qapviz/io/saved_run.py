@@ -11,14 +11,22 @@ from typing import Any
 import numpy as np
 
 from qapviz.io import archive
+from qapviz.io.album_document import album_document, album_from
 from qapviz.io.files import as_path, is_path, real_path
 from qapviz.io.migration import migrated
 from qapviz.io.problem_document import UnknownPartError, problem_document, problem_from_document
 from qapviz.io.writing import replacing
-from qapviz.model import InputError, Instance, RunRecord, RunSpec, Settings
+from qapviz.model import Array, InputError, Instance, RunRecord, RunSpec, Settings
 from qapviz.model.events import IMPROVEMENT, Event
 from qapviz.model.history import History, row_types
-from qapviz.model.island_state import EvolveRequest, IslandState, IterationTrace, Members, Snapshot
+from qapviz.model.island_state import (
+    EvolveRequest,
+    IslandState,
+    IterationTrace,
+    Members,
+    Migrant,
+    Snapshot,
+)
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import checked_schedule
 
@@ -85,6 +93,7 @@ def _history_document(history: History) -> dict[str, Any]:
         "counts": history.counts,
         "layout_iterations": list(history.layouts),
         "layouts": np.array(list(history.layouts.values()), np.int16),
+        "album": album_document(history.album),
     }
 
 
@@ -94,16 +103,19 @@ def _event_document(event: Event) -> dict[str, Any]:
 
 
 def _island_document(state: IslandState) -> dict[str, Any]:
-    legs = [
-        (request.until, request.mutation_rate, request.migrant, request.dyes.hex())
-        for request in state.snapshot.requests
-    ]
     return {
         "state": state.snapshot.arrays,
-        "legs": legs,
+        "legs": [_leg_document(request) for request in state.snapshot.requests],
         "members": state.members._asdict(),
         "brood": state.trace._asdict() if state.trace else None,
     }
+
+
+def _leg_document(request: EvolveRequest) -> tuple[Any, ...]:
+    migrants = request.migrants
+    genes = np.array([migrant.genes for migrant in migrants]) if migrants else None
+    dyes = b"".join(migrant.dyes for migrant in migrants)
+    return request.until, request.mutation_rate, genes, dyes.hex()
 
 
 # Reading
@@ -196,6 +208,7 @@ def _history_from(stored: dict[str, Any], problem: Instance) -> History:
         tuple(_event_from(event) for event in stored["events"]),
         Counter(stored["counts"]),
         dict(zip(stored["layout_iterations"], layouts, strict=True)),
+        album_from(stored.get("album"), problem),
     )
 
 
@@ -208,10 +221,21 @@ def _event_from(stored: dict[str, Any]) -> Event:
 
 def _island_from(stored: dict[str, Any], problem: Instance) -> IslandState:
     requests = tuple(
-        EvolveRequest(until, rate, migrant, bytes.fromhex(dyes))
-        for until, rate, migrant, dyes in stored["legs"]
+        EvolveRequest(until, rate, _migrants_from(genes, bytes.fromhex(dyes)))
+        for until, rate, genes, dyes in stored["legs"]
     )
     members = Members(**stored["members"])
     problem.checked_layout(members.sites[0])  # This raises if they belong to another problem.
-    trace = IterationTrace(**stored["brood"]) if stored["brood"] else None
+    trace = None
+    if brood := stored["brood"]:
+        original = Members(*brood["original"]) if brood["original"] else None
+        trace = IterationTrace(**brood | {"original": original})
     return IslandState(Snapshot(dict(stored["state"]), requests), members, trace)
+
+
+def _migrants_from(genes: Array | None, dyes: bytes) -> tuple[Migrant, ...]:
+    if genes is None:
+        return ()
+    rows = np.atleast_2d(genes)  # The first two versions have a single migrant.
+    shares = np.split(np.frombuffer(dyes, np.uint8), len(rows))
+    return tuple(Migrant(row, share.tobytes()) for row, share in zip(rows, shares, strict=True))

@@ -9,7 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qapviz.islands.album_builder import AlbumBuilder
+from qapviz.islands.pollination import Pollination
 from qapviz.model import Array, Cost, RunRecord, RunSpec
+from qapviz.model.album import Album
 from qapviz.model.arrays import read_only
 from qapviz.model.events import (
     IMPROVEMENT,
@@ -46,7 +49,10 @@ class HistoryBuilder:
         iteration: The last iteration that has been reported.
         earlier_seconds: The runtime of the earlier run, or 0.
         reports: The latest report of each island.
+        keeps_portraits: Whether the album gets portraits. A run that nobody will see needs none.
     """
+
+    keeps_portraits = True
 
     def __init__(self, spec: RunSpec, reduction: Reduction, earlier: RunRecord | None) -> None:
         self.iteration = 0
@@ -77,6 +83,7 @@ class HistoryBuilder:
         if spec.feasible_initial is not None:
             self._todays_cost = self._sign * spec.problem.cost(spec.feasible_initial)
 
+        self._album = AlbumBuilder(spec, reduction, earlier.history.album if earlier else Album())
         if earlier:
             self._take_over(earlier)
 
@@ -101,6 +108,7 @@ class HistoryBuilder:
         self._new_samples = []
         self._new_gains = []
         self._layouts = {}
+        self._album = AlbumBuilder(self._spec, self._reduction, Album())
         self._reported_cost = math.inf
         self._series.pop((IMPROVEMENT, None), None)
         del self._counts[IMPROVEMENT]
@@ -116,6 +124,13 @@ class HistoryBuilder:
                 self._add_gain(item)
             else:
                 self.add_event(item)
+        if self.keeps_portraits:
+            for portrait in _merged(report.portraits for report in reports):
+                self._album.add_portrait(portrait)
+
+    def add_flights(self, pollination: Pollination) -> None:
+        """Record the migrants with which the next batch began."""
+        self._album.add_pollination(pollination)
 
     def add_event(self, event: Event) -> None:
         """Record an event, whose cost is a search cost."""
@@ -202,9 +217,10 @@ class HistoryBuilder:
             latest = self._extended(self._samples[:0], rows)
         numbered = sorted(chain.from_iterable(self._series.values()))
         events = tuple(entry.event for entry in numbered)
-        return History(
-            self._samples, latest, self._gains, events, self._counts.copy(), dict(self._layouts)
-        )
+        counts = self._counts.copy()
+        layouts = dict(self._layouts)
+        album = self._album.build()
+        return History(self._samples, latest, self._gains, events, counts, layouts, album)
 
     def islands(self) -> tuple[IslandState, ...]:
         """The state of each island at its latest report."""
@@ -219,10 +235,16 @@ class HistoryBuilder:
         members = Members(ranks, self._sign * costs, reduction.assignment(genes))
         trace = report.trace
         if trace is not None:
+            original = trace.original
+            if original is not None:
+                sites = reduction.sites_of(original.sites)
+                original = Members(original.ranks, self._sign * original.costs, sites)
             trace = trace._replace(
                 plants=reduction.plants,
                 genes=reduction.sites_of(trace.genes),
                 costs=self._sign * trace.costs,
+                drafts=reduction.sites_of(trace.drafts),
+                original=original,
             )
         return IslandState(report.snapshot or Snapshot({}), members, trace)
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from qapviz.islands.history_builder import HistoryBuilder
-from qapviz.islands.pollination import pollination
+from qapviz.islands.pollination import Pollination, pollination
 from qapviz.islands.reducing import reduced
 from qapviz.islands.stopping import (
     CHECK_INTERVAL,
@@ -75,8 +75,8 @@ class IslandModel:
         self._planned = self.history.iteration  # where that batch ends
         # The next iteration at which evaluations are counted, if they are limited.
         self._count_at = self._planned if spec.max_evaluations else None
-        # For each batch in flight, the events with which it begins.
-        self._opening_events: deque[list[Event]] = deque()
+        # For each batch in flight, the events and any pollination with which it begins.
+        self._openings: deque[tuple[list[Event], Pollination | None]] = deque()
 
         for changes in spec.schedule.values():
             self.wanted.updated(changes)  # raises now if a list has the wrong length
@@ -85,7 +85,7 @@ class IslandModel:
     @property
     def in_flight(self) -> int:
         """How many batches have been planned, and not yet reported on."""
-        return len(self._opening_events)
+        return len(self._openings)
 
     @property
     def catching_up(self) -> bool:
@@ -142,17 +142,17 @@ class IslandModel:
         last iteration in detail.
         """
         events = self._setting_changes()
-        givers: dict[int, int] = {}
+        exchange = None
         if self._pollinates:
-            event, givers = pollination(self.wanted, self._planned, self.history.reports)
-            events.append(event)
-        self._opening_events.append([event._replace(seconds=seconds) for event in events])
+            exchange = pollination(self.wanted, self._planned, self.history.reports)
+            events.append(exchange.event)
+        self._openings.append(([event._replace(seconds=seconds) for event in events], exchange))
 
         self._schedule_next_count()
         until = min(self._planned + longest, self._next_meeting())
         if self._count_at is not None:
             until = min(until, self._count_at)
-        requests = self._requests(until, givers, traced or until == self.traced_at)
+        requests = self._requests(until, exchange, traced or until == self.traced_at)
 
         self._in_force = self.wanted
         self._planned = until
@@ -161,7 +161,9 @@ class IslandModel:
 
     def absorb(self, reports: list[Report]) -> list[Event]:
         """Record each island's report on the oldest batch. Return the events that it began with."""
-        events = self._opening_events.popleft()
+        events, exchange = self._openings.popleft()
+        if exchange:
+            self.history.add_flights(exchange)
         self.history.add(events, reports)
         return events
 
@@ -194,14 +196,13 @@ class IslandModel:
             self.optimum,
         )
 
-    def _requests(self, until: int, givers: dict[int, int], traced: bool) -> list[EvolveRequest]:
+    def _requests(
+        self, until: int, exchange: Pollination | None, traced: bool
+    ) -> list[EvolveRequest]:
         requests = []
         for island, rate in enumerate(self.wanted.each("mutation_rate")):
-            if island in givers:
-                giver = self.history.reports[givers[island]]
-                requests.append(EvolveRequest(until, rate, giver.best, giver.dyes, traced=traced))
-            else:
-                requests.append(EvolveRequest(until, rate, migrant=None, traced=traced))
+            migrants = exchange.migrants_to(island) if exchange else ()
+            requests.append(EvolveRequest(until, rate, migrants, traced=traced))
         return requests
 
     def _setting_changes(self) -> list[Event]:

@@ -1,51 +1,62 @@
-"""Which island sends its best member to which."""
+"""Which island sends its migrants to which."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from qapviz.model import RunRecord, Settings
-from qapviz.model.events import HALTED, POLLINATION, Event
+from qapviz.model import Settings
+from qapviz.model.events import POLLINATION, Event
+from qapviz.model.island_state import Emigrants, Migrant
+from qapviz.model.topology import Pairs
 from qapviz.parallel.messages import Report
 
 
-def pollination(
-    settings: Settings, iteration: int, reports: list[Report]
-) -> tuple[Event, dict[int, int]]:
-    """The paper's cross-pollination: choose whose best member each island receives.
+class Pollination(NamedTuple):
+    """What one pollination does."""
 
-    Returns the event for the history, and a dict from each receiving island to its giver.
-    """
+    event: Event  # for the history
+    givers: dict[int, list[int]]  # of each island that receives migrants
+    emigrants: list[Emigrants]  # what each island has to give
+
+    def migrants_to(self, taker: int) -> tuple[Migrant, ...]:
+        givers = self.givers.get(taker, ())
+        return tuple(migrant for giver in givers for migrant in self.emigrants[giver].migrants)
+
+
+def pollination(settings: Settings, iteration: int, reports: list[Report]) -> Pollination:
+    """The paper's cross-pollination: choose whose members each island receives."""
     costs = [report.latest.best for report in reports]
     best = costs.index(min(costs))
-    halted = {island for island, report in enumerate(reports) if report.halted}
-    givers = _givers(settings, iteration, best, halted)
+    givers: dict[int, list[int]] = {}
+    for giver, taker in sorted(routes(settings, iteration, best)):
+        if giver != taker and not reports[taker].halted:
+            givers.setdefault(taker, []).append(giver)
 
-    gained = tuple(taker for taker, giver in givers.items() if costs[giver] < costs[taker])
-    gained_from = tuple(givers[taker] for taker in gained)
-    event = Event(POLLINATION, best, iteration, cost=costs[best], gained=gained, givers=gained_from)
-    return event, givers
-
-
-def givers_at(run: RunRecord, event: Event) -> dict[int, int]:
-    """For a recorded pollination, a dict from each receiving island to its giver."""
-    halted = {halt.island or 0 for halt in run.events(HALTED) if halt.iteration <= event.iteration}
-    return _givers(run.settings, event.iteration, event.island or 0, halted)
-
-
-def _givers(settings: Settings, iteration: int, best: int, halted: set[int]) -> dict[int, int]:
-    """No island receives from itself, and a halted island receives nothing."""
-    pairs = enumerate(sources(settings, iteration, best))
-    return {taker: giver for taker, giver in pairs if taker != giver and taker not in halted}
+    offers = [report.emigrants.costs[0] for report in reports]
+    best_givers = {taker: min(givers[taker], key=offers.__getitem__) for taker in sorted(givers)}
+    gains = {taker: giver for taker, giver in best_givers.items() if offers[giver] < costs[taker]}
+    event = Event(
+        POLLINATION, best, iteration, cost=costs[best], gained=(*gains,), givers=(*gains.values(),)
+    )
+    return Pollination(event, givers, [report.emigrants for report in reports])
 
 
-def sources(settings: Settings, iteration: int, best: int) -> list[int]:
-    """Each island's giver under the topology. `best` is the island with the best member."""
+def routes(settings: Settings, iteration: int, best: int) -> list[tuple[int, int]]:
+    """The topology's (giver, taker) pairs. `best` is the island with the best member."""
     size = settings.islands
-    if settings.topology == "broadcast":
-        return [best] * size
+    islands = range(size)
+    match settings.topology:
+        case Pairs(pairs):
+            return list(pairs)
+        case "broadcast":
+            return [(best, taker) for taker in islands]
+        case "ring":
+            return [((taker - 1) % size, taker) for taker in islands]
+        case "hypercube":
+            bits = [1 << dimension for dimension in range(size.bit_length() - 1)]
+            return [(taker ^ bit, taker) for taker in islands for bit in bits]
 
-    steps = np.ones(size, np.int64)  # how far back in the ring each island's giver is
-    if settings.topology == "random":
-        # This uses raw bits, which NumPy promises to keep the same in all of its versions.
-        seeds = np.random.SeedSequence(settings.seed, spawn_key=(size, iteration))
-        steps += seeds.generate_state(size) % (size - 1)
-    return [(island - step) % size for island, step in enumerate(steps.tolist())]
+    # This uses raw bits, which NumPy promises to keep the same in all of its versions.
+    seeds = np.random.SeedSequence(settings.seed, spawn_key=(size, iteration))
+    steps_back = 1 + seeds.generate_state(size) % (size - 1)
+    return [((taker - step) % size, taker) for taker, step in enumerate(steps_back.tolist())]

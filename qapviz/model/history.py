@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from qapviz.model.album import Album
 from qapviz.model.arrays import Array
 from qapviz.model.dyes import DYES, SHARE
 from qapviz.model.events import Event
@@ -22,6 +23,7 @@ class History:
     events: tuple[Event, ...]
     counts: Counter[str]  # of each kind of event, including those that were thinned out
     layouts: dict[int, Array]  # the best assignment, by the sampled iteration at which it changed
+    album: Album
 
     @cached_property
     def samples(self) -> Array:

@@ -219,6 +219,15 @@ class Instance:
         return other
 
 
+def is_comparable(one: Instance, other: Instance) -> bool:
+    """Whether two problems have the same plants and sites, and price layouts the same."""
+    if (one.plants, one.sites, one.maximize) != (other.plants, other.sites, other.maximize):
+        return False
+    parts = ("flow", "distance", "site_cost", "sizes", "capacities")
+    pairs = [(one.values[part], other.values[part]) for part in parts]
+    return all(mine is theirs or np.array_equal(mine, theirs) for mine, theirs in pairs)
+
+
 def cached(function: Callable[[Instance], Value]) -> Callable[[Instance], Value]:
     """Decorate a function of a problem, so that it is computed only once for each problem."""
 

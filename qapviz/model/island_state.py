@@ -3,7 +3,9 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from qapviz.model.arrays import Array
+import numpy as np
+
+from qapviz.model.arrays import Array, Cost
 
 GOOD_MEMBERS = 10  # how many of an island's best members count as its good layouts
 
@@ -22,13 +24,26 @@ class Fate(IntEnum):
     OUSTED = 3
 
 
+class Migrant(NamedTuple):
+    """A copy of a member, for another island."""
+
+    genes: Array
+    dyes: bytes = b""
+
+
+class Emigrants(NamedTuple):
+    """The members that an island sends at a pollination, best first."""
+
+    migrants: tuple[Migrant, ...]
+    costs: tuple[Cost, ...]
+
+
 class EvolveRequest(NamedTuple):
-    """Tells an island to take in any migrant, and then to run a batch of iterations."""
+    """Tells an island to take in any migrants, and then to run a batch of iterations."""
 
     until: int
     mutation_rate: float
-    migrant: Array | None
-    dyes: bytes = b""  # of the migrant's genes
+    migrants: tuple[Migrant, ...] = ()
     seconds: float = 0.0  # on the run's clock, when it was sent
     traced: bool = False  # whether to report the last iteration in detail
 
@@ -50,17 +65,30 @@ class Members(NamedTuple):
     costs: Array
     sites: Array  # members x plants
 
+    def sample(self, most: int) -> "Members":
+        """At most this many members: the best one, and others at even steps down to the worst."""
+        if len(self.ranks) <= most:
+            return self
+        rows = np.linspace(0, len(self.ranks) - 1, most).astype(int)
+        return Members(self.ranks[rows], self.costs[rows], self.sites[rows])
+
 
 class IterationTrace(NamedTuple):
-    """One iteration of the paper's method. A row of genes has a site in each position."""
+    """One iteration of the paper's method. A row of genes has a site in each position.
+
+    A *draft* is a child or the mutant as its operator made it, before any repair.
+    """
 
     plants: Array  # the plants of the first positions; the others hold the empty sites
     ranks: Array  # of the three parents
     bits: Array  # the crossovers' random choices
     genes: Array  # three parents, six children and perhaps a mutant
     costs: Array  # of the same rows
-    sources: Array  # of each child's genes
     fates: Array  # of the children and the mutant
+    drafts: Array  # of the same
+    sources: Array  # for each gene of each child's draft, the parent that it came from
+    places: Array  # and its position in that parent
+    original: Members | None  # the one member of which the mutant is a copy, if that is known
 
 
 class IslandState(NamedTuple):

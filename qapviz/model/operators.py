@@ -58,33 +58,3 @@ def told_apart(values: Iterable[Any], taken: Iterable[str] = ()) -> list[Any]:
         names.append(value.name)
         renamed[value] = replace(value, name=f"{value.name}_{clashes + 1}") if clashes else value
     return [renamed[value] if isinstance(value, Operator) else value for value in values]
-
-
-def as_given(value: Any) -> Any:
-    """A setting's value as the user gave it, with the function in place of each `Operator`."""
-    if isinstance(value, list | tuple):
-        return [as_given(each) for each in value]
-    if isinstance(value, Operator) and value.function is not None:
-        return value.function
-    return value
-
-
-def as_json(value: Any) -> Any:
-    """A setting's value as a file stores it, with a name and a digest for each `Operator`."""
-    if isinstance(value, list | tuple):
-        return [as_json(each) for each in value]
-    if not isinstance(value, Operator):
-        return value
-    stored: dict[str, Any] = {"name": value.name, "digest": value.digest}
-    if value.partial:
-        stored["partial"] = True
-    return stored
-
-
-def from_json(value: Any) -> Any:
-    """The inverse of `as_json`."""
-    if isinstance(value, list):
-        return [from_json(each) for each in value]
-    if not isinstance(value, dict):
-        return value
-    return Operator(str(value["name"]), str(value["digest"]), partial="partial" in value)

@@ -11,21 +11,22 @@ from typing import Any, TypeAlias
 from qapviz.model.declaration import Declaration
 from qapviz.model.errors import InputError, did_you_mean
 from qapviz.model.labels import listing
-from qapviz.model.operators import Operator, as_json, from_json
+from qapviz.model.operators import Operator
 from qapviz.model.parts import PARTS
+from qapviz.model.setting_values import as_json, from_json
+from qapviz.model.topology import TOPOLOGIES, Pairs, TopologyDeclaration, check_fit
 from qapviz.model.wording import count, number
 
 METHODS = ("memetic", "paper")
-TOPOLOGIES = ("broadcast", "ring", "random")
 CROSSOVERS = ("order", "uniform", "cycle", "pmx")
 
 
 _ITERATION = Declaration("Iteration", int, 0, "", low=0)
 
 
-def setting(*declaration: Any, **details: Any) -> Any:
-    """A field of `Settings`. The arguments are those of `Declaration`."""
-    return field(metadata={"spec": Declaration(*declaration, **details)})
+def setting(*declaration: Any, declared_by: type[Declaration] = Declaration, **details: Any) -> Any:
+    """A field of `Settings`. The other arguments are those of `Declaration`."""
+    return field(metadata={"spec": declared_by(*declaration, **details)})
 
 
 # The docstrings of these three functions describe the defaults in the help and in the docs.
@@ -73,8 +74,8 @@ class Settings:
         low=2, high=10_000)
     pollination_interval: int = setting(
         "Pollination interval P", int, 2_000,
-        "The number of iterations between pollinations, called P. A pollination sends the best "
-        "member of all islands to each of them. A small P makes the islands alike; 0 means never.",
+        "The number of iterations between pollinations, called P. A pollination sends migrants "
+        "between the islands. A small P makes the islands alike; 0 means never.",
         low=0, live=True)
     mutation_rate: float | tuple[float, ...] = setting(
         "Mutation rate", float, 0.3,
@@ -84,11 +85,20 @@ class Settings:
         "Second chance", bool, True,
         "Whether a converged island restarts: it keeps its best members and replaces the others. "
         "If this is off, a converged island halts.")
-    topology: str = setting(
+    topology: str | Pairs = setting(
         "Topology", str, "broadcast",
-        "Which member an island receives at a pollination: the best of all islands, the best of "
-        "the previous island in a ring, or the best of a random other island.",
-        choices=TOPOLOGIES)
+        "Where an island's migrants come from: the island with the best member, the previous "
+        "island in a ring, a random other island, each neighbour in a hypercube, or the islands "
+        "that your pairs name.",
+        choices=TOPOLOGIES, declared_by=TopologyDeclaration)
+    migrants: int = setting(
+        "Migrants", int, 1,
+        "How many members an island sends to each island that receives from it.",
+        low=1, high=10_000)
+    emigrants: str = setting(
+        "Emigrants", str, "best",
+        "Which members an island sends: its best ones, or random ones.",
+        choices=("best", "random"))
     seeding: str = setting(
         "Seeding", str, "random",
         "How a second chance creates new members: at random, or biased towards the placements "
@@ -180,6 +190,12 @@ class Settings:
                     f"{name} has {count(len(values), 'value')}, and the run has "
                     f"{count(self.islands, 'island')}. Give one value, or one for each island."
                 )
+        check_fit(self.topology, self.islands)
+        if self.migrants > self.population_size:
+            raise InputError(
+                f"migrants is {number(self.migrants)}, and an island has only "
+                f"{number(self.population_size)} members. Lower it, or raise population_size."
+            )
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Settings":
@@ -296,7 +312,7 @@ def worded(name: str, value: Any) -> str:
         return "on" if value else "off"
     if name == "pollination_interval" and not value:
         return "never"
-    if isinstance(value, str | Operator) or name == "seed":
+    if isinstance(value, str | Operator | Pairs) or name == "seed":
         return str(value)
     return SETTINGS[name].none if value is None else number(value)
 

@@ -20,6 +20,11 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def titled(noun: str, name: str) -> str:
+    """A name, with a noun before it if the name is only a number: "Plant 3", but "Surgery"."""
+    return f"{noun} {name}" if name.isdigit() else name
+
+
 def printable(text: str) -> str:
     """Text with its control characters escaped, so that it is safe to print in a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 from qapviz.model import Array, Settings
+from qapviz.model.album import Portrait
 from qapviz.model.events import Event, Gain, Sample
-from qapviz.model.island_state import EvolveRequest, IterationTrace, Members, Snapshot
+from qapviz.model.island_state import Emigrants, EvolveRequest, IterationTrace, Members, Snapshot
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.reduction import GeneMap
 from qapviz.search.traits import Traits, traits_of
@@ -86,13 +87,13 @@ class Report(NamedTuple):
 
     samples: list[Sample]
     events: list[Gain | Event]
+    portraits: list[Portrait]
     latest: Sample
-    best: Array  # the genes of the best member
+    emigrants: Emigrants  # in case a pollination follows
     convergences: int  # since the best cost last fell
     halted: bool
     members: Members
     snapshot: Snapshot | None  # If the worker sends none, its supervisor fills one in.
-    dyes: bytes = b""  # of the best member
     drawn: bool = True  # whether the first population is complete
     trace: IterationTrace | None = None
     work: float = 0.0  # the seconds of computing that the batch took

@@ -9,6 +9,7 @@ from itertools import product
 from typing import Any
 
 from qapviz.model import number
+from qapviz.model.album import Portrait, is_portrayed
 from qapviz.model.events import CONVERGENCE, HALTED, Event, Gain, Sample
 from qapviz.model.island_state import EvolveRequest, Snapshot
 from qapviz.model.operators import OperatorError
@@ -154,10 +155,13 @@ class Worker:
         """
         samples: list[Sample] = []
         events: list[Gain | Event] = []
+        portraits: list[Portrait] = []
         for observation in observations:
             timed = observation._replace(seconds=self._clock.seconds)
             if isinstance(timed, Sample):
                 samples.append(timed)
+                if is_portrayed(timed.iteration) or island.halted:
+                    portraits.append(Portrait(timed.iteration, island.index, island.members()))
             else:
                 events.append(timed)
             if isinstance(timed, Event):
@@ -168,13 +172,13 @@ class Worker:
         return Report(
             samples,
             events,
+            portraits,
             latest=island.sample()._replace(seconds=self._clock.seconds),
-            best=island.method.best,
+            emigrants=island.emigrants(),
             convergences=island.convergences,
             halted=island.halted,
             members=island.members(),
             snapshot=self._snapshot(island) if drawn else None,
-            dyes=island.method.best_dyes,
             drawn=drawn,
         )
 

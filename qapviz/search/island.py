@@ -18,8 +18,9 @@ from qapviz.model.events import (
     Sample,
     next_sampled,
 )
-from qapviz.model.island_state import GOOD_MEMBERS, EvolveRequest, Members, Snapshot
+from qapviz.model.island_state import GOOD_MEMBERS, Emigrants, EvolveRequest, Members, Snapshot
 from qapviz.model.settings import Settings
+from qapviz.search.emigration import emigration
 from qapviz.search.exact import BranchAndBound
 from qapviz.search.ga.algorithm import PaperMethod
 from qapviz.search.memetic.algorithm import MemeticMethod
@@ -59,7 +60,7 @@ class Island:
         self.iteration = 0
         self.convergences = 0  # since the best cost last fell
         self._alive = alive
-        self._second_chance = settings.second_chance
+        self._settings = settings
         self._plants, self._sites = data.linear.shape
         self._genes_are_seats = data.limits is not None
 
@@ -109,11 +110,12 @@ class Island:
             list(self.evolve(request))
 
     def evolve(self, request: EvolveRequest) -> Observations:
-        """Take in the migrant and run a batch. Yield samples, gains and events as they occur."""
-        if request.migrant is not None:
-            before = self.method.best_cost
-            self.method.receive(request.migrant.astype(GENE), request.dyes)
-            yield from self._gained(before, BY_MIGRANT)
+        """Take in the migrants and run a batch. Yield samples, gains and events as they occur."""
+        before = self.method.best_cost
+        for migrant in request.migrants:
+            self.method.receive(migrant.genes.astype(GENE), migrant.dyes)
+            self._alive()
+        yield from self._gained(before, BY_MIGRANT)
 
         while self.iteration < request.until and not self.halted:
             before = self.method.best_cost
@@ -153,13 +155,17 @@ class Island:
             ranks[GOOD_MEMBERS:] = np.linspace(GOOD_MEMBERS, len(costs) - 1, rest)
         return Members(ranks, costs[ranks], genes[ranks, : self._plants])
 
+    def emigrants(self) -> Emigrants:
+        """The members that the island would send, if there were a pollination now."""
+        return emigration(self.method, self._settings, self.index, self.iteration)
+
     def _converge(self) -> Observations:
         """Take a second chance, or halt if the settings allow none."""
         self.convergences += 1
         before = self.method.best_cost
-        kind = SECOND_CHANCE if self._second_chance else HALTED
+        kind = SECOND_CHANCE if self._settings.second_chance else HALTED
         yield Event(kind, self.index, self.iteration, cost=before, cause=self.method.converged)
-        if self._second_chance:
+        if self._settings.second_chance:
             self.method.second_chance()
             self.draw()
             yield from self._gained(before, BY_SECOND_CHANCE)

@@ -36,9 +36,8 @@ class Method(Protocol):
     def best(self) -> Array:
         """The genes of the best solution so far."""
 
-    @property
-    def best_dyes(self) -> bytes:
-        """The dyes of `best`. Empty if the method does not track ancestry."""
+    def dyes(self, rank: int) -> bytes:
+        """The dyes of a member. Empty if the method does not track ancestry."""
 
     @property
     def ancestry(self) -> bytes:

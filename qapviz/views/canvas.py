@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from anywidget import AnyWidget
 from bokeh.embed import json_item
-from bokeh.models import Column, ColumnDataSource, CustomJS, LayoutDOM
+from bokeh.models import Column, LayoutDOM
 from bokeh.resources import Resources
 from ipywidgets import Widget
 from traitlets import Bool, Dict, Int, Unicode
@@ -22,7 +22,7 @@ from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.views.channel import ChannelWidget, script, static
 from qapviz.views.plots.savings import Curve
 from qapviz.views.plots.style import FIXED, THEME_VARIABLES
-from qapviz.views.plots.view import Scene, View
+from qapviz.views.plots.view import Scene, View, named_sources
 
 # A page that is slow, hidden or closed stops acknowledging frames. Once it is this many frames
 # behind, it gets a frame only every few seconds, so that messages do not pile up.
@@ -64,14 +64,15 @@ class Canvas(ChannelWidget):
 
     Args:
         view: The view to show.
-        on_tap: A function that is called with the x and y of each click, in the plot's units.
+        on_tap: A function that is called with the values that the view's script gives
+            to `document.tapped` for a click.
         on_resize: A function that is called with the element's width and height in pixels, once
             it has appeared and whenever its size has changed.
         fills: Whether the view takes the height of its element, instead of its own. If that is
             less than the view needs, the element scrolls.
     """
 
-    _esm = script("views/static/plot_menu.js", "views/static/canvas.js")
+    _esm = script("views/static/picture.js", "views/static/plot_menu.js", "views/static/canvas.js")
     _css = static("views/static/canvas.css")
     fills = Bool().tag(sync=True)
     file_name = Unicode().tag(sync=True)
@@ -81,7 +82,7 @@ class Canvas(ChannelWidget):
     def __init__(
         self,
         view: View,
-        on_tap: Callable[[float, float], None] | None = None,
+        on_tap: Callable[..., None] | None = None,
         on_resize: Callable[[int, int], None] | None = None,
         fills: bool = False,
     ) -> None:
@@ -94,14 +95,8 @@ class Canvas(ChannelWidget):
 
         if fills:
             _stretch(view.root)
-        if on_tap:
-            code = "cb_obj.origin.document.tapped(cb_obj.x, cb_obj.y)"
-            # Bokeh reports any quick second click as a double tap, even if it is elsewhere.
-            for event in ("tap", "doubletap"):
-                view.root.js_on_event(event, CustomJS(code=code))
 
-        sources = view.root.select({"type": ColumnDataSource})
-        self._sources = {f"data_{source.name}": source for source in sources if source.name}
+        self._sources = {f"data_{source.name}": source for source in named_sources(view)}
         name = type(view).__name__.removesuffix("View").lower()
         item = json.dumps(json_item(view.root))
         super().__init__(item=item, file_name=name, fills=fills, channel=Frames(self._sources))
@@ -157,8 +152,8 @@ class Canvas(ChannelWidget):
             self._last_seen_frame = max(self._last_seen_frame, message["seen"])
         elif "width" in message and self._on_resize:
             self._on_resize(message["width"], message["height"])
-        elif "x" in message and self._on_tap:
-            self._on_tap(message["x"], message["y"])
+        elif "tapped" in message and self._on_tap:
+            self._on_tap(*message["tapped"])
 
 
 def _stretch(part: LayoutDOM) -> None:

@@ -7,63 +7,22 @@ import html
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from bokeh.document import Document
-from bokeh.embed import components
-from bokeh.resources import Resources
-
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.io.writing import PAGE_SUFFIXES, target, write
 from qapviz.model import SETTINGS, RunRecord
 from qapviz.model.forms import Rows
 from qapviz.model.settings import worded
 from qapviz.views import text
+from qapviz.views.channel import static
+from qapviz.views.film import FILMED, film
 from qapviz.views.html import escape, lines, tables
+from qapviz.views.page import embedded, page
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.views.plots.places import shows_numbers
 from qapviz.views.plots.view import Scene, View
 from qapviz.views.reproduction import reproduction
 from qapviz.views.sweep_text import conclusion, sweep_headline
 from qapviz.views.tables import answer_tables, run_tables, standings
-
-PAGE = """<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>{title}</title>
-<style>
-body {{ font: 14px/1.5 system-ui, sans-serif; color: #212121; background: white;
-        max-width: 1300px; margin: 2em auto; padding: 0 1em; }}
-h1 {{ font-size: 1.5em; overflow-wrap: anywhere; }}
-h2 {{ font-size: 1.15em; margin-top: 2em; }}
-table {{ border-collapse: collapse; }}
-th, td {{ padding: 2px 16px 2px 0; border-bottom: 1px solid #e0e0e0; }}
-pre {{ background: #f5f5f5; padding: 1em; overflow-x: auto; }}
-.plots {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 560px), 1fr));
-          gap: 2em; }}
-.plots > div {{ min-width: 0; }}
-.headline {{ font-size: 1.8em; font-weight: 600; margin: 0; }}
-.main {{ max-width: 940px; margin-bottom: 1em; }}
-@page {{ margin: 14mm; }}
-@media print {{
-  body {{ width: 940px; margin: 0; padding: 0; zoom: 0.72; }}
-  .plots {{ display: block; }}
-  .plots > div, .main, tr, pre {{ break-inside: avoid; }}
-  h2 {{ break-after: avoid; }}
-  pre {{ white-space: pre-wrap; }}
-  .search {{ break-before: page; }}
-}}
-</style>
-{bokeh}
-</head>
-<body>
-<h1>{title}</h1>
-{body}
-{script}
-</body>
-</html>
-"""
 
 
 class OtherPlan(NamedTuple):
@@ -113,14 +72,16 @@ def run_report(run: RunRecord, plan: OtherPlan | None = None) -> bytes:
     answer_first = plan is not None or text.wants_answer(run.spec)
     title, shown = plan or ("Best layout", run)
     island = run.last_improvement.island or 0
-    names = list(RUN_VIEWS)
+    names = [name for name in RUN_VIEWS if name not in FILMED]
     if run.islands[island].trace is None:
         names.remove("step")
     if not run.history.samples["ancestry"][0]:
         names.remove("ancestry")
     scenes = dict.fromkeys(names, Scene(run.spec, run, island))
-    scenes["layout"] = Scene(shown.spec, shown, title=title, large=answer_first)
+    if answer_first:
+        scenes["layout"] = Scene(shown.spec, shown, title=title, large=True)
     script, plots = _draw(RUN_VIEWS, scenes)
+    player, player_script = film(run)
 
     layout, flows = run_tables(shown)
     if shows_numbers(run.problem, answer_first):
@@ -128,10 +89,11 @@ def run_report(run: RunRecord, plan: OtherPlan | None = None) -> bytes:
 
     if answer_first:
         body = _answer(shown, title, plots.pop("layout"), layout)
-        search = _section("The search", _summary(run) + _grid(plots.values()))
+        search = _section("The search", _summary(run) + player + _grid(plots.values()))
         body.append(f'<div class="search">{search}</div>')
     else:
-        body = [_summary(run), _grid(plots.values()), _section(title, _uncut_tables(layout, flows))]
+        body = [_summary(run), player, _grid(plots.values())]
+        body.append(_section(title, _uncut_tables(layout, flows)))
 
     call = f"<pre>{escape(reproduction(run))}</pre>"
     heading = text.headline(shown)
@@ -144,7 +106,7 @@ def run_report(run: RunRecord, plan: OtherPlan | None = None) -> bytes:
         _section("Settings", tables(_setting_rows(run.settings.as_dict()))),
         _section("To run it again", call),
     ]
-    return _page(f"{run.problem.name or 'Result'}: {heading}", body, script)
+    return _page(f"{run.problem.name or 'Result'}: {heading}", body, script + player_script)
 
 
 def _answer(run: RunRecord, title: str, layout_plot: str, layout: Rows) -> list[str]:
@@ -189,13 +151,10 @@ def _draw(
     views: Mapping[str, Callable[[], View]], subjects: Mapping[str, Any]
 ) -> tuple[str, dict[str, str]]:
     """Draw a subject in each named view. Return the script, and each view's HTML by its name."""
-    document = Document()
-    with document.models.freeze():  # Otherwise each new plot makes it search all the others.
-        for name, subject in subjects.items():
-            view = views[name]()
-            view.update(subject)
-            document.add_root(view.root)
-    script, elements = components(document.roots)
+    drawn = {name: views[name]() for name in subjects}
+    for name, subject in subjects.items():
+        drawn[name].update(subject)
+    script, elements = embedded(drawn.values())
     return script, dict(zip(subjects, elements, strict=True))
 
 
@@ -209,6 +168,5 @@ def _section(heading: str, body: str) -> str:
 
 
 def _page(title: str, body: list[str], script: str) -> bytes:
-    bokeh = Resources("inline", components=["bokeh"]).render_js()
-    page = PAGE.format(title=html.escape(title), bokeh=bokeh, body="".join(body), script=script)
-    return page.encode(errors="replace")
+    content = f"<h1>{html.escape(title)}</h1>{''.join(body)}{script}"
+    return page(title, static("views/static/report.css"), content)

@@ -21,6 +21,7 @@ from qapviz.cli import app
 from qapviz.explorer.widget import Explorer
 from qapviz.model.parts import PARTS
 from qapviz.model.settings import LIMITS, LIVE, OPERATORS, SETTINGS
+from qapviz.views.picture import Picture
 
 ROOT = Path(__file__).parents[2]
 TAKE_SETTINGS = ["solve", "start", "sweep", "explore"]
@@ -36,7 +37,7 @@ def public(thing):
 def test_the_public_interface_is_this_and_is_documented():
     """Programs rely on all of it, so a name may come but never go."""
     names = "ExactResult InputError Problem Result Run Sweep __version__"
-    functions = "explore load open_run replay resume savings solve solve_exact start sweep"
+    functions = "compare explore load open_run replay resume savings solve solve_exact start sweep"
     assert " ".join(dir(qapviz)) == f"{names} {functions}"
     classes = {
         qapviz.Problem: "allowed best_known capacities coordinates cost distance export fixed flow "
@@ -48,6 +49,7 @@ def test_the_public_interface_is_this_and_is_documented():
         qapviz.Sweep: "best compare plot report summary table",
         qapviz.ExactResult: "assignment bound cost proven runtime",
         Explorer: "close result",
+        Picture: "save",
     }
     classes[qapviz.Problem] = " ".join(sorted({*classes[qapviz.Problem].split(), *PARTS}))
     assert {each: public(each) for each in classes} == classes

@@ -81,7 +81,7 @@ def test_other_cells_run_meanwhile_and_running_the_cell_again_ends_the_run(lab, 
     lab.run_cell(1)
     lab.wait_for_state("Ready")
     until(lambda: lab.python("old.result.stop_reason") == "stopped")
-    lab.page.wait_for_function("qapvizBokeh.documents.length == 2")
+    lab.page.wait_for_function("qapvizBokeh.documents.length == 3")
     lab.command("docmanager:save")
     saved = json.loads((notebooks / "01_explore.ipynb").read_text(encoding="utf-8"))
     saved["cells"][2].pop("attachments")  # the picture that the tutorial comes with

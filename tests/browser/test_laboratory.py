@@ -48,7 +48,7 @@ def test_a_student_writes_an_operator_breaks_it_goes_back_and_branches(lab):
     members = lab.python(f"[each.tolist() for each in {early}.population(0).assignment]")
     assert lab.data("population_cells")["site"] == [site for each in members for site in each]
     lab.open_tab("Step")
-    lab.wait_for_data("step_title", "data.value[0]?.includes('iteration 7.')")
+    lab.wait_for_data("step_title", "data.value[0]?.includes('iteration 7 ')")
 
     lab.slide("Pollination", "ArrowLeft", 5)
     lab.button("Go on from here").click()
@@ -60,7 +60,6 @@ def test_a_student_writes_an_operator_breaks_it_goes_back_and_branches(lab):
     scheduled = f"qapviz.solve('hospital', method='paper', **settings, {schedule=})"
     assert lab.python(f"{scheduled}.history.best.equals(explorer.result.history.best)")
     lab.open_tab("Ancestry")
-    assert len(lab.wait_for_data("migration_ways", "data.x.length")["text"]) == 1
     lab.wait_for_data("ancestry_dye0", "data.x.length == 2")
 
 

@@ -1,5 +1,7 @@
 """The tabs, the Iteration slider, faults and saved runs in JupyterLab, and reports offline."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import psutil
@@ -38,6 +40,7 @@ def test_no_plot_is_painted_while_it_has_half_of_its_new_data(lab):
     lab.page.evaluate(WATCH_PAINTING)
     lab.run_cell(1, "explorer = qapviz.explore(seed=1, max_iterations=50)\nexplorer")
     lab.wait_for_state("Ready")
+    lab.button("Show layout").click()
     lab.button("Start").click()
     lab.wait_for_state("Finished")
     lab.page.wait_for_function(
@@ -62,9 +65,12 @@ def test_each_view_shows_the_runs_own_data(lab):
     lab.open_tab("Step")
     lab.box("Island").select_option("3")
     lab.wait_for_data("step_title", "/Island 3/.test(data.value[0])")
-    genes = np.array(lab.python("explorer.result._run.islands[2].trace.genes.tolist()"))
-    strips = np.array(lab.data("step_cells")["gene"], int).reshape(-1, 25)
-    assert np.delete(strips, 3, axis=0).tolist() == (genes + 1).tolist()
+    costs = lab.python("explorer.result._run.islands[2].trace.costs.tolist()")
+    child = page.get_by_role("slider", name="The child that is explained")
+    child.click(position={"x": child.bounding_box()["width"] * 2.5 / 7, "y": 34})
+    expect(child).to_have_attribute("aria-valuetext", re.compile(f"^Child 3[^$]*{costs[5]:,}"))
+    page.keyboard.press("ArrowLeft")
+    expect(child).to_have_attribute("aria-valuetext", re.compile(f"^Child 2[^$]*{costs[4]:,}"))
 
     lab.open_tab("Population")
     lab.wait_for_data("population_title", "/island 3/.test(data.value[0])")
@@ -155,7 +161,7 @@ def test_reports_open_with_the_network_blocked_and_keep_names_as_text(open_page,
     found = qapviz.sweep(problem, grid, seeds=2, method="paper", max_iterations=5)
     found.report(tmp_path / "sweep.html")
 
-    for name, views in (("sweep.html", 3), ("run.html", 8)):
+    for name, views in (("sweep.html", 3), ("run.html", 7)):
         report = open_page((tmp_path / name).as_uri(), offline=True)
         page = report.page
         page.wait_for_function(
@@ -166,7 +172,7 @@ def test_reports_open_with_the_network_blocked_and_keep_names_as_text(open_page,
     expect(page.locator("h1")).to_contain_text(f"cost {result.cost:,}")
     assert report.data("population_plants")["name"] == ODD
     assert report.data("overall_best")["y"][-1] == result.cost
-    heat_map = page.locator(".plots > div").nth(3)
+    heat_map = page.locator(".plots > div").nth(2)
     heat_map.scroll_into_view_if_needed()
     box = heat_map.bounding_box()
     page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 60, steps=3)

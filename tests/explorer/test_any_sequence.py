@@ -224,6 +224,12 @@ class User(RuleBasedStateMachine):
 
     # Plans, files and sweeps
 
+    @rule(number=A_NUMBER)
+    def look_at_a_member(self, number):
+        self.screen.open(Page.SEARCH)
+        if self.screen.all("Layout of"):
+            self.choose("Layout of", number)
+
     @rule(button=st.sampled_from(["Fewer moves", "Alternatives"]), number=A_NUMBER)
     def find_plans(self, button, number):
         self.screen.settle()

@@ -202,3 +202,20 @@ def test_a_checkpoint_is_overwritten_only_if_it_holds_the_explorers_own_run(expl
     screen.settle()
     seeds = {each.stem: qapviz.open_run(each).seed for each in tmp_path.iterdir()}
     assert seeds == {"run": 4, "run-unfinished": 9}
+
+
+def test_an_islands_best_layout_follows_the_moment_and_stays_on_the_search_page(screen):
+    result = screen.run(200)
+    screen.open("Search")
+    screen.press("Show layout")
+    screen.enter("Layout of", "Island 2's best")
+    screen.go_back(77)
+    cost = result.history.query("island == 1 and iteration == 77").best.item()
+    title = f"Island 2, rank 1 at iteration 77: cost {cost:,}"
+    assert screen.plot("layout_title")["value"] == [title]
+    assert screen.plot("map_title")["value"] == ["All members at iteration 77"]
+    assert screen.pictured_layout == screen.downloaded_layout()
+
+    screen.run()
+    screen.open("Search")
+    assert screen.value("Layout of") == "The best of all"

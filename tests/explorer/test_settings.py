@@ -192,3 +192,22 @@ def test_a_sweep_says_when_its_winner_never_pollinated(explore):
     screen.shows("has the least mean gap")
     assert "P = 5,000 has the least" in screen.text
     assert "acted like never" in screen.text
+
+
+def test_pairs_of_islands_are_typed_swept_and_copied(screen):
+    screen.enter("Topology", "your own pairs")
+    screen.enter("Pairs", "1>2>5")
+    screen.press("Start")
+    assert "need 5 islands, and the run has 4" in screen.status
+    screen.enter("Pairs", "0>1")
+    assert "counted from 1" in screen.text
+    screen.enter("Pairs", "1>2>3, 4 > 1")
+    assert screen.value("Pairs") == "1→2 / 2→3 / 4→1"
+    screen.enter("Migrants", "3")
+    assert screen.run(20).settings["topology"] == [(0, 1), (1, 2), (3, 0)]
+    assert "topology=[(0, 1), (1, 2), (3, 0)],\n    migrants=3," in screen.call
+
+    screen.enter("Vary", "Topology")
+    assert "Topology: broadcast | ring | random | hypercube | 1→2 / 2→3 / 4→1." in screen.text
+    screen.enter("Topology", "hypercube")
+    assert not screen.all("Pairs")

@@ -55,7 +55,7 @@ def test_its_repr_describes_the_problem(screen):
 
 
 def test_every_view_has_a_tab():
-    assert {*search.TABS, "layout"} == set(RUN_VIEWS)
+    assert {*search.TABS, "map", "layout"} == set(RUN_VIEWS)
     assert set(sweep.TABS) == set(SWEEP_VIEWS)
 
 

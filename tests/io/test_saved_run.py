@@ -100,10 +100,10 @@ def test_each_format_version_opens_resumes_and_replays(version, method, cost, tm
     assert (stored.cost, stored.iterations, stored.problem.name) == (cost, 20, "workshop")
     assert record_of(stored).changes == {8: {"mutation_rate": 0.9}}
     assert stored.settings.get("edition") == (min(version, 2) if method == "memetic" else None)
-    assert_same_run(replay(stored), stored, dyes=version > 1)
+    assert_same_run(replay(stored), stored, dyes=version > 1, album=version > 2)
     further = resume(stored, max_iterations=60)
     assert record_of(further).changes[30] == {"pollination_interval": 4}
-    assert_same_run(replay(further), further, dyes=version > 1)
+    assert_same_run(replay(further), further, dyes=version > 1, album=version > 2)
     stored.report(tmp_path / "report.html")
 
 
@@ -111,7 +111,7 @@ def test_a_run_that_rounded_a_capacity_up_opens_as_it_ran_and_says_so():
     with pytest.warns(UserWarning, match="took the capacity 99.99 for 100.* Solve your problem"):
         stored = open_run(STORED / "version-2-rounded-capacity.qaprun")
     assert (stored.cost, stored.problem.capacities.tolist()) == (0, [100, 10])
-    assert_same_run(replay(stored), stored)
+    assert_same_run(replay(stored), stored, album=False)
 
 
 @pytest.mark.filterwarnings("error")

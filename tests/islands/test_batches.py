@@ -14,6 +14,7 @@ SMALL_INTERVALS = [
     {"pollination_interval": 1},
     {"pollination_interval": 3, "topology": "random", "islands": 3, "stall_limit": 40},
     {"pollination_interval": 2, "topology": "ring", "second_chance": False},
+    {"pollination_interval": 5, "topology": "hypercube", "migrants": 3, "emigrants": "random"},
     {"pollination_interval": 1, "schedule": {333: {"pollination_interval": 7, "mutation_rate": 1}}},
 ]
 

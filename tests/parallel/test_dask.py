@@ -86,8 +86,9 @@ def test_a_run_moves_between_processes_and_a_cluster(client):
 
 
 def test_a_sweep_gives_the_same_table(client):
-    arguments = (["hospital", "factories"], {"topology": ["ring", "random"]})
+    arguments = (["hospital", "factories"], {"topology": ["hypercube", [(0, 2), (3, 2)]]})
     settings = {"seeds": 3, "method": "paper", "max_iterations": 200, "pollination_interval": 9}
+    settings |= {"migrants": 3, "emigrants": "random"}
     times = ["runtime", "time_to_best"]
     remote = sweep(*arguments, client=client, **settings).table.drop(columns=times)
     local = sweep(*arguments, **settings).table.drop(columns=times)

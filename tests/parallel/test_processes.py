@@ -93,7 +93,7 @@ for method, problem in product(METHODS, problems):
     short = {"horizon": 0.2} if method == "memetic" else {}
     island = Island(0, data, Settings.of({"method": method, "seeding": "biased"} | short))
     until = 1_100 if method == "paper" else 100
-    list(island.evolve(EvolveRequest(until, 0.5, island.method.best)))
+    list(island.evolve(EvolveRequest(until, 0.5, island.emigrants().migrants)))
     island.method.trace()
 print(late)
 """

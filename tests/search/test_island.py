@@ -69,7 +69,7 @@ def test_a_better_migrant_becomes_the_best(method):
     taker = island(method=method)
     list(advance(giver, 300, 0.3))
     assert giver.method.best_cost < taker.method.best_cost
-    (gain,) = taker.evolve(EvolveRequest(0, 0, giver.method.best))
+    (gain,) = taker.evolve(EvolveRequest(0, 0, giver.emigrants().migrants))
     assert ORIGINS[gain.origin] == "migrant"
     assert taker.method.best.tolist() == giver.method.best.tolist()
     assert taker.method.best_cost == giver.method.best_cost

@@ -43,7 +43,7 @@ def test_members_of_another_iteration_are_never_shown(run, name):
     assert data[f"{name}_hint"]["text"] == ["Computing iteration 613…"]
     assert len(data[f"{name}_cells"]["x"]) == 0
     data = drawn(name, Scene(run.spec, run, moment=613))
-    assert "cannot be recomputed" in data[f"{name}_hint"]["text"][0]
+    assert "are not known" in data[f"{name}_hint"]["text"][0]
 
 
 @pytest.mark.parametrize(("moment", "labels"), [(612, 4), (613, 0)])

@@ -18,7 +18,7 @@ TABS = {
     "population": "Where each member of one island puts each plant.",
     "placements": "How often each plant is on each site, in the best members.",
     "origins": "What lowered each island's best cost.",
-    "step": "The parents and children of one iteration.",
+    "step": "How each child of one iteration was built.",
 }
 
 

@@ -12,10 +12,12 @@ from qapviz.explorer.session.state import State
 from qapviz.explorer.session.typed import as_typed
 from qapviz.model import SETTINGS
 from qapviz.model.settings import LIMITS, STEERING
+from qapviz.model.topology import TOPOLOGIES, TYPED_PAIRS, Pairs
 from qapviz.views.html import lines
 from qapviz.views.notebook import reveal
 
 GROUPS = ("The islands", "Limits and pace", "The method")
+OWN_PAIRS = "your own pairs"
 LOCKED = "These are the settings of the run. Stop it to change them."
 
 
@@ -53,14 +55,12 @@ class CheckField:
         self._box.show(state.values[self._name], not state.is_running)
 
 
-class NumberField:
+class TextField:
     """A bad entry stays in the box, which is then marked."""
 
-    def __init__(self, session: Session, name: str) -> None:
-        declared = SETTINGS[name]
-        on_edit = session.sender(commands.enter, name)
+    def __init__(self, session: Session, name: str, label: str, tooltip: str, hint: str) -> None:
         self._name = name
-        self._box = text_box(declared.label, declared.help, on_edit, declared.none or "automatic")
+        self._box = text_box(label, tooltip, session.sender(commands.enter, name), hint)
         self.widget = self._box.widget
 
     def show(self, state: State) -> None:
@@ -68,6 +68,29 @@ class NumberField:
         text = mistake.text if mistake else as_typed(self._name, state.values[self._name])
         self._box.show(text, not state.is_running)
         set_class(self.widget, "qapviz-mistaken", mistake is not None)
+
+
+class TopologyField:
+    """A list of the topologies. Its last choice opens a box for the user's own pairs."""
+
+    def __init__(self, session: Session) -> None:
+        declared = SETTINGS["topology"]
+
+        def on_choose(choice: str) -> None:
+            session.send(commands.enter, "topology", "1>2" if choice == OWN_PAIRS else choice)
+
+        self._list = dropdown(declared.label, declared.help, on_choose)
+        tooltip = f"Who sends to whom. With {TYPED_PAIRS}, island 1 sends to 2, and 2 sends to 3."
+        self._pairs = TextField(session, "topology", "Pairs", tooltip, TYPED_PAIRS)
+        self.widget = column(self._list.widget, self._pairs.widget)
+
+    def show(self, state: State) -> None:
+        topology = state.values["topology"]
+        has_pairs = isinstance(topology, Pairs)
+        choice = OWN_PAIRS if has_pairs else topology or SETTINGS["topology"].default
+        self._list.show(labels_of(*TOPOLOGIES, OWN_PAIRS), choice, not state.is_running)
+        self._pairs.show(state)
+        reveal(self._pairs.widget, has_pairs)
 
 
 class PaceField:
@@ -114,11 +137,13 @@ def _field(session: Session, name: str) -> Field:
     declared = SETTINGS[name]
     if name == "pace":
         return PaceField(session)
+    if name == "topology":
+        return TopologyField(session)
     if declared.choices:
         return ListField(session, name)
     if declared.kind is bool:
         return CheckField(session, name)
-    return NumberField(session, name)
+    return TextField(session, name, declared.label, declared.help, declared.none or "automatic")
 
 
 def _group_of(name: str) -> str:

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from qapviz import examples
 from qapviz.api.arguments import spec_of
 from qapviz.api.load import load
@@ -13,6 +11,7 @@ from qapviz.io.layouts import run_spec
 from qapviz.io.problem_document import problem_digest
 from qapviz.model import InputError, Instance, RunRecord, RunSpec
 from qapviz.model.constraints.fixed import Fixed
+from qapviz.model.instance import is_comparable
 
 # The keys of the user's own problems. The key of any other problem is its name.
 GIVEN = "<given>"
@@ -123,15 +122,6 @@ class Problems:
         self._entries.pop(TABLES, None)
         if self.key == TABLES:
             self.choose(GIVEN)
-
-
-def is_comparable(one: Instance, other: Instance) -> bool:
-    """Return whether two problems have the same plants and sites, and price layouts the same."""
-    if (one.plants, one.sites, one.maximize) != (other.plants, other.sites, other.maximize):
-        return False
-    parts = ("flow", "distance", "site_cost", "sizes", "capacities")
-    pairs = [(one.values[part], other.values[part]) for part in parts]
-    return all(mine is theirs or np.array_equal(mine, theirs) for mine, theirs in pairs)
 
 
 def _is_same(one: RunSpec, other: RunSpec) -> bool:

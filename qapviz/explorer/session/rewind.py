@@ -93,7 +93,7 @@ class Rewinder:
 
 
 def _size_in_bytes(run: RunRecord) -> int:
-    size: int = run.history.scheduled.nbytes
+    size: int = run.history.scheduled.nbytes  # The records of a run share their portraits.
     for island in run.islands:
         size += sum(array.nbytes for array in island.snapshot.arrays.values())
     return size

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 from qapviz.explorer.session.form import Form
 from qapviz.explorer.session.plans import BEST, TODAY, PlansState
-from qapviz.explorer.session.problems import TABLES, is_comparable
+from qapviz.explorer.session.problems import TABLES
 from qapviz.explorer.session.sweeps import Choices, SweepState
 from qapviz.explorer.session.tables import Tables
 from qapviz.io.saved_run import SUFFIX
 from qapviz.model import RunRecord, RunSpec, number
-from qapviz.views.plots.view import Scene
+from qapviz.model.instance import is_comparable
+from qapviz.views.plots.view import Member, Scene
 
 
 class Page(StrEnum):
@@ -53,6 +54,8 @@ class Viewpoint:
         sweep_view: The open tab of the Sweep page.
         island: The island for the views that show only one.
         shows_earlier: Whether earlier runs are drawn for comparison.
+        shows_map: Whether the map or the layout is shown, where there is no room for both.
+        member: On the Search page, the member whose layout is shown, or the island whose best is.
         room: The width and height of the layout plot in pixels, once the browser has said.
         picks: The plants and the site that are picked.
         file_name: The file to save a run in, or to open.
@@ -64,6 +67,8 @@ class Viewpoint:
     sweep_view: str = "gaps"
     island: int = 0
     shows_earlier: bool = False
+    shows_map: bool = True
+    member: Member | int | None = None
     room: tuple[int, int] | None = None
     picks: Picks = Picks()  # noqa: RUF009 (It is immutable.)
     file_name: str = f"run{SUFFIX}"
@@ -181,11 +186,12 @@ class State:
             room=viewpoint.room,
             serial=self.serial,
             computing=self.phase == "computing",
+            member=viewpoint.member if viewpoint.page is Page.SEARCH else None,
         )
 
     @cached_property
     def layout_scene(self) -> Scene:
         """What the layout plot shows."""
-        if self.moment is None and self.plans:
+        if self.moment is None and self.plans and self.scene.member is None:
             return replace(self.scene, run=self.plans.chosen, title=self.plans.choice)
         return self.scene

@@ -13,6 +13,7 @@ from qapviz.explorer.session.operators import latest
 from qapviz.explorer.session.typed import as_typed, typed_values
 from qapviz.model import SETTINGS, InputError, RunSpec, count, listing, number
 from qapviz.model.settings import LIMITS, OPERATORS, STEERING
+from qapviz.model.topology import TOPOLOGIES, Pairs
 from qapviz.parallel.choice import backend_for
 from qapviz.parallel.job import State as JobState
 
@@ -170,7 +171,8 @@ def _named_values(name: str, choices: Choices) -> dict[str, Any]:
 def _values(name: str, text: str, choices: Choices) -> dict[str, Any]:
     """Return the values in an axis's box, by their labels."""
     label = SETTINGS[name].label
-    if named := _named_values(name, choices):
+    if name in OPERATORS:
+        named = _named_values(name, choices)
         words = text.replace(",", " ").split()
         for word in words:
             if word not in named:
@@ -184,6 +186,8 @@ def _values(name: str, text: str, choices: Choices) -> dict[str, Any]:
 
 
 def _suggestions(name: str, value: Any, choices: Choices) -> list[str]:
+    if isinstance(value, Pairs):
+        return [*TOPOLOGIES, str(value)]
     if named := _named_values(name, choices):
         return list(named)
     return [as_typed(name, each) for each in _numbers_to_try(name, value)]

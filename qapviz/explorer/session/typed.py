@@ -28,6 +28,8 @@ def typed_setting(name: str, text: str) -> Any:
     word = text.strip().lower()
     if name == "pollination_interval" and word == NEVER:
         return 0
+    if name == "topology":
+        return declared.parse(declared.label, word)
     if declared.none and word == declared.none:
         return None
     words = text.replace(" / ", " ").replace(" %", "%").split()
@@ -64,6 +66,7 @@ def typed_values(name: str, text: str) -> list[Any]:
     declared = SETTINGS[name]
     if declared.none:
         text = text.replace(declared.none, "none")
+    text = text.replace(" / ", "/")  # A slash joins the pairs of one topology.
     words = [word.strip(",") for word in re.split(r"[\s;]+", text) if word.strip(",")]
     if len(words) == 1 and not re.search(r",0\d", words[0]):
         with suppress(InputError):

@@ -47,6 +47,7 @@ class Workspace:
         self.plans: Plans | None = None
         self.viewpoint = Viewpoint(page=self.home)
         self._client = client
+        self._serial = self.runs.serial
         if saved:
             self.runs.open(saved)
 
@@ -77,6 +78,9 @@ class Workspace:
     def advance(self) -> None:
         """Take in what the jobs have done, and start any job that follows from that."""
         self.runs.rewinder.advance()
+        if self._serial != self.runs.serial:  # A member belongs to its run.
+            self._serial = self.runs.serial
+            self.look(member=None)
         if steering := self.runs.new_steering():
             self.form = self.form.changed(steering)
 

@@ -93,9 +93,8 @@ class PaperMethod:
     def best(self) -> Array:
         return np.array(self._population.genes[0])
 
-    @property
-    def best_dyes(self) -> bytes:
-        return bytes(self._ancestry.dyes[self._ancestry.rows[0]])
+    def dyes(self, rank: int) -> bytes:
+        return bytes(self._ancestry.dyes[self._ancestry.rows[rank]])
 
     @property
     def best_cost(self) -> Cost:

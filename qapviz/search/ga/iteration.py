@@ -10,7 +10,15 @@ from qapviz.search.compiling.rows import copy
 from qapviz.search.ga.ancestry import Ancestry, enter, inherit, keep_parents, mark_mutations
 from qapviz.search.ga.crossover import bit_string, cross
 from qapviz.search.ga.mutation import mutation
-from qapviz.search.ga.offspring import ENTERED, FIRST_CHILD, MUTANT, NOT_MADE, REFUSED, Offspring
+from qapviz.search.ga.offspring import (
+    ENTERED,
+    FIRST_CHILD,
+    MUTANT,
+    NOT_MADE,
+    ORIGINAL,
+    REFUSED,
+    Offspring,
+)
 from qapviz.search.ga.pricing import Pricing
 from qapviz.search.ga.replacement import replacement
 from qapviz.search.ga.seats import repaired_cost
@@ -151,6 +159,11 @@ def admit_mutant(data: ProblemData, state: State, rank: int) -> None:
 
     mutant = offspring.genes[MUTANT]
     member = population.genes[rank]
+    offspring.original[0] = rank
+    offspring.costs[ORIGINAL] = population.costs[rank]
+    copy(member, offspring.genes[ORIGINAL])
+    copy(mutant, offspring.drafts[MUTANT])
+
     cost = repaired_cost(state.rng, data, state.pricing, mutant, member, population.costs[rank])
     offspring.costs[MUTANT] = cost
     tally[EVALUATIONS] += 1

@@ -76,6 +76,7 @@ class OwnOperators:
         parents = [self._map.expanded(genes[parent]) for parent in range(FIRST_CHILD)]
         for row, (keeper, donor) in enumerate(PAIRINGS, FIRST_CHILD):
             genes[row] = self._genes("crossover", parents[keeper], parents[donor])
+        state.offspring.drafts[:] = genes
 
     def _mutate(self, state: State, params: Params) -> None:
         mutant = state.offspring.genes[MUTANT]

@@ -66,7 +66,6 @@ class MemeticMethod:
     """
 
     drawn = True
-    best_dyes = b""
     ancestry = b""
 
     def __init__(self, data: ProblemData, settings: Settings, context: Context) -> None:
@@ -132,6 +131,9 @@ class MemeticMethod:
     @property
     def converged(self) -> str | None:
         return "epoch" if self._local_search.done and self._progress >= 1 else None
+
+    def dyes(self, rank: int) -> bytes:
+        return b""
 
     def draw(self) -> None:
         """Do nothing, as the first members are made during iterations, like all other children."""

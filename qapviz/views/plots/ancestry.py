@@ -1,9 +1,8 @@
-"""The ancestry plot: where each island's genes came from, beside a diagram of the migrations."""
+"""The ancestry plot: where each island's genes came from."""
 
 from typing import Any
 
 import numpy as np
-from bokeh.layouts import row
 
 from qapviz.model import Array, RunRecord
 from qapviz.model.dyes import DYES, FRESH, ISLAND_DYES, MUTATED, shares
@@ -15,7 +14,6 @@ from qapviz.views.plots.lane_labels import (
     least_lanes_height,
     name_lanes,
 )
-from qapviz.views.plots.migration import MigrationDiagram
 from qapviz.views.plots.style import ISLAND_COLOURS, hover
 from qapviz.views.plots.thinning import slot_width
 from qapviz.views.plots.view import Scene, fill
@@ -27,20 +25,7 @@ HOVER_SLOTS = 160
 COLOURS = (*ISLAND_COLOURS, "#cfcfcf", "#6b6b6b")  # by dye
 
 
-class AncestryView:
-    """A `View` with the ancestry lanes on the left and the migration diagram on the right."""
-
-    def __init__(self) -> None:
-        self._lanes = AncestryLanes()
-        self._diagram = MigrationDiagram()
-        self.root = row(self._lanes.root, self._diagram.figure, sizing_mode="stretch_width")
-
-    def update(self, scene: Scene) -> None:
-        self._lanes.update(scene)
-        self._diagram.update(scene)
-
-
-class AncestryLanes(TimeChart):
+class AncestryView(TimeChart):
     """A lane for each island, with the shares of the dyes (see `model/dyes.py`) stacked in it."""
 
     def __init__(self) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qapviz.model import Array, number
+from qapviz.model.wording import titled
 
 MOST_FLOWS = 150
 # All flows together may use as much ink as this many of the heaviest, each across the whole plot.
@@ -106,8 +107,3 @@ class Arcs:
 def head_angle(x: Array, y: Array) -> float:
     """The angle that turns an upright triangle into an arrowhead for the end of a line."""
     return math.atan2(y[-1] - y[-2], x[-1] - x[-2]) - math.pi / 2
-
-
-def titled(noun: str, name: str) -> str:
-    """A name, with a noun before it if the name is only a number: "Plant 3", but "Surgery"."""
-    return f"{noun} {name}" if name.isdigit() else name

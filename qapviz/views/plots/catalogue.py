@@ -5,6 +5,7 @@ from collections.abc import Callable
 from qapviz.views.plots.ancestry import AncestryView
 from qapviz.views.plots.diversity import DiversityView
 from qapviz.views.plots.layout import LayoutView
+from qapviz.views.plots.map import MapView
 from qapviz.views.plots.origins import OriginsView
 from qapviz.views.plots.placements import PlacementsView
 from qapviz.views.plots.population import PopulationView
@@ -15,6 +16,7 @@ from qapviz.views.plots.view import View
 
 RUN_VIEWS: dict[str, Callable[[], View]] = {
     "progress": ProgressView,
+    "map": MapView,
     "layout": LayoutView,
     "ancestry": AncestryView,
     "diversity": DiversityView,

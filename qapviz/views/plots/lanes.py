@@ -143,7 +143,7 @@ class LanePlot:
         self._numbers.set(())
         self._traits.update(None)
 
-    def update(self, scene: Scene, run: RunRecord, bands: list[Band]) -> None:
+    def update(self, run: RunRecord, bands: list[Band]) -> None:
         islands = len(bands)
         scale = LaneScale(bands, run.problem.sign)
         self._make_room(islands)
@@ -151,13 +151,16 @@ class LanePlot:
             f"Best to worst member (square-root scale, {_short(scale.floor_cost)} "
             f"to {_short(scale.ceiling_cost)})"
         )
-        self._write_numbers(scene.latest(run), islands)
-        self._traits.update(run.settings_at(scene.moment))
         self._draw_bands(bands, scale)
         self._draw_second_chances(run)
         self._draw_pollinations(run, scale)
         fill(self._halts, [_halt(event, scale) for event in run.events(HALTED)])
         fill(self._losses, [_loss(event) for event in run.events(ISLAND_LOST)])
+
+    def show_moment(self, scene: Scene, run: RunRecord) -> None:
+        """Label the lanes with their costs and settings at the scene's moment."""
+        self._write_numbers(scene.latest(run), len(run.islands))
+        self._traits.update(run.settings_at(scene.moment))
 
     def _make_room(self, lanes: int) -> None:
         self._height.set(lanes_height(lanes))
@@ -228,7 +231,7 @@ class LanePlot:
             lines.append((x, slot, *_pollination_line(event)))
             for giver in dict.fromkeys(event.givers):  # each giver once, in order
                 takers = count(event.givers.count(giver), "island")
-                text = f"Island {giver + 1} gave its best {when}; {takers} gained"
+                text = f"Island {giver + 1} sent migrants {when}; {takers} gained"
                 gave.append((x, scale.y_of_best(giver, x), slot, text))
             for taker, giver in zip(event.gained, event.givers, strict=True):
                 text = f"Island {taker + 1} gained from island {giver + 1} {when}"

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from bokeh.models import CustomJS
 
 from qapviz.model import Array, Instance, number
-from qapviz.views.plots.arcs import Arcs, Arrow, FlowLine, titled
+from qapviz.model.wording import titled
+from qapviz.views.plots.arcs import Arcs, Arrow, FlowLine
 from qapviz.views.plots.geometry import Geometry
 from qapviz.views.plots.pins import PinMarks, is_on_its_pin
 from qapviz.views.plots.places import (
@@ -18,6 +20,7 @@ from qapviz.views.plots.places import (
     in_boxes,
     one_to_a_site,
 )
+from qapviz.views.plots.scripts import on_tap
 from qapviz.views.plots.sites import USED, SiteMarks
 from qapviz.views.plots.style import FAINT, INK, PAPER, frame, hover, plain_figure
 from qapviz.views.plots.view import Scene, SyncedProperty, fill, source
@@ -71,6 +74,7 @@ class LayoutView:
             text_font_size="10px", text_color=FAINT,
         )  # fmt: skip
         hover(plot, with_tooltips, line_policy="interp")
+        on_tap(plot, CustomJS(code="cb_obj.origin.document.tapped?.(cb_obj.x, cb_obj.y)"))
 
     def _add_lines(self, plot: Any) -> list[Any]:
         """Add the flows and the arrows. Returns the renderers that have tooltips."""
@@ -114,18 +118,16 @@ class LayoutView:
             moved = layout != today
 
         size = scene.room or (LARGE if scene.large else SMALL)
-        choices = (scene.picked, scene.moment, scene.large, scene.title, size)
-        phase = (scene.run is None, scene.computing)
-        state = (scene.problem, layout.tobytes(), moved.tobytes(), choices, phase)
-        if state == self._drawn_state:
-            return
-        self._drawn_state = None  # in case the drawing fails
-
-        # Pinning a plant makes a new problem with the same flow matrix and the same geometry.
-        if scene.problem.flow is not self._flow or size != self._size:
-            self._compute_geometry(scene.problem, size)
-        self._draw(scene, layout, moved)
-        self._drawn_state = state
+        choices = (scene.picked, scene.large, size, scene.room)
+        state = (scene.problem, layout.tobytes(), moved.tobytes(), choices)
+        if state != self._drawn_state:
+            self._drawn_state = None  # in case the drawing fails
+            # Pinning a plant makes a new problem with the same flow matrix and the same geometry.
+            if scene.problem.flow is not self._flow or size != self._size:
+                self._compute_geometry(scene.problem, size)
+            self._draw(scene, layout, moved)
+            self._drawn_state = state
+        self._title.set(_title(scene, len(self._arrows.data["x"]) > 0, size[0]))
 
     def plant_near(self, x: float, y: float) -> int | None:
         """The plant that is drawn nearest to a point, or None if no plant is drawn."""
@@ -186,7 +188,6 @@ class LayoutView:
         fill(self._flows, flows)
         fill(self._arrows, self._moves(scene, places, placed) if has_arrows else [])
 
-        self._title.set(_title(scene, has_arrows, self._size[0]))
         captions = [_note_on_positions(problem, geometry)]
         if places.has_numbers:
             captions.append(NUMBERS)
@@ -248,6 +249,9 @@ class LayoutView:
 
 
 def _title(scene: Scene, has_arrows: bool, width: int) -> str:
+    if member := scene.shown_member:
+        when = f"at iteration {number(member.iteration)}"
+        return f"{member.name} {when}: cost {number(member.cost)}"
     shows_today = scene.run is None and scene.layout is not None
     title = "Today's layout" if shows_today else scene.title
     if scene.moment is not None:

@@ -11,7 +11,7 @@ from typing import Any
 from bokeh import models
 
 from qapviz.views.plots.scripts import browser_script
-from qapviz.views.plots.style import FAINT, FIXED, plain_figure
+from qapviz.views.plots.style import FAINT, text_figure
 from qapviz.views.plots.view import fill, source
 
 # The widths of the swatches, in pixels.
@@ -31,13 +31,8 @@ class Legend:
 
     def __init__(self, name: str, glyphs: Sequence[Any], least_rows: int = 0) -> None:
         self._keys = source(f"{name}_keys", "swatch label")
-        plot = plain_figure(
-            height=1, min_border=0, frame_align=False, x_range=(0, 1), y_range=(1, 0),
-            reset_policy="event_only", tags=[FIXED],
-        )  # fmt: skip
+        plot = text_figure()
         self.figure = plot
-        plot.axis.visible = False
-        plot.grid.visible = False
 
         swatches = [_add_swatch(plot, glyph) for glyph in glyphs]
         labels = source(None, "x y label")
@@ -79,7 +74,7 @@ def _add_swatch(plot: Any, glyph: Any) -> tuple[Any, int]:
     """Add a sample of a glyph. Returns the data source of its position, and its width in pixels."""
     place = source(None, "x y left top")
     if isinstance(glyph, models.Scatter):
-        size = 11 if glyph.marker == "diamond" else 8
+        size = 11 if glyph.marker in ("diamond", "star") else 8
         plot.add_glyph(place, glyph.clone(x="x", y="y", size=size))
         return place, MARK_WIDTH
     if isinstance(glyph, models.Patches):

@@ -41,6 +41,7 @@ class ProgressView:
         self._legend = MarkLegend("progress", keys, least_rows=1)
         parts = [above, self._costs.earlier.legend.figure, below, self._legend.figure]
         self.root = column(parts, sizing_mode="stretch_width")
+        self._drawn_runs: tuple[object, ...] = ()  # Going back changes only a few marks.
 
     def update(self, scene: Scene) -> None:
         run = scene.run
@@ -48,13 +49,16 @@ class ProgressView:
             self._costs.show_earlier_only(scene)
             self._lanes.clear(scene.spec.settings.islands)
             fill(self._hint, [("Costs appear here once the run starts.",)])
-        else:
+        elif (run, *scene.earlier) != self._drawn_runs:
             # The lanes show only a part of the run at a time, so they need finer bands.
             island_bands = bands(run, 2 * SAMPLE_SLOTS)
             self._costs.update(scene, run, island_bands)
-            self._lanes.update(scene, run, island_bands)
+            self._lanes.update(run, island_bands)
             fill(self._hint)
+        self._drawn_runs = (run, *scene.earlier)
 
+        if run:
+            self._lanes.show_moment(scene, run)
         fill(self._moment, [] if scene.moment is None else [(scene.moment,)])
         self._window.update(run, scene.moment)
         self._changes.update(run)

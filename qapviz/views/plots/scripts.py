@@ -24,6 +24,12 @@ def deferred(callback: Any) -> Any:
     return CustomJS(args={"callback": callback}, code=code)
 
 
+def on_tap(plot: Any, callback: Any) -> None:
+    """Bokeh reports any quick second click as a double tap, even if it is elsewhere."""
+    for event in ("tap", "doubletap"):
+        plot.js_on_event(event, callback)
+
+
 def on_range_change(axis_range: Any, callback: Any) -> None:
     axis_range.js_on_change("start", callback)
     axis_range.js_on_change("end", callback)

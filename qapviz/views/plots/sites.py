@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qapviz.model import Array, Instance, number
-from qapviz.views.plots.arcs import titled
+from qapviz.model.wording import titled
 from qapviz.views.plots.geometry import Geometry
 from qapviz.views.plots.places import (
     BAR,

@@ -1,64 +1,94 @@
-"""The step plot: the parents, bit string and children of one iteration of the paper's method."""
+"""The step plot: how one child of an iteration of the paper's method was built.
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+The kernel sends the marks of all children, and `step.js` shows those of the one that is picked.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from bokeh.layouts import column
+from bokeh.models import CDSView, GroupFilter
 
 from qapviz.model import RunRecord, number
 from qapviz.model.events import HALTED
-from qapviz.model.island_state import PAIRINGS, Fate, IterationTrace
+from qapviz.model.island_state import PAIRINGS, Fate
+from qapviz.views.births import MUTANT, PARENTS, Birth
+from qapviz.views.plots.caption import Caption
 from qapviz.views.plots.chart import Chart
-from qapviz.views.plots.style import INK, hover
+from qapviz.views.plots.scripts import browser_script, on_tap
+from qapviz.views.plots.step_diagram import CELL_HEIGHT, Cell, Diagram, Label, Link, Name
+from qapviz.views.plots.style import FAINT, INK, TILE, hover
 from qapviz.views.plots.view import Scene, fill
 
-MOST_PLACES = 32  # Only this many genes of a row are drawn.
-LEAST_HEIGHT = 310  # pixels
-BIT_STRING = "Bit string"
-# From Paul Tol's light set. Black text is legible on them, and they differ from the island colours.
-PARENT_COLOURS = {"A": "#99ddff", "B": "#eedd88", "C": "#ffaabb"}
-PARENTS = tuple(PARENT_COLOURS)
-NO_PARENT_COLOUR = "#dddddd"
-ONE_COLOUR = "#aaaaaa"
-ZERO_COLOUR = "#f6f6f6"
-FATES = {
-    Fate.SURVIVED: "✓ survived",
-    Fate.TOO_COSTLY: "✗ no better than the worst member",
-    Fate.DUPLICATE: "✗ a copy of a member",
-    Fate.OUSTED: "✗ entered, but was replaced at once",
-}
-
-
-class Strip(NamedTuple):
-    """One row of the plot: a parent, the bit string, a child or the mutant."""
-
-    name: str
-    remark: str  # follows the name in the row's label
-    genes: list[int]
-    colours: list[str]
-    fate: Fate | None = None  # Only the children and the mutant have one.
+HEIGHT = 340  # pixels, without the words
+LEAST_HEIGHT = 235
+# The buttons' centre and height, in the units of the diagram. Its x goes from 0 to 1.
+BUTTON_Y = 3.75
+BUTTON_HEIGHT = 1.3
+BUTTON_WIDTH = 1 / (MUTANT + 1)
 
 
 class StepView(Chart):
-    """A `View` of an island's last iteration. A row's cells are its plants' sites, from 1."""
+    """A `View` of an island's last iteration."""
 
     def __init__(self) -> None:
-        super().__init__("step")
+        super().__init__("step", tools="", min_border=2)
         plot = self.figure
         plot.axis.visible = False
         self._axes = []  # so that `_frame` does not show them again
-        self._cells = self._source("cells", "x y gene font colour alpha text")
-        self._labels = self._source("labels", "y text style")
+        self._buttons = self._source("buttons", "child x label")
+        self._words = self._source("words", "child text")
+        self._parts: dict[type, Any] = {
+            kind: self._source(f"{kind.__name__.lower()}s", ("child", *kind._fields))
+            for kind in (Cell, Label, Link, Name)
+        }
+        picked = GroupFilter(column_name="child", group="0")
+        self._add_buttons(picked)
+        self._add_diagram(picked)
 
+        caption = Caption(None, INK)
+        self.root = column(plot, caption.figure, sizing_mode="stretch_width")
+        script = browser_script(
+            "step.js", plot=plot, buttons=self._buttons, words=self._words, picked=picked,
+            paragraphs=caption.paragraphs, lowest=BUTTON_Y - BUTTON_HEIGHT / 2,
+        )  # fmt: skip
+        self._words.js_on_change("data", script)
+        plot.js_on_change("inner_width", script)
+        on_tap(plot, script)
+
+    def _add_buttons(self, picked: Any) -> None:
+        plot = self.figure
+        box = ("x", BUTTON_Y, 0.95 * BUTTON_WIDTH, BUTTON_HEIGHT)
+        plot.rect(*box, source=self._buttons, color=TILE, border_radius=4)
+        plot.rect(
+            *box, source=self._buttons, view=CDSView(filter=picked), fill_color=None,
+            line_color=INK, line_width=2, border_radius=4,
+        )  # fmt: skip
+        plot.text(
+            "x", BUTTON_Y, "label", source=self._buttons, text_align="center", text_color=INK,
+            text_baseline="middle", text_font_size="11px", text_line_height=1,
+        )  # fmt: skip
+
+    def _add_diagram(self, picked: Any) -> None:
+        plot = self.figure
+
+        def of(kind: type) -> dict[str, Any]:
+            return {"source": self._parts[kind], "view": CDSView(filter=picked)}
+
+        plot.segment("x0", "y0", "x1", "y1", color="colour", line_width=1.5, **of(Link))
         cells = plot.rect(
-            "x", "y", 0.92, 0.5, source=self._cells, fill_color="colour", fill_alpha="alpha",
-            line_color=None, border_radius=3,
+            "x", "y", "width", CELL_HEIGHT, fill_color="colour", fill_alpha="alpha", line_color=INK,
+            line_alpha="outlined", line_width=2, border_radius=3, **of(Cell),
         )  # fmt: skip
+        gene = {"text_align": "center", "text_baseline": "middle", "text_font_size": "font"}
+        # A faded cell shows the page's background, so its text follows the theme.
+        plot.text("x", "y", "gene", text_color="black", text_alpha="solid", **gene, **of(Cell))
+        plot.text("x", "y", "gene", text_color=FAINT, text_alpha="faded", **gene, **of(Cell))
+        text = {"text_color": INK, "text_baseline": "middle"}
+        plot.text(0, "y", "text", text_font_size="11px", **text, **of(Label))
         plot.text(
-            "x", "y", "gene", source=self._cells, text_align="center", text_baseline="middle",
-            text_font_size="font", text_color="black",
-        )  # fmt: skip
-        plot.text(
-            -0.46, "y", "text", source=self._labels, text_baseline="bottom", text_color=INK,
-            text_font_size="11px", text_font_style="style",
+            "x", "y", "text", angle="angle", text_align="align", text_font_size="10px", **text,
+            **of(Name),
         )  # fmt: skip
         hover(plot, [cells])
 
@@ -73,96 +103,41 @@ class StepView(Chart):
             self._say(_why_empty(run, scene.island))
             return
 
-        places = min(len(trace.bits), MOST_PLACES)
-        cut = f" (the first {places})" if places < len(trace.bits) else ""
+        births = [Birth(run, scene.island, trace, child) for child in range(MUTANT + 1)]
+        diagrams = [Diagram(birth) for birth in births if birth.fate is not None]
         self._frame(
-            f"Island {scene.island + 1}, iteration {number(run.iterations)}. "
-            f"A cell is one plant's site{cut}.",
-            (-0.5, 0.7),
-            (max(places, 12) - 0.5, -10.4),
+            f"Island {scene.island + 1}, iteration {number(run.iterations)} "
+            "(click a child to see how it was built)",
+            (0, BUTTON_Y + BUTTON_HEIGHT / 2 + 0.1),
+            (1, min(diagram.bottom for diagram in diagrams)),
+            height=HEIGHT,
             least_height=LEAST_HEIGHT,
         )
+        fill(self._buttons, map(_button, births))
+        for kind, data in self._parts.items():
+            fill(data, _by_child(diagram.marks[kind] for diagram in diagrams))
 
-        # The places after the last plant hold the empty sites.
-        plants = [scene.problem.plants[plant] for plant in trace.plants] + ["No plant"] * places
-        operators = run.settings.of_island(scene.island).own_operators
-        own = {setting: operator.name for setting, operator in operators}
-        cells = []
-        labels = []
-        for row, strip in enumerate(_strips(trace, own)):
-            style = "bold" if strip.fate == Fate.SURVIVED else "normal"
-            labels.append((0.29 - row, strip.name + strip.remark, style))
-            cells += _cells(strip, row, plants[:places], scene.problem.sites)
-        fill(self._cells, cells)
-        fill(self._labels, labels)
+        stories = [birth.story for birth in births]
+        for story, diagram in zip(stories, diagrams, strict=False):
+            story.extend(diagram.notes)
+        fill(self._words, _by_child([(text,) for text in story] for story in stories))
 
 
-def _cells(
-    strip: Strip, row: int, plants: Sequence[str], sites: Sequence[str]
-) -> list[tuple[Any, ...]]:
-    """The cells of one row. `plants` has the name for each place that is drawn."""
-    alpha = 1 if strip.fate in (None, Fate.SURVIVED) else 0.62
-    cells = []
-    for place, plant in enumerate(plants):
-        gene = strip.genes[place]
-        if strip.name == BIT_STRING:
-            label = str(gene)
-            meaning = f"bit {gene}"
-        else:
-            label = str(gene + 1)
-            meaning = f"site {sites[gene]}"
-        tooltip = f"{strip.name}. {plant}: {meaning}"
-        font = "10px" if len(label) < 3 else "8px"
-        cells.append((place, -row, label, font, strip.colours[place], alpha, tooltip))
-    return cells
+def _by_child(rows: Iterable[Iterable[tuple[Any, ...]]]) -> list[tuple[Any, ...]]:
+    """All children's rows, each with its child's number in front."""
+    return [(str(child), *row) for child, own in enumerate(rows) for row in own]
 
 
-def _strips(trace: IterationTrace, own: dict[str, str]) -> list[Strip]:
-    """All rows, from the top. `own` maps settings to the names of the user's own operators."""
-    strips = [_parent(trace, parent, own) for parent in range(len(PARENTS))]
-    if "crossover" not in own:
-        bits = trace.bits.astype(int).tolist()
-        colours = [ONE_COLOUR if bit else ZERO_COLOUR for bit in bits]
-        strips.append(Strip(BIT_STRING, "", bits, colours))
-    strips += [_offspring(trace, child, own) for child in range(len(trace.fates))]
-    return strips
-
-
-def _parent(trace: IterationTrace, parent: int, own: dict[str, str]) -> Strip:
-    letter = PARENTS[parent]
-    if "selection" in own:
-        selection = f"by {own['selection']}"
-    elif letter == "C":
-        selection = "from the best tenth"
+def _button(birth: Birth) -> tuple[str, float, str]:
+    if birth.fate is None:
+        label = f"{birth.name}\nnone"
     else:
-        selection = "by linear bias"
-    rank = trace.ranks.item(parent) + 1
-    remark = f", {selection}: rank {number(rank)}, cost {number(trace.costs.item(parent))}"
-    colours = [PARENT_COLOURS[letter]] * len(trace.bits)
-    return Strip(f"Parent {letter}", remark, trace.genes[parent].tolist(), colours)
-
-
-def _offspring(trace: IterationTrace, child: int, own: dict[str, str]) -> Strip:
-    """The row of a child, with each gene in its parent's colour. The mutant follows the last."""
-    if child < len(PAIRINGS):
-        name = f"Child {child + 1}"
-        keeper = PARENTS[PAIRINGS[child][0]]
-        donor = PARENTS[PAIRINGS[child][1]]
-        if "crossover" in own:
-            descent = f" of {keeper} and {donor} by {own['crossover']}"
-        else:
-            descent = f" of {keeper} (at the {'zeros' if child % 2 else 'ones'}) and {donor}"
-        palette = (PARENT_COLOURS[keeper], PARENT_COLOURS[donor], NO_PARENT_COLOUR)
-        colours = [palette[origin] for origin in trace.sources[child]]
-    else:
-        name = "Mutant"
-        descent = f" by {own['mutation']}" if "mutation" in own else ""
-        colours = [NO_PARENT_COLOUR] * len(trace.bits)
-
-    row = len(PARENTS) + child
-    fate = Fate(trace.fates.item(child))
-    remark = f"{descent}: cost {number(trace.costs.item(row))}   {FATES[fate]}"
-    return Strip(name, remark, trace.genes[row].tolist(), colours, fate)
+        outcome = "✓" if birth.fate == Fate.SURVIVED else "✗"
+        descent = "of a member"
+        if birth.child != MUTANT:
+            descent = " and ".join(PARENTS[parent] for parent in PAIRINGS[birth.child])
+        label = f"{birth.name} {outcome}\n{descent}"
+    return str(birth.child), (birth.child + 0.5) * BUTTON_WIDTH, label
 
 
 def _why_empty(run: RunRecord | None, island: int) -> str:
@@ -170,4 +145,4 @@ def _why_empty(run: RunRecord | None, island: int) -> str:
         return "A single iteration can be shown only for the paper's method."
     if run and any(event.island == island for event in run.events(HALTED)):
         return f"Island {island + 1} has halted."
-    return "Press Step to see one iteration:\nits parents, its children, and which survive."
+    return "Press Step to see one iteration:\nhow each child is built, and which survive."

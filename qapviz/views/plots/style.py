@@ -65,6 +65,17 @@ def plain_figure(**options: Any) -> Any:
     return plot
 
 
+def text_figure() -> Any:
+    """A bare figure for text. A script sets its height, and makes its units pixels."""
+    plot = plain_figure(
+        height=1, min_border=0, frame_align=False, x_range=(0, 1), y_range=(1, 0),
+        reset_policy="event_only", tags=[FIXED],
+    )  # fmt: skip
+    plot.axis.visible = False
+    plot.grid.visible = False
+    return plot
+
+
 def frame(plot: Any, source: Any) -> None:
     """Make the plot span the `x` and `y` of a source, until the user zooms.
 

@@ -7,9 +7,24 @@ from typing import Any, Protocol
 import numpy as np
 from bokeh.models import ColumnDataSource, CustomJS
 
-from qapviz.model import Array, Instance, RunRecord, RunSpec, number
+from qapviz.model import Array, Cost, Instance, RunRecord, RunSpec, number
 from qapviz.model.events import IMPROVEMENT, next_sampled
 from qapviz.views.plots.scripts import deferred
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One member of an island, as it was at an iteration."""
+
+    island: int
+    rank: int
+    iteration: int
+    cost: Cost
+    sites: Array
+
+    @property
+    def name(self) -> str:
+        return f"Island {self.island + 1}, rank {number(self.rank + 1)}"
 
 
 @dataclass(frozen=True)
@@ -29,6 +44,7 @@ class Scene:
         room: The layout plot's width and height in pixels, if they are known.
         serial: A number that changes whenever another run or problem is shown.
         computing: Whether `past` is being computed.
+        member: A member whose layout to show instead of the best, or the island whose best it is.
     """
 
     spec: RunSpec
@@ -43,6 +59,7 @@ class Scene:
     room: tuple[int, int] | None = None
     serial: int = 0
     computing: bool = False
+    member: Member | int | None = None
 
     @property
     def problem(self) -> Instance:
@@ -63,13 +80,25 @@ class Scene:
         iteration = number(self.moment or 0)
         if self.computing:
             return f"Computing iteration {iteration}…"
-        return f"The members at iteration {iteration} cannot be recomputed."
+        return f"The members at iteration {iteration} are not known."
+
+    @property
+    def shown_member(self) -> Member | None:
+        """The member that `member` stands for, if there is one and it is known."""
+        if not isinstance(self.member, int):
+            return self.member
+        if record := self.record:
+            _, costs, sites = record.islands[self.member].members
+            return Member(self.member, 0, record.iterations, costs.item(0), sites[0])
+        return None
 
     @property
     def layout(self) -> Array | None:
-        """The best assignment at the moment or, before a run, today's. None if it is unknown."""
+        """The member's assignment, else the best at the moment, else today's. None if unknown."""
         if self.run is None:
             return self.spec.initial
+        if self.member is not None:
+            return self.shown_member.sites if self.shown_member else None
         if record := self.record:
             return record.assignment
         return _recorded_layout(self.run, self.moment or 0)
@@ -118,6 +147,11 @@ def source(name: str | None, columns: str | tuple[str, ...]) -> Any:
     if isinstance(columns, str):
         columns = tuple(columns.split())
     return ColumnDataSource({column: [] for column in columns}, name=name)
+
+
+def named_sources(view: View) -> list[Any]:
+    """The data sources that a view's `update` fills."""
+    return [each for each in view.root.select({"type": ColumnDataSource}) if each.name]
 
 
 def fill(target: Any, rows: Iterable[Sequence[Any]] = ()) -> None:

@@ -170,7 +170,7 @@ async function render({ model, el }) {
   const doc = Bokeh.require("document").Document.from_json(JSON.parse(model.get("item")).doc);
   const channel = await openChannel(model);
   const observers = [followTheme(model.get("theme"), doc), reportSize(channel, el)];
-  doc.tapped = (x, y) => tell(channel, { x, y });
+  doc.tapped = (...tapped) => tell(channel, { tapped });
   feed(channel, doc, el);
   resetZoom(channel, doc, stage);
   showFailures(channel, el);

@@ -1,10 +1,6 @@
-// A plot's menu, which enlarges or saves the plot. canvas.py joins this file with canvas.js.
+// A plot's menu, which enlarges or saves it. canvas.py joins it with picture.js and canvas.js.
 
 const ENLARGED_HEIGHT = 1.6; // as a multiple of the normal height
-
-function figures(doc) {
-  return [...doc.all_models].filter((part) => part.type === "Figure");
-}
 
 function enlarge(el, doc, enlarged) {
   el.classList.toggle("qapviz-enlarged", enlarged);
@@ -14,42 +10,6 @@ function enlarge(el, doc, enlarged) {
     const height = Math.round(ENLARGED_HEIGHT * figure.height);
     figure.styles = enlarged ? { "min-height": `${height}px` } : {};
   }
-}
-
-// Returns the plot as a PNG or SVG blob. Bokeh exports SVG only from a plot that was created with
-// the SVG backend, so a copy of the plot is drawn off screen.
-async function picture(Bokeh, view, format) {
-  const copy = Bokeh.require("document").Document.from_json(view.model.document.to_json());
-  const style = getComputedStyle(document.body);
-  const paper = style.getPropertyValue("--jp-layout-color0").trim() || "white";
-  for (const figure of figures(copy)) {
-    figure.setv({
-      background_fill_color: paper,
-      border_fill_color: paper,
-      output_backend: format === "svg" ? "svg" : "canvas",
-    });
-  }
-  const stage = document.body.appendChild(document.createElement("div"));
-  const { width, height } = view.el.getBoundingClientRect();
-  const size = `width: ${width}px; height: ${height}px`;
-  stage.style.cssText = `position: fixed; top: 0; left: -${width}px; ${size}`;
-  const views = await Bokeh.embed.add_document_standalone(copy, stage);
-  try {
-    if (!copy.is_idle) await new Promise((done) => copy.idle.connect(done));
-    views.roots[0].el.style.background = paper; // for the gaps between figures
-    return await views.roots[0].export(format, true).to_blob();
-  } finally {
-    views.clear();
-    stage.remove();
-    forget(Bokeh, copy);
-  }
-}
-
-// Removes a document from Bokeh's global list, so that its memory can be freed.
-function forget(Bokeh, doc) {
-  doc.clear();
-  const index = Bokeh.documents.indexOf(doc);
-  if (index >= 0) Bokeh.documents.splice(index, 1);
 }
 
 function addMenu(Bokeh, el, view, fileName) {

@@ -49,7 +49,7 @@ def test_the_dyes_agree_with_a_plain_twin(crossover):
     advance(giver, 60, 0.5)
     migrant = giver.method.best
     seen = set()
-    list(island.evolve(EvolveRequest(0, 0.5, migrant, giver.method.best_dyes)))
+    list(island.evolve(EvolveRequest(0, 0.5, giver.emigrants().migrants)))
     assert (dyed(island)[tuple(migrant)] == dyed(giver)[tuple(migrant)]).all()
     for iteration in range(300):
         if iteration == 150:

@@ -1,0 +1,236 @@
+"""The map: each member of each island as a dot, with similar layouts close together.
+
+The kernel places the dots. `map.js` lets them glide there, and draws the migrants' flights.
+"""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+from bokeh.layouts import column, row
+from bokeh.models import Line, Scatter
+
+from qapviz.model import Array, RunRecord, RunSpec, number
+from qapviz.model.album import Flight
+from qapviz.views.plots.caption import Caption
+from qapviz.views.plots.census import Census
+from qapviz.views.plots.chart import RunChart
+from qapviz.views.plots.embedding import Embedding
+from qapviz.views.plots.legend import Legend
+from qapviz.views.plots.scripts import browser_script, on_tap
+from qapviz.views.plots.style import FAINT, FIXED, INK, ISLAND_COLOURS, hover
+from qapviz.views.plots.view import Member, Scene, fill, fill_columns, source
+
+HEIGHT = 375  # pixels
+KEY_WIDTH = 124
+REACH = 0.84  # from the centre to the edge, in the units of `Embedding`
+RIM = 0.1  # The few dots that would lie further out are squeezed into a rim of this width.
+REMEMBERED = 8  # frames, as a click may come from a page that is a little behind
+EMPTY = (
+    "Once the run starts, each member\nof each island is a dot here.\n"
+    "Similar layouts lie close together."
+)
+
+# The legend's swatches are those of the islands, followed by these.
+KEYS = {
+    "Island's best": Scatter(marker="star", fill_color=None, line_color=INK),
+    "Unlike all others": Scatter(marker="circle", fill_color=None, line_color=FAINT),
+    "Migrant": Line(line_color=FAINT, line_width=1.2),
+    "Migrant, gained": Line(line_color=INK, line_width=2.6),
+}
+
+
+class MapView(RunChart):
+    """A `View` of all members. `name` tells the data sources of several maps in one plot apart."""
+
+    def __init__(self, name: str = "map", height: int = HEIGHT) -> None:
+        super().__init__(name, match_aspect=True, min_border=2)
+        plot = self.figure
+        plot.toolbar.tools[0].match_aspect = True
+        plot.axis.visible = False
+        self._axes = []  # so that `_frame` does not show them again
+        self._members = self._source("members", "x y island rank cost alone picked")
+        self._flights = self._source("flights", "x y giver taker gained text")
+        self._moment = self._source("moment", "iteration pollination")
+        self._add_marks()
+
+        swatches = [Scatter(fill_color=colour, line_color=None) for colour in ISLAND_COLOURS]
+        self._legend = Legend(name, [*swatches, *KEYS.values()])
+        self._caption = Caption(f"{name}_caption")
+        key = column(
+            self._legend.figure, self._caption.figure, width=KEY_WIDTH, margin=(24, 0, 0, 0),
+            width_policy="fixed", tags=[FIXED],
+        )  # fmt: skip
+        self.root = row(plot, key, sizing_mode="stretch_width")
+
+        self._usual_height = height
+        self._embedding = Embedding(1)
+        self._problem: object = None
+        self._recent: deque[Census] = deque(maxlen=REMEMBERED)
+
+    def _add_marks(self) -> None:
+        """Add the marks, whose data `map.js` derives from the kernel's."""
+        plot = self.figure
+        marks = {
+            "dots": source(None, "x y island rank cost size colour fill line"),
+            "stars": source(None, "x y angle colour"),
+            "labels": source(None, "x y label"),
+            "rings": source(None, "x y"),
+            "arcs": source(None, "x y colour width alpha text"),
+            "heads": source(None, "x y angle colour alpha size"),
+        }
+        members = plot.scatter(
+            "x", "y", "size", source=marks["dots"], fill_color="colour", fill_alpha="fill",
+            line_color="colour", line_alpha="line",
+        )  # fmt: skip
+        coloured = {"color": "colour", "alpha": "alpha"}
+        arcs = plot.multi_line("x", "y", source=marks["arcs"], line_width="width", **coloured)
+        plot.scatter(
+            "x", "y", "size", source=marks["heads"], marker="triangle", angle="angle", **coloured
+        )
+        # All outlines lie behind all stars, so that each star in a pile shows its colour.
+        stars = {"source": marks["stars"], "marker": "star", "angle": "angle"}
+        plot.scatter("x", "y", 18, fill_color=None, line_color=INK, line_width=2.2, **stars)
+        plot.scatter("x", "y", 18, fill_color="colour", line_color=None, **stars)
+        plot.scatter(
+            "x", "y", 23, source=marks["rings"], fill_color=None, line_color=INK, line_width=2
+        )
+        plot.text(
+            "x", "y", "label", source=marks["labels"], x_offset=8, y_offset=-5, text_color=INK,
+            text_font_size="11px", text_font_style="bold",
+        )  # fmt: skip
+        text = "Island @island, rank @rank{0,0}: cost @cost{0,0.[0000]}"
+        hover(plot, [members], text, limit=1, sort_by="rank")
+        hover(plot, [arcs], limit=1, line_policy="interp")
+
+        script = browser_script(
+            "map.js", plot=plot, members=self._members, flights=self._flights, moment=self._moment,
+            marks=marks, colours=list(ISLAND_COLOURS),
+        )  # fmt: skip
+        for data in (self._members, self._flights):
+            data.js_on_change("data", script)
+        plot.js_on_change("inner_width", script)
+        on_tap(plot, script)
+
+    def member(self, iteration: int, island: int, rank: int) -> Member | None:
+        """The member of a dot that was drawn lately. Any thread may call this."""
+        for census in reversed(self._recent.copy()):
+            if census.iteration == iteration:
+                return census.member(island, rank)
+        return None
+
+    def update(self, scene: Scene) -> None:
+        if scene.run is None:
+            self._say(EMPTY)
+        else:
+            self._draw(scene, scene.run)
+
+    def _say(self, text: str) -> None:
+        super()._say(text)
+        self._legend.show(())
+        self._caption.show()
+
+    def _draw(self, scene: Scene, run: RunRecord) -> None:
+        census = Census.of(scene, run)
+        if census is None:
+            if scene.computing and len(self._members.data["x"]) > 0:
+                self._title.set(scene.why_no_record)  # The dots stay, to glide on from there.
+            else:
+                self._say(scene.why_no_record.replace(" are ", "\nare "))
+            return
+
+        farthest = _farthest(run.spec)
+        if run.problem is not self._problem:
+            self._embedding = Embedding(farthest)
+            self._problem = run.problem
+        migrants = [flight.sites for flight in census.flights]
+        points, take_offs = map(_within_reach, self._embedding.place(census.sites, migrants))
+        alone = _nearest_other(census.differences) > farthest / 2
+        self._recent.append(census)
+
+        what = "Some members" if census.is_sample else "All members"
+        title = f"{what} at iteration {number(census.iteration)}"
+        self._frame(title, (-REACH, -REACH), (REACH, REACH), height=self._usual_height)
+        picked = _is_picked(census, scene.shown_member)
+        columns = (census.islands + 1, census.ranks + 1, census.costs, alone, picked)
+        fill_columns(self._members, *points.T, *(each.astype(float) for each in columns))
+        fill(self._flights, map(_flight, census.flights, take_offs))
+        pollination = census.flights[0].iteration if census.flights else -1
+        fill(self._moment, [(census.iteration, pollination)])
+        self._legend.show(_keys(len(run.islands), bool(alone.any()), census.flights))
+        self._caption.show(_caption(census))
+
+
+def _farthest(spec: RunSpec) -> float:
+    """The number of plants in which two unrelated layouts differ, roughly."""
+    problem = spec.problem
+    choices = np.full(len(problem.plants), len(problem.sites))
+    if problem.permitted is not None:
+        choices = problem.permitted.sum(axis=1)
+    farthest = float((1 - 1 / choices).sum())
+    return farthest if spec.max_moves is None else min(farthest, 2 * spec.max_moves)
+
+
+def _within_reach(points: Array) -> Array:
+    inner = REACH - RIM - 0.03  # with room for a dot's own size
+    radii = np.maximum(np.linalg.norm(points, axis=1, keepdims=True), inner)
+    squeezed = points * (inner + RIM * np.tanh((radii - inner) / RIM)) / radii
+    return np.asarray(squeezed.astype(float).round(3))  # which keeps a report small
+
+
+def _nearest_other(differences: Array) -> Array:
+    """For each member, its difference from the most similar other one, or 0 if it has none."""
+    if len(differences) == 1:
+        return np.zeros(1)
+    others = differences.copy()
+    np.fill_diagonal(others, np.iinfo(others.dtype).max)
+    return np.asarray(others.min(axis=1))
+
+
+def _is_picked(census: Census, member: Member | None) -> Array:
+    if member is None:
+        return np.zeros(len(census.ranks), bool)
+    return np.asarray(
+        (census.islands == member.island) & (census.sites == member.sites).all(axis=1)
+    )
+
+
+def _flight(flight: Flight, take_off: Array) -> tuple[Any, ...]:
+    giver = flight.giver + 1
+    taker = flight.taker + 1
+    text = (
+        f"Migrant from island {giver} to island {taker} at iteration {number(flight.iteration)}: "
+        f"cost {number(flight.cost)}"
+    )
+    if flight.gained:
+        text += f", a new best for island {taker}"
+    return *take_off.tolist(), giver, taker, int(flight.gained), text
+
+
+def _keys(islands: int, has_loners: bool, flights: list[Flight]) -> list[tuple[int, str]]:
+    """The legend's keys. Where colours repeat, the stars are numbered instead."""
+    keys = []
+    if islands <= len(ISLAND_COLOURS):
+        keys = [(island, f"Island {island + 1}") for island in range(islands)]
+    gains = {flight.gained for flight in flights}
+    present = (True, has_loners, False in gains, True in gains)
+    for index, label in enumerate(KEYS):
+        if present[index]:
+            keys.append((len(ISLAND_COLOURS) + index, label))
+    return keys
+
+
+def _caption(census: Census) -> list[str]:
+    within, between = census.mean_differences
+    figures = []
+    if within is not None:
+        figures.append(f"{within:.0%} within an island")
+    if between is not None:
+        figures.append(f"{between:.0%} between islands")
+    if not figures:
+        return []
+    return [
+        "Similar layouts lie close together.",
+        "Plants that two members place differently:",
+        *figures,
+    ]
