@@ -1,6 +1,7 @@
 """The tutorials and the examples, in an installation that may have no test extras."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -8,8 +9,19 @@ from playwright.sync_api import expect
 
 from qapviz.examples import NAMES
 from qapviz.parallel.job import COMPILING_NOTICE
+from tests.browser.conftest import assert_no_faults
+from tests.browser.lab import Lab, server
 
 TUTORIALS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
+assert TUTORIALS  # Otherwise their tests would only be skipped.
+EXERCISE = re.compile(
+    r"\*\*(?P<number>\d+)\.\*\* .+?\n\n"
+    r"<details><summary>Answer</summary>\n\n"
+    r"```python\n(?P<code>.+?)\n```\n\n"
+    r"```text\n(?P<printed>.+?\n)```\n\n"
+    r".+\n\n</details>\s*",
+    re.DOTALL,
+)
 OUTPUTS = """(index) => {
     const cell = jupyterapp.shell.currentWidget.content.widgets[index];
     return [cell.model.executionCount, cell.model.outputs.toJSON()];
@@ -40,30 +52,79 @@ def assert_no_error_is_shown(lab):
     assert lab.page.locator(".qapviz-error:visible").all_inner_texts() == []
 
 
-def run_and_compare(lab, tutorial, index, cell):
-    """Run a cell, and check that it gives no error and any text that the tutorial has stored."""
-    where = f"{tutorial.name}, cell {index}"
-    lab.run_cell(index)
+def cells_of(tutorial):
+    return json.loads(tutorial.read_bytes())["cells"]
+
+
+def exercises_of(tutorial):
+    """Return a match of `EXERCISE` for each cell after the heading. There must be two or more."""
+    sources = ["".join(cell["source"]).strip() for cell in cells_of(tutorial)]
+    assert "## Exercises" in sources, f"{tutorial.name} has no exercises"
+    exercises = []
+    for source in sources[sources.index("## Exercises") + 1 :]:
+        if "<details>" in source or source.startswith("**"):
+            exercise = EXERCISE.fullmatch(source)
+            assert exercise, f"This exercise does not have the usual form:\n{source}"
+            exercises.append(exercise)
+    assert len(exercises) >= 2, f"{tutorial.name} has fewer than two answers"
+    return exercises
+
+
+def text_from_running(lab, index, where, code=None):
+    """Run a cell, check that it gives no error, and return its text."""
+    lab.run_cell(index, code)
     execution_count, outputs = lab.page.evaluate(OUTPUTS, index)
     assert execution_count, where
     assert [each for each in outputs if each["output_type"] == "error"] == [], where
     assert '"Output()"' not in json.dumps(outputs)  # A progress bar must leave no widget behind.
-    if stored := text_of(cell["outputs"]):
-        assert text_of(outputs) == stored, where
+    return text_of(outputs)
 
 
-@pytest.mark.timeout(600)
-@pytest.mark.logs_error("the crossover careless returned")  # A tutorial causes this on purpose.
-def test_every_tutorial_gives_its_stored_text_after_qapviz_lab(own_server, open_page):
-    lab = open_page(own_server())
-    lab.wait_for_state("Ready")
-    assert TUTORIALS
-    for tutorial in TUTORIALS:
+def add_last_cell(lab):
+    """Add an empty code cell at the end of the notebook, and return its index."""
+    return lab.page.evaluate(
+        """() => {
+            const notebook = jupyterapp.shell.currentWidget.content.model.sharedModel;
+            notebook.addCell({ cell_type: "code", metadata: { trusted: true } });
+            return notebook.cells.length - 1;
+        }"""
+    )
+
+
+@pytest.fixture(scope="class")
+def readers_lab(browser, tmp_path_factory, error_log):
+    """A `qapviz lab` with untouched tutorials. Each one that is opened gets its own kernel."""
+    with server(tmp_path_factory.mktemp("tutorials"), error_log.code) as address:
+        lab = Lab(browser, address)
+        lab.wait_for_state("Ready")
+        yield lab
+        lab.page.context.close()
+
+
+@pytest.mark.parametrize("tutorial", TUTORIALS, ids=lambda path: path.stem)
+class TestTutorial:
+    def test_has_numbered_exercises_with_answers(self, tutorial):
+        numbers = [int(exercise["number"]) for exercise in exercises_of(tutorial)]
+        assert numbers == list(range(1, len(numbers) + 1))
+
+    @pytest.mark.timeout(300)
+    @pytest.mark.logs_error("the crossover careless returned")  # A tutorial causes this on purpose.
+    def test_cells_and_answers_give_their_stored_text(self, readers_lab, tutorial):
+        lab = readers_lab
         lab.open_notebook(f"notebooks/{tutorial.name}")
-        for index, cell in enumerate(json.loads(tutorial.read_bytes())["cells"]):
+        for index, cell in enumerate(cells_of(tutorial)):
             if cell["cell_type"] == "code" and cell["source"]:
-                run_and_compare(lab, tutorial, index, cell)
+                where = f"cell {index}"
+                text = text_from_running(lab, index, where)
+                if stored := text_of(cell["outputs"]):
+                    assert text == stored, where
         assert_no_error_is_shown(lab)
+
+        for exercise in exercises_of(tutorial):
+            where = f"answer {exercise['number']}"
+            text = text_from_running(lab, add_last_cell(lab), where, exercise["code"])
+            assert text == exercise["printed"], where
+        assert_no_faults(lab)
 
 
 def test_plots_and_downloads_work_in_a_busy_browser(own_server, open_page):
