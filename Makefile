@@ -36,7 +36,7 @@ bench: .venv/bench.installed
 reference: .venv/test.installed
 	$(BIN)/python -m scripts.reference
 
-# Retake the README's picture and the tutorials' stills. ARGS may name some tutorials.
+# Retake the README's animation and the tutorials' stills. ARGS may name some tutorials.
 pictures: .venv/test.installed
 	$(BIN)/python -m scripts.pictures $(ARGS)
 

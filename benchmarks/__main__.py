@@ -14,6 +14,7 @@ from benchmarks import (
     quality,
     scale,
     speed,
+    views,
 )
 from benchmarks.tools import Options, hardware
 
@@ -23,6 +24,8 @@ BENCHMARKS = {
     "own-operators": paper.own_operators,
     "going-back": explorer.going_back,
     "start": explorer.start,
+    "frame": views.frame,
+    "report": views.report,
     "earlier": earlier.compare,
     "dye": paper.dye,
     "scaling": speed.scaling,

@@ -1,4 +1,4 @@
-"""Retakes the README's screenshot and the tutorials' stills, in real JupyterLab.
+"""Retakes the README's animation and the tutorials' stills, in real JupyterLab.
 
 A still is a picture that is stored as a cell's output, so that it shows before the cell is run.
 """
@@ -11,12 +11,23 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import numpy as np
 from PIL import Image
 
 from tests.browser.lab import Lab, chromium, server
 
 ROOT = Path(__file__).parents[1]
 FIRST = "01_explore.ipynb"
+
+# The animation, and its run.
+LAPTOP = {"width": 1366, "height": 768}
+INTERVAL = 500
+ITERATIONS = 2_200
+ITERATIONS_A_FRAME = 25
+FRAME_MS = 130
+LAST_FRAME_MS = 1_500
+GIF_COLOURS = 96
+MOST_GIF_BYTES = 2_000_000
 
 
 def small(png: bytes) -> bytes:
@@ -34,21 +45,42 @@ def taken(lab: Lab, part: Any) -> str:
     return base64.b64encode(small(part.screenshot())).decode()
 
 
-def explorer(lab: Lab, notebook: Any) -> None:
-    """Take the screenshot for the README and the first tutorial.
+def animated(pngs: list[bytes]) -> bytes:
+    """Join screenshots into a GIF. They share one palette, so that only changes are stored."""
+    frames = [Image.open(io.BytesIO(png)).convert("RGB") for png in pngs]
+    sheet = Image.fromarray(np.vstack(frames[:: len(frames) // 4]))
+    palette = sheet.quantize(GIF_COLOURS, Image.Quantize.FASTOCTREE)
+    first, *others = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    durations = [FRAME_MS] * len(others) + [LAST_FRAME_MS]
+    with io.BytesIO() as file:
+        first.save(file, "gif", save_all=True, append_images=others, duration=durations, loop=0)
+        return file.getvalue()
 
-    It shows a finished run whose mutation rate was raised halfway through.
+
+def explorer(lab: Lab, notebook: Any) -> None:
+    """Take the README's animation, and the first tutorial's picture.
+
+    The run is slow, so that there is time for a screenshot every few iterations.
     """
-    arguments = "seed=3, pollination_interval=1_000, max_iterations=8_000, pace=1_000"
+    usual = lab.page.viewport_size
+    lab.page.set_viewport_size(LAPTOP)
+    arguments = f"seed=4, pollination_interval={INTERVAL}, max_iterations={ITERATIONS}, pace=40"
     lab.run_cell(1, f"import qapviz\n\nqapviz.explore({arguments})")
     lab.wait_for_state("Ready")
     lab.button("Start").click()
-    lab.wait_for_data("samples", "Math.max(...data.x) > 4_200")
-    lab.slide("Mutation", "End")
-    lab.wait_for_state("Finished")
-    lab.page.evaluate("document.activeElement.blur()")
-    still = taken(lab, lab.page.locator(".qapviz"))
-    (ROOT / "docs" / "explorer.png").write_bytes(base64.b64decode(still))
+    lab.page.mouse.move(0, 0)
+
+    frames = {}
+    for iteration in range(0, ITERATIONS + 1, ITERATIONS_A_FRAME):
+        lab.wait_for_data("map_moment", f"data.iteration[0] >= {iteration}")
+        frames[iteration] = lab.page.screenshot(clip=lab.page.locator(".qapviz").bounding_box())
+    lab.page.set_viewport_size(usual)
+
+    gif = animated(list(frames.values()))
+    if len(gif) > MOST_GIF_BYTES:
+        raise RuntimeError(f"The animation has {len(gif):,} bytes, which is too many for a README.")
+    (ROOT / "docs" / "explorer.gif").write_bytes(gif)
+    still = base64.b64encode(small(frames[INTERVAL + 2 * ITERATIONS_A_FRAME])).decode()
     notebook.cells[2].attachments = {"explorer.png": {"image/png": still}}
 
 
@@ -63,6 +95,9 @@ def stills(lab: Lab, notebook: Any, name: str) -> None:
             if "explore(" in cell.source:
                 output.get_by_role("button", name="Start").click()
                 output.locator("[data-state=finished]").wait_for()
+            if "mutant" in cell.metadata["tags"]:
+                output.get_by_role("slider", name="The child").press("ArrowLeft")
+                lab.page.evaluate("document.activeElement.blur()")
             data = {"image/png": taken(lab, output)}
             cell.outputs = [nbformat.v4.new_output("display_data", data)]
 

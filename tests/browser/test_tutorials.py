@@ -18,7 +18,7 @@ EXERCISE = re.compile(
     r"\*\*(?P<number>\d+)\.\*\* .+?\n\n"
     r"<details><summary>Answer</summary>\n\n"
     r"```python\n(?P<code>.+?)\n```\n\n"
-    r"```text\n(?P<printed>.+?\n)```\n\n"
+    r"It prints:\n\n```text\n(?P<printed>.+?\n)```\n\n"
     r".+\n\n</details>\s*",
     re.DOTALL,
 )
