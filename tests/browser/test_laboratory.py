@@ -66,8 +66,10 @@ def test_a_student_writes_an_operator_breaks_it_goes_back_and_branches(lab):
 def test_the_first_screen_is_plain_and_a_plot_can_be_enlarged_and_saved(lab, tmp_path):
     page = lab.page
     plot = page.locator(".qapviz-layout .qapviz-canvas")
-    expect(page.locator(".qapviz-plot-menu")).to_have_count(2)
+    expect(page.locator(".qapviz-plot-menu")).to_have_count(3)
     assert page.locator(f".qapviz :is({CONTROLS}):visible").count() <= 27
+    assert page.locator(".qapviz-tabs button:visible").count() <= 14
+    lab.button("Show layout").click()
     lab.button("Start").click()
     lab.wait_for_data("plants", "data.x.length")
 

@@ -20,9 +20,10 @@ TINY = 1e-6
 
 def differences(first: Array, second: Array) -> Array:
     """For each layout of `first` and each of `second`, how many plants they place differently."""
-    counts = np.zeros((len(first), len(second)), np.uint16)
-    for one, other in zip(first.T.astype(np.int16), second.T.astype(np.int16), strict=True):
-        counts += one[:, None] != other
+    counts = np.zeros((len(first), len(second)), np.uint8 if first.shape[1] < 255 else np.uint16)
+    by_plant = (np.ascontiguousarray(layouts.T, np.int16) for layouts in (first, second))
+    for one, other in zip(*by_plant, strict=True):
+        counts += (one[:, None] != other).view(np.uint8)
     return counts
 
 
@@ -96,9 +97,11 @@ def _projected(layouts: Array) -> Array:
 
 def _majorised(points: Array, anchors: Array, wanted: Array) -> Array:
     """One step: each point moves to the mean of the places where the anchors would have it."""
-    across = points[:, :1] - anchors[:, 0]
-    up = points[:, 1:] - anchors[:, 1]
-    stretch = wanted / np.sqrt(across * across + up * up + np.float32(TINY**2))
+    across, up = (points[:, axis, None] - anchors[:, axis].copy() for axis in (0, 1))
+    stretch = across * across  # The arrays are large, so the rest is done in place.
+    stretch += up * up
+    stretch += np.float32(TINY**2)
+    np.divide(wanted, np.sqrt(stretch, out=stretch), out=stretch)
     pushes = [np.einsum("ij,ij->i", stretch, offsets) for offsets in (across, up)]
     return np.asarray(anchors.mean(axis=0) + np.column_stack(pushes) / len(anchors))
 
