@@ -73,7 +73,7 @@ class MapView(RunChart):
         plot = self.figure
         marks = {
             "dots": source(None, "x y island rank cost size colour fill line"),
-            "stars": source(None, "x y angle colour"),
+            "stars": source(None, "x y span colour"),
             "labels": source(None, "x y label"),
             "rings": source(None, "x y"),
             "arcs": source(None, "x y colour width alpha text"),
@@ -88,10 +88,10 @@ class MapView(RunChart):
         plot.scatter(
             "x", "y", "size", source=marks["heads"], marker="triangle", angle="angle", **coloured
         )
-        # All outlines lie behind all stars, so that each star in a pile shows its colour.
-        stars = {"source": marks["stars"], "marker": "star", "angle": "angle"}
-        plot.scatter("x", "y", 18, fill_color=None, line_color=INK, line_width=2.2, **stars)
-        plot.scatter("x", "y", 18, fill_color="colour", line_color=None, **stars)
+        # All outlines lie behind all stars, so that a pile of stars has only one.
+        stars = {"source": marks["stars"], "marker": "star"}
+        plot.scatter("x", "y", "span", fill_color=None, line_color=INK, line_width=2.2, **stars)
+        plot.scatter("x", "y", "span", fill_color="colour", line_color=None, **stars)
         plot.scatter(
             "x", "y", 23, source=marks["rings"], fill_color=None, line_color=INK, line_width=2
         )

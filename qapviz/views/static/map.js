@@ -5,7 +5,9 @@ const FLIGHT_MS = 700;
 const LEAST_FRAME_MS = 30; // so that the animation leaves time for the search
 const DOT = 6; // the sizes in pixels within which the pointer is on a dot, or on a star
 const STAR = 14;
-const ARC_STEPS = 16;
+const STAR_SPAN = 18; // as it is drawn
+const CLEARANCE = 0.1; // An arrow ends this far from its goal, so as not to cover that.
+const ARC_STEPS = 24;
 const LOOP = 0.4; // so that a flight between islands that have merged is seen
 const LABEL_GAP = 0.09;
 
@@ -56,7 +58,7 @@ function arc(start, end, turn) {
   const isLoop = length < LOOP / 2;
   const side = isLoop ? turn : Math.atan2(end.y - start.y, end.x - start.x) + Math.PI / 2;
   const [bulge, spread] = isLoop ? [LOOP, 0.4] : [length / 4, 0.9];
-  return Array.from({ length: ARC_STEPS + 1 }, (_, step) => {
+  const points = Array.from({ length: ARC_STEPS + 1 }, (_, step) => {
     const t = step / ARC_STEPS;
     const [first, second] = [3 * t * (1 - t) ** 2, 3 * t * t * (1 - t)];
     const along = (axis, wave) =>
@@ -65,6 +67,7 @@ function arc(start, end, turn) {
       bulge * (first * wave(side - spread) + second * wave(side + spread));
     return { x: along("x", Math.cos), y: along("y", Math.sin) };
   });
+  return points.slice(0, 1 + points.findLastIndex((point) => gap(point, end) > CLEARANCE));
 }
 
 class IslandMap {
@@ -130,9 +133,9 @@ class IslandMap {
     const stars = this.dots.filter((dot) => dot.rank === 1);
     const labels = [];
     for (const star of stars) {
-      // Stars in one place are turned, so that the points of each can be seen.
-      const pile = stars.filter((other) => gap(other, star) < 0.01);
-      star.angle = (0.4 * Math.PI * pile.indexOf(star)) / pile.length;
+      // Of the stars in one place, the lower ones are larger, so that each can be seen.
+      const pile = stars.filter((other) => gap(other, star) < 0.01).reverse();
+      star.span = STAR_SPAN + pile.indexOf(star) * Math.min(7, 24 / pile.length);
       star.label = `${star.island}`;
       if (labels.every((other) => gap(other, star) > LABEL_GAP)) labels.push(star);
     }
@@ -145,7 +148,7 @@ class IslandMap {
 
   drawFlights(flown) {
     const arcs = this.routes.map(({ points, giver, gained, text }) => {
-      const passed = points.slice(0, Math.max(2, Math.round(flown * ARC_STEPS) + 1));
+      const passed = points.slice(0, Math.max(2, Math.round(flown * points.length)));
       const [x, y] = ["x", "y"].map((axis) => passed.map((point) => point[axis]));
       const [width, alpha] = gained ? [2.6, 1] : [1.2, 0.6];
       return { x, y, colour: this.colour(giver), width, alpha, text };
