@@ -36,7 +36,7 @@ FATES = {
     Fate.SURVIVED: "which beats the worst member, so it takes that member's place",
     Fate.TOO_COSTLY: "which does not beat the worst member, so it is discarded",
     Fate.DUPLICATE: "but it is a copy of a member, so it is discarded",
-    Fate.OUSTED: "so it enters. But it is then the worst member, and is replaced at once",
+    Fate.OUSTED: "so it enters, but it is replaced before the iteration ends",
 }
 
 
@@ -98,10 +98,10 @@ class Birth:
         if self.fate is None:
             rate = self.run.settings_at(None).each("mutation_rate")[self.island]
             return [f"No mutant was made this time. Its chance is the mutation rate, {rate:g}."]
-        made = (
-            [self._mutation()] if self.child == MUTANT else [self._selection(), self._crossover()]
-        )
-        return [*made, *self._repair(), self._replacement(self.fate)]
+        ending = [*self._repair(), self._replacement(self.fate)]
+        if self.child == MUTANT:
+            return [self._mutation(), *ending]
+        return [self._selection(), self._crossover(), *ending]
 
     def _selection(self) -> str:
         selection = self.operator("selection")
@@ -114,6 +114,8 @@ class Birth:
             how = f"Your {selection} picked them."
         elif len(PARENTS) - 1 in PAIRINGS[self.child]:
             how = "C is from the best tenth."
+        elif self.run.settings.selection_bias == 1:
+            how = "All ranks are equally likely."
         else:
             how = "Better ranks are likelier."
         return f"Selection: {' and '.join(parents)}. {how}"
@@ -133,9 +135,8 @@ class Birth:
         sentences = []
         for parent, rule in zip((KEEPER, DONOR), RULES[crossover], strict=True):
             sentence = rule.format(bit=1 - self.child % 2, keeper=keeper, donor=donor)
-            sentences.append(
-                f"{sentence}{self._example(np.flatnonzero(sources == parent), donor)}."
-            )
+            example = self._example(np.flatnonzero(sources == parent), donor)
+            sentences.append(f"{sentence}{example}.")
         if NEITHER in sources:  # Only a file of an earlier version has these.
             sentences.append("Grey sites were repaired, or were left over.")
         return f"Crossover: {' '.join(sentences)}"
@@ -147,7 +148,9 @@ class Birth:
         origins = self.trace.places[self.child]
         place = int(places[(origins[places] != places).argmax()])
         example = f": {self.plant(place)} gets {self.site(self.draft[place])}"
-        if origins[place] != place:
+        if origins[place] >= len(self.trace.plants):
+            example += f", which {donor} leaves empty"
+        elif origins[place] != place:
             example += f", which {donor} gives to {self.plant(origins[place])}"
         return example
 

@@ -76,10 +76,11 @@ def test_the_islands_merge_with_a_small_interval_and_stay_apart_with_never(lab):
     until(lambda: gaps_between_islands(lab).max() < 0.4)
 
     usual = page.viewport_size
-    page.set_viewport_size({"width": 1920, "height": 1080})
-    for part in (".qapviz-map", ".qapviz-layout"):
-        expect(page.locator(part)).to_be_visible()
-    expect(page.locator(".qapviz-switch")).to_be_hidden()
+    for width, height in ((1920, 940), (1440, 1080)):
+        page.set_viewport_size({"width": width, "height": height})
+        for part in (".qapviz-map", ".qapviz-layout"):
+            expect(page.locator(part)).to_be_visible()
+        expect(page.locator(".qapviz-switch")).to_be_hidden()
     page.set_viewport_size(usual)
 
 

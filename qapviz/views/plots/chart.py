@@ -24,6 +24,7 @@ class Chart:
 
     Args:
         name: The prefix of the names of its data sources.
+        has_axes: Whether it shows its axes.
         **options: Options for Bokeh's `figure`.
 
     Attributes:
@@ -31,7 +32,7 @@ class Chart:
         root: The figure, with its legend if it has one.
     """
 
-    def __init__(self, name: str, **options: Any) -> None:
+    def __init__(self, name: str, has_axes: bool = True, **options: Any) -> None:
         self._name = name
         self._sources: list[Any] = []
         self._extent = self._source("extent", "x y")
@@ -45,9 +46,9 @@ class Chart:
         self._title = SyncedProperty(f"{name}_title", plot.title, "text")
         self._height = SyncedProperty(f"{name}_height", plot, "height")
         self._least_height = SyncedProperty(f"{name}_least_height", plot, "min_height")
-        self._axes = [
-            SyncedProperty(f"{name}_axis{i}", axis, "visible") for i, axis in enumerate(plot.axis)
-        ]
+        plot.axis.visible = has_axes
+        axes = enumerate(plot.axis if has_axes else ())
+        self._axes = [SyncedProperty(f"{name}_axis{i}", axis, "visible") for i, axis in axes]
         frame(plot, self._extent)
         # This is the centre of the extent that `_say` sets.
         plot.text(
@@ -98,9 +99,11 @@ class Chart:
 class RunChart(Chart):
     """A `View` of a run."""
 
+    _before_the_run = "This appears once the run starts."
+
     def update(self, scene: Scene) -> None:
         if scene.run is None:
-            self._say("This appears once the run starts.")
+            self._say(self._before_the_run)
         else:
             self._draw(scene, scene.run)
 

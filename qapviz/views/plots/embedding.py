@@ -28,19 +28,22 @@ def differences(first: Array, second: Array) -> Array:
 
 
 class Embedding:
-    """Places one frame after another. Each starts from the last, so the picture holds still.
+    """Places one frame after another. Each starts from the last, so the picture holds still."""
 
-    Args:
-        farthest: The number of plants in which two unrelated layouts differ. Such layouts are
-            placed about 1 apart.
-    """
-
-    def __init__(self, farthest: float) -> None:
-        self._farthest = max(1.0, farthest)
+    def __init__(self) -> None:
+        self._farthest = 1.0
         self._last: tuple[Array, Array] | None = None  # the last frame's layouts and positions
 
-    def place(self, layouts: Array, guests: Sequence[Array] = ()) -> tuple[Array, Array]:
-        """Positions around the origin for some layouts, and for guests, which do not move them."""
+    def place(
+        self, layouts: Array, farthest: float, guests: Sequence[Array]
+    ) -> tuple[Array, Array]:
+        """Positions around the origin for some layouts, and for guests, which do not move them.
+
+        Layouts that differ in `farthest` plants or more are unrelated, and lie about 1 apart.
+        """
+        if self._last and (farthest, layouts.shape[1]) != (self._farthest, self._last[0].shape[1]):
+            self._last = None  # It was another problem.
+        self._farthest = farthest
         if self._last is None or not np.array_equal(layouts, self._last[0]):
             self._last = (layouts, self._positions(layouts))
         guest_layouts = np.array(guests, int).reshape(-1, layouts.shape[1])

@@ -26,10 +26,6 @@ KEY_WIDTH = 124
 REACH = 0.84  # from the centre to the edge, in the units of `Embedding`
 RIM = 0.1  # The few dots that would lie further out are squeezed into a rim of this width.
 REMEMBERED = 8  # frames, as a click may come from a page that is a little behind
-EMPTY = (
-    "Once the run starts, each member\nof each island is a dot here.\n"
-    "Similar layouts lie close together."
-)
 
 # The legend's swatches are those of the islands, followed by these.
 KEYS = {
@@ -43,12 +39,15 @@ KEYS = {
 class MapView(RunChart):
     """A `View` of all members. `name` tells the data sources of several maps in one plot apart."""
 
+    _before_the_run = (
+        "Once the run starts, each member\nof each island is a dot here.\n"
+        "Similar layouts lie close together."
+    )
+
     def __init__(self, name: str = "map", height: int = HEIGHT) -> None:
-        super().__init__(name, match_aspect=True, min_border=2)
+        super().__init__(name, has_axes=False, match_aspect=True, min_border=2)
         plot = self.figure
         plot.toolbar.tools[0].match_aspect = True
-        plot.axis.visible = False
-        self._axes = []  # so that `_frame` does not show them again
         self._members = self._source("members", "x y island rank cost alone picked")
         self._flights = self._source("flights", "x y giver taker gained text")
         self._moment = self._source("moment", "iteration pollination")
@@ -64,8 +63,7 @@ class MapView(RunChart):
         self.root = row(plot, key, sizing_mode="stretch_width")
 
         self._usual_height = height
-        self._embedding = Embedding(1)
-        self._problem: object = None
+        self._embedding = Embedding()
         self._recent: deque[Census] = deque(maxlen=REMEMBERED)
 
     def _add_marks(self) -> None:
@@ -119,16 +117,11 @@ class MapView(RunChart):
                 return census.member(island, rank)
         return None
 
-    def update(self, scene: Scene) -> None:
-        if scene.run is None:
-            self._say(EMPTY)
-        else:
-            self._draw(scene, scene.run)
-
     def _say(self, text: str) -> None:
         super()._say(text)
         self._legend.show(())
         self._caption.show()
+        self._recent.clear()
 
     def _draw(self, scene: Scene, run: RunRecord) -> None:
         census = Census.of(scene, run)
@@ -140,11 +133,9 @@ class MapView(RunChart):
             return
 
         farthest = _farthest(run.spec)
-        if run.problem is not self._problem:
-            self._embedding = Embedding(farthest)
-            self._problem = run.problem
         migrants = [flight.sites for flight in census.flights]
-        points, take_offs = map(_within_reach, self._embedding.place(census.sites, migrants))
+        places = self._embedding.place(census.sites, farthest, migrants)
+        points, take_offs = map(_within_reach, places)
         alone = _nearest_other(census.differences) > farthest / 2
         self._recent.append(census)
 
@@ -168,7 +159,9 @@ def _farthest(spec: RunSpec) -> float:
     if problem.permitted is not None:
         choices = problem.permitted.sum(axis=1)
     farthest = float((1 - 1 / choices).sum())
-    return farthest if spec.max_moves is None else min(farthest, 2 * spec.max_moves)
+    if spec.max_moves is not None:
+        farthest = min(farthest, 2 * spec.max_moves)
+    return max(1.0, farthest)
 
 
 def _within_reach(points: Array) -> Array:

@@ -32,10 +32,8 @@ class StepView(Chart):
     """A `View` of an island's last iteration."""
 
     def __init__(self) -> None:
-        super().__init__("step", tools="", min_border=2)
+        super().__init__("step", has_axes=False, tools="", min_border=2)
         plot = self.figure
-        plot.axis.visible = False
-        self._axes = []  # so that `_frame` does not show them again
         self._buttons = self._source("buttons", "child x label")
         self._words = self._source("words", "child text")
         self._parts: dict[type, Any] = {
