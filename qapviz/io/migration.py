@@ -70,6 +70,7 @@ def _add_descent(brood: dict[str, Any]) -> None:
     genes = brood["genes"]
     brood["drafts"] = genes[3:]
     brood["original"] = None
+    brood["thresholds"] = None
     places = []
     for child, (_, donor), sources in zip(genes[3:], PAIRINGS, brood["sources"], strict=False):
         in_donor = (child[:, None] == genes[donor]).argmax(axis=1)

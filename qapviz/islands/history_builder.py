@@ -244,6 +244,7 @@ class HistoryBuilder:
                 genes=reduction.sites_of(trace.genes),
                 costs=self._sign * trace.costs,
                 drafts=reduction.sites_of(trace.drafts),
+                thresholds=None if trace.thresholds is None else self._sign * trace.thresholds,
                 original=original,
             )
         return IslandState(report.snapshot or Snapshot({}), members, trace)

@@ -86,6 +86,7 @@ class IterationTrace(NamedTuple):
     costs: Array  # of the same rows
     fates: Array  # of the children and the mutant
     drafts: Array  # of the same
+    thresholds: Array | None  # for each child, the worst member's cost at its turn, if known
     sources: Array  # for each gene of each child's draft, the parent that it came from
     places: Array  # and its position in that parent
     original: Members | None  # the one member of which the mutant is a copy, if that is known

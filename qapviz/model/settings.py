@@ -183,19 +183,7 @@ class Settings:
     # fmt: on
 
     def __post_init__(self) -> None:
-        for name in PER_ISLAND:
-            values = self.each(name)
-            if len(values) != self.islands:
-                raise InputError(
-                    f"{name} has {count(len(values), 'value')}, and the run has "
-                    f"{count(self.islands, 'island')}. Give one value, or one for each island."
-                )
-        check_fit(self.topology, self.islands)
-        if self.migrants > self.population_size:
-            raise InputError(
-                f"migrants is {number(self.migrants)}, and an island has only "
-                f"{number(self.population_size)} members. Lower it, or raise population_size."
-            )
+        check_together(vars(self))
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Settings":
@@ -302,6 +290,23 @@ def checked_schedule(schedule: Any) -> Schedule:
             raise InputError(f"schedule can change only {' and '.join(STEERING)}, {example}.")
         found[_ITERATION.check("An iteration in schedule", iteration)] = checked(changes)
     return found
+
+
+def check_together(values: Mapping[str, Any]) -> None:
+    """Raise `InputError` if settings that are each valid contradict one another."""
+    islands = values["islands"]
+    for name in PER_ISLAND:
+        if isinstance(values[name], tuple) and len(values[name]) != islands:
+            raise InputError(
+                f"{name} has {count(len(values[name]), 'value')}, and the run has "
+                f"{count(islands, 'island')}. Give one value, or one for each island."
+            )
+    check_fit(values["topology"], islands)
+    if values["migrants"] > values["population_size"]:
+        raise InputError(
+            f"An island cannot send {number(values['migrants'])} migrants, as it has only "
+            f"{number(values['population_size'])} members. Send fewer, or add members."
+        )
 
 
 def worded(name: str, value: Any) -> str:

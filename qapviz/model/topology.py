@@ -91,12 +91,12 @@ def check_fit(topology: str | Pairs, islands: int) -> None:
     if topology == "hypercube" and islands.bit_count() != 1:
         fewer = 1 << (islands.bit_length() - 1)
         raise InputError(
-            f"A hypercube needs a power of two, and {has}. Set islands to {fewer} or {2 * fewer}."
+            f"A hypercube needs a power of two, and {has}. Use {fewer} or {2 * fewer} islands."
         )
     if isinstance(topology, Pairs):
         needed = 1 + max(map(max, topology.pairs))
         if needed > islands:
             raise InputError(
-                f"The topology's pairs need {needed:,} islands, and {has}. Set more islands, or "
-                "correct the pairs. Python counts islands from 0, and typed pairs from 1."
+                f"The topology's pairs name island {needed:,} (index {needed - 1:,}), and {has}. "
+                "Add islands, or correct the pairs."
             )

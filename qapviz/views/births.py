@@ -1,6 +1,7 @@
 """Says in words, with the problem's own names, how each child of one iteration was built."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from qapviz.model.wording import titled
 
 PARENTS = "ABC"
 MUTANT = len(PAIRINGS)  # It follows the children.
+LONGEST_SITE = 3  # the letters that fit into a cell of the diagram
 
 # How each crossover fills the child. `keeper` and `donor` are the parents' letters.
 KEPT = "Where the bit is {bit}, the child keeps {keeper}'s site"
@@ -33,8 +35,8 @@ RULES = {
     ),
 }
 FATES = {
-    Fate.SURVIVED: "which beats the worst member, so it takes that member's place",
-    Fate.TOO_COSTLY: "which does not beat the worst member, so it is discarded",
+    Fate.SURVIVED: "which beats {worst}, so it takes that member's place",
+    Fate.TOO_COSTLY: "which does not beat {worst}, so it is discarded",
     Fate.DUPLICATE: "but it is a copy of a member, so it is discarded",
     Fate.OUSTED: "so it enters, but it is replaced before the iteration ends",
 }
@@ -89,8 +91,22 @@ class Birth:
             return "no plant"
         return titled("plant", self.run.problem.plants[self.trace.plants[place]])
 
+    @cached_property
+    def short_sites(self) -> list[str] | None:
+        """The sites' names for the diagram's cells, or None if those have to show numbers.
+
+        A first word that all names share is left out, so "Room A1" becomes "A1".
+        """
+        sites = list(self.run.problem.sites)
+        parts = [site.partition(" ") for site in sites]
+        if len({first for first, _, _ in parts}) == 1 and all(rest for _, _, rest in parts):
+            sites = [rest for _, _, rest in parts]
+        return sites if max(map(len, sites)) <= LONGEST_SITE else None
+
     def site(self, site: int) -> str:
-        return titled("site", self.run.problem.sites[site])
+        """A site's name, with its number if the diagram shows that instead."""
+        name = titled("site", self.run.problem.sites[site])
+        return name if self.short_sites else f"{name} (#{site + 1})"
 
     @property
     def story(self) -> list[str]:
@@ -200,4 +216,7 @@ class Birth:
         cost = number(self.trace.costs.item(len(PARENTS) + self.child))
         if self.child == MUTANT and fate == Fate.SURVIVED:
             return f"Replacement: it costs {cost}. Even a bad mutant replaces the worst member."
-        return f"Replacement: it costs {cost}, {FATES[fate]}."
+        worst = "the worst member"
+        if self.child != MUTANT and self.trace.thresholds is not None:
+            worst += f" (cost {number(self.trace.thresholds.item(self.child))})"
+        return f"Replacement: it costs {cost}, {FATES[fate].format(worst=worst)}."

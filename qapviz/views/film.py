@@ -23,6 +23,7 @@ PLAYER = """<div class="player">
   autocomplete="off">
 <output></output>
 </div>
+<p class="note">The slider gives most room to the start, where the islands change fastest.</p>
 <div class="film">{plots}</div>"""
 
 

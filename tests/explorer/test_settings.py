@@ -198,9 +198,10 @@ def test_pairs_of_islands_are_typed_swept_and_copied(screen):
     screen.enter("Topology", "your own pairs")
     screen.enter("Pairs", "1>2>5")
     screen.press("Start")
-    assert "need 5 islands, and the run has 4" in screen.status
-    screen.enter("Pairs", "0>1")
-    assert "counted from 1" in screen.text
+    assert "island 5 (index 4), and the run has 4" in screen.status
+    for mistake in ("0>1", ""):
+        screen.enter("Pairs", mistake)
+        assert f"counted from 1 as in the plots. It is {mistake!r}" in screen.text
     screen.enter("Pairs", "1>2>3, 4 > 1")
     assert screen.value("Pairs") == "1→2 / 2→3 / 4→1"
     screen.enter("Migrants", "3")
@@ -211,3 +212,8 @@ def test_pairs_of_islands_are_typed_swept_and_copied(screen):
     assert "Topology: broadcast | ring | random | hypercube | 1→2 / 2→3 / 4→1." in screen.text
     screen.enter("Topology", "hypercube")
     assert not screen.all("Pairs")
+
+    screen.enter("Vary", "Islands")
+    assert "Islands: 1 | 4." in screen.text  # 12 would make no hypercube.
+    screen.enter("over", "4 6")
+    assert "A hypercube needs a power of two, and the run has 6" in screen.text

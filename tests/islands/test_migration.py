@@ -116,7 +116,7 @@ def test_a_run_with_pairs_is_saved_resumed_and_repeated(method, tmp_path):
     ("settings", "message"),
     [
         ({"topology": "hypercube", "islands": 6}, "power of two.* 6 islands.* 4 or 8"),
-        ({"topology": [(0, 4)]}, "need 5 islands, and the run has 4"),
+        ({"topology": [(0, 4)]}, r"island 5 \(index 4\), and the run has 4"),
         ({"topology": [(1, 1)]}, "sends to itself"),
         ({"topology": []}, "no pairs"),
         ({"topology": (0, 1)}, r"\(giver, taker\) pairs.* It has 0"),
@@ -125,7 +125,7 @@ def test_a_run_with_pairs_is_saved_resumed_and_repeated(method, tmp_path):
         ({"topology": [(0, 1.5)]}, r"It has \(0, 1.5\)"),
         ({"topology": {0: 1}}, r"or a list of \(giver, taker\) pairs, not \{0: 1\}"),
         ({"migrants": 0}, "migrants must be a whole number from 1"),
-        ({"migrants": 11, "population_size": 10}, "migrants is 11.* only 10 members"),
+        ({"migrants": 11, "population_size": 10}, "11 migrants.* only 10 members"),
         ({"emigrants": "worst"}, "emigrants must be 'best' or 'random'"),
     ],
 )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qapviz import load, open_run, start
+from qapviz import Problem, load, open_run, start
 from qapviz.api.result import record_of
 from qapviz.model.settings import CROSSOVERS
 from qapviz.views.plots.step import StepView
@@ -84,6 +84,27 @@ def test_the_words_state_the_rule_with_the_problems_own_names():
     assert f"it costs {trace.costs[4]:,}" in child["words"]
 
 
+@pytest.mark.parametrize("maximize", [False, True])
+def test_the_words_give_the_cost_that_a_child_had_to_beat(maximize):
+    problem = load("hospital", maximize=maximize)
+    with start(problem, method="paper", seed=1, islands=1, pace=0.1, max_iterations=3) as run:
+        run.step(2)
+        worst = run.result().population(0).cost.iloc[-1]
+        run.step()
+        words = drawn(record_of(run.result()))[0]["words"]
+    assert f"the worst member (cost {worst:,})" in words
+
+
+def test_sites_with_long_names_are_named_with_the_number_in_their_cells():
+    sites = ["North dock", "Yard", "Basement", "Loft"]
+    amounts = np.arange(16).reshape(4, 4)
+    child = drawn(
+        stepped(Problem(amounts, pd.DataFrame(amounts, sites, sites)), population_size=5)
+    )[0]
+    plant, site, number = re.search(r"plant (\d) gets ([\w ]+) \(#(\d)\)", child["words"]).groups()
+    assert row(child, "Child 1").gene.iloc[int(plant) - 1] == number == str(sites.index(site) + 1)
+
+
 def test_the_mutant_shows_its_source_and_its_swap():
     run = stepped(load("hospital", maximize=True))
     problem = run.problem
@@ -112,10 +133,11 @@ def test_a_repair_is_marked_and_its_cause_is_named(problem, settings, cause):
     trace = run.islands[0].trace
     changes = (trace.drafts != trace.genes[3:])[:, : len(trace.plants)].sum(axis=1)
     assert changes.any()
-    for child, changed in zip(drawn(run), changes, strict=True):
+    names = ["Final child"] * 6 + ["Final mutant"]
+    for child, name, changed in zip(drawn(run), names, changes, strict=True):
         assert bool(re.search(cause, child["words"])) == (changed > 0)
         if changed:
-            outlined = row(child, "Repaired").query("outlined == 1")
+            outlined = row(child, name).query("outlined == 1")
             assert outlined.colour.tolist() == [NO_PARENT_COLOUR] * changed
 
 

@@ -9,7 +9,7 @@ from qapviz.explorer.session.operators import OwnOperators, latest, operator_lab
 from qapviz.explorer.session.typed import typed_setting
 from qapviz.io.functions import with_functions_packed
 from qapviz.model import SETTINGS, InputError, RunRecord, Settings
-from qapviz.model.settings import LIMITS, LIVE, OPERATORS
+from qapviz.model.settings import LIMITS, LIVE, OPERATORS, check_together
 
 # At full speed, the paper's method is too fast to watch. These settings make a run last a minute.
 WATCHABLE = {"pace": 500, "max_iterations": 30_000}
@@ -74,8 +74,9 @@ class Form:
 
     def typed(self, name: str, text: str) -> "Form":
         """Return the form with the text in a setting's box. An empty box has the value None."""
+        is_empty = not text.strip() and name != "topology"  # Its box is only for pairs.
         try:
-            return self.changed({name: typed_setting(name, text) if text.strip() else None})
+            return self.changed({name: None if is_empty else typed_setting(name, text)})
         except InputError as error:
             return replace(self, mistakes={**self.mistakes, name: Mistake(text, str(error))})
 
@@ -116,6 +117,11 @@ class Form:
         if self.mistakes:
             messages = " ".join(mistake.message for mistake in self.mistakes.values())
             raise InputError(f"{messages} Correct that under Settings.")
+
+    def check_with(self, changes: Mapping[str, Any]) -> None:
+        """Raise an `InputError` if these values contradict each other or the form's others."""
+        entered = {name: value for name, value in self.values.items() if value is not None}
+        check_together({**vars(self.preview), **entered, **changes})
 
     def unchangeable_in(self, run: RunRecord) -> list[str]:
         """Return the labels of the settings that differ from a run's, and that it has to keep."""

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, NamedTuple
 
 from qapviz.experiments.analysis import SweepAnalysis
@@ -13,7 +15,7 @@ from qapviz.explorer.session.operators import latest
 from qapviz.explorer.session.typed import as_typed, typed_values
 from qapviz.model import SETTINGS, InputError, RunSpec, count, listing, number
 from qapviz.model.settings import LIMITS, OPERATORS, STEERING
-from qapviz.model.topology import TOPOLOGIES, Pairs
+from qapviz.model.topology import Pairs
 from qapviz.parallel.choice import backend_for
 from qapviz.parallel.job import State as JobState
 
@@ -73,7 +75,7 @@ class SweepForm:
             if name not in sweepable(form.method):
                 texts.append(("", ""))
             elif typed is None:
-                texts.append((name, "  ".join(_suggestions(name, form.values[name], choices))))
+                texts.append((name, "  ".join(_suggestions(name, form, choices))))
             else:
                 texts.append((name, typed))
         return tuple(texts)
@@ -84,6 +86,8 @@ class SweepForm:
         grid = {name: _values(name, text, choices) for name, text in texts}
         if not grid or len(grid) < len(texts):
             raise InputError("Choose a setting to vary, or two different ones.")
+        for cell in product(*(values.values() for values in grid.values())):
+            form.check_with(dict(zip(grid, cell, strict=True)))
         return grid
 
 
@@ -185,12 +189,21 @@ def _values(name: str, text: str, choices: Choices) -> dict[str, Any]:
     return values
 
 
-def _suggestions(name: str, value: Any, choices: Choices) -> list[str]:
+def _suggestions(name: str, form: Form, choices: Choices) -> list[str]:
+    """Return the labels of some values to try. They fit the form's other settings, if any do."""
+    value = form.values[name]
+    values = _named_values(name, choices)
     if isinstance(value, Pairs):
-        return [*TOPOLOGIES, str(value)]
-    if named := _named_values(name, choices):
-        return list(named)
-    return [as_typed(name, each) for each in _numbers_to_try(name, value)]
+        values[str(value)] = value
+    if not values:
+        values = {as_typed(name, each): each for each in _numbers_to_try(name, value)}
+
+    fitting = []
+    for label, each in values.items():
+        with suppress(InputError):
+            form.check_with({name: each})
+            fitting.append(label)
+    return fitting or list(values)
 
 
 def _numbers_to_try(name: str, value: Any) -> list[Any]:

@@ -14,6 +14,7 @@ from qapviz.explorer.session.state import Message, Page, State, Viewpoint
 from qapviz.explorer.session.sweeps import Sweeps
 from qapviz.explorer.session.tables import Tables
 from qapviz.model import InputError, RunRecord, RunSpec, Settings
+from qapviz.views.plots.view import Member
 from qapviz.views.text import wants_answer
 
 
@@ -48,6 +49,7 @@ class Workspace:
         self.viewpoint = Viewpoint(page=self.home)
         self._client = client
         self._serial = self.runs.serial
+        self._moment = self.runs.moment
         if saved:
             self.runs.open(saved)
 
@@ -78,9 +80,7 @@ class Workspace:
     def advance(self) -> None:
         """Take in what the jobs have done, and start any job that follows from that."""
         self.runs.rewinder.advance()
-        if self._serial != self.runs.serial:  # A member belongs to its run.
-            self._serial = self.runs.serial
-            self.look(member=None)
+        self._forget_stale_member()
         if steering := self.runs.new_steering():
             self.form = self.form.changed(steering)
 
@@ -92,6 +92,14 @@ class Workspace:
             self.plans = None
         if run and not self.plans:
             self.plans = Plans(run, problem, self._client, self.changed)
+
+    def _forget_stale_member(self) -> None:
+        """An island belongs to its run, and a member that was clicked to its iteration too."""
+        is_clicked = isinstance(self.viewpoint.member, Member)
+        if self._serial != self.runs.serial or (is_clicked and self._moment != self.runs.moment):
+            self.look(member=None)
+        self._serial = self.runs.serial
+        self._moment = self.runs.moment
 
     def stop_jobs(self) -> None:
         self.runs.stop()

@@ -76,6 +76,7 @@ class Offspring(NamedTuple):
             costs=self.costs[:rows].copy(),
             fates=np.array([self._fate(row, population) for row in range(FIRST_CHILD, rows)]),
             drafts=self.drafts[FIRST_CHILD:rows].copy(),
+            thresholds=self.thresholds[FIRST_CHILD:MUTANT].copy(),
             sources=np.array(sources),
             places=np.array(places),
             original=original if has_mutant else None,

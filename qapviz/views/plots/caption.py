@@ -18,6 +18,7 @@ class Caption:
 
     Attributes:
         figure: The Bokeh figure.
+        glyph: The glyph of the text.
         paragraphs: The data source, with a row of `text` for each paragraph.
     """
 
@@ -25,12 +26,16 @@ class Caption:
         self.paragraphs = source(name, "text")
         self.figure: Any = text_figure()
         lines = source(None, "x y text")
-        self.figure.text(
+        self.glyph = self.figure.text(
             "x", "y", "text", source=lines, text_baseline="middle", text_font_size=f"{size}px",
             text_color=colour,
-        )  # fmt: skip
+        ).glyph  # fmt: skip
         wrap = browser_script(
-            "caption.js", plot=self.figure, paragraphs=self.paragraphs, lines=lines, size=size
+            "caption.js",
+            plot=self.figure,
+            paragraphs=self.paragraphs,
+            lines=lines,
+            glyph=self.glyph,
         )
         self.paragraphs.js_on_change("data", wrap)
         self.figure.js_on_change("inner_width", wrap)

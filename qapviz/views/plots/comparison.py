@@ -57,13 +57,15 @@ class BestCosts(Chart):
         plot.min_border_right = 20  # for the last tick's label
         self._unit = SyncedProperty("comparison_unit", plot.xaxis[0], "axis_label")
         self._curves = self._source("curves", "x y dash colour text")
+        self._ends = self._source("ends", "x y colour text")
         self._known = self._source("known", "y text")
 
         known = plot.hspan("y", source=self._known, line_color=FAINT)
         curves = plot.multi_line(
             "x", "y", source=self._curves, color="colour", line_dash="dash", line_width=LINE_WIDTH
         )
-        hover(plot, [known, curves], line_policy="interp")
+        ends = plot.scatter("x", "y", 8, source=self._ends, color="colour")
+        hover(plot, [known, curves, ends], line_policy="interp")
         swatches = [
             Line(line_color=colour, line_dash=dash, line_width=LINE_WIDTH)
             for dash, colour in STYLES
@@ -75,21 +77,24 @@ class BestCosts(Chart):
         by_time = len({run.settings.method for run in runs.values()}) > 1
         curves = [_staircase(run, by_time) for run in runs.values()]
         texts = [f"{label}: best cost {number(run.cost)}" for label, run in runs.items()]
-        rows = zip(curves, STYLES, texts, strict=False)
+        rows = list(zip(curves, STYLES, texts, strict=False))
         fill(self._curves, [(*curve, *style, text) for curve, style, text in rows])
+        fill(self._ends, [(x[-1], y[-1], colour, text) for (x, y), (_, colour), text in rows])
 
         # The first costs would flatten the curves, so they run off the plot.
         right = max(x[-1] for x, _ in curves) or 1
         costs = [np.interp(at, x, y) for x, y in curves for at in (SETTLING * right, right)]
         keys = list(enumerate(runs))
-        if (known := next(iter(runs.values())).problem.best_known) is not None:
+        problem = next(iter(runs.values())).problem
+        if (known := problem.best_known) is not None:
             fill(self._known, [(float(known), f"Best known: {number(known)}")])
             costs.append(known)
             keys.append((len(STYLES), "Best known"))
 
         margin = 0.08 * (max(costs) - min(costs)) or max(abs(costs[0]) / 100, 1)
         corners = [(0, min(costs) - margin), (1.01 * right, max(costs) + margin)]
-        self._frame("The best cost of each run", *corners, height=CURVES_HEIGHT)
+        title = f"The best cost of each run ({'higher' if problem.maximize else 'lower'} is better)"
+        self._frame(title, *corners, height=CURVES_HEIGHT)
         self._unit.set("Seconds of search" if by_time else "Iteration")
         self._legend.show(keys)
 

@@ -18,11 +18,11 @@ from qapviz.views.plots.chart import RunChart
 from qapviz.views.plots.embedding import Embedding
 from qapviz.views.plots.legend import Legend
 from qapviz.views.plots.scripts import browser_script, on_tap
-from qapviz.views.plots.style import FAINT, FIXED, INK, ISLAND_COLOURS, hover
+from qapviz.views.plots.style import FAINT, FIXED, INK, ISLAND_COLOURS, PAPER, hover
 from qapviz.views.plots.view import Member, Scene, fill, fill_columns, source
 
 HEIGHT = 375  # pixels
-KEY_WIDTH = 124
+KEY_WIDTH = 132
 REACH = 0.84  # from the centre to the edge, in the units of `Embedding`
 RIM = 0.1  # The few dots that would lie further out are squeezed into a rim of this width.
 REMEMBERED = 8  # frames, as a click may come from a page that is a little behind
@@ -32,7 +32,7 @@ KEYS = {
     "Island's best": Scatter(marker="star", fill_color=None, line_color=INK),
     "Unlike all others": Scatter(marker="circle", fill_color=None, line_color=FAINT),
     "Migrant": Line(line_color=FAINT, line_width=1.2),
-    "Migrant, gained": Line(line_color=INK, line_width=2.6),
+    "Improving migrant": Line(line_color=INK, line_width=2.6),
 }
 
 
@@ -95,7 +95,8 @@ class MapView(RunChart):
         )
         plot.text(
             "x", "y", "label", source=marks["labels"], x_offset=8, y_offset=-5, text_color=INK,
-            text_font_size="11px", text_font_style="bold",
+            text_font_size="11px", text_font_style="bold", background_fill_color=PAPER,
+            background_fill_alpha=0.8, border_radius=3,
         )  # fmt: skip
         text = "Island @island, rank @rank{0,0}: cost @cost{0,0.[0000]}"
         hover(plot, [members], text, limit=1, sort_by="rank")
@@ -224,6 +225,6 @@ def _caption(census: Census) -> list[str]:
         return []
     return [
         "Similar layouts lie close together.",
-        "Plants that two members place differently:",
+        "Two members put this share of the plants on different sites:",
         *figures,
     ]

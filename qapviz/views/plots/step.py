@@ -26,6 +26,13 @@ LEAST_HEIGHT = 235
 BUTTON_Y = 3.75
 BUTTON_HEIGHT = 1.3
 BUTTON_WIDTH = 1 / (MUTANT + 1)
+# `step.js` adapts the font size to the plot's size.
+TEXT = {
+    "text_color": INK,
+    "text_baseline": "middle",
+    "text_font_size": "11px",
+    "text_line_height": 1,
+}
 
 
 class StepView(Chart):
@@ -40,55 +47,67 @@ class StepView(Chart):
             kind: self._source(f"{kind.__name__.lower()}s", ("child", *kind._fields))
             for kind in (Cell, Label, Link, Name)
         }
-        picked = GroupFilter(column_name="child", group="0")
-        self._add_buttons(picked)
-        self._add_diagram(picked)
-
+        self._picked = GroupFilter(column_name="child", group="0")
         caption = Caption(None, INK)
+        texts = [self._add_buttons(), *self._add_names()]
+        genes = self._add_cells()
+
         self.root = column(plot, caption.figure, sizing_mode="stretch_width")
         script = browser_script(
-            "step.js", plot=plot, buttons=self._buttons, words=self._words, picked=picked,
-            paragraphs=caption.paragraphs, lowest=BUTTON_Y - BUTTON_HEIGHT / 2,
+            "step.js", plot=plot, buttons=self._buttons, words=self._words, picked=self._picked,
+            paragraphs=caption.paragraphs, lowest=BUTTON_Y - BUTTON_HEIGHT / 2, texts=texts,
+            caption=caption.glyph, genes=genes, cells=self._parts[Cell],
         )  # fmt: skip
         self._words.js_on_change("data", script)
-        plot.js_on_change("inner_width", script)
+        for size in ("inner_width", "inner_height"):
+            plot.js_on_change(size, script)
         on_tap(plot, script)
 
-    def _add_buttons(self, picked: Any) -> None:
+    def _of_picked(self, data: Any) -> dict[str, Any]:
+        """Options for a glyph that shows only the picked child's rows of a source."""
+        return {"source": data, "view": CDSView(filter=self._picked)}
+
+    def _add_buttons(self) -> Any:
+        """Add a button for each child. Returns the glyph of their text."""
         plot = self.figure
         box = ("x", BUTTON_Y, 0.95 * BUTTON_WIDTH, BUTTON_HEIGHT)
         plot.rect(*box, source=self._buttons, color=TILE, border_radius=4)
         plot.rect(
-            *box, source=self._buttons, view=CDSView(filter=picked), fill_color=None,
-            line_color=INK, line_width=2, border_radius=4,
+            *box, fill_color=None, line_color=INK, line_width=2, border_radius=4,
+            **self._of_picked(self._buttons),
         )  # fmt: skip
-        plot.text(
-            "x", BUTTON_Y, "label", source=self._buttons, text_align="center", text_color=INK,
-            text_baseline="middle", text_font_size="11px", text_line_height=1,
-        )  # fmt: skip
+        return plot.text(
+            "x", BUTTON_Y, "label", source=self._buttons, text_align="center", **TEXT
+        ).glyph
 
-    def _add_diagram(self, picked: Any) -> None:
+    def _add_names(self) -> list[Any]:
+        """Add the names of the rows and the columns, and return their glyphs."""
         plot = self.figure
+        rows = plot.text(0, "y", "text", **TEXT, **self._of_picked(self._parts[Label]))
+        columns = plot.text(
+            "x", "y", "text", angle="angle", text_align="align", **TEXT,
+            **self._of_picked(self._parts[Name]),
+        )  # fmt: skip
+        return [rows.glyph, columns.glyph]
 
-        def of(kind: type) -> dict[str, Any]:
-            return {"source": self._parts[kind], "view": CDSView(filter=picked)}
-
-        plot.segment("x0", "y0", "x1", "y1", color="colour", line_width=1.5, **of(Link))
+    def _add_cells(self) -> list[Any]:
+        """Add the cells and the links between them. Returns the glyphs of the cells' text."""
+        plot = self.figure
+        links = self._of_picked(self._parts[Link])
+        plot.segment("x0", "y0", "x1", "y1", color="colour", line_width=1.5, **links)
         cells = plot.rect(
             "x", "y", "width", CELL_HEIGHT, fill_color="colour", fill_alpha="alpha", line_color=INK,
-            line_alpha="outlined", line_width=2, border_radius=3, **of(Cell),
-        )  # fmt: skip
-        gene = {"text_align": "center", "text_baseline": "middle", "text_font_size": "font"}
-        # A faded cell shows the page's background, so its text follows the theme.
-        plot.text("x", "y", "gene", text_color="black", text_alpha="solid", **gene, **of(Cell))
-        plot.text("x", "y", "gene", text_color=FAINT, text_alpha="faded", **gene, **of(Cell))
-        text = {"text_color": INK, "text_baseline": "middle"}
-        plot.text(0, "y", "text", text_font_size="11px", **text, **of(Label))
-        plot.text(
-            "x", "y", "text", angle="angle", text_align="align", text_font_size="10px", **text,
-            **of(Name),
+            line_alpha="outlined", line_width=2, border_radius=3,
+            **self._of_picked(self._parts[Cell]),
         )  # fmt: skip
         hover(plot, [cells])
+
+        # A faded cell shows the page's background, so its text follows the theme.
+        genes = []
+        for colour, alpha in (("black", "solid"), (FAINT, "faded")):
+            looks = TEXT | {"text_color": colour, "text_alpha": alpha, "text_align": "center"}
+            genes.append(plot.text("x", "y", "gene", **looks, **self._of_picked(self._parts[Cell])))
+        return [each.glyph for each in genes]
 
     def update(self, scene: Scene) -> None:
         run = scene.record
@@ -143,4 +162,4 @@ def _why_empty(run: RunRecord | None, island: int) -> str:
         return "A single iteration can be shown only for the paper's method."
     if run and any(event.island == island for event in run.events(HALTED)):
         return f"Island {island + 1} has halted."
-    return "Press Step to see one iteration:\nhow each child is built, and which survive."
+    return "Press Step, or call Run.step, to see\nhow each child of an iteration is built."

@@ -19,7 +19,6 @@ LEAST_COLUMNS = 12  # Fewer columns leave room on the right, instead of growing 
 LEFT = 0.125  # the shares of the width before the first column, and after the last
 RIGHT = 0.06
 LONGEST_NAME = 14  # letters
-LONGEST_SITE = 3
 # The centres of the rows, and the height of a cell.
 NAMES_Y, BITS_Y, UPPER_Y, CHILD_Y, LOWER_Y, REPAIRED_Y = 0.6, 0, -0.95, -2.3, -4.15, -5.3
 MUTANT_Y = -3
@@ -39,7 +38,6 @@ class Cell(NamedTuple):
     y: float
     width: float
     gene: str
-    font: str
     colour: str
     alpha: float
     solid: int
@@ -89,7 +87,6 @@ class Diagram:
         shown = _shown_places(birth)
         self._width = (1 - LEFT - RIGHT) / max(len(shown), LEAST_COLUMNS)
         self._x = {place: LEFT + (i + 0.5) * self._width for i, place in enumerate(shown)}
-        self._site_labels = _short_names(birth.run.problem.sites)
         self._child_y = MUTANT_Y if birth.child == MUTANT else CHILD_Y
 
         self._add_names()
@@ -101,15 +98,18 @@ class Diagram:
         if repaired := birth.repaired.tolist():
             colours = np.where(birth.genes == birth.draft, colours, NO_PARENT_COLOUR).tolist()
             y = LOWER_Y if birth.child == MUTANT else REPAIRED_Y
-            self._add_row("Repaired", y, birth.genes, colours, outlined=repaired)
+            label = "Final mutant" if birth.child == MUTANT else "Final child"
+            self._add_row(label, y, birth.genes, colours, outlined=repaired)
             self.bottom = y - CELL_HEIGHT / 2 - 0.1
 
     @property
     def notes(self) -> list[str]:
         notes = []
         problem = self._birth.run.problem
-        if self._site_labels is None:
-            notes.append("Sites are numbered; hover over one for its name.")
+        if self._birth.short_sites is None:
+            notes.append("Cells show the sites' numbers.")
+        if max(self._x) >= len(self._birth.trace.plants):
+            notes.append("The last columns hold the empty sites.")
         if problem.shares_sites:
             notes.append("Each site occurs once for each plant that it can hold.")
         if len(self._x) < len(self._places):
@@ -192,7 +192,7 @@ class Diagram:
         self.marks[Label].append(Label(y, label))
         for place in self._x:
             site = int(sites[place])
-            gene = self._site_labels[site] if self._site_labels else str(site + 1)
+            gene = birth.short_sites[site] if birth.short_sites else str(site + 1)
             is_used = used is None or place in used
             text = f"{label}: {birth.plant(place)} on {birth.site(site)}"
             self._add_cell(place, y, gene, colours[place], is_used, place in outlined, text)
@@ -200,9 +200,8 @@ class Diagram:
     def _add_cell(
         self, place: int, y: float, gene: str, colour: str, solid: bool, outlined: bool, text: str
     ) -> None:
-        font = "10px" if len(gene) < 3 else "8px"
         looks = (1 if solid else FADED, int(solid), int(not solid), int(outlined))
-        cell = Cell(self._x[place], y, 0.9 * self._width, gene, font, colour, *looks, text)
+        cell = Cell(self._x[place], y, 0.9 * self._width, gene, colour, *looks, text)
         self.marks[Cell].append(cell)
 
     def _add_link(self, origin: int, y: float, place: int, colour: str) -> None:
@@ -217,11 +216,3 @@ def _shown_places(birth: Birth) -> list[int]:
     """The places that get a column: those that were mutated or repaired, and then the first."""
     wanted = [*birth.mutated.tolist(), *birth.repaired.tolist(), *range(len(birth.draft))]
     return sorted(list(dict.fromkeys(wanted))[:MOST_COLUMNS])
-
-
-def _short_names(sites: Sequence[str]) -> list[str] | None:
-    """Names that fit a cell, without a first word that all share: "A1" for "Room A1". Or None."""
-    parts = [site.partition(" ") for site in sites]
-    if len({first for first, _, _ in parts}) == 1 and all(rest for _, _, rest in parts):
-        sites = [rest for _, _, rest in parts]
-    return list(sites) if max(map(len, sites)) <= LONGEST_SITE else None

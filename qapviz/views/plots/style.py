@@ -28,6 +28,7 @@ THEME_VARIABLES = {
 }
 
 FIXED = "fixed"  # the tag of a figure that keeps its height when its view is stretched
+FOR_THE_MOUSE = "mouse"  # the tag of a glyph that a saved picture leaves out
 
 
 def island_colour(island: int) -> str:

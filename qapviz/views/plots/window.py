@@ -7,7 +7,7 @@ from bokeh.events import RangesUpdate, Reset
 from qapviz.model import RunRecord
 from qapviz.model.events import SECOND_CHANCE, sample_stride
 from qapviz.views.plots.scripts import browser_script
-from qapviz.views.plots.style import FAINT, INK, PAPER, across_frame
+from qapviz.views.plots.style import FAINT, FOR_THE_MOUSE, INK, PAPER, across_frame
 from qapviz.views.plots.view import fill, source
 
 LEAST_WIDTH = 4_000  # iterations; a shorter run is shown whole
@@ -33,7 +33,8 @@ class Window:
         for edge in ("start", "end"):
             overview.rect(
                 edge, 0.5, 5, 16, source=box, width_units="screen", height_units="screen",
-                fill_color=PAPER, line_color=FAINT, border_radius=2, level="annotation", **height,
+                fill_color=PAPER, line_color=FAINT, border_radius=2, level="annotation",
+                tags=[FOR_THE_MOUSE], **height,
             )  # fmt: skip
 
         script = browser_script(

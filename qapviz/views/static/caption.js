@@ -15,9 +15,10 @@ function wrapped(text, room) {
   return lines;
 }
 
-export default ({ plot, paragraphs, lines, size }, _sender, _data, { index }) => {
+export default ({ plot, paragraphs, lines, glyph }, _sender, _data, { index }) => {
   const width = index.find_one(plot)?.frame.bbox.width;
   if (!width) return;
+  const size = parseFloat(glyph.text_font_size.value);
   ruler.font = `${size}px helvetica`;
   const row = size + 3;
 

@@ -9,6 +9,7 @@ const STAR_SPAN = 18; // as it is drawn
 const CLEARANCE = 0.1; // An arrow ends this far from its goal, so as not to cover that.
 const ARC_STEPS = 24;
 const LOOP = 0.4; // so that a flight between islands that have merged is seen
+const MOST_LOOPS = 6;
 const LABEL_GAP = 0.09;
 
 const eased = (share) => share * share * (3 - 2 * share);
@@ -52,10 +53,21 @@ function heart(dots, island) {
   return own.reduce((best, dot) => (gap(dot, middle) < gap(best, middle) ? dot : best), own[0]);
 }
 
+const isShort = ({ start, end }) => gap(start, end) < LOOP / 2;
+
+// Loops in one place would be a scribble. So this keeps a few, with improving migrants first.
+function withFewLoops(routes) {
+  const loops = routes.filter(isShort).sort((one, other) => other.gained - one.gained);
+  const firsts = loops.filter((loop) => loop === loops.find((each) => each.taker === loop.taker));
+  return [...routes.filter((route) => !isShort(route)), ...firsts.slice(0, MOST_LOOPS)];
+}
+
 // The points of a flight's arc. A short flight is a loop, which points away for each taker.
-function arc(start, end, turn) {
+function arc(route, islands) {
+  const { start, end, taker } = route;
   const length = gap(start, end);
-  const isLoop = length < LOOP / 2;
+  const isLoop = isShort(route);
+  const turn = (2 * Math.PI * taker) / islands;
   const side = isLoop ? turn : Math.atan2(end.y - start.y, end.x - start.x) + Math.PI / 2;
   const [bulge, spread] = isLoop ? [LOOP, 0.4] : [length / 4, 0.9];
   const points = Array.from({ length: ARC_STEPS + 1 }, (_, step) => {
@@ -94,10 +106,10 @@ class IslandMap {
     const dots = withStarts(rowsOf(this.members), this.dots);
     this.dots = dots.sort((one, other) => other.rank - one.rank); // so that no island covers another
     this.islands = Math.max(0, ...dots.map((dot) => dot.island));
-    this.routes = rowsOf(this.flights).map((flight) => {
-      const turn = (2 * Math.PI * flight.taker) / this.islands;
-      return { ...flight, points: arc(flight, heart(dots, flight.taker), turn) };
+    const routes = rowsOf(this.flights).map(({ x, y, ...flight }) => {
+      return { ...flight, start: { x, y }, end: heart(dots, flight.taker) };
     });
+    this.routes = withFewLoops(routes).map((each) => ({ ...each, points: arc(each, this.islands) }));
 
     const [pollination] = this.moment.data.pollination;
     if (moves) this.glideBegan = now;
@@ -128,7 +140,7 @@ class IslandMap {
       dot.colour = this.colour(dot.island);
       dot.size = dot.rank === 1 ? STAR : DOT;
       dot.fill = dot.alone || dot.rank === 1 ? 0 : 0.7; // A best member is drawn as a star.
-      dot.line = dot.alone && dot.rank > 1 ? 0.8 : 0;
+      dot.line = dot.alone && dot.rank > 1 ? 1 : 0;
     }
     const stars = this.dots.filter((dot) => dot.rank === 1);
     const labels = [];
@@ -164,8 +176,8 @@ class IslandMap {
   // Tells the kernel of the best member under the pointer, which is the one in the tooltip.
   tap({ sx, sy }, { x_scale, y_scale }) {
     const isHit = (dot) =>
-      Math.abs(x_scale.compute(dot.x) - sx) <= dot.size / 2 + 1 &&
-      Math.abs(y_scale.compute(dot.y) - sy) <= dot.size / 2 + 1;
+      Math.abs(x_scale.compute(dot.x) - sx) <= dot.size / 2 &&
+      Math.abs(y_scale.compute(dot.y) - sy) <= dot.size / 2;
     const hits = this.dots.filter(isHit);
     const dot = hits.find((each) => each.rank === hits.at(-1).rank);
     const member = dot ? [this.moment.data.iteration[0], dot.island - 1, dot.rank - 1] : [-1, 0, 0];

@@ -14,6 +14,7 @@ async function picture(Bokeh, view, format) {
   const paper = style.getPropertyValue("--jp-layout-color0").trim() || "white";
   for (const figure of figures(copy)) {
     figure.title.text = figure.title.text.replace(MOUSE_HINT, "");
+    figure.renderers = figure.renderers.filter((each) => !each.glyph?.tags.includes("mouse"));
     figure.setv({
       background_fill_color: paper,
       border_fill_color: paper,
