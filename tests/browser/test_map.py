@@ -127,9 +127,12 @@ def test_a_plot_is_saved_in_every_format_and_shows_without_widgets(result, open_
     svg = (tmp_path / "plot.svg").read_text(encoding="utf-8")
     assert "All members at iteration 300" in svg
     assert "&lt;img src=x" in svg
-    pixels = np.array(Image.open(io.BytesIO((tmp_path / "plot.png").read_bytes())).convert("RGB"))
+    pixels = np.array(Image.open(io.BytesIO((tmp_path / "plot.png").read_bytes())).convert("RGBA"))
     assert pixels.shape[1] == 1_800
-    assert (abs(pixels - (0, 0x72, 0xB2)).max(axis=2) < 30).sum() > 200  # the first island's dots
+    assert pixels[..., 3].min() == 255  # No gap is transparent.
+    assert (
+        abs(pixels - (0, 0x72, 0xB2, 255)).max(axis=2) < 30
+    ).sum() > 200  # the first island's dots
     pdf = (tmp_path / "plot.pdf").read_bytes()
     assert pdf.startswith(b"%PDF")
     assert b"/Font" in pdf

@@ -72,7 +72,7 @@ class MapView(RunChart):
         marks = {
             "dots": source(None, "x y island rank cost size colour fill line"),
             "stars": source(None, "x y span colour"),
-            "labels": source(None, "x y label"),
+            "labels": source(None, "x y label offset"),
             "rings": source(None, "x y"),
             "arcs": source(None, "x y colour width alpha text"),
             "heads": source(None, "x y angle colour alpha size"),
@@ -94,9 +94,9 @@ class MapView(RunChart):
             "x", "y", 23, source=marks["rings"], fill_color=None, line_color=INK, line_width=2
         )
         plot.text(
-            "x", "y", "label", source=marks["labels"], x_offset=8, y_offset=-5, text_color=INK,
-            text_font_size="11px", text_font_style="bold", background_fill_color=PAPER,
-            background_fill_alpha=0.8, border_radius=3,
+            "x", "y", "label", source=marks["labels"], y_offset="offset", text_align="center",
+            text_color=INK, text_font_size="11px", text_font_style="bold",
+            background_fill_color=PAPER, background_fill_alpha=0.8, border_radius=3,
         )  # fmt: skip
         text = "Island @island, rank @rank{0,0}: cost @cost{0,0.[0000]}"
         hover(plot, [members], text, limit=1, sort_by="rank")

@@ -10,7 +10,8 @@ const CLEARANCE = 0.1; // An arrow ends this far from its goal, so as not to cov
 const ARC_STEPS = 24;
 const LOOP = 0.4; // so that a flight between islands that have merged is seen
 const MOST_LOOPS = 6;
-const LABEL_GAP = 0.09;
+const LABEL_GAP = 0.16; // Stars that are nearer than this share a label.
+const MOST_LISTED = 3;
 
 const eased = (share) => share * share * (3 - 2 * share);
 const gap = (one, other) => Math.hypot(one.x - other.x, one.y - other.y);
@@ -82,6 +83,22 @@ function arc(route, islands) {
   return points.slice(0, 1 + points.findLastIndex((point) => gap(point, end) > CLEARANCE));
 }
 
+// A label above each group of stars, with the numbers of their islands.
+function labelsOf(stars) {
+  const groups = [];
+  for (const star of stars) {
+    const group = groups.find(([first]) => gap(first, star) < LABEL_GAP);
+    if (group) group.push(star);
+    else groups.push([star]);
+  }
+  return groups.map((group) => {
+    const islands = group.map((star) => star.island);
+    const label = islands.length > MOST_LISTED ? `${islands.length} islands` : islands.join(", ");
+    const { x, y } = group.reduce((top, star) => (star.y > top.y ? star : top));
+    return { x, y, label, offset: -Math.max(...group.map((star) => star.span)) / 2 };
+  });
+}
+
 class IslandMap {
   dots = [];
   routes = [];
@@ -143,18 +160,15 @@ class IslandMap {
       dot.line = dot.alone && dot.rank > 1 ? 1 : 0;
     }
     const stars = this.dots.filter((dot) => dot.rank === 1);
-    const labels = [];
     for (const star of stars) {
       // Of the stars in one place, the lower ones are larger, so that each can be seen.
       const pile = stars.filter((other) => gap(other, star) < 0.01).reverse();
       star.span = STAR_SPAN + pile.indexOf(star) * Math.min(7, 24 / pile.length);
-      star.label = `${star.island}`;
-      if (labels.every((other) => gap(other, star) > LABEL_GAP)) labels.push(star);
     }
     const picked = this.dots.filter((dot) => dot.picked);
     fill(this.marks.dots, this.dots);
     fill(this.marks.stars, stars);
-    fill(this.marks.labels, this.islands > this.colours.length ? labels : []);
+    fill(this.marks.labels, this.islands > this.colours.length ? labelsOf(stars) : []);
     fill(this.marks.rings, picked);
   }
 

@@ -29,12 +29,23 @@ async function picture(Bokeh, view, format) {
   try {
     if (!copy.is_idle) await new Promise((done) => copy.idle.connect(done));
     views.roots[0].el.style.background = paper; // for the gaps between figures
-    return await views.roots[0].export(format, true).to_blob();
+    const layer = views.roots[0].export(format, true);
+    if (format === "png") paintBehind(layer.canvas, paper);
+    return await layer.to_blob();
   } finally {
     views.clear();
     stage.remove();
     forget(Bokeh, copy);
   }
+}
+
+// On a screen of high resolution, Bokeh fills only a part of the gaps between figures.
+function paintBehind(canvas, colour) {
+  const context = canvas.getContext("2d");
+  context.resetTransform();
+  context.globalCompositeOperation = "destination-over";
+  context.fillStyle = colour;
+  context.fillRect(0, 0, canvas.width, canvas.height);
 }
 
 // Removes a document from Bokeh's global list, so that its memory can be freed.
