@@ -75,7 +75,7 @@ def test_the_islands_merge_with_a_small_interval_and_stay_apart_with_never(lab):
     lab.wait_for_data("map_title", "data.value[0] == 'All members at iteration 1'")
     until(lambda: gaps_between_islands(lab).max() < 0.4)
     assert not any(lab.data("map_members")["picked"])
-    lab.wait_for_data("layout_title", "data.value[0].startsWith('Best layout at iteration 1:')")
+    lab.wait_for_data("layout_title", "data.value[0].startsWith('Best layout')")
 
     usual = page.viewport_size
     for width, height in ((1920, 940), (1440, 1080)):

@@ -43,7 +43,8 @@ ENTRIES = [
     *(("Iteration limit", text) for text in ("25", "90")),
     *(("Islands", text) for text in ("1", "2")),
     *(("Seed", text) for text in ("2", "3")),
-    *(("Topology", label) for label in ("ring", "broadcast")),
+    *(("Topology", label) for label in ("ring", "hypercube")),
+    *(("Emigrants", label) for label in ("random", "best")),
     *(("Pace", text) for text in ("40", "400")),
     *(("Full speed", is_on) for is_on in (True, False)),
     *(("Learn from the last run", is_on) for is_on in (True, False)),
@@ -218,8 +219,8 @@ class User(RuleBasedStateMachine):
 
     @rule(x=st.integers(-2, 2))
     def click_the_layout(self, x):
-        canvas = self.screen.explorer._pages[Page.ANSWER][0]._canvas
-        canvas.channel._handle_custom_msg({"x": x, "y": 0}, [])
+        canvas = self.screen.explorer._pages[Page.ANSWER][0]._layout._canvas
+        canvas.channel._handle_custom_msg({"tapped": [x, 0]}, [])
         self.screen.redraw()
 
     # Plans, files and sweeps
@@ -229,6 +230,14 @@ class User(RuleBasedStateMachine):
         self.screen.open(Page.SEARCH)
         if self.screen.all("Layout of"):
             self.choose("Layout of", number)
+
+    @rule(rank=st.integers(0, 3))
+    def click_the_map(self, rank):
+        self.screen.open(Page.SEARCH)
+        canvas = self.screen.explorer._pages[Page.SEARCH][1]._map
+        for iteration in canvas.channel.data_map_moment.get("iteration", ()):
+            canvas.channel._handle_custom_msg({"tapped": [int(iteration), 0, rank]}, [])
+        self.screen.redraw()
 
     @rule(button=st.sampled_from(["Fewer moves", "Alternatives"]), number=A_NUMBER)
     def find_plans(self, button, number):

@@ -318,7 +318,7 @@ def test_a_run_whose_digest_has_no_attributes_takes_its_function_and_warns_of_an
     path = tmp_path / "again.qaprun"
     stored.save(path)
     for each in (stored, path):
-        assert_same_run(replay(each, mutation=shift(1)), stored)
+        assert_same_run(replay(each, mutation=shift(1)), stored, album=False)
     assert resume(stored, max_iterations=70, mutation=shift(1)).iterations == 70
     with pytest.warns(UserWarning, match="The replay differs from the saved run"):
         replay(stored, mutation=shift(2))

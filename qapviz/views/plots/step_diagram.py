@@ -20,8 +20,13 @@ LEFT = 0.125  # the shares of the width before the first column, and after the l
 RIGHT = 0.06
 LONGEST_NAME = 14  # letters
 # The centres of the rows, and the height of a cell.
-NAMES_Y, BITS_Y, UPPER_Y, CHILD_Y, LOWER_Y, REPAIRED_Y = 0.6, 0, -0.95, -2.3, -4.15, -5.3
+NAMES_Y = 0.6
+BITS_Y = 0
+UPPER_Y = -0.95
+CHILD_Y = -2.3
 MUTANT_Y = -3
+LOWER_Y = -4.15
+REPAIRED_Y = -5.3
 CELL_HEIGHT = 0.82
 
 # From Paul Tol's light set. Black text is legible on them, and they differ from the island colours.
