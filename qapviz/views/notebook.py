@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import ipywidgets
 from IPython.core.getipython import get_ipython
 
 
@@ -32,10 +33,23 @@ def family(widget: Any) -> Iterator[Any]:
 
 def dispose(widget: Any) -> None:
     """Close a widget and its descendants. ipywidgets keeps a widget alive until it is closed."""
-    for member in family(widget):
+    members = list(family(widget))
+    for member in members:
         for part in (member.layout, getattr(member, "style", None), member):
             if part is not None:
                 part.close()
+    _take_out_of_boxes(set(members))
+
+
+def _take_out_of_boxes(closed: set[Any]) -> None:
+    """Remove closed widgets from the user's own boxes, such as an `HBox` of two plots.
+
+    ipywidgets cannot send a box with a closed child, so a reloaded page would show no widgets.
+    It has no public list of the open widgets.
+    """
+    for box in list(getattr(ipywidgets.widgets.widget, "_instances", {}).values()):
+        if isinstance(box, ipywidgets.Box) and not closed.isdisjoint(box.children):
+            box.children = [child for child in box.children if child not in closed]
 
 
 def reveal(widget: Any, shown: bool) -> None:

@@ -73,6 +73,14 @@ def test_closing_ends_the_run_and_frees_every_widget():
     assert set(alive) == before
 
 
+def test_a_users_box_can_be_sent_to_a_reloaded_page_after_its_explorer_has_closed():
+    explorer = qapviz.explore()
+    label = ipywidgets.Label()
+    box = ipywidgets.HBox([explorer, label])
+    explorer.close()
+    assert box.get_state()["children"] == [f"IPY_MODEL_{label.model_id}"]
+
+
 def test_a_hidden_view_is_neither_made_nor_drawn_nor_left_under_another_tab(screen, monkeypatch):
     screen.run(50)
     canvases = screen.explorer._pages["Search"][0]._tabs._canvases
