@@ -38,7 +38,7 @@ FATES = {
     Fate.SURVIVED: "which beats {worst}, so it takes that member's place",
     Fate.TOO_COSTLY: "which does not beat {worst}, so it is discarded",
     Fate.DUPLICATE: "but it is a copy of a member, so it is discarded",
-    Fate.OUSTED: "so it enters, but it is replaced before the iteration ends",
+    Fate.OUSTED: "which beats {worst}, but a later child or the mutant replaces it",
 }
 
 
