@@ -38,7 +38,7 @@ FATES = {
     Fate.SURVIVED: "which beats {worst}, so it takes that member's place",
     Fate.TOO_COSTLY: "which does not beat {worst}, so it is discarded",
     Fate.DUPLICATE: "but it is a copy of a member, so it is discarded",
-    Fate.OUSTED: "which beats {worst}, but a later child or the mutant replaces it",
+    Fate.OUSTED: "which beats {worst}, but it is replaced before the iteration ends",
 }
 
 
@@ -214,8 +214,9 @@ class Birth:
 
     def _replacement(self, fate: Fate) -> str:
         cost = number(self.trace.costs.item(len(PARENTS) + self.child))
-        if self.child == MUTANT and fate == Fate.SURVIVED:
-            return f"Replacement: it costs {cost}. Even a bad mutant replaces the worst member."
+        if self.child == MUTANT and fate in (Fate.SURVIVED, Fate.OUSTED):
+            text = f"Replacement: it costs {cost}. Even a bad mutant replaces the worst member."
+            return text if fate == Fate.SURVIVED else f"{text} A second chance then replaced it."
         worst = "the worst member"
         if self.child != MUTANT and self.trace.thresholds is not None:
             worst += f" (cost {number(self.trace.thresholds.item(self.child))})"

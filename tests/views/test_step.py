@@ -120,6 +120,12 @@ def test_the_mutant_shows_its_source_and_its_swap():
     assert "No mutant was made" in drawn(stepped(mutation_rate=0))[6]["words"]
 
 
+def test_a_mutant_that_a_second_chance_replaces_is_not_said_to_beat_anything():
+    words = drawn(stepped(tolerance=1))[6]["words"]
+    assert "A second chance then replaced it." in words
+    assert "beats" not in words
+
+
 @pytest.mark.parametrize(
     ("problem", "settings", "cause"),
     [
