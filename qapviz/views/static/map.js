@@ -123,8 +123,10 @@ class IslandMap {
     const dots = withStarts(rowsOf(this.members), this.dots);
     this.dots = dots.sort((one, other) => other.rank - one.rank); // so that no island covers another
     this.islands = Math.max(0, ...dots.map((dot) => dot.island));
+    const hearts = {};
     const routes = rowsOf(this.flights).map(({ x, y, ...flight }) => {
-      return { ...flight, start: { x, y }, end: heart(dots, flight.taker) };
+      hearts[flight.taker] ??= heart(dots, flight.taker);
+      return { ...flight, start: { x, y }, end: hearts[flight.taker] };
     });
     this.routes = withFewLoops(routes).map((each) => ({ ...each, points: arc(each, this.islands) }));
 
