@@ -43,7 +43,7 @@ ENTRIES = [
     *(("Iteration limit", text) for text in ("25", "90")),
     *(("Islands", text) for text in ("1", "2")),
     *(("Seed", text) for text in ("2", "3")),
-    *(("Topology", label) for label in ("ring", "hypercube")),
+    *(("Topology", label) for label in ("ring", "broadcast", "hypercube", "random")),
     *(("Emigrants", label) for label in ("random", "best")),
     *(("Pace", text) for text in ("40", "400")),
     *(("Full speed", is_on) for is_on in (True, False)),
