@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import warnings
 import zipfile
 from functools import partial
 
@@ -335,3 +336,12 @@ def test_an_error_tells_what_was_left_out_before_it(workbook):
     distance = [[None, "N", "S", "Sum"], ["N", 0, 3, 5], ["S", 3, 0, 4], ["Sum", 5, 4, 0]]
     with pytest.raises(InputError, match=r"(?s)more plants than sites.*'Sum' was left out"):
         load(workbook(Flow=F, Distance=distance))
+
+
+def test_a_librarys_warning_is_not_blamed_on_the_workbook(workbook, monkeypatch):
+    def outdated(_archive):
+        warnings.warn("This call is outdated.", DeprecationWarning, stacklevel=1)
+
+    monkeypatch.setattr("qapviz.io.tables.read.workbook.scan_xlsx", outdated)
+    with pytest.raises(DeprecationWarning, match="outdated"):  # Here, warnings are errors.
+        load(workbook(Flow=FLOW, Distance=DISTANCE))

@@ -59,9 +59,18 @@ def _read_zipped(file: InputFile) -> Iterator[Sheet]:
             if title in faults:
                 sheet.fault = f"{sheet.name} {faults[title]}"
             else:
-                rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-                _fill(sheet, [_cells(row, is_ods) for row in rows], markup)
+                _fill(sheet, [_cells(row, is_ods) for row in _rows(book, title)], markup)
             yield sheet
+
+
+def _rows(book: Any, title: str) -> Any:
+    """Return a sheet's values from calamine. Its merged cells are already in the markup."""
+    import python_calamine
+
+    options = {}
+    if hasattr(python_calamine, "MergedCellsNotLoaded"):  # From 0.12 on, it warns unless told.
+        options["load_merged_cells"] = False
+    return book.get_sheet_by_name(title, **options).to_python(skip_empty_area=False)
 
 
 def _cells(row: list[Any], is_ods: bool) -> list[Cell]:
@@ -181,7 +190,7 @@ def _explained(name: str) -> Iterator[None]:
     """Report a failure as a damaged file. A panic in calamine's Rust code is a `BaseException`."""
     try:
         yield
-    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+    except (InputError, Warning, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         raise InputError(
