@@ -34,6 +34,7 @@ BENCHMARKS = {
     "explorer-rate": explorer.rate,
     "csv": files.csv,
     "workbook": files.workbook,
+    "loading": files.loading,
     "qaplib": quality.qaplib,
     "hard-ten": quality.hard_ten,
     "families": quality.families,

@@ -1,6 +1,9 @@
-"""How fast qapviz loads large files, compared with pandas and python-calamine."""
+"""How fast qapviz loads files, compared with pandas, python-calamine and an earlier qapviz."""
 
+import os
 import shutil
+import subprocess
+import sys
 import tempfile
 import timeit
 from functools import partial
@@ -70,6 +73,71 @@ def workbook(_: Options) -> str:
             theirs = min(timeit.repeat(partial(_plain_read, path), number=1, repeat=3))
             rows.append([kind, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}"])
     return table(["formatted to row 1,048,576", "qapviz.load", "python-calamine", "ratio"], rows)
+
+
+# Prints the shortest time of several loads, after one that imports what loading needs.
+TIMED_LOAD = """
+import timeit, warnings, qapviz
+warnings.simplefilter("ignore")
+print(min(timeit.repeat(lambda: qapviz.load(**{!r}), number=1, repeat=6)[1:]))
+"""
+
+
+def loading(options: Options) -> str:
+    """Time loading files of each kind with this qapviz and an earlier one, which take turns."""
+    if options.earlier is None:
+        return "Give a checkout of an earlier qapviz as --earlier.\n"
+    checkouts = (Path(__file__).parents[1], options.earlier)
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, keywords in _files_of_each_kind(Path(folder)).items():
+            times = [[_timed(each, keywords, folder) for each in checkouts] for _ in options.seeds]
+            now, then = 1_000 * np.min(times, axis=0)
+            rows.append([kind, f"{now:,.1f} ms", f"{then:,.1f} ms", f"{now / then:.2f}"])
+    return table(["", "this qapviz", "the earlier one", "ratio"], rows)
+
+
+def _timed(checkout: Path, keywords: dict[str, str], folder: str) -> float:
+    environment = os.environ | {"PYTHONPATH": str(checkout.resolve())}
+    command = [sys.executable, "-c", TIMED_LOAD.format(keywords)]
+    return float(subprocess.check_output(command, cwd=folder, env=environment))
+
+
+def _files_of_each_kind(folder: Path) -> dict[str, dict[str, str]]:
+    """Write the files, and return the keywords of `load` for each kind."""
+    rng = np.random.default_rng(1)
+
+    def matrix(prefix: str, n: int) -> pd.DataFrame:
+        names = [f"{prefix} {index}" for index in range(n)]
+        return pd.DataFrame(rng.integers(1, 1_000, (n, n)), names, names)
+
+    def pairs(n: int) -> pd.DataFrame:
+        return matrix("Dept", n).stack().rename_axis(["From", "To"]).reset_index(name="Trips")
+
+    matrix("Dept", 1_000).to_csv(folder / "flow.csv")
+    matrix("Room", 1_000).to_csv(folder / "distance.csv")
+    pairs(400).to_csv(folder / "pairs.csv", index=False)
+    routes = [" > ".join(f"M{k}" for k in rng.integers(0, 200, 8)) for _ in range(5_000)]
+    pd.DataFrame({"Route": routes, "Volume": 7}).to_csv(folder / "routes.csv", index=False)
+    with pd.ExcelWriter(folder / "large.xlsx") as book:
+        matrix("Dept", 300).to_excel(book, sheet_name="Flow")
+        matrix("Room", 300).to_excel(book, sheet_name="Distance")
+    with pd.ExcelWriter(folder / "small.xlsx") as book:
+        rooms = pd.DataFrame({"Room": matrix("Room", 30).index, "x": range(30), "y": 0})
+        today = pd.DataFrame({"Department": matrix("Dept", 30).index, "Room": rooms.Room})
+        pairs(30)[::4].to_excel(book, sheet_name="Flows", index=False)
+        rooms.to_excel(book, sheet_name="Rooms", index=False)
+        today.to_excel(book, sheet_name="Current layout", index=False)
+    numbers = "\n".join(" ".join(map(str, row)) for row in rng.integers(0, 99, (512, 256)))
+    (folder / "large.dat").write_text(f"256\n{numbers}\n")
+    return {
+        "two 1,000 x 1,000 CSV matrices": {"flow": "flow.csv", "distance": "distance.csv"},
+        "a CSV list of 160,000 pairs": {"flow": "pairs.csv", "grid": "20x20"},
+        "a CSV list of 5,000 routes": {"flow": "routes.csv", "grid": "15x15"},
+        "a workbook with two 300 x 300 matrices": {"source": "large.xlsx"},
+        "a workbook with 30 departments, their rooms and today's layout": {"source": "small.xlsx"},
+        "a QAPLIB file of size 256": {"source": "large.dat"},
+    }
 
 
 def _plain_read(path: Path) -> None:

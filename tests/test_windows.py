@@ -10,7 +10,7 @@ import pytest
 from qapviz import InputError, open_run, solve
 from qapviz.cli.terminal import _worded
 from qapviz.io import writing
-from qapviz.io.reading import Question
+from qapviz.io.questions import Question
 from qapviz.parallel.clock import work_clock
 
 SHORT = {"method": "paper", "seed": 1, "islands": 1, "max_iterations": 5}

@@ -37,12 +37,16 @@ def load(
     columns: Mapping[str, Sequence[str]] | None = None,
     ratings: Mapping[str, float] | None = None,
     floor_distance: float | None = None,
+    plants: Any = None,
+    groups: Any = None,
+    exact_names: bool | None = None,
 ) -> Problem:
     """Load a problem from a file, by its name, or from separate tables.
 
     Each table can be a file (CSV, TSV, xlsx, xls, ods, JSON, npy or npz), a DataFrame, an array, or
     a sheet or range of `source`, such as "Sheet1!B3:H9". A table that you give as a keyword
-    replaces the one in `source`.
+    replaces the one in `source`. False leaves out a table of site costs, fixed plants, allowed
+    sites, plants or today's layout.
 
     You get a warning if something had to be assumed or left out. If the input could mean several
     problems, you get an `InputError` that names the keyword which settles the question.
@@ -51,9 +55,12 @@ def load(
         source: A workbook, a QAPLIB `.dat` or `.qap` file, a result or saved run, the name of a
             built-in example ("hospital", "planted-40-7"), or the name of a QAPLIB instance
             ("nug30"), which is downloaded once.
-        flow: A matrix, a list of from, to and amount, or a list of routes. A blank is zero.
-        distance: A matrix or a list. If only one triangle is filled in, it is mirrored.
-        sites: A table of names, coordinates and perhaps floors, to compute the distances from.
+        flow: A matrix, a list of from, to and perhaps amount, a list of routes, or a list of names
+            with wishes beside them. A blank is zero.
+        distance: A matrix, a list of pairs, or a list of links between neighbours. If only one
+            triangle is filled in, it is mirrored.
+        sites: A table of names, coordinates and perhaps floors, to compute the distances from. Or
+            the number of sites that have no geometry, such as tables: any two are then 1 apart.
         grid: Sites on a grid of rows by columns, such as "4x5".
         metric: How to measure between coordinates: "manhattan", "euclidean" or "great-circle".
         site_cost: A plants-by-sites matrix, or a list of plant, site and cost.
@@ -74,6 +81,10 @@ def load(
             `["columns", "rows"]` says that the amounts go from its columns to its rows.
         ratings: The values of closeness letters. By default A is 16, E 8, I 4, O 2, U 0 and X -16.
         floor_distance: The distance that is added for each floor between two sites.
+        plants: A table or a list with the names of all plants, also those without flows.
+        groups: A table of who belongs to which group, or of what is in which order. For i < j,
+            `flow[i, j]` gains the number of groups that plants i and j share.
+        exact_names: Whether letter case and spaces tell names apart, as on a keyboard.
 
     Examples:
         >>> load("paper")
@@ -86,6 +97,8 @@ def load(
         "distance": distance,
         "sites": sites,
         "grid": grid,
+        "plants": plants,
+        "groups": groups,
         "site_cost": site_cost,
         "fixed": fixed,
         "allowed": allowed,
@@ -94,8 +107,10 @@ def load(
         "initial": unwrapped_layout(initial),
         "maximize": maximize,
     }
-    options = (decimal, delimiter, encoding, labels, metric, columns, ratings, floor_distance)
-    reading = Reading(*options)
+    reading = Reading(
+        decimal, delimiter, encoding, labels, metric, columns, ratings, floor_distance, exact_names
+    )
+    options = reading.options.values()
     problem = read(unwrapped(source), given, reading)
     problem = problem.with_provenance(files=tuple(reading.files))
 

@@ -1,17 +1,16 @@
 """`qapviz check`."""
 
-from dataclasses import fields
 from typing import Annotated, Any
 
 import typer
 
-from qapviz.cli.options import ProblemArgument, load_keywords, with_options
+from qapviz.cli.options import ProblemArgument, has_flows, load_keywords, with_options
 from qapviz.cli.terminal import say, tabulate
 from qapviz.io.layouts import read_layout
 from qapviz.io.load import read
-from qapviz.io.reading import Reading, TableAccount
-from qapviz.io.tables.interpret.direction import AXES
-from qapviz.io.tables.interpret.square import matrix_summary
+from qapviz.io.reading import OPTIONS, Reading, TableAccount
+from qapviz.io.remarks import merged
+from qapviz.io.tables.parse.square import matrix_summary
 from qapviz.islands.feasible import feasible_layout
 from qapviz.model import Array, Cost, Instance, listing, number
 from qapviz.model.arrays import same_cost
@@ -32,7 +31,7 @@ def check(
 
     The exit status is 1 if the solution breaks a constraint.
     """
-    if options["flow"] and solution is None:
+    if has_flows(options) and solution is None:
         # The options give the problem, so a single argument is the solution.
         problem, solution = None, problem
     instance, reading = _read_problem(problem, options)
@@ -54,8 +53,7 @@ def check(
 def _read_problem(source: str | None, options: dict[str, Any]) -> tuple[Instance, Reading]:
     """Return the problem, and the account of how its files were read."""
     keywords = load_keywords(source, options)
-    names = [field.name for field in fields(Reading) if field.name in keywords]
-    reading = Reading(**{name: keywords.pop(name) for name in names})
+    reading = Reading(**{name: keywords.pop(name, None) for name in OPTIONS})
     return read(source, keywords, reading), reading
 
 
@@ -105,7 +103,7 @@ def _describe(problem: Instance, reading: Reading) -> None:
 
 def _describe_table(role: str, table: TableAccount) -> None:
     used = ""
-    if table.columns and set(table.columns) != set(AXES):  # A matrix has no columns to name.
+    if table.columns:  # A matrix has no columns to name.
         used = f", from the columns {listing(table.columns)}"
     say("")
     say(f"{role.replace('_', ' ').capitalize()}: {table.place}", style="bold")
@@ -114,10 +112,10 @@ def _describe_table(role: str, table: TableAccount) -> None:
 
 
 def _print_notes(reading: Reading) -> None:
-    if reading.notes:
+    if reading.remarks:
         say("")
-    for note in reading.notes:
-        if note in reading.warnings:
-            say(f"Warning: {note}", style="yellow")
+    for remark in merged(reading.remarks, most=None):
+        if remark.is_warning:
+            say(f"Warning: {remark.text}", style="yellow")
         else:
-            say(note)
+            say(remark.text)

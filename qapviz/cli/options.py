@@ -11,7 +11,14 @@ import typer
 
 from qapviz.api.load import load
 from qapviz.api.problem import Problem
-from qapviz.io.reading import parse_distance, parse_ratings, parse_room
+from qapviz.io.reading import (
+    OPTIONAL_ROLES,
+    parse_distance,
+    parse_ratings,
+    parse_room,
+    parse_sites,
+    parse_table,
+)
 from qapviz.io.writing import is_same_file
 from qapviz.model import SETTINGS, InputError
 from qapviz.model.parts import PARTS
@@ -36,7 +43,9 @@ class Input(NamedTuple):
 # The keywords of `load`.
 INPUTS = {
     **{name: Input("FILE" if part.sheet else None, part.help) for name, part in PARTS.items()},
-    "sites": Input("FILE", "The sites' names and coordinates."),
+    "sites": Input("FILE", "The sites' names and coordinates, or just the number of sites."),
+    "plants": Input("FILE", "The names of all plants, also those without flows."),
+    "groups": Input("FILE", "Who belongs to which group. Each shared group is a flow of 1."),
     "grid": Input("ROWSxCOLUMNS", "Put the sites on a grid, such as 4x5."),
     "metric": Input("NAME", "How to measure distances: manhattan, euclidean or great-circle."),
     "initial": Input("FILE", "Today's layout, to start from and to compare with."),
@@ -50,6 +59,7 @@ INPUTS = {
     ),
     "ratings": Input("A=16,E=8", "The value of each closeness letter."),
     "floor_distance": Input("NUMBER", "The distance added for each floor between two sites."),
+    "exact_names": Input(None, "Whether letter case and spaces tell names apart."),
 }
 
 
@@ -90,9 +100,14 @@ def load_problem(source: str | None, options: dict[str, Any]) -> Problem:
     return load(source, **load_keywords(source, options))
 
 
+def has_flows(options: dict[str, Any]) -> bool:
+    """Whether the options give the flows, so that no problem needs to be named."""
+    return options["flow"] is not None or options["groups"] is not None
+
+
 def load_keywords(source: str | None, options: dict[str, Any]) -> dict[str, Any]:
     """Return the input options that the user gave, parsed into keywords of `load`."""
-    if source is None and options["flow"] is None:
+    if source is None and not has_flows(options):
         raise InputError("Name a problem, or give --flow with --distance, --sites or --grid.")
     parsers: dict[str, Callable[[Any], Any]] = {
         "columns": _parse_columns,
@@ -100,6 +115,8 @@ def load_keywords(source: str | None, options: dict[str, Any]) -> dict[str, Any]
         "floor_distance": parse_distance,
         "sizes": parse_room,
         "capacities": parse_room,
+        "sites": parse_sites,
+        **dict.fromkeys(OPTIONAL_ROLES, parse_table),
     }
     keywords = {name: options[name] for name in INPUTS if options[name] not in (None, [])}
     for name, parse in parsers.items():

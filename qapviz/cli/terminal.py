@@ -18,7 +18,8 @@ import typer
 from rich.cells import cell_len
 from rich.console import Console
 
-from qapviz.io.reading import Question
+from qapviz.io.questions import Question
+from qapviz.io.reading import OPTIONAL_ROLES
 from qapviz.model import InputError
 from qapviz.model.wording import cell_text, printable
 
@@ -86,11 +87,13 @@ def _as_options(keywords: Mapping[str, Any]) -> str:
 def _as_option(name: str, value: Any) -> str:
     """Write a keyword of `load` as it is typed in a shell."""
     flag = name.replace("_", "-")
+    if value is False and name in OPTIONAL_ROLES:
+        return f"--{flag} none"
     if isinstance(value, bool):
         return f"--{flag}" if value else f"--no-{flag}"
     if name == "columns":
-        [(role, headings)] = value.items()
-        value = f"{role}={','.join(map(_csv_quoted, headings))}"
+        picks = (f"{role}={','.join(map(_csv_quoted, names))}" for role, names in value.items())
+        return " ".join(f"--columns {shell_quoted(each)}" for each in picks)
     return f"--{flag} {shell_quoted(str(value))}"
 
 

@@ -46,6 +46,8 @@ def problem_workbook(problem: Instance) -> bytes:
     sheets["Current layout"] = placement_rows(placements, problem.axes)
     maximize = "yes" if problem.maximize else "no"
     sheets["Options"] = [("option", "value"), ("metric", metric), ("maximize", maximize)]
+    if problem.axes.need_exact_names:
+        sheets["Options"].append(("exact_names", "yes"))
 
     guide: Rows = [(line,) for line in (*GUIDE, checksum_line(sheets))]
     return as_workbook({GUIDE_TITLE: guide} | sheets)
@@ -153,7 +155,9 @@ def _text_cell(sheet: Any, text: str, bold: bool) -> Any:
 def _escaped(text: str) -> str:
     """Write control characters, which XML cannot hold, as codes such as _x0001_.
 
-    An underscore that looks like the start of such a code is itself written as a code.
+    An underscore that looks like the start of such a code is itself written as a code. So is
+    the start of a name that has only spaces, which XML would lose.
     """
     text = UNWRITABLE.sub("\ufffd", text)
-    return re.sub(r"[\x00-\x1f]|_(?=x[0-9A-Fa-f]{4})", lambda m: f"_x{ord(m[0]):04X}_", text)
+    pattern = r"[\x00-\x1f]|_(?=x[0-9A-Fa-f]{4})|^ (?= *$)"
+    return re.sub(pattern, lambda m: f"_x{ord(m[0]):04X}_", text)

@@ -6,6 +6,8 @@ import re
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
+from qapviz.io.formats import refuse_foreign
+from qapviz.io.questions import Fault
 from qapviz.io.reading import Reading
 from qapviz.model import InputError
 
@@ -64,22 +66,33 @@ class InputFile(NamedTuple):
     def suffix(self) -> str:
         return PurePath(self.name).suffix.lower()
 
+    def check_format(self) -> None:
+        """Raise an `InputError` if the file is in a known format that qapviz does not read."""
+        refuse_foreign(self.name, self.suffix, self.data)
+
     def text(self, reading: Reading) -> str:
         """The text, with every line ending as a newline."""
+        self.check_format()
         return _decode(self.data, self.name, reading)
 
 
 def _decode(data: bytes, name: str, reading: Reading) -> str:
     encoding = _encoding(data, name, reading)
+    not_text = f"{name} is not plain text. Save it as CSV or as an .xlsx workbook."
+    if encoding == "utf-8" and b"\0" in data:
+        raise InputError(not_text)
     try:
         text = data.decode(encoding)
-    except (UnicodeError, LookupError) as error:
-        raise InputError(
-            f"{name} cannot be read as {encoding} ({error}). Save it as UTF-8, "
-            "or name its encoding with the option encoding."
+    except LookupError:
+        raise InputError(f"There is no encoding {encoding!r}. Try 'utf-8' or 'cp1252'.") from None
+    except UnicodeError as error:
+        raise Fault(
+            f"{name} cannot be read as {encoding} ({error}). Save it as UTF-8.",
+            "If it has another encoding, name that with the option encoding.",
+            {"encoding": _code_page(data)},
         ) from None
     if "\0" in text:
-        raise InputError(f"{name} is not plain text. Save it as CSV or as an .xlsx workbook.")
+        raise InputError(not_text)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip("\x1a")  # DOS ended files with Ctrl-Z.

@@ -1,11 +1,13 @@
 """Sites by their coordinates or on a grid, and the distances between them."""
 
+import math
 import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.io.reading import SHOWN_ROWS, Question, Reading, TableAccount
+from qapviz.io.questions import Question
+from qapviz.io.reading import SHOWN_ROWS, Reading, TableAccount
 from qapviz.model import Array, InputError, Labels, count, number
 from qapviz.model.labels import numbered
 from qapviz.model.matrix import MAX_SIZE, LabelledMatrix
@@ -158,6 +160,19 @@ def _side_by_side(points: Array, heights: Array) -> Array:
     direction = (1, 0) if width <= depth else (0, 1)
     shifted: Array = points + np.outer(level * stride, direction)
     return shifted
+
+
+def counted_sites(number_of_sites: int) -> LabelledMatrix:
+    """The distances of sites with no geometry, such as tables: 0 within one, and 1 between two."""
+    if not 0 < number_of_sites <= MAX_SIZE:
+        raise InputError(f"sites must be from 1 to {MAX_SIZE:,}, not {number_of_sites}.")
+    return LabelledMatrix.of("distance", 1 - np.eye(number_of_sites), None, None)
+
+
+def grid_for(plants: int) -> str:
+    """The smallest grid that is about square, and has a site for each plant."""
+    rows = math.isqrt(plants)
+    return f"{rows}x{math.ceil(plants / rows)}"
 
 
 def grid_sites(grid: Any) -> Sites:

@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 from qapviz.io.files import InputFile, as_path, is_path, real_path
 from qapviz.io.functions import with_functions_packed
 from qapviz.io.qaplib import read_solution
+from qapviz.io.questions import Question
 from qapviz.io.reading import Reading
 from qapviz.io.saved_run import as_record, is_run
 from qapviz.io.sources import Sources
+from qapviz.io.tables.detect.placements import placement_spec
 from qapviz.io.tables.find import FoundTable
-from qapviz.io.tables.interpret.rules import RuleTable
+from qapviz.io.tables.ledger import Ledger
+from qapviz.io.tables.parse.placements import read_placements
 from qapviz.model import Array, Cost, InputError, Instance, RunRecord, RunSpec, Settings
-from qapviz.model.labels import Axes
 
 
 class Layout(NamedTuple):
@@ -32,13 +34,15 @@ def is_layout_file(role: str, source: Any) -> bool:
     return is_path(source) and as_path(source).suffix.lower() in (".sln", ".json")
 
 
-def read_layout(
-    source: Any, problem: Instance, reading: Reading, names: Axes | None = None
-) -> Layout:
-    """Read a layout from a run, a `.sln` or `.json` file, a table, a list or a mapping.
+def is_uploaded_layout(file: InputFile) -> bool:
+    """Whether one of several files is today's layout, as a `.sln` or `.json` file."""
+    if file.suffix == ".json":
+        return b'"layout"' in file.data or b'"assignment"' in file.data
+    return file.suffix == ".sln"
 
-    A table's plants and sites are looked up in `names`, or by default in the problem's own names.
-    """
+
+def read_layout(source: Any, problem: Instance, reading: Reading) -> Layout:
+    """Read a layout from a run, a `.sln` or `.json` file, a table, a list or a mapping."""
     if is_run(source):
         return Layout(problem.checked_layout(_earlier_run(source, reading).named_layout))
     if is_layout_file("initial", source):
@@ -46,11 +50,16 @@ def read_layout(
     if isinstance(source, InputFile):
         return _read_layout_file(source, problem, reading)
 
-    _, table = Sources(reading).table(source, "initial")
-    if isinstance(table, FoundTable):
-        plants, sites = names or problem.axes
-        placements = RuleTable(table, "initial", plants, sites, reading).placements()
-        return Layout(_checked(placements, problem, table.sheet.name))
+    reading.exact_names = reading.exact_names or problem.axes.need_exact_names
+    ledger = Ledger(reading)
+    try:
+        _, table = Sources(ledger).table(source, "initial")
+        if isinstance(table, FoundTable):
+            spec = placement_spec(table, "initial", problem.axes, ledger)
+            placements = read_placements(spec, problem.axes, reading)
+            return Layout(_checked(placements, problem, table.sheet.name))
+    except Question as question:  # Its answers are keywords of `load`, which the caller lacks.
+        raise InputError(question.cause) from None
 
     if _is_list_of_names(source):
         source = [problem.axes.sites.named(site, "initial") for site in source]

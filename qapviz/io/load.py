@@ -1,35 +1,31 @@
-"""Loads a problem from a file, from separate tables or by its name."""
+"""Loads a problem from files, from separate tables or by its name."""
 
 import os
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from qapviz import examples
+from qapviz.io.advice import Adviser
 from qapviz.io.choice import SITE_FORMS, candidates, chosen_tables, has_sites
-from qapviz.io.download import fetch, local_instances
 from qapviz.io.files import InputFile, as_path, is_file, is_path
-from qapviz.io.known import checksums
-from qapviz.io.layouts import is_layout_file, read_layout
+from qapviz.io.layouts import is_layout_file, is_uploaded_layout
+from qapviz.io.lookup import look_up
 from qapviz.io.missing_tables import completed
+from qapviz.io.options_sheets import options_of
 from qapviz.io.problem_document import as_keywords, stored_parts
-from qapviz.io.qaplib import is_qaplib, read_problem
-from qapviz.io.reading import TABLE_ROLES, Reading
-from qapviz.io.saved_run import as_record, is_run
-from qapviz.io.sources import Source, Sources
-from qapviz.io.tables.find import FoundTable
-from qapviz.io.tables.interpret.assemble import assemble
-from qapviz.io.tables.interpret.exported import read_exported
-from qapviz.io.tables.interpret.options import read_options
-from qapviz.io.tables.interpret.placements import is_unrelated
-from qapviz.io.tables.interpret.roles import NOT_ALLOWED, OPTIONS, RATINGS, sheet_role_name
+from qapviz.io.qaplib import is_qaplib, is_whole_problem, read_problem
+from qapviz.io.questions import Answer, Question, combined
+from qapviz.io.reading import OPTIONAL_ROLES, TABLE_ROLES, Reading
+from qapviz.io.sources import Sources
+from qapviz.io.tables.assemble import Assembly
+from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS
+from qapviz.io.tables.ledger import Ledger
+from qapviz.io.todays_layout import with_todays_layout
 from qapviz.io.unused_tables import report_unused
 from qapviz.model import InputError, Instance
 from qapviz.model.constraints.capacities import Capacities
-from qapviz.model.errors import did_you_mean
-from qapviz.model.labels import Axes
 from qapviz.model.parts import CONSTRAINTS
+
+Origin = Instance | Sequence[InputFile]  # a complete problem, or any number of files
 
 
 def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Instance:
@@ -40,136 +36,81 @@ def read(source: Any, given: Mapping[str, Any], reading: Reading) -> Instance:
         given: The keywords of `load` that give parts of the problem. They override the source.
         reading: The options for reading. It also collects the notes and warnings.
     """
-    given = {role: value for role, value in given.items() if value is not None}
-    opened = None if source is None else _open(source, reading)
-    if isinstance(opened, InputFile):
-        return _read_file_of_tables(opened, given, reading)
-    if opened is None:
-        return _read_keywords(given, reading)
-    if given:
-        return _read_changed_problem(opened, given, reading)
-    reading.warn_of_unused_options()
-    return opened
+    found = None if source is None else look_up(source)
+    origin: Origin
+    if isinstance(found, Instance):
+        reading.files += found.provenance.files
+        origin = found
+    else:
+        origin = [InputFile.open(found, reading)] if found else []
+    return read_from(origin, given, Ledger(reading))
 
 
-def from_tables(
-    tables: dict[str, Any],
-    spare: Sequence[FoundTable],
-    name: str | None,
-    reading: Reading,
-    guessed: Collection[str],
-) -> Instance:
-    """Build a problem from its tables, with today's layout if there is a table for that.
+def read_from(origin: Origin, given: Mapping[str, Any], ledger: Ledger) -> Instance:
+    """Read a problem, whether for `load` or from the files that were uploaded to the explorer.
 
-    The arguments are those of `assemble`.
+    Any option that an error or a warning suggests is tried first.
     """
-    if "flow" not in tables:
-        raise InputError("The flows are missing. Give flow, or a workbook with a sheet 'Flow'.")
-    if not has_sites(tables):
-        raise InputError(
-            "The sites are missing. Give distance, or sites by coordinates, or a grid."
-        )
+    given = {role: value for role, value in given.items() if value is not None}
+    options = ledger.reading.options
 
-    exported = read_exported(tables, reading)
-    spare = [table for table in spare if table.sheet.exported_as not in exported]
-    tables |= exported
-    problem, names = assemble(tables, spare, name, reading, guessed)
+    def attempt(answer: Answer) -> Instance:
+        keywords = combined(given | options, answer)
+        reading = Reading(**{name: keywords.pop(name) for name in options})
+        return _read(origin, keywords, Ledger(reading, ledger.edits, ledger.opened))
 
-    if "initial" in tables:
-        layout = tables["initial"]
-        if "initial" not in guessed or not is_unrelated(layout, names.sites, reading):
-            problem = _with_todays_layout(problem, layout, names, reading)
-    reading.warn_of_unused_options()
+    adviser = Adviser(attempt, options["columns"])
+    try:
+        problem = _read(origin, given, ledger)
+    except InputError as error:
+        final = adviser.checked(error) if isinstance(error, Question) else error
+        for warning in ledger.reading.warnings:  # Something that was left out may be the cause.
+            final.add_note(f"Warning: {warning}")
+        raise final from None
+    adviser.add_suggestions(ledger)
     return problem
 
 
-def options_of(source: Source, reading: Reading) -> dict[str, Any]:
-    """Read a source's sheets of options, and return `grid` and `maximize` if they are set there.
-
-    `metric` and `floor_distance` are stored in `reading`, unless the user has already set them.
-    """
-    options: dict[str, Any] = {}
-    for sheet in source.sheets:
-        if sheet_role_name(sheet) == OPTIONS:
-            options |= read_options(sheet, reading)
-
-    for name in ("metric", "floor_distance"):
-        if name in options:
-            checked = replace(reading, **{name: options.pop(name)})  # A new `Reading` validates it.
-            if getattr(reading, name) is None:
-                setattr(reading, name, getattr(checked, name))
-    return options
+def _read(origin: Origin, given: Mapping[str, Any], ledger: Ledger) -> Instance:
+    if isinstance(origin, Instance):
+        return _read_changed_problem(origin, given, ledger)
+    files = list(origin)
+    if len(files) > 1 and (layout := next(filter(is_uploaded_layout, files), None)):
+        files.remove(layout)
+        given = {"initial": layout, **given}
+    if len(files) == 1 and is_qaplib(files[0]):
+        return _read_changed_problem(read_problem(files[0], ledger.reading), given, ledger)
+    for file in filter(is_whole_problem, files):
+        raise InputError(f"{file.name} is a whole problem. Remove it, or else the other files.")
+    return _read_tables(files, given, ledger)
 
 
-def _open(source: Any, reading: Reading) -> Instance | InputFile:
-    """The complete problem that a source stands for, or else its file of tables."""
-    found = _find(source)
-    if isinstance(found, Instance):
-        reading.files += found.provenance.files
-        return found
-    file = InputFile.open(found, reading)
-    return read_problem(file, reading) if is_qaplib(file) else file
+def _read_tables(files: Sequence[InputFile], given: Mapping[str, Any], ledger: Ledger) -> Instance:
+    """Read files such as a workbook. Their tables fill the roles that the keywords leave open."""
+    sources = Sources(ledger, files)
+    was_exact = ledger.reading.exact_names
+    options = options_of(sources.own, ledger)
+    if ledger.reading.exact_names and not was_exact:  # The cells must then keep their spaces.
+        ledger.start_again()
+        return _read_tables(files, given, ledger)
+
+    stated = sources.edited_tables() | _stated_tables(given, sources)
+    tables = chosen_tables(sources.own, stated, ledger) | _overridden(options, stated)
+    if not files:
+        return _build(tables, stated, _file_stem(given.get("flow", given.get("groups"))), sources)
+    tables = completed(sources.own, tables, ledger)
+    with_flows = [source for source in sources.own if source.contains(tables.get("flow"))]
+    return _build(tables, stated, (with_flows or sources.own)[0].stem, sources)
 
 
-def _find(source: Any) -> Instance | Path:
-    """Look for the source as a saved run, as an example and as a file, in that order."""
-    if is_run(source):
-        return as_record(source).spec.problem_with_initial
-    if not is_path(source):
-        raise InputError(
-            f"Expected a Problem, a path or an example's name, not {type(source).__name__}. "
-            "For matrices, use qapviz.Problem(flow, distance)."
-        )
-    if isinstance(source, str) and (example := examples.named(source)):
-        return example
-    return _find_file(source)
-
-
-def _find_file(source: str | os.PathLike[str]) -> Path:
-    """The file at this path, or else the file of the QAPLIB instance of this name."""
-    path = as_path(source)
-    if is_file(path):
-        return path
-
-    name = str(source).lower().removesuffix(".dat")
-    local = local_instances()
-    if name in local:
-        return local[name]
-    if name in checksums():
-        return fetch(name)
-    if os.path.exists(path):  # noqa: PTH110 - Path.exists raises if the name is too long
-        return path
-
-    hint = did_you_mean(name, [*examples.NAMES, *checksums()])
-    if not hint:
-        hint = f" The examples are {', '.join(examples.NAMES)}."
-    raise InputError(f"There is no file or example {str(source)!r}.{hint}")
-
-
-def _read_file_of_tables(file: InputFile, given: Mapping[str, Any], reading: Reading) -> Instance:
-    """Read a file such as a workbook. Its tables fill the roles that the keywords leave open."""
-    source = Source.of(file, reading)
-    sources = Sources(reading, source)
+def _read_changed_problem(base: Instance, given: Mapping[str, Any], ledger: Ledger) -> Instance:
+    """Read a complete problem, such as an example, of which the keywords may replace some parts."""
+    if not given:
+        ledger.reading.warn_of_unused_options()
+        return base
+    sources = Sources(ledger)
     stated = _stated_tables(given, sources)
-    chosen = chosen_tables(source, stated)
-    tables = chosen | _overridden(options_of(source, reading), stated)
-    tables = completed(source, tables, reading)
-    return _build(tables, set(stated), source.stem, sources)
-
-
-def _read_keywords(given: Mapping[str, Any], reading: Reading) -> Instance:
-    """Read a problem that is given by keywords alone. It is named after the file of its flows."""
-    sources = Sources(reading)
-    stated = _stated_tables(given, sources)
-    return _build(stated, set(stated), _file_stem(given.get("flow")), sources)
-
-
-def _read_changed_problem(base: Instance, given: Mapping[str, Any], reading: Reading) -> Instance:
-    """Read a complete problem, such as an example, of which the keywords replace some parts."""
-    sources = Sources(reading)
-    stated = _stated_tables(given, sources)
-    tables = _overridden(_tables_of(base), stated)
-    problem = _build(tables, set(stated), base.name, sources)
+    problem = _build(_overridden(_tables_of(base), stated), stated, base.name, sources)
     if _keeps_best_known(given):
         return problem.with_provenance(base.known, about=base.provenance.about)
     return problem
@@ -201,34 +142,30 @@ def _stated_tables(given: Mapping[str, Any], sources: Sources) -> dict[str, Any]
 
 
 def _build(
-    tables: dict[str, Any], stated: set[str], name: str | None, sources: Sources
+    tables: Mapping[str, Any], stated: Collection[str], name: str | None, sources: Sources
 ) -> Instance:
     """Build the problem, and report the tables left over. The user gave the `stated` roles."""
-    reading = sources.reading
+    ledger = sources.ledger
+    if "flow" not in tables and "groups" not in tables:
+        raise InputError("The flows are missing. Give flow, or a workbook with a sheet 'Flow'.")
+    tables = {
+        role: table
+        for role, table in tables.items()
+        if not (table is False and role in OPTIONAL_ROLES)
+    }
     with_several_tables = [source for source in sources.all if len(source.tables) > 1]
-    rating_legends = candidates(with_several_tables).get(RATINGS)
-    if rating_legends:
-        tables.setdefault(RATINGS, rating_legends[0])
+    for legend in candidates(with_several_tables).get(RATINGS, ()):
+        tables.setdefault(RATINGS, legend)
 
-    spare = [table for source in sources.all for table in source.main_tables]
-    try:
-        problem = from_tables(tables, spare, name, reading, guessed=tables.keys() - stated)
-    except InputError as error:
-        for warning in reading.warnings:  # Something that was left out may be the cause.
-            error.add_note(f"Warning: {warning}")
-        raise
-    report_unused(sources.all, tables, stated, problem, reading)
+    spare = [table for source in sources.all for table in source.available_tables]
+    assembly = Assembly(tables, spare, stated, ledger)
+    problem = assembly.problem(name)
+    if assembly.today is not None:
+        table = assembly.tables["initial"]
+        problem = with_todays_layout(problem, assembly.today, table, ledger.reading)
+    ledger.reading.warn_of_unused_options()
+    report_unused(sources.all, assembly.tables, stated, problem, ledger)
     return problem
-
-
-def _with_todays_layout(problem: Instance, layout: Any, names: Axes, reading: Reading) -> Instance:
-    today = read_layout(layout, problem, reading, names).assignment
-    if not problem.is_feasible(today):
-        reading.warn(
-            "Today's layout breaks the constraints, so the best valid layout may cost more. "
-            + problem.why_infeasible(today)
-        )
-    return problem.with_provenance(initial=today)
 
 
 def _file_stem(value: Any) -> str | None:

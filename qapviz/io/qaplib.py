@@ -8,6 +8,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from qapviz.io.comments import without_comments
 from qapviz.io.files import InputFile
 from qapviz.io.known import recognised
 from qapviz.io.reading import Reading
@@ -28,7 +29,20 @@ def is_qaplib(file: InputFile) -> bool:
         return False
     if file.suffix in (".dat", ".qap", ".sln"):
         return True
-    return bool(re.match(r"\s*[1-9][\d\s.,;eE+-]*$", file.text(Reading())[:2_000]))
+    lines, comments = without_comments(file.text(Reading())[:20_000].split("\n"))
+    numbers = "\n".join(lines).lstrip()[:2_000]
+    if comments and not re.match(r"\d+ *\n", numbers):
+        return False  # The comments may be the titles of two matrices.
+    return bool(re.match(r"[1-9][\d\s.,;eE+-]*$", numbers))
+
+
+def is_whole_problem(file: InputFile) -> bool:
+    """Whether a file has a size and two or three matrices, and not just a single matrix."""
+    if file.suffix == ".sln" or not is_qaplib(file):
+        return False
+    lines, _ = without_comments(file.text(Reading()).split("\n"))
+    size, *entries = " ".join(lines).replace(",", " ").split() or [""]
+    return size.isdecimal() and len(entries) >= 2 * int(size) ** 2 > 0
 
 
 # Problems
@@ -62,14 +76,14 @@ def read_problem(file: InputFile, reading: Reading) -> Instance:
 
 def _matrices(file: InputFile, reading: Reading) -> list[list[list[Cost]]]:
     """The two or three matrices of a problem file, each as a list of rows."""
-    lines = _lines(file)
+    lines = _lines(file, reading)
     n = _size(file, lines[0][0])
     entries = _after_header(lines)
     if _ends_with_cost(lines, len(entries), n):
         cost = entries.pop()
         reading.warn(f"{file.name}: its last number, {number(cost)}, was passed over as a cost.")
     if not _fills_matrices(lines, len(entries), n):
-        raise InputError(f"{file.name}: {_miscount(n, len(entries))}")
+        raise InputError(f"{file.name}: {_miscount(n, len(entries), len(lines[-1]))}")
 
     rows = [entries[start : start + n] for start in range(0, len(entries), n)]
     return [rows[start : start + n] for start in range(0, len(rows), n)]
@@ -100,7 +114,7 @@ def _fills_matrices(lines: list[list[Cost]], entries: int, n: int) -> bool:
     return entries in (2 * n * n, 3 * n * n)
 
 
-def _miscount(n: int, found: int) -> str:
+def _miscount(n: int, found: int, on_last_line: int) -> str:
     """The message for a file with the wrong count of numbers, with the likely cause."""
     if found == n + n * n:
         cause = (
@@ -108,9 +122,11 @@ def _miscount(n: int, found: int) -> str:
             "distances depend on the order. That is another problem, unless all lengths are equal."
         )
     elif found == n * n:
-        cause = "It may be cut short. If it is one matrix, give it as flow or as distance."
-    elif found < 2 * n * n:
+        cause = "If it is one matrix, give it as flow or as distance."
+    elif n * n < found < 2 * n * n and found % n == on_last_line:  # It ends within a row.
         cause = "It may be cut short."
+    elif found < 2 * n * n:
+        cause = "Some rows are missing, or the file is in another format than QAPLIB's."
     else:
         cause = "Check the size, and write numbers without commas or spaces inside them."
     return (
@@ -179,7 +195,7 @@ def read_solution(file: InputFile, problem: Instance) -> Solution:
 
 def _cost_and_entries(file: InputFile, problem: Instance) -> tuple[Cost, list[Cost]]:
     """The stated cost and the entries of the assignment, once their count has been checked."""
-    lines = _lines(file)
+    lines = _lines(file, Reading())
     values = [value for line in lines for value in line]
     m = len(problem.plants)
     n = len(problem.sites)
@@ -224,11 +240,16 @@ def _size(file: InputFile, size: Cost) -> int:
     return int(size)
 
 
-def _lines(file: InputFile) -> list[list[Cost]]:
+def _lines(file: InputFile, reading: Reading) -> list[list[Cost]]:
     """The numbers on each line that has any. White space, commas or semicolons separate them."""
     text = file.text(Reading()).replace("\N{MINUS SIGN}", "-")
+    texts, comments = without_comments(text.split("\n"))
+    for index, comment in comments.items():
+        item = f"line {index + 1}, {comment[:60]!r}"
+        reading.note(f"{file.name}: {item}, was passed over as a comment.", "comment", item)
+
     lines: list[list[Cost]] = []
-    for line_number, line in enumerate(text.split("\n"), 1):
+    for line_number, line in enumerate(texts, 1):
         words = line.replace(",", " ").replace(";", " ").split()
         if not words:
             continue

@@ -7,37 +7,28 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qapviz.io.remarks import Remark, merged
 from qapviz.model import InputError, key, label, listing
 from qapviz.model.parts import TABLE_PARTS
 
 METRICS = ("manhattan", "euclidean", "great-circle")
 ROOM_ROLES = ("sizes", "capacities")
-TABLE_ROLES = (*TABLE_PARTS, "sites", "initial")
+TABLE_ROLES = (*TABLE_PARTS, "sites", "plants", "groups", "initial")
+# The roles whose keyword may be False, to say that no table has that role.
+OPTIONAL_ROLES = ("site_cost", "fixed", "allowed", "plants", "initial")
+OPTIONS = (
+    "decimal", "delimiter", "encoding", "labels", "metric", "columns", "ratings", "floor_distance",
+    "exact_names",
+)  # fmt: skip
 SHOWN_ROWS = 4  # of each table, in its account
 
 _CHOICES: dict[str, tuple[object, ...]] = {
     "decimal": (".", ","),
     "labels": (True, False),
+    "exact_names": (True, False),
     "metric": METRICS,
     "delimiter": (",", ";", "\t", "|", " "),
 }
-
-
-class Question(InputError):
-    """The input is ambiguous. Each of the `answers` is a set of keywords for `load`."""
-
-    def __init__(self, doubt: str, *answers: Mapping[str, Any]) -> None:
-        super().__init__(doubt, *answers)
-        self.doubt = doubt
-        self.answers = answers
-
-    def __str__(self) -> str:
-        return self.offering([_as_keywords(answer) for answer in self.answers])
-
-    def offering(self, options: Sequence[str]) -> str:
-        """The question, followed by its answers in the form in which the user would type them."""
-        lead = "Say which, with one of:" if len(options) > 1 else "Say so, as in:"
-        return "\n".join([self.doubt, lead, *(f"  {option}" for option in options)])
 
 
 class TableAccount(NamedTuple):
@@ -56,8 +47,7 @@ class Reading:
 
     Attributes:
         tables: How each table was read, by its role.
-        notes: All remarks on the reading, including the warnings.
-        warnings: The notes that the user must not miss.
+        remarks: What was assumed or left out.
         used: Which options have had an effect, among those that only some tables need.
         files: The real paths of the files that were read.
     """
@@ -70,10 +60,10 @@ class Reading:
     columns: Mapping[str, Sequence[str]] | None = None
     ratings: Mapping[str, float] | None = None
     floor_distance: float | None = None
+    exact_names: bool | None = None
 
     tables: dict[str, TableAccount] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
     files: list[Path] = field(default_factory=list)
 
@@ -103,14 +93,25 @@ class Reading:
         self.used.add(f"columns of {role}")
         return (self.columns or {}).get(role)
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in OPTIONS}
 
-    def warn(self, text: str) -> None:
-        self.note(text)
-        if text not in self.warnings:
-            self.warnings.append(text)
+    @property
+    def notes(self) -> list[str]:
+        """All remarks, including the warnings, with those of one kind merged."""
+        return [remark.text for remark in merged(self.remarks)]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [remark.text for remark in merged(self.remarks) if remark.is_warning]
+
+    def note(self, text: str, kind: str = "", item: str = "") -> None:
+        """Add a remark that the user may miss. `Remark` explains the arguments."""
+        self.remarks.append(Remark(text, False, kind, item))
+
+    def warn(self, text: str, kind: str = "", item: str = "") -> None:
+        self.remarks.append(Remark(text, True, kind, item))
 
     def warn_of_unused_options(self) -> None:
         if self.ratings is not None:
@@ -149,8 +150,14 @@ def parse_room(text: str) -> float | str:
         return text
 
 
-def _as_keywords(answer: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={value!r}" for name, value in answer.items())
+def parse_table(text: str) -> str | bool:
+    """Parse a typed file or range. "none" says that there is no such table."""
+    return False if text == "none" else text
+
+
+def parse_sites(text: str) -> int | str:
+    """Parse typed sites: their number, or else a file or a range."""
+    return int(text) if text.isdecimal() else text
 
 
 def _checked_columns(columns: Any) -> dict[str, list[str]]:

@@ -1,7 +1,7 @@
 """Names of plants and sites: when two are the same, and which one a user means."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from functools import lru_cache
 from numbers import Integral
@@ -29,6 +29,22 @@ def _folded(text: str) -> str:
     return unicodedata.normalize("NFKC", label(text)).casefold()
 
 
+def exact_key(value: Any) -> str:
+    """The form in which names are compared if letter case and spaces tell them apart."""
+    return value if isinstance(value, str) else label(value)
+
+
+def needs_exact_names(labels: Labels) -> bool:
+    """Whether two labels differ only in case or in spaces, or one is nothing but spaces."""
+    keys = set(map(key, labels))
+    return len(keys) < len(set(labels)) or any(map(str.isspace, labels))
+
+
+def comparison_for(labels: Labels) -> Callable[[Any], str]:
+    """The function by whose results a name is matched with one of these labels."""
+    return exact_key if needs_exact_names(labels) else key
+
+
 def numbered(size: int) -> Labels:
     """The default names of plants or sites: "1", "2", and so on."""
     return tuple(str(number) for number in range(1, size + 1))
@@ -53,13 +69,19 @@ class Names:
         given_labels: The same, or None if the user gave no names and `labels` are only numbers.
     """
 
-    def __init__(self, noun: str, labels: Labels, aliases: Labels = ()) -> None:
-        """`aliases` may give each one a second name, such as a code. A label wins over an alias."""
+    def __init__(
+        self, noun: str, labels: Labels, aliases: Labels = (), exact: bool = False
+    ) -> None:
+        """`aliases` may give each one a second name, such as a code. A label wins over an alias.
+
+        Names are compared by their `key`, unless they are `exact` or the labels need to be.
+        """
         self.noun = noun
         self.labels = labels
         self.given_labels: Labels | None = labels
-        self._index = {key(alias): index for index, alias in enumerate(aliases)}
-        self._index |= {key(name): index for index, name in enumerate(labels)}
+        self.key = exact_key if exact else comparison_for(labels)
+        self._index = {self.key(alias): index for index, alias in enumerate(aliases)}
+        self._index |= {self.key(name): index for index, name in enumerate(labels)}
 
     @classmethod
     def of(cls, noun: str, labels: Labels | None, size: int) -> "Names":
@@ -72,7 +94,7 @@ class Names:
         return len(self.labels)
 
     def __contains__(self, name: Any) -> bool:
-        return key(name) in self._index
+        return self.key(name) in self._index
 
     def listing(self, indices: Iterable[int]) -> str:
         """The names at these indices, for a sentence."""
@@ -81,8 +103,8 @@ class Names:
     def named(self, name: Any, where: str) -> int:
         """The index of a name. If there is no such name, the error begins with `where`."""
         if name in self:
-            return self._index[key(name)]
-        similar = get_close_matches(key(name), self._index, 1)
+            return self._index[self.key(name)]
+        similar = get_close_matches(self.key(name), self._index, 1)
         if similar:
             hint = f"Did you mean {self.labels[self._index[similar[0]]]!r}?"
         else:
@@ -118,6 +140,10 @@ class Axes(NamedTuple):
 
     plants: Names
     sites: Names
+
+    @property
+    def need_exact_names(self) -> bool:
+        return any(needs_exact_names(names.labels) for names in self)
 
     def of(self, noun: str) -> Names:
         """The names for "plant" or for "site"."""

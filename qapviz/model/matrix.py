@@ -11,7 +11,7 @@ import numpy as np
 from qapviz.model.arrays import Array, read_only
 from qapviz.model.errors import InputError
 from qapviz.model.graphs import graph_matrix, is_graph
-from qapviz.model.labels import Labels, key, label
+from qapviz.model.labels import Labels, comparison_for, key, label
 
 MAX_SIZE = 2_000
 _TOO_LARGE = "does not fit a 64-bit integer. Use a larger unit, or floats."
@@ -78,14 +78,15 @@ class LabelledMatrix:
         return read_only(np.ascontiguousarray(values))
 
     def _order(self, axis: str, present: Labels | None, wanted: Labels) -> list[int]:
-        place = {key(name): index for index, name in enumerate(present or ())}
+        compared = comparison_for(wanted)
+        place = {compared(name): index for index, name in enumerate(present or ())}
         for name in wanted:
-            if key(name) not in place:
+            if compared(name) not in place:
                 raise InputError(
                     f"{self.what} has no {axis} labelled {name!r}. Make the labels agree, "
                     "or pass a plain array to match by position."
                 )
-        return [place[key(name)] for name in wanted]
+        return [place[compared(name)] for name in wanted]
 
 
 def has_own_labels(axis: Any) -> bool:

@@ -157,7 +157,7 @@ def test_a_planner_resolves_an_ambiguous_workbook_with_the_controls(lab, workboo
 
     cards = page.locator(".qapviz-table")
     expect(cards).to_have_count(3)
-    expect(lab.status()).to_contain_text("Pick the table that has the distances")
+    expect(lab.status()).to_contain_text("tells which table has the distances")
     expect(lab.button("Start")).to_be_disabled()
     pick(cards.nth(1), "Role", "distances")
     expect(lab.status()).to_contain_text("could be under 'Loads' and 'Cost per load'")

@@ -18,7 +18,7 @@ def fixed(screen):
 
 def test_a_second_upload_joins_the_first_and_a_corrected_file_replaces_itself(screen):
     screen.upload(trips_tsv=FLOWS.encode())
-    assert "Pick the table that has the distances" in screen.status
+    assert "The sites are missing" in screen.status
     assert not screen.can("Start")
     screen.upload(rooms_tsv=POSITIONS.encode())
     assert "16 plants on 16 sites" in screen.status
@@ -58,7 +58,7 @@ def test_pins_outlast_a_new_option_and_a_wrong_paste_that_is_removed_alone(scree
     assert fixed(screen) == {"Team C": "Room p"}
 
     screen.enter("or paste", OTHER_FLOWS)
-    assert "have the same role" in screen.status
+    assert "2 tables that could be flow" in screen.status
     screen.press("pasted 3.tsv")
     assert "16 plants on 16 sites" in screen.status
     assert screen.value("Metric") == "manhattan"

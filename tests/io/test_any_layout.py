@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from qapviz import InputError, load
-from qapviz.io.reading import Question
+from qapviz.io.questions import Question
 from tests.io.planner_files import Planner
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -8,7 +8,7 @@ import pytest
 
 import qapviz
 from qapviz import InputError
-from qapviz.io.reading import Question
+from qapviz.io.questions import Question
 
 FLOW = [["From", "To", "Visits"], ["Web", "Data", 5], ["Data", "Sales", 2], ["Sales", "Web", 1]]
 DISTANCE = [["", "North", "South"], ["North", 0, 9], ["South", 9, 0]]
@@ -98,8 +98,8 @@ def test_sizes_beside_capacities_count_unless_the_user_says_no(workbook):
         ),
         ([["Team", "Area"], *TEAMS[1:]], FLOORS, "do not seem to measure the same"),
         (
-            [["Team", "Area (m2)"], *TEAMS[1:]],
-            [["Floor", "Area (sq ft)"], *FLOORS[1:]],
+            [["Team", "Size (racks)"], *TEAMS[1:]],
+            [["Floor", "Capacity (shelves)"], *FLOORS[1:]],
             "do not seem to measure the same",
         ),
         ([], [["Floor", "Area"], *FLOORS[1:]], "needs the plants' areas"),
@@ -123,7 +123,7 @@ def test_a_guest_without_flows_still_gets_a_seat(workbook):
 @pytest.mark.parametrize(
     ("sheets", "options", "message"),
     [
-        ({"Teams": [*TEAMS[:3], ["Dtaa", 5]]}, {}, "no row for the plant 'Data'"),
+        ({"Teams": [*TEAMS[:3], ["Dtaa", 5]]}, {}, "no plant 'Dtaa'. Did you mean 'Data'"),
         ({"Teams": [*TEAMS[:3], ["Data", None]]}, {}, "'Data' needs a number here"),
         ({"Teams": [*TEAMS, ["Web", 1]]}, {}, "the label 'Web' is a duplicate"),
         ({"Floors": [*FLOORS, ["East", 3]]}, {}, "there is no site 'East'"),

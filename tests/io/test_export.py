@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from qapviz import InputError, Problem, load, solve
 from qapviz.api.problem import instance_of, wrapped
 from qapviz.io.files import InputFile
+from qapviz.io.load import read_from
 from qapviz.io.reading import Reading
-from qapviz.io.uploads import Upload
+from qapviz.io.tables.ledger import Ledger
 from qapviz.model import key, label
 from qapviz.model.instance import is_cached
 from qapviz.planning.bounds import best_bound
@@ -149,9 +150,8 @@ def test_any_exported_problem_loads_as_itself(tmp_path, problem):
     problem.export(path)
     assert_same_problem(load(path), problem)
 
-    upload = Upload([InputFile(path.name, path.read_bytes())], Reading())
-    picks = [(role, table) for table, role in upload.suggested_roles().items() if role]
-    assert_same_problem(wrapped(upload.problem(picks, [], {})), problem)
+    uploaded = read_from([InputFile(path.name, path.read_bytes())], {}, Ledger(Reading()))
+    assert_same_problem(wrapped(uploaded), problem)
 
 
 def edited(path, change):
@@ -195,7 +195,7 @@ def test_options_act_on_an_export_as_on_any_other_workbook(tmp_path):
 def test_tiny_values_are_not_taken_for_totals(write):
     values = np.random.default_rng(1).random((4, 4)) * 1e-10
     path = write("\n".join(",".join(map(repr, row)) for row in values.tolist()), "tiny.csv")
-    assert load(flow=path, distance=path).distance.tolist() == values.tolist()
+    assert load(flow=[[0]], distance=path).distance.tolist() == values.tolist()
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])

@@ -78,7 +78,8 @@ def test_size_one_is_told_apart_from_a_header(write, content):
         ("0", "begins with 0"),
         ("2.5 1", "begins with 2.5"),
         ("99999999 1 2", "from 1 to 2,000"),
-        (b"GIF89a\0\0", "not plain text"),
+        (b"GIF89a\0\0", "is a picture"),
+        (b"\x93\x01\xfe\0 raw bytes of some kind", "not plain text"),
     ],
 )
 def test_a_bad_file_is_refused_by_name_and_cause(write, content, message):

@@ -117,7 +117,7 @@ def test_a_variation_gives_the_clean_flows(write, content):
         (LIST + "Total,,1263.5\n", "row of totals"),
         (LIST.replace("Saws,NA,5", "Saws,NA,2\nSaws,NA,3"), "amounts were added"),
         ("Year,2026\n" + CLEAN, "passed over as a title"),
-        (LIST.replace(",Saws", ", saws"), "'saws' and 'Saws' differ only in case"),
+        (LIST.replace(",Saws", ", saws"), "'Saws' and 'saws' differ only in case"),
         (
             LIST.replace("\nCafé,Paint", "\n,Paint")
             .replace("\nNA,Saws", "\n,Saws")
@@ -200,7 +200,7 @@ def test_ambiguous_labels_are_settled_by_the_option(write):
         (CLEAN.replace("40,0", "40"), "row 3: the rows differ in length. This row has 4 cells"),
         (CLEAN.replace("40,0", "40,0,9"), "row 3: the rows differ in length. This row has 6 cells"),
         (CLEAN[:-5], "row 5: .* cut short"),
-        (CLEAN.rsplit("Paint", 1)[0], r"E1\): the column 'Paint' has no row.* cut short"),
+        (CLEAN.rsplit("Paint", 1)[0], r"E1\): the column 'Paint' has no row. Add what is missing"),
         (BARE[:-8], "must be square, but it is 3 x 4"),
         (LIST[:-3], "row 8: .* cut short"),
         (CLEAN.replace("Saws", "na"), r"A4\): the label 'na' is a duplicate of row 3"),
@@ -320,7 +320,7 @@ def test_a_workbooks_sheets_are_found_by_name(workbook):
     sheets = {"Flows_2026": FLOW, "Options": [["grid", "2x2"], ["maximize", "yes"]]}
     with pytest.warns(UserWarning, match="passed over 'Fixd'"):
         assert load(workbook(**sheets, Fixd=[[1, 1]])).maximize
-    with pytest.raises(InputError, match="flow='Sheet1!A1:D4', grid='4x5'"):
+    with pytest.raises(InputError, match="flow='Sheet1!A1:D4', grid='2x2'"):
         load(workbook(Sheet1=FLOW))
     with pytest.raises(InputError, match="flow='Flows 2026!A1:D4'\n  flow='Flow!A1:D4'"):
         load(workbook(**sheets, Flow=FLOW))

@@ -219,7 +219,9 @@ def test_far_cells_on_many_sheets_share_one_limit(tmp_path, suffix):
         book.close()
     with pytest.warns(UserWarning, match="Scratch") as told:
         assert_right(load(path))
-    assert sum("past its limit" in str(warning.message) for warning in told) == 29
+    (message,) = (str(each.message) for each in told if "past its limit" in str(each.message))
+    assert message.count("sheet 'Scratch") == 9
+    assert message.endswith("and 20 more.")
     with pytest.raises(InputError, match="'Scratch 7' reaches to row 40,000 and column IP"):
         load(path, flow="Scratch 7")
 

@@ -34,7 +34,8 @@ class TablesPanel:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._chips: dict[str, CommandButton] = {}  # by the name of the file that each removes
-        self._cards: dict[str, TableCard] = {}  # by the place where each table was found
+        self._cards: dict[str, TableCard] = {}  # by the corner where each table was found
+        self._answers: dict[str, CommandButton] = {}  # by their labels
 
         self._upload = widgets.FileUpload(
             description="Add files",
@@ -61,6 +62,7 @@ class TablesPanel:
         )
 
         self._files = row(name="chips")
+        self._offers = row(name="offers")
         self._verdict = html()
         self._tables = column(name="cards")
         self._notes = html(name="hint")
@@ -69,7 +71,9 @@ class TablesPanel:
         self._beside = column(heading("Reading options"), *controls, name="options")
 
         inputs = row(self._upload, self._paste, self._clear.widget, template, guard, name="inputs")
-        account = column(self._files, self._verdict, self._tables, self._notes, name="account")
+        account = column(
+            self._files, self._offers, self._verdict, self._tables, self._notes, name="account"
+        )
         self.widget = row(column(inputs, account), self._beside, name="files")
 
     def show(self, state: State) -> None:
@@ -82,11 +86,13 @@ class TablesPanel:
         reveal(self._beside, bool(tables.files))
 
         _keep_in_step(self._files, self._chips, tables.names, self._chip)
-        for chip in self._chips.values():
-            chip.show(state)
+        _keep_in_step(self._offers, self._answers, list(tables.account.answers), self._answer)
+        reveal(self._offers, bool(self._answers))
+        for button in (*self._chips.values(), *self._answers.values()):
+            button.show(state)
         _keep_in_step(self._tables, self._cards, list(tables.account.cards), self._card)
-        for place, card in self._cards.items():
-            card.show(tables.account.cards[place], is_idle)
+        for corner, card in self._cards.items():
+            card.show(tables.account.cards[corner], is_idle)
 
         self._show_options(tables, is_idle)
         self._verdict.value = _verdict(state)
@@ -116,8 +122,13 @@ class TablesPanel:
         chip.arguments = (lambda tables: tables.removed(name),)
         return chip
 
-    def _card(self, place: str) -> TableCard:
-        return TableCard(partial(self._edit, Tables.with_choice, place))
+    def _answer(self, label: str) -> CommandButton:
+        button = CommandButton(self._session, edit_tables, label, f"Answer the question: {label}.")
+        button.arguments = (lambda tables: tables.answered(tables.account.answers.get(label, {})),)
+        return button
+
+    def _card(self, corner: str) -> TableCard:
+        return TableCard(partial(self._edit, Tables.with_edit, corner))
 
     def _edit(self, method: Callable[..., Tables], *arguments: Any) -> None:
         self._session.send(edit_tables, lambda tables: method(tables, *arguments))

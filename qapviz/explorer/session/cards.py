@@ -1,66 +1,101 @@
-"""One uploaded table: what the user has chosen for it, and how it was read."""
+"""One uploaded table: its spec as the pickers show it, and the edits that they make to it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from qapviz.io.questions import Answer
 from qapviz.io.reading import TableAccount
-from qapviz.io.tables.cells import parse_range
-from qapviz.io.tables.find import FoundTable, table_in
-from qapviz.io.tables.interpret.columns import numeric_columns
-from qapviz.io.tables.interpret.direction import AXES
+from qapviz.io.sources import in_range
+from qapviz.io.tables.detect.columns import numeric_columns
+from qapviz.io.tables.find import FoundTable
+from qapviz.io.tables.ledger import Ledger, keyword_of
+from qapviz.io.tables.spec import Edit, Form, Slot, TableSpec
 from qapviz.model import InputError
 
-# The forms that a table of flows or distances can have.
-PAIRS = "list of pairs"
-ROUTES = "list of routes"
-BY_ROWS = "matrix, from rows to columns"
-BY_COLUMNS = "matrix, from columns to rows"
-FORMS = (PAIRS, ROUTES, BY_ROWS, BY_COLUMNS)
-ROLES_WITH_FORMS = ("flow", "distance")
 
-# A slot picks one column. These are the slots' labels, by form or role.
-SLOTS = {
-    PAIRS: ("From", "To", "Amount"),
-    ROUTES: ("First stop", "Last stop", "Amount"),
-    "sites": ("Names", "x", "y", "Floor or z"),
-    "site_cost": ("Plants", "Sites", "Cost"),
-    "sizes": ("Plants", "Size"),
-    "capacities": ("Sites", "Capacity"),
-    "fixed": ("Plants", "Sites"),
-    "allowed": ("Plants", "Sites"),
-    "not_allowed": ("Plants", "Sites"),
-    "initial": ("Plants", "Sites"),
+class Picker(NamedTuple):
+    """A list of the table's columns. Two of them pick the ends of a slot with several columns."""
+
+    label: str
+    slot: Slot
+    tooltip: str
+    is_required: bool = True
+    end: int | None = None  # 0 for the slot's first column, and -1 for its last
+
+
+_FROM = Picker("From", Slot.FROM, "The column that names where each flow or distance starts.")
+_TO = Picker("To", Slot.TO, "The column that names where each flow or distance ends.")
+_AMOUNT = Picker(
+    "Amount", Slot.AMOUNT, "The column of the amounts. Without one, each row counts as 1.", False
+)
+_NAMES = Picker("Names", Slot.NAMES, "The column of the names.")
+_GROUP = Picker("Group", Slot.GROUP, "The column of the groups. A shared group is a flow of 1.")
+_PLANTS = Picker("Plants", Slot.PLANTS, "The column of the plants.")
+_SITES = Picker("Sites", Slot.SITES, "The column of the sites.")
+_RULE = (
+    _PLANTS,
+    _SITES,
+    Picker("Yes or no", Slot.VERDICT, "A column that says whether each row holds.", False),
+)
+
+# The forms that the user can choose between, by role.
+FORMS = {
+    "flow": (
+        Form.PAIRS, Form.ROUTES, Form.OPERATIONS, Form.WISHES, Form.GROUPS, Form.MATRIX, Form.TURNED
+    ),
+    "distance": (Form.PAIRS, Form.LINKS, Form.MATRIX, Form.TURNED),
+}  # fmt: skip
+
+# The pickers by form, or by role for the roles that have no choice of form.
+PICKERS: dict[str, tuple[Picker, ...]] = {
+    Form.PAIRS: (_FROM, _TO, _AMOUNT),
+    Form.LINKS: (_FROM, _TO, _AMOUNT),
+    Form.ROUTES: (
+        Picker("First stop", Slot.STOPS, "The column of the first stop, or of the route.", end=0),
+        Picker("Last stop", Slot.STOPS, "The column of the last stop, or of the route.", end=-1),
+        _AMOUNT,
+    ),
+    Form.OPERATIONS: (
+        Picker("Part", Slot.PART, "The column of the parts. A part's rows make up its route."),
+        Picker("Stop", Slot.STOPS, "The column that names where each operation takes place."),
+        _AMOUNT,
+    ),
+    Form.WISHES: (
+        _NAMES,
+        Picker("First wish", Slot.WISHES, "The first column of wishes.", end=0),
+        Picker("Last wish", Slot.WISHES, "The last column of wishes.", end=-1),
+        _GROUP._replace(is_required=False),
+    ),
+    Form.GROUPS: (_GROUP, _NAMES),
+    "groups": (_GROUP, _NAMES),
+    "plants": (_NAMES,),
+    "sites": (
+        _NAMES._replace(is_required=False),
+        Picker("x", Slot.X, "The column of the first coordinate."),
+        Picker("y", Slot.Y, "The column of the second coordinate."),
+        Picker("z", Slot.Z, "The column of a third coordinate.", False),
+        Picker("Floor", Slot.FLOOR, "The column of the floors.", False),
+    ),
+    "site_cost": (_PLANTS, _SITES, Picker("Cost", Slot.AMOUNT, "The column of the costs.")),
+    "sizes": (_NAMES, Picker("Size", Slot.AMOUNT, "The column of the room that each takes.")),
+    "capacities": (_NAMES, Picker("Capacity", Slot.AMOUNT, "The column of the room in each.")),
+    "fixed": _RULE,
+    "allowed": _RULE,
+    "not_allowed": _RULE,
+    "initial": (_PLANTS, _SITES),
 }
-MOST_SLOTS = 4
-REQUIRED_SLOTS = 3  # The fourth, "Floor or z", may stay empty.
+MOST_PICKERS = max(map(len, PICKERS.values()))
 
 
-class Choice(NamedTuple):
-    """How to read a table.
+def pickers_of(edit: Edit) -> tuple[Picker, ...]:
+    return PICKERS.get((edit.form if edit.role in FORMS else edit.role) or "", ())
 
-    Attributes:
-        file: The name of the file that holds it.
-        role: Its role, or "" to leave it out. With None, it is searched for sizes and capacities.
-        range: The range that the user has typed, if any.
-        form: One of `FORMS`. It counts only if `columns` is given.
-        columns: The column in each slot, or None to let the reader choose the form and columns.
-    """
 
-    file: str
-    role: str | None
-    range: str | None = None
-    form: str | None = None
-    columns: tuple[str | None, ...] | None = None
-
-    @property
-    def keyword(self) -> str:
-        """The role as `load` names it. A table of sites that are not allowed is "allowed" too."""
-        return (self.role or "").removeprefix("not_")
-
-    @property
-    def slot_labels(self) -> tuple[str, ...]:
-        form_or_role = self.form if self.role in ROLES_WITH_FORMS else self.role
-        return SLOTS.get(form_or_role or "", ())
+def still_to_pick(edit: Edit) -> list[str]:
+    """Return the labels of the pickers that an edit needs, and has left empty."""
+    if edit.columns is None:
+        return []
+    return [p.label for p in pickers_of(edit) if p.is_required and not edit.columns.get(p.slot)]
 
 
 class Card(NamedTuple):
@@ -68,138 +103,88 @@ class Card(NamedTuple):
 
     Attributes:
         table: The table, in the range that was chosen.
-        choice: What was asked for.
-        outcome: The same, completed with what the reader chose.
+        shown: The user's edit, completed with what was detected.
+        column_names: What the pickers offer.
         accounts: The reader's account of each role that it used the table for.
     """
 
     table: FoundTable
-    choice: Choice
-    outcome: Choice
+    shown: Edit
+    column_names: Sequence[str]
     accounts: Sequence[TableAccount]
 
-    def with_role(self, role: str) -> Choice:
-        """After a change of role or range, the reader chooses the columns again."""
-        return self.choice._replace(role=role, columns=None)
+    def picked(self, picker: Picker) -> str | None:
+        names = (self.shown.columns or {}).get(picker.slot)
+        return names[picker.end or 0] if names else None
 
-    def with_range(self, text: str) -> Choice:
-        return self.choice._replace(range=text.strip() or None, columns=None)
+    def with_role(self, role: str) -> Edit:
+        """After a change of role or range, the form and the columns are detected again."""
+        return Edit(role, self.shown.range)
 
-    def with_form(self, form: str | None) -> Choice:
-        return self.outcome._replace(form=form)
+    def with_range(self, text: str) -> Edit:
+        return Edit(self.shown.role, text.strip() or None)
 
-    def with_column(self, slot: int, name: str | None) -> Choice:
-        columns = list(self.outcome.columns or ())
-        columns[slot] = name
-        return self.outcome._replace(columns=tuple(columns))
+    def with_form(self, form: Form) -> Edit:
+        return self._with_columns(self.shown._replace(form=form), self.shown.columns or {})
 
+    def with_column(self, place: int, name: str | None) -> Edit:
+        picker = pickers_of(self.shown)[place]
+        columns = dict(self.shown.columns or {})
+        present = columns.get(picker.slot)
+        if name and present and picker.end is not None:
+            columns[picker.slot] = self._span(name, present[-1 - picker.end])
+        else:
+            columns[picker.slot] = [name] if name else []
+        return self._with_columns(self.shown, columns)
 
-def chosen_table(detected: FoundTable, choice: Choice) -> FoundTable:
-    """Return the table that was detected, or the one in the range that the user typed."""
-    if choice.range in (None, detected.block.range):
-        return detected
-    sheet = detected.sheet
-    edges = parse_range(choice.range or "")
-    table = table_in(sheet.whole.part(*edges), [detected]) if edges else None
-    if not table:
-        raise InputError(
-            f"{sheet.name} has nothing in {choice.range!r}. Give a range such as B3:H9."
-        )
-    return table
+    def _with_columns(self, edit: Edit, columns: Mapping[Slot, Sequence[str]]) -> Edit:
+        """Keep the columns that the edit's form has pickers for, in the order of those."""
+        slots = [picker.slot for picker in pickers_of(edit)]
+        return edit._replace(columns={slot: columns[slot] for slot in slots if columns.get(slot)})
 
-
-def picked_columns(table: FoundTable, choice: Choice) -> list[str] | None:
-    """Return the columns that the user picked, as the keyword `columns` of `load` takes them.
-
-    This is None until the user has picked all that are needed.
-    """
-    if choice.columns is None:
-        return None
-    slots = choice.columns[: len(choice.slot_labels)]
-    if None in slots[:REQUIRED_SLOTS]:
-        return None
-
-    names = [name for name in slots if name]
-    form = choice.form if choice.role in ROLES_WITH_FORMS else None
-    if form == BY_ROWS:
-        return list(AXES)
-    if form == BY_COLUMNS:
-        return list(reversed(AXES))
-    if form == ROUTES:
-        first_stop, last_stop, amount = names
-        return [*_stop_columns(table, first_stop, last_stop), amount]
-    return names or None
+    def _span(self, one: str, other: str) -> list[str]:
+        """Return the columns from one to another that are like the leftmost: numbers or text."""
+        names = self.column_names
+        left, right = sorted([names.index(one), names.index(other)])
+        numeric = numeric_columns(self.table)
+        return [names[c] for c in range(left, right + 1) if (c in numeric) == (left in numeric)]
 
 
-def card_for(
-    detected: FoundTable,
-    choice: Choice,
-    accounts: Mapping[str, TableAccount],
-    answers: Sequence[Mapping[str, Any]],
-) -> Card:
-    """Return a table's card.
-
-    Args:
-        detected: The table as it was detected.
-        choice: How it was to be read.
-        accounts: How each table of the problem was read, by role.
-        answers: The possible answers, if the reader stopped with a question.
-    """
+def card_for(found: FoundTable, edit: Edit, ledger: Ledger, answers: Sequence[Answer]) -> Card:
+    """Return a table's card. `answers` are those to the reader's question, if it has one."""
     try:
-        table = chosen_table(detected, choice)
+        table = in_range(found, edit.range)
     except InputError:
-        table = detected
-    own = {role: each for role, each in accounts.items() if each.place == table.place}
+        table = found
+    specs = [spec for spec in ledger.specs if spec.table.overlaps(table.block)]
+    role = edit.role
+    if role is None:
+        role = ledger.roles.get(found) or (specs[0].role if specs else "")
+    spec = next((spec for spec in specs if spec.role == role), None)
+    if spec and edit.range is None and spec.table.range != table.block.range:
+        table = in_range(found, spec.table.range)  # An answer has picked a part of it.
+        edit = edit._replace(range=spec.table.range)
 
-    outcome = choice
-    if outcome.role is None:
-        outcome = outcome._replace(role=next(iter(own), ""))
-    if outcome.columns is None:
-        outcome = _as_the_reader_chose(outcome, own.get(outcome.role or ""), answers)
-    known = [name if name in table.column_names else None for name in outcome.columns or ()]
-    columns = (*known, *[None] * MOST_SLOTS)[:MOST_SLOTS]
-    return Card(table, choice, outcome._replace(columns=columns), list(own.values()))
-
-
-def _as_the_reader_chose(
-    choice: Choice, account: TableAccount | None, answers: Sequence[Mapping[str, Any]]
-) -> Choice:
-    """Return a choice with the reader's form, and the reader's column for each slot."""
-    columns: list[str | None]
-    columns = list(account.columns) if account else _agreed_columns(choice.keyword, answers)
-    form = _form_of(columns, account)
-    if choice.role in ROLES_WITH_FORMS and form == ROUTES:
-        columns = [columns[0], *columns[-2:]]  # the first stop, the last stop and the amount
-    elif choice.role == "sites" and len(columns) == 2:
-        columns = [None, *columns]  # coordinates without names
-    return choice._replace(form=form, columns=tuple(columns))
+    shown = edit._replace(role=role)
+    if edit.columns is None:
+        shown = _as_detected(shown, spec) if spec else _as_asked_about(shown, answers)
+    names = spec.headings if spec and spec.headings else table.column_names
+    picked = (name for each in (shown.columns or {}).values() for name in each)
+    accounts = [each for each in ledger.reading.tables.values() if each.place == table.place]
+    return Card(table, shown, list(dict.fromkeys([*names, *picked])), accounts)
 
 
-def _stop_columns(table: FoundTable, first_stop: str, last_stop: str) -> list[str]:
-    """Return the columns of a route's stops, given the two outer ones.
-
-    A column between them counts only if it is of the same kind as the leftmost: numbers or text.
-    """
-    names = table.column_names
-    left, right = sorted([names.index(first_stop), names.index(last_stop)])
-    numeric = numeric_columns(table)
-    between = range(left, right + 1)
-    return [names[column] for column in between if (column in numeric) == (left in numeric)]
+def _as_detected(edit: Edit, spec: TableSpec) -> Edit:
+    form = Form.MATRIX if spec.form is Form.AS_IT_STANDS else spec.form
+    return edit._replace(form=form, columns={slot: spec.names_of(slot) for slot in spec.columns})
 
 
-def _agreed_columns(role: str, answers: Sequence[Mapping[str, Any]]) -> list[str | None]:
-    """Return the columns on which a question's answers agree, with None where they differ."""
+def _as_asked_about(edit: Edit, answers: Sequence[Answer]) -> Edit:
+    """Show the ends of a list of pairs if a question is only about its amounts."""
+    role = keyword_of(edit.role or "")
     offered = [each["columns"][role] for each in answers if role in each.get("columns", ())]
-    return [names[0] if len(set(names)) == 1 else None for names in zip(*offered, strict=False)]
-
-
-def _form_of(columns: Sequence[str | None], account: TableAccount | None) -> str | None:
-    """Return the form of a table that was read from these columns."""
-    if tuple(columns) == AXES:
-        return BY_ROWS
-    if tuple(columns) == AXES[::-1]:
-        return BY_COLUMNS
-    if not any(columns):
-        return None
-    is_pairs_without_amounts = account and "pair" in account.form and len(columns) == 2
-    return PAIRS if len(columns) == 3 or is_pairs_without_amounts else ROUTES
+    ends = {tuple(names[:-1]) for names in offered}
+    if role not in FORMS or len(offered) < 2 or len(ends) > 1 or len(offered[0]) != 3:
+        return edit
+    origin, target = ends.pop()
+    return edit._replace(form=Form.PAIRS, columns={Slot.FROM: [origin], Slot.TO: [target]})

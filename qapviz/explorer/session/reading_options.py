@@ -1,19 +1,25 @@
 """The options of `load` that say how to read uploaded tables, as the explorer offers them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from qapviz.io.reading import (
-    METRICS,
-    ROOM_ROLES,
-    Question,
-    Reading,
-    parse_distance,
-    parse_ratings,
-    parse_room,
-)
+from qapviz.io.questions import Answer, Question
+from qapviz.io.reading import METRICS, parse_distance, parse_ratings, parse_room
 from qapviz.model import InputError
+from qapviz.model.parts import TABLE_PARTS
+
+# The label of each role that a table can have.
+ROLES = {
+    "": "left out",
+    **{name: part.label for name, part in TABLE_PARTS.items()},
+    "sites": "sites' coordinates",
+    "plants": "all plants",
+    "groups": "groups",
+    "not_allowed": "sites not allowed",
+    "initial": "today's layout",
+    "ratings": "values of ratings",
+}
 
 
 class Option(NamedTuple):
@@ -54,6 +60,16 @@ OPTIONS = {
         "Whether numbers in the first row and column are labels.",
         choices={"yes": True, "no": False},
     ),
+    "exact_names": Option(
+        "Exact names",
+        "Whether letter case and spaces tell names apart, as on a keyboard.",
+        choices={"yes": True, "no": False},
+    ),
+    "maximize": Option(
+        "Maximize",
+        "Whether to seek the greatest cost instead of the least.",
+        choices={"yes": True, "no": False},
+    ),
     "encoding": Option(
         "Encoding", "The encoding of text files that are not UTF-8, such as cp1250."
     ),
@@ -70,38 +86,50 @@ _IRREGULAR_PHRASES = {
 }
 
 
-def problem_parts(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the sizes, capacities and grid that the user has entered."""
-    entered = _entered(options)
-    parts = {name: parse_room(entered[name]) for name in ROOM_ROLES if name in entered}
-    if "grid" in entered:
-        parts["grid"] = entered["grid"]
-    return parts
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "sizes": parse_room,
+    "capacities": parse_room,
+    "ratings": parse_ratings,
+    "floor_distance": parse_distance,
+}
 
 
-def reading_with(options: Mapping[str, Any]) -> Reading:
-    """Return a new `Reading` with the other entries. A bad entry raises an `InputError`."""
-    entered = _entered(options)
-    for name in (*ROOM_ROLES, "grid"):
-        entered.pop(name, None)
-    if "ratings" in entered:
-        entered["ratings"] = parse_ratings(entered["ratings"])
-    if "floor_distance" in entered:
-        entered["floor_distance"] = parse_distance(entered["floor_distance"])
-    return Reading(**entered)
+def keywords_of(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the entries of the fields as keywords of `load`. A bad one raises an `InputError`."""
+    entered = {name: value for name, value in options.items() if value != ""}
+    return entered | {name: _PARSERS[name](entered[name]) for name in entered.keys() & _PARSERS}
+
+
+def as_entered(name: str, value: Any) -> Any:
+    """Return a keyword's value as its field holds it."""
+    return value if OPTIONS[name].choices else str(value)
+
+
+def offers(answers: Sequence[Answer]) -> dict[str, Answer]:
+    """Return the answers that a button can give, by its label. Only the user knows a distance."""
+    return {
+        "; ".join(_in_words(name, value) for name, value in answer.items()): answer
+        for answer in answers
+        if "floor_distance" not in answer
+    }
+
+
+def _in_words(name: str, value: Any) -> str:
+    if name == "columns":
+        return "; ".join(f"Read {', '.join(columns)}" for columns in value.values())
+    if name in OPTIONS:
+        labels = {each: label for label, each in (OPTIONS[name].choices or {}).items()}
+        return f"{OPTIONS[name].label}: {labels.get(value, value)}"
+    return f"Use {value} as {ROLES[name]}" if value else "Leave it out"
 
 
 def explained(error: InputError) -> str:
     """Return an error's message, pointing to the controls rather than to keywords."""
     if not isinstance(error, Question):
         return reworded(str(error))
-    message = reworded(error.doubt)
-    if error.answers:
-        answer = error.answers[0]
-        names = {*answer, *answer.get("columns", ())}
-        if labels := [option.label for name, option in OPTIONS.items() if name in names]:
-            message += f" Set the field {' and '.join(labels)}."
-    return message
+    if offers(error.steps):
+        return f"{reworded(error.doubt)} The page Upload has buttons for the answers."
+    return f"{reworded(error.doubt)} Set the field {OPTIONS['floor_distance'].label}."
 
 
 def reworded(message: str) -> str:
@@ -112,7 +140,3 @@ def reworded(message: str) -> str:
     for old, new in phrases.items():
         message = re.sub(rf"\b([Tt]he) {re.escape(old)}(?!\w)", rf"\1 {new}", message)
     return message
-
-
-def _entered(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value != ""}

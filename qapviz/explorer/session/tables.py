@@ -1,19 +1,29 @@
 """The user's uploaded and pasted tables, with the choices of how to read them."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, NamedTuple
 
-from qapviz.explorer.session.cards import Card, Choice, card_for, chosen_table, picked_columns
-from qapviz.explorer.session.reading_options import explained, problem_parts, reading_with, reworded
+from qapviz.explorer.session.cards import Card, card_for, still_to_pick
+from qapviz.explorer.session.reading_options import (
+    OPTIONS,
+    as_entered,
+    explained,
+    keywords_of,
+    offers,
+    reworded,
+)
 from qapviz.io.files import InputFile
-from qapviz.io.reading import Question, Reading
+from qapviz.io.load import read_from
+from qapviz.io.questions import Answer, Question, combined
+from qapviz.io.reading import OPTIONS as READING_OPTIONS
+from qapviz.io.reading import Reading
+from qapviz.io.tables.detect.columns import numeric_columns
 from qapviz.io.tables.find import FoundTable
-from qapviz.io.tables.interpret.columns import numeric_columns
-from qapviz.io.uploads import Upload
-from qapviz.model import InputError, Instance
+from qapviz.io.tables.ledger import Ledger, keyword_of
+from qapviz.io.tables.spec import Edit
+from qapviz.model import InputError, Instance, listing
 
 MOST_CARDS = 20
 MOST_HEADINGS = 20  # from each table, to suggest as sizes or capacities
@@ -26,7 +36,8 @@ class Account(NamedTuple):
     Attributes:
         problem: The problem, or None if there are no tables or they cannot be read.
         trouble: The reason why they cannot be read, if there is one.
-        cards: How each table was read, by the place where it was found.
+        answers: If that is a question, the answers that work, by their labels.
+        cards: How each table was read, by the corner where it was found.
         warnings: The remarks that the user must not miss.
         notes: The other remarks.
         headings: The numeric columns, which could hold sizes or capacities.
@@ -34,6 +45,7 @@ class Account(NamedTuple):
 
     problem: Instance | None = None
     trouble: str | None = None
+    answers: Mapping[str, Answer] = {}
     cards: Mapping[str, Card] = {}
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
@@ -47,15 +59,17 @@ class Tables:
     Attributes:
         files: By their names.
         refusal: Why the last upload did not arrive, if it did not.
-        choices: What was chosen for each table, by its top left corner.
+        edits: What the user has set in each table's spec, by the table's corner.
         options: The reading options that the user has entered.
+        answers: The keywords of `load` that the user has accepted, and that have no field.
         account: The result of reading all that.
     """
 
     files: Mapping[str, InputFile] = field(default_factory=dict)
     refusal: str | None = None
-    choices: Mapping[str, Choice] = field(default_factory=dict)
+    edits: Mapping[str, Edit] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
+    answers: Answer = field(default_factory=dict)
     account: Account = field(default_factory=Account)
 
     @property
@@ -66,11 +80,12 @@ class Tables:
     def added(self, files: Sequence[InputFile]) -> "Tables":
         """Add files. One that has the name of an earlier file replaces that."""
         new = {file.name: file for file in files}
-        choices = dict(self.choices)
-        for corner, choice in self.choices.items():
-            if choice.file in new:  # The table keeps its role, but it may have grown.
-                choices[corner] = choice._replace(range=None)
-        return replace(self, files={**self.files, **new}, refusal=None, choices=choices)._read()
+        edits = dict(self.edits)
+        for corner in self._corners_in(*new):  # The table keeps its role, but it may have grown.
+            edits[corner] = edits[corner]._replace(range=None)
+        answers = {name: each for name, each in self.answers.items() if not isinstance(each, str)}
+        changed = replace(self, files={**self.files, **new}, edits=edits, answers=answers)
+        return replace(changed, refusal=None)._read()
 
     def pasted(self, text: str) -> "Tables":
         if "\n" not in text.strip():
@@ -87,76 +102,96 @@ class Tables:
         files = {other: file for other, file in self.files.items() if other != name}
         if not files:
             return Tables()
-        choices = {corner: each for corner, each in self.choices.items() if each.file != name}
-        return replace(self, files=files, refusal=None, choices=choices)._read()
+        gone = self._corners_in(name)
+        edits = {corner: each for corner, each in self.edits.items() if corner not in gone}
+        return replace(self, files=files, refusal=None, edits=edits, answers={})._read()
 
-    def with_choice(self, place: str, choice: Choice) -> "Tables":
-        return replace(self, choices={**self.choices, _corner(place): choice})._read()
+    def with_edit(self, corner: str, edit: Edit) -> "Tables":
+        """Edit a table's spec. That replaces any answer about its role, old or new."""
+        card = self.account.cards.get(corner)
+        roles = {keyword_of(role or "") for role in (edit.role, card.shown.role if card else "")}
+        answers = {name: each for name, each in self.answers.items() if name not in roles}
+        columns = answers.pop("columns", {})
+        if kept := {role: names for role, names in columns.items() if role not in roles}:
+            answers["columns"] = kept
+        return replace(self, edits={**self.edits, corner: edit}, answers=answers)._read()
 
     def with_option(self, name: str, value: Any) -> "Tables":
         return replace(self, options={**self.options, name: value})._read()
+
+    def answered(self, answer: Answer) -> "Tables":
+        """Accept an answer to the reader's question. What has a field is entered there."""
+        entered = {name: as_entered(name, answer[name]) for name in answer.keys() & OPTIONS.keys()}
+        others = {name: value for name, value in answer.items() if name not in OPTIONS}
+        options = {**self.options, **entered}
+        return replace(self, options=options, answers=combined(self.answers, others))._read()
+
+    def _corners_in(self, *files: str) -> list[str]:
+        """The corners of the edited tables in these files."""
+        starts = tuple(f"{name}, " for name in files)
+        return [corner for corner in self.edits if corner.startswith(starts)]
 
     def _read(self) -> "Tables":
         if self.refusal:
             return replace(self, account=self.account._replace(problem=None, trouble=self.refusal))
 
-        reading = Reading()  # This empty one is shown if an option is bad.
-        found: dict[FoundTable, Choice] = {}
-        answers: Sequence[Mapping[str, Any]] = ()
-        problem = None
-        trouble = None
-        try:
-            reading = reading_with(self.options)
-            upload = Upload(list(self.files.values()), reading)
-            found = self._tables_in(upload)
-            problem = _problem(upload, found, problem_parts(self.options))
-        except InputError as error:
-            answers = error.answers if isinstance(error, Question) else ()
-            trouble = explained(error)
-
-        cards = {
-            table.place: card_for(table, choice, reading.tables, answers)
-            for table, choice in found.items()
+        complete = {
+            corner: edit._replace(form=None, columns=None) if still_to_pick(edit) else edit
+            for corner, edit in self.edits.items()
         }
+        ledger = Ledger(Reading(), complete)  # This empty one is shown if an option is bad.
+        problem = None
+        error = None
+        try:
+            keywords = keywords_of(self.options) | dict(self.answers)
+            options = {name: keywords.pop(name, None) for name in READING_OPTIONS}
+            ledger = Ledger(Reading(**options), complete)
+            try:
+                problem = read_from(list(self.files.values()), keywords, ledger)
+            finally:  # This error comes before any other.
+                _refuse_overridden(keywords, ledger)
+        except InputError as raised:
+            problem = None
+            error = raised
+        return replace(self, account=self._account(problem, error, ledger))
+
+    def _account(
+        self, problem: Instance | None, error: InputError | None, ledger: Ledger
+    ) -> Account:
+        steps = error.steps if isinstance(error, Question) else ()
+        # If there are too many tables, those with a role are preferred.
+        shown = sorted(ledger.roles, key=lambda table: not ledger.roles[table])[:MOST_CARDS]
+        tables = [table for table in ledger.roles if table in shown]
+        cards = {
+            table.corner_place: card_for(
+                table, self.edits.get(table.corner_place, Edit()), ledger, steps
+            )
+            for table in tables
+        }
+        trouble = explained(error) if error else None
+        for corner in cards.keys() & self.edits.keys():
+            if labels := still_to_pick(self.edits[corner]):
+                problem = None
+                steps = ()
+                trouble = f"{cards[corner].table.place}: pick a column for {listing(labels)}."
+
+        reading = ledger.reading
         warnings = [reworded(warning) for warning in reading.warnings]
         notes = [reworded(note) for note in reading.notes if note not in reading.warnings]
-        account = Account(problem, trouble, cards, warnings, notes, _numeric_headings(list(found)))
-        # A table keeps the role that it was given, also when further tables arrive.
-        with_roles = {_corner(table.place): each for table, each in found.items() if each.role}
-        return replace(self, choices={**self.choices, **with_roles}, account=account)
-
-    def _tables_in(self, upload: Upload) -> dict[FoundTable, Choice]:
-        """Return the tables to show. If there are too many, those with a role are preferred."""
-        roles = upload.suggested_roles()
-        shown = sorted(roles, key=lambda table: not roles[table])[:MOST_CARDS]
-        found = {}
-        for table, role in roles.items():
-            if table in shown:
-                suggested = Choice(upload.file_of(table), role or None)
-                found[table] = self.choices.get(_corner(table.place), suggested)
-        return found
+        headings = _numeric_headings(tables)
+        return Account(problem, trouble, offers(steps), cards, warnings, notes, headings)
 
 
-def _corner(place: str) -> str:
-    """Return where a table begins: "flows.csv, A1" for the place "flows.csv, A1:C9"."""
-    return re.sub(r":[A-Z]+\d+$", "", place)
-
-
-def _problem(upload: Upload, found: dict[FoundTable, Choice], parts: dict[str, Any]) -> Instance:
-    """Read the tables with the roles, ranges and columns that were chosen."""
-    picks = []
-    spare = []
-    columns = {}
-    for detected, choice in found.items():
-        if choice.role is None:
-            spare.append(chosen_table(detected, choice))
-        elif choice.role:
-            table = chosen_table(detected, choice)
-            picks.append((choice.role, table))
-            if names := picked_columns(table, choice):
-                columns[choice.keyword] = names
-    upload.reading.columns = columns
-    return upload.problem(picks, spare, parts)
+def _refuse_overridden(keywords: Mapping[str, Any], ledger: Ledger) -> None:
+    """Refuse a grid or a number that takes the place of a table whose card shows a role."""
+    for table, role in ledger.roles.items():
+        option = "grid" if role in ("distance", "sites") else role
+        is_typed = option == "grid" or isinstance(keywords.get(option), float)
+        if option in keywords and is_typed:
+            raise InputError(
+                f"The option {option} would replace {table.place}. Empty that field, or set the "
+                "table's role to 'left out'."
+            )
 
 
 def _numeric_headings(tables: list[FoundTable]) -> list[str]:

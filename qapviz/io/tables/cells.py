@@ -1,15 +1,18 @@
 """Sheets of raw cells, and blocks of cells that remember their position in the file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import NamedTuple, NoReturn, TypeAlias
+from functools import cache, cached_property, partial
+from itertools import chain
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 
-from qapviz.io.tables.values import Cell, is_name
-from qapviz.model import Array, InputError, count, label
+from qapviz.io.questions import Fault
+from qapviz.io.tables.values import Cell, is_name, plain_number
+from qapviz.model import Array, InputError, Labels, count, key, label
+from qapviz.model.labels import exact_key
 from qapviz.model.matrix import MAX_SIZE
 
 MAX_COLUMNS = 2 * MAX_SIZE + 100  # leaves room for labels, totals and empty columns
@@ -72,10 +75,14 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     styles: dict[Position, Style] = field(default_factory=dict)  # struck out, or showing a unit
+    comments: dict[int, str] = field(default_factory=dict)  # of a text file, by row
+    exact: bool = False  # whether letter case and spaces tell its names apart
+    is_unfinished: bool = False  # for a text file: whether its last line has no line ending
     hidden: bool = False
     doubt: str | None = None  # a warning to give if the sheet is used
     fault: str | None = None  # the error message, if the sheet could not be read
     exported_as: str | None = None  # the sheet's role, if unchanged since `Problem.export`
+    _numbers: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -87,13 +94,41 @@ class Sheet:
         width = max(map(len, self.rows), default=0)
         check_extent(self.name, len(self.rows), width)
         kinds = np.zeros((len(self.rows), width), np.int8)
-        for flags, row in zip(kinds, self.rows, strict=True):
-            if isinstance(row, NumberRow):
-                flags[0] = kind_of(row.first)
-                flags[1 : len(row)] = ~np.isnan(row.values)  # True is VALUE, and False is BLANK.
-            elif row:
-                flags[: len(row)] = [kind_of(cell) for cell in row]
+        for index in self._fill(kinds, kind_of):
+            row = self.rows[index]
+            assert isinstance(row, NumberRow)
+            kinds[index, 0] = kind_of(row.first)
+            kinds[index, 1 : len(row)] = ~np.isnan(row.values)  # True is VALUE, and False BLANK.
         return kinds
+
+    def numbers(self, mark: str) -> Array:
+        """The plain number in each cell, read with this decimal mark, and otherwise NaN."""
+        if mark not in self._numbers:
+            number = partial(plain_number, mark=mark)
+            numbers = np.full(self.kinds.shape, np.nan)
+            for index in self._fill(numbers, number):
+                row = self.rows[index]
+                assert isinstance(row, NumberRow)
+                numbers[index, 0] = number(row.first)
+                if row.mark in ("", mark):
+                    numbers[index, 1 : len(row)] = row.values
+            self._numbers[mark] = numbers
+        return self._numbers[mark]
+
+    def _fill(self, table: Array, function: Callable[[Cell], float]) -> list[int]:
+        """Apply a function to the cells, once for each distinct one. Return the rows left to do.
+
+        Those are the `NumberRow`s, which have been parsed already.
+        """
+        in_bulk = [index for index, row in enumerate(self.rows) if isinstance(row, NumberRow)]
+        rows: list[Any] = list(self.rows)
+        for index in in_bulk:
+            rows[index] = ()
+        lengths = np.fromiter(map(len, rows), int, len(rows))
+        if lengths.any():
+            results = map(cache(function), chain.from_iterable(rows))
+            table[np.arange(table.shape[1]) < lengths[:, None]] = np.fromiter(results, table.dtype)
+        return in_bulk
 
     @property
     def whole(self) -> "Block":
@@ -106,6 +141,21 @@ class Sheet:
             return cells[column]
         except IndexError:
             return ""
+
+    def label(self, cell: Cell) -> str:
+        """Turn a cell into a name.
+
+        In a CSV file, an apostrophe keeps a name such as "=A" from being run as a formula. That
+        apostrophe is dropped. Workbooks do not need one, so their names are left as they are.
+        """
+        name = exact_key(cell) if self.exact else label(cell)
+        if self.title is None and self.labelled is None and LIKE_FORMULA.match(name):
+            return name.removeprefix("'")
+        return name
+
+    def key(self, name: Cell) -> str:
+        """The form in which this sheet's names are compared."""
+        return exact_key(name) if self.exact else key(name)
 
 
 def kind_of(cell: Cell) -> int:
@@ -167,6 +217,11 @@ class Block:
         return self.sheet.name
 
     @property
+    def where(self) -> str:
+        """The file, the sheet and the range, for a message."""
+        return f"{self.name}, {self.range}"
+
+    @property
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
 
@@ -179,8 +234,20 @@ class Block:
 
     @cached_property
     def kinds(self) -> Array:
-        kinds: Array = self.sheet.kinds[np.array(self.rows, int)][:, np.array(self.columns, int)]
-        return kinds
+        return self.of(self.sheet.kinds)
+
+    def of(self, table: Array) -> Array:
+        """Return this block's part of an array that covers the sheet. It may be a view."""
+        part: Array = table[_index(self.rows)][:, _index(self.columns)]
+        return part
+
+    def mark(self, table: Array) -> None:
+        """Set this block's part of an array of truth values that covers the sheet."""
+        rows = _index(self.rows)
+        columns = _index(self.columns)
+        if not isinstance(rows, slice) and not isinstance(columns, slice):
+            rows = rows[:, None]
+        table[rows, columns] = True
 
     def part(
         self,
@@ -218,24 +285,47 @@ class Block:
         return [self.sheet.cell(self.rows[row], column) for column in self.columns]
 
     def column(self, column: int) -> list[Cell]:
-        return [self.sheet.cell(row, self.columns[column]) for row in self.rows]
+        place = self.columns[column]
+        rows = map(self.sheet.rows.__getitem__, self.rows)
+        return [row[place] if place < len(row) else "" for row in rows]
 
     def text(self, row: int) -> str:
         """Return a row's cells joined into one line."""
         return label(" ".join(map(label, self.row(row))))
 
-    def name_at(self, row: int, column: int) -> str:
-        """Return a cell as a name, and refuse a blank.
+    def names(self, column: int) -> list[str]:
+        """Return the name that each cell of a column shows, or "" for a blank."""
+        cells = self.column(column)
+        if self.sheet.merged:
+            cells = [self.shown(row, column) for row in range(len(cells))]
+        return list(map(cache(self.sheet.label), cells))
 
-        In a CSV file, an apostrophe keeps a name such as "=A" from being run as a formula. That
-        apostrophe is dropped. Workbooks do not need one, so their names are left as they are.
-        """
-        name = label(self.shown(row, column))
+    def name_at(self, row: int, column: int) -> str:
+        """Return a cell as a name, and refuse a blank."""
+        name = self.sheet.label(self.shown(row, column))
         if not name:
-            self.refuse(row, column, "a name is missing. Fill in this cell.")
-        if self.sheet.title is None and LIKE_FORMULA.match(name):
-            return name.removeprefix("'")
+            raise Fault(
+                f"{self.place(row, column)}: a name is missing. Fill in this cell.",
+                "If the name is a space, set the option exact_names.",
+                {"exact_names": True},
+            )
         return name
+
+    def distinct_names(self, cells: Sequence[Position]) -> Labels:
+        """Return the names in these cells, and refuse duplicates."""
+        first_at: dict[str, Position] = {}
+        names = tuple(self.name_at(*cell) for cell in cells)
+        for name, cell in zip(names, cells, strict=True):
+            first = first_at.setdefault(self.sheet.key(name), cell)
+            if first != cell:
+                other = self.place(*first).removeprefix(f"{self.name}, ")
+                raise Fault(
+                    f"{self.place(*cell)}: the label {name!r} is a duplicate of {other}. "
+                    "Rename one of them.",
+                    "If letter case or spaces tell them apart, set the option exact_names.",
+                    {"exact_names": True},
+                )
+        return names
 
     def place(self, row: int, column: int) -> str:
         """Describe a cell's position for a message: "flow.csv, row 3, column 4 (cell D3)"."""
@@ -252,6 +342,12 @@ class Block:
         if faulty.any():
             row, column = np.argwhere(faulty)[0]
             self.refuse(row, column, cause)
+
+
+def _index(lines: Sequence[int]) -> slice | Array:
+    if isinstance(lines, range) and lines.step == 1:
+        return slice(lines.start, max(lines.start, lines.stop))
+    return np.array(lines, int)
 
 
 def _chosen(lines: Sequence[int], choice: slice | Sequence[int]) -> Sequence[int]:

@@ -1,7 +1,9 @@
 """Parses a single cell as a number, a quantity with a unit, or a name."""
 
 import datetime
+import math
 import re
+from collections.abc import Container
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Integral, Real
@@ -9,13 +11,14 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from qapviz.model import Cost
+from qapviz.model import Cost, key
 
 Cell: TypeAlias = str | int | float  # "" is blank
 
 DASHES = frozenset(("-", "--", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}"))
 NOT_A_NUMBER = frozenset(("nan", "na", "n/a", "#n/a", "null", "none"))
 INFINITE = frozenset(("inf", "+inf", "-inf", "infinity", "-infinity", "\N{INFINITY}"))
+CROSSES = frozenset(("x", "\N{MULTIPLICATION SIGN}", "\\", "/", "*"))
 YES = frozenset(("1", "x", "y", "yes", "true", "ok", "ja", "wahr", "oui", "\N{CHECK MARK}", "✔"))
 NO = frozenset(("0", "n", "no", "false", "nein", "falsch", "non")) | DASHES
 
@@ -37,13 +40,17 @@ _PATTERNS = {
 }
 _TERM = re.compile(r"([-+]?[\d.,][\d., ]*)([^\W\d]+\.?|%) ?")  # a number and its unit
 _PERIOD = re.compile(r"(?: ?/ ?| per | a )(hour|h|shift|day|d|week|wk|month|year|yr)$")
+# Other ways to write m² and m³: "sq ft", "square metres", "m2" and "m^3".
+_SQUARE = re.compile(r"(?<![a-z])(?:sq\.? |sq\.|square )([a-z]+)\.?$", re.IGNORECASE)
+_POWER = re.compile(r"(?<![a-z])(c?m|ft|yd)\^?([23])$")
+_REASONS = re.compile(r"(?<=^[a-z])[ /(]*[\d, ]+\)?$")  # reason codes after a letter, as in A/1,3
 _CLOCK = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):([0-5]\d(?:\.\d{1,9})?)")
 
 
 class Unit(NamedTuple):
     name: str
     measures: str  # the kind of quantity, such as "length"
-    size: Fraction  # in metres, seconds or kilograms
+    size: Fraction  # in the base unit of its kind, such as metres, seconds or kilograms
 
 
 _SIZES = {
@@ -57,6 +64,17 @@ _SIZES = {
         "yd yds yard yards": "0.9144",
         "mi mile miles": "1609.344",
     },
+    "area": {
+        "cm²": "0.0001",
+        "m² sqm qm": "1",
+        "ft² sqft sf": "0.09290304",
+        "yd²": "0.83612736",
+    },
+    "volume": {"litres litre liters liter": "0.001", "m³ cbm": "1", "ft³": "0.028316846592"},
+    "people": {
+        "people person persons seat seats desk desks bed beds guest guests pax staff": "1",
+    },
+    "power": {"kw": "1", "mw": "1000"},
     "time": {
         "s sec secs second seconds": "1",
         "min mins minute minutes": "60",
@@ -92,10 +110,14 @@ class Quantity(NamedTuple):
     unit: Unit
 
 
-def as_cell(value: Any) -> Cell:
-    """Convert a value from a workbook, a DataFrame or JSON to a cell. Durations become h:mm:ss."""
+def as_cell(value: Any, exact: bool = False) -> Cell:
+    """Convert a value from a workbook, a DataFrame or JSON to a cell. Durations become h:mm:ss.
+
+    Text loses the spaces around it, unless names are `exact` and it is not a number.
+    """
     if isinstance(value, str):
-        return value.strip()
+        bare = value.strip()
+        return value if exact and (not bare or _is_word(bare)) else bare
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta) and value.total_seconds() >= 0:
@@ -127,6 +149,7 @@ def parse_quantity(text: str, mark: str) -> Quantity | None:
         seconds = Fraction(clock[3])
         return Quantity(3600 * hours + 60 * minutes + seconds, CLOCK)
 
+    text = _with_raised_power(text)
     period = _PERIOD.search(text)
     if period:
         text = text[: period.start()]
@@ -152,14 +175,42 @@ def parse_quantity(text: str, mark: str) -> Quantity | None:
 
 def unit_named(name: str) -> Unit | None:
     """Look up a unit. A single letter must be lower case, because 3M and 2H are names of rooms."""
-    name = name.rstrip(".")
+    name = _with_raised_power(name).rstrip(".")
     return UNITS.get(name if len(name) == 1 else name.lower())
+
+
+def _with_raised_power(text: str) -> str:
+    """Rewrite a unit at the end of a text: "40 sq ft" becomes "40 ft²", and "m3" becomes "m³"."""
+    square = _SQUARE.search(text)
+    if square and square[1].lower() in UNITS:
+        return f"{text[: square.start()]}{UNITS[square[1].lower()].name}²"
+    return _POWER.sub(lambda power: power[1] + "²³"[int(power[2]) - 2], text)
+
+
+def plain_number(cell: Cell, mark: str) -> float:
+    """Return the number in a cell as a float, or NaN if the cell holds anything else."""
+    number = parse(cell, mark) if isinstance(cell, str) else cell
+    return math.nan if number is None or not abs(number) < 1e308 else float(number)
+
+
+def rating_in(cell: Cell, scale: Container[str]) -> str | None:
+    """Return the key of a cell's closeness rating if it is in `scale`. "A/1,3" gives "a"."""
+    text = key(cell)
+    if text in scale:
+        return text
+    letter = _REASONS.sub("", text)
+    return letter if letter in scale else None
 
 
 def value_of(text: str, mark: str) -> Cost | Quantity | None:
     """Parse text as a number or else as a quantity, or return None."""
     number = parse(text, mark)
     return parse_quantity(text, mark) if number is None else number
+
+
+def split_names(cell: str, separator: re.Pattern[str]) -> list[str]:
+    """Split a cell that holds several names. Each separator includes the spaces around it."""
+    return [name for name in separator.split(cell) if name]
 
 
 def is_word(cell: Cell) -> bool:
@@ -171,6 +222,8 @@ def is_word(cell: Cell) -> bool:
 def _is_word(text: str) -> bool:
     if text == "" or text in DASHES:
         return False
+    if text[0].isalpha():
+        return True
     return value_of(text, ".") is None and value_of(text, ",") is None
 
 
@@ -180,6 +233,12 @@ def is_name(cell: Cell) -> bool:
         return False
     text = str(cell).lower()
     return not (text in NOT_A_NUMBER or text in INFINITE or _is_error(text))
+
+
+def is_crossed_out(cell: Cell) -> bool:
+    """Whether a cell on a diagonal says that it does not apply, as "x", "n/a" and "inf" do."""
+    text = str(cell).lower()
+    return text in CROSSES or text in NOT_A_NUMBER or text in INFINITE
 
 
 def fault(cell: Cell, mark: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from qapviz.model import key
 
@@ -22,7 +22,13 @@ class Words:
 
     def __init__(self, *alternatives: str) -> None:
         self.pattern = "|".join(alternatives)
-        self._compiled = re.compile(rf"\b(?:{self.pattern})\b")
+
+    @cached_property
+    def _compiled(self) -> re.Pattern[str]:
+        return re.compile(rf"\b(?:{self.pattern})\b")
+
+    def __or__(self, other: "Words") -> "Words":
+        return Words(self.pattern, other.pattern)
 
     def within(self, text: object) -> bool:
         """Whether the text contains one of the words."""
@@ -31,6 +37,10 @@ class Words:
     def begin(self, text: object) -> bool:
         """Whether the text begins with one of the words."""
         return bool(self._compiled.match(plain(text)))
+
+    def without(self, text: object) -> str:
+        """Return the `plain` text with these words removed."""
+        return " ".join(self._compiled.sub(" ", plain(text)).split())
 
     def are(self, text: object) -> bool:
         """Whether the whole text is one of the words."""
@@ -77,6 +87,7 @@ FACTOR = Words(
     r"costs?|price|rate|tariff|factor|weights?|weighting|priority|batch|lot|\w*kosten|cout|costo",
     "per (?:load|trip|pallet|unit|move|container)",
 )
+AMOUNT = Words(LIKE_FLOW.pattern, FACTOR.pattern, "scores?|strength|values?|points|importance")
 IDENTIFIER = Words("(?:\\w+ )?(?:id|no|nr|code)|index|row|line|item|unnamed|year|week|month|date")
 REMARK = Words("notes?|remarks?|comments?|reasons?|why|description|bemerkung(?:en)?|kommentar")
 # A property of one plant or site, as opposed to an amount between two.
@@ -101,6 +112,7 @@ ROUTE = Words(
     "routes?|routings?|sequences?|paths?|pathways?|pairs?|bigrams?|digrams?|operations|steps",
     "ablauf|arbeitsfolge|reihenfolge|gamme|ruta|secuencia",
 )
+VIA = Words(ROUTE.pattern, "via|stops|through")
 STEP = Words("op|operation|step|stop|stage|seq|sequence|schritt|arbeitsgang|etape")
 PLANT = Words(
     "plants?|departments?|depts?|facility|facilities|machines?|(?:work ?)?stations?",
@@ -108,6 +120,41 @@ PLANT = Words(
 )
 SITE = Words("sites?|locations?|places?|rooms?|bays?|positions?|slots?|standort|raum")
 NAME = Words("names?|labels?")
+PERSON = Words(
+    "guests?|persons?|students?|pupils?|child|children|employees?|attendees?|participants?",
+    "members?|delegates?|players?|gast|gaste|invites?|invitad[oa]s?",
+)
+PRODUCT = Words(r"products?|items?|skus?|articles?|parts?|goods|artikel\w*|produits?|stock code")
+LINK = Words(r"links?|edges?|arcs?|connections?|couplings?|aisles?|corridors?|segments?")
+
+# The columns beside a name. A wish or a shared group is a flow, and the other two are rules.
+_ID = "(?: id| no| nr| number| name| code)?"
+GROUP = Words(
+    "(?:groups?|family|household|party|circle|team|class|club|gruppe|familie|orders?|baskets?"
+    f"|invoices?|transactions?|receipts?|pick ?lists?|auftrag|commande|pedido){_ID}"
+)
+WISH = Words(
+    "(?:(?:wants?|wishes|would like|likes?|prefers?) (?:to )?)?(?:(?:be|sits?|seat|work) )?"
+    "(?:with|near|next to|close to|beside)",
+    "(?:(?:first|second|third|st|nd|rd|th) )?(?:wish(?:es)?|friends?|choices?|preferences?)",
+    "likes|wants|prefers|requests?|companions?|neighbou?rs?|wunsch|wunsche|neben|avec",
+)
+APART = Words(
+    r"avoids?|apart|enem(?:y|ies)|conflicts?|dislikes?|hates?|foes?|rivals?|separated?|feuds?",
+    r"(?:away|far) from|(?:not|never|no|cannot|t)(?: \w+){0,3} (?:with|near|next to|close|beside)",
+    r"incompatible|blacklist|getrennt|meiden|eviter",
+)
+TOGETHER = Words("partners?|spouses?|couples?|plus one|together|must")
+RULE = APART | TOGETHER
+
+# Words that are usual as the heading of a column of names.
+_NOUNS = PLANT | SITE | PERSON | PRODUCT | PART | NAME | ROUTE | STEP | FROM | TO
+HEADING = Words(
+    f"(?:(?:first|second|other|full|current|from|to) )?(?:{_NOUNS.pattern})"
+    f"(?: [abij]| from| to)?{_ID}",
+    (GROUP | WISH | RULE).pattern,
+    "first|second|left|right|nodes?|vertex|id|tables?",
+)
 
 NOT_ALLOWED = Words(
     r"(?:not|never|non|nicht) (?:\w+ )?(?:allowed|permitted|possible|erlaubt|zulassig|autorises?)",
@@ -119,7 +166,51 @@ ALLOWED = Words(r"allowed|permitted|erlaubt\w*")
 VERDICT = Words(ALLOWED.pattern, NOT_ALLOWED.pattern)
 FIXED = Words("(?<!not )(?:fixed|pinned|locked)|must (?:be|stay|stand) (?:in|at|on)")
 CURRENT = Words("initial|current|todays?|existing|present|as is")
+OCCUPANT = Words(CURRENT.pattern, "currently|now|occupants?|occupied|occupiers?|used by|tenants?")
+VACANT = Words("vacant|empty|free|spare|unused|unoccupied|none|nobody|new|tbd|n a|leer|frei")
 ROLE = Words(*(each.pattern for each in (LIKE_FLOW, LIKE_DISTANCE, VERDICT, FIXED, CURRENT)))
+
+# Words that change what a name or a heading means, as in "No longer fixed" and "Min distance".
+NEGATION = Words(r"not|non|never|without|no(?= (?!of\b))|nicht|kein\w*|pas|except")
+_CHANGE = Words(
+    NEGATION.pattern,
+    r"min(?= )|max|minimum|maximum|least|most|limits?|mindest\w*",
+    "old|former|formerly|previous|previously|was|obsolete|ignored?|deleted|removed|cancell?ed",
+    "summary|results?|notes? (?:on|about)|notes$",
+)
+IMMOVABLE = Words("(?:do|must|may|can|will) ?not (?:be )?moved?|not (?:to be )?moved?")
+
+
+def is_changed(text: object) -> bool:
+    """Whether a word such as "not", "max" or "old" changes the meaning of the others."""
+    return _CHANGE.within(_without_negative_phrases(text))
+
+
+def is_negated(text: object) -> bool:
+    """Whether a text has a negation, apart from that in a phrase such as "not allowed"."""
+    return NEGATION.within(_without_negative_phrases(text))
+
+
+def _without_negative_phrases(text: object) -> str:
+    return NOT_ALLOWED.without(IMMOVABLE.without(text))
+
+
+def says(text: object, wording: Words) -> bool:
+    """Whether a text has one of these words, and no other word changes its meaning."""
+    return wording.within(text) and not is_changed(text)
+
+
+# Words that add nothing to a name such as "Material flow matrix for all departments".
+FILLER = Words(
+    IMMOVABLE.pattern,
+    (PLANT | SITE | PERSON | PRODUCT | NAME | FROM | TO | PERIOD).pattern,
+    "matrix|matrices|tables?|charts?|lists?|data|sheet|tab|inputs?|values?|matri[zc]e?|tabelle",
+    "the|an?|of|for|in|on|at|by|and|or|between|among|per|each|all|our|my|is|are|be|that|which|with",
+    "total|average|mean|final|copy|export|pasted|test|sample|example|new|version|v|q|[a-z]",
+    "equipment|areas?|zones?|floors?|buildings?|halls?|factory|office|shop|hospital|warehouse",
+    "assignments?|placements?|allocations?|combinations?|pairs?|constraints?|rules?|restrictions?",
+    "der|die|das|zwischen|pro|des|du|la|le|les|entre|par|del|por",
+)
 
 _TOTAL = re.compile(
     r"((grand|row|column) )?((sub-?)?totals?|sums?|summe|gesamt|totale|totaal|somme|suma|all|\u03c3"

@@ -1,11 +1,11 @@
-"""Step 2: locates the tables on a sheet, and the titles and notes around them."""
+"""Locates the tables on a sheet, and the titles and notes around them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from qapviz.io.tables.cells import VALUE, WORD, Block, Position, Sheet, column_letters
-from qapviz.io.tables.find.shapes import corner_of
+from qapviz.io.tables.find.shapes import LISTED, corner_of, heads_names
 from qapviz.io.tables.find.split import pieces
 from qapviz.io.tables.find.trim import footnotes, has_unit_row, side_banner, without_titles
 from qapviz.model import key, label, listing
@@ -21,6 +21,7 @@ class FoundTable:
     footnotes: tuple[Block, ...] = ()
     banner: str = ""  # text down the left side that names the axis, such as "From"
     units: Mapping[int, str] = field(default_factory=dict)  # by the sheet's column
+    trimmings: tuple[Block, ...] = ()  # the cells of the banner and of the units
     picked: bool = False  # whether the user gave its range
 
     @property
@@ -29,14 +30,43 @@ class FoundTable:
 
     @property
     def place(self) -> str:
-        return f"{self.sheet.name}, {self.block.range}"
+        return self.block.where
+
+    @property
+    def corner_place(self) -> str:
+        """Where the table begins. This stays the same if rows are added to it."""
+        return self.place.rpartition(":")[0]
+
+    @property
+    def cells(self) -> tuple[Block, ...]:
+        """The table, with all that was trimmed off."""
+        return (self.block, *self.titles, *self.footnotes, *self.trimmings)
+
+    @cached_property
+    def captions(self) -> list[str]:
+        """The text of its titles and of the comments just above it, the nearest first."""
+        texts = {title.rows[0]: title.text(0) for title in self.titles}
+        row = self.block.rows[0] - 1
+        while self.sheet.comments and row >= 0 and not self.sheet.kinds[row, 1:].any():
+            if row in self.sheet.comments:
+                texts[row] = self.sheet.comments[row]
+            row -= 1
+        return [texts[row] for row in sorted(texts, reverse=True)]
 
     @property
     def is_remark(self) -> bool:
         """Whether this is too small to be a table, or is a legend such as "Unit: pallets"."""
         if min(self.block.shape) < 2:
             return True
+        if self.sheet.labelled is not None:
+            return False
         return all(str(cell).endswith(":") for cell in self.block.part(slice(9)).column(0))
+
+    @property
+    def lists_names(self) -> bool:
+        """Whether its heading, or the name of its sheet, is like "Guests" or "Departments"."""
+        is_column = len(self.block.columns) == 1 < len(self.block.rows)
+        return heads_names(self.block) or (is_column and LISTED.are(self.sheet.title or ""))
 
     @cached_property
     def corner(self) -> Position | None:
@@ -71,7 +101,7 @@ class FoundTable:
     def description(self) -> str:
         """The title, size and first headings, by which a user can recognise the table."""
         height, width = self.block.shape
-        title = f"titled {self.titles[0].text(0)[:40]!r}, " if self.titles else ""
+        title = f"titled {self.captions[0][:40]!r}, " if self.captions else ""
         first = listing((heading[:30] for heading in self.headings if heading), 6)
         return f"{title}{height:,} x {width:,}, beginning with {first}"
 
@@ -90,9 +120,10 @@ def find_tables(sheet: Sheet) -> list[FoundTable]:
 
     # Text just above a table becomes a title of that table.
     texts = [each for each in found if each.is_remark and not each.has_values]
+    texts = [text for text in texts if not heads_names(text.block)]
     for text in texts:
         if owner := _titled_by(text, tables):
-            titles = (*owner.titles, *_rows(text.block)[::-1], *text.titles)
+            titles = (*owner.titles, *text.footnotes[::-1], *_rows(text.block)[::-1], *text.titles)
             titled = replace(owner, titles=titles)
             tables[tables.index(owner)] = titled
             found[found.index(owner)] = titled
@@ -116,20 +147,25 @@ def table_in(block: Block, found: Sequence[FoundTable]) -> FoundTable | None:
         return None
     own = _trimmed(block.filled())
     around = next((table for table in found if table.block.overlaps(own.block)), own)
+    is_same = own.block.lies_in(around.block) and around.block.lies_in(own.block)
     return FoundTable(
-        own.block,
+        around.block if is_same else own.block,
         block,
         own.titles or around.titles,
         own.footnotes or around.footnotes,
         own.banner or around.banner,
         own.units,
+        own.trimmings,
         picked=True,
     )
 
 
 def without_remarks(tables: Sequence[FoundTable]) -> list[FoundTable]:
-    """Drop the remarks. If nothing else is left, keep the widest: it may be a one-row table."""
-    main = [table for table in tables if not table.is_remark]
+    """Drop the remarks, but not a column of names.
+
+    If nothing else is left, keep the widest: it may be a one-row table.
+    """
+    main = [table for table in tables if not table.is_remark or table.lists_names]
     if main or not tables:
         return main
     return [max(tables, key=lambda table: len(table.block.columns))]
@@ -145,17 +181,21 @@ def _trimmed(piece: Block) -> FoundTable:
     notes = _rows(block.part(slice(height, None)))
     block = block.part(slice(height)).filled()
 
+    trimmings = []
     if banner := side_banner(block):
+        trimmings.append(block.part(columns=[0]).filled())
         block = block.part(columns=slice(1, None)).filled()
 
     units = {}
     if has_unit_row(block):
         units = dict(zip(block.columns[1:], map(label, block.row(1)[1:]), strict=True))
+        trimmings.append(block.part([1]).filled())
         block = block.part([0, *range(2, len(block.rows))])
 
     rows = range(block.rows[0], block.rows[-1] + 1)
     columns = range(block.columns[0], block.columns[-1] + 1)
-    return FoundTable(block, Block(piece.sheet, rows, columns), titles, notes, banner or "", units)
+    extent = Block(piece.sheet, rows, columns)
+    return FoundTable(block, extent, titles, notes, banner or "", units, tuple(trimmings))
 
 
 def _rows(block: Block) -> tuple[Block, ...]:

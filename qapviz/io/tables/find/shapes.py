@@ -11,7 +11,10 @@ from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block, Position
 from qapviz.io.tables.values import Cell
 from qapviz.model import Array, key
+from qapviz.model.labels import exact_key
 
+LISTED = words.PLANT | words.PERSON | words.NAME | words.PRODUCT
+_BESIDE_A_NAME = words.WISH | words.GROUP | words.RULE
 _DIRECTION = re.compile(r"(from|to|von|nach)[ :_]+(?=\S)", re.IGNORECASE)
 
 
@@ -36,8 +39,10 @@ def without_direction(names: Sequence[str]) -> tuple[list[str], str]:
     return bare, directions[0]
 
 
-def label_keys(cells: Sequence[Cell]) -> list[str]:
+def label_keys(cells: Sequence[Cell], exact: bool = False) -> list[str]:
     """Normalise a row or column of labels for comparison. Drop blanks, totals and "Notes"."""
+    if exact:
+        return [exact_key(cell) for cell in cells if _label_key(cell) or str(cell).isspace()]
     keys = list(filter(None, map(_label_key, cells)))
     if keys and _DIRECTION.match(keys[0]):
         keys, _ = without_direction(keys)
@@ -70,13 +75,13 @@ def corner_of(block: Block) -> Position | None:
         if row > 0 and mostly_words(block.kinds[2:20, column + 1 :]):
             continue  # These are routes that pass the same plants.
 
-        across = label_keys(head.row(row)[column + 1 :])
+        across = label_keys(head.row(row)[column + 1 :], block.sheet.exact)
         if 2 * len(set(across)) <= len(across):
             continue  # Labels would not repeat this much.
         if row > 0 and not has_words and not counts_up(across):
             continue
 
-        down = label_keys(head.column(column)[row + 1 :])
+        down = label_keys(head.column(column)[row + 1 :], block.sheet.exact)
         shared = len(set(across) & set(down))
         has_one_plant = across == down and max(height, width) == 2
         mostly_shared = (shared > 1 or has_one_plant) and 2 * shared > min(len(across), len(down))
@@ -184,6 +189,21 @@ def heads_pairs(headings: Sequence[Cell]) -> bool:
         return False
     origin, target = ends
     return words.FROM.within(headings[origin]) and words.TO.within(headings[target])
+
+
+def heads_names(block: Block) -> bool:
+    """Whether a block is a list of names, in which a row may hold a name and nothing else.
+
+    Its header is like "Guest", either alone or beside "With 1", "Group" or "Avoid".
+    """
+    if len(block.rows) < 3:
+        return False
+    headings = [cell for cell in block.part(columns=slice(50)).row(0) if cell != ""]
+    if len(block.columns) == 1:
+        return bool(headings) and LISTED.are(headings[0]) and str(headings[0]).isalpha()
+    if len(headings) < 2 or VALUE in block.kinds[0] or heads_pairs(headings):
+        return False
+    return words.PERSON.are(headings[0]) or any(map(_BESIDE_A_NAME.are, headings[1:]))
 
 
 def _column_of(headings: Sequence[Cell], own: words.Words, opposite: words.Words) -> int | None:

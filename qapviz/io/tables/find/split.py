@@ -12,9 +12,10 @@ import numpy as np
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
 from qapviz.io.tables.find import shapes
-from qapviz.io.tables.find.trim import footnotes, is_size_line, without_titles
+from qapviz.io.tables.find.trim import footnotes, is_marked_note, is_size_line, without_titles
 from qapviz.io.tables.values import Cell, is_name
 from qapviz.model import Array, key
+from qapviz.model.matrix import MAX_SIZE
 
 _SAMPLE = 50  # the number of rows that are inspected at each end of a long table
 
@@ -80,17 +81,20 @@ def _stands_apart(left: Block, right_with_titles: Block) -> bool:
         return shapes.is_whole_matrix(right)  # Otherwise this is one matrix with many blanks.
 
     shared_rows = len(set(left.rows) & set(right.rows))
-    right_has_labels = shapes.mostly_words(right.kinds[1:, 0])
     if len(left.columns) == 1:  # either the labels of the right side, or a remark in the margin
-        if 2 * shared_rows <= len(right.rows):
-            return True
-        is_labelled_matrix = right_has_labels and shapes.corner_of(right) is not None
-        return is_labelled_matrix or shapes.heads_pairs(right.row(0))
+        return 2 * shared_rows <= len(right.rows) or _needs_no_labels(right)
     if shared_rows < len(right.rows) or right.rows[0] != left.rows[0] or right.shape == (1, 1):
         return True
-    if len(right.columns) == 1:
-        return False
+    return len(right.columns) > 1 and _has_own_header(left, right)
 
+
+def _needs_no_labels(block: Block) -> bool:
+    has_labels = shapes.mostly_words(block.kinds[1:, 0]) and shapes.corner_of(block) is not None
+    return has_labels or shapes.heads_pairs(block.row(0))
+
+
+def _has_own_header(left: Block, right: Block) -> bool:
+    """Whether columns that begin in the same row as the table on their left are a table too."""
     left_header = left.row(0)
     right_header = right.row(0)
     if shapes.heads_pairs(right_header):
@@ -101,7 +105,8 @@ def _stands_apart(left: Block, right_with_titles: Block) -> bool:
         completes_list = shapes.heads_pairs([*left_header, *right_header])
     if completes_list:
         return False
-    return right_has_labels or _names_columns(right_header[:1]) or shapes.is_whole_matrix(right)
+    has_labels = shapes.mostly_words(right.kinds[1:, 0])
+    return has_labels or _names_columns(right_header[:1]) or shapes.is_whole_matrix(right)
 
 
 def _touching(block: Block) -> list[Block]:
@@ -126,13 +131,15 @@ def _stacked(block: Block) -> list[Block]:
     gaps = set(_gaps(list(block.rows)))
     has_values = (block.kinds == VALUE).any(axis=1)
     is_text = _text_rows(block, has_values)
+    is_entry = _rows_of_names(block, gaps)
+    is_text &= ~is_entry
 
     # A table can begin after a gap, at a title, or at a row of words among rows with numbers.
     could_begin = is_text | ~has_values if has_values.any() else is_text
     cuts = [0]
     reached = 0
     for row in sorted(gaps | set(np.flatnonzero(could_begin).tolist())):
-        if row <= reached or is_text[cuts[-1] : row].all():
+        if row <= reached or is_entry[row] or is_text[cuts[-1] : row].all():
             continue
         above = block.part(slice(cuts[-1], row))
         if len(above.rows) > 2 * len(above.columns) + 2 * _SAMPLE:
@@ -147,11 +154,40 @@ def _stacked(block: Block) -> list[Block]:
         if first == height:
             continue
 
-        titles = [block.text(each) for each in range(row, first)]
+        titles = [*_comments_before(block, row), *map(block.text, range(row, first))]
         if _begins_anew(above, block.part(slice(first, None)), titles, row in gaps):
             # Text that touches the table above, but not the table below, is a footnote.
             cuts.append(min((gap for gap in gaps if row <= gap <= first), default=row))
     return [block.part(slice(start, stop)) for start, stop in pairwise([*cuts, height])]
+
+
+def _rows_of_names(block: Block, gaps: set[int]) -> Array:
+    """Return which rows are entries of a list of names. They may look like titles or headers.
+
+    Such a list goes on after a gap, unless what follows begins with a title or a header.
+    """
+    is_entry = np.zeros(len(block.rows), bool)
+    if len(gaps) > MAX_SIZE:
+        return is_entry
+    in_list = False
+    for start, stop in pairwise([0, *sorted(gaps), len(block.rows)]):
+        part = without_titles(block.part(slice(start, stop)).filled())
+        if shapes.heads_names(part):
+            is_entry[stop - len(part.rows) + 1 : stop] = True
+            in_list = True
+        elif in_list and _goes_on_with_names(block.part(slice(start, stop))):
+            is_entry[start:stop] = True
+        else:
+            in_list = False
+    return is_entry
+
+
+def _goes_on_with_names(block: Block) -> bool:
+    head = block.part(slice(2), slice(50))
+    cells = [cell for row in range(len(head.rows)) for cell in head.row(row)]
+    is_headed = any(words.HEADING.are(cell) and str(cell).isalpha() for cell in cells)
+    is_titled = words.ROLE.within(cells[0]) or is_marked_note(str(cells[0]))
+    return block.kinds[0, 0] == WORD and not (is_headed or is_titled)
 
 
 def _text_rows(block: Block, has_values: Array) -> Array:
@@ -165,6 +201,13 @@ def _text_rows(block: Block, has_values: Array) -> Array:
     return is_text
 
 
+def _comments_before(block: Block, row: int) -> list[str]:
+    """Return the comments that stand between a row and the one above, if they name a role."""
+    comments = block.sheet.comments
+    between = range(block.rows[row - 1] + 1, block.rows[row]) if comments else ()
+    return [comments[r] for r in between if r in comments and words.ROLE.within(comments[r])]
+
+
 def _begins_anew(above: Block, below: Block, titles: list[str], after_gap: bool) -> bool:
     """Whether the first row of `below` begins a new table rather than continuing `above`.
 
@@ -172,7 +215,6 @@ def _begins_anew(above: Block, below: Block, titles: list[str], after_gap: bool)
     follows `above`.
     """
     row = below.part(slice(1)).filled()
-    name = row.cell(0, 0)
     only_words = VALUE not in row.kinds
     title_names_role = any(map(words.ROLE.within, titles))
     if len(above.rows) == 1:  # A single row is the header of what follows, unless it is a legend.
@@ -180,29 +222,31 @@ def _begins_anew(above: Block, below: Block, titles: list[str], after_gap: bool)
         return after_gap and (is_legend or (bool(titles) and only_words))
 
     # Totals and a repeated header continue the table.
-    if words.is_total(name) and not titles:
+    if words.is_total(row.cell(0, 0)) and not titles:
         return False
     if not (titles or after_gap) and _goes_on_under_its_header(above, below):
         return False
-
-    # These begin something new, even without a gap or a title.
-    heads_list = only_words and shapes.heads_pairs(row.row(0))
-    if shapes.is_whole_matrix(above) or heads_list or str(name).endswith(":"):
-        return True
-    head = below.part(slice(len(row.columns) + 1)).filled()
-    if len(head.rows) > 2 and shapes.corner_of(head) == (0, 0) and _has_header(head):
+    if _is_plainly_new(above, below):
         return True
 
     # The weaker signs count only after a title, or after a gap that is not just among numbers.
     if not titles and not (after_gap and (WORD in above.kinds or WORD in row.kinds)):
         return False
-    if not above.columns[0] <= row.columns[0] <= row.columns[-1] <= above.columns[-1]:
-        return True
-    if only_words and _names_columns(row.row(0)):
-        return True
-    if titles and (WORD not in above.kinds or title_names_role):
+    is_wider = not above.columns[0] <= row.columns[0] <= row.columns[-1] <= above.columns[-1]
+    is_titled = bool(titles) and (WORD not in above.kinds or title_names_role)
+    if is_wider or is_titled or (only_words and _names_columns(row.row(0))):
         return True
     return _differs_from_body(above, below, bool(titles))
+
+
+def _is_plainly_new(above: Block, below: Block) -> bool:
+    """Whether `below` begins something new even without a gap or a title."""
+    row = below.part(slice(1)).filled()
+    heads_list = VALUE not in row.kinds and shapes.heads_pairs(row.row(0))
+    if shapes.is_whole_matrix(above) or heads_list or str(row.cell(0, 0)).endswith(":"):
+        return True
+    head = below.part(slice(len(row.columns) + 1)).filled()
+    return len(head.rows) > 2 and shapes.corner_of(head) == (0, 0) and _labels_columns(head)
 
 
 def _differs_from_body(above: Block, below: Block, is_titled: bool) -> bool:
@@ -254,7 +298,7 @@ def _names_columns(cells: list[Cell]) -> bool:
     )
 
 
-def _has_header(block: Block) -> bool:
+def _labels_columns(block: Block) -> bool:
     """Whether the first row labels the columns, with words or with consecutive numbers."""
     if shapes.mostly_words(block.kinds[0, 1:]):
         return True

@@ -6,12 +6,12 @@ import numpy as np
 
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
-from qapviz.io.tables.find.shapes import corner_of, heads_pairs, label_keys
+from qapviz.io.tables.find.shapes import corner_of, heads_names, heads_pairs, label_keys
 from qapviz.io.tables.values import DASHES, Cell, unit_named
 from qapviz.model import Array, key, label
 
-# A note begins with #, * or a bracket, or has a colon, an equals sign, or three words or more.
-_LIKE_NOTE = re.compile(r"^[#*(]|: |=|\S+ \S+ \S")
+_MOST_COUNTS = 6  # in a line of counts
+_LONGEST_NAME = 5  # in words. In a list of names, a longer last line is a note.
 
 
 def without_titles(block: Block) -> Block:
@@ -29,8 +29,8 @@ def without_titles(block: Block) -> Block:
 def _is_title(block: Block, row: int, filled_below: Array) -> bool:
     """Whether a row is a title or a comment rather than the table's header or first row.
 
-    Examples are "# exported in March", "Flows in 2026", and a few words that do not reach across
-    the table. `filled_below` lists the columns that have cells further down.
+    Examples are "Flows in 2026", a line of counts, and a few words that do not reach across the
+    table. `filled_below` lists the columns that have cells further down.
     """
     filled = np.flatnonzero(block.kinds[row])
     first = str(block.cell(row, filled[0]))
@@ -40,12 +40,20 @@ def _is_title(block: Block, row: int, filled_below: Array) -> bool:
         return is_size_line(block, row)
     if len(filled) == 1:  # A single cell is a title, unless it heads a matrix of one plant.
         return len(block.rows) - row > 2 or key(first) != key(block.cell(row + 1, 0))
+    if heads_names(block.part(slice(row, None))):
+        return False
     if _is_upper_header_line(block, row, filled_below):
         return True
-
-    only_words = VALUE not in block.kinds[row]
     if block.sheet.delimiter == " " and filled[0] == 0:  # Each word of a title is then a cell.
+        only_words = VALUE not in block.kinds[row]
         return len(filled) != len(filled_below) if only_words else _is_sentence(block, row)
+    return _falls_short(block, row, filled_below)
+
+
+def _falls_short(block: Block, row: int, filled_below: Array) -> bool:
+    """Whether a row of several cells has too few of them to be the header."""
+    filled = np.flatnonzero(block.kinds[row])
+    only_words = VALUE not in block.kinds[row]
     if heads_pairs(block.row(row)) and len(filled) > 2:
         return False
     if only_words and _heads_cells_below(block, row):
@@ -105,30 +113,62 @@ def _is_sentence(block: Block, row: int) -> bool:
 
 
 def is_size_line(block: Block, row: int) -> bool:
-    """Whether a row holds only the size of the matrix below it, such as "12" or "12 12"."""
-    cells = {key(cell) for cell in block.row(row) if cell != ""}
-    count = int((block.kinds[row] != BLANK).sum())
-    if len(cells) != 1 or count > 2 or not block.kinds[row, 0] or row + 2 >= len(block.rows):
+    """Whether a row only counts what is below it, as "12", "12 12" or "12 3 4" may do."""
+    count = np.count_nonzero(block.kinds[row])
+    if count > _MOST_COUNTS or row + 2 >= len(block.rows):
         return False
-    size = cells.pop()
-    if not re.fullmatch("[1-9][0-9]{0,3}", size):
+    cells = [key(cell) for cell in block.part(columns=slice(count)).row(row)]
+    if not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells) or int(cells[0]) == 0:
         return False
-    below = block.kinds[row + 1 : row + 1 + int(size)] != BLANK
-    widths = below.sum(axis=1)
-    if count == 1 and (widths == np.arange(2, len(widths) + 2)).all():
+    counts = list(map(int, cells))
+    below = block.part(slice(row + 1, None))
+    return _sizes_a_matrix(counts, below) or (row == 0 and _counts_a_list(counts, below))
+
+
+def _sizes_a_matrix(counts: list[int], below: Block) -> bool:
+    size = counts[0]
+    if len(set(counts)) > 1 or len(counts) > 2:  # Then the matrix must be full, and match exactly.
+        size = int(np.count_nonzero(below.kinds[0]))
+        is_full = len(below.rows) >= size and below.kinds[:size, :size].all()
+        return len(counts) < size and size in counts and bool(is_full)
+
+    widths = np.count_nonzero(below.kinds[:size], axis=1)
+    if len(counts) == 1 and (widths == np.arange(2, len(widths) + 2)).all():
         return False  # This is the tip of a lower triangle.
     width = widths.max()
-    return count < width and abs(width - int(size)) <= 1 and len(below) >= int(size) - 1
+    return bool(len(counts) < width and abs(width - size) <= 1 and len(widths) >= size - 1)
+
+
+def _counts_a_list(counts: list[int], below: Block) -> bool:
+    """Whether these are the numbers of plants or of rows in a list of pairs in a text file."""
+    height, width = below.shape
+    if below.sheet.delimiter is None or not 2 <= width <= 4 or height < max(width, 3):
+        return False
+    widths = set(np.count_nonzero(below.kinds, axis=1).tolist())
+    if len(widths) > 1 or (len(counts) == width and height not in counts[1:]):
+        return False
+    plants = len({*below.column(0), *below.column(1)})
+    if len(counts) == 1:
+        return counts[0] == height or counts[0] >= plants
+    if len(counts) == min(widths):  # It could be a pair, so both counts must match.
+        return counts[0] == plants and height in counts[1:]
+    return height in counts or plants in counts
+
+
+def is_marked_note(text: str) -> bool:
+    """Whether text begins with #, * or a bracket, or has a colon or an equals sign."""
+    return bool(re.search(r"^[#*(]|: |=", text))
 
 
 def footnotes(block: Block) -> int:
     """Count the rows at the end of a block that are footnotes, such as "Source: the ledger".
 
     A single name right under the table is not a footnote. It may be a row of blanks, or a row that
-    was cut short.
+    is incomplete.
     """
     header = set(label_keys(block.row(0)))
     spaced = block.sheet.delimiter == " "
+    lists_names = len(block.columns) == 1 or heads_names(block)
     found = 0
     for back in range(1, len(block.rows) - 1):
         if (block.kinds[-back] != BLANK).sum() > 50:
@@ -142,7 +182,9 @@ def footnotes(block: Block) -> int:
         if not (is_text or is_legend):
             break
         is_after_gap = block.rows[-back] > block.rows[-back - 1] + 1
-        if is_after_gap or _LIKE_NOTE.search(row.text(0)):
+        text = row.text(0)
+        is_long = len(text.split()) > (_LONGEST_NAME if lists_names else 2)
+        if is_marked_note(text) or is_long or (is_after_gap and not lists_names):
             found = back
     return found
 

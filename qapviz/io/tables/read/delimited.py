@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qapviz.io.comments import without_comments
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import NumberRow, Row, Sheet, check_extent
-from qapviz.io.tables.values import Cell
+from qapviz.io.tables.read.letter_pairs import read_letter_pairs
+from qapviz.io.tables.values import Cell, as_cell
 from qapviz.model import Array, InputError, key
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -30,18 +32,23 @@ class _NumberLine(NamedTuple):
     rest: bytes
 
 
-def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
-    if text.startswith("%%MatrixMarket"):  # Its line of sizes would be misread as an entry.
-        raise InputError(f"{name} is a Matrix Market file. Read it with scipy.io.mmread.")
+def read_delimited(text: str, name: str, reading: Reading, one_column: bool = False) -> Sheet:
+    """Split text into cells. With `one_column`, a space does not count as a delimiter."""
     lines = text.split("\n")
     while len(lines) > 1 and not lines[-1]:
         lines.pop()
+    exact = bool(reading.exact_names)
+    if not reading.delimiter and (sheet := read_letter_pairs(lines, name, exact)):
+        return sheet
+
     delimiter = reading.delimiter
     if hint := re.fullmatch(r'"?sep=([,;\t|])"?[,;\t|]*', lines[0]):  # as Excel writes it
         delimiter = delimiter or hint[1]
         lines[0] = ""
-    lines = ["" if _RULE.fullmatch(line) else line for line in lines]
-    delimiter = delimiter or _delimiter(lines)
+    if "---" in text or "===" in text or "```" in text:
+        lines = ["" if _RULE.fullmatch(line) else line for line in lines]
+    lines, comments = without_comments(lines)
+    delimiter = delimiter or _delimiter(lines, "\t" if one_column else " ")
     if delimiter == " ":
         lines = _unwrapped([line.strip() for line in lines])
     else:
@@ -49,33 +56,41 @@ def read_delimited(text: str, name: str, reading: Reading) -> Sheet:
         check_extent(name, len(lines), 1 + middle.count(delimiter))
     reading.note(f"{name} is text, separated by {DELIMITERS[delimiter]}.")
 
+    rows = _rows(lines, name, delimiter, exact)
+    _restore_corners(rows)
+    is_unfinished = not text.endswith("\n")
+    return Sheet(
+        name, None, rows, delimiter, comments=comments, exact=exact, is_unfinished=is_unfinished
+    )
+
+
+def _rows(lines: list[str], name: str, delimiter: str, exact: bool) -> list[Row]:
     rows: list[Row] = []
-    number_rows = _number_rows(lines, delimiter)
+    number_rows = {} if exact else _number_rows(lines, delimiter)
     numbered = enumerate(lines)
     remaining = (line for _, line in numbered)  # A cell of several lines advances the loop below.
     for index, line in numbered:
         try:
-            rows.append(number_rows.get(index) or _split(line, remaining, delimiter))
+            rows.append(number_rows.get(index) or _split(line, remaining, delimiter, exact))
         except csv.Error as error:
             raise InputError(
-                f"{name}, row {len(rows) + 1}: a quotation mark is out of place, "
-                f"or the file is cut short ({error})."
+                f"{name}, row {len(rows) + 1}: a quotation mark is out of place, or is never "
+                f"closed ({error})."
             ) from None
-    _restore_corners(rows)
-    return Sheet(name, None, rows, delimiter)
+    return rows
 
 
-def _delimiter(lines: list[str]) -> str:
+def _delimiter(lines: list[str], fallback: str) -> str:
     """Guess the delimiter: the first of tab, semicolon, bar and comma found in half of the lines.
 
-    The comma is tried last, because numbers can contain commas. The fallback is a space.
+    The comma is tried last, because numbers can contain commas.
     """
     head = "\n".join(line if '"' in line else line[:500] for line in lines[:200])
     if '"' in head:
         head = _QUOTED.sub("q", head)
-    sample = [line for line in head.split("\n") if line.strip() and not _is_comment(line)]
+    sample = [line for line in head.split("\n") if line.strip()]
     if not sample:
-        return " "
+        return fallback
     commas = {line.count(",") for line in sample}
     has_regular_commas = len(commas) == 1 and min(commas) > 1
 
@@ -87,12 +102,7 @@ def _delimiter(lines: list[str]) -> str:
             if 2 * matches >= len(counted) and matches >= min(2, len(sample)):
                 is_inside_cells = has_regular_commas and candidate not in sample[0]
                 return "," if is_inside_cells else candidate
-    return " "
-
-
-def _is_comment(line: str) -> bool:
-    """Whether a line begins with a "#" that is not a cell by itself."""
-    return bool(re.match("#(?![,;\t|])", line))
+    return fallback
 
 
 def _unwrapped(lines: list[str]) -> list[str]:
@@ -112,6 +122,8 @@ def _restore_corners(rows: list[Row]) -> None:
 
     For example, the header "a b" above the rows "a 0 1" and "b 2 0" is moved one cell to the right.
     """
+    if len(set(map(len, rows))) == 1:
+        return
     filled = [i for i, row in enumerate(rows) if len(row) > 1 or (row and row[0] != "")]
     for place, index in enumerate(filled[:-1]):
         header = rows[index]
@@ -124,7 +136,7 @@ def _restore_corners(rows: list[Row]) -> None:
                 rows[index] = ["", *cells]
 
 
-def _split(line: str, remaining: Iterator[str], delimiter: str) -> list[Cell]:
+def _split(line: str, remaining: Iterator[str], delimiter: str, exact: bool) -> list[Cell]:
     """Split a line into cells. A quoted cell may continue on the `remaining` lines."""
     if '"' not in line:
         cells = line.split(None if delimiter == " " else delimiter)
@@ -132,7 +144,10 @@ def _split(line: str, remaining: Iterator[str], delimiter: str) -> list[Cell]:
         if delimiter != " ":  # The csv module rejects spaces after a closing quotation mark.
             line = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line)
         record = (f"{each}\n" for each in chain([line], remaining))
-        cells = next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
+        skip = not exact or delimiter == " "
+        cells = next(csv.reader(record, delimiter=delimiter, skipinitialspace=skip, strict=True))
+    if exact:
+        return [as_cell(cell, exact) for cell in cells]
     return [cell.strip() for cell in cells]
 
 

@@ -120,50 +120,64 @@ def _up_to_last_value(xml: bytes, prefix: bytes) -> bytes:
 def _scan_rows(xml: bytes, stale: bool, markup: Markup) -> None:
     """Add hidden rows and columns, errors, uncalculated formulas and long integers to the markup.
 
-    A program that cannot calculate saves 0 for each formula, and marks the workbook as `stale`.
-    Those zeros count as uncalculated, unless some formula on the sheet has another value.
+    A program that cannot calculate saves 0 or empty text for each formula, and marks the workbook
+    as `stale`. Those count as uncalculated, unless some formula on the sheet has another value.
     """
-    row = -1
-    zeros = []
+    placeholders = []
     calculated = False
+    for row, column, cell in _cells(xml, markup):
+        parts = {_tag(part): "".join(part.itertext()) for part in cell}
+        value = parts.get("v", parts.get("is"))
+        replacement = _replacement(cell.get("t", "n"), value, parts.get("f"))
+        if replacement is not None:
+            markup.overrides.append(Override(_only(row), _only(column), replacement))
+        elif "f" in parts and value not in ("", "0"):
+            calculated = True
+        elif "f" in parts and stale:
+            placeholders.append(Override(_only(row), _only(column), f"={parts['f']}"))
+
+    if not calculated:
+        markup.overrides += placeholders
+    elif placeholders:
+        markup.doubt = (
+            "some formulas are saved as 0 or as a blank, and may never have been calculated. "
+            "Open the file in a spreadsheet, and save it."
+        )
+
+
+def _cells(xml: bytes, markup: Markup) -> Iterator[tuple[int, int, Element]]:
+    """Yield each cell with its row and column. Hidden rows and columns are added to the markup."""
+    row = -1
     for element in _elements(xml, ("col", "row")):
         hidden = element.get("hidden") in _TRUE
         if _tag(element) == "col":
-            first = int(element.attrib["min"])
-            last = int(element.attrib["max"])
             if hidden:
-                markup.hidden_columns.append(range(first - 1, last))
+                columns = range(int(element.attrib["min"]) - 1, int(element.attrib["max"]))
+                markup.hidden_columns.append(columns)
             continue
 
         row = int(element.get("r", row + 2)) - 1  # A row without a number follows the last one.
-        rows = _only(row)
         if hidden:
-            markup.hidden_rows.append(rows)
+            markup.hidden_rows.append(_only(row))
         column = -1
         for cell in element:
             letters = cell.get("r", "").rstrip("0123456789")
             column = column_index(letters) if letters else column + 1
-            parts = {_tag(part): part.text or "" for part in cell}
-            value = parts.get("v", "")
-            kind = cell.get("t", "n")  # "n" is a number, and "e" an error.
-            is_formula = "f" in parts
-            if kind == "e":
-                markup.overrides.append(Override(rows, _only(column), value or "#VALUE!"))
-            elif is_formula and kind == "n" and value == "":
-                markup.overrides.append(Override(rows, _only(column), f"={parts['f']}"))
-            elif is_formula and stale and value == "0":
-                zeros.append(Override(rows, _only(column), f"={parts['f']}"))
-            elif kind == "n" and re.fullmatch(r"-?\d{16,19}", value):  # too long for a float
-                markup.overrides.append(Override(rows, _only(column), int(value)))
-            calculated |= is_formula and value not in ("", "0")
+            yield row, column, cell
 
-    if not calculated:
-        markup.overrides += zeros
-    elif zeros:
-        markup.doubt = (
-            "some formulas are saved as 0, and may never have been calculated. "
-            "Open the file in a spreadsheet, and save it."
-        )
+
+def _replacement(kind: str, value: str | None, formula: str | None) -> Cell | None:
+    """Return what a cell holds if calamine would lose it, and otherwise None.
+
+    The `kind` "n" is a number, and "e" an error. Only a formula of text can have an empty result.
+    """
+    if kind == "e":
+        return value or "#VALUE!"
+    if formula is not None and (value is None or (value == "" and kind != "str")):
+        return f"={formula}"
+    if kind == "n" and re.fullmatch(r"-?\d{16,19}", value or ""):  # too long for a float
+        return int(value or "")
+    return None
 
 
 def _only(index: int) -> range:
@@ -210,7 +224,8 @@ def _scan_cell(
     markup.stored += 1
     markup.repeated_characters += copies * len(formula + _text_of(attributes, shown))
 
-    if (formula and not has_value) or attributes.get("value-type") == "error":
+    has_result = len(cell) > 0 or any(name.endswith("value") for name in attributes)
+    if (formula and not has_result) or attributes.get("value-type") == "error":
         markup.overrides.append(Override(rows, columns, shown or f"={formula.lstrip('=')}"))
 
 

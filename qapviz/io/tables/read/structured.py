@@ -21,7 +21,7 @@ def is_frame(source: Any) -> bool:
     return hasattr(source, "iloc") and hasattr(source, "columns")
 
 
-def read_frame(frame: Any, name: str, square: bool) -> Sheet:
+def read_frame(frame: Any, name: str, square: bool, exact: bool) -> Sheet:
     """Convert a DataFrame to a sheet. Its labels are included, except pandas' default numbering."""
     check_extent(name, *frame.shape)
     frame = in_numbered_order(frame, square)
@@ -36,34 +36,35 @@ def read_frame(frame: Any, name: str, square: bool) -> Sheet:
     if has_header:
         corner = " \\ ".join(str(axis.name) for axis in frame.axes if axis.name is not None)
         values.insert(0, [corner, *frame.columns] if has_index else frame.columns)
-    rows = [[as_cell(value) for value in row] for row in values]
+    rows = [[as_cell(value, exact) for value in row] for row in values]
 
     if not (has_header or has_index) and any(is_name(cell) for row in rows for cell in row):
-        return Sheet(name, None, rows)  # Any labels are among the cells, as in a file.
-    return Sheet(name, None, rows, labelled=(has_header, has_index))
+        return Sheet(name, None, rows, exact=exact)  # Any labels are among the cells, as in a file.
+    return Sheet(name, None, rows, labelled=(has_header, has_index), exact=exact)
 
 
 def is_json(text: str, suffix: str) -> bool:
     return suffix in (".json", ".jsonl") or bool(re.match(r'\s*(\[\s*[\[{]|\{\s*")', text[:200]))
 
 
-def read_json(text: str, name: str) -> list[Sheet]:
+def read_json(text: str, name: str, exact: bool) -> list[Sheet]:
     """Read JSON that is one table, or an object with a table under each key.
 
-    A table is a list of records, a list of rows, an object of objects, or pandas' "split" form.
+    A table is a list of records, of rows or of names; an object of objects or of numbers;
+    or pandas' "split" form.
     """
     try:
         document = _parse_json(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON ({error}).") from None
-    if sheet := _json_sheet(document, name, None):
+    if sheet := _json_sheet(document, name, None, exact):
         return [sheet]
     if not isinstance(document, dict) or not document:
         raise InputError(f"{name} should hold a list of records, or a list of rows.")
 
     sheets = []
     for title, part in document.items():
-        sheet = _json_sheet(part, name, title)
+        sheet = _json_sheet(part, name, title, exact)
         if sheet is None:  # Keep it as a remark, so that the user hears that it was left out.
             sheet = Sheet(name, title, [[title, json.dumps(part)[:80]]])
         sheets.append(sheet)
@@ -88,25 +89,38 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _json_sheet(table: Any, name: str, title: str | None) -> Sheet | None:
+def _json_sheet(table: Any, name: str, title: str | None, exact: bool) -> Sheet | None:
     """Convert a JSON value to a sheet, or return None if it is not a table."""
-    rows: list[list[Any]] | None = None
-    doubt = None
-    if isinstance(table, dict) and {"columns", "data"} <= table.keys():
-        rows = _split_form_rows(table)
-    elif isinstance(table, dict) and _all_are(dict, table.values()):
-        rows, doubt = _nested_object_rows(table, name)
-    elif isinstance(table, list) and _all_are(dict, table):
-        keys = _all_keys(table)
-        check_extent(name, len(table), len(keys))
-        rows = [keys, *([record.get(key) for key in keys] for record in table)]
-    elif isinstance(table, list) and _all_are(list, table):
-        rows = table
+    if isinstance(table, dict) and _are_numbers(table.values()):  # such as {"th": 9, "he": 6}
+        pairs = [[_json_cell(cell, exact) for cell in pair] for pair in table.items()]
+        return Sheet(name, title, pairs, labelled=(False, False), exact=exact)
 
+    rows, doubt = _json_rows(table, name)
     if rows is None or (isinstance(table, dict) and not all(map(_is_flat, rows))):
         return None
-    cells = [[_json_cell(value) for value in row] for row in rows]
-    return Sheet(name, title, cells, ",", doubt=doubt)
+    cells = [[_json_cell(value, exact) for value in row] for row in rows]
+    return Sheet(name, title, cells, ",", doubt=doubt, exact=exact)
+
+
+def _json_rows(table: Any, name: str) -> tuple[list[list[Any]] | None, str | None]:
+    """Return a table's rows, or None if it is no table, and a warning to give if it is used."""
+    if isinstance(table, dict) and {"columns", "data"} <= table.keys():
+        return _split_form_rows(table), None
+    if isinstance(table, dict) and _all_are(dict, table.values()):
+        return _nested_object_rows(table, name)
+    if not isinstance(table, list):
+        return None, None
+    if _all_are(dict, table):
+        keys = _all_keys(table)
+        check_extent(name, len(table), len(keys))
+        return [keys, *([record.get(key) for key in keys] for record in table)], None
+    if _all_are(str, table):
+        return [[each] for each in table], None
+    return (table if _all_are(list, table) else None), None
+
+
+def _are_numbers(values: Any) -> bool:
+    return len(values) > 1 and all(type(value) in (int, float) for value in values)
 
 
 def _split_form_rows(table: dict[str, Any]) -> list[list[Any]] | None:
@@ -156,9 +170,9 @@ def _is_flat(values: list[Any]) -> bool:
     return not any(isinstance(value, dict | list) for value in values)
 
 
-def _json_cell(value: Any) -> Cell:
+def _json_cell(value: Any, exact: bool) -> Cell:
     """Convert a JSON value to a cell. A list becomes a route, such as "Saws > Paint"."""
-    return " > ".join(map(str, value)) if isinstance(value, list) else as_cell(value)
+    return " > ".join(map(str, value)) if isinstance(value, list) else as_cell(value, exact)
 
 
 def is_numpy(file: InputFile) -> bool:

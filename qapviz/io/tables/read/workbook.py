@@ -29,15 +29,16 @@ def is_workbook(file: InputFile) -> bool:
     return file.data.startswith((_ZIP, _COMPOUND)) or file.suffix in (".xlsx", ".xlsm", ".ods")
 
 
-def read_workbook(file: InputFile) -> list[Sheet]:
+def read_workbook(file: InputFile, exact: bool) -> list[Sheet]:
     """Read all worksheets. A formula gives its saved value, or its own text if it has none."""
+    reader = _read_xls if file.data.startswith(_COMPOUND) else _read_zipped
     with _explained(file.name):
-        sheets = list(_read_xls(file) if file.data.startswith(_COMPOUND) else _read_zipped(file))
+        sheets = list(reader(file, exact))
     mark_exported(sheets)
     return sheets
 
 
-def _read_zipped(file: InputFile) -> Iterator[Sheet]:
+def _read_zipped(file: InputFile, exact: bool) -> Iterator[Sheet]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with ZipFile(BytesIO(file.data)) as archive:
@@ -55,11 +56,11 @@ def _read_zipped(file: InputFile) -> Iterator[Sheet]:
     with CalamineWorkbook.from_filelike(BytesIO(file.data)) as book:
         visible = {s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible}
         for title, markup in markups.items():
-            sheet = Sheet(file.name, title, [], hidden=title not in visible)
+            sheet = Sheet(file.name, title, [], hidden=title not in visible, exact=exact)
             if title in faults:
                 sheet.fault = f"{sheet.name} {faults[title]}"
             else:
-                _fill(sheet, [_cells(row, is_ods) for row in _rows(book, title)], markup)
+                _fill(sheet, [_cells(row, is_ods, exact) for row in _rows(book, title)], markup)
             yield sheet
 
 
@@ -73,38 +74,26 @@ def _rows(book: Any, title: str) -> Any:
     return book.get_sheet_by_name(title, **options).to_python(skip_empty_area=False)
 
 
-def _cells(row: list[Any], is_ods: bool) -> list[Cell]:
+def _cells(row: list[Any], is_ods: bool, exact: bool) -> list[Cell]:
     if row.count("") == len(row):
         return []
-    return [value if type(value) is float else _cell(value, is_ods) for value in row]
+    return [value if type(value) is float else _cell(value, is_ods, exact) for value in row]
 
 
-def _cell(value: Any, is_ods: bool) -> Cell:
+def _cell(value: Any, is_ods: bool, exact: bool) -> Cell:
     if is_ods and isinstance(value, str):
         duration = _LONG_DURATION.fullmatch(value)
         if duration:
             return ":".join(duration.groups())
-    return as_cell(value)
+    return as_cell(value, exact)
 
 
-def _read_xls(file: InputFile) -> Iterator[Sheet]:
+def _read_xls(file: InputFile, exact: bool) -> Iterator[Sheet]:
     import xlrd
 
     book = xlrd.open_workbook(
         file_contents=file.data, formatting_info=True, ragged_rows=True, logfile=StringIO()
     )
-
-    def convert(cell: Any) -> Cell:
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
-        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-            return as_cell(bool(cell.value))
-        if cell.ctype == xlrd.XL_CELL_DATE:  # a date if it shows days or years, else a duration
-            number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
-            if re.search("[dy]", re.sub(r"\[[^]]*]", "", number_format), re.IGNORECASE):
-                return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
-            return as_cell(datetime.timedelta(days=cell.value))
-        return as_cell(cell.value)
 
     styles = []
     for cell_format in book.xf_list:
@@ -115,12 +104,28 @@ def _read_xls(file: InputFile) -> Iterator[Sheet]:
 
     for worksheet in book.sheets():
         title = worksheet.name
-        sheet = Sheet(file.name, title, [], hidden=bool(worksheet.visibility))
+        sheet = Sheet(file.name, title, [], hidden=bool(worksheet.visibility), exact=exact)
         if title in faults:
             sheet.fault = f"{sheet.name} {faults[title]}"
         else:
-            _fill(sheet, [list(map(convert, row)) for row in worksheet.get_rows()], markups[title])
+            rows = [[_xls_cell(cell, book, exact) for cell in row] for row in worksheet.get_rows()]
+            _fill(sheet, rows, markups[title])
         yield sheet
+
+
+def _xls_cell(cell: Any, book: Any, exact: bool) -> Cell:
+    import xlrd
+
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return as_cell(bool(cell.value))
+    if cell.ctype == xlrd.XL_CELL_DATE:  # a date if it shows days or years, else a duration
+        number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+        if re.search("[dy]", re.sub(r"\[[^]]*]", "", number_format), re.IGNORECASE):
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        return as_cell(datetime.timedelta(days=cell.value))
+    return as_cell(cell.value, exact)
 
 
 def _xls_markup(worksheet: Any, styles: list[Style]) -> Markup:
@@ -146,11 +151,7 @@ def _fill(sheet: Sheet, rows: list[list[Cell]], markup: Markup) -> None:
     """Give a sheet its rows and markup, or set its `fault` if it is too large."""
     for override in markup.overrides:
         _apply(override, rows)
-    for cells in rows:
-        while cells and cells[-1] == "":
-            cells.pop()
-    while rows and not rows[-1]:
-        rows.pop()
+    _trim(rows)
 
     height = len(rows)
     width = max(map(len, rows), default=0)
@@ -170,6 +171,15 @@ def _fill(sheet: Sheet, rows: list[list[Cell]], markup: Markup) -> None:
     sheet.rows = rows
     sheet.styles = markup.styles
     sheet.doubt = markup.doubt
+
+
+def _trim(rows: list[list[Cell]]) -> None:
+    """Remove the blanks at the end of each row, and the empty rows at the end."""
+    for cells in rows:
+        while cells and cells[-1] == "":
+            cells.pop()
+    while rows and not rows[-1]:
+        rows.pop()
 
 
 def _apply(override: Override, rows: list[list[Cell]]) -> None:

@@ -1,0 +1,313 @@
+"""Builds a problem from its tables. Each is described in a spec, and then parsed."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qapviz.io.geometry import Sites
+from qapviz.io.known import recognised
+from qapviz.io.questions import Question
+from qapviz.io.reading import ROOM_ROLES, Reading
+from qapviz.io.tables.account import account_for
+from qapviz.io.tables.detect.capacities import RoomFinder, bare_spec, is_bare, size_spec
+from qapviz.io.tables.detect.placements import is_unrelated, placement_spec, unlabelled_cells
+from qapviz.io.tables.detect.plants import list_of_plants, list_with_layout
+from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS, unknown_words
+from qapviz.io.tables.detect.roles import scale_of
+from qapviz.io.tables.find import FoundTable
+from qapviz.io.tables.ledger import Ledger, keyword_of
+from qapviz.io.tables.parse.declared import parts_without_reader, read_declared
+from qapviz.io.tables.parse.exported import read_exported
+from qapviz.io.tables.parse.names import distinct_names
+from qapviz.io.tables.parse.placements import (
+    names_in,
+    read_allowed,
+    read_placements,
+    read_site_costs,
+)
+from qapviz.io.tables.parse.room import read_room
+from qapviz.io.tables.parse.square import Square
+from qapviz.io.tables.plant_lists import with_all_plants, with_idle_plants
+from qapviz.io.tables.sense import check_diagonal, check_sense
+from qapviz.io.tables.spec import ListSpec, PlacementSpec, Slot, TableSpec
+from qapviz.io.tables.squares import read_distances, read_flows
+from qapviz.io.tables.surroundings import tell_surroundings
+from qapviz.model import Instance, Labels, Names, listing
+from qapviz.model.labels import Axes
+from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.parts import PARTS
+
+# The parser of each table that relates plants to sites.
+PARSERS = {
+    "site_cost": read_site_costs,
+    "allowed": read_allowed,
+    NOT_ALLOWED: read_allowed,
+    "fixed": read_placements,
+    "initial": read_placements,
+}
+_NAMING_ROLES = {"flow", "groups", "plants", "distance", "sites", "grid"}
+
+
+class Assembly:
+    """The tables of one problem.
+
+    Attributes:
+        tables: A `FoundTable` or plain data for each role. A spare table that is used is added.
+        spare: More tables, which may have plants, sizes, capacities or today's layout.
+        stated: The roles that the user gave or switched off. The others were guessed.
+        today: After `problem`, today's layout as data, or None.
+    """
+
+    def __init__(
+        self,
+        tables: Mapping[str, Any],
+        spare: Sequence[FoundTable],
+        stated: Collection[str],
+        ledger: Ledger,
+    ) -> None:
+        self.tables = dict(tables)
+        self.stated = stated
+        self.ledger = ledger
+        self.reading = ledger.reading
+        self.today: Any = None
+        taken = [table.block for table in self._found().values()]
+        self.spare = [table for table in spare if not any(map(table.block.overlaps, taken))]
+
+    def problem(self, name: str | None) -> Instance:
+        self._read_exports()
+        self._read_rating_legend()
+        for role, table in self._found().items():
+            tell_surroundings(table, role, self.ledger)
+
+        flow = self._with_plant_list(read_flows(self.tables, self.ledger))
+        distance, places = read_distances(self.tables, len(flow.values), self.ledger)
+        check_sense(flow, distance, self.tables.get("maximize"), self.reading)
+        self._drop_unrelated(distance.names("site"))
+        flow, distance = self._in_order(flow, distance, places)
+
+        layout = self._layout_spec(self._axes(flow, distance))
+        if layout and layout.columns:
+            flow = self._with_occupants(flow, layout)
+        room = self._room(self._axes(flow, distance))
+        if isinstance(sizes := room["sizes"], TableSpec) and sizes.columns:
+            flow = with_idle_plants(flow, distinct_names(sizes), sizes.table.where, self.reading)
+
+        axes = self._axes(flow, distance)
+        parts = self._constraints(axes) | read_room(room, axes, self.reading)
+        parts["flow"] = LabelledMatrix.of("flow", flow.flows, flow.labels, flow.labels)
+        parts["distance"] = LabelledMatrix(
+            "distance", distance.values, distance.labels, distance.labels
+        )
+        self.today = (
+            read_placements(layout, axes, self.reading) if layout else self.tables.get("initial")
+        )
+        for table in dict.fromkeys(self._found().values()):
+            account_for(table, axes, self.ledger)
+
+        coordinates = _drawing(places, distance, self.reading) if places else None
+        problem = recognised(Instance(**parts, name=name, coordinates=coordinates))
+        check_diagonal(problem, self.reading)
+        return problem
+
+    def _found(self) -> dict[str, FoundTable]:
+        """The tables by role, without the roles that have plain data."""
+        return {role: each for role, each in self.tables.items() if isinstance(each, FoundTable)}
+
+    def _axes(self, flow: Square, distance: Square) -> Axes:
+        exact = bool(self.reading.exact_names)
+        return Axes(flow.names("plant", exact), distance.names("site", exact))
+
+    def _take(self, role: str, table: FoundTable) -> None:
+        """Give a further role to a table."""
+        if table not in self._found().values():
+            tell_surroundings(table, role, self.ledger)
+        self.tables[role] = table
+
+    def _read_exports(self) -> None:
+        """Replace the unedited tables of an export with their data.
+
+        That is not done if the user has picked columns, or takes plants or sites from elsewhere.
+        """
+        exported = {
+            role: table
+            for role, table in self._found().items()
+            if table.sheet.exported_as == role and not table.picked
+        }
+        has_picks = self.reading.columns or any(
+            map(self.ledger.is_picked, self.ledger.edit_by_role)
+        )
+        naming = self.tables.keys() & _NAMING_ROLES
+        if not has_picks and naming <= exported.keys() and naming & {"distance", "sites"}:
+            specs = {
+                role: self.ledger.use_whole(each.block, role) for role, each in exported.items()
+            }
+            self.tables |= read_exported(specs, self.reading)
+            self.spare = [table for table in self.spare if table.sheet.exported_as not in specs]
+
+    def _read_rating_legend(self) -> None:
+        """Take the values of closeness letters from a legend, unless the user has given them."""
+        if RATINGS in self.tables and self.reading.ratings:
+            del self.tables[RATINGS]
+        elif legend := self.tables.get(RATINGS):
+            self.ledger.use_whole(legend.block, RATINGS)
+            self.reading.ratings = scale_of(legend)
+            self.reading.used.add("ratings")
+            self.reading.note(f"{legend.place} gives the ratings their values.")
+
+    # The plants
+
+    def _with_plant_list(self, flow: Square) -> Square:
+        is_stated = "plants" in self.stated
+        may_have_list = flow.labels and flow.spec and not is_stated
+        if may_have_list and (table := list_of_plants(self.spare, flow.names("plant"))):
+            self._take("plants", table)
+        if "plants" not in self.tables:
+            return flow
+        return with_all_plants(flow, self.tables["plants"], is_stated, self.ledger)
+
+    def _with_occupants(self, flow: Square, layout: PlacementSpec) -> Square:
+        """Add the plants that stand somewhere today, but have no flows."""
+        if not flow.spec or "plants" in self.tables:
+            return flow
+        plants = flow.names("plant")
+        cells = layout.cells(Slot.PLANTS).names(0)
+        names = [name for cell in cells if cell for name in names_in(cell, plants)]
+        return with_idle_plants(flow, names, layout.table.where, self.reading)
+
+    def _in_order(
+        self, flow: Square, distance: Square, places: Sites | None
+    ) -> tuple[Square, Square]:
+        """Put the names of a list in the order that any table without labels presumably assumes."""
+        size = len(flow.values), len(distance.values)
+        roles = (*PARSERS, *ROOM_ROLES)
+        unlabelled = [role for role in roles if _is_positional(role, self.tables.get(role), *size)]
+        if places and not places.labels and "distance" in self.tables:
+            unlabelled.append("sites")
+        of_plants = [role for role in unlabelled if role not in ("sites", "capacities")]
+        of_sites = [role for role in unlabelled if role != "sizes"]
+        if of_plants and "plants" not in self.stated:
+            flow = _sorted(flow, "plant", of_plants[0], self.reading)
+        if of_sites:
+            distance = _sorted(distance, "site", of_sites[0], self.reading)
+        return flow, distance
+
+    # Constraints and today's layout
+
+    def _drop_unrelated(self, sites: Names) -> None:
+        """Drop a table whose role was only guessed, if it is not about this problem's sites.
+
+        If it is about them, but its name is only partly understood, the user is asked.
+        """
+        for role, table in self._found().items():
+            if role not in PARSERS or role in self.stated:
+                continue
+            if is_unrelated(table, sites):
+                del self.tables[role]
+                why = "was passed over, as it names no site"
+                self.ledger.left_out += table.cells
+                self.ledger.leave_out(table.block, f"{table.place} {why}.", warn=True)
+            elif doubt := self.ledger.doubts.get(role):
+                keyword = keyword_of(role)
+                raise Question(
+                    f"{table.place} is called {doubt!r}, of which "
+                    f"{listing(unknown_words(doubt, role))} is not understood. Should it count as "
+                    f"{role.replace('_', ' ')}, or be left out?",
+                    {keyword: self.ledger.selector(table.block)},
+                    {keyword: False},
+                )
+
+    def _layout_spec(self, axes: Axes) -> PlacementSpec | None:
+        """The spec of today's layout, which may be a column in a list of the sites or plants."""
+        if "initial" not in self.tables and "initial" not in self.stated:
+            lists = [each for role, each in self._found().items() if role not in PARSERS]
+            if table := list_with_layout([*lists, *self.spare], axes):
+                self._take("initial", table)
+        table = self._found().get("initial")
+        if not table:
+            return None
+        return self.ledger.use(placement_spec(table, "initial", axes, self.ledger))
+
+    def _constraints(self, axes: Axes) -> dict[str, Any]:
+        """The keywords of `Instance`, with the tables of constraints and site costs parsed."""
+        parts = {role: self.tables[role] for role in PARTS if role in self.tables}
+        found = self._found()
+        for part in parts_without_reader():
+            if part.name in found:
+                spec = self.ledger.use_whole(found[part.name].block, part.name)
+                parts[part.name] = read_declared(spec, part, axes, self.reading)
+        for role, parser in PARSERS.items():
+            if role in found and role != "initial":
+                rules = self.ledger.use(placement_spec(found[role], role, axes, self.ledger))
+                parts[role] = parser(rules, axes, self.reading)
+
+        not_forbidden = parts.pop(NOT_ALLOWED, None)  # It has the placements that remain.
+        if not_forbidden is not None:
+            allowed = parts.get("allowed")
+            parts["allowed"] = not_forbidden if allowed is None else not_forbidden & allowed
+        return parts
+
+    def _room(self, axes: Axes) -> dict[str, Any]:
+        """A spec, plain data or None, for each of the sizes and the capacities."""
+        given = {role: self.tables.get(role) for role in ROOM_ROLES}
+        with_columns = ("sites", "initial", "fixed", "plants", *ROOM_ROLES)
+        pool = [
+            table
+            for role, table in self._found().items()
+            if role in with_columns or table.corner or _lists_names(table, self.ledger)
+        ]
+        pool = list(dict.fromkeys([*pool, *self.spare]))
+        names = {"sizes": axes.plants, "capacities": axes.sites}
+        columns = RoomFinder(given, pool, names, self.ledger).columns()
+        if columns is None:
+            return dict.fromkeys(ROOM_ROLES)
+
+        for role in ROOM_ROLES:
+            if role in columns:
+                self._take(role, columns[role].table)
+                spec = size_spec(columns[role], role, names[role], self.ledger)
+                given[role] = self.ledger.use(spec)
+            elif is_bare(given[role]):
+                given[role] = self.ledger.use(bare_spec(self.tables[role], role, self.ledger))
+        return given
+
+
+def _lists_names(table: FoundTable, ledger: Ledger) -> bool:
+    """Whether a table of flows has one row for each name, as a list of wishes does."""
+    specs = [spec for spec in ledger.specs if spec.table is table.block]
+    return any(Slot.WISHES in spec.columns for spec in specs)
+
+
+def _is_positional(role: str, table: Any, plants: int, sites: int) -> bool:
+    """Whether a table identifies the plants and the sites only by their order."""
+    if not isinstance(table, FoundTable):
+        return role != "fixed" and isinstance(table, list | tuple | np.ndarray)
+    if role in ROOM_ROLES:
+        return is_bare(table)
+    return role not in ("fixed", "initial") and bool(unlabelled_cells(table, plants, sites))
+
+
+def _sorted(square: Square, noun: str, unlabelled: str, reading: Reading) -> Square:
+    """Sort a list's names if they are all numbers. Otherwise warn that they keep their order."""
+    if not isinstance(square.spec, ListSpec):
+        return square
+    labels: Labels = square.labels or ()
+    if not all(name.isdecimal() for name in labels):
+        reading.warn(
+            f"{unlabelled} has no labels, so it was taken to have the {noun}s in the order in "
+            f"which their list has them: {listing(labels, 6)}."
+        )
+        return square
+    ordered = tuple(sorted(labels, key=float))
+    return square.arranged(ordered, [ordered.index(name) for name in labels])
+
+
+def _drawing(places: Sites, distance: Square, reading: Reading) -> LabelledMatrix:
+    """The points at which to draw the sites, labelled as they are in the distances."""
+    drawing = places.drawing(reading)
+    if drawing.rows and distance.labels and distance.aliases:
+        sites = distance.names("site")
+        rows = tuple(sites.labels[sites.named(name, places.name)] for name in drawing.rows)
+        return replace(drawing, rows=rows)
+    return drawing

@@ -1,0 +1,224 @@
+"""Writes the spec of a table of flows, distances or groups, which may be a list or a matrix."""
+
+import re
+from dataclasses import replace
+
+from qapviz.io.tables import words
+from qapviz.io.tables.detect.amount_column import amount_column, unit_column
+from qapviz.io.tables.detect.clues import Clues, Shape
+from qapviz.io.tables.detect.columns import headed
+from qapviz.io.tables.detect.entries import list_fields
+from qapviz.io.tables.detect.list_forms import shape_of
+from qapviz.io.tables.detect.matrix import matrix_spec
+from qapviz.io.tables.detect.notation import notation_of
+from qapviz.io.tables.detect.picks import groups_shape, picked_shape
+from qapviz.io.tables.detect.routes import route_separator, separator_of
+from qapviz.io.tables.detect.totals import without_total_plant
+from qapviz.io.tables.find import FoundTable
+from qapviz.io.tables.ledger import Ledger
+from qapviz.io.tables.ragged import check_even
+from qapviz.io.tables.spec import Columns, Direction, Edit, Form, ListSpec, MatrixSpec, Slot
+from qapviz.model import key, listing
+
+DITTOS = ('"', "''", "\N{DITTO MARK}", "\N{RIGHT DOUBLE QUOTATION MARK}", "ditto", "same as above")
+_BETWEEN_NAMES = (r"[;|>\n]", ",", r"&|\band\b")  # in a cell of wishes or of members
+_ENDS = (Slot.FROM, Slot.TO)
+
+
+def square_spec(table: FoundTable, role: str, ledger: Ledger) -> ListSpec | MatrixSpec:
+    """Describe a table whose role is "flow", "distance" or "groups"."""
+    clues = Clues(table, role, ledger.reading)
+    picked = picked_shape(clues, ledger)
+    shape = picked or (groups_shape(clues) if role == "groups" else shape_of(clues))
+    if shape.form in (Form.MATRIX, Form.TURNED):
+        return matrix_spec(table, role, shape.form if picked else None, ledger)
+    if shape.question:
+        raise shape.question
+    if shape.warning:
+        ledger.reading.warn(shape.warning)
+
+    columns = shape.columns if picked else _with_amounts(clues, shape)
+    fields = list_fields(
+        table, role, shape.form, _with_unit_and_step(clues, shape, columns), ledger
+    )
+    spec = ListSpec(**fields)
+    if spec.form in (Form.PAIRS, Form.LINKS, Form.OPERATIONS) or _ends_in_amounts(spec):
+        check_even(spec.cells(*spec.columns))
+    spec = _with_notation(spec, ledger)
+    spec = replace(
+        spec,
+        direction=Direction.GIVEN if picked else _direction(spec),
+        separators=_separators(spec),
+        dittos=_dittos(spec, ledger),
+    )
+    has_set_form = ledger.edit_by_role.get(role, Edit()).form and Slot.AMOUNT in spec.columns
+    if role == "distance" and not has_set_form and _are_links(clues, spec):
+        spec = replace(spec, form=Form.LINKS)
+    if not picked:
+        _tell_of_meaning(clues, spec, ledger)
+    return spec
+
+
+def _ends_in_amounts(spec: ListSpec) -> bool:
+    """Whether every line of a routing sheet must be complete. A short route may end one early."""
+    stops = spec.columns.get(Slot.STOPS, ())
+    amounts = spec.columns.get(Slot.AMOUNT, [0])
+    return bool(stops) and (len(stops) <= 2 or amounts[0] > max(stops))
+
+
+# Columns
+
+
+def _with_amounts(clues: Clues, shape: Shape) -> Columns:
+    """Add the column of amounts to the columns of names, which are put in the order of travel."""
+    columns = dict(shape.columns)
+    if shape.form in (Form.WISHES, Form.GROUPS):
+        return columns
+    if shape.form is Form.PAIRS:
+        origin, target = (clues.headings[columns[end][0]] for end in _ENDS)
+        if _goes_forwards(target, origin) and not _goes_forwards(origin, target):
+            columns = {Slot.FROM: columns[Slot.TO], Slot.TO: columns[Slot.FROM]}
+
+    names = [column for slot in columns.values() for column in slot]
+    rated = clues.rated if clues.role == "flow" else []
+    amount = amount_column(clues.table, names, clues.role, rated)
+    return columns if amount is None else columns | {Slot.AMOUNT: [amount]}
+
+
+def _with_unit_and_step(clues: Clues, shape: Shape, columns: Columns) -> Columns:
+    """Add a column with each row's unit, and one that orders the operations, if there are any."""
+    more = dict(columns)
+    used = [column for slot in columns.values() for column in slot]
+    if Slot.AMOUNT in columns and (unit := unit_column(clues.table, used)) is not None:
+        more[Slot.UNIT] = [unit]
+    if shape.form is Form.OPERATIONS and Slot.STEP not in columns:
+        steps = [c for c in headed(clues.table, words.STEP) if c in clues.numeric and c not in used]
+        if steps:
+            more[Slot.STEP] = steps[:1]
+    return more
+
+
+def _goes_forwards(origin: str, target: str) -> bool:
+    """Whether two headings are like "From" and "To", or "Supplier" and "Customer"."""
+    return words.SENDS.within(origin) and words.RECEIVES.within(target)
+
+
+def _direction(spec: ListSpec) -> Direction:
+    ends = spec.names_of(*_ENDS, Slot.STOPS)
+    if len(ends) != 2 or not spec.header:
+        return Direction.USUAL
+    return Direction.STATED if _goes_forwards(*ends) else Direction.UNCLEAR
+
+
+# Cells
+
+
+def _with_notation(spec: ListSpec, ledger: Ledger) -> ListSpec:
+    """Add how the amounts are written, and drop the rows that only sum the others up."""
+    if Slot.AMOUNT not in spec.columns:
+        return spec
+    is_flow = spec.role == "flow"
+    notation = notation_of(spec.cells(Slot.AMOUNT), ledger.reading, may_be_rated=is_flow)
+    body = spec.body
+    if is_flow and spec.form is Form.PAIRS:
+        origin, target, amount = (spec.columns[slot][0] for slot in (*_ENDS, Slot.AMOUNT))
+        body = without_total_plant(body, (origin, target), amount, notation.decimal, ledger)
+    return replace(spec, notation=notation, body=body)
+
+
+def _separators(spec: ListSpec) -> dict[int, re.Pattern[str]]:
+    """What separates the names within a cell, for each column that has several in some cell."""
+    stops = spec.columns.get(Slot.STOPS, ())
+    if spec.form is Form.ROUTES and len(stops) == 1:
+        return {stops[0]: route_separator(spec.cells(Slot.STOPS))}
+    if spec.form is Form.ROUTES:
+        whole = stops[1:2] if len(stops) == 3 and _lies_between_ends(spec) else ()
+        found = {c: separator_of(list(filter(None, spec.body.names(c)))) for c in whole}
+        return {column: separator for column, separator in found.items() if separator}
+
+    if spec.form is Form.WISHES:  # A mark that is part of someone's name separates nothing.
+        names = "\t".join(spec.cells(Slot.NAMES).names(0))
+        marks = [mark for mark in _BETWEEN_NAMES if not re.search(mark, names)]
+        columns = spec.columns.get(Slot.WISHES, ())
+    elif spec.form is Form.GROUPS:  # A heading such as "Members" announces several.
+        columns = [c for c in spec.columns[Slot.NAMES] if spec.headings[c].endswith("s")]
+        marks = list(_BETWEEN_NAMES[:2])
+    else:
+        return {}
+    return dict.fromkeys(columns if marks else (), re.compile(rf"\s*(?:{'|'.join(marks)})\s*"))
+
+
+def _lies_between_ends(spec: ListSpec) -> bool:
+    start, route, end = spec.names_of(Slot.STOPS)
+    return _goes_forwards(start, end) and words.VIA.within(route)
+
+
+def _dittos(spec: ListSpec, ledger: Ledger) -> frozenset[str]:
+    """The cells that stand for the name above them, in the first column of a pair or a part.
+
+    A blank does so only if no name is written twice, as in a pivot table.
+    """
+    slot = next(iter(spec.columns))
+    first = spec.columns[slot][0]
+    is_leftmost = first < min(spec.columns.get(Slot.NAMES, [first + 1]))
+    if slot not in (Slot.FROM, Slot.PART, Slot.GROUP) or not is_leftmost:
+        return frozenset()
+
+    names = spec.body.names(first)
+    distinct = set(names)
+    dittos = {name for name in distinct if key(name) in DITTOS}
+    if dittos and slot is Slot.FROM:  # A quotation mark may be a key of a keyboard.
+        dittos -= set(spec.cells(Slot.TO).names(0))
+    if "" not in distinct or not names[0]:
+        return frozenset(dittos)
+
+    written = [cell for cell in spec.body.column(first) if cell != "" and cell not in dittos]
+    are_keys = all(len(name) <= 1 for name in distinct) and "".join(distinct).islower()
+    if len(set(written)) == len(written) and not are_keys:  # Among keys, a blank may be a space.
+        place = spec.body.place(names.index(""), first)
+        ledger.reading.warn(f"{place}: blank names were taken from the rows above.")
+        dittos.add("")
+    return frozenset(dittos)
+
+
+# Meaning
+
+
+def _are_links(clues: Clues, spec: ListSpec) -> bool:
+    """Whether a list of distances has only the pairs of neighbours.
+
+    It has if it gives no lengths, or at most half of the pairs, or lacks some and is called so.
+    """
+    if Slot.AMOUNT not in spec.columns:
+        return True
+    ends = spec.cells(*_ENDS)
+    origins = ends.column(0)
+    targets = ends.column(1)
+    sites = len(set(map(key, {*origins, *targets})))
+    possible = sites * (sites - 1) // 2
+    is_called = clues.is_titled(words.LINK) or any(map(words.LINK.within, spec.picks))
+    if len(origins) >= possible and not is_called:
+        return False
+    listed = {frozenset(map(key, pair)) for pair in zip(origins, targets, strict=True)}
+    found = sum(len(pair) == 2 for pair in listed)
+    return found < possible if is_called else 2 * found <= possible
+
+
+def _tell_of_meaning(clues: Clues, spec: ListSpec, ledger: Ledger) -> None:
+    """Warn of what the columns were taken to mean, where the headings leave room for doubt."""
+    place = spec.table.where
+    warn = ledger.reading.warn
+    opposite = words.DISTANCE if spec.role == "flow" else words.FLOW
+    for heading in spec.names_of(Slot.AMOUNT) if spec.header else ():
+        if opposite.begin(heading) or words.is_changed(heading) or words.APART.within(heading):
+            warn(f"{place}: the column {heading!r} was read as the {spec.role}s.")
+
+    if spec.role == "flow" and Slot.GROUP in spec.columns:
+        warn(
+            f"{place}: two names under {listing(spec.names_of(Slot.NAMES))} were given a flow of 1 "
+            f"for each group under {listing(spec.names_of(Slot.GROUP))} that they share."
+        )
+    elif spec.role == "flow" and Slot.AMOUNT not in spec.columns and spec.form is not Form.WISHES:
+        warn(f"{place} has no column of amounts, so each row was counted as 1.")
+    if spec.role != "distance" and clues.is_titled(words.APART):
+        warn(f"{place} seems to say who must be apart, but a positive flow draws plants together.")

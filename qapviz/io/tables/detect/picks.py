@@ -1,0 +1,138 @@
+"""Turns the columns that the user picked for flows, distances or groups into a list's shape."""
+
+from collections.abc import Sequence
+
+from qapviz.io.tables import words
+from qapviz.io.tables.detect.clues import Clues, Shape
+from qapviz.io.tables.detect.columns import (
+    columns_question,
+    counts_rows,
+    edited_columns,
+    picked_columns,
+    picked_names,
+    sample,
+)
+from qapviz.io.tables.detect.wishes import members_of_groups
+from qapviz.io.tables.find.shapes import pair_columns
+from qapviz.io.tables.ledger import Ledger
+from qapviz.io.tables.spec import AXES, Form, Slot
+from qapviz.model import InputError, key, listing
+
+
+def picked_shape(clues: Clues, ledger: Ledger) -> Shape | None:
+    """Return the form and the columns that the user has set, or None if the user has set none."""
+    role = clues.role
+    columns = edited_columns(clues.table, role, ledger)
+    if columns is not None:
+        return Shape(ledger.edit_by_role[role].form or Form.PAIRS, columns)
+
+    names = tuple(map(key, picked_names(role, ledger)))
+    if set(names) == set(AXES) and role != "groups":
+        return Shape(Form.MATRIX if names == AXES else Form.TURNED)
+    picked = picked_columns(clues.table, role, ledger)
+    if not picked:
+        return None
+    if role == "groups":
+        return _groups(clues, picked)
+    return _beside_names(clues, picked) or _stops_and_amount(clues, picked)
+
+
+def groups_shape(clues: Clues) -> Shape:
+    """Find the columns of a table that is given as `groups`.
+
+    Without telling headings, the groups are in the column with fewer distinct cells, and the user
+    is asked to confirm that.
+    """
+    if shape := members_of_groups(clues):
+        return shape
+    table = clues.table
+    columns = [c for c in range(len(clues.headings[:4])) if not counts_rows(table, c)]
+    if len(columns) < 2:
+        raise InputError(f"{table.place} should have a column of groups and one of their members.")
+    named = [column for column in columns if words.GROUP.are(clues.headings[column])]
+    if len(columns) == 2 and len(named) == 1:
+        return _groups(clues, sorted(columns, key=lambda column: column not in named))
+
+    columns.sort(key=lambda column: (column not in named, len(set(sample(table, column)))))
+    choices = [[group, member] for group in columns[:2] for member in columns if member != group]
+    message = (
+        f"{table.place}: it is unclear which of {listing(table.column_names)} has the groups, and "
+        "which their members. Pick the two columns, with the groups first."
+    )
+    raise columns_question(message, table, "groups", choices)
+
+
+def _groups(clues: Clues, picked: Sequence[int]) -> Shape:
+    """The groups come first, and then their members, unless the headings say otherwise."""
+    if len(picked) < 2:
+        raise InputError("The columns of groups must be the group, and then its members.")
+    is_group = [words.GROUP.are(clues.headings[column]) for column in picked]
+    if is_group == [False, True]:
+        picked = picked[::-1]
+    return Shape(Form.GROUPS, {Slot.GROUP: picked[:1], Slot.NAMES: picked[1:]})
+
+
+def _beside_names(clues: Clues, picked: list[int]) -> Shape | None:
+    """Recognise picks such as "Guest", "With 1" and "Family", or "Order" and "Product"."""
+    first, *others = (clues.headings[column] for column in picked)
+    if clues.role != "flow" or not others:
+        return None
+    is_group = [words.GROUP.are(heading) for heading in (first, *others)]
+    if len(picked) == 2 and sum(is_group) == 1 and not _is_amount(clues, picked):
+        return None if _is_operations(first, others[0]) else _groups(clues, picked)
+
+    is_of_names = words.PERSON.within(first) or words.NAME.are(first)
+    has_wishes = any(words.WISH.are(each) or words.RULE.within(each) for each in others)
+    if not (is_of_names or has_wishes) or _is_amount(clues, picked):
+        return None
+    groups = [column for column, flag in zip(picked[1:], is_group[1:], strict=True) if flag]
+    wishes = [column for column in picked[1:] if column not in groups]
+    columns = {Slot.NAMES: picked[:1], Slot.WISHES: wishes, Slot.GROUP: groups}
+    return Shape(Form.WISHES, {slot: each for slot, each in columns.items() if each})
+
+
+def _is_operations(first: str, second: str) -> bool:
+    return words.PART.within(first) and not words.PART.within(second)
+
+
+def _is_amount(clues: Clues, picked: list[int]) -> bool:
+    """Whether the last of the picked columns holds amounts rather than names."""
+    *stops, last = picked
+    heading = clues.headings[last]
+    if not stops:
+        return False
+    names_things = words.HEADING.are(heading) and not words.AMOUNT.within(heading)
+    if names_things and (len(stops) == 1 or set(stops) <= set(clues.numeric)):
+        return False
+    if len(stops) == 1:
+        are_ends = pair_columns([clues.headings[column] for column in picked])
+        is_numeric = last in clues.numeric or last in clues.rated
+        return not are_ends and is_numeric and stops[0] not in clues.numeric
+    is_text = last not in clues.numeric and last not in clues.rated
+    if is_text and names_things:
+        return False
+    return not (is_text and any(clues.names(last) & clues.names(stop) for stop in stops))
+
+
+def _stops_and_amount(clues: Clues, picked: list[int]) -> Shape:
+    """From and to, a part and its machine, or the stops of a route; and perhaps an amount."""
+    has_amount = _is_amount(clues, picked)
+    stops = picked[:-1] if has_amount else picked
+    amount = {Slot.AMOUNT: picked[-1:]} if has_amount else {}
+    headings = [clues.headings[column] for column in stops]
+    ends = pair_columns(headings)
+    if len(stops) == 2 and clues.role == "flow" and not ends and _is_operations(*headings):
+        return Shape(Form.OPERATIONS, {Slot.PART: stops[:1], Slot.STOPS: stops[1:], **amount})
+    if len(stops) == 2:
+        return Shape(Form.PAIRS, {Slot.FROM: stops[:1], Slot.TO: stops[1:], **amount})
+
+    mixes_text_and_numbers = len({column in clues.numeric for column in stops}) > 1
+    is_route = not ends or ends == (0, len(stops) - 1)
+    is_one_number = len(picked) == 1 and picked[0] in clues.numeric
+    if clues.role != "flow" or mixes_text_and_numbers or is_one_number or not is_route:
+        raise InputError(
+            f"The columns of {clues.role} must be from, to and amount, or a route followed by its "
+            "amount. A route may take one column or several. "
+            f"You picked {listing(clues.table.column_names[c] for c in picked)}."
+        )
+    return Shape(Form.ROUTES, {Slot.STOPS: stops, **amount})

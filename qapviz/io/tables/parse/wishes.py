@@ -1,0 +1,68 @@
+"""Reads a list of names with their wishes, or with the groups that they belong to."""
+
+from collections import Counter
+from itertools import chain
+
+import numpy as np
+
+from qapviz.io.reading import Reading
+from qapviz.io.tables.parse.names import column_of_names, indexed, names_by_row
+from qapviz.io.tables.parse.square import Square
+from qapviz.io.tables.spec import Form, ListSpec, Slot
+from qapviz.io.tables.values import DASHES
+from qapviz.model import Array, count, listing
+
+
+def read_wishes(spec: ListSpec, reading: Reading) -> Square:
+    """Read each wish as a flow of 1 from the row's name, and count the groups that names share."""
+    if spec.form is Form.WISHES:
+        members = [[name] for name in column_of_names(spec, Slot.NAMES)]
+    else:
+        members = names_by_row(spec, Slot.NAMES)
+    wishes = names_by_row(spec, Slot.WISHES)
+    uses = Counter(chain.from_iterable(members))
+    listed = len(indexed(spec, uses)[0])
+    uses.update(chain.from_iterable(wishes))
+    labels, index = indexed(spec, uses)
+    strangers = labels[listed:]
+    if 0 < 2 * len(strangers) < listed:  # With more of them, this is just a list of pairs.
+        reading.warn(
+            f"{spec.table.where} has wishes for {listing(strangers)}, but no row for them. Each "
+            "was added as a plant."
+        )
+
+    values = np.zeros((len(labels), len(labels)))
+    for names, wished in zip(members, wishes, strict=True):
+        for other in wished:
+            values[index[names[0]], index[other]] += 1
+    parts = []
+    if spec.form is Form.WISHES:
+        total = int(values.sum())
+        parts.append("1 wish" if total == 1 else f"{total:,} wishes")
+    shared = None
+    if Slot.GROUP in spec.columns:
+        plants = [[index[name] for name in names] for names in members]
+        shared, groups = _shared_groups(spec, plants, len(labels))
+        parts.append(count(groups, "group"))
+    form = f"{count(len(labels), 'name')} with {' and '.join(parts)}"
+    return Square(values, values == 0, labels, form, spec, shared=shared, uses=uses)
+
+
+def _shared_groups(spec: ListSpec, members: list[list[int]], size: int) -> tuple[Array, int]:
+    """Return how many groups each two plants share, and the number of groups."""
+    from scipy.sparse import coo_array
+
+    compared = spec.body.sheet.key
+    first, *others = spec.columns[Slot.GROUP]
+    columns = [column_of_names(spec, Slot.GROUP, may_be_blank=True), *map(spec.body.names, others)]
+    groups: dict[tuple[int, str], int] = {}
+    memberships: set[tuple[int, int]] = set()
+    for place, names in zip((first, *others), columns, strict=True):
+        for name, plants in zip(names, members, strict=True):
+            if name and name not in DASHES:
+                group = groups.setdefault((place, compared(name)), len(groups))
+                memberships.update((group, plant) for plant in plants)
+
+    cells = np.array(list(memberships), np.int64).reshape(-1, 2).T
+    belongs = coo_array((np.ones(len(memberships)), tuple(cells)), (len(groups) + 1, size)).tocsr()
+    return (belongs.T @ belongs).toarray(), len(groups)
