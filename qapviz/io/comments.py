@@ -16,7 +16,7 @@ def without_comments(lines: list[str]) -> tuple[list[str], dict[int, str]]:
     comments = {}
     in_quotes = False
     for index, line in enumerate(lines):
-        if not in_quotes and ("#" in line or "%" in line or "//" in line):
+        if not in_quotes and ("#" in line or "%" in line or "/" in line):
             kept[index], comment = _split(line)
             if comment:
                 comments[index] = comment

@@ -254,7 +254,7 @@ def _lines(file: InputFile, reading: Reading) -> list[list[Cost]]:
         if not words:
             continue
         try:
-            lines.append([int(word) for word in words])  # the usual case, and much the faster
+            lines.append(list(map(int, words)))  # the usual case, and much the faster
         except ValueError:
             lines.append([_number(word, f"{file.name}, line {line_number}") for word in words])
     if not lines:

@@ -96,7 +96,7 @@ class Assembly:
 
         axes = self._axes(flow, distance)
         parts = self._constraints(axes) | read_room(room, axes, self.reading)
-        parts["flow"] = LabelledMatrix.of("flow", flow.flows, flow.labels, flow.labels)
+        parts["flow"] = LabelledMatrix("flow", flow.flows, flow.labels, flow.labels)
         parts["distance"] = LabelledMatrix(
             "distance", distance.values, distance.labels, distance.labels
         )

@@ -282,7 +282,9 @@ class Block:
         return self.sheet.cell(*self.sheet.merged.get(position, position))
 
     def row(self, row: int) -> list[Cell]:
-        return [self.sheet.cell(self.rows[row], column) for column in self.columns]
+        cells = self.sheet.rows[self.rows[row]]
+        length = len(cells)
+        return [cells[column] if column < length else "" for column in self.columns]
 
     def column(self, column: int) -> list[Cell]:
         place = self.columns[column]

@@ -43,6 +43,7 @@ class Clues:
     table: FoundTable
     role: str
     reading: Reading
+    _names: dict[int, set[str]] = field(default_factory=dict)
 
     @property
     def headings(self) -> list[str]:
@@ -80,7 +81,9 @@ class Clues:
 
     def names(self, column: int) -> set[str]:
         """The keys of a column's first cells below its heading."""
-        return set(sample(self.table, column))
+        if column not in self._names:
+            self._names[column] = set(sample(self.table, column))
+        return self._names[column]
 
     def is_titled(self, wording: words.Words) -> bool:
         """Whether the name of the sheet or file, or a title, has one of these words."""

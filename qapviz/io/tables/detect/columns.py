@@ -101,7 +101,8 @@ def _body_kinds(table: FoundTable) -> Array:
 def sample(table: FoundTable, column: int) -> list[str]:
     """Return the keys of a column's first cells below the heading, without the blanks."""
     cells = table.block.part(slice(1, SAMPLE)).column(column)
-    return [key(cell) for cell in cells if cell != ""]
+    keys = {cell: key(cell) for cell in set(cells)}
+    return [keys[cell] for cell in cells if cell != ""]
 
 
 def is_identifier(table: FoundTable, column: int) -> bool:

@@ -47,7 +47,7 @@ def _headed_from_and_to(clues: Clues) -> Shape | None:
     if not ends:
         return None
     origin, target = ends
-    if origin in clues.text and target in clues.numeric and len(headed(table, words.TO)) > 1:
+    if target in clues.numeric and origin in clues.text and len(headed(table, words.TO)) > 1:
         return None  # a matrix headed "From", "To Saws", "To Paint"
 
     if not (words.FROM.within(table.headings[origin]) and words.TO.within(table.headings[target])):

@@ -1,6 +1,8 @@
 """Detects how a table writes its amounts: the decimal mark, or closeness letters."""
 
+from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -106,12 +108,13 @@ def is_rated(block: Block, reading: Reading) -> bool:
     if not reading.ratings and (WORD not in head.kinds or block.sheet.exact):
         return False
     scale = set(map(key, reading.ratings or DEFAULT_RATINGS))
-    cells = (cell for row in range(len(head.rows)) for cell in head.row(row))
-    found = [rating_in(c, scale) for c in cells if c not in DASHES and key(c) not in ("", "0")]
-    ratings = set(found) - {None}
-    if not reading.ratings:
-        ratings.discard("x")
-    return bool(ratings) and 2 * found.count(None) < len(found)
+    cells = Counter(chain.from_iterable(map(head.column, range(len(head.columns)))))
+    found: Counter[str | None] = Counter()
+    for cell, times in cells.items():
+        if cell not in DASHES and key(cell) not in ("", "0"):
+            found[rating_in(cell, scale)] += times
+    ratings = found.keys() - ({None} if reading.ratings else {None, "x"})
+    return bool(ratings) and 2 * found[None] < found.total()
 
 
 def _rated(block: Block, reading: Reading) -> Notation:

@@ -35,14 +35,13 @@ def _linked(clues: Clues) -> set[int]:
 
 def between_ends(clues: Clues, origin: int, target: int) -> Shape | None:
     """A route such as "Triage > X-ray", beside columns with its start and its end."""
-    ends = clues.names(origin) | clues.names(target)
     for column in headed(clues.table, words.VIA) if clues.role == "flow" else ():
         cells = sample(clues.table, column)
         separator = separator_of(cells)
         if column in (origin, target) or column not in clues.text or not separator:
             continue
         stops = {stop for cell in cells for stop in separator.split(cell)}
-        if separator is ARROWS or stops & ends:
+        if separator is ARROWS or stops & (clues.names(origin) | clues.names(target)):
             return _routes([origin, column, target])
     return None
 

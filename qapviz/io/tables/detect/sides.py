@@ -87,8 +87,12 @@ class Sides:
         """Raise an `InputError` if a label is missing, repeated or misspelt."""
         top, left, row, column = self.edges
         height, width = self.block.shape
-        self.block.distinct_names([(r, column) for r in range(top, height)])
-        self.block.distinct_names([(row, c) for c in range(left, width)])
+        for labels, cells in (
+            (self.down, [(r, column) for r in range(top, height)]),
+            (self.across, [(row, c) for c in range(left, width)]),
+        ):
+            if len(set(map(self.block.sheet.key, labels)) - {""}) < len(labels):
+                self.block.distinct_names(cells)  # This points to the blank or the duplicate.
         self._tell_of_abbreviations(ledger.reading)
         if any(self.alone):
             values = body.kinds == WORD if notation.ratings else numbers_of(body, notation.decimal)

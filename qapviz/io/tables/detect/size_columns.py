@@ -143,6 +143,8 @@ def numbers_in(table: FoundTable, role: str, names: Names, others: Names) -> lis
     """Return a table's columns of numbers, if its rows are about `names` rather than `others`."""
     if table.is_remark or heads_pairs(table.headings):
         return []
+    if table.corner and set(table.block.row(0)[1:]) <= set(table.block.column(0)):
+        return []  # a matrix with no further column
     subject = _subject(table, names)
     rival = _subject(table, others)
     if subject is None or (rival is not None and rival < subject):

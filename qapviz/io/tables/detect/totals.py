@@ -79,6 +79,9 @@ def without_sums(
     This finds totals that have no label, or one in an unknown language. `lone` says whether the
     last row, and the last column, lacks a counterpart on the other axis.
     """
+    first_row = numbers_of(body.part([0]), mark)[0]
+    if not any(lone) and not _agree(first_row[:-1].sum(), first_row[-1]):
+        return block  # This spares a pass over a large matrix.
     height, width = _size_without_sums(numbers_of(body, mark), body.kinds == BLANK, lone)
     text = f"{body.name}: the totals at the table's end were left out."
     if height < len(body.rows):

@@ -64,5 +64,7 @@ def _shared_groups(spec: ListSpec, members: list[list[int]], size: int) -> tuple
                 memberships.update((group, plant) for plant in plants)
 
     cells = np.array(list(memberships), np.int64).reshape(-1, 2).T
-    belongs = coo_array((np.ones(len(memberships)), tuple(cells)), (len(groups) + 1, size)).tocsr()
+    belongs = coo_array(
+        (np.ones(len(memberships), np.int64), tuple(cells)), (len(groups) + 1, size)
+    ).tocsr()
     return (belongs.T @ belongs).toarray(), len(groups)

@@ -36,5 +36,6 @@ def read_sheets(file: InputFile, reading: Reading, one_column: bool = False) -> 
     text = file.text(reading)
     if is_json(text, file.suffix):
         return read_json(text, file.name, exact)
-    one_column |= file.suffix in (".csv", ".tsv") and not re.search(r"(?<!\S)[-+.]?\d", text)
+    has_numbers = re.search(r"(?<!\S)[-+.]?\d", text[:2_000])
+    one_column |= file.suffix in (".csv", ".tsv") and not has_numbers
     return [read_delimited(text, file.name, reading, one_column)]

@@ -45,8 +45,7 @@ def read_delimited(text: str, name: str, reading: Reading, one_column: bool = Fa
     if hint := re.fullmatch(r'"?sep=([,;\t|])"?[,;\t|]*', lines[0]):  # as Excel writes it
         delimiter = delimiter or hint[1]
         lines[0] = ""
-    if "---" in text or "===" in text or "```" in text:
-        lines = ["" if _RULE.fullmatch(line) else line for line in lines]
+    lines = ["" if _RULE.fullmatch(line) else line for line in lines]
     lines, comments = without_comments(lines)
     delimiter = delimiter or _delimiter(lines, "\t" if one_column else " ")
     if delimiter == " ":
