@@ -10,6 +10,7 @@ _FROM_MATLAB = (
     "Read it with scipy.io.loadmat and give the arrays to load, or save each matrix as CSV with "
     "MATLAB's writematrix."
 )
+_AS_PAIRS = "Write its edges as a list of from, to and amount, or give load a networkx graph."
 _COPY = "Copy its tables into a spreadsheet, and save that as .xlsx."
 
 
@@ -51,6 +52,15 @@ FORMATS = (
         "Read it with scipy.io.mmread, and give the matrix to load.",
     ),
     Format("an HTML or XML file", "", rb"(?:\xef\xbb\xbf)?\s*(?i:<\?xml|<!doctype|<html)", _COPY),
+    Format("a DIMACS graph", "", rb"(?:c\b.*\n)*p [a-z]+ \d+ \d+\s+[acen] ", _AS_PAIRS),
+    Format("a GML graph", ".gml", b"", _AS_PAIRS),
+    Format("a Graphviz graph", ".dot .gv", b"", _AS_PAIRS),
+    Format(
+        "a TSPLIB file",
+        "",
+        rb"NAME ?:.*\n(?:[A-Z_]+ ?:.*\n)+[A-Z_]+_SECTION",
+        "Copy its coordinates or its matrix into a file of their own.",
+    ),
     Format("a PDF document", "", rb"%PDF-", _COPY),
     Format("a picture", "", rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "Type its tables into a workbook."),
     Format("a compressed file", "", rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf", "Unpack it first."),

@@ -113,10 +113,12 @@ class Sites(NamedTuple):
         if not np.ptp(self.floors):
             return 0
         if reading.floor_distance is None:
+            is_on_globe = self._is_on_globe(reading)
+            unit = "km" if is_on_globe else "the unit of the coordinates"
             raise Question(
                 f"{self.name} has sites on {len(set(self.floors))} floors. How far is it from one "
-                "floor to the next, in the unit of the coordinates?",
-                {"floor_distance": 25},
+                f"floor to the next, in {unit}?",
+                {"floor_distance": 0.025 if is_on_globe else 25},
             )
         reading.note(f"Each floor between two sites adds {number(float(reading.floor_distance))}.")
         climbs: Array = reading.floor_distance * abs(self.floors[:, None] - self.floors)

@@ -46,11 +46,11 @@ class Source:
         self.set_aside: set[FoundTable] = set()
 
     @classmethod
-    def of(cls, file: InputFile, ledger: Ledger, one_column: bool = False) -> "Source":
+    def of(cls, file: InputFile, ledger: Ledger, role: str = "") -> "Source":
         reading = ledger.reading
-        way = file.name, reading.encoding, reading.delimiter, bool(reading.exact_names), one_column
+        way = file.name, reading.encoding, reading.delimiter, bool(reading.exact_names), role
         if way not in ledger.opened:
-            ledger.opened[way] = read_sheets(file, reading, one_column)
+            ledger.opened[way] = read_sheets(file, reading, role)
         return cls(file.name, ledger.opened[way], ledger, file.stem)
 
     @cached_property

@@ -119,7 +119,7 @@ class Sources:
         real = real_path(path)
         if real not in self._opened:
             file = InputFile.open(path, self.ledger.reading)
-            self._opened[real] = Source.of(file, self.ledger, one_column=role == "plants")
+            self._opened[real] = Source.of(file, self.ledger, role)
         return self._opened[real]
 
 

@@ -230,3 +230,58 @@ def test_a_route_goes_from_its_start_to_its_end(loaded):
         ("Door", "Lab"): 2,
         ("Lab", "Door"): 2,
     }
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "With 2,With 1,Guest\nc,b,a\n,a,b\n,,c\n,a,d\n",
+        '{"a": ["b", "c"], "b": ["a"], "c": [], "d": ["a"], "e": []}',
+    ],
+)
+def test_wishes_may_come_before_the_names_or_as_json(loaded, text):
+    assert set(by_name(loaded(text, "f.txt"))) == {("a", "b"), ("a", "c"), ("b", "a"), ("d", "a")}
+
+
+@pytest.mark.parametrize(
+    ("text", "wishes"),
+    [
+        ("Ash,Elm,Fir\nElm,Ash,\nFir,,\nOak,Ash,\n", 4),
+        ("no,up,up,up,down\n" + "".join(f"{k},{k % 7 + 1},1,2,7\n" for k in range(1, 8)), 21),
+    ],
+)
+def test_names_under_unknown_headings_are_offered_as_wishes(loaded, text, wishes):
+    with pytest.raises(Question, match="as wishes would") as asked:
+        loaded(text)
+    assert loaded(text, **asked.value.answers[0]).flow.sum() == wishes
+
+
+def test_a_list_of_people_is_offered_with_each_column_that_could_be_their_groups(loaded):
+    text = "Guest,Meal,Side\nAl,cod,bride\nBo,pie,bride\nCy,cod,groom\nDi,pie,groom\n"
+    with pytest.raises(Question, match="no wishes and no flows") as asked:
+        loaded(text)
+    assert [set(by_name(loaded(text, **answer))) for answer in asked.value.answers] == [
+        {("Al", "Bo"), ("Cy", "Di")},
+        {("Al", "Cy"), ("Bo", "Di")},
+    ]
+
+
+def test_groups_may_have_their_members_on_one_line(write):
+    expected = {("nut", "bolt"): 2, ("nut", "pin"): 1, ("bolt", "pin"): 1}
+    for text in ("nut,bolt\nbolt,pin,nut\npin\n", 'Order,Items\n1,"nut, bolt"\n2,bolt;pin;nut\n'):
+        assert by_name(load(groups=write(text, "g.csv"), grid="2x2")) == expected
+
+
+def test_none_is_no_group_and_an_error_is_no_name(write):
+    text = "Guest,Family\nAsh,none\nElm,none\nFir,a\nOak,a\n"
+    assert by_name(load(groups=write(text, "g.csv"), grid="2x2")) == {("Fir", "Oak"): 1}
+    with pytest.raises(InputError, match=r"B2\): '#REF!' is a spreadsheet's error"):
+        load(groups=write(text.replace("none", "#REF!"), "g.csv"), grid="2x2")
+
+
+def test_an_operations_times_are_no_volumes_and_its_alternatives_are_no_steps(loaded):
+    text = "Part,Operation sequence,Machine,Setup minutes\nA,1,Saw,4\nA,2,Pack,9\n"
+    with pytest.warns(UserWarning, match="counted as 1|'Setup minutes' were left out"):
+        assert by_name(loaded(text)) == {("Saw", "Pack"): 1}
+    with pytest.raises(InputError, match="same step at 'Pack' and at 'Oven'"):
+        loaded(text + "A,2,Oven,3\n")

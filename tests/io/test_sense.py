@@ -75,6 +75,11 @@ def test_flows_that_make_little_sense_get_a_warning_with_the_cause(write, text, 
         load(flow=write(text, "f.csv"), distance=distance)
 
 
+def test_a_negative_distance_gets_a_warning(write):
+    with pytest.warns(UserWarning, match="negative distances, such as from 'a' to 'b'"):
+        load(flow=[[0]], distance=write(",a,b\na,0,-1\nb,-1,0\n", "d.csv"))
+
+
 def test_an_option_settles_what_would_make_little_sense(write):
     negative = write(",a,b\na,0,-4\nb,-1,0\n", "f.csv")
     assert not load(flow=negative, grid="1x2", maximize=False).maximize

@@ -77,6 +77,7 @@ class Sheet:
     styles: dict[Position, Style] = field(default_factory=dict)  # struck out, or showing a unit
     comments: dict[int, str] = field(default_factory=dict)  # of a text file, by row
     exact: bool = False  # whether letter case and spaces tell its names apart
+    has_a_group_per_row: bool = False  # as in a file of shopping baskets
     is_unfinished: bool = False  # for a text file: whether its last line has no line ending
     hidden: bool = False
     doubt: str | None = None  # a warning to give if the sheet is used

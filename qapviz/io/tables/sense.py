@@ -1,6 +1,6 @@
 """Checks whether the flows and distances that were read make sense as a problem."""
 
-from collections.abc import Callable
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +33,7 @@ class Outcome(NamedTuple):
 
 def check_sense(flow: Square, distance: Square, maximize: bool | None, reading: Reading) -> None:
     """Ask or warn about a table whose numbers are unlikely to be what the user meant."""
-    for own, other, checks in ((flow, distance, FLOW_CHECKS), (distance, flow, CHECKS)):
+    for own, other, checks in ((flow, distance, FLOW_CHECKS), (distance, flow, DISTANCE_CHECKS)):
         if own.spec:
             for check in checks:
                 check(Outcome(own.spec, own, other, maximize, reading))
@@ -46,6 +46,11 @@ def check_names(square: Square, spec: TableSpec, reading: Reading) -> None:
     if reading.exact_names is None:
         _ask_about_case(square, spec)
     warn_of_slips(spec.table.name, square.uses, reading)
+    if Slot.GROUP in spec.columns:
+        groups = Counter(
+            name for name in spec.cells(Slot.GROUP).names(0) if not name[-1:].isdigit()
+        )
+        warn_of_slips(spec.table.name, groups, reading)
     warn_of_compounds(spec.table.name, square.labels or (), reading)
 
 
@@ -154,7 +159,20 @@ def _negative(outcome: Outcome) -> None:
     if negative >= NEARLY_ALL * given:
         outcome.warn(
             f"has {given:,} flows, of which {negative:,} are negative. A negative flow pushes two "
-            "plants apart. If it should draw them together, set the option maximize."
+            "plants apart. If it should draw them together, set the option maximize. If the "
+            "numbers are logarithms, convert them to counts."
+        )
+
+
+def _negative_distances(outcome: Outcome) -> None:
+    distances = outcome.own.values
+    if distances.min() < 0:
+        origin, target = (
+            outcome.own.names("site").labels[end] for end in np.argwhere(distances < 0)[0]
+        )
+        outcome.warn(
+            f"has negative distances, such as from {origin!r} to {target!r}. Those sites count as "
+            "the closest of all. If such a number stands for no route, use a large one instead."
         )
 
 
@@ -172,8 +190,8 @@ def _triangle(outcome: Outcome) -> None:
         )
 
 
-CHECKS: tuple[Callable[[Outcome], None], ...] = (_direction, _row_numbers)
-FLOW_CHECKS = (*CHECKS, _one_plant_or_no_flow, _two_roles, _negative, _triangle)
+DISTANCE_CHECKS = (_direction, _row_numbers, _negative_distances)
+FLOW_CHECKS = (_direction, _row_numbers, _one_plant_or_no_flow, _two_roles, _negative, _triangle)
 
 
 def check_diagonal(problem: Instance, reading: Reading) -> None:

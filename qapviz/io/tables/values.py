@@ -232,7 +232,7 @@ def is_name(cell: Cell) -> bool:
     if not is_word(cell):
         return False
     text = str(cell).lower()
-    return not (text in NOT_A_NUMBER or text in INFINITE or _is_error(text))
+    return not (text in NOT_A_NUMBER or text in INFINITE or is_error(text))
 
 
 def is_crossed_out(cell: Cell) -> bool:
@@ -250,12 +250,13 @@ def fault(cell: Cell, mark: str) -> str:
         return "is infinite. Use a finite number. To rule out a site, list the allowed sites."
     if text.startswith("="):
         return "is a formula with no saved value. Open the file in a spreadsheet, and save it."
-    if _is_error(text):
+    if is_error(text):
         return "is a spreadsheet's error value. Correct its formula."
     if not is_word(cell):
         return f"does not match the table's decimal mark {mark!r}. Write all numbers the same way."
     return "is not a number."
 
 
-def _is_error(text: str) -> bool:
-    return text.startswith("#") and text.endswith(("!", "?", "##"))
+def is_error(text: str) -> bool:
+    """Whether text is a spreadsheet's error value, such as "#REF!"."""
+    return len(text) > 2 and text.startswith("#") and text.endswith(("!", "?", "##"))

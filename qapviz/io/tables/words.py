@@ -142,7 +142,7 @@ WISH = Words(
 APART = Words(
     r"avoids?|apart|enem(?:y|ies)|conflicts?|dislikes?|hates?|foes?|rivals?|separated?|feuds?",
     r"(?:away|far) from|(?:not|never|no|cannot|t)(?: \w+){0,3} (?:with|near|next to|close|beside)",
-    r"incompatible|blacklist|getrennt|meiden|eviter",
+    r"anti ?(?:requests?|wishes|preferences?)|incompatible|blacklist|getrennt|meiden|eviter",
 )
 TOGETHER = Words("partners?|spouses?|couples?|plus one|together|must")
 RULE = APART | TOGETHER

@@ -23,11 +23,12 @@ from qapviz.model import InputError, listing
 
 _WORDS = {"flow": words.LIKE_FLOW, "distance": words.LIKE_DISTANCE}
 _UNRELATED = words.IDENTIFIER | words.REMARK | words.PART | words.RULE
+_STEP_NUMBER = words.Words(f"(?:(?:{words.STEP.pattern}) ?)+(?:no|nr|number)?")
 _AMOUNT = words.Words("amount|flow")
 
 
 def amount_column(
-    table: FoundTable, stops: Sequence[int], role: str, rated: list[int]
+    table: FoundTable, stops: Sequence[int], role: str, rated: list[int], ruled_out: list[int]
 ) -> int | None:
     """Return the column that holds a list's amounts, or None if there is none.
 
@@ -36,7 +37,7 @@ def amount_column(
     """
     headings = table.headings
     numeric = [*numeric_columns(table), *rated]
-    others = [c for c in range(len(headings)) if c not in stops]
+    others = [c for c in range(len(headings)) if c not in (*stops, *ruled_out)]
     found = [c for c in others if c in numeric]
     if not found:
         found = [c for c in others if _WORDS[role].within(headings[c])]
@@ -105,7 +106,10 @@ def _choose_amounts(table: FoundTable, found: list[int], stops: Sequence[int], r
     )
     if factors:
         message += " To multiply one column by another, add a column with the product."
-    raise columns_question(message, table, role, [[*stops, amount] for amount in offered[:8]])
+    choices = [[*stops, amount] for amount in offered[:8]]
+    if role == "flow" and not any(words.AMOUNT.within(headings[c]) for c in offered):
+        choices.append(list(stops))  # Each row then counts as 1.
+    raise columns_question(message, table, role, choices)
 
 
 def _is_ruled_out(table: FoundTable, column: int, role: str) -> bool:
@@ -124,7 +128,7 @@ def _numbers_rows(table: FoundTable, column: int) -> bool:
     """Whether a column only numbers the rows, or the steps of a route."""
     heading = table.headings[column]
     cells = sample(table, column)
-    if words.STEP.are(heading) or (heading == "" and column == 0):
+    if _STEP_NUMBER.are(heading) or (heading == "" and column == 0):
         return True
     return is_identifier(table, column) and len(cells) > 1 and counts_up(cells)
 

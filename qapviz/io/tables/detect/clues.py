@@ -1,5 +1,6 @@
 """What the rules for the form of a list look at, and what they return."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
@@ -12,7 +13,10 @@ from qapviz.io.tables.detect.columns import numeric_columns, sample, text_column
 from qapviz.io.tables.detect.notation import is_rated
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.spec import Columns, Form, Slot
-from qapviz.model import InputError
+from qapviz.model import InputError, key
+from qapviz.model.matrix import MAX_SIZE
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 
 
 @dataclass(frozen=True)
@@ -75,15 +79,31 @@ class Clues:
         headings = self.headings[:100]
         is_of_people = any(map(words.PERSON.within, headings)) or not self.numeric
         wording = words.RULE if is_of_people else words.APART
-        named = [c for c, heading in enumerate(headings) if c > 0 and wording.within(heading)]
-        is_unique = words.plain(headings[0]) not in map(words.plain, headings[1:])
-        return [c for c in named if c not in self.numeric and is_unique]
+        named = [c for c, heading in enumerate(headings) if wording.within(heading)]
+        has_other_names = any(c not in named for c in text_columns(self.table))
+        return [c for c in named if c not in self.numeric and has_other_names]
 
     def names(self, column: int) -> set[str]:
         """The keys of a column's first cells below its heading."""
         if column not in self._names:
             self._names[column] = set(sample(self.table, column))
         return self._names[column]
+
+    def with_names_of(self, first: int) -> list[int]:
+        """The columns that hold only names from another column, in which each name comes once."""
+        block = self.table.block
+        if len(block.rows) > MAX_SIZE + 1 or len(block.columns) > 30:
+            return []
+        cells = block.column(first)
+        names = set(map(key, cells))
+        if len(names) < len(cells):
+            return []
+        others = (column for column in range(len(block.columns)) if column != first)
+        held = {c: self.names(c) | (names & {key(block.cell(0, c))}) for c in others}
+        return [column for column, each in held.items() if each and each <= names]
+
+    def has_dates(self, column: int) -> bool:
+        return any(map(_DATE.match, self.names(column)))
 
     def is_titled(self, wording: words.Words) -> bool:
         """Whether the name of the sheet or file, or a title, has one of these words."""

@@ -36,7 +36,7 @@ def list_fields(
     names = [column for slot in _NAME_SLOTS for column in columns.get(slot, ())]
     numbers = [column for slot in _NUMBER_SLOTS for column in columns.get(slot, ())]
     if form is Form.GROUPS:
-        names += columns[Slot.GROUP]
+        names += columns.get(Slot.GROUP, ())
     block = table.block
     first_row = FirstRow(table, role, ledger, names, numbers, known)
     has_header = first_row.is_header()

@@ -97,7 +97,7 @@ def _sharing_names(clues: Clues) -> Shape | None:
     text = clues.text
     if len(text) == 3 and text[-1] in clues.rated:
         text = text[:2]
-    samples = {column: sample(clues.table, column) for column in text[:10]}
+    samples = {c: sample(clues.table, c) for c in text[:10] if not clues.has_dates(c)}
     sharing = [
         (one, other)
         for one, other in combinations(samples, 2)
@@ -206,6 +206,7 @@ def _overlap(clues: Clues, one: int, other: int) -> bool:
 
 
 RULES: tuple[Callable[[Clues], Shape | None], ...] = (
+    wishes.names_beside_their_own,
     _same_labels_on_two_sides,
     _headed_from_and_to,
     wishes.wishes_beside_names,
@@ -219,6 +220,7 @@ RULES: tuple[Callable[[Clues], Shape | None], ...] = (
     _sharing_names,
     wishes.members_of_groups,
     wishes.only_rules,
+    wishes.only_people,
     _two_columns,
     _three_columns,
     _unclear_list,

@@ -22,12 +22,18 @@ from qapviz.model import key, listing
 
 DITTOS = ('"', "''", "\N{DITTO MARK}", "\N{RIGHT DOUBLE QUOTATION MARK}", "ditto", "same as above")
 _BETWEEN_NAMES = (r"[;|>\n]", ",", r"&|\band\b")  # in a cell of wishes or of members
+_TIME = words.Words("times?|hours|hrs|minutes|mins?|seconds|setup|duration")  # of an operation
 _ENDS = (Slot.FROM, Slot.TO)
 
 
 def square_spec(table: FoundTable, role: str, ledger: Ledger) -> ListSpec | MatrixSpec:
     """Describe a table whose role is "flow", "distance" or "groups"."""
     clues = Clues(table, role, ledger.reading)
+    if role != "distance" and clues.is_titled(words.APART):
+        ledger.reading.warn(
+            f"{table.place} seems to say who must be apart, but a positive flow draws plants "
+            "together."
+        )
     picked = picked_shape(clues, ledger)
     shape = picked or (groups_shape(clues) if role == "groups" else shape_of(clues))
     if shape.form in (Form.MATRIX, Form.TURNED):
@@ -55,7 +61,7 @@ def square_spec(table: FoundTable, role: str, ledger: Ledger) -> ListSpec | Matr
     if role == "distance" and not has_set_form and _are_links(clues, spec):
         spec = replace(spec, form=Form.LINKS)
     if not picked:
-        _tell_of_meaning(clues, spec, ledger)
+        _tell_of_meaning(spec, ledger)
     return spec
 
 
@@ -81,7 +87,8 @@ def _with_amounts(clues: Clues, shape: Shape) -> Columns:
 
     names = [column for slot in columns.values() for column in slot]
     rated = clues.rated if clues.role == "flow" else []
-    amount = amount_column(clues.table, names, clues.role, rated)
+    times = headed(clues.table, _TIME) if shape.form is Form.OPERATIONS else []
+    amount = amount_column(clues.table, names, clues.role, rated, times)
     return columns if amount is None else columns | {Slot.AMOUNT: [amount]}
 
 
@@ -204,7 +211,7 @@ def _are_links(clues: Clues, spec: ListSpec) -> bool:
     return found < possible if is_called else 2 * found <= possible
 
 
-def _tell_of_meaning(clues: Clues, spec: ListSpec, ledger: Ledger) -> None:
+def _tell_of_meaning(spec: ListSpec, ledger: Ledger) -> None:
     """Warn of what the columns were taken to mean, where the headings leave room for doubt."""
     place = spec.table.where
     warn = ledger.reading.warn
@@ -220,5 +227,3 @@ def _tell_of_meaning(clues: Clues, spec: ListSpec, ledger: Ledger) -> None:
         )
     elif spec.role == "flow" and Slot.AMOUNT not in spec.columns and spec.form is not Form.WISHES:
         warn(f"{place} has no column of amounts, so each row was counted as 1.")
-    if spec.role != "distance" and clues.is_titled(words.APART):
-        warn(f"{place} seems to say who must be apart, but a positive flow draws plants together.")

@@ -8,7 +8,7 @@ import numpy as np
 from qapviz.io.questions import Answer, Fault
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import BLANK, VALUE, WORD, Block
-from qapviz.io.tables.detect.columns import is_identifier, numeric_columns
+from qapviz.io.tables.detect.columns import is_identifier, numeric_columns, sample
 from qapviz.io.tables.detect.direction import Evidence, find_evidence
 from qapviz.io.tables.detect.edges import Edges, find_edges
 from qapviz.io.tables.detect.extent import with_blank_lines
@@ -36,7 +36,10 @@ def matrix_spec(table: FoundTable, role: str, form: Form | None, ledger: Ledger)
 
     if edges.top and edges.left:
         is_whole = evidence is not None or table.picked
-        fields = _labelled(Sides.of(block, edges, is_whole), role, notation, ledger)
+        sides = Sides.of(block, edges, is_whole)
+        if sides.are_unrelated:
+            _refuse_unrelated(table, sides, role)
+        fields = _labelled(sides, role, notation, ledger)
     else:
         fields = _positional(table, block, edges, role, notation, ledger)
 
@@ -104,6 +107,11 @@ def _bounded(table: FoundTable, block: Block, edges: Edges, ledger: Ledger) -> B
         block = with_blank_lines(table, ledger.reading)
 
     height, width = _body(block, edges).shape
+    if len(table.block.columns) == 1 < len(table.block.rows):
+        raise InputError(
+            f"{table.place} has only one column. It should be a matrix, or a list with a column "
+            "for from and one for to."
+        )
     if not height or not width:
         raise InputError(f"{block.name} has labels but no numbers.")
     units = {unit for unit in table.units.values() if unit}
@@ -170,6 +178,16 @@ def _labelled(sides: Sides, role: str, notation: Notation, ledger: Ledger) -> di
     }
 
 
+def _refuse_unrelated(table: FoundTable, sides: Sides, role: str) -> NoReturn:
+    raise Fault(
+        f"{table.place} has {listing(sides.down, 3)} down its side, and "
+        f"{listing(table.headings[1:], 4)} across its top. A table of {role}s must have the same "
+        "names on both sides, or be a list with a column for from and one for to.",
+        "If it is such a list, pick the columns to read.",
+        *_as_lists(table, role),
+    )
+
+
 def _is_left_aligned_triangle(body: Block) -> bool:
     """Whether each row of a text file is one cell shorter than the row above, down to one cell."""
     lengths = [len(body.sheet.rows[row]) - body.columns[0] for row in body.rows]
@@ -232,8 +250,8 @@ def _refuse_shape(table: FoundTable, body: Block, role: str, ledger: Ledger) -> 
     height, width = body.shape
     if VALUE not in table.block.kinds[0] and height > width + 1:
         raise Fault(
-            f"{table.place} has the columns {listing(table.column_names)}. It is not a square "
-            "matrix, and its headings do not show a list of from, to and amount.",
+            f"{table.place} has the columns {listing(filter(None, table.headings))}. It is not a "
+            "square matrix, and its headings do not show a list of from, to and amount.",
             "If it is such a list, pick the columns to read.",
             *_as_lists(table, role),
         )
@@ -256,7 +274,9 @@ def _refuse_shape(table: FoundTable, body: Block, role: str, ledger: Ledger) -> 
 
 
 def _as_lists(table: FoundTable, role: str) -> list[Answer]:
-    """The ways to read the first two columns as from and to."""
+    """The ways to read the first two columns as from and to, if they share a name."""
+    if len(table.headings) < 3 or set(sample(table, 0)).isdisjoint(sample(table, 1)):
+        return []
     amounts = [c for c in numeric_columns(table) if c > 1 and not is_identifier(table, c)]
     names = table.column_names
     return [{"columns": {role: [*names[:2], names[amount]]}} for amount in amounts[:4]]

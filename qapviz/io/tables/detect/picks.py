@@ -10,9 +10,8 @@ from qapviz.io.tables.detect.columns import (
     edited_columns,
     picked_columns,
     picked_names,
-    sample,
 )
-from qapviz.io.tables.detect.wishes import members_of_groups
+from qapviz.io.tables.detect.wishes import MEMBER, members_of_groups, possible_groups
 from qapviz.io.tables.find.shapes import pair_columns
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.spec import AXES, Form, Slot
@@ -40,21 +39,26 @@ def picked_shape(clues: Clues, ledger: Ledger) -> Shape | None:
 def groups_shape(clues: Clues) -> Shape:
     """Find the columns of a table that is given as `groups`.
 
-    Without telling headings, the groups are in the column with fewer distinct cells, and the user
-    is asked to confirm that.
+    Without telling headings, the members are in the column with the most distinct cells, and the
+    user is asked to confirm that.
     """
+    table = clues.table
+    columns = list(range(len(clues.headings)))
+    if table.sheet.has_a_group_per_row:
+        return Shape(Form.GROUPS, {Slot.NAMES: columns})
     if shape := members_of_groups(clues):
         return shape
-    table = clues.table
-    columns = [c for c in range(len(clues.headings[:4])) if not counts_rows(table, c)]
-    if len(columns) < 2:
+    columns = [column for column in columns[:20] if not counts_rows(table, column)] or columns
+    if len(clues.headings) < 2:
         raise InputError(f"{table.place} should have a column of groups and one of their members.")
-    named = [column for column in columns if words.GROUP.are(clues.headings[column])]
-    if len(columns) == 2 and len(named) == 1:
-        return _groups(clues, sorted(columns, key=lambda column: column not in named))
+    named = [column for column in range(2) if words.GROUP.are(clues.headings[column])]
+    if len(clues.headings) == 2 and len(named) == 1:
+        return _groups(clues, [named[0], 1 - named[0]])
 
-    columns.sort(key=lambda column: (column not in named, len(set(sample(table, column)))))
-    choices = [[group, member] for group in columns[:2] for member in columns if member != group]
+    columns.sort(key=lambda c: (not MEMBER.within(clues.headings[c]), -len(clues.names(c))))
+    choices = [
+        [group, member] for member in columns[:2] for group in possible_groups(clues, member)
+    ]
     message = (
         f"{table.place}: it is unclear which of {listing(table.column_names)} has the groups, and "
         "which their members. Pick the two columns, with the groups first."
@@ -81,14 +85,35 @@ def _beside_names(clues: Clues, picked: list[int]) -> Shape | None:
     if len(picked) == 2 and sum(is_group) == 1 and not _is_amount(clues, picked):
         return None if _is_operations(first, others[0]) else _groups(clues, picked)
 
+    if len(picked) == 2 and _has_members(clues, *picked):
+        return _groups(clues, picked)
+
     is_of_names = words.PERSON.within(first) or words.NAME.are(first)
     has_wishes = any(words.WISH.are(each) or words.RULE.within(each) for each in others)
-    if not (is_of_names or has_wishes) or _is_amount(clues, picked):
+    is_headed = (is_of_names or has_wishes) and not _is_amount(clues, picked)
+    if not (is_headed or _are_beside_their_own(clues, picked)):
         return None
     groups = [column for column, flag in zip(picked[1:], is_group[1:], strict=True) if flag]
     wishes = [column for column in picked[1:] if column not in groups]
     columns = {Slot.NAMES: picked[:1], Slot.WISHES: wishes, Slot.GROUP: groups}
     return Shape(Form.WISHES, {slot: each for slot, each in columns.items() if each})
+
+
+def _has_members(clues: Clues, group: int, members: int) -> bool:
+    """Whether the second of two columns lists people, and the first has no name of theirs."""
+    heading = clues.headings[members]
+    is_of_people = words.PERSON.within(heading) or words.NAME.are(heading)
+    shares_names = clues.names(group) & clues.names(members)
+    return is_of_people and not shares_names and group in possible_groups(clues, members)
+
+
+def _are_beside_their_own(clues: Clues, picked: list[int]) -> bool:
+    """Whether the first column names each row once, and the others hold the same names."""
+    first, *others = picked
+    are_steps = any(words.STEP.within(clues.headings[column]) for column in others)
+    could_be_amount = first in clues.numeric and len(others) == 2
+    are_own = set(others) <= set(clues.with_names_of(first))
+    return are_own and len(others) > 1 and not (are_steps or could_be_amount)
 
 
 def _is_operations(first: str, second: str) -> bool:
@@ -116,6 +141,9 @@ def _is_amount(clues: Clues, picked: list[int]) -> bool:
 
 def _stops_and_amount(clues: Clues, picked: list[int]) -> Shape:
     """From and to, a part and its machine, or the stops of a route; and perhaps an amount."""
+    if words.PART.within(clues.headings[picked[0]]):  # Its column of steps is found anyway.
+        steps = [c for c in picked if c in clues.numeric and words.STEP.within(clues.headings[c])]
+        picked = [column for column in picked if [column] != steps]
     has_amount = _is_amount(clues, picked)
     stops = picked[:-1] if has_amount else picked
     amount = {Slot.AMOUNT: picked[-1:]} if has_amount else {}

@@ -11,6 +11,8 @@ from qapviz.io.tables.find.shapes import counts_up
 from qapviz.io.tables.spec import Form, Slot
 from qapviz.model import key, listing
 
+_THINGS = words.PERSON | words.NAME | words.PLANT | words.SITE  # Their names may be short.
+
 
 def _routes(stops: list[int]) -> Shape:
     return Shape(Form.ROUTES, {Slot.STOPS: stops})
@@ -98,14 +100,7 @@ def columns_that_share_names(clues: Clues) -> Shape | None:
         question = columns_question(message, table, clues.role, choices)
         return Shape(Form.WISHES, {Slot.NAMES: stops[:1], Slot.WISHES: stops[1:]}, question)
 
-    first = sample(table, stops[0])
-    warning = ""
-    if len(set(first)) == len(first) > 3:
-        warning = (
-            f"{table.place}: each row was read as a route. If the names under {names} are wishes "
-            "of the first name, give them the headings 'With 1', 'With 2' and so on."
-        )
-    return Shape(Form.ROUTES, {Slot.STOPS: stops}, warning=warning)
+    return _routes(stops)
 
 
 def column_of_routes(clues: Clues) -> Shape | None:
@@ -114,7 +109,7 @@ def column_of_routes(clues: Clues) -> Shape | None:
         return None
     if len(clues.headings) == 2 and len(clues.numeric) == 1:
         column = 1 - clues.numeric[0]
-        if _has_bare_pairs(clues, column):
+        if _has_bare_pairs(clues, column) and not _THINGS.are(clues.headings[column]):
             return _routes([column])
     if not _may_have_routes(clues):
         return None

@@ -62,6 +62,13 @@ class Sides:
         return senders, receivers
 
     @property
+    def are_unrelated(self) -> bool:
+        """Whether no row has a column, and this is not a chart from some plants to others."""
+        senders, _ = self.alone
+        could_be_chart = self.is_whole and len(set(self.down)) == len(self.down) != len(self.across)
+        return len(senders) == len(self.down) and "" not in self.down and not could_be_chart
+
+    @property
     def last_are_alone(self) -> tuple[bool, bool]:
         """Whether the last row has no column, and whether the last column has no row."""
         rows, columns = self.spelt
@@ -155,8 +162,7 @@ class Sides:
     def _refuse_slips(self, values: Array) -> None:
         """Refuse an unmatched row and an unmatched column that may be one plant under two names.
 
-        The signs are similar spelling, a zero where the two cross on the diagonal, or that no row
-        has a column at all.
+        The signs are similar spelling, or a zero where the two cross on the diagonal.
         """
         rows, columns = self.spelt
         senders, receivers = self.alone
@@ -165,9 +171,6 @@ class Sides:
             crossings = zip(rows.labels, columns.labels, values.diagonal(), strict=True)
             pairs += [(row, column) for row, column, value in crossings if not value]
         doubtful = [row for row, column in pairs if row in senders and column in receivers]
-        if len(senders) == len(rows) and (len(rows) == len(columns) or not self.is_whole):
-            doubtful += senders
-
         if doubtful:
             row = self.edges.top + rows.labels.index(doubtful[0])
             # This lookup fails, with an error that suggests the nearest column label.

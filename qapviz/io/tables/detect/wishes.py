@@ -1,13 +1,17 @@
 """The rules that recognise a list of names with wishes, and a list of the members of groups."""
 
+from collections import defaultdict
+
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE
 from qapviz.io.tables.detect.clues import Clues, Shape, pairs
-from qapviz.io.tables.detect.columns import columns_question, counts_rows, is_identifier
+from qapviz.io.tables.detect.columns import columns_question, counts_rows, is_identifier, sample
 from qapviz.io.tables.spec import Form, Slot
 from qapviz.model import listing
 
-_MEMBER = words.PERSON | words.PRODUCT | words.NAME
+MEMBER = words.PERSON | words.PRODUCT | words.NAME
+_PEOPLE = words.Words(f"(?:full |(?:{words.PERSON.pattern}) )?names?", words.PERSON.pattern)
+_LIKE_GROUP = words.GROUP | words.Words("side|relation|category|company|tables?")
 
 
 def _headed(clues: Clues, wording: words.Words) -> list[int]:
@@ -19,31 +23,44 @@ def _headed(clues: Clues, wording: words.Words) -> list[int]:
 
 def wishes_beside_names(clues: Clues) -> Shape | None:
     """A column of names, and columns such as "With 1", "With 2" or "Near"."""
-    wishes = [column for column in _headed(clues, words.WISH) if column > 0]
+    wishes = _headed(clues, words.WISH)
     groups = _headed(clues, words.GROUP)
     others = [c for c in range(len(clues.headings[:100])) if c not in (*wishes, *clues.rules)]
-    if not wishes or words.WISH.are(clues.headings[0]):
+    if not wishes or not others:
         return None
 
     wished = set().union(*map(clues.names, wishes))
-    names = max(others, key=lambda c: (len(clues.names(c) & wished), c in clues.text, -c))
-    if wished and not wished & clues.names(names) and set(wishes) <= set(clues.numeric):
-        return None  # A "Preference" of 1 to 5 is an amount.
+
+    def merits(column: int) -> tuple[int, ...]:
+        is_headed = MEMBER.within(clues.headings[column])
+        return len(clues.names(column) & wished), is_headed, column in clues.text, -column
+
+    names = max(others, key=merits)
+    if wished and not wished & clues.names(names):
+        if set(wishes) <= set(clues.numeric) or names in clues.numeric:
+            return None  # A "Preference" of 1 to 5 is an amount, and so is a third column.
+        table = clues.table
+        message = (
+            f"{table.place}: nothing under {listing(table.column_names[c] for c in wishes)} is "
+            f"among the names under {table.column_names[names]!r}. Wishes must name other plants. "
+            "If they do, pick these columns."
+        )
+        question = columns_question(message, table, clues.role, [[names, *wishes]])
+        return pairs(names, wishes[0], question=question)
     has_amounts = any(
         column != names and words.AMOUNT.within(clues.headings[column]) for column in clues.numeric
     )
     if len(wishes) == 1 and has_amounts:
         return pairs(names, wishes[0])
     columns = {Slot.NAMES: [names], Slot.WISHES: wishes}
-    if groups := [column for column in groups if column != names]:
-        columns[Slot.GROUP] = groups
-    return Shape(Form.WISHES, columns)
+    groups = [column for column in groups if column != names]
+    return Shape(Form.WISHES, columns | {Slot.GROUP: groups} if groups else columns)
 
 
 def members_of_groups(clues: Clues) -> Shape | None:
     """Columns such as "Order" and "Product", or "Guest" and "Family"."""
     groups = _headed(clues, words.GROUP)
-    wording = _MEMBER if clues.numeric else _MEMBER | words.PLANT
+    wording = MEMBER if clues.numeric else MEMBER | words.PLANT
     members = [
         column
         for column, heading in enumerate(clues.headings[:100])
@@ -66,6 +83,33 @@ def members_of_groups(clues: Clues) -> Shape | None:
     return Shape(Form.GROUPS, {Slot.GROUP: groups[:1], Slot.NAMES: members[:1]}, question)
 
 
+def names_beside_their_own(clues: Clues) -> Shape | None:
+    """Distinct names, and columns of the same names under unknown headings. The user is asked."""
+    others = clues.with_names_of(0) if clues.role == "flow" else []
+    headings = clues.headings
+    is_known = any(words.HEADING.are(headings[c]) or headings[c].isdigit() for c in others)
+    if len(others) < 2 or is_known or set(others) & set(clues.rated):
+        return None
+    if 0 in clues.numeric and (VALUE in clues.table.block.kinds[0] or len(others) < 3):
+        return None  # a matrix, or a list with small amounts
+    if 0 in clues.numeric and len(clues.table.block.rows) <= len(headings) + 1:
+        return None
+
+    alike: dict[str, list[int]] = defaultdict(list)
+    for column in others:
+        alike[words.plain(headings[column])].append(column)
+    several = [columns for columns in alike.values() if 1 < len(columns) < len(others)]
+    unknown = listing(dict.fromkeys(headings[column] for column in others))
+    message = (
+        f"{clues.table.place}: the names under {unknown} also stand in its first column, as wishes "
+        "would. Pick the first column, and those that say whom each would like to be near. If the "
+        "rows are routes, use the headings 'Stop 1', 'Stop 2' and so on."
+    )
+    choices = [[0, *columns] for columns in (*several, others)]
+    question = columns_question(message, clues.table, clues.role, choices)
+    return Shape(Form.WISHES, {Slot.NAMES: [0], Slot.WISHES: others}, question)
+
+
 def only_rules(clues: Clues) -> Shape | None:
     """A column of names, and nothing that relates them but columns like "Avoid" or "Partner"."""
     if not clues.rules:
@@ -74,7 +118,7 @@ def only_rules(clues: Clues) -> Shape | None:
     names = clues.text[0] if clues.text else 0
     amounts = [c for c in clues.numeric if not (is_identifier(table, c) or counts_rows(table, c))]
     together = [column for column in clues.rules if not words.APART.within(clues.headings[column])]
-    choices = [[names, column] for column in together]
+    choices = [[names, *together]] if together else []
     choices += [[names, clues.rules[0], amount] for amount in amounts]
     message = f"{table.place} has no flows. {rules_are_no_flows(clues.headings, clues.rules)}"
     if choices:
@@ -83,9 +127,40 @@ def only_rules(clues: Clues) -> Shape | None:
     return pairs(names, clues.rules[0], question=question)
 
 
+def only_people(clues: Clues) -> Shape | None:
+    """A list of people in which no other column names any of them."""
+    people = _headed(clues, _PEOPLE)
+    is_plain = words.PERSON.within(clues.headings[people[0]]) if people else False
+    if len(people) != 1 or not (is_plain or len(clues.text) > 1):
+        return None
+    (names,) = people
+    others = [column for column in range(len(clues.headings[:100])) if column != names]
+    if any(clues.names(names) & clues.names(column) for column in others):
+        return None
+    table = clues.table
+    groups = possible_groups(clues, names)
+    message = (
+        f"{table.place} has names under {clues.headings[names]!r}, but no wishes and no flows."
+    )
+    if groups:
+        message += " If another column gives their groups, pick that and the names."
+    question = columns_question(message, table, clues.role, [[group, names] for group in groups])
+    return pairs(names, others[0], question=question)
+
+
+def possible_groups(clues: Clues, members: int) -> list[int]:
+    """The columns that divide the rows into groups, the likeliest first."""
+    table = clues.table
+    columns = [column for column in range(len(clues.headings[:20])) if column != members]
+    columns = [column for column in columns if not clues.has_dates(column)]
+    dividing = [c for c in columns if 1 < len(clues.names(c)) < len(sample(table, c))]
+    return sorted(dividing, key=lambda c: not _LIKE_GROUP.within(clues.headings[c]))[:6]
+
+
 def rules_are_no_flows(headings: list[str], columns: list[int]) -> str:
     """A sentence for the user about columns such as "Avoid"."""
+    names = listing(dict.fromkeys(headings[column] for column in columns))
     return (
-        f"The names under {listing(headings[c] for c in columns)} seem to be rules about who must "
-        "be together or apart, and qapviz cannot keep such rules."
+        f"The names under {names} seem to be rules about who must be together or apart, and qapviz "
+        "cannot keep such rules."
     )

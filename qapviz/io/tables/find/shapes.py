@@ -83,7 +83,7 @@ def corner_of(block: Block) -> Position | None:
 
         down = label_keys(head.column(column)[row + 1 :], block.sheet.exact)
         shared = len(set(across) & set(down))
-        has_one_plant = across == down and max(height, width) == 2
+        has_one_plant = across == down and block.shape == (2, 2) and block.kinds[1, 1] != WORD
         mostly_shared = (shared > 1 or has_one_plant) and 2 * shared > min(len(across), len(down))
         if mostly_shared and len(set(down)) == len(down):
             if has_words:

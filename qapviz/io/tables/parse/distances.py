@@ -3,7 +3,7 @@
 import numpy as np
 
 from qapviz.io.reading import Reading
-from qapviz.io.tables.parse.square import Square
+from qapviz.io.tables.parse.square import Square, is_symmetric
 from qapviz.io.tables.spec import Form, MatrixSpec, Slot, TableSpec
 from qapviz.model import Array, InputError
 
@@ -71,8 +71,8 @@ def _shortest_paths(square: Square, spec: TableSpec, reading: Reading) -> Array:
     if (square.values < 0).any():
         raise InputError(f"{place} has a link of negative length. Make each length 0 or more.")
     linked = ~square.blank & ~np.eye(len(square.blank), dtype=bool)
-    is_directed = bool((linked & linked.T).any())
     lengths = np.where(linked, square.values.astype(float), np.inf)
+    is_directed = bool((linked & linked.T).any()) and not is_symmetric(lengths)
     paths: Array = shortest_path(csgraph_from_dense(lengths, np.inf), directed=is_directed)
 
     way = "goes only in the direction that is listed" if is_directed else "goes both ways"

@@ -119,8 +119,20 @@ def _routes_by_part(spec: ListSpec, amounts: Amounts, reading: Reading) -> dict[
             if amounts.values[row, 0] != amounts.values[first, 0]:
                 cause = "this part has a different amount above. Use one amount for each part."
                 spec.cells(Slot.AMOUNT).refuse(row, 0, cause)
-        routes[first] = [stops[row] for row in sorted(rows, key=order.__getitem__)]
+        rows.sort(key=order.__getitem__)
+        _refuse_alternatives(spec, rows, order, stops)
+        routes[first] = [stops[row] for row in rows]
     return routes
+
+
+def _refuse_alternatives(spec: ListSpec, rows: list[int], order: Array, stops: list[str]) -> None:
+    for before, row in pairwise(rows):
+        if order[before] == order[row] != 0 and stops[before] != stops[row]:
+            cause = (
+                f"this part has the same step at {stops[before]!r} and at {stops[row]!r}. If they "
+                "are alternatives, keep the one that is used."
+            )
+            spec.cells(Slot.STEP).refuse(row, 0, cause)
 
 
 def _amounts(spec: ListSpec, reading: Reading) -> Amounts:

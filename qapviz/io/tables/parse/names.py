@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from qapviz.io.tables.spec import ListSpec, Slot, TableSpec
-from qapviz.io.tables.values import DASHES, split_names
+from qapviz.io.tables.values import DASHES, fault, is_error, split_names
 from qapviz.model import InputError, Labels
 from qapviz.model.matrix import MAX_SIZE
 
@@ -18,7 +18,13 @@ def column_of_names(spec: ListSpec, slot: Slot, may_be_blank: bool = False) -> l
                 names[row] = names[row - 1]
     if not may_be_blank and "" in names:
         spec.body.name_at(names.index(""), column)  # This refuses the blank.
+    _refuse_errors(spec, column, names)
     return names
+
+
+def _refuse_errors(spec: TableSpec, column: int, names: list[str]) -> None:
+    for name in filter(is_error, dict.fromkeys(names)):
+        spec.body.refuse(names.index(name), column, f"{name!r} {fault(name, '.')}")
 
 
 def names_by_row(spec: ListSpec, slot: Slot) -> list[list[str]]:
@@ -26,7 +32,9 @@ def names_by_row(spec: ListSpec, slot: Slot) -> list[list[str]]:
     rows: list[list[str]] = [[] for _ in spec.body.rows]
     for column in spec.columns.get(slot, ()):
         separator = spec.separators.get(column)
-        for names, cell in zip(rows, spec.body.names(column), strict=True):
+        cells = spec.body.names(column)
+        _refuse_errors(spec, column, cells)
+        for names, cell in zip(rows, cells, strict=True):
             if separator and len(cell) > 1:
                 names += split_names(cell, separator)
             elif cell and cell not in DASHES:

@@ -17,10 +17,11 @@ def is_plain_text(file: InputFile) -> bool:
     return not (is_numpy(file) or is_workbook(file) or file.suffix in (".csv", ".tsv", ".json"))
 
 
-def read_sheets(file: InputFile, reading: Reading, one_column: bool = False) -> list[Sheet]:
+def read_sheets(file: InputFile, reading: Reading, role: str = "") -> list[Sheet]:
     """Read a file's sheets. The format is detected from the content where possible.
 
-    `one_column` says that a text file may be a plain list of names, which can contain spaces.
+    `role` is what the file was given for, if that is known. A text file of plants may be a plain
+    list of names with spaces. One of groups may have the members of a group on each line.
     """
     file.check_format()
     exact = bool(reading.exact_names)
@@ -37,5 +38,20 @@ def read_sheets(file: InputFile, reading: Reading, one_column: bool = False) -> 
     if is_json(text, file.suffix):
         return read_json(text, file.name, exact)
     has_numbers = re.search(r"(?<!\S)[-+.]?\d", text[:2_000])
-    one_column |= file.suffix in (".csv", ".tsv") and not has_numbers
-    return [read_delimited(text, file.name, reading, one_column)]
+    one_column = role == "plants" or (file.suffix in (".csv", ".tsv") and not has_numbers)
+    sheet = read_delimited(text, file.name, reading, one_column)
+    if role == "groups" and _lists_baskets(sheet):
+        sheet.has_a_group_per_row = True
+        sheet.labelled = (False, False)
+    return [sheet]
+
+
+def _lists_baskets(sheet: Sheet) -> bool:
+    """Whether the rows differ in length, and the first one's names come again in other columns."""
+    rows = [
+        [cell for cell in row if cell != ""] for row in sheet.rows[:200] if isinstance(row, list)
+    ]
+    first, *others = [row for row in rows if row] or [[]]
+    shifted = {cell for row in others for cell in row[1:]}
+    recurs = any(cell in row for row in others for cell in first)
+    return len(set(map(len, others))) > 1 and recurs and any(row[0] in shifted for row in others)

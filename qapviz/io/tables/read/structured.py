@@ -12,7 +12,7 @@ import numpy as np
 
 from qapviz.io.files import InputFile
 from qapviz.io.tables.cells import MAX_CELLS, Sheet, check_extent
-from qapviz.io.tables.values import Cell, as_cell, is_name
+from qapviz.io.tables.values import Cell, as_cell, is_name, is_word
 from qapviz.model import Array, InputError
 from qapviz.model.matrix import has_own_labels, in_numbered_order
 
@@ -109,7 +109,7 @@ def _json_rows(table: Any, name: str) -> tuple[list[list[Any]] | None, str | Non
     if isinstance(table, dict) and _all_are(dict, table.values()):
         return _nested_object_rows(table, name)
     if not isinstance(table, list):
-        return None, None
+        return _adjacency_rows(table), None
     if _all_are(dict, table):
         keys = _all_keys(table)
         check_extent(name, len(table), len(keys))
@@ -119,8 +119,24 @@ def _json_rows(table: Any, name: str) -> tuple[list[list[Any]] | None, str | Non
     return (table if _all_are(list, table) else None), None
 
 
+def _adjacency_rows(table: Any) -> list[list[Any]] | None:
+    """Return the pairs of an object such as {"a": ["b", "c"], "b": ["c"], "c": []}, or None."""
+    if not isinstance(table, dict) or not _all_are(list, table.values()):
+        return None
+    pairs = [[name, other] for name, others in table.items() for other in others]
+    if not pairs or not all(str(other) in table for _, other in pairs):
+        return None
+    linked = {str(name) for pair in pairs for name in pair}
+    if linked != table.keys():  # A list of pairs would lose a name.
+        return [["Name", "With"], *pairs, *([name, None] for name in table if not table[name])]
+    return [["From", "To"], *pairs]
+
+
 def _are_numbers(values: Any) -> bool:
-    return len(values) > 1 and all(type(value) in (int, float) for value in values)
+    """Whether the values are mostly numbers, perhaps as text, and none is a list or an object."""
+    if len(values) < 2 or not _is_flat(list(values)):
+        return False
+    return 2 * sum(not is_word(as_cell(value)) for value in values) > len(values)
 
 
 def _split_form_rows(table: dict[str, Any]) -> list[list[Any]] | None:
