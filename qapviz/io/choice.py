@@ -13,6 +13,7 @@ from qapviz.io.tables.detect.role_names import (
     OPTIONS,
     Evidence,
     Guess,
+    in_words,
     sheet_role_name,
     unknown_words,
 )
@@ -130,7 +131,7 @@ def _check_sheets_are_readable(sources: Sequence[Source], settled: Collection[st
 
 def _which_table(role: str, tables: Sequence[FoundTable], ledger: Ledger) -> Question:
     answers = [{keyword_of(role): ledger.selector(table.block)} for table in tables[:MOST_LISTED]]
-    doubt = f"There are {len(tables)} tables that could be {role.replace('_', ' ')}."
+    doubt = f"There are {len(tables)} tables that could be {in_words(role)}."
     return Question(doubt + inventory(tables, ledger), *answers)
 
 

@@ -51,7 +51,12 @@ FORMATS = (
         rb"%%MatrixMarket",
         "Read it with scipy.io.mmread, and give the matrix to load.",
     ),
-    Format("an HTML or XML file", "", rb"(?:\xef\xbb\xbf)?\s*(?i:<\?xml|<!doctype|<html)", _COPY),
+    Format(
+        "an HTML or XML file",
+        "",
+        rb"(?:\xef\xbb\xbf)?\s*(?i:<\?xml|<!doctype|<!--|<(?:html|head|meta|style|body|div|table)\b)",
+        _COPY,
+    ),
     Format("a DIMACS graph", "", rb"(?:c\b.*\n)*p [a-z]+ \d+ \d+\s+[acen] ", _AS_PAIRS),
     Format("a GML graph", ".gml", b"", _AS_PAIRS),
     Format("a Graphviz graph", ".dot .gv", b"", _AS_PAIRS),

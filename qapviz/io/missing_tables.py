@@ -13,7 +13,7 @@ from qapviz.io.source import MOST_LISTED, Source, inventory
 from qapviz.io.tables.detect.matrix import matrix_spec
 from qapviz.io.tables.detect.notation import numbers_of
 from qapviz.io.tables.detect.role_names import Evidence, Guess
-from qapviz.io.tables.detect.roles import fits
+from qapviz.io.tables.detect.roles import fits, lists_enemies
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import label_keys
 from qapviz.io.tables.ledger import Ledger
@@ -86,7 +86,7 @@ def _answers(
         with_numbers = [table for table in suitable if table.has_values]
         return selected("distance", with_numbers) + selected("sites", coordinates)
     if missing == ["flow"] or len(suitable) < 2:
-        return selected("flow", suitable or free)
+        return selected("flow", [table for table in suitable or free if not lists_enemies(table)])
 
     pairs = sorted(
         permutations(suitable[:MOST_PAIRED], 2),

@@ -18,7 +18,7 @@ from qapviz.io.tables.detect.role_names import (
     sheet_role,
     sheet_role_name,
 )
-from qapviz.io.tables.detect.roles import fits, guess_roles, own_role
+from qapviz.io.tables.detect.roles import fits, guess_roles, lists_enemies, own_role
 from qapviz.io.tables.detect.size_columns import is_titled
 from qapviz.io.tables.find import FoundTable, find_tables, table_in, without_remarks
 from qapviz.io.tables.ledger import Ledger
@@ -160,7 +160,7 @@ class Source:
         likely = self._likely_tables(role, tables)
         if len(likely) == 1:
             return likely[0]
-        offered = likely or tables
+        offered = [table for table in likely or tables if not lists_enemies(table)]
         raise Question(
             f"{self.name} has several tables, and nothing tells which is {role}."
             + inventory(tables, self.ledger),

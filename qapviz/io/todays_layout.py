@@ -36,8 +36,13 @@ def _completed(
     That is what a planner who moved nothing else would do, so savings are measured against it.
     """
     new = [plant for plant, name in enumerate(problem.plants) if name not in layout]
-    if not new or 2 * len(new) >= len(problem.plants):
+    if not new:
         return layout
+    if 2 * len(new) >= len(problem.plants):
+        raise InputError(
+            f"The layout gives no site to {listing(problem.plants[plant] for plant in new)}. More "
+            "than half of the plants must have one."
+        )
 
     sites = {problem.plants.index(name): problem.sites.index(at) for name, at in layout.items()}
     for plant in sorted(

@@ -8,7 +8,14 @@ from qapviz.io.source import Source
 from qapviz.io.tables import words
 from qapviz.io.tables.account import account_for_the_rest
 from qapviz.io.tables.detect.columns import share_of
-from qapviz.io.tables.detect.role_names import FOR_PEOPLE, NOT_ALLOWED, OPTIONS, Evidence, Guess
+from qapviz.io.tables.detect.role_names import (
+    FOR_PEOPLE,
+    NOT_ALLOWED,
+    OPTIONS,
+    Evidence,
+    Guess,
+    in_words,
+)
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import label_keys
 from qapviz.io.tables.ledger import Ledger, keyword_of
@@ -79,7 +86,7 @@ def _is_harmless(guess: Guess, roles: Collection[str]) -> bool:
 def _reason(guess: Guess | None) -> str:
     if guess is None:
         return ", as its role is unknown"
-    role = guess.role.replace("_", " ")
+    role = in_words(guess.role)
     if guess.is_changed:
         return f", as {guess.doubt[:60]!r} may mean something other than {role}"
     if guess.evidence is Evidence.FORM:
@@ -107,7 +114,7 @@ def _suggest_a_role(
     """Offer a table for a role that is still open, if it may have been meant for that."""
     if guess and guess.role in _SUGGESTED_ROLES and not words.is_negated(guess.doubt):
         role = keyword_of(guess.role)
-        lead = f"If it should count as {guess.role.replace('_', ' ')}, give"
+        lead = f"If it should count as {in_words(guess.role)}, give"
     elif guess and guess.evidence is Evidence.FORM:
         role = "groups"
         lead = "To add a flow for each group that two plants share, give"

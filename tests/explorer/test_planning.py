@@ -114,6 +114,43 @@ def test_a_warning_about_a_pasted_table_names_a_control_and_not_a_keyword(screen
     assert "the option" not in screen.text
 
 
+def flows(screen):
+    problem = screen.state.spec.problem
+    pairs = zip(*problem.flow.nonzero(), strict=True)
+    return {problem.plants[one] + problem.plants[other] for one, other in pairs}
+
+
+def test_a_button_answers_a_question_and_the_pickers_edit_the_same_spec(screen):
+    screen.enter(
+        "or paste", "Guest\tWith 1\tAvoid\tWith 2\nk\tl\tm\tn\nl\t\t\t\nm\tn\t\t\nn\t\tk\t\n"
+    )
+    screen.enter("Grid", "2x2")
+    assert "'Avoid' seem to be rules" in screen.status
+    screen.press("Read Guest, With 1, With 2")
+    assert flows(screen) == {"kl", "kn", "mn"}
+    assert (screen.value("Form"), screen.value("Last wish")) == (
+        "names with their wishes",
+        "With 2",
+    )
+
+    screen.enter("Last wish", "With 1")
+    assert flows(screen) == {"kl", "mn"}
+    screen.enter("Last wish", "With 2")
+    assert flows(screen) == {"kl", "kn", "mn"}
+    screen.enter("Form", "list of pairs")
+    assert "pick a column for 'From' and 'To'" in screen.status
+    assert not screen.can("Start")
+
+
+def test_the_form_says_whether_a_list_of_distances_has_links(screen):
+    screen.upload(
+        flow_csv=b"From,To,Trips\nx,y,1\n", distance_csv=b"From,To,Metres\na,b,2\nb,c,3\n"
+    )
+    assert "choose the Form 'list of links'" in screen.status
+    screen.all("Form")[1].label = "list of links"
+    assert screen.state.spec.problem.distance[0].tolist() == [0, 2, 5]
+
+
 @pytest.mark.parametrize(
     ("message", "shown"),
     [
@@ -121,6 +158,8 @@ def test_a_warning_about_a_pasted_table_names_a_control_and_not_a_keyword(screen
         ("Or set the option labels to true.", "Or set the field Numeric labels to 'yes'."),
         ("Or set the option decimal to ','.", "Or set the field Decimal mark to 'comma'."),
         ("Use the option columns.", "Use the column selector beside the table."),
+        ("If so, give groups='Sheet1!A1:B6'.", "If so, set its Role to 'groups'."),
+        ("If so, give capacities='Seats'.", "If so, set the field Capacities to 'Seats'."),
         ("There is no option metric.", "There is no option metric."),
     ],
 )

@@ -20,9 +20,11 @@ from tests.io.test_tables import BARE, CLEAN, LIST, SEMICOLONS, TOTALS
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 ROLES = ["flow", "distance", "sites", "site_cost", "fixed", "allowed", "initial"]
+ROLES += ["groups", "plants", "sizes", "capacities"]
 WORDS = [
     "", "", "0", "1", "2", "3", "1.5", "1,5", "1.234", "-", "x", "no", "nan", "1e400", "9" * 25,
     "a", "b", "R1C1", "R1C2", "Total", "from", "to", "y", "lat", "lon", "plant", "site", '"', "# c",
+    "Guest", "With", "Avoid", "Group", "Order", "Part", "Machine", "Step", "a > b", "th", "2 m",
 ]  # fmt: skip
 SAMPLES = [
     CLEAN,

@@ -1,6 +1,7 @@
 """Bare pairs, wishes, groups, lists of plants, links and letter pairs."""
 
 import json
+import warnings
 
 import pandas as pd
 import pytest
@@ -94,7 +95,7 @@ def test_a_rule_beside_wishes_is_never_a_flow(loaded, heading):
 
 
 def test_a_list_of_enemies_alone_is_refused(loaded):
-    with pytest.raises(InputError, match=r"has no flows\. The names under 'Enemy'") as refused:
+    with pytest.raises(InputError, match=r"has no flows\. The entries under 'Enemy'") as refused:
         loaded("Guest,Enemy\nAsh,Birch\nElm,Ash\n")
     assert not isinstance(refused.value, Question)
 
@@ -157,6 +158,7 @@ def test_a_sheet_of_departments_adds_those_without_flows(workbook):
     ("text", "row"),
     [
         ("a,b\nb,c\nb,d\n", [0, 1, 2, 2]),
+        ('Room,Next to\na,b\nb,"c, d"\nc,d\nd,\n', [0, 1, 2, 2]),
         ("From,To,Metres\na,b,5\nb,c,2\nc,d,1\n", [0, 5, 7, 8]),
         ("Links\nFrom,To,Metres\na,b,5\nb,c,2\nc,d,1\nd,a,3\n", [0, 5, 4, 3]),
         ("From,To\na,b\nb,a\nb,c\nc,d\nd,a\n", [0, 1, 2, 3]),
@@ -285,3 +287,60 @@ def test_an_operations_times_are_no_volumes_and_its_alternatives_are_no_steps(lo
         assert by_name(loaded(text)) == {("Saw", "Pack"): 1}
     with pytest.raises(InputError, match="same step at 'Pack' and at 'Oven'"):
         loaded(text + "A,2,Oven,3\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Guest,Groups\nAsh,"work, choir"\nElm,work\nFir,choir\n',
+        "Guest,Group 1,Group 2\nAsh,work,choir\nElm,work,\nFir,choir,\n",
+    ],
+)
+def test_a_guest_may_have_several_groups(loaded, text):
+    with pytest.warns(UserWarning, match="for each group under"):
+        assert by_name(loaded(text)) == {("Ash", "Elm"): 1, ("Ash", "Fir"): 1}
+
+
+def test_surnames_tell_guests_apart_and_namesakes_are_pointed_out(write):
+    text = "First name,Last name,Group\nAsh,Grey,a\nElm,Red,b\nAsh,Tan,b\n"
+    assert by_name(load(groups=write(text, "g.csv"), grid="2x2")) == {("Elm Red", "Ash Tan"): 1}
+    with pytest.warns(UserWarning, match="more than one row for 'Ash Grey'"):
+        load(groups=write(text.replace("Tan", "Grey"), "g.csv"), grid="2x2")
+
+
+def test_tables_with_their_seats_are_enough_as_sites_and_a_party_has_its_size(workbook):
+    guests = [["Guest", "Group", "Seats"], ["Ash", "a", 2], ["Elm", "b", 1], ["Fir", "a", 1]]
+    path = workbook(Guests=guests, Tables=[["Table", "Seats"], ["Top", 3], ["Side", 2]])
+    with pytest.warns(UserWarning, match="1 apart|each group|as many plants as fit"):
+        problem = load(path)
+    assert (problem.sites, problem.distance.tolist()) == (("Top", "Side"), [[0, 1], [1, 0]])
+    assert (problem.sizes.tolist(), problem.capacities.tolist()) == ([2, 1, 1], [3, 2])
+
+
+def test_pairs_that_are_marked_to_avoid_each_other_are_a_question(loaded):
+    with pytest.raises(Question, match="under 'Avoid' seem to be rules"):
+        loaded("Guest 1,Guest 2,Avoid\nAsh,Elm,\nElm,Fir,x\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "Saw -> Big oven\nBig oven -> Bay 5\n",
+            {("Saw", "Big oven"): 1, ("Big oven", "Bay 5"): 1},
+        ),
+        ("1 -> 2\n2 -> 3\n", {("1", "2"): 1, ("2", "3"): 1}),
+        ("a to b\nb to c\n", {("a", "b"): 1, ("b", "c"): 1}),
+        ("a - b 4\nb - c 5\n", {("a", "b"): 4, ("b", "c"): 5}),
+        ("Bay 1 > Bay 2: 4\nBay 2 > Saw: 5\n", {("Bay 1", "Bay 2"): 4, ("Bay 2", "Saw"): 5}),
+        ("4 3\n1 2 5\n2 3 7\n3 4 9\n", {("1", "2"): 5, ("2", "3"): 7, ("3", "4"): 9}),
+    ],
+)
+def test_pairs_may_be_typed_with_arrows_or_follow_their_counts(loaded, text, expected):
+    warnings.filterwarnings("ignore", ".*(counted as 1|line of counts|three columns)")
+    assert by_name(loaded(text, "f.txt")) == expected
+
+
+def test_a_letter_means_a_column_even_if_it_is_a_name_in_the_first_row(loaded):
+    problem = loaded("B,A,40,2\nA,C,25,3\n", columns={"flow": ["A", "B", "C"]})
+    assert by_name(problem) == {("B", "A"): 40, ("A", "C"): 25}

@@ -202,6 +202,7 @@ def room(workbook, size, sizes, capacity, capacities):
         ("Area", ["1 m²", "2 m2", "1 sq m"], "Area", ["4 sqm", "2 m^2", "10000 cm²"]),
         ("Area (sq ft)", [9, 18, 9], "Area", ["4 yd²", "2 square yards", "1 yd2"]),
         ("Size", ["1 person", "2 people", "1 guest"], "Capacity", ["4 seats", "2 seats", "1 seat"]),
+        ("Volume (litres)", [250, 500, 100], "Capacity (m3)", [1, 0.5, 0.1]),
         ("Size", [1, 2, 1], "Capacity", ["4 seats", "2 seats", "1 seat"]),
     ],
 )
@@ -251,5 +252,7 @@ def test_todays_layout_may_have_a_plant_more_or_a_plant_less(workbook):
     for unplaced in ([], [("Pack", None)]):
         with pytest.warns(UserWarning, match=r"no site to 'Pack'.* has room: 'R2'"):
             assert today(*placed, *unplaced) == {"Saw": "R4", "Drill": "R3", "Pack": "R2"}
+    with pytest.warns(UserWarning, match="also has 'Lab'|no site to 'Lab'"):
+        assert "Lab" in today(*placed, ("Pack", "R0"), ("Lab", "new"))
     with pytest.raises(InputError, match=r"no plant 'Pakc'. Did you mean 'Pack'"):
         today(*placed, ("Pakc", "R0"))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from qapviz.io.questions import Answer
 from qapviz.io.reading import TableAccount
 from qapviz.io.sources import in_range
-from qapviz.io.tables.detect.columns import numeric_columns
+from qapviz.io.tables import words
+from qapviz.io.tables.detect.columns import headed, numeric_columns
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.io.tables.spec import Edit, Form, Slot, TableSpec
@@ -143,11 +144,16 @@ class Card(NamedTuple):
         return edit._replace(columns={slot: columns[slot] for slot in slots if columns.get(slot)})
 
     def _span(self, one: str, other: str) -> list[str]:
-        """Return the columns from one to another that are like the leftmost: numbers or text."""
+        """Return the columns from one to another that are like the leftmost: numbers or text.
+
+        One between them is skipped if it is headed like "Avoid", "Family" or "Notes".
+        """
         names = self.column_names
         left, right = sorted([names.index(one), names.index(other)])
         numeric = numeric_columns(self.table)
-        return [names[c] for c in range(left, right + 1) if (c in numeric) == (left in numeric)]
+        alike = [c for c in range(left, right + 1) if (c in numeric) == (left in numeric)]
+        others = headed(self.table, words.RULE | words.GROUP | words.REMARK)
+        return [names[c] for c in alike if c in (left, right) or c not in others]
 
 
 def card_for(found: FoundTable, edit: Edit, ledger: Ledger, answers: Sequence[Answer]) -> Card:

@@ -137,6 +137,20 @@ def reworded(message: str) -> str:
     phrases = dict(_IRREGULAR_PHRASES)
     for name, option in OPTIONS.items():
         phrases[f"option {name}"] = f"field {option.label}"
+    message = re.sub(r", give (\w+)=('[^']*'|\"[^\"]*\"|1, capacities=1)\.$", _as_controls, message)
+    message = message.replace(
+        "put the title 'Links' above the list", "choose the Form 'list of links'"
+    )
     for old, new in phrases.items():
         message = re.sub(rf"\b([Tt]he) {re.escape(old)}(?!\w)", rf"\1 {new}", message)
     return message
+
+
+def _as_controls(suggestion: re.Match[str]) -> str:
+    """Reword a keyword that a warning suggests."""
+    name, value = suggestion.groups()
+    if value.startswith("1"):
+        return ", set the fields Sizes and Capacities to 1."
+    if name in OPTIONS:
+        return f", set the field {OPTIONS[name].label} to {value}."
+    return f", set its Role to {ROLES[name]!r}." if name in ROLES else suggestion[0]

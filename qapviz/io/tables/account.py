@@ -45,7 +45,10 @@ def account_for(table: FoundTable, names: Axes, ledger: Ledger) -> None:
     others = [column for column in range(len(table.headings)) if column not in used]
     is_picked = any(ledger.is_picked(spec.role) for spec in specs)
     if others and not is_picked:
-        _ask_about_names(table, specs, [c for c in others if _has_names(table, c, names)], ledger)
+        asked = [
+            c for c in others if _has_names(table, c, names) or _bars_pairs(table, c, specs[0])
+        ]
+        _ask_about_names(table, specs, asked, ledger)
 
     headings = specs[0].headings
     rules = [c for c in others if specs[0].header and words.RULE.within(table.headings[c])]
@@ -102,6 +105,14 @@ def _has_names(table: FoundTable, column: int, names: Axes) -> bool:
     cells = sample(table, column)
     is_copy = any(sample(table, c) == cells for c in range(column))
     return not is_copy and any(share_of(table, column, each) > 0.5 for each in names)
+
+
+def _bars_pairs(table: FoundTable, column: int, spec: TableSpec) -> bool:
+    """Whether a list of flows has entries under a heading such as "Avoid"."""
+    is_headed = (
+        spec.role == "flow" and bool(spec.header) and words.APART.within(table.headings[column])
+    )
+    return is_headed and bool(set(sample(table, column)) - NO)
 
 
 def _ask_about_names(

@@ -6,15 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.io.geometry import Sites
+from qapviz.io.geometry import Sites, counted_sites
 from qapviz.io.known import recognised
 from qapviz.io.questions import Question
 from qapviz.io.reading import ROOM_ROLES, Reading
 from qapviz.io.tables.account import account_for
-from qapviz.io.tables.detect.capacities import RoomFinder, bare_spec, is_bare, size_spec
+from qapviz.io.tables.detect.capacities import (
+    RoomFinder,
+    bare_spec,
+    is_bare,
+    list_of_tables,
+    seats_spec,
+    size_spec,
+)
 from qapviz.io.tables.detect.placements import is_unrelated, placement_spec, unlabelled_cells
 from qapviz.io.tables.detect.plants import list_of_plants, list_with_layout
-from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS, unknown_words
+from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS, in_words, unknown_words
 from qapviz.io.tables.detect.roles import scale_of
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
@@ -82,6 +89,7 @@ class Assembly:
             tell_surroundings(table, role, self.ledger)
 
         flow = self._with_plant_list(read_flows(self.tables, self.ledger))
+        self._take_seats_as_sites()
         distance, places = read_distances(self.tables, len(flow.values), self.ledger)
         check_sense(flow, distance, self.tables.get("maximize"), self.reading)
         self._drop_unrelated(distance.names("site"))
@@ -156,6 +164,25 @@ class Assembly:
             self.reading.used.add("ratings")
             self.reading.note(f"{legend.place} gives the ratings their values.")
 
+    def _take_seats_as_sites(self) -> None:
+        """Let a list of capacities, such as tables with seats, name sites with no geometry."""
+        number = self.tables.get("sites")
+        if self.tables.keys() & {"distance", "grid"} or not isinstance(number, int | None):
+            return
+        table = self._found().get("capacities") or list_of_tables(self.spare)
+        if not table or is_bare(table):
+            return
+        labels = distinct_names(seats_spec(table, self.ledger))
+        if number not in (None, len(labels)):
+            return
+        if number is None:
+            self.reading.warn(
+                f"{table.place} has sites, but nothing gives their distances. Any two of them were "
+                "taken to be 1 apart, so that it only matters which plants share a site."
+            )
+        self.tables.pop("sites", None)
+        self.tables["distance"] = replace(counted_sites(len(labels)), rows=labels, columns=labels)
+
     # The plants
 
     def _with_plant_list(self, flow: Square) -> Square:
@@ -168,11 +195,11 @@ class Assembly:
         return with_all_plants(flow, self.tables["plants"], is_stated, self.ledger)
 
     def _with_occupants(self, flow: Square, layout: PlacementSpec) -> Square:
-        """Add the plants that stand somewhere today, but have no flows."""
+        """Add the plants that are in today's layout, but have no flows."""
         if not flow.spec or "plants" in self.tables:
             return flow
         plants = flow.names("plant")
-        cells = layout.cells(Slot.PLANTS).names(0)
+        cells = [*layout.cells(Slot.PLANTS).names(0), *layout.unplaced]
         names = [name for cell in cells if cell for name in names_in(cell, plants)]
         return with_idle_plants(flow, names, layout.table.where, self.reading)
 
@@ -213,7 +240,7 @@ class Assembly:
                 raise Question(
                     f"{table.place} is called {doubt!r}, of which "
                     f"{listing(unknown_words(doubt, role))} is not understood. Should it count as "
-                    f"{role.replace('_', ' ')}, or be left out?",
+                    f"{in_words(role)}, or be left out?",
                     {keyword: self.ledger.selector(table.block)},
                     {keyword: False},
                 )
@@ -274,9 +301,9 @@ class Assembly:
 
 
 def _lists_names(table: FoundTable, ledger: Ledger) -> bool:
-    """Whether a table of flows has one row for each name, as a list of wishes does."""
+    """Whether a table of flows has a column of names, as a list of wishes or groups does."""
     specs = [spec for spec in ledger.specs if spec.table is table.block]
-    return any(Slot.WISHES in spec.columns for spec in specs)
+    return any(Slot.NAMES in spec.columns for spec in specs)
 
 
 def _is_positional(role: str, table: Any, plants: int, sites: int) -> bool:

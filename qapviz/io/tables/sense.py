@@ -7,6 +7,7 @@ import numpy as np
 
 from qapviz.io.questions import Question
 from qapviz.io.reading import Reading
+from qapviz.io.tables import words
 from qapviz.io.tables.detect.columns import SAMPLE
 from qapviz.io.tables.find.shapes import counts_up
 from qapviz.io.tables.parse.square import Square, is_symmetric
@@ -16,6 +17,7 @@ from qapviz.model import Instance, key, listing, number
 
 NEARLY_ALL = 0.75
 FEWEST_ROW_NUMBERS = 6  # Fewer amounts may count 1, 2, 3 by chance.
+_PEOPLE = words.PERSON | words.NAME
 
 
 class Outcome(NamedTuple):
@@ -51,7 +53,24 @@ def check_names(square: Square, spec: TableSpec, reading: Reading) -> None:
             name for name in spec.cells(Slot.GROUP).names(0) if not name[-1:].isdigit()
         )
         warn_of_slips(spec.table.name, groups, reading)
+    if Slot.NAMES in spec.columns:
+        _warn_of_namesakes(spec, reading)
     warn_of_compounds(spec.table.name, square.labels or (), reading)
+
+
+def _warn_of_namesakes(spec: TableSpec, reading: Reading) -> None:
+    """Warn if a list of people has several rows for a name, and a single row for most names."""
+    has_row_for_each_wish = len(spec.columns.get(Slot.WISHES, ())) == 1
+    if has_row_for_each_wish or not _PEOPLE.within(spec.names_of(Slot.NAMES)[0]):
+        return
+    cells = spec.cells(Slot.NAMES, Slot.SURNAME)
+    rows = Counter(filter(None, map(cells.text, range(len(cells.rows)))))
+    repeated = [name for name, times in rows.items() if times > 1]
+    if 0 < 2 * len(repeated) <= len(rows):
+        reading.warn(
+            f"{spec.table.where} has more than one row for {listing(repeated, 6)}. Each name was "
+            "read as one plant. If they are namesakes, give them different names."
+        )
 
 
 def _ask_about_case(square: Square, spec: TableSpec) -> None:

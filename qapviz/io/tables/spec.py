@@ -41,6 +41,7 @@ class Slot(StrEnum):
     PART = "Part"
     STEP = "Step"
     NAMES = "Names"
+    SURNAME = "Surname"
     WISHES = "Wishes"
     GROUP = "Group"
     PLANTS = "Plants"
@@ -54,6 +55,7 @@ class Slot(StrEnum):
     FLOOR = "Floor"
 
 
+_ADDED_SLOTS = (Slot.UNIT, Slot.STEP, Slot.SURNAME)  # Detection adds these to any picks.
 Columns: TypeAlias = Mapping[Slot, Sequence[int]]  # counted from the table's first column
 
 
@@ -124,7 +126,7 @@ class TableSpec:
     @property
     def picks(self) -> list[str]:
         """The value of the option `columns` that gives this spec."""
-        return self.names_of(*(s for s in self.columns if s not in (Slot.UNIT, Slot.STEP)))
+        return self.names_of(*(s for s in self.columns if s not in _ADDED_SLOTS))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -159,10 +161,12 @@ class ListSpec(TableSpec):
     Attributes:
         separators: For each column whose cells hold several names, what stands between them.
         dittos: The cells that repeat the name above them, in the first slot. "" is a blank.
+        group_kinds: For each column of groups, their kind. Family 1 is not the same as team 1.
     """
 
     separators: Mapping[int, re.Pattern[str]] = field(default_factory=dict)
     dittos: frozenset[str] = frozenset()
+    group_kinds: Mapping[int, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -189,9 +193,11 @@ class PlacementSpec(TableSpec):
         plants: For a matrix, the problem's index of each of its plants.
         sites: The same for its sites.
         sites_down: Whether the sites are a matrix's rows.
+        unplaced: For a list, the names in the dropped rows that have no site.
     """
 
     bars: bool = False
     plants: Sequence[int] = ()
     sites: Sequence[int] = ()
     sites_down: bool = False
+    unplaced: Labels = ()

@@ -69,6 +69,7 @@ _SIZES = {
         "m² sqm qm": "1",
         "ft² sqft sf": "0.09290304",
         "yd²": "0.83612736",
+        "ha hectare hectares": "10000",
     },
     "volume": {"litres litre liters liter": "0.001", "m³ cbm": "1", "ft³": "0.028316846592"},
     "people": {

@@ -130,8 +130,9 @@ LINK = Words(r"links?|edges?|arcs?|connections?|couplings?|aisles?|corridors?|se
 # The columns beside a name. A wish or a shared group is a flow, and the other two are rules.
 _ID = "(?: id| no| nr| number| name| code)?"
 GROUP = Words(
-    "(?:groups?|family|household|party|circle|team|class|club|gruppe|familie|orders?|baskets?"
-    f"|invoices?|transactions?|receipts?|pick ?lists?|auftrag|commande|pedido){_ID}"
+    "(?:groups?|famil(?:y(?! name)|ies)|households?|party|circles?|teams?|class|clubs?|gruppe"
+    "|familie|orders?|baskets?|auftrag|commande|pedido"
+    f"|invoices?|transactions?|receipts?|pick ?lists?){_ID}"
 )
 WISH = Words(
     "(?:(?:wants?|wishes|would like|likes?|prefers?) (?:to )?)?(?:(?:be|sits?|seat|work) )?"

@@ -13,7 +13,12 @@ from typing import Any
 
 from qapviz.io.questions import Question
 from qapviz.io.tables.cells import VALUE
-from qapviz.io.tables.detect.columns import picked_names
+from qapviz.io.tables.detect.columns import (
+    numeric_columns,
+    picked_columns,
+    picked_names,
+    text_columns,
+)
 from qapviz.io.tables.detect.entries import list_fields
 from qapviz.io.tables.detect.notation import notation_of
 from qapviz.io.tables.detect.size_columns import (
@@ -28,10 +33,13 @@ from qapviz.io.tables.detect.size_columns import (
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.spec import Form, Slot, TableSpec
+from qapviz.io.tables.words import Words
 from qapviz.model import InputError, Names, key, listing
 from qapviz.model.errors import did_you_mean
 
 MOST_ANSWERS = 8
+_TABLES = Words("(?:tables?|tische?|mesas?)(?: name| no| number)?")
+_SEATS = Words("seats|capacity|chairs|places|size|platze")
 
 
 def is_bare(table: Any) -> bool:
@@ -52,6 +60,23 @@ def bare_spec(table: FoundTable, role: str, ledger: Ledger) -> TableSpec:
         body=body,
         notation=notation_of(body, ledger.reading),
     )
+
+
+def list_of_tables(tables: Sequence[FoundTable]) -> FoundTable | None:
+    """Return the list that is headed like "Table" and "Seats", if there is one."""
+    for table in tables:
+        if _TABLES.are(table.headings[0]) and any(map(_SEATS.within, table.headings[1:])):
+            return table
+    return None
+
+
+def seats_spec(table: FoundTable, ledger: Ledger) -> TableSpec:
+    """Describe the names in a list of sites with their capacities."""
+    picked = picked_columns(table, "capacities", ledger)
+    names = (picked or text_columns(table) or [0])[0]
+    amounts = picked[1:] or [column for column in numeric_columns(table) if column != names]
+    columns = {Slot.NAMES: [names], Slot.AMOUNT: amounts[:1]}
+    return TableSpec(**list_fields(table, "capacities", Form.NUMBERS, columns, ledger))
 
 
 def size_spec(column: SizeColumn, role: str, names: Names, ledger: Ledger) -> TableSpec:
@@ -186,14 +211,15 @@ class RoomFinder:
             return choice
 
         answers = [self._answer(choice, found) for choice in (fitting or choices)[:MOST_ANSWERS]]
-        counts = [each for each in found["capacities"] if each.measure in ("", "people")]
+        counts = [each for each in found["capacities"] if each.is_count]
         if not fitting and counts and "sizes" not in asked:
             answers.append({"sizes": 1} | self._answer({"capacities": counts[0]}, found))
 
         if fitting:
             cause = "It is unclear which columns to use"
         elif roles == ["capacities"]:
-            cause = "To use a site's area, qapviz also needs the plants' areas as their sizes"
+            measure = found["capacities"][0].measure
+            cause = f"To use a site's {measure}, qapviz also needs the plants' {measure}s as sizes"
         else:
             cause = "These columns do not seem to measure the same thing"
         places = ", and ".join(_where(role, found[role]) for role in roles)
@@ -204,7 +230,7 @@ class RoomFinder:
         if len(choice) == 2:
             return choice["sizes"].goes_with(choice["capacities"])
         sizeless = "sizes" not in asked or _is_one(self.given["sizes"])
-        return not (sizeless and "capacities" in choice and choice["capacities"].measure == "area")
+        return not (sizeless and "capacities" in choice and not choice["capacities"].is_count)
 
     def _answer(
         self, choice: Mapping[str, SizeColumn], found: Mapping[str, list[SizeColumn]]

@@ -100,7 +100,8 @@ class Clues:
             return []
         others = (column for column in range(len(block.columns)) if column != first)
         held = {c: self.names(c) | (names & {key(block.cell(0, c))}) for c in others}
-        return [column for column, each in held.items() if each and each <= names]
+        found = [column for column, each in held.items() if each and each <= names]
+        return found if any(map(self.names, found)) else []
 
     def has_dates(self, column: int) -> bool:
         return any(map(_DATE.match, self.names(column)))

@@ -29,7 +29,11 @@ def picked_names(role: str, ledger: Ledger) -> list[str]:
 def picked_columns(table: FoundTable, role: str, ledger: Ledger) -> list[int]:
     """Return the columns that the user has chosen for a role, if any."""
     names = picked_names(role, ledger)
-    columns = [_column_named(table, name) for name in names]
+    by_letter = [_column_lettered(table, name) for name in names]
+    are_headings = set(map(key, names)) <= set(map(key, table.headings))
+    columns = [column for column in by_letter if column is not None]
+    if are_headings or len(columns) < len(names):  # "A" may also be a cell of the first row.
+        columns = [_column_named(table, name) for name in names]
     if len(set(columns)) < len(columns):
         raise InputError(
             f"The columns picked for {role} include one column twice: {listing(names)}."
@@ -67,9 +71,15 @@ def _column_or_none(table: FoundTable, name: str) -> int | None:
         matches = [c for c, heading in enumerate(headings) if key(heading) == key(name)]
         if len(matches) == 1 and block.kinds[0, matches[0]] == WORD:
             return matches[0]
-    if re.fullmatch("[A-Z]{1,3}", name) and column_index(name) in block.columns:
-        return block.columns.index(column_index(name))
-    return matches[0] if len(matches) == 1 else None
+    lettered = _column_lettered(table, name)
+    return matches[0] if lettered is None and len(matches) == 1 else lettered
+
+
+def _column_lettered(table: FoundTable, name: str) -> int | None:
+    columns = table.block.columns
+    if re.fullmatch("[A-Z]{1,3}", name) and column_index(name) in columns:
+        return columns.index(column_index(name))
+    return None
 
 
 def headed(table: FoundTable, wording: words.Words) -> list[int]:

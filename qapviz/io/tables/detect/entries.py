@@ -14,7 +14,7 @@ from qapviz.io.tables.spec import Columns, Form, Slot
 from qapviz.io.tables.values import Cell
 from qapviz.model import InputError, Names
 
-_NAME_SLOTS = (Slot.FROM, Slot.TO, Slot.STOPS, Slot.NAMES, Slot.PLANTS, Slot.SITES)
+_NAME_SLOTS = (Slot.FROM, Slot.TO, Slot.STOPS, Slot.NAMES, Slot.WISHES, Slot.PLANTS, Slot.SITES)
 _NUMBER_SLOTS = (Slot.AMOUNT, Slot.X, Slot.Y, Slot.Z)
 # In these forms, a row with only one word cannot be an entry.
 _WITH_SUBHEADINGS = (Form.PAIRS, Form.LINKS, Form.ROUTES, Form.OPERATIONS)

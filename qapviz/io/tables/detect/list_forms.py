@@ -12,6 +12,7 @@ from qapviz.io.tables.detect import routing_sheets, wishes
 from qapviz.io.tables.detect.clues import MATRIX, Clues, Shape, pairs
 from qapviz.io.tables.detect.columns import columns_question, counts_rows, headed, sample
 from qapviz.io.tables.detect.routes import separator_of
+from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import is_hollow, mostly_words, pair_columns
 from qapviz.model import key, listing
 
@@ -137,7 +138,7 @@ def _three_columns(clues: Clues) -> Shape | None:
         return None
     is_headed = WORD in table.block.kinds[0, 2:] and not text
     has_numbered_ends = 1 not in text and len(text) < 2
-    is_counted = height == 4 and any(WORD not in title.kinds for title in table.titles[:1])
+    is_counted = _is_counted(table)
     if has_numbered_ends and height < 5 and (height == 4 or not is_headed) and not is_counted:
         return None
     if not text and table.headings[0] == "" and counts_rows(table, 0):
@@ -158,6 +159,14 @@ def _three_columns(clues: Clues) -> Shape | None:
         warning = f"{table.block.name}: its three columns were read as from, to and amount."
         return pairs(*ends, warning=warning)
     return pairs(*ends)
+
+
+def _is_counted(table: FoundTable) -> bool:
+    """Whether a line of counts above three columns suits a list better than a 3 x 3 matrix."""
+    if not table.titles or WORD in table.titles[0].kinds:
+        return False
+    counts_three = set(map(key, table.titles[0].row(0))) == {"3"}
+    return len(table.block.rows) == 4 or not (counts_three or is_hollow(table.block))
 
 
 def _is_corner(heading: str) -> bool:
@@ -210,6 +219,7 @@ RULES: tuple[Callable[[Clues], Shape | None], ...] = (
     _same_labels_on_two_sides,
     _headed_from_and_to,
     wishes.wishes_beside_names,
+    wishes.people_in_groups,
     _labels_on_top,
     _relationship_chart,
     routing_sheets.column_for_each_step,

@@ -1,6 +1,7 @@
 """Writes the spec of a table of flows, distances or groups, which may be a list or a matrix."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from qapviz.io.tables import words
@@ -23,6 +24,7 @@ from qapviz.model import key, listing
 DITTOS = ('"', "''", "\N{DITTO MARK}", "\N{RIGHT DOUBLE QUOTATION MARK}", "ditto", "same as above")
 _BETWEEN_NAMES = (r"[;|>\n]", ",", r"&|\band\b")  # in a cell of wishes or of members
 _TIME = words.Words("times?|hours|hrs|minutes|mins?|seconds|setup|duration")  # of an operation
+_SURNAME = words.Words("last ?name|surname|family name|nachname|apellidos?")
 _ENDS = (Slot.FROM, Slot.TO)
 
 
@@ -44,9 +46,7 @@ def square_spec(table: FoundTable, role: str, ledger: Ledger) -> ListSpec | Matr
         ledger.reading.warn(shape.warning)
 
     columns = shape.columns if picked else _with_amounts(clues, shape)
-    fields = list_fields(
-        table, role, shape.form, _with_unit_and_step(clues, shape, columns), ledger
-    )
+    fields = list_fields(table, role, shape.form, _with_added_slots(clues, shape, columns), ledger)
     spec = ListSpec(**fields)
     if spec.form in (Form.PAIRS, Form.LINKS, Form.OPERATIONS) or _ends_in_amounts(spec):
         check_even(spec.cells(*spec.columns))
@@ -56,10 +56,12 @@ def square_spec(table: FoundTable, role: str, ledger: Ledger) -> ListSpec | Matr
         direction=Direction.GIVEN if picked else _direction(spec),
         separators=_separators(spec),
         dittos=_dittos(spec, ledger),
+        group_kinds={c: words.plain(table.headings[c]) for c in spec.columns.get(Slot.GROUP, ())},
     )
     has_set_form = ledger.edit_by_role.get(role, Edit()).form and Slot.AMOUNT in spec.columns
     if role == "distance" and not has_set_form and _are_links(clues, spec):
         spec = replace(spec, form=Form.LINKS)
+    _warn_of_rules(spec, ledger)
     if not picked:
         _tell_of_meaning(spec, ledger)
     return spec
@@ -92,8 +94,8 @@ def _with_amounts(clues: Clues, shape: Shape) -> Columns:
     return columns if amount is None else columns | {Slot.AMOUNT: [amount]}
 
 
-def _with_unit_and_step(clues: Clues, shape: Shape, columns: Columns) -> Columns:
-    """Add a column with each row's unit, and one that orders the operations, if there are any."""
+def _with_added_slots(clues: Clues, shape: Shape, columns: Columns) -> Columns:
+    """Add any column with each row's unit, with the order of the operations, or with surnames."""
     more = dict(columns)
     used = [column for slot in columns.values() for column in slot]
     if Slot.AMOUNT in columns and (unit := unit_column(clues.table, used)) is not None:
@@ -102,7 +104,17 @@ def _with_unit_and_step(clues: Clues, shape: Shape, columns: Columns) -> Columns
         steps = [c for c in headed(clues.table, words.STEP) if c in clues.numeric and c not in used]
         if steps:
             more[Slot.STEP] = steps[:1]
+    if Slot.NAMES in columns and (surnames := _surnames(clues, columns, used)):
+        more[Slot.SURNAME] = surnames
     return more
+
+
+def _surnames(clues: Clues, columns: Columns, used: list[int]) -> list[int]:
+    """The column of surnames, unless the wishes go by first names alone."""
+    found = [column for column in headed(clues.table, _SURNAME) if column not in used]
+    first_names = clues.names(columns[Slot.NAMES][0])
+    is_enough = any(first_names & clues.names(column) for column in columns.get(Slot.WISHES, ()))
+    return [] if is_enough else found[:1]
 
 
 def _goes_forwards(origin: str, target: str) -> bool:
@@ -143,16 +155,35 @@ def _separators(spec: ListSpec) -> dict[int, re.Pattern[str]]:
         found = {c: separator_of(list(filter(None, spec.body.names(c)))) for c in whole}
         return {column: separator for column, separator in found.items() if separator}
 
-    if spec.form is Form.WISHES:  # A mark that is part of someone's name separates nothing.
-        names = "\t".join(spec.cells(Slot.NAMES).names(0))
-        marks = [mark for mark in _BETWEEN_NAMES if not re.search(mark, names)]
-        columns = spec.columns.get(Slot.WISHES, ())
-    elif spec.form is Form.GROUPS:  # A heading such as "Members" announces several.
-        columns = [c for c in spec.columns[Slot.NAMES] if spec.headings[c].endswith("s")]
-        marks = list(_BETWEEN_NAMES[:2])
-    else:
-        return {}
-    return dict.fromkeys(columns if marks else (), re.compile(rf"\s*(?:{'|'.join(marks)})\s*"))
+    return _separators_of_names(spec)
+
+
+def _separators_of_names(spec: ListSpec) -> dict[int, re.Pattern[str]]:
+    """Wishes and neighbours may share a cell, and so may what a plural such as "Items" heads."""
+    plural = [c for slot in (Slot.GROUP, Slot.NAMES) for c in spec.columns.get(slot, ())]
+    if spec.form is Form.WISHES:
+        plural.remove(spec.columns[Slot.NAMES][0])
+    separators = {c: _between(_BETWEEN_NAMES[:2]) for c in plural if _is_plural(spec.headings[c])}
+
+    is_bare = spec.form in (Form.PAIRS, Form.LINKS) and Slot.AMOUNT not in spec.columns
+    if spec.form is not Form.WISHES and not is_bare:
+        return separators
+    names = set(spec.cells(Slot.NAMES, Slot.FROM).names(0))
+    # A mark that is part of someone's name separates nothing.
+    marks = [mark for mark in _BETWEEN_NAMES if not re.search(mark, "\t".join(names))]
+    for column in spec.columns[Slot.TO] if is_bare else spec.columns.get(Slot.WISHES, ()):
+        cells = set(spec.body.names(column)) - names
+        if marks and any(names.intersection(_between(marks).split(cell)) for cell in cells):
+            separators[column] = _between(marks)
+    return separators
+
+
+def _between(marks: Sequence[str]) -> re.Pattern[str]:
+    return re.compile(rf"\s*(?:{'|'.join(marks)})\s*")
+
+
+def _is_plural(heading: str) -> bool:
+    return heading.lower().endswith(("s", "children", "people")) and not heading.endswith("ss")
 
 
 def _lies_between_ends(spec: ListSpec) -> bool:
@@ -211,6 +242,16 @@ def _are_links(clues: Clues, spec: ListSpec) -> bool:
     return found < possible if is_called else 2 * found <= possible
 
 
+def _warn_of_rules(spec: ListSpec, ledger: Ledger) -> None:
+    """Warn if the user has picked a column such as "Avoid" as wishes."""
+    rules = list(filter(words.APART.within, spec.names_of(Slot.TO, Slot.WISHES, Slot.STOPS)))
+    if rules and spec.role == "flow" and Slot.AMOUNT not in spec.columns:
+        ledger.reading.warn(
+            f"{spec.table.where}: the names under {listing(rules)} were read as flows, which draw "
+            "plants together."
+        )
+
+
 def _tell_of_meaning(spec: ListSpec, ledger: Ledger) -> None:
     """Warn of what the columns were taken to mean, where the headings leave room for doubt."""
     place = spec.table.where
@@ -222,7 +263,7 @@ def _tell_of_meaning(spec: ListSpec, ledger: Ledger) -> None:
 
     if spec.role == "flow" and Slot.GROUP in spec.columns:
         warn(
-            f"{place}: two names under {listing(spec.names_of(Slot.NAMES))} were given a flow of 1 "
+            f"{place}: any two names under {listing(spec.names_of(Slot.NAMES))} have a flow of 1 "
             f"for each group under {listing(spec.names_of(Slot.GROUP))} that they share."
         )
     elif spec.role == "flow" and Slot.AMOUNT not in spec.columns and spec.form is not Form.WISHES:

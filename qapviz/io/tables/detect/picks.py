@@ -71,8 +71,10 @@ def _groups(clues: Clues, picked: Sequence[int]) -> Shape:
     if len(picked) < 2:
         raise InputError("The columns of groups must be the group, and then its members.")
     is_group = [words.GROUP.are(clues.headings[column]) for column in picked]
-    if is_group == [False, True]:
-        picked = picked[::-1]
+    if is_group.count(False) == 1:
+        members = picked[is_group.index(False)]
+        groups = [column for column in picked if column != members]
+        return Shape(Form.GROUPS, {Slot.GROUP: groups, Slot.NAMES: [members]})
     return Shape(Form.GROUPS, {Slot.GROUP: picked[:1], Slot.NAMES: picked[1:]})
 
 
@@ -85,6 +87,11 @@ def _beside_names(clues: Clues, picked: list[int]) -> Shape | None:
     if len(picked) == 2 and sum(is_group) == 1 and not _is_amount(clues, picked):
         return None if _is_operations(first, others[0]) else _groups(clues, picked)
 
+    if is_group[1:2] == [True] and words.PERSON.within(first) and _is_amount(clues, picked):
+        raise InputError(
+            f"A group has no amount, so pick only {listing([first, others[0]])} as the columns of "
+            f"flow. If {others[-1]!r} is the room that each takes, give it with the option sizes."
+        )
     if len(picked) == 2 and _has_members(clues, *picked):
         return _groups(clues, picked)
 

@@ -180,7 +180,7 @@ def _as_list(table: FoundTable, role: str, names: Axes, ledger: Ledger) -> Place
         check_even(spec.cells(*columns))
         return spec
     if role in ("fixed", "initial"):
-        return replace(spec, body=_rows_that_place(spec, names, ledger))
+        return _with_rows_that_place(spec, names, ledger)
     if Slot.VERDICT in columns:
         return replace(spec, bars=_is_negative(table.headings[columns[Slot.VERDICT][0]]))
     is_negative = _is_negative(table.headings[columns[Slot.SITES][0]])
@@ -282,7 +282,7 @@ def _refuse_shape(table: FoundTable, columns: str, names: Axes) -> NoReturn:
     )
 
 
-def _rows_that_place(spec: PlacementSpec, names: Axes, ledger: Ledger) -> Block:
+def _with_rows_that_place(spec: PlacementSpec, names: Axes, ledger: Ledger) -> PlacementSpec:
     """Drop the rows of a plant that has no site, of an empty site, and those that say "no"."""
     body = spec.body
     plants, sites = (spec.cells(slot).names(0) for slot in (Slot.PLANTS, Slot.SITES))
@@ -300,4 +300,7 @@ def _rows_that_place(spec: PlacementSpec, names: Axes, ledger: Ledger) -> Block:
             item = f"row {body.rows[row] + 1}, {body.text(row)[:40]!r}"
             text = f"{body.name}: {item}, puts no plant on a site."
             ledger.leave_out(body.part([row]), text, kind=f"{body.name}: no placement", item=item)
-    return body.part(kept)
+    unplaced = {plant: None for plant in plants if not is_vacant(plant)}
+    for row in kept:
+        unplaced.pop(plants[row], None)
+    return replace(spec, body=body.part(kept), unplaced=tuple(unplaced))

@@ -98,6 +98,10 @@ def role_named(text: str, evidence: Evidence = Evidence.TITLE) -> Guess | None:
     return None
 
 
+def in_words(role: str) -> str:
+    return "today's layout" if role == "initial" else role.replace("_", " ")
+
+
 def unknown_words(text: str, role: str) -> list[str]:
     """The words of a name that have no place in a name for this role.
 

@@ -162,6 +162,11 @@ def fits(table: FoundTable, role: str) -> bool:
     return _fits_rule(table, role)
 
 
+def lists_enemies(table: FoundTable) -> bool:
+    """Whether a table is called like "Keep apart", so that it must not be offered as flows."""
+    return Clues(table, "flow", Reading()).is_titled(words.APART)
+
+
 def _is_bare_coordinates(table: FoundTable) -> bool:
     """Whether a table has at most three columns, of which at least two have numbers."""
     return not table.corner and len(table.block.columns) <= 3 and len(numeric_columns(table)) > 1

@@ -103,8 +103,17 @@ class SizeColumn:
         """Whether two different columns measure the same thing, as far as that is known."""
         if (self.table, self.amounts) == (other.table, other.amounts):
             return False
-        kinds = {each.unknown_unit or each.measure for each in (self, other)} - {""}
-        return len(kinds) < 2 or (self.measure == other.measure != "" and not self.unknown_unit)
+        if self.measure and other.measure and self.measure != other.measure:
+            return False
+        units = {
+            each.unknown_unit for each in (self, other) if each.unknown_unit or each.stated_unit
+        }
+        return len(units) < 2
+
+    @property
+    def is_count(self) -> bool:
+        """Whether the numbers may count plants, as seats do and an area does not."""
+        return self.measure in ("", "people")
 
     def flaw(self, role: str, names: Names) -> str:
         """Return why the column cannot give a number to each of these names, or ""."""
@@ -177,7 +186,7 @@ def _is_headed_as_size(column: SizeColumn, role: str) -> bool:
     is_changed = words.is_changed(limit.without(heading))
     if is_flow or is_changed or words.FACTOR.within(heading):
         return False
-    return column.measure in ("people", "area") or _ANY_MEASURE.within(heading)
+    return column.measure in ("people", "area", "volume") or _ANY_MEASURE.within(heading)
 
 
 def as_picked(tables: list[FoundTable], role: str, ledger: Ledger) -> Iterator[SizeColumn]:

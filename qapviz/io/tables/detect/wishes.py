@@ -57,6 +57,16 @@ def wishes_beside_names(clues: Clues) -> Shape | None:
     return Shape(Form.WISHES, columns | {Slot.GROUP: groups} if groups else columns)
 
 
+def people_in_groups(clues: Clues) -> Shape | None:
+    """One column of people, which no other column names, and their groups."""
+    people = _headed(clues, _PEOPLE)
+    if len(people) != 1 or not words.PERSON.within(clues.headings[people[0]]):
+        return None
+    others = [column for column in clues.text if column != people[0]]
+    is_named_again = any(clues.names(people[0]) & clues.names(column) for column in others)
+    return None if is_named_again else members_of_groups(clues)
+
+
 def members_of_groups(clues: Clues) -> Shape | None:
     """Columns such as "Order" and "Product", or "Guest" and "Family"."""
     groups = _headed(clues, words.GROUP)
@@ -70,7 +80,7 @@ def members_of_groups(clues: Clues) -> Shape | None:
     ]
     if not groups or not members:
         return None
-    if len(groups) > 1:
+    if len({words.plain(clues.headings[column]) for column in groups}) > 1:
         table = clues.table
         message = (
             f"{table.place}: the groups could be under "
@@ -80,7 +90,7 @@ def members_of_groups(clues: Clues) -> Shape | None:
         question = columns_question(message, table, clues.role, choices)
     else:
         question = None
-    return Shape(Form.GROUPS, {Slot.GROUP: groups[:1], Slot.NAMES: members[:1]}, question)
+    return Shape(Form.GROUPS, {Slot.GROUP: groups, Slot.NAMES: members[:1]}, question)
 
 
 def names_beside_their_own(clues: Clues) -> Shape | None:
@@ -161,6 +171,6 @@ def rules_are_no_flows(headings: list[str], columns: list[int]) -> str:
     """A sentence for the user about columns such as "Avoid"."""
     names = listing(dict.fromkeys(headings[column] for column in columns))
     return (
-        f"The names under {names} seem to be rules about who must be together or apart, and qapviz "
-        "cannot keep such rules."
+        f"The entries under {names} seem to be rules about who must be together or apart, and "
+        "qapviz cannot keep such rules."
     )

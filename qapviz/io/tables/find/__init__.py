@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE, WORD, Block, Position, Sheet, column_letters
 from qapviz.io.tables.find.shapes import LISTED, corner_of, heads_names
 from qapviz.io.tables.find.split import pieces
@@ -91,9 +92,11 @@ class FoundTable:
     def column_names(self) -> list[str]:
         """Each column's name for the option `columns`: its heading if unique, else its letter."""
         keys = [key(heading) for heading in self.headings]
+        may_be_header = VALUE not in self.block.kinds[0] or any(map(words.HEADING.are, keys[:20]))
         names = []
         for index, heading in enumerate(self.headings):
-            is_usable = self.block.kinds[0, index] == WORD and keys.count(keys[index]) == 1
+            is_word = may_be_header and self.block.kinds[0, index] == WORD
+            is_usable = is_word and keys.count(keys[index]) == 1
             names.append(heading if is_usable else column_letters(self.block.columns[index]))
         return names
 

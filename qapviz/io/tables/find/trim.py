@@ -151,7 +151,7 @@ def _counts_a_list(counts: list[int], below: Block) -> bool:
     if len(counts) == 1:
         return counts[0] == height or counts[0] >= plants
     if len(counts) == min(widths):  # It could be a pair, so both counts must match.
-        return counts[0] == plants and height in counts[1:]
+        return below.sheet.delimiter == " " and counts[0] == plants and height in counts[1:]
     return height in counts or plants in counts
 
 

@@ -34,9 +34,7 @@ def read_list(spec: ListSpec, reading: Reading) -> Square:
     elif spec.form is Form.OPERATIONS:
         steps = _route_steps(_routes_by_part(spec, amounts, reading), spec, reading)
     else:
-        origins, targets = (column_of_names(spec, end) for end in (Slot.FROM, Slot.TO))
-        uses = Counter(chain(origins, targets))
-        steps = Steps(origins, targets, np.arange(len(origins)), uses, len(origins), True)
+        steps = _pair_steps(spec)
 
     labels, index = indexed(spec, steps.uses)
     ends = np.array([list(map(index.__getitem__, end)) for end in steps[:2]], int)
@@ -74,6 +72,21 @@ def _put(
     if len(differing):
         cause = "this pair is listed before, with a different value. Delete one of the rows."
         spec.cells(Slot.AMOUNT).refuse(differing[0], 0, cause)
+
+
+def _pair_steps(spec: ListSpec) -> Steps:
+    """Each row is a step, or one step for each name if its "to" has several."""
+    names = column_of_names(spec, Slot.FROM)
+    if spec.separators:
+        several = names_by_row(spec, Slot.TO)
+        rows = np.repeat(np.arange(len(names)), list(map(len, several)))
+        origins = [names[row] for row in rows]
+        targets = list(chain.from_iterable(several))
+    else:
+        rows = np.arange(len(names))
+        origins = names
+        targets = column_of_names(spec, Slot.TO)
+    return Steps(origins, targets, rows, Counter(chain(names, targets)), len(rows), True)
 
 
 def _route_steps(routes: dict[int, list[str]], spec: ListSpec, reading: Reading) -> Steps:

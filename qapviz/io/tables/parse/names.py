@@ -8,23 +8,25 @@ from qapviz.model import InputError, Labels
 from qapviz.model.matrix import MAX_SIZE
 
 
-def column_of_names(spec: ListSpec, slot: Slot, may_be_blank: bool = False) -> list[str]:
-    """Return the name in each row. A ditto in the spec's first slot takes the name above it."""
-    column = spec.columns[slot][0]
+def names_at(spec: ListSpec, column: int) -> list[str]:
+    """Return the name in each row, or "". A ditto in the spec's first column repeats a name."""
     names = spec.body.names(column)
-    if spec.dittos and slot is next(iter(spec.columns)):
+    for name in filter(is_error, dict.fromkeys(names)):
+        spec.body.refuse(names.index(name), column, f"{name!r} {fault(name, '.')}")
+    if spec.dittos and column == next(iter(spec.columns.values()))[0]:
         for row in range(1, len(names)):
             if names[row] in spec.dittos:
                 names[row] = names[row - 1]
-    if not may_be_blank and "" in names:
-        spec.body.name_at(names.index(""), column)  # This refuses the blank.
-    _refuse_errors(spec, column, names)
     return names
 
 
-def _refuse_errors(spec: TableSpec, column: int, names: list[str]) -> None:
-    for name in filter(is_error, dict.fromkeys(names)):
-        spec.body.refuse(names.index(name), column, f"{name!r} {fault(name, '.')}")
+def column_of_names(spec: ListSpec, slot: Slot) -> list[str]:
+    """Return the name in each row, and refuse a blank."""
+    column = spec.columns[slot][0]
+    names = names_at(spec, column)
+    if "" in names:
+        spec.body.name_at(names.index(""), column)  # This raises the error.
+    return names
 
 
 def names_by_row(spec: ListSpec, slot: Slot) -> list[list[str]]:
@@ -32,9 +34,7 @@ def names_by_row(spec: ListSpec, slot: Slot) -> list[list[str]]:
     rows: list[list[str]] = [[] for _ in spec.body.rows]
     for column in spec.columns.get(slot, ()):
         separator = spec.separators.get(column)
-        cells = spec.body.names(column)
-        _refuse_errors(spec, column, cells)
-        for names, cell in zip(rows, cells, strict=True):
+        for names, cell in zip(rows, names_at(spec, column), strict=True):
             if separator and len(cell) > 1:
                 names += split_names(cell, separator)
             elif cell and cell not in DASHES:

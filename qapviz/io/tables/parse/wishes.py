@@ -1,15 +1,16 @@
 """Reads a list of names with their wishes, or with the groups that they belong to."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
 
 from qapviz.io.reading import Reading
-from qapviz.io.tables.parse.names import column_of_names, indexed, names_by_row
+from qapviz.io.tables.parse.names import column_of_names, indexed, names_at, names_by_row
 from qapviz.io.tables.parse.square import Square
 from qapviz.io.tables.spec import Form, ListSpec, Slot
-from qapviz.io.tables.values import DASHES, NOT_A_NUMBER
+from qapviz.io.tables.values import DASHES, NOT_A_NUMBER, split_names
 from qapviz.model import Array, count, listing
 
 
@@ -19,17 +20,21 @@ def read_wishes(spec: ListSpec, reading: Reading) -> Square:
         members = [[name] for name in column_of_names(spec, Slot.NAMES)]
     else:
         members = names_by_row(spec, Slot.NAMES)
+    if Slot.SURNAME in spec.columns:
+        rows = zip(members, spec.cells(Slot.SURNAME).names(0), strict=True)
+        members = [[f"{name} {surname}".strip() for name in names] for names, surname in rows]
     uses = Counter(chain.from_iterable(members))
     wishes = [
         [name for name in row if name in uses or not _is_nothing(name)]
         for row in names_by_row(spec, Slot.WISHES)
     ]
-    _tell_of_rows(spec, members, uses, reading)
+    _tell_of_nameless_rows(spec, members, reading)
     listed = len(indexed(spec, uses)[0])
     uses.update(chain.from_iterable(wishes))
     labels, index = indexed(spec, uses)
     strangers = labels[listed:]
-    if 0 < 2 * len(strangers) < listed:  # With more of them, this is just a list of pairs.
+    is_list_of_pairs = all(len(row) == 1 and index[row[0]] >= listed for row in wishes)
+    if strangers and not is_list_of_pairs:
         reading.warn(
             f"{spec.table.where} has wishes for {listing(strangers)}, but no row for them. Each "
             "was added as a plant."
@@ -52,21 +57,12 @@ def read_wishes(spec: ListSpec, reading: Reading) -> Square:
     return Square(values, values == 0, labels, form, spec, shared=shared, uses=uses)
 
 
-def _tell_of_rows(
-    spec: ListSpec, members: list[list[str]], uses: Counter[str], reading: Reading
-) -> None:
-    """Warn of rows without a name, and of the few names that have several rows in a roster."""
+def _tell_of_nameless_rows(spec: ListSpec, members: list[list[str]], reading: Reading) -> None:
     name = spec.body.name
     for row, names in zip(spec.body.rows, members, strict=True):
         if not names:
             item = f"row {row + 1}"
             reading.warn(f"{name}, {item}, has no name, and was left out.", f"{name}: none", item)
-    repeated = [member for member, times in uses.items() if times > 1]
-    if repeated and 5 * len(repeated) < len(uses) and len(uses) > 0.8 * len(members):
-        reading.warn(
-            f"{spec.table.where} has more than one row for {listing(repeated, 6)}. Each name was "
-            "read as one plant. If they are namesakes, give them different names."
-        )
 
 
 def _is_nothing(cell: str) -> bool:
@@ -78,22 +74,26 @@ def _shared_groups(spec: ListSpec, members: list[list[int]], size: int) -> tuple
     """Return how many groups each two plants share, and the number of groups."""
     from scipy.sparse import coo_array
 
-    compared = spec.body.sheet.key
-    if Slot.GROUP in spec.columns:
-        others = map(spec.body.names, spec.columns[Slot.GROUP][1:])
-        columns = [column_of_names(spec, Slot.GROUP, may_be_blank=True), *others]
-    else:  # Each row is a group.
-        columns = [list(map(str, spec.body.rows))]
-    groups: dict[tuple[int, str], int] = {}
+    groups: dict[tuple[str, str], int] = {}
     memberships: set[tuple[int, int]] = set()
-    for place, names in enumerate(columns):
-        for name, plants in zip(names, members, strict=True):
-            if not _is_nothing(name):
-                group = groups.setdefault((place, compared(name)), len(groups))
-                memberships.update((group, plant) for plant in plants)
+    for row, group in _memberships(spec):
+        index = groups.setdefault(group, len(groups))
+        memberships.update((index, plant) for plant in members[row])
 
     cells = np.array(list(memberships), np.int64).reshape(-1, 2).T
     belongs = coo_array(
         (np.ones(len(memberships), np.int64), tuple(cells)), (len(groups) + 1, size)
     ).tocsr()
     return (belongs.T @ belongs).toarray(), len(groups)
+
+
+def _memberships(spec: ListSpec) -> Iterator[tuple[int, tuple[str, str]]]:
+    """Yield each row with the kind and the key of each of its groups."""
+    if Slot.GROUP not in spec.columns:  # Then each row is a group.
+        yield from ((row, ("", str(row))) for row in range(len(spec.body.rows)))
+    for column in spec.columns.get(Slot.GROUP, ()):
+        separator = spec.separators.get(column)
+        for row, cell in enumerate(names_at(spec, column)):
+            for name in split_names(cell, separator) if separator else [cell]:
+                if not _is_nothing(name):
+                    yield row, (spec.group_kinds[column], spec.body.sheet.key(name))

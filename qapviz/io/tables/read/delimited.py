@@ -20,6 +20,7 @@ from qapviz.model import Array, InputError, key
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 LONG_ROW = 30  # Rows with more cells than this are faster to parse in bulk.
 
+_LINKED_WORDS = re.compile(r"^(\S+) (?:--?|to) (\S+(?::? +[\d.]+)?)$")
 _QUOTED = re.compile(r'(?<![^\n,;\t| ])"[^"]*(?:""[^"]*)*"')
 _RULE = re.compile(r"[|+: ]*(?:-{3}|={3})[-=|+: ]*|```\w*")  # a rule or a code fence in Markdown
 
@@ -48,7 +49,10 @@ def read_delimited(text: str, name: str, reading: Reading, one_column: bool = Fa
     lines = ["" if _RULE.fullmatch(line) else line for line in lines]
     lines, comments = without_comments(lines)
     delimiter = delimiter or _delimiter(lines, "\t" if one_column else " ")
-    if delimiter == " ":
+    if delimiter == " " and not reading.delimiter and (routes := _routes(lines)):
+        lines = routes
+        delimiter = "\t"
+    elif delimiter == " ":
         lines = _unwrapped([line.strip() for line in lines])
     else:
         middle = re.sub(r'"[^"]*"', "", lines[len(lines) // 2])
@@ -102,6 +106,24 @@ def _delimiter(lines: list[str], fallback: str) -> str:
                 is_inside_cells = has_regular_commas and candidate not in sample[0]
                 return "," if is_inside_cells else candidate
     return fallback
+
+
+def _routes(lines: list[str]) -> list[str] | None:
+    """Rewrite lines such as "Saw -> Paint: 5" or "Saw to Paint" as a route, a tab and an amount.
+
+    The result is None unless every line is like that.
+    """
+    lines = [_LINKED_WORDS.sub(r"\1 > \2", line.strip()) for line in lines]
+    filled = [line for line in lines if line]
+    if not filled or not all(re.search(r"\S *(?:[-=]?>|→) *\S", line) for line in filled):
+        return None
+    # "Saw > Bay 5" has no amount, so every line must have a word more at its end than at its start.
+    stops = [re.split(r"[-=]?>|→", line) for line in filled]
+    are_longer = all(len(each[-1].split()) > len(each[0].split()) for each in stops)
+    amount = re.compile(r"(?:: *| +)([\d.]+)$" if are_longer else r": *([\d.]+)$")
+    return (
+        [amount.sub(r"\t\1", line) for line in lines] if all(map(amount.search, filled)) else lines
+    )
 
 
 def _unwrapped(lines: list[str]) -> list[str]:
