@@ -23,7 +23,7 @@ def picked_shape(clues: Clues, ledger: Ledger) -> Shape | None:
     role = clues.role
     columns = edited_columns(clues.table, role, ledger)
     if columns is not None:
-        return Shape(ledger.edit_by_role[role].form or Form.PAIRS, columns)
+        return Shape(ledger.edit_by_role[role].form or Form.GROUPS, columns)  # Groups have one form.
 
     names = tuple(map(key, picked_names(role, ledger)))
     if set(names) == set(AXES) and role != "groups":
