@@ -344,3 +344,16 @@ def test_pairs_may_be_typed_with_arrows_or_follow_their_counts(loaded, text, exp
 def test_a_letter_means_a_column_even_if_it_is_a_name_in_the_first_row(loaded):
     problem = loaded("B,A,40,2\nA,C,25,3\n", columns={"flow": ["A", "B", "C"]})
     assert by_name(problem) == {("B", "A"): 40, ("A", "C"): 25}
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "expected"),
+    [
+        ("a,b\n1,0\n5,1\n", None, {("a", "a"): 1, ("b", "a"): 5, ("b", "b"): 1}),
+        ("Route,Orders\na > b,4\nb > a,5\n", ["Route", "Orders"], {("a", "b"): 4, ("b", "a"): 5}),
+        ("From,To,Items\n1,2,4\n2,1,5\n", ["From", "To", "Items"], {("1", "2"): 4, ("2", "1"): 5}),
+        ("Dept A,Dept B,Requests\n1,2,1\n1,3,2\n", None, {("1", "2"): 1, ("1", "3"): 2}),
+    ],
+)
+def test_amounts_are_not_taken_for_names(loaded, text, columns, expected):
+    assert by_name(loaded(text, columns=columns and {"flow": columns})) == expected

@@ -4,8 +4,6 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from qapviz.io.geometry import Sites, counted_sites
 from qapviz.io.known import recognised
 from qapviz.io.questions import Question
@@ -19,12 +17,13 @@ from qapviz.io.tables.detect.capacities import (
     seats_spec,
     size_spec,
 )
-from qapviz.io.tables.detect.placements import is_unrelated, placement_spec, unlabelled_cells
+from qapviz.io.tables.detect.placements import is_unrelated, placement_spec
 from qapviz.io.tables.detect.plants import list_of_plants, list_with_layout
 from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS, in_words, unknown_words
 from qapviz.io.tables.detect.roles import scale_of
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
+from qapviz.io.tables.ordering import in_order
 from qapviz.io.tables.parse.declared import parts_without_reader, read_declared
 from qapviz.io.tables.parse.exported import read_exported
 from qapviz.io.tables.parse.names import distinct_names
@@ -38,10 +37,10 @@ from qapviz.io.tables.parse.room import read_room
 from qapviz.io.tables.parse.square import Square
 from qapviz.io.tables.plant_lists import with_all_plants, with_idle_plants
 from qapviz.io.tables.sense import check_diagonal, check_sense
-from qapviz.io.tables.spec import ListSpec, PlacementSpec, Slot, TableSpec
+from qapviz.io.tables.spec import PlacementSpec, Slot, TableSpec
 from qapviz.io.tables.squares import read_distances, read_flows
 from qapviz.io.tables.surroundings import tell_surroundings
-from qapviz.model import Instance, Labels, Names, listing
+from qapviz.model import Instance, Names, listing
 from qapviz.model.labels import Axes
 from qapviz.model.matrix import LabelledMatrix
 from qapviz.model.parts import PARTS
@@ -93,7 +92,8 @@ class Assembly:
         distance, places = read_distances(self.tables, len(flow.values), self.ledger)
         check_sense(flow, distance, self.tables.get("maximize"), self.reading)
         self._drop_unrelated(distance.names("site"))
-        flow, distance = self._in_order(flow, distance, places)
+        has_order = "plants" in self.stated and "plants" in self.tables
+        flow, distance = in_order(flow, distance, places, self.tables, has_order, self.reading)
 
         layout = self._layout_spec(self._axes(flow, distance))
         if layout and layout.columns:
@@ -186,13 +186,12 @@ class Assembly:
     # The plants
 
     def _with_plant_list(self, flow: Square) -> Square:
-        is_stated = "plants" in self.stated
-        may_have_list = flow.labels and flow.spec and not is_stated
+        may_have_list = flow.labels and flow.spec and "plants" not in self.stated
         if may_have_list and (table := list_of_plants(self.spare, flow.names("plant"))):
             self._take("plants", table)
         if "plants" not in self.tables:
             return flow
-        return with_all_plants(flow, self.tables["plants"], is_stated, self.ledger)
+        return with_all_plants(flow, self.tables["plants"], "plants" in self.stated, self.ledger)
 
     def _with_occupants(self, flow: Square, layout: PlacementSpec) -> Square:
         """Add the plants that are in today's layout, but have no flows."""
@@ -202,23 +201,6 @@ class Assembly:
         cells = [*layout.cells(Slot.PLANTS).names(0), *layout.unplaced]
         names = [name for cell in cells if cell for name in names_in(cell, plants)]
         return with_idle_plants(flow, names, layout.table.where, self.reading)
-
-    def _in_order(
-        self, flow: Square, distance: Square, places: Sites | None
-    ) -> tuple[Square, Square]:
-        """Put the names of a list in the order that any table without labels presumably assumes."""
-        size = len(flow.values), len(distance.values)
-        roles = (*PARSERS, *ROOM_ROLES)
-        unlabelled = [role for role in roles if _is_positional(role, self.tables.get(role), *size)]
-        if places and not places.labels and "distance" in self.tables:
-            unlabelled.append("sites")
-        of_plants = [role for role in unlabelled if role not in ("sites", "capacities")]
-        of_sites = [role for role in unlabelled if role != "sizes"]
-        if of_plants and "plants" not in self.stated:
-            flow = _sorted(flow, "plant", of_plants[0], self.reading)
-        if of_sites:
-            distance = _sorted(distance, "site", of_sites[0], self.reading)
-        return flow, distance
 
     # Constraints and today's layout
 
@@ -304,30 +286,6 @@ def _lists_names(table: FoundTable, ledger: Ledger) -> bool:
     """Whether a table of flows has a column of names, as a list of wishes or groups does."""
     specs = [spec for spec in ledger.specs if spec.table is table.block]
     return any(Slot.NAMES in spec.columns for spec in specs)
-
-
-def _is_positional(role: str, table: Any, plants: int, sites: int) -> bool:
-    """Whether a table identifies the plants and the sites only by their order."""
-    if not isinstance(table, FoundTable):
-        return role != "fixed" and isinstance(table, list | tuple | np.ndarray)
-    if role in ROOM_ROLES:
-        return is_bare(table)
-    return role not in ("fixed", "initial") and bool(unlabelled_cells(table, plants, sites))
-
-
-def _sorted(square: Square, noun: str, unlabelled: str, reading: Reading) -> Square:
-    """Sort a list's names if they are all numbers. Otherwise warn that they keep their order."""
-    if not isinstance(square.spec, ListSpec):
-        return square
-    labels: Labels = square.labels or ()
-    if not all(name.isdecimal() for name in labels):
-        reading.warn(
-            f"{unlabelled} has no labels, so it was taken to have the {noun}s in the order in "
-            f"which their list has them: {listing(labels, 6)}."
-        )
-        return square
-    ordered = tuple(sorted(labels, key=float))
-    return square.arranged(ordered, [ordered.index(name) for name in labels])
 
 
 def _drawing(places: Sites, distance: Square, reading: Reading) -> LabelledMatrix:

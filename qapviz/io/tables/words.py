@@ -209,6 +209,8 @@ FILLER = Words(
     "the|an?|of|for|in|on|at|by|and|or|between|among|per|each|all|our|my|is|are|be|that|which|with",
     "total|average|mean|final|copy|export|pasted|test|sample|example|new|version|v|q|[a-z]",
     "equipment|areas?|zones?|floors?|buildings?|halls?|factory|office|shop|hospital|warehouse",
+    "ground|first|second|upper|lower|level|wing|north|south|east|west|main|as|st|nd|rd|th",
+    "january|february|march|april|may|june|july|august|september|october|november|december",
     "assignments?|placements?|allocations?|combinations?|pairs?|constraints?|rules?|restrictions?",
     "der|die|das|zwischen|pro|des|du|la|le|les|entre|par|del|por",
 )

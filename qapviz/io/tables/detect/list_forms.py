@@ -68,8 +68,7 @@ def _labels_on_top(clues: Clues) -> Shape | None:
     height, width = block.shape
     if clues.text or height != width + 1 or clues.is_titled(words.LINK):
         return None
-    is_numbered = WORD not in block.kinds and width == 2
-    return MATRIX if is_hollow(block.part(slice(1, None))) and not is_numbered else None
+    return MATRIX if is_hollow(block.part(slice(1, None))) else None
 
 
 def _relationship_chart(clues: Clues) -> Shape | None:
@@ -108,12 +107,14 @@ def _sharing_names(clues: Clues) -> Shape | None:
 
 
 def _two_columns(clues: Clues) -> Shape | None:
-    """Two columns of names or of whole numbers, with no amounts."""
+    """Two columns of names or of whole numbers, with no amounts. A 2 x 2 is a matrix."""
     block = clues.table.block
     if len(clues.headings) != 2 or len(clues.text) == 1 or len(clues.rated) == 2:
         return None
     if not clues.text:
-        is_long = len(block.rows) > 2 or clues.is_titled(words.LINK)
+        is_long = len(block.rows) > (3 if WORD in block.kinds[0] else 2) or clues.is_titled(
+            words.LINK
+        )
         is_whole = all(map(str.isdigit, clues.names(0) | clues.names(1)))
         if not (is_long and is_whole and block.kinds.all()):
             return None

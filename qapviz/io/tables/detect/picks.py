@@ -23,7 +23,8 @@ def picked_shape(clues: Clues, ledger: Ledger) -> Shape | None:
     role = clues.role
     columns = edited_columns(clues.table, role, ledger)
     if columns is not None:
-        return Shape(ledger.edit_by_role[role].form or Form.GROUPS, columns)  # Groups have one form.
+        form = ledger.edit_by_role[role].form or Form.GROUPS  # Only groups have no choice of form.
+        return Shape(form, columns)
 
     names = tuple(map(key, picked_names(role, ledger)))
     if set(names) == set(AXES) and role != "groups":
@@ -130,20 +131,23 @@ def _is_operations(first: str, second: str) -> bool:
 def _is_amount(clues: Clues, picked: list[int]) -> bool:
     """Whether the last of the picked columns holds amounts rather than names."""
     *stops, last = picked
-    heading = clues.headings[last]
-    if not stops:
+    headings = [clues.headings[column] for column in picked]
+    if not stops or pair_columns(headings) == (0, len(stops)):
         return False
-    names_things = words.HEADING.are(heading) and not words.AMOUNT.within(heading)
-    if names_things and (len(stops) == 1 or set(stops) <= set(clues.numeric)):
-        return False
+    if words.AMOUNT.within(headings[-1]) or last in clues.rated:
+        return True
+    if last not in clues.numeric:  # A faulty column of amounts has no names, and no such heading.
+        shares_names = any(clues.names(last) & clues.names(stop) for stop in stops)
+        return len(stops) > 1 and not (shares_names or words.HEADING.are(headings[-1]))
+
+    # Numbers may be names too: those of "Op 3", or of a "Product" beside its "Order".
     if len(stops) == 1:
-        are_ends = pair_columns([clues.headings[column] for column in picked])
-        is_numeric = last in clues.numeric or last in clues.rated
-        return not are_ends and is_numeric and stops[0] not in clues.numeric
-    is_text = last not in clues.numeric and last not in clues.rated
-    if is_text and names_things:
-        return False
-    return not (is_text and any(clues.names(last) & clues.names(stop) for stop in stops))
+        is_member = MEMBER.within(headings[-1]) or words.GROUP.are(headings[-1])
+        return words.ROUTE.within(headings[0]) or not (is_member or stops[0] in clues.numeric)
+    are_alike = words.plain(headings[-1]) == words.plain(headings[-2]) and words.HEADING.are(
+        headings[-1]
+    )
+    return not (are_alike and clues.role == "flow")
 
 
 def _stops_and_amount(clues: Clues, picked: list[int]) -> Shape:

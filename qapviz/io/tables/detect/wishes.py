@@ -36,9 +36,13 @@ def wishes_beside_names(clues: Clues) -> Shape | None:
         return len(clues.names(column) & wished), is_headed, column in clues.text, -column
 
     names = max(others, key=merits)
-    if wished and not wished & clues.names(names):
-        if set(wishes) <= set(clues.numeric) or names in clues.numeric:
-            return None  # A "Preference" of 1 to 5 is an amount, and so is a third column.
+    are_known = bool(wished & clues.names(names))
+    are_distinct = len(clues.names(names)) == len(sample(clues.table, names))
+    if set(wishes) <= set(clues.numeric) and not (are_known and are_distinct):
+        return None  # A "Preference" of 1 to 5 is an amount.
+    if wished and not are_known:
+        if names in clues.numeric:
+            return None  # "Friend 1" and "Friend 2" are then from and to.
         table = clues.table
         message = (
             f"{table.place}: nothing under {listing(table.column_names[c] for c in wishes)} is "
@@ -47,7 +51,7 @@ def wishes_beside_names(clues: Clues) -> Shape | None:
         )
         question = columns_question(message, table, clues.role, [[names, *wishes]])
         return pairs(names, wishes[0], question=question)
-    has_amounts = any(
+    has_amounts = bool(set(clues.rated) - {names, *wishes}) or any(
         column != names and words.AMOUNT.within(clues.headings[column]) for column in clues.numeric
     )
     if len(wishes) == 1 and has_amounts:

@@ -37,8 +37,8 @@ def read_sheets(file: InputFile, reading: Reading, role: str = "") -> list[Sheet
     text = file.text(reading)
     if is_json(text, file.suffix):
         return read_json(text, file.name, exact)
-    has_numbers = re.search(r"(?<!\S)[-+.]?\d", text[:2_000])
-    one_column = role == "plants" or (file.suffix in (".csv", ".tsv") and not has_numbers)
+    is_headed_column = re.match(r"\w+\n", text) and not re.search(r"(?<!\S)\d", text[:2_000])
+    one_column = role == "plants" or (not role and bool(is_headed_column))
     sheet = read_delimited(text, file.name, reading, one_column)
     if role == "groups" and _lists_baskets(sheet):
         sheet.has_a_group_per_row = True
