@@ -16,6 +16,7 @@ from qapviz.io.tables.detect.role_names import (
     Guess,
     in_words,
 )
+from qapviz.io.tables.detect.roles import ENEMIES, lists_enemies
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import label_keys
 from qapviz.io.tables.ledger import Ledger, keyword_of
@@ -58,7 +59,7 @@ def report_unused(
             elif (guess and _is_harmless(guess, harmless_roles)) or _is_prose(table, names):
                 _passed_over(source, table, "", False, ledger)
             else:
-                _passed_over(source, table, _reason(guess), True, ledger)
+                _passed_over(source, table, _reason(table, guess), True, ledger)
                 _suggest_a_role(table, guess, tables, problem, ledger)
     account_for_the_rest((sheet for source in sources for sheet in source.sheets), ledger)
 
@@ -83,7 +84,9 @@ def _is_harmless(guess: Guess, roles: Collection[str]) -> bool:
     return guess.role in roles and guess.evidence > Evidence.FORM and not guess.is_changed
 
 
-def _reason(guess: Guess | None) -> str:
+def _reason(table: FoundTable, guess: Guess | None) -> str:
+    if lists_enemies(table):
+        return f", as {ENEMIES}"
     if guess is None:
         return ", as its role is unknown"
     role = in_words(guess.role)

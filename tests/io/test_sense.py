@@ -40,6 +40,14 @@ def test_a_name_with_harmless_words_counts(workbook, name):
     assert load(workbook(Flow=F, Distance=D, **{name: PIN})).fixed == {0: 0}
 
 
+@pytest.mark.parametrize("heading", ["Other guest", "Must not sit with"])
+def test_a_sheet_of_enemies_is_left_out_for_that_reason(workbook, heading):
+    with pytest.warns(UserWarning, match="'Keep apart'.* who must be apart"):
+        assert_right(
+            load(workbook(Flow=F, Distance=D, Keep_apart=[["Guest", heading], PLANTS[:2]]))
+        )
+
+
 def test_a_rule_whose_name_has_unknown_words_is_a_question(workbook):
     path = workbook(Flow=F, Distance=D, Fixed_if_funded=PIN)
     with pytest.raises(Question, match="'if' and 'funded' is not understood") as asked:

@@ -20,7 +20,7 @@ from qapviz.io.tables.detect.capacities import (
 from qapviz.io.tables.detect.placements import is_unrelated, placement_spec
 from qapviz.io.tables.detect.plants import list_of_plants, list_with_layout
 from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS, in_words, unknown_words
-from qapviz.io.tables.detect.roles import scale_of
+from qapviz.io.tables.detect.roles import ENEMIES, lists_enemies, scale_of
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.io.tables.ordering import in_order
@@ -214,9 +214,11 @@ class Assembly:
                 continue
             if is_unrelated(table, sites):
                 del self.tables[role]
-                why = "was passed over, as it names no site"
+                why = ENEMIES if lists_enemies(table) else "it names no site"
                 self.ledger.left_out += table.cells
-                self.ledger.leave_out(table.block, f"{table.place} {why}.", warn=True)
+                self.ledger.leave_out(
+                    table.block, f"{table.place} was passed over, as {why}.", warn=True
+                )
             elif doubt := self.ledger.doubts.get(role):
                 keyword = keyword_of(role)
                 raise Question(

@@ -30,6 +30,7 @@ from qapviz.io.tables.spec import Form, Slot
 from qapviz.io.tables.values import parse
 from qapviz.io.tables.words import Words
 
+ENEMIES = "it seems to say who must be apart, and qapviz cannot keep such rules"
 _CHART = Words("chart|matrix")
 
 
@@ -142,7 +143,9 @@ def _roles_of_list(table: FoundTable, shape: Shape) -> list[Guess | None]:
     if headed(table, words.ROUTE) or headed(table, words.PART):
         guesses.append(Guess("flow", Evidence.HINT))
     of_flow = [guess for guess in guesses if guess and guess.role == "flow"]
-    return [*of_flow, *(guess for guess in guesses if guess not in of_flow)]
+    # An unknown word, as in "Trips last year", raises no doubt that the list is one of flows.
+    certain = [guess if guess.is_changed else guess._replace(doubt="") for guess in of_flow]
+    return [*certain, *(guess for guess in guesses if guess not in of_flow)]
 
 
 # Forms
@@ -163,8 +166,9 @@ def fits(table: FoundTable, role: str) -> bool:
 
 
 def lists_enemies(table: FoundTable) -> bool:
-    """Whether a table is called like "Keep apart", so that it must not be offered as flows."""
-    return Clues(table, "flow", Reading()).is_titled(words.APART)
+    """Whether a table is called like "Keep apart", or is two columns with one like "Avoid"."""
+    is_headed = len(table.headings) == 2 and any(map(words.APART.within, table.headings))
+    return is_headed or Clues(table, "flow", Reading()).is_titled(words.APART)
 
 
 def _is_bare_coordinates(table: FoundTable) -> bool:

@@ -65,7 +65,8 @@ class Sides:
     def are_unrelated(self) -> bool:
         """Whether no row has a column, and this is not a chart from some plants to others."""
         senders, _ = self.alone
-        could_be_chart = self.is_whole and len(set(self.down)) == len(self.down) != len(self.across)
+        are_distinct = len(set(self.down)) == len(self.down)
+        could_be_chart = self.is_whole and are_distinct and len(self.down) != len(self.across) > 1
         return len(senders) == len(self.down) and "" not in self.down and not could_be_chart
 
     @property
