@@ -170,6 +170,15 @@ def test_links_give_the_shortest_paths(write, text, row):
     assert [problem.distance[0, problem.sites.index(name)] for name in "abcd"] == row
 
 
+def test_all_pairs_with_each_origin_written_once_are_no_links(write):
+    rows = [
+        f"{a if b == a + 1 else ''},{b},{(b - a) ** 2}" for a in range(6) for b in range(a + 1, 6)
+    ]
+    with pytest.warns(UserWarning, match="taken from the rows above|mirrored"):
+        problem = load(flow=[[0]], distance=write("\n".join(["From,To,Metres", *rows]), "d.csv"))
+    assert problem.distance[0].tolist() == [0, 1, 4, 9, 16, 25]
+
+
 def test_links_that_do_not_reach_every_site_are_refused(write):
     with pytest.raises(InputError, match="no shortest path from 'a' to 'c'"):
         load(flow=[[0]], distance=write("From,To\na,b\nc,d\n", "d.csv"))

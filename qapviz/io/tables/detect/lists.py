@@ -17,6 +17,7 @@ from qapviz.io.tables.detect.routes import route_separator, separator_of
 from qapviz.io.tables.detect.totals import without_total_plant
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
+from qapviz.io.tables.parse.names import names_at
 from qapviz.io.tables.ragged import check_even
 from qapviz.io.tables.spec import Columns, Direction, Edit, Form, ListSpec, MatrixSpec, Slot
 from qapviz.model import key, listing
@@ -229,9 +230,7 @@ def _are_links(clues: Clues, spec: ListSpec) -> bool:
     """
     if Slot.AMOUNT not in spec.columns:
         return True
-    ends = spec.cells(*_ENDS)
-    origins = ends.column(0)
-    targets = ends.column(1)
+    origins, targets = (names_at(spec, spec.columns[end][0]) for end in _ENDS)
     sites = len(set(map(key, {*origins, *targets})))
     possible = sites * (sites - 1) // 2
     is_called = clues.is_titled(words.LINK) or any(map(words.LINK.within, spec.picks))

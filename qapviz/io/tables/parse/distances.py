@@ -68,6 +68,7 @@ def _shortest_paths(square: Square, spec: TableSpec, reading: Reading) -> Array:
     from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
     place = spec.table.where
+    labels = square.names("site").labels
     if (square.values < 0).any():
         raise InputError(f"{place} has a link of negative length. Make each length 0 or more.")
     linked = ~square.blank & ~np.eye(len(square.blank), dtype=bool)
@@ -77,7 +78,7 @@ def _shortest_paths(square: Square, spec: TableSpec, reading: Reading) -> Array:
 
     way = "goes only in the direction that is listed" if is_directed else "goes both ways"
     if len(unreachable := np.argwhere(np.isinf(paths))):
-        origin, target = (square.names("site").labels[end] for end in unreachable[0])
+        origin, target = (labels[end] for end in unreachable[0])
         raise InputError(
             f"{place} was read as links, each of which {way}. There is then no shortest path "
             f"from {origin!r} to {target!r}. Add the missing link."
@@ -87,4 +88,9 @@ def _shortest_paths(square: Square, spec: TableSpec, reading: Reading) -> Array:
         f"{place} was read as links, and the distances are the shortest paths over them. "
         f"Each link {way}{length}."
     )
+    for origin, target in np.argwhere(linked & (lengths > paths * (1 + 1e-9))):
+        item = (
+            f"the link of {lengths[origin, target]:g} from {labels[origin]!r} to {labels[target]!r}"
+        )
+        reading.note(f"{place}: {item} has no effect, as a path is shorter.", place, item)
     return paths
