@@ -7,6 +7,7 @@ import re
 _LINE = re.compile(r" *(?://|[#%]+(?: |$)|[#%][^,;\t|]*[^,;\t|\d]$)")
 # A comment after the last number of a row. "Bay 1 #2" is a name.
 _TRAILING = re.compile(r'(?<=\d)[,;]?[ \t]+((?://|#(?!\d))[^"]*)$')
+_AFTER_SEMICOLON = re.compile(r"( *(?:[-+\d.]+ +){3,})(; *[^\W\d][^;]*)")  # as in "0 4 1 ; Saws"
 _MORE_CELLS = re.compile(r"[,;\t|] *[-+]?[\d.]+ *(?:[,;\t|]|$)")
 
 
@@ -16,7 +17,7 @@ def without_comments(lines: list[str]) -> tuple[list[str], dict[int, str]]:
     comments = {}
     in_quotes = False
     for index, line in enumerate(lines):
-        if not in_quotes and ("#" in line or "%" in line or "/" in line):
+        if not in_quotes and ("#" in line or "%" in line or "/" in line or " ;" in line[-80:]):
             kept[index], comment = _split(line)
             if comment:
                 comments[index] = comment
@@ -28,6 +29,8 @@ def without_comments(lines: list[str]) -> tuple[list[str], dict[int, str]]:
 def _split(line: str) -> tuple[str, str]:
     if _LINE.match(line):
         return "", line.strip().rstrip(",;|")
+    if row := _AFTER_SEMICOLON.fullmatch(line):
+        return row[1], row[2]
     trailing = _TRAILING.search(line)
     if trailing and not _MORE_CELLS.search(trailing[1]):
         return line[: trailing.start()], trailing[1].strip()

@@ -48,6 +48,14 @@ def test_a_sheet_of_enemies_is_left_out_for_that_reason(workbook, heading):
         )
 
 
+def test_old_sizes_and_notes_that_may_be_rules_are_left_out_with_a_warning(workbook):
+    old = [["Plant", "Size"], *zip(PLANTS, (1, 2, 1), strict=True)]
+    seats = [["Site", "Seats"], *zip(SITES, (2, 2, 2), strict=True)]
+    path = workbook(Flow=F, Distance=D, Old_sizes=old, Capacities=seats, Not_fixed_notes=PIN)
+    with pytest.warns(UserWarning, match="'Old sizes'.* The same goes for 'Not fixed notes'"):
+        assert load(path).sizes is None
+
+
 def test_a_rule_whose_name_has_unknown_words_is_a_question(workbook):
     path = workbook(Flow=F, Distance=D, Fixed_if_funded=PIN)
     with pytest.raises(Question, match="'if' and 'funded' is not understood") as asked:
@@ -159,6 +167,7 @@ def test_only_a_file_that_ends_within_a_row_is_said_to_be_cut_short(write, text,
     [
         "# Trips a day\n0 4 1\n% the drill\n0 0 7\n2 0 0\n",
         "0,4,1  # Saw\n0,0,7 // Drill\n2,0,0 #Pack\n",
+        "0 4 1 ; Saw\n0 0 7 ; Drill\n2 0 0 ; Pack\n",
         "inf 4 1\n0 inf 7\n2 0 Inf\n",
         "# plants\n3\n# pairs\n1 2 4\n1 3 1\n2 3 7\n3 1 2\n",
         "3 4\n1 2 4\n1 3 1\n2 3 7\n3 1 2\n",

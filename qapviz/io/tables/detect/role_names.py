@@ -121,7 +121,8 @@ def sheet_role(name: str) -> Guess | None:
         if key(name) == key(part.sheet):
             return Guess(part.name, Evidence.NAME)
     guess = role_named(name, Evidence.NAME)
-    if _NOTES.are(name) or (_NOTES.within(name) and not guess):
+    may_be_input = guess or words.RULE.within(name) or words.is_negated(name)
+    if _NOTES.are(name) or (_NOTES.within(name) and not may_be_input):
         return Guess(FOR_PEOPLE, Evidence.NAME)
     if not guess and _OPTIONS.within(name) and not words.is_changed(name):
         return Guess(OPTIONS, Evidence.NAME)

@@ -179,11 +179,12 @@ def likely_columns(columns: list[SizeColumn], role: str) -> list[SizeColumn]:
 
 
 def _is_headed_as_size(column: SizeColumn, role: str) -> bool:
-    """Whether a heading names a size, and not a price or a flow such as "People per day"."""
+    """Whether a heading names a size, and not a price, an old size or "People per day"."""
     heading = column.heading
     is_flow = words.LIKE_FLOW.within(heading) and words.PERIOD.within(heading)
     limit = _UPPER_LIMIT if role == "capacities" else _LOWER_LIMIT
-    is_changed = words.is_changed(limit.without(heading))
+    texts = (heading, column.table.sheet.title or "")
+    is_changed = any(words.is_changed(limit.without(text)) for text in texts)
     if is_flow or is_changed or words.FACTOR.within(heading):
         return False
     return column.measure in ("people", "area", "volume") or _ANY_MEASURE.within(heading)
