@@ -80,8 +80,8 @@ def _read(origin: Origin, given: Mapping[str, Any], ledger: Ledger) -> Instance:
         given = {"initial": layout, **given}
     if len(files) == 1 and is_qaplib(files[0]):
         return _read_changed_problem(read_problem(files[0], ledger.reading), given, ledger)
-    for file in filter(is_whole_problem, files):
-        raise InputError(f"{file.name} is a whole problem. Remove it, or else the other files.")
+    if whole := next(filter(is_whole_problem, files), None):
+        raise InputError(f"{whole.name} is a whole problem. Remove it, or else the other files.")
     return _read_tables(files, given, ledger)
 
 

@@ -8,8 +8,7 @@ import numpy as np
 from qapviz.io.questions import Question
 from qapviz.io.reading import Reading
 from qapviz.io.tables import words
-from qapviz.io.tables.detect.columns import SAMPLE
-from qapviz.io.tables.find.shapes import counts_up
+from qapviz.io.tables.detect.columns import SAMPLE, are_row_numbers
 from qapviz.io.tables.parse.square import Square, is_symmetric
 from qapviz.io.tables.spec import AXES, Direction, Form, ListSpec, MatrixSpec, Slot, TableSpec
 from qapviz.io.tables.typos import spellings_of, warn_of_compounds, warn_of_slips
@@ -127,7 +126,7 @@ def _row_numbers(outcome: Outcome) -> None:
     if not isinstance(spec, ListSpec) or Slot.AMOUNT not in spec.columns:
         return
     cells = spec.cells(Slot.AMOUNT).part(slice(SAMPLE)).column(0)
-    if len(cells) >= FEWEST_ROW_NUMBERS and key(cells[0]) in ("0", "1") and counts_up(cells):
+    if len(cells) >= FEWEST_ROW_NUMBERS and are_row_numbers(cells):
         outcome.warn(
             f"has amounts under {spec.names_of(Slot.AMOUNT)[0]!r} that count up like row numbers. "
             "If they are row numbers, pick the other columns."

@@ -1,7 +1,7 @@
 """Says what the columns of a list hold, and looks up those that the user has picked."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -129,7 +129,11 @@ def counts_rows(table: FoundTable, column: int) -> bool:
     cells = table.block.part(slice(SAMPLE)).column(column)
     if table.block.kinds[0, column] != VALUE:
         cells = cells[1:]
-    return len(cells) > 1 and key(cells[0]) in ("0", "1") and counts_up(cells)
+    return len(cells) > 1 and are_row_numbers(cells)
+
+
+def are_row_numbers(cells: Sequence[Cell]) -> bool:
+    return key(cells[0]) in ("0", "1") and counts_up(cells)
 
 
 def share_of(table: FoundTable, column: int, names: Names) -> float:

@@ -16,7 +16,7 @@ from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.io.tables.values import Cell, is_name
 from qapviz.model import Names, key, label, listing
 
-_ENDS = words.Words(words.FROM.pattern, words.TO.pattern, words.ROUTE.pattern)
+_ENDS = words.FROM | words.TO | words.ROUTE
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Writes the spec of a square, rectangular or triangular matrix of flows or distances."""
 
-import re
 from typing import Any, NoReturn
 
 import numpy as np
@@ -17,7 +16,13 @@ from qapviz.io.tables.detect.notation import notation_of
 from qapviz.io.tables.detect.sides import Sides
 from qapviz.io.tables.detect.totals import without_sums
 from qapviz.io.tables.find import FoundTable
-from qapviz.io.tables.find.shapes import counts_up, label_keys, triangle, without_direction
+from qapviz.io.tables.find.shapes import (
+    counts_up,
+    has_nonzero,
+    label_keys,
+    triangle,
+    without_direction,
+)
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.ragged import check_even
 from qapviz.io.tables.spec import Direction, Form, MatrixSpec, Notation
@@ -161,7 +166,7 @@ def _labelled(sides: Sides, role: str, notation: Notation, ledger: Ledger) -> di
     if block is not sides.block:
         sides = Sides.of(block, edges, sides.is_whole)
         body = _body(block, edges)
-    if is_left_aligned and _has_nonzero(body.column(0)):
+    if is_left_aligned and has_nonzero(body.column(0)):
         raise InputError(f"{block.name} is ambiguous. Put each value under its column's label.")
 
     sides.check(body, notation, role, ledger)
@@ -193,10 +198,6 @@ def _is_left_aligned_triangle(body: Block) -> bool:
     lengths = [len(body.sheet.rows[row]) - body.columns[0] for row in body.rows]
     stairs = lengths == list(range(len(body.columns), 0, -1))
     return body.sheet.delimiter is not None and len(lengths) > 2 and stairs
-
-
-def _has_nonzero(cells: list[Any]) -> bool:
-    return any(re.search("[1-9]", str(cell)) for cell in cells)
 
 
 # Labels on one side, or none
@@ -242,7 +243,7 @@ def _positional(
 def _lacks_diagonal(body: Block, half: str) -> bool:
     """Whether a triangle has amounts on its long side."""
     cells = [body.cell(i, 0 if half == "left" else i) for i in range(len(body.rows))]
-    return _has_nonzero(cells)
+    return has_nonzero(cells)
 
 
 def _refuse_shape(table: FoundTable, body: Block, role: str, ledger: Ledger) -> NoReturn:

@@ -144,10 +144,11 @@ def only_rules(clues: Clues) -> Shape | None:
 def only_people(clues: Clues) -> Shape | None:
     """A list of people in which no other column names any of them."""
     people = _headed(clues, _PEOPLE)
-    is_plain = words.PERSON.within(clues.headings[people[0]]) if people else False
-    if len(people) != 1 or not (is_plain or len(clues.text) > 1):
+    if len(people) != 1:
         return None
     (names,) = people
+    if not (words.PERSON.within(clues.headings[names]) or len(clues.text) > 1):
+        return None
     others = [column for column in range(len(clues.headings[:100])) if column != names]
     if any(clues.names(names) & clues.names(column) for column in others):
         return None

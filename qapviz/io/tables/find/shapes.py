@@ -1,7 +1,7 @@
 """Recognises the shape of a block of cells: a matrix, a triangle, or a list with headings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import product
 
@@ -105,9 +105,13 @@ def counts_up(cells: Sequence[Cell]) -> bool:
     return keys == [str(int(keys[0]) + step) for step in range(len(keys))]
 
 
+def has_nonzero(cells: Iterable[Cell]) -> bool:
+    return any(re.search("[1-9]", str(cell)) for cell in cells)
+
+
 def is_hollow(square: Block) -> bool:
     """Whether the diagonal is empty: it has only blanks, zeros, dashes or other text."""
-    return not any(re.search("[1-9]", str(square.cell(i, i))) for i in range(min(square.shape)))
+    return not has_nonzero(square.cell(i, i) for i in range(min(square.shape)))
 
 
 def triangle(filled: Array) -> str | None:
