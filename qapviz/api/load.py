@@ -28,6 +28,10 @@ def load(
     allowed: Any = None,
     sizes: Any = None,
     capacities: Any = None,
+    together: Any = None,
+    apart: Any = None,
+    near: Any = None,
+    min_load: Any = None,
     initial: Any = None,
     maximize: bool | None = None,
     decimal: str | None = None,
@@ -69,6 +73,10 @@ def load(
         sizes: The room that each plant takes, if a site can hold several plants: a list of name and
             number, a column's heading such as "Area", a dict, or one number for all.
         capacities: The room that each site has, in the same forms as `sizes`.
+        together: Groups of plants that must share a site.
+        apart: Pairs of plants that must be on different sites, or at least so far apart.
+        near: Pairs of plants that must be at most so far apart.
+        min_load: The least that a site must hold unless it is empty, in the forms of `sizes`.
         initial: Today's layout. Every run starts from it, and is compared with it.
         maximize: Seek the greatest cost instead of the least.
         decimal: The decimal mark, "." or ",", if the numbers do not show which it is.
@@ -104,6 +112,10 @@ def load(
         "allowed": allowed,
         "sizes": sizes,
         "capacities": capacities,
+        "together": together,
+        "apart": apart,
+        "near": near,
+        "min_load": min_load,
         "initial": unwrapped_layout(initial),
         "maximize": maximize,
     }

@@ -10,6 +10,7 @@ from qapviz.io.export import export_problem
 from qapviz.io.known import recognised
 from qapviz.model import Array, Cost, Instance, Labels
 from qapviz.model.arrays import read_only
+from qapviz.model.assignments import checked_assignment
 from qapviz.model.read_only import ReadOnlyDict
 from qapviz.views.html import problem_card
 from qapviz.views.text import size
@@ -83,6 +84,13 @@ class Problem:
         sizes: The room that each plant takes: m numbers, a dict by name, or one number for all.
             The default is 1.
         capacities: The room that each site has, in the same forms. The default is 1.
+        together: Groups of plants that must share a site, as in `[["Bride", "Groom"]]`.
+        apart: Pairs of plants that must be on different sites, as in `[("X-ray", "MRI")]`. With a
+            third value, as in `("Paint", "Weld", 15)`, they must be at least so far apart, in both
+            directions.
+        near: Pairs of plants that must be at most so far apart, in both directions, as in
+            `[("Inspection", "Shipping", 5)]`.
+        min_load: The least that a site must hold unless it is empty, in the forms of `capacities`.
         maximize: Seek the greatest cost instead of the least.
         name: What to call the problem. A QAPLIB instance is recognised, and named by default.
         coordinates: The n x 2 positions of the sites. They are used only to draw the layout.
@@ -106,6 +114,10 @@ class Problem:
     allowed: Array | None = _attribute()
     sizes: Array | None = _attribute()
     capacities: Array | None = _attribute()
+    together: tuple[tuple[int, ...], ...] = _attribute()
+    apart: tuple[tuple[Any, ...], ...] = _attribute()
+    near: tuple[tuple[int, int, float], ...] = _attribute()
+    min_load: Array | None = _attribute()
     maximize: bool = _attribute()
 
     def __init__(
@@ -118,6 +130,10 @@ class Problem:
         allowed: Any = None,
         sizes: Any = None,
         capacities: Any = None,
+        together: Any = None,
+        apart: Any = None,
+        near: Any = None,
+        min_load: Any = None,
         maximize: bool = False,
         name: str | None = None,
         coordinates: Any = None,
@@ -130,6 +146,10 @@ class Problem:
             allowed=allowed,
             sizes=sizes,
             capacities=capacities,
+            together=together,
+            apart=apart,
+            near=near,
+            min_load=min_load,
             maximize=maximize,
             name=name,
             coordinates=coordinates,
@@ -162,7 +182,7 @@ class Problem:
     def cost(self, assignment: Any) -> Cost:
         """Compute the cost of a layout. It is exact for integer input.
 
-        The layout is not checked against the constraints.
+        The layout is not checked against the constraints. `violations` does that.
 
         Args:
             assignment: A sequence in which `assignment[i]` is the site of plant i, counted from 0;
@@ -170,6 +190,17 @@ class Problem:
                 matched by name, so it may belong to a problem that lists them in another order.
         """
         return self._instance.cost(unwrapped_layout(assignment))
+
+    def violations(self, layout: Any) -> list[str]:
+        """Return a sentence for each way in which a layout breaks the constraints.
+
+        The list is empty if the layout is valid.
+
+        Args:
+            layout: A sequence, a mapping or a result, as for `cost`.
+        """
+        sites = checked_assignment(unwrapped_layout(layout), self._instance.axes, sharing=True)
+        return list(self._instance.violations(sites))
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the problem as an `.xlsx` workbook, which you can edit and `load` again."""

@@ -8,8 +8,10 @@ from typing import Any
 from qapviz.io.known import recognised
 from qapviz.io.migration import rounded_up_capacities
 from qapviz.model import Array, Instance, RunSpec
+from qapviz.model.floor_plan import FloorPlan
+from qapviz.model.nouns import Nouns
 from qapviz.model.parts import PARTS
-from qapviz.model.provenance import Known
+from qapviz.model.provenance import Known, Provenance
 
 # Every saved run has a field for each of these parts. Any other part is in the field "more", and
 # only if it is stated. So a new kind of constraint needs no new version of the format.
@@ -50,10 +52,35 @@ def problem_document(spec: RunSpec) -> dict[str, Any]:
         "initial": spec.initial,
         "models": spec.learn_from,
     }
+    document |= _surroundings(problem.provenance)
     more = [part.name for part in problem.stated_parts if part.name not in _FIELDS]
     if more:
         document["more"] = {name: parts[name] for name in more}
     return document
+
+
+def _surroundings(provenance: Provenance) -> dict[str, Any]:
+    """The fields that only serve to show the problem. Each is left out if there is none."""
+    fields: dict[str, Any] = {}
+    if provenance.nouns != Nouns():
+        fields["nouns"] = provenance.nouns._asdict()
+    if provenance.floors:
+        fields["floors"] = provenance.floors
+    if plan := provenance.floor_plan:
+        fields["floor_plan"] = {"cells": plan.cells, "cell_size": plan.cell_size}
+    return fields
+
+
+def _surroundings_from(stored: dict[str, Any]) -> dict[str, Any]:
+    """The inverse of `_surroundings`, as fields of a `Provenance`."""
+    words = {name: str(word) for name, word in stored.get("nouns", {}).items()}
+    fields: dict[str, Any] = {"nouns": Nouns(**words)}
+    if "floors" in stored:
+        floors = zip(stored["floors"], stored["sites"], strict=True)
+        fields["floors"] = tuple(str(floor) for floor, _ in floors)
+    if plan := stored.get("floor_plan"):
+        fields["floor_plan"] = FloorPlan(plan["cells"], float(plan["cell_size"]))
+    return fields
 
 
 def problem_from_document(stored: dict[str, Any], files: tuple[Path, ...]) -> Instance:
@@ -75,6 +102,7 @@ def problem_from_document(stored: dict[str, Any], files: tuple[Path, ...]) -> In
         source=problem.name if stored["named"] else None,
         initial=initial,
         files=files,
+        **_surroundings_from(stored),
     )
 
 

@@ -55,6 +55,15 @@ class Bins(NamedTuple):
         np.add.at(loads, assignment, self.sizes)
         return loads
 
+    def reaching(self, amounts: Array) -> Array:
+        """The fewest units that make up each of these amounts, apart from rounding errors."""
+        units = np.minimum(amounts / self.unit, 2.0 * self.sizes.sum() + 1)
+        if self.unit == 1:
+            units = np.ceil(units - np.minimum(units * 10.0**-DIGITS, 0.01))
+        else:  # Each size may have lost a unit when it was rounded down.
+            units = np.maximum(np.floor(units) - len(self.sizes), units > 0)
+        return np.array(units, np.int64)
+
     def shown(self, units: Any) -> str:
         """A number of units as text, in the user's own unit."""
         return number(float(units) * self.unit)

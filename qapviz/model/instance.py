@@ -11,12 +11,13 @@ import numpy as np
 from qapviz.model.arrays import Array, Cost, all_integer, cost_bound, cost_type, same_cost
 from qapviz.model.assignments import checked_assignment
 from qapviz.model.bins import Bins
-from qapviz.model.constraints.base import Constraint
+from qapviz.model.constraints.base import Constraint, Rule
 from qapviz.model.constraints.capacities import Capacities
 from qapviz.model.errors import InputError
 from qapviz.model.forms import Part, checked_matrix
 from qapviz.model.labels import Axes, Names
 from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.nouns import Nouns
 from qapviz.model.parts import CONSTRAINTS, MAXIMIZE, PARTS, SITE_COST
 from qapviz.model.provenance import Known, Provenance
 from qapviz.model.wording import count
@@ -63,21 +64,28 @@ class Instance:
         self.site_cost: Array | None = SITE_COST.checked(site_cost, self.axes)
         self.maximize: bool = MAXIMIZE.checked(maximize, self.axes)
         self._number_type = _exact_number_type(self.flow, self.distance, self.site_cost)
-        self._constrain(tuple(kind(self.axes, constraint_parts) for kind in CONSTRAINTS))
+        self._constrain(constraint_parts)
 
         self.name = None if name is None else str(name)
         self.coordinates = self.checked_coordinates(coordinates)
         self.known: Known | None = None
         self.provenance = Provenance()
 
-    def _constrain(self, constraints: tuple[Constraint, ...]) -> None:
-        """Take these constraints. Raises `InputError` if they plainly cannot all hold."""
+    def _constrain(self, parts: dict[str, Any]) -> None:
+        """Take these keywords' constraints. Raises `InputError` if they plainly cannot all hold."""
+        given = parts | {"distance": self.distance}
+        constraints = []
+        for kind in CONSTRAINTS:
+            constraints.append(kind(self.axes, given))
+            if isinstance(constraints[-1], Capacities):
+                given["bins"] = constraints[-1].bins
+
         open_to = np.ones((len(self.plants), len(self.sites)), bool)
         for constraint in constraints:
             constraint.restrict(open_to)
         for constraint in constraints:
             constraint.check_satisfiable(open_to)
-        self.constraints = constraints
+        self.constraints = tuple(constraints)
         self.permitted = None if open_to.all() else open_to
         self._cache: dict[str, Any] = {}
 
@@ -139,6 +147,15 @@ class Instance:
         """Whether some constraint cannot be expressed as a permutation of the permitted sites."""
         return any(constraint.needs_limits for constraint in self.constraints)
 
+    @property
+    def nouns(self) -> Nouns:
+        return self.provenance.nouns
+
+    @property
+    def rules(self) -> list[Rule]:
+        """Every demand that the user has made. Capacities are facts, and are not among them."""
+        return [rule for constraint in self.constraints for rule in constraint.rules(self.nouns)]
+
     # Costs
 
     def cost(self, layout: Any) -> Cost:
@@ -190,6 +207,9 @@ class Instance:
         for constraint in self.constraints:
             yield from constraint.violations(layout)
 
+    def broken_rules(self, layout: Array) -> list[Rule]:
+        return [rule for rule in self.rules if not rule.is_kept(layout)]
+
     def is_feasible(self, layout: Array) -> bool:
         return not any(self.violations(layout))
 
@@ -211,11 +231,19 @@ class Instance:
         other.known = known or self.known
         return other
 
-    def with_constraint(self, kind: type[Constraint], **parts: Any) -> "Instance":
-        """A copy in which one constraint has these parts instead of its present ones."""
-        new = kind(self.axes, parts)
+    def keyword(self, name: str) -> Any:
+        """The value of a part as a user could give it again, with names instead of indices."""
+        value = self.values[name]
+        if value is None:
+            return None
+        form = PARTS[name].form
+        return form.as_keyword(name, form.stored(value), self.plants, self.sites)
+
+    def with_constraints(self, **changes: Any) -> "Instance":
+        """A copy in which these keywords, such as `fixed` or `apart`, replace the present ones."""
+        parts = {name: self.keyword(name) for each in self.constraints for name in each.values}
         other = self.with_provenance(source=None)
-        other._constrain(tuple(new if isinstance(old, kind) else old for old in self.constraints))
+        other._constrain(parts | changes)
         return other
 
 

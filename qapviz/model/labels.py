@@ -52,12 +52,17 @@ def numbered(size: int) -> Labels:
 
 def listing(names: Iterable[str], most: int = 12) -> str:
     """List names for a sentence, as in 'A', 'B' and 'C'. A long list ends with a count."""
-    quoted = [repr(name) for name in names]
-    if len(quoted) > most:
-        quoted[most - 1 :] = [f"{len(quoted) - most + 1:,} more"]
-    if len(quoted) < 2:
-        return "".join(quoted)
-    return f"{', '.join(quoted[:-1])} and {quoted[-1]}"
+    return joined(map(repr, names), most)
+
+
+def joined(phrases: Iterable[str], most: int = 12) -> str:
+    """The same as `listing`, without quotation marks: A, B and C."""
+    shown = list(phrases)
+    if len(shown) > most:
+        shown[most - 1 :] = [f"{len(shown) - most + 1:,} more"]
+    if len(shown) < 2:
+        return "".join(shown)
+    return f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 
 class Names:

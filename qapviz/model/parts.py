@@ -8,6 +8,8 @@ from qapviz.model.constraints.allowed import Allowed
 from qapviz.model.constraints.base import Constraint
 from qapviz.model.constraints.capacities import Capacities
 from qapviz.model.constraints.fixed import Fixed
+from qapviz.model.constraints.min_load import MinLoad
+from qapviz.model.constraints.pairs import Apart, Near, Together
 from qapviz.model.forms import Flag, Matrix, Part, SquareMatrix
 
 FLOW = Part(
@@ -37,7 +39,9 @@ SITE_COST = Part(
 )
 MAXIMIZE = Part("maximize", Flag(), label="maximize", help="Seek the greatest cost.")
 
-CONSTRAINTS: tuple[type[Constraint], ...] = (Fixed, Allowed, Capacities)
+CONSTRAINTS: tuple[type[Constraint], ...] = (
+    Fixed, Allowed, Capacities, MinLoad, Together, Apart, Near,
+)  # fmt: skip
 
 _CONSTRAINT_PARTS = [part for constraint in CONSTRAINTS for part in constraint.parts]
 PARTS = {part.name: part for part in (FLOW, DISTANCE, SITE_COST, *_CONSTRAINT_PARTS, MAXIMIZE)}

@@ -4,6 +4,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qapviz.model.arrays import Array, Cost
+from qapviz.model.floor_plan import FloorPlan
+from qapviz.model.labels import Labels
+from qapviz.model.nouns import Nouns
 
 
 class Known(NamedTuple):
@@ -22,3 +25,6 @@ class Provenance(NamedTuple):
     source: str | None = None  # the name or path for which `load` returns exactly this problem
     initial: Array | None = None  # today's layout, where runs start unless they are given another
     files: tuple[Path, ...] = ()  # the files that it was read from
+    nouns: Nouns = Nouns()
+    floors: Labels | None = None  # the name of each site's floor, if there are several floors
+    floor_plan: FloorPlan | None = None  # the drawing in which the distances were measured

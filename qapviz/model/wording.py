@@ -20,6 +20,11 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def capitalised(text: str) -> str:
+    """Text with its first letter in upper case, and the others as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def titled(noun: str, name: str) -> str:
     """A name, with a noun before it if the name is only a number: "Plant 3", but "Surgery"."""
     return f"{noun} {name}" if name.isdigit() else name

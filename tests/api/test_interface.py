@@ -41,7 +41,7 @@ def test_the_public_interface_is_this_and_is_documented():
     assert " ".join(dir(qapviz)) == f"{names} {functions}"
     classes = {
         qapviz.Problem: "allowed best_known capacities coordinates cost distance export fixed flow "
-        "maximize name plants site_cost sites sizes",
+        "maximize name plants site_cost sites sizes violations",
         qapviz.Result: "alternatives assignment bound cost costliest_flows event_counts events "
         "export gap history iterations plot population problem proven report runtime save saving "
         "seed settings stop_reason time_to_best to_frame",

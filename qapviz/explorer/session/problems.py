@@ -10,7 +10,6 @@ from qapviz.io.download import local_instances
 from qapviz.io.layouts import run_spec
 from qapviz.io.problem_document import problem_digest
 from qapviz.model import InputError, Instance, RunRecord, RunSpec
-from qapviz.model.constraints.fixed import Fixed
 from qapviz.model.instance import is_comparable
 
 # The keys of the user's own problems. The key of any other problem is its name.
@@ -41,7 +40,7 @@ class Entry:
         fixed.pop(plant, None)
         if site is not None:
             fixed[plant] = site
-        spec = replace(self.spec, problem=problem.with_constraint(Fixed, fixed=fixed))
+        spec = replace(self.spec, problem=problem.with_constraints(fixed=fixed))
         return Entry(spec, {**self.pins, plant: site})
 
 

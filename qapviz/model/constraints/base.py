@@ -1,11 +1,30 @@
 """What every kind of constraint provides."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, ClassVar, NamedTuple
 
 from qapviz.model.arrays import Array
 from qapviz.model.forms import Part
 from qapviz.model.labels import Axes
+from qapviz.model.nouns import Nouns
+
+
+class Rule(NamedTuple):
+    """One thing that a planner has demanded, such as that two guests sit together.
+
+    Attributes:
+        part: The keyword that states it.
+        entry: Its entry in that keyword's checked value: a group, a pair, or a plant.
+        plants: The plants that it is about. It is empty for a rule about the sites.
+        text: The demand in the user's nouns, such as "Paint at least 30 m from Welding".
+        is_kept: A function that tests a layout.
+    """
+
+    part: str
+    entry: Any
+    plants: tuple[int, ...]
+    text: str
+    is_kept: Callable[[Array], bool]
 
 
 class Constraint:
@@ -22,7 +41,10 @@ class Constraint:
     parts: ClassVar[tuple[Part, ...]]
 
     def __init__(self, axes: Axes, given: Mapping[str, Any]) -> None:
-        """Check the values of this constraint's parts among the keywords of a problem."""
+        """Check the values of this constraint's parts among the keywords of a problem.
+
+        `given` also has the checked "distance" and, for the kinds after `Capacities`, its "bins".
+        """
         self.axes = axes
         self.values = {part.name: part.checked(given.get(part.name), axes) for part in self.parts}
 
@@ -38,6 +60,10 @@ class Constraint:
     def violations(self, layout: Array) -> Iterator[str]:
         """A sentence for each way in which a layout breaks the constraint."""
         raise NotImplementedError
+
+    def rules(self, nouns: Nouns) -> Iterator[Rule]:
+        """The separate demands that the user has made, for lists of which are kept."""
+        return iter(())
 
     def restrict(self, open_to: Array) -> None:
         """Clear `open_to[plant, site]` wherever no layout can have that plant on that site.

@@ -1,10 +1,12 @@
 """Plants that must stand on a certain site."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from qapviz.model.arrays import Array
-from qapviz.model.constraints.base import Constraint
+from qapviz.model.constraints.base import Constraint, Rule
 from qapviz.model.forms import Part, Placements
+from qapviz.model.nouns import Nouns
 
 
 class Fixed(Constraint):
@@ -42,6 +44,15 @@ class Fixed(Constraint):
                     f"{plants[plant]!r} is fixed to {sites[site]!r}, "
                     f"but stands on {sites[layout[plant]]!r}."
                 )
+
+    def rules(self, nouns: Nouns) -> Iterator[Rule]:
+        for plant, site in self._site_of.items():
+            name = nouns.plant_called(self.axes.plants.labels[plant])
+            text = f"{name} fixed to {nouns.site_called(self.axes.sites.labels[site])}"
+            yield Rule("fixed", plant, (plant,), text, partial(self._is_kept, plant))
+
+    def _is_kept(self, plant: int, layout: Array) -> bool:
+        return bool(layout[plant] == self._site_of[plant])
 
     def restrict(self, open_to: Array) -> None:
         for plant, site in self._site_of.items():
