@@ -52,6 +52,8 @@ def problem_document(spec: RunSpec) -> dict[str, Any]:
         "initial": spec.initial,
         "models": spec.learn_from,
     }
+    if spec.start is not None:
+        document["start"] = spec.start
     document |= _surroundings(problem.provenance)
     more = [part.name for part in problem.stated_parts if part.name not in _FIELDS]
     if more:
@@ -115,8 +117,7 @@ def problem_digest(spec: RunSpec) -> str:
     names = ["flow", "distance", "site_cost", "allowed", "fixed", "maximize", "initial", "models"]
     if spec.problem.has_capacities:
         names += ["sizes", "capacities"]
-    if "more" in document:
-        names.append("more")
+    names += [name for name in ("more", "start") if name in document]
     values = [document[name] for name in names]
     if rounded_up_capacities(document["sizes"], document["capacities"]).any():
         values.append("exact capacities")  # so that a sweep reuses no run that overfilled a site

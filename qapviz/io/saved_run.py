@@ -195,7 +195,10 @@ def _spec_from(stored: dict[str, Any], path: Path) -> RunSpec:
         learn_from = np.array([problem.checked_layout(layout) for layout in learn_from])
     schedule = checked_schedule(dict(stored["schedule"]))
     today = problem.provenance.initial
-    return RunSpec(problem, settings, today, learn_from, schedule, inputs=inputs)
+    start = stored["problem"].get("start")
+    if start is not None:
+        start = problem.checked_layout(start)
+    return RunSpec(problem, settings, today, learn_from, schedule, inputs=inputs, start=start)
 
 
 def _history_from(stored: dict[str, Any], problem: Instance) -> History:

@@ -112,7 +112,8 @@ class IslandModel:
         """For each island, the request that creates it, or restores it from its snapshot."""
         spec = self.spec
         settings = replace(spec.settings, target=None)  # The search must not know the target.
-        initial = None if spec.initial is None else self.reduction.genes(spec.initial)
+        first = spec.initial if spec.start is None else spec.start
+        initial = None if first is None else self.reduction.genes(first)
         models = None
         if spec.learn_from is not None:
             models = np.array([self.reduction.genes(layout) for layout in spec.learn_from])

@@ -20,6 +20,7 @@ class RunSpec:
     schedule: Schedule = field(default_factory=dict)
     max_evaluations: int | None = None  # for all islands together
     inputs: tuple[Path, ...] = ()  # the files that the problem and the layouts were read from
+    start: Array | None = None  # joins the first populations in place of `initial`
 
     @property
     def max_moves(self) -> int | None:

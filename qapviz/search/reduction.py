@@ -140,12 +140,12 @@ class Reduction:
         return np.asarray(self.sites[genes % len(self.sites)])
 
     def genes(self, assignment: Array) -> Array:
-        """The inverse of `assignment`. A plant on a fixed plant's site gets a spare one."""
+        """The inverse of `assignment`. A plant on a site that is taken gets a spare one."""
         if self.data.limits:
             return np.array(assignment, GENE)
         gene_of_site = {site: gene for gene, site in enumerate(self.sites.tolist())}
-        wanted = [gene_of_site.get(site) for site in assignment[self.plants].tolist()]
-        spare = iter(sorted(set(gene_of_site.values()) - set(wanted)))
+        wanted = [gene_of_site.pop(site, None) for site in assignment[self.plants].tolist()]
+        spare = iter(gene_of_site.values())
         genes = [next(spare) if gene is None else gene for gene in wanted]
         genes.extend(spare)  # the empty sites
         return np.array(genes, GENE)
