@@ -10,6 +10,7 @@ from qapviz.model import Array, Instance, number
 from qapviz.model.wording import titled
 from qapviz.views.plots.arcs import Arcs, Arrow, FlowLine
 from qapviz.views.plots.geometry import Geometry
+from qapviz.views.plots.handles import Handles
 from qapviz.views.plots.pins import PinMarks, is_on_its_pin
 from qapviz.views.plots.places import (
     HEADING,
@@ -39,9 +40,14 @@ MOVED = "#d55e00"
 
 
 class LayoutView:
-    """A `View` of the best layout so far or, before a run, of today's layout."""
+    """A `View` of the best layout so far or, before a run, of today's layout.
+
+    Attributes:
+        numbered: The plants that the picture labels with their numbers, from 1, instead of names.
+    """
 
     def __init__(self) -> None:
+        self.numbered: list[int] = []
         self._flows = source("flows", FlowLine._fields)
         self._arrows = source("arrows", Arrow._fields)
         self._plants = source("plants", "x y label font outline moved")
@@ -69,6 +75,7 @@ class LayoutView:
         self._sites = SiteMarks(plot)
         with_tooltips = self._sites.renderers + self._add_lines(plot) + self._add_plants(plot)
         self._pins = PinMarks(plot)
+        self._handles = Handles(plot)
         plot.text(
             "x", "y", "text", source=self._caption, text_align="center", text_baseline="bottom",
             text_font_size="10px", text_color=FAINT,
@@ -180,6 +187,7 @@ class LayoutView:
         self._sites.update(problem, geometry, self._scale, sites, plants, placed)
         self._pins.update(problem, layout, geometry, self._scale)
         self._draw_plants(scene, places, plants, np.isin(owners, scene.picked), moved[owners])
+        self._update_handles(problem, layout, places)
 
         has_arrows = 0 < moved.sum() <= MOST_ARROWS and not geometry.exchanged
         flow_strength = 0.45 if has_arrows else 1
@@ -188,10 +196,27 @@ class LayoutView:
         fill(self._flows, flows)
         fill(self._arrows, self._moves(scene, places, placed) if has_arrows else [])
 
+        self.numbered = [
+            plant for plant, label in enumerate(places.labels)
+            if label.split("\n")[0] == str(plant + 1) != plants[plant]
+        ]  # fmt: skip
         captions = [_note_on_positions(problem, geometry)]
         if places.has_numbers:
             captions.append(NUMBERS)
         fill(self._caption, [(*self._caption_point, "\n".join(filter(None, captions)))])
+
+    def _update_handles(self, problem: Instance, layout: Array, places: Places) -> None:
+        geometry = self._geometry
+        if geometry.exchanged:
+            self._handles.clear()
+            return
+        size = geometry.tile or np.full(2, 30 / self._scale)
+        sites = np.hstack([geometry.points, np.tile(size, (len(geometry.points), 1))])
+        plants = sites[layout]
+        if problem.shares_sites:
+            for plant in range(len(layout)):
+                plants[plant] = (*places.points[plant], *2 * places.half_size(plant) / self._scale)
+        self._handles.update(problem, layout, plants, sites)
 
     def _place_plants(
         self,

@@ -45,6 +45,12 @@ class Scene:
         serial: A number that changes whenever another run or problem is shown.
         computing: Whether `past` is being computed.
         member: A member whose layout to show instead of the best, or the island whose best it is.
+        before_and_after: Whether the layout plot shows today's layout beside the new one, if they
+            differ. With None it does so if there are too many moves for arrows. For a printed
+            page, give True, and the size on the page as `room`.
+        with_key: Whether the layout plot lists the names for which it shows numbers. Give False
+            if the page lists them itself. After an update, `LayoutView.numbered` has their plants.
+            A plant's number is its index plus one.
     """
 
     spec: RunSpec
@@ -60,6 +66,8 @@ class Scene:
     serial: int = 0
     computing: bool = False
     member: Member | int | None = None
+    before_and_after: bool | None = None
+    with_key: bool = True
 
     @property
     def problem(self) -> Instance:
