@@ -85,11 +85,11 @@ def test_the_template_is_solved_and_its_layout_is_checked(tmp_path):
     layout = tmp_path / "layout.csv"
     qapviz.load("workshop").export(book)
     solved = run("solve", book, "--seed", 1, "--max-iterations", 50, "--output", layout).stdout
-    for part in ("over today's layout", "a random layout's mean", "optimal", "Costliest flows"):
+    for part in ("lower cost than today", "both rules kept", "optimal", "Main flows"):
         assert part in solved
 
     checked = run("check", book, layout)
-    cost = solved.split("Best cost ")[1].split(", ")[0]
+    cost = solved.split("The cost is ")[1].split(", ")[0]
     assert "Fixed: Receiving on Bay A1" in checked.stdout
     assert f"valid layout and costs {cost}" in checked.stdout
 

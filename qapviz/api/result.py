@@ -165,14 +165,23 @@ class Result(HasLayout):
         """Write the whole run as a `.qaprun` file, for `open_run`, `resume` and `replay`."""
         save_run(self._run, path)
 
-    def report(self, path: str | os.PathLike[str]) -> None:
-        """Write the run's figures and plots as one `.html` page that needs no network.
+    def report(
+        self, path: str | os.PathLike[str], *, title: str | None = None, search: bool = True
+    ) -> None:
+        """Write the plan and its search as one `.html` page that needs no network.
 
-        Its slider plays the run, in the lanes, the map and the layout.
+        The plan has the layout before and after, the moves, the rules, and lists by site and by
+        name. The search has the run's plots, and a slider that plays it. The report of a benchmark
+        is only about the search, unless that is left out.
+
+        Args:
+            path: The file to write.
+            title: The heading of the page. By default it is the problem's name.
+            search: False leaves out the pages about the search, for a plan to hand over.
         """
         from qapviz.views.report import write_run_report  # here, as it loads bokeh
 
-        write_run_report(self._run, path)
+        write_run_report(self._run, path, title, search)
 
     def plot(self, view: str = "progress", island: Integer = 0) -> Any:
         """Return one of the explorer's plots, which a notebook shows and its `save` writes.

@@ -16,17 +16,20 @@ from qapviz.cli.options import (
     load_problem,
     with_options,
 )
+from qapviz.cli.report import SEARCH_HELP, TitleOption
 from qapviz.cli.terminal import err, say, tabulate
 from qapviz.io.saved_run import as_record, is_run
-from qapviz.io.writing import target
+from qapviz.io.writing import PAGE_SUFFIXES, target, write
 from qapviz.islands.host import Host
 from qapviz.islands.launch import hosted
 from qapviz.islands.model import IslandModel
 from qapviz.islands.resume import going_on, warn_if_stuck
 from qapviz.model import InputError, RunRecord, number
 from qapviz.views.layout_files import LAYOUT_FORMATS, as_dict, export_layout
+from qapviz.views.planner_tables import by_name, by_site, main_flows, moves, rules
+from qapviz.views.planner_text import plan_headline, plan_lines, plan_size
 from qapviz.views.tables import costliest_flows, move_rows, run_tables
-from qapviz.views.text import comparisons, headline, size, story
+from qapviz.views.text import comparisons, headline, size, story, wants_answer
 
 SECONDS_BETWEEN_LINES = 5  # between progress lines, if stderr is not a terminal
 
@@ -39,6 +42,13 @@ def solve(
     ] = False,
     output: Annotated[
         Path | None, typer.Option(help="Write the layout to an .xlsx, .csv, .json or .sln file.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(help="Write a report to an .html file, to print or to hand over.")
+    ] = None,
+    title: TitleOption = None,
+    search: Annotated[
+        bool | None, typer.Option(help=SEARCH_HELP, show_default="only for a benchmark")
     ] = None,
     checkpoint: Annotated[
         Path | None,
@@ -53,9 +63,12 @@ def solve(
 
     If the argument is a .qaprun file, that run is resumed.
     """
-    check_outputs(output=output, checkpoint=checkpoint)
+    check_outputs(output=output, report=report, checkpoint=checkpoint)
+    if report is None and (title is not None or search is not None):
+        raise InputError("--title, --search and --no-search are about a report. Add --report FILE.")
     model = _model(problem, from_iteration, options)
     layout_path = target(output, LAYOUT_FORMATS, model.spec.files) if output else None
+    report_path = target(report, PAGE_SUFFIXES, model.spec.files) if report else None
 
     host = hosted(model, checkpoint=checkpoint)
     try:
@@ -66,7 +79,14 @@ def solve(
 
     run = host.record()
     if run:
-        _write_and_print(run, layout_path, as_json)
+        # In this order, neither a full disk nor a closed pipe loses both the files and the text.
+        try:
+            if layout_path:
+                export_layout(run, layout_path)
+            if report_path:
+                _write_report(run, report_path, title, search)
+        finally:
+            _print(run, as_json)
         warn_if_stuck(model.earlier, run, given_settings(options))
     if host.trouble or not run:
         say(f"Error: {host.trouble or 'The run was stopped before it had a result.'}", err, "red")
@@ -96,7 +116,7 @@ def _watch(host: Host) -> None:
     def show() -> None:
         nonlocal next_line_at
         if run := host.record():
-            line = f"Iteration {number(run.iterations)}: {headline(run)}"
+            line = _progress_line(run)
             progress.update(task, completed=_share_done(run), description=line)
             if not err.is_terminal and run.runtime >= next_line_at:
                 next_line_at += SECONDS_BETWEEN_LINES
@@ -107,6 +127,12 @@ def _watch(host: Host) -> None:
         host.watch(lambda: host.ended, show)
 
 
+def _progress_line(run: RunRecord) -> str:
+    if wants_answer(run.spec):
+        return f"So far: {plan_headline(run)}"
+    return f"Iteration {number(run.iterations)}: {headline(run)}"
+
+
 def _share_done(run: RunRecord) -> float:
     """Return the share of the time limit or of the iteration limit used, whichever is larger."""
     settings = run.settings
@@ -114,23 +140,38 @@ def _share_done(run: RunRecord) -> float:
     return max((amount / limit for amount, limit in spent if limit), default=0)
 
 
-def _write_and_print(run: RunRecord, layout_path: Path | None, as_json: bool) -> None:
-    """Write the layout's file, and then print the result even if writing failed.
+def _write_report(run: RunRecord, path: Path, title: str | None, search: bool | None) -> None:
+    from qapviz.views.report import run_report  # here, as it loads bokeh
 
-    In this order, neither a full disk nor a closed pipe loses both.
-    """
-    try:
-        if layout_path:
-            export_layout(run, layout_path)
-    finally:
-        if as_json:
-            print(json.dumps(as_dict(run)))
-        else:
-            _describe(run)
+    write(path, run_report(run, title=title, search=search))
+    say(f"Wrote {path}.", err)
 
 
-def _describe(run: RunRecord) -> None:
-    """Print the result for a person to read."""
+def _print(run: RunRecord, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(as_dict(run)))
+    elif wants_answer(run.spec):
+        _describe_plan(run)
+    else:
+        _describe_search(run)
+
+
+def _describe_plan(run: RunRecord) -> None:
+    """Print the result for a planner."""
+    problem = run.problem
+    say(f"{problem.name}: {plan_size(problem)}. {problem.provenance.about}".strip())
+    say(f"{plan_headline(run)}.", style="bold")
+    for line in plan_lines(run):
+        say(line)
+
+    layout = by_site(run) if problem.shares_sites else by_name(run)
+    for rows in (layout, moves(run), rules(run), main_flows(run, 5)):
+        if len(rows) > 1:
+            tabulate(rows)
+
+
+def _describe_search(run: RunRecord) -> None:
+    """Print the result for someone who studies the search."""
     problem = run.problem
     say(f"{problem.name}: {size(problem)}. {problem.provenance.about}".strip())
     say(f"Best {headline(run)}.", style="bold")

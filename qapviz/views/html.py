@@ -7,9 +7,11 @@ from typing import TypeAlias
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.model import Instance, RunRecord
 from qapviz.model.wording import cell_text
+from qapviz.views.planner_tables import plan_tables
+from qapviz.views.planner_text import plan_headline, plan_lines, plan_warning
 from qapviz.views.sweep_text import conclusion, sweep_headline
 from qapviz.views.tables import heaviest_flows, run_tables, standings
-from qapviz.views.text import comparisons, description, headline, size, story
+from qapviz.views.text import comparisons, description, headline, size, story, wants_answer
 
 MOST_ROWS = 40
 
@@ -30,8 +32,11 @@ def problem_card(problem: Instance) -> str:
 
 
 def run_card(run: RunRecord) -> str:
-    title = f"{run.problem.name or 'Result'}: {headline(run)}"
-    return _card(title, [*comparisons(run), story(run)], *run_tables(run))
+    name = run.problem.name or "Result"
+    if wants_answer(run.spec):
+        text = [plan_warning(run), *plan_lines(run)]
+        return _card(f"{name}: {plan_headline(run)}", text, *plan_tables(run, 5))
+    return _card(f"{name}: {headline(run)}", [*comparisons(run), story(run)], *run_tables(run))
 
 
 def sweep_card(sweep: SweepAnalysis) -> str:

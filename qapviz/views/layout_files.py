@@ -9,8 +9,10 @@ from qapviz.io.writing import target, write
 from qapviz.model import RunRecord
 from qapviz.model.forms import Rows
 from qapviz.planning.bounds import is_proven, run_bound
+from qapviz.views.planner_tables import rules
+from qapviz.views.planner_text import plan_headline, plan_lines, plan_warning
 from qapviz.views.tables import costliest_flows, layout_rows, move_rows, site_rows
-from qapviz.views.text import comparisons
+from qapviz.views.text import comparisons, wants_answer
 
 MOST_FLOWS = 50  # in a workbook
 
@@ -28,7 +30,7 @@ def as_dict(run: RunRecord) -> dict[str, Any]:
         "best_known": problem.best_known,
         "gap": run.gap,
         "bound": run_bound(run) if problem.best_known is None else None,
-        "proven": is_proven(run),
+        "proven": is_proven(run) and problem.is_feasible(run.assignment),
         "saving": run.saving,
         "moved": [problem.plants[plant] for plant in run.moved],
         "seed": run.settings.seed,
@@ -46,16 +48,24 @@ def _workbook(run: RunRecord) -> bytes:
         ("cost", run.cost),
         ("seed", run.settings.seed),
     ]
-    summary += [(line,) for line in comparisons(run)]
+    summary += [(line,) for line in _sentences(run) if line]
 
     sheets = {"Layout": layout_rows(run)}
     if run.spec.initial is not None:
         sheets["Moves"] = move_rows(run)
     if run.problem.has_capacities:
         sheets["Site use"] = site_rows(run)
+    if run.problem.rules:
+        sheets["Rules kept"] = rules(run)
     sheets["Costliest flows"] = costliest_flows(run, MOST_FLOWS)
     sheets["Summary"] = summary
     return as_workbook(sheets)
+
+
+def _sentences(run: RunRecord) -> list[str]:
+    if wants_answer(run.spec):
+        return [f"{plan_headline(run)}.", plan_warning(run), *plan_lines(run)]
+    return [plan_warning(run), *comparisons(run)]
 
 
 def _sln(run: RunRecord) -> bytes:

@@ -9,20 +9,25 @@ from typing import Any, NamedTuple
 
 from qapviz.experiments.analysis import SweepAnalysis
 from qapviz.io.writing import PAGE_SUFFIXES, target, write
-from qapviz.model import SETTINGS, RunRecord
+from qapviz.model import SETTINGS, InputError, RunRecord
+from qapviz.model.declaration import Declaration
 from qapviz.model.forms import Rows
 from qapviz.model.settings import worded
+from qapviz.model.wording import capitalised
 from qapviz.views import text
 from qapviz.views.channel import static
 from qapviz.views.film import FILMED, film
 from qapviz.views.html import escape, lines, tables
 from qapviz.views.page import embedded, page
+from qapviz.views.plan_pages import plan_pages, plan_scene
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.views.plots.places import shows_numbers
 from qapviz.views.plots.view import Scene, View
 from qapviz.views.reproduction import reproduction
 from qapviz.views.sweep_text import conclusion, sweep_headline
-from qapviz.views.tables import answer_tables, run_tables, standings
+from qapviz.views.tables import run_tables, standings
+
+SEARCH = Declaration("Search", bool, True, "")
 
 
 class OtherPlan(NamedTuple):
@@ -32,8 +37,12 @@ class OtherPlan(NamedTuple):
     run: RunRecord
 
 
-def write_run_report(run: RunRecord, path: Any) -> None:
-    write(target(path, PAGE_SUFFIXES, run.spec.files), run_report(run))
+def write_run_report(run: RunRecord, path: Any, title: Any, search: Any) -> None:
+    """Check a user's arguments, and write the `run_report`."""
+    file = target(path, PAGE_SUFFIXES, run.spec.files)
+    if not isinstance(title, str | None):
+        raise InputError(f"title must be text, not {title!r}.")
+    write(file, run_report(run, title=title, search=SEARCH.check("search", search)))
 
 
 def write_sweep_report(sweep: SweepAnalysis, path: Any) -> None:
@@ -64,65 +73,74 @@ def sweep_report(sweep: SweepAnalysis) -> bytes:
     return _page(f"Sweep: {sweep_headline(sweep)}", body, script)
 
 
-def run_report(run: RunRecord, plan: OtherPlan | None = None) -> bytes:
+def run_report(
+    run: RunRecord,
+    plan: OtherPlan | None = None,
+    title: str | None = None,
+    search: bool | None = None,
+) -> bytes:
     """The page for a run, which presents its best layout or else the given plan.
 
-    It opens with that layout if there is a plan or `wants_answer`, and otherwise with the search.
+    Args:
+        run: The run.
+        plan: The layout to present, if it is not the run's best.
+        title: The page's title. By default it is made from the problem's name.
+        search: Whether to include the search. By default, a planner's report leaves it out.
     """
-    answer_first = plan is not None or text.wants_answer(run.spec)
-    title, shown = plan or ("Best layout", run)
+    is_for_a_planner = plan is not None or text.wants_answer(run.spec)
+    if search is None:
+        search = not is_for_a_planner
+    if search and not is_for_a_planner:
+        return _search_report(run, title)
+
+    label, shown = plan or ("", run)
+    scenes = _search_scenes(run) if search else {}
+    script, plots = _draw(RUN_VIEWS, scenes | {"layout": plan_scene(shown)})
+    body = [plan_pages(shown, label, plots.pop("layout"))]
+    if search:
+        player, player_script = film(run)
+        script += player_script
+        best = lines([f"The best layout of the search has {text.headline(run)}."])
+        course = _section("The search", best + _summary(run) + player + _grid(plots.values()))
+        body.append(f'<div class="search">{course}{_how_to_repeat(run)}</div>')
+    return _page(title or capitalised(run.problem.name or "Plan"), body, script)
+
+
+def _search_report(run: RunRecord, title: str | None) -> bytes:
+    """The page that opens with the search, and has the best layout as a table."""
+    script, plots = _draw(RUN_VIEWS, _search_scenes(run))
+    player, player_script = film(run)
+    layout, flows = run_tables(run)
+    if shows_numbers(run.problem, False):
+        layout = _with_plant_numbers(layout)
+
+    body = [
+        _summary(run),
+        player,
+        _grid(plots.values()),
+        _section("Best layout", _uncut_tables(layout, flows)),
+        _how_to_repeat(run),
+    ]
+    if title:
+        body.insert(0, lines([f"Best {text.headline(run)}."]))
+    heading = title or f"{run.problem.name or 'Result'}: {text.headline(run)}"
+    return _page(heading, body, script + player_script)
+
+
+def _search_scenes(run: RunRecord) -> dict[str, Scene]:
+    """The scene for each view of the search that is not in the film, and has something to show."""
     island = run.last_improvement.island or 0
     names = [name for name in RUN_VIEWS if name not in FILMED]
     if run.islands[island].trace is None:
         names.remove("step")
     if not run.history.samples["ancestry"][0]:
         names.remove("ancestry")
-    scenes = dict.fromkeys(names, Scene(run.spec, run, island))
-    if answer_first:
-        scenes["layout"] = Scene(shown.spec, shown, title=title, large=True)
-    script, plots = _draw(RUN_VIEWS, scenes)
-    player, player_script = film(run)
-
-    layout, flows = run_tables(shown)
-    if shows_numbers(run.problem, answer_first):
-        layout = _with_plant_numbers(layout)
-
-    if answer_first:
-        body = _answer(shown, title, plots.pop("layout"), layout)
-        search = _section("The search", _summary(run) + player + _grid(plots.values()))
-        body.append(f'<div class="search">{search}</div>')
-    else:
-        body = [_summary(run), player, _grid(plots.values())]
-        body.append(_section(title, _uncut_tables(layout, flows)))
-
-    call = f"<pre>{escape(reproduction(run))}</pre>"
-    heading = text.headline(shown)
-    if plan:
-        call = (
-            lines([f"This gives the best layout of the search, with {text.headline(run)}."]) + call
-        )
-        heading = f"{title}, {heading}"
-    body += [
-        _section("Settings", tables(_setting_rows(run.settings.as_dict()))),
-        _section("To run it again", call),
-    ]
-    return _page(f"{run.problem.name or 'Result'}: {heading}", body, script + player_script)
+    return dict.fromkeys(names, Scene(run.spec, run, island))
 
 
-def _answer(run: RunRecord, title: str, layout_plot: str, layout: Rows) -> list[str]:
-    """The HTML that presents a layout: its saving, its plot and its tables."""
-    parts = [
-        f'<p class="headline">{escape(text.saving_headline(run))}</p>',
-        lines([" ".join(text.answer_lines(run))]),
-        f'<div class="main">{layout_plot}</div>',
-    ]
-    moves, flows = answer_tables(run, 10)
-    if run.spec.initial is None:
-        parts.append(_uncut_tables(layout, flows))
-    else:
-        parts.append(_uncut_tables(moves, flows))
-        parts.append(_section(title, _uncut_tables(layout)))
-    return parts
+def _how_to_repeat(run: RunRecord) -> str:
+    settings = _section("Settings", tables(_setting_rows(run.settings.as_dict())))
+    return settings + _section("To run it again", f"<pre>{escape(reproduction(run))}</pre>")
 
 
 def _summary(run: RunRecord) -> str:

@@ -116,15 +116,6 @@ def run_tables(run: RunRecord) -> tuple[Rows, Rows]:
     return _placements(run), costliest_flows(run, 10, "costliest flows: from")
 
 
-def answer_tables(run: RunRecord, flows: int) -> tuple[Rows, Rows]:
-    """The moves and the costliest flows. Without today's layout, the layout replaces the moves."""
-    if run.spec.initial is None:
-        placements = _placements(run)
-    else:
-        placements = [("what moves", "from", "to"), *move_rows(run)[1:]]
-    return placements, costliest_flows(run, flows, "costliest flows: from")
-
-
 def standings(sweep: SweepAnalysis) -> Rows:
     """The mean gap of each choice that has a finished run, and how it compares with the winner."""
     rows: Rows = [("choice", "mean gap", "95% interval", "effect size", "p", "against the best")]

@@ -17,6 +17,7 @@ from qapviz.model.operators import Operator
 from qapviz.model.run_record import STOP_REASONS
 from qapviz.model.settings import PER_ISLAND, described
 from qapviz.planning.bounds import is_proven, random_cost, run_bound_at_hand
+from qapviz.views.planner_text import plan_headline, plan_lines
 
 # A problem
 
@@ -160,8 +161,10 @@ def verdict(run: RunRecord) -> str:
 
 
 def saving_headline(run: RunRecord) -> str:
-    """How much the run's layout saves over today's layout, or else over a random one."""
+    """The `plan_headline` or, for a benchmark, the saving over today's layout or a random one."""
     problem = run.problem
+    if problem.reference is None:
+        return plan_headline(run)
     if run.spec.initial is None:
         change = _change(problem, run.cost, _rounded_random_cost(problem))
         return f"{change} a random layout"
@@ -172,17 +175,13 @@ def saving_headline(run: RunRecord) -> str:
 
 
 def answer_lines(run: RunRecord) -> list[str]:
-    """The lines below `saving_headline`: the cost, and how far it could still improve."""
+    """The sentences below `saving_headline`. A benchmark's give its exact cost and its gap."""
+    if run.problem.reference is None:
+        return plan_lines(run)
     cost = f"It costs {number(run.cost)}"
     if run.spec.initial is not None:
         cost += f", against {number(run.problem.cost(run.spec.initial))} today"
-    if run.problem.reference:  # A best known cost says more than a bound.
-        return [f"{cost}{verdict(run)}."]
-    bound = run_bound_at_hand(run)
-    if is_proven(run, wait=False):
-        return [f"{cost}. That is {verdict(run).removeprefix(', ')}."]
-    room = "" if bound is None else room_to_improve(run.problem, run.cost, bound)
-    return [f"{cost}.", room]
+    return [f"{cost}{verdict(run)}."]
 
 
 def comparisons(run: RunRecord) -> list[str]:

@@ -48,18 +48,21 @@ class Wishes(NamedTuple):
 def wishes_of(problem: Instance) -> Wishes | None:
     """A problem's flows as wishes, or None if they are something else.
 
-    They are wishes if plants share sites, and either the tables said so, or the flows have no name
-    and the sites no geometry. Flows that were read as wishes count them. Any other flow is one
-    wish with a weight, which a symmetric matrix states twice.
+    Flows that were read as wishes count them. Any other flow is one wish with a weight, which a
+    symmetric matrix states twice.
     """
-    are_named = problem.nouns.flow == "wishes"
+    if not problem.shares_sites:
+        return None
     step = _step_between_sites(problem.distance)
-    if not problem.shares_sites or not (are_named or (step and not problem.nouns.flow)):
+    are_named = problem.nouns.flow == "wishes"
+    has_dislikes = problem.flow.min() < 0
+    look_like_wishes = not problem.nouns.flow and (step or has_dislikes)
+    if not (are_named or look_like_wishes):
         return None
 
     flow = problem.flow.astype(float)
     np.fill_diagonal(flow, 0)
-    are_counts = are_named and np.array_equal(flow, flow.round())
+    are_counts = are_named and not has_dislikes and np.array_equal(flow, flow.round())
     if not are_counts and np.array_equal(flow, flow.T):
         flow = np.triu(flow)
     ones, others = np.nonzero(flow)
@@ -75,6 +78,18 @@ def wishes_of(problem: Instance) -> Wishes | None:
         weights=weights,
         is_whole_cost=bool(step) and problem.site_cost is None,
     )
+
+
+def largest_circle(problem: Instance, wishes: Wishes) -> int:
+    """The most plants that would share one site if every wish to be together were met."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    size = len(problem.plants)
+    links = (wishes.ones[wishes.together], wishes.others[wishes.together])
+    graph = coo_array((np.ones(len(links[0])), links), (size, size))
+    _, circles = connected_components(graph, directed=False)
+    return int(np.bincount(circles).max())
 
 
 def _step_between_sites(distance: Array) -> float:

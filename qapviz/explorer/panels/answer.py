@@ -12,8 +12,10 @@ from qapviz.views.canvas import Canvas
 from qapviz.views.html import escape, tables
 from qapviz.views.layout_files import LAYOUT_FORMATS
 from qapviz.views.notebook import reveal
+from qapviz.views.planner_tables import plan_tables
+from qapviz.views.planner_text import plan_warning
 from qapviz.views.plots.savings import Curve, SavingsView
-from qapviz.views.tables import answer_tables, heaviest_flows
+from qapviz.views.tables import heaviest_flows
 from qapviz.views.text import answer_lines
 
 MOST_ROWS = 200
@@ -25,7 +27,7 @@ def report_button(session: Session) -> DownloadButton:
         session,
         saving.download_report,
         "Download report",
-        "Download the layout on show and the plots of its run, as one HTML page.",
+        "Download the layout on show as one HTML page, to print or to hand over.",
     )
 
 
@@ -62,7 +64,7 @@ class AnswerPanel:
         )
         self._format = dropdown(
             "Format",
-            "The plan's file format. A workbook also lists the moves and the costliest flows.",
+            "The plan's file format. A workbook also lists the moves, rules and costliest flows.",
             lambda suffix: session.look(layout_format=suffix),
         )
         self._report = report_button(session)
@@ -105,7 +107,7 @@ class AnswerPanel:
 
 
 def _summary(state: State) -> str:
-    """Return the cost of the layout on show, with a warning if it breaks a pin, as HTML."""
+    """Return the cost of the layout on show, with a warning if it breaks a rule, as HTML."""
     run = state.shown
     if run is None:
         return ""
@@ -114,9 +116,11 @@ def _summary(state: State) -> str:
         sentences.append(state.plans.note)
     summary = f"<p>{escape(' '.join(sentences))}</p>"
 
+    warning = plan_warning(run)
     problem = state.spec.problem
     if state.has_new_pins and not problem.is_feasible(run.assignment):
         warning = f"{problem.why_infeasible(run.assignment)} Press Start to search with the pins."
+    if warning:
         summary += f'<p class="qapviz-warning">{escape(warning)}</p>'
     return summary
 
@@ -125,4 +129,4 @@ def _tables(state: State) -> str:
     """Return the answer's tables as HTML. Before a run, list the problem's heaviest flows."""
     if state.shown is None:
         return tables(heaviest_flows(state.spec.problem))
-    return tables(*answer_tables(state.shown, COSTLIEST_FLOWS), most=MOST_ROWS)
+    return tables(*plan_tables(state.shown, COSTLIEST_FLOWS), most=MOST_ROWS)

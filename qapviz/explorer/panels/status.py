@@ -6,6 +6,7 @@ from qapviz.model import RunRecord, count, number
 from qapviz.model.events import ISLAND_LOST, POLLINATION, SECOND_CHANCE
 from qapviz.parallel.job import COMPILING_NOTICE
 from qapviz.views.html import escape
+from qapviz.views.planner_text import counted, plan_facts, plan_size
 from qapviz.views.text import ending, facts, size, standing, verdict
 
 # The headline for each phase, while there is no run to describe.
@@ -58,6 +59,11 @@ def _alert(error: str) -> str:
     return f'<div class="qapviz-error" role="alert">{escape(first)}{details}</div>'
 
 
+def _is_for_a_planner(state: State) -> bool:
+    """Whether to leave out the details of the search, as on the Answer page of a user's problem."""
+    return state.viewpoint.page is Page.ANSWER and state.spec.problem.reference is None
+
+
 def _headline(state: State) -> str:
     """Return the first line, as HTML."""
     run = state.run
@@ -66,6 +72,8 @@ def _headline(state: State) -> str:
     if run is None:
         return escape(_without_run(state))
 
+    if state.moment is None and _is_for_a_planner(state):
+        return escape(f"{plan_size(run.problem)}.")
     if state.moment is None:
         found = run.last_improvement
         return (
@@ -98,9 +106,13 @@ def _detail(state: State) -> str:
         return ""
     if state.run is None:
         sentences = [f"{size(spec.problem)}.", *facts(spec.problem, spec.initial)]
+        if _is_for_a_planner(state):
+            sentences = [spec.problem.provenance.about, *plan_facts(spec.problem, spec.initial)]
         if (most := state.values["max_moves"]) is not None:
-            sentences.append(f"At most {count(most, 'plant')} may move.")
-        return " ".join(sentences)
+            sentences.append(f"At most {counted(most, spec.problem.nouns.plant)} may move.")
+        return " ".join(filter(None, sentences))
+    if state.moment is None and _is_for_a_planner(state):
+        return f"Searched for {state.run.runtime:,.1f} s.{_losses(state.run)}{ending(state.run)}"
     if state.moment is None:
         return _progress(state.run)
     if state.viewpoint.page is Page.SEARCH:
@@ -110,10 +122,14 @@ def _detail(state: State) -> str:
 
 def _progress(run: RunRecord) -> str:
     counts = run.history.counts
-    lost = f" {count(counts[ISLAND_LOST], 'worker')} lost." if ISLAND_LOST in counts else ""
     return (
         f"Iteration {number(run.iterations)} after {run.runtime:,.1f} s, with "
         f"{count(counts.get(POLLINATION, 0), 'pollination')} and "
         f"{count(counts.get(SECOND_CHANCE, 0), 'second chance')}. Seed {run.settings.seed}."
-        f"{lost}{ending(run)}"
+        f"{_losses(run)}{ending(run)}"
     )
+
+
+def _losses(run: RunRecord) -> str:
+    lost = run.history.counts.get(ISLAND_LOST)
+    return f" {count(lost, 'worker')} lost." if lost else ""
