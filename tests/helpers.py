@@ -68,13 +68,58 @@ def planning_case(seed):
     return given, run
 
 
+def case_with_rules(seed):
+    """A `planning_case` with any mix of rules too. Today's layout may break them."""
+    given, run = planning_case(seed)
+    rng = np.random.default_rng([seed, 1])
+    m, n = len(given["flow"]), len(given["distance"])
+    distances = np.abs(given["distance"]).ravel()
+
+    def some_plants(size):
+        return rng.permutation(m)[:size].tolist()
+
+    def pairs(with_distance):
+        lengths = [[rng.choice(distances).item()] if has else [] for has in with_distance]
+        return [(*some_plants(2), *length) for length in lengths]
+
+    if m > 1 and rng.random() < (0.5 if "sizes" in given else 0.05):
+        given["together"] = [some_plants(rng.integers(2, 4)) for _ in range(rng.integers(1, 3))]
+    if m > 1 and rng.random() < 0.6:
+        given["apart"] = pairs(rng.random(rng.integers(1, 4)) < 0.4)
+    if m > 1 and rng.random() < 0.4:
+        given["near"] = pairs([True] * rng.integers(1, 3))
+    if rng.random() < 0.4:
+        given["min_load"] = rng.integers(0, 7 if "sizes" in given else 4, n) / 2
+    if "capacities" in given and rng.random() < 0.6:
+        given["capacities"] = given["capacities"] + 2
+    return given, run
+
+
+def keeps_rules(given, sites):
+    """The definition of the rules."""
+    distance = given["distance"]
+    for group in given.get("together", ()):
+        if len({sites[plant] for plant in group}) > 1:
+            return False
+    for one, other, *least in given.get("apart", ()):
+        a, b = sites[one], sites[other]
+        if min(distance[a, b], distance[b, a]) < least[0] if least else a == b:
+            return False
+    for one, other, most in given.get("near", ()):
+        if max(distance[sites[one], sites[other]], distance[sites[other], sites[one]]) > most:
+            return False
+    loads = np.bincount(sites, given.get("sizes"), len(distance))
+    return bool((loads >= given.get("min_load", 0))[list(sites)].all())
+
+
 def feasible_layouts(given, initial=None, max_moves=None):
     (m, n), found = (len(given["flow"]), len(given["distance"])), []
     allowed = given.get("allowed", np.ones((m, n), bool))
     for sites in product(*(np.flatnonzero(row).tolist() for row in allowed)):
         fits = (np.bincount(sites, given.get("sizes"), n) <= given.get("capacities", 1)).all()
         near = max_moves is None or (initial != sites).sum() <= max_moves
-        if fits and near and all(sites[p] == s for p, s in given.get("fixed", {}).items()):
+        pinned = all(sites[p] == s for p, s in given.get("fixed", {}).items())
+        if fits and near and pinned and keeps_rules(given, sites):
             found.append(sites)
     return found
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qapviz.islands.valid_layout import any_valid_layout, valid_layout_near
 from qapviz.model import Array, InputError, Instance, count
 from qapviz.model.instance import cached
 from qapviz.search import bin_packing
@@ -28,6 +29,8 @@ def feasible_layout(problem: Instance, today: Array | None, max_moves: int | Non
 
 @cached
 def _any_layout(problem: Instance) -> Array:
+    if problem.parties and (valid := any_valid_layout(problem)) is not None:
+        return valid
     open_to = _open_sites(problem)
     no_prices = np.zeros(open_to.shape)
     if not problem.needs_limits:
@@ -41,6 +44,9 @@ def _any_layout(problem: Instance) -> Array:
 
 def _nearest_layout(problem: Instance, today: Array, max_moves: int) -> Array:
     """A feasible layout near today's: the nearest, unless one within `max_moves` is found first."""
+    if problem.parties:
+        valid = valid_layout_near(problem, today, max_moves)
+        return _any_layout(problem) if valid is None else valid
     open_to = _open_sites(problem)
     is_move = today[:, None] != np.arange(len(problem.sites))
     if not problem.needs_limits:

@@ -11,15 +11,17 @@ import numpy as np
 from qapviz.model.arrays import Array, Cost, all_integer, cost_bound, cost_type, same_cost
 from qapviz.model.assignments import checked_assignment
 from qapviz.model.bins import Bins
-from qapviz.model.constraints.base import Constraint, Rule
+from qapviz.model.constraints.base import Constraint
 from qapviz.model.constraints.capacities import Capacities
 from qapviz.model.errors import InputError
 from qapviz.model.forms import Part, checked_matrix
 from qapviz.model.labels import Axes, Names
 from qapviz.model.matrix import LabelledMatrix
 from qapviz.model.nouns import Nouns
+from qapviz.model.parties import Parties
 from qapviz.model.parts import CONSTRAINTS, MAXIMIZE, PARTS, SITE_COST
 from qapviz.model.provenance import Known, Provenance
+from qapviz.model.rules import Rule, listed, smallest_conflict
 from qapviz.model.wording import count
 
 LARGEST_COST = 1e300
@@ -37,6 +39,7 @@ class Instance:
         constraints: One object for each kind in `CONSTRAINTS`.
         permitted: An m x n matrix that says where each plant may stand under all constraints, or
             None if every plant may stand anywhere.
+        parties: The rules in the searches' form, or None if `permitted` and `bins` say it all.
         known: The best known cost of the problem without its constraints, if there is one.
     """
 
@@ -64,12 +67,12 @@ class Instance:
         self.site_cost: Array | None = SITE_COST.checked(site_cost, self.axes)
         self.maximize: bool = MAXIMIZE.checked(maximize, self.axes)
         self._number_type = _exact_number_type(self.flow, self.distance, self.site_cost)
+        self.provenance = Provenance()
         self._constrain(constraint_parts)
 
         self.name = None if name is None else str(name)
         self.coordinates = self.checked_coordinates(coordinates)
         self.known: Known | None = None
-        self.provenance = Provenance()
 
     def _constrain(self, parts: dict[str, Any]) -> None:
         """Take these keywords' constraints. Raises `InputError` if they plainly cannot all hold."""
@@ -88,6 +91,37 @@ class Instance:
         self.constraints = tuple(constraints)
         self.permitted = None if open_to.all() else open_to
         self._cache: dict[str, Any] = {}
+
+        self.parties: Parties | None = None
+        if any(constraint.needs_parties for constraint in constraints):
+            self.parties = self._checked_parties()
+
+    def _checked_parties(self) -> Parties:
+        rules = self.rules
+        parties = self.parties_under(rules)
+        if parties.are_homeless:
+            conflict = smallest_conflict(rules, lambda some: self.parties_under(some).are_homeless)
+            raise self.conflict_error(conflict or rules)
+        return parties
+
+    def parties_under(self, rules: list[Rule]) -> Parties:
+        """The parties as they would be if these were the only rules."""
+        return Parties(rules, self.bins, self.distance)
+
+    def conflict_error(self, rules: list[Rule]) -> InputError:
+        """The refusal of rules that no layout can keep."""
+        nouns = self.nouns
+        room = f"With one {nouns.plant} to each {nouns.site}"
+        if self.has_capacities:
+            room = f"With the room that the {nouns.sites} have"
+        if len(rules) == 1:
+            return InputError(
+                f"{room}, no layout can keep this rule: {listed(rules)}. Drop it or loosen it."
+            )
+        return InputError(
+            f"{room}, no layout can keep all of these {len(rules):,} rules: {listed(rules)}. "
+            "Drop or loosen one of them."
+        )
 
     def checked_coordinates(self, coordinates: Any) -> Array | None:
         x_and_y = Names.of("coordinate", None, 2)

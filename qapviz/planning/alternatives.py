@@ -128,7 +128,7 @@ def _neighbours(run: RunRecord, most: int) -> Iterator[Array]:
     Half of the searches put a surcharge on the present sites of some plants. A mirror image would
     avoid that surcharge, so the other half reward one plant for staying and another for moving.
     """
-    from qapviz.search.memetic.packing.search import PenaltySearch  # here, as it loads numba
+    from qapviz.search.memetic.packing.rule_search import packing_search  # here: it loads numba
     from qapviz.search.rng import generator
 
     reduction = reduced(run.spec, limited=True)
@@ -138,7 +138,7 @@ def _neighbours(run: RunRecord, most: int) -> Iterator[Array]:
         return
 
     rng = np.random.RandomState(0)
-    search = PenaltySearch(reduction.data, generator(0, 0))
+    search = packing_search(reduction.data, generator(0, 0))
     best = reduction.genes(run.assignment)
     work = min(SWEEPS * search.work_costs.step, TOTAL_WORK // (2 * most))
     work = max(work, TOTAL_WORK // MOST_SEARCHES // 4)

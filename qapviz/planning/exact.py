@@ -35,8 +35,8 @@ def search_exhaustively(spec: RunSpec, seconds: float) -> ExactOutcome:
     BranchAndBound(miniature(data.number_types[0]))  # This compiles it before the clock starts.
     clock = Stopwatch()
     clock.run()
-    today = spec.feasible_initial
-    search = BranchAndBound(data, None if today is None else reduction.genes(today))
+    to_beat = None if spec.feasible_initial is None else reduction.genes(spec.feasible_initial)
+    search = BranchAndBound(data, to_beat, reduction.sites_today(spec.initial))
     with suppress(KeyboardInterrupt), interruptible():
         search.finish(lambda: clock.seconds < seconds)
 

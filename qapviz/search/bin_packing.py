@@ -4,7 +4,7 @@
 each placement costs, where some layouts are preferred to others. No function here is compiled.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -94,10 +94,17 @@ def suits_integer_program(open_to: Array) -> bool:
     return bool(open_to.sum() <= MOST_PLACEMENTS)
 
 
-def by_integer_program(bins: Bins, open_to: Array, prices: Array) -> Packing:
+def by_integer_program(
+    bins: Bins,
+    open_to: Array,
+    prices: Array,
+    more: tuple[Any, Array] | None = None,
+    seconds: float = MOST_SECONDS,
+) -> Packing:
     """Have HiGHS find the cheapest layout, or prove that there is none.
 
-    There is one binary variable for each open placement.
+    There is one binary variable for each open placement. `more` may give further rows, as a sparse
+    matrix and its upper bounds. Any further columns of that matrix are binary variables too.
     """
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import coo_array
@@ -106,22 +113,26 @@ def by_integer_program(bins: Bins, open_to: Array, prices: Array) -> Packing:
         return Packing(None)
     plants, sites = np.nonzero(open_to)
     variables = np.arange(len(plants))
-    placements = coo_array((np.ones(len(variables)), (plants, variables)))
+    width = len(variables) if more is None else more[0].shape[1]
+    placements = coo_array((np.ones(len(variables)), (plants, variables)), (len(open_to), width))
     unit = np.gcd.reduce(bins.sizes) or 1
-    shape = (len(bins.capacities), len(variables))
+    shape = (len(bins.capacities), width)
     loads = coo_array((bins.sizes[plants] // unit, (sites, variables)), shape)
+    constraints = [
+        LinearConstraint(placements, 1, 1),
+        LinearConstraint(loads, ub=bins.capacities // unit),
+    ]
+    if more is not None:
+        constraints.append(LinearConstraint(more[0], ub=more[1]))
     with highs_silenced():
         found = milp(
-            prices[plants, sites].astype(float),
+            np.pad(prices[plants, sites].astype(float), (0, width - len(variables))),
             integrality=1,
             bounds=Bounds(0, 1),
-            constraints=[
-                LinearConstraint(placements, 1, 1),
-                LinearConstraint(loads, ub=bins.capacities // unit),
-            ],
-            options={"node_limit": MOST_NODES, "time_limit": MOST_SECONDS},
+            constraints=constraints,
+            options={"node_limit": MOST_NODES, "time_limit": seconds},
         )
     if found.x is None:
         return Packing(None, is_impossible=found.status == _INFEASIBLE)
-    layout = sites[found.x > 0.5]
+    layout = sites[found.x[variables] > 0.5]
     return Packing(layout if len(layout) == len(open_to) else None)

@@ -7,6 +7,9 @@ them is visited.
 
 With limits, a site that can hold k plants becomes k *seats*, and the search treats each seat as a
 site. If the placed plants rule out a seat for a plant, a penalty is added to its price.
+
+Given today's layout, each move adds a little to the cost: too little to outweigh any real
+difference. So of the optimal layouts, the search finds one with the fewest moves.
 """
 
 import math
@@ -20,6 +23,9 @@ from qapviz.search.compiling.jit import kernel
 from qapviz.search.matching import Matching, match
 from qapviz.search.population import cost_in, evaluate
 from qapviz.search.problem_data import GENE, Limits, ProblemData, penalty
+from qapviz.search.rule_arrays import RuleArrays
+from qapviz.search.rules.partial import Placed, forbids, place
+from qapviz.search.tie_break import TieBreak
 
 SLICE_STEPS = 10**7  # about the number of inner-loop steps in a slice of the search
 
@@ -42,6 +48,7 @@ class Tree(NamedTuple):
     limits: Limits
     room: Array  # the capacity that is left on each of the problem's sites
     penalty: Any  # for a seat that a plant cannot have
+    placed: Placed  # what the placed plants mean for the rules
 
     @classmethod
     def of(cls, data: ProblemData, site_of: Array, limits: Limits, penalty: Any) -> "Tree":
@@ -65,6 +72,7 @@ class Tree(NamedTuple):
             limits=limits,
             room=limits.capacities.copy(),
             penalty=penalty,
+            placed=Placed.of(m, len(limits.capacities)),
         )
 
 
@@ -120,7 +128,7 @@ def visit(data: ProblemData, tree: Tree, matching: Matching, depth: int, inherit
             tree.bounds[depth, seat] = max(inherited, bound + reduced)
 
     cost = evaluate(data, tree.path)
-    if cost < tree.best_cost[0] and _moves_left(tree, len(data.flow)) >= 0:
+    if cost < tree.best_cost[0] and _moves_left(tree, tree.limits.rules, len(data.flow)) >= 0:
         tree.best_cost[0] = cost
         for plant in range(len(data.flow)):
             tree.best[plant] = tree.path[plant]
@@ -145,15 +153,16 @@ def _price(data: ProblemData, tree: Tree, prices: Array, depth: int) -> Any:
         for j in range(depth):
             settled += flow[i, j] * distance[tree.path[i], tree.path[j]]
 
-    may_move = _moves_left(tree, depth) > 0
     limits = tree.limits
+    may_move = _moves_left(tree, limits.rules, depth) > 0
     for row in range(plants):
         for column in range(sites):
             i = depth + row
             site = tree.free[column]
             price = linear[i, site] + flow[i, i] * distance[site, site]
             own = tree.site_of[site]
-            if limits.sizes[i] > tree.room[own] or not (may_move or limits.today[i] == own):
+            is_open = limits.sizes[i] <= tree.room[own] and (may_move or limits.today[i] == own)
+            if not is_open or _breaks_rules(tree, limits.rules, i, own):
                 price += tree.penalty
             for j in range(depth):
                 there = tree.path[j]
@@ -165,10 +174,10 @@ def _price(data: ProblemData, tree: Tree, prices: Array, depth: int) -> Any:
 
 
 @kernel
-def _moves_left(tree: Tree, depth: int) -> int:
+def _moves_left(tree: Tree, rules: RuleArrays | None, depth: int) -> int:
     """The moves that are left after the first `depth` plants, or less than 0 if they break a limit.
 
-    This also brings `tree.room` up to date.
+    This also brings `tree.room` and `tree.placed` up to date.
     """
     limits = tree.limits
     moves = limits.max_moves
@@ -181,7 +190,16 @@ def _moves_left(tree: Tree, depth: int) -> int:
             moves = -1
         elif site != limits.today[plant]:
             moves -= 1
+    if rules is not None and not place(tree.placed, limits, rules, tree.site_of, tree.path[:depth]):
+        moves = -1
     return moves
+
+
+@kernel
+def _breaks_rules(tree: Tree, rules: RuleArrays | None, plant: int, site: int) -> bool:
+    if rules is None:
+        return False
+    return forbids(tree.placed, rules, plant, tree.limits.sizes[plant], site)
 
 
 @kernel
@@ -212,7 +230,12 @@ def _sort_rows(data: ProblemData, tree: Tree, depth: int) -> int:
 class BranchAndBound:
     """The search for one problem's optimum, in slices. It places the busiest plants first."""
 
-    def __init__(self, data: ProblemData, initial: Array | None = None) -> None:
+    def __init__(
+        self, data: ProblemData, initial: Array | None = None, today: Array | None = None
+    ) -> None:
+        """`initial` is a feasible layout to beat. Moves count from `today`."""
+        self._tie_break = TieBreak.of(data, today)
+        data = self._tie_break.data
         limits = data.limits or _no_limits(*data.linear.shape)
         site_of = np.arange(len(limits.seats)).repeat(limits.seats)
         busy = magnitude(data.flow)
@@ -232,6 +255,9 @@ class BranchAndBound:
             linear=linear[np.ix_(order, site_of)],
         )
         ordered_limits = limits._replace(sizes=limits.sizes[order], today=limits.today[order])
+        if limits.rules:
+            rules = limits.rules._replace(party_of=limits.rules.party_of[order])
+            ordered_limits = ordered_limits._replace(rules=rules)
         self._tree = Tree.of(self._data, site_of, ordered_limits, too_much)
 
         if data.limits and initial is None:
@@ -245,7 +271,7 @@ class BranchAndBound:
 
     @property
     def done(self) -> bool:
-        return self.bound >= cost_in(self._tree.best_cost)
+        return self._lowest >= cost_in(self._tree.best_cost)
 
     @property
     def best(self) -> Array:
@@ -254,10 +280,12 @@ class BranchAndBound:
 
     @property
     def bound(self) -> Cost:
-        """A lower bound on every layout's cost.
+        """A lower bound on every layout's cost."""
+        return self._tie_break.plain_bound(self._lowest)
 
-        It reads the bounds at all depths, because Ctrl-C can leave `_depth` out of date.
-        """
+    @property
+    def _lowest(self) -> Cost:
+        """This reads the bounds at all depths, because Ctrl-C can leave `_depth` out of date."""
         lowest: Cost = self._tree.bounds.min(initial=self._tree.best_cost[0]).item()
         return lowest
 

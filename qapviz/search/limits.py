@@ -1,4 +1,4 @@
-"""Repairs a layout so that it keeps to the capacities, the move limit and the allowed sites.
+"""Repairs a layout so that it keeps to its `Limits` and to the allowed sites.
 
 Throughout, `sites` is the layout, `room` is the capacity that is left on each site, and `order` is
 the random order in which plants are considered. A function that changes the layout keeps `room` up
@@ -13,6 +13,8 @@ from qapviz.model.arrays import Array
 from qapviz.search.compiling.jit import jit
 from qapviz.search.problem_data import GENE, Limits
 from qapviz.search.rng import below, shuffle
+from qapviz.search.rule_arrays import RuleArrays
+from qapviz.search.rules.mending import keep_to_rules
 
 
 @jit
@@ -21,6 +23,18 @@ def keep_to_limits(rng: Array, allowed: Array, limits: Limits, sites: Array) -> 
 
     As a last resort, plants go to their sites in `limits.feasible`, so this never fails.
     """
+    _keep_to(rng, allowed, limits, limits.rules, sites)
+
+
+@jit
+def _keep_to(
+    rng: Array, allowed: Array, limits: Limits, rules: RuleArrays | None, sites: Array
+) -> None:
+    # numba leaves out a branch only if it tests an argument for None.
+    if rules is not None:
+        keep_to_rules(rng, limits, rules, sites)
+        return
+
     room = limits.capacities.copy()
     moves = 0
     for plant, site in enumerate(sites):

@@ -6,11 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model.arrays import Array, cost_bound, cost_type
+from qapviz.model.bins import Bins
+from qapviz.model.parties import Parties
 from qapviz.search.editions.edition import PlanParams
 from qapviz.search.editions.released import EDITIONS
+from qapviz.search.rule_arrays import RuleArrays
 
 GENE = np.uint32  # unsigned, so that indexing by a gene needs no check for negative values
-LIMITED = " with limits"  # ends the name of a number type if the problem has limits
+# These follow the name of a number type, if the problem has limits without rules or with them.
+LIMITED = "limited"
+RULED = "ruled"
 EXACT = "exact"  # the name of branch and bound, in a list of methods to compile
 
 
@@ -20,7 +25,7 @@ def penalty(bound: float) -> float:
 
 
 class Limits(NamedTuple):
-    """The constraints that a permutation cannot express: capacities, and a number of moves."""
+    """The constraints that a permutation cannot express: capacities, rules, and a move limit."""
 
     sizes: Array  # of the plants
     capacities: Array  # of the sites
@@ -28,6 +33,7 @@ class Limits(NamedTuple):
     today: Array  # each plant's site today
     max_moves: int  # the most plants that may leave today's site
     feasible: Array  # one layout that keeps to these limits and to the allowed sites
+    rules: RuleArrays | None = None
 
 
 class ProblemData(NamedTuple):
@@ -78,7 +84,7 @@ class ProblemData(NamedTuple):
     def number_types(self) -> tuple[str, ...]:
         """The types in which a search may compute. Each needs its own compiled code."""
         if self.limits:
-            return (f"{self.flow.dtype}{LIMITED}",)
+            return (f"{self.flow.dtype} {RULED if self.limits.rules else LIMITED}",)
         if self.flow.dtype.kind == "f":
             return ("float64",)
         return ("int32", "int64") if 8 * self.bound >= 2**31 else ("int32",)
@@ -102,14 +108,18 @@ def iterations_a_second(data: ProblemData, edition: int) -> float:
 def miniature(number_type: str, restricted: bool = False) -> ProblemData:
     """A problem of two plants whose search computes in this type. It serves to compile code."""
     pair = np.array([[0, 1], [1, 0]])
-    scale = {"int32": 1, "int64": 2**40, "float64": 1.0}[number_type.removesuffix(LIMITED)]
-    if not number_type.endswith(LIMITED):
+    number, _, kind = number_type.partition(" ")
+    scale = {"int32": 1, "int64": 2**40, "float64": 1.0}[number]
+    if not kind:
         allowed = np.eye(2, dtype=bool) if restricted else None
         return ProblemData.of(scale * pair, pair, None, allowed)
 
     ones = np.ones(2, np.int64)
     sites = np.arange(2, dtype=GENE)
     limits = Limits(ones, ones, ones, today=sites, max_moves=2, feasible=sites)
+    if kind == RULED:
+        parties = Parties([], Bins.of(None, None, 2, 2), pair)
+        limits = limits._replace(rules=RuleArrays.of(parties, sites))
     return ProblemData.of(scale * pair, pair, None, np.ones((2, 2), bool))._replace(limits=limits)
 
 

@@ -139,6 +139,13 @@ class Reduction:
         """The problem's site for each gene, also where genes are seats."""
         return np.asarray(self.sites[genes % len(self.sites)])
 
+    def sites_today(self, today: Array | None) -> Array | None:
+        """The search's site for each free plant today. It is -1 where a fixed plant takes that."""
+        if today is None:
+            return None
+        theirs = today[self.plants]
+        return np.where(np.isin(theirs, self.sites), self.sites.searchsorted(theirs), -1)
+
     def genes(self, assignment: Array) -> Array:
         """The inverse of `assignment`. A plant on a site that is taken gets a spare one."""
         if self.data.limits:

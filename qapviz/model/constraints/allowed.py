@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.model.constraints.base import Constraint, Rule
+from qapviz.model.constraints.base import Constraint
 from qapviz.model.errors import InputError
 from qapviz.model.forms import Part, Permissions
 from qapviz.model.labels import joined
 from qapviz.model.nouns import Nouns
+from qapviz.model.rules import Rule
 from qapviz.model.wording import count
 
 
@@ -50,14 +51,14 @@ class Allowed(Constraint):
     def rules(self, nouns: Nouns) -> Iterator[Rule]:
         if self._allowed is None:
             return
+        site_names = np.array([nouns.site_called(name) for name in self.axes.sites.labels], object)
         for plant in np.flatnonzero(~self._allowed.all(axis=1)).tolist():
             may = self._allowed[plant]
             is_list_of_allowed = 2 * may.sum() <= len(may)
-            listed = np.flatnonzero(may == is_list_of_allowed)
-            sites = joined((nouns.site_called(self.axes.sites.labels[site]) for site in listed), 6)
+            sites = joined(site_names[may == is_list_of_allowed], 6)
             name = nouns.plant_called(self.axes.plants.labels[plant])
             text = f"{name} {'limited to' if is_list_of_allowed else 'kept off'} {sites}"
-            yield Rule("allowed", plant, (plant,), text, partial(self._is_kept, plant))
+            yield Rule("allowed", plant, (plant,), text, partial(self._is_kept, plant), sites=may)
 
     def _is_kept(self, plant: int, layout: Array) -> bool:
         return self._allowed is None or bool(self._allowed[plant, layout[plant]])

@@ -1,30 +1,13 @@
 """What every kind of constraint provides."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar
 
 from qapviz.model.arrays import Array
 from qapviz.model.forms import Part
 from qapviz.model.labels import Axes
 from qapviz.model.nouns import Nouns
-
-
-class Rule(NamedTuple):
-    """One thing that a planner has demanded, such as that two guests sit together.
-
-    Attributes:
-        part: The keyword that states it.
-        entry: Its entry in that keyword's checked value: a group, a pair, or a plant.
-        plants: The plants that it is about. It is empty for a rule about the sites.
-        text: The demand in the user's nouns, such as "Paint at least 30 m from Welding".
-        is_kept: A function that tests a layout.
-    """
-
-    part: str
-    entry: Any
-    plants: tuple[int, ...]
-    text: str
-    is_kept: Callable[[Array], bool]
+from qapviz.model.rules import Rule
 
 
 class Constraint:
@@ -32,9 +15,11 @@ class Constraint:
 
     Every problem has one object of each kind, even if the user gave nothing for it. A subclass
     declares its `parts`, checks them further in `__init__`, and defines `violations`, which is the
-    definition of the rule. It tells the search about the rule in one or both of two ways:
+    definition of the rule. It tells the search about the rule in these ways:
 
     - `restrict` rules out placements of single plants. Every method handles those.
+    - `rules` lists the user's demands. If `needs_parties` is set, every method keeps their links
+      and minimum loads, and a conflict among them is explained.
     - `search_arrays` gives arrays to the compiled kernels, which must then enforce the rule.
     """
 
@@ -76,9 +61,14 @@ class Constraint:
         """Raise `InputError` if a quick test shows that no layout on the open sites will do."""
 
     @property
+    def needs_parties(self) -> bool:
+        """Whether some of the `rules` have links or minimum loads, which `Parties` enforces."""
+        return False
+
+    @property
     def needs_limits(self) -> bool:
         """Whether the search needs `Limits`, as a permutation of the open sites is not enough."""
-        return False
+        return self.needs_parties
 
     def search_arrays(self) -> dict[str, Array]:
         """This constraint's fields of the search's `Limits`, also if the constraint is idle."""

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from qapviz.model.arrays import Array
-from qapviz.model.constraints.base import Constraint, Rule
+from qapviz.model.constraints.base import Constraint
 from qapviz.model.forms import Part, Placements
 from qapviz.model.nouns import Nouns
+from qapviz.model.rules import Rule
 
 
 class Fixed(Constraint):
@@ -49,7 +52,8 @@ class Fixed(Constraint):
         for plant, site in self._site_of.items():
             name = nouns.plant_called(self.axes.plants.labels[plant])
             text = f"{name} fixed to {nouns.site_called(self.axes.sites.labels[site])}"
-            yield Rule("fixed", plant, (plant,), text, partial(self._is_kept, plant))
+            only = np.arange(len(self.axes.sites)) == site
+            yield Rule("fixed", plant, (plant,), text, partial(self._is_kept, plant), sites=only)
 
     def _is_kept(self, plant: int, layout: Array) -> bool:
         return bool(layout[plant] == self._site_of[plant])

@@ -7,10 +7,11 @@ import numpy as np
 
 from qapviz.model.arrays import Array
 from qapviz.model.bins import Bins
-from qapviz.model.constraints.base import Constraint, Rule
+from qapviz.model.constraints.base import Constraint
 from qapviz.model.forms import Amounts, Part
 from qapviz.model.labels import Axes
 from qapviz.model.nouns import Nouns
+from qapviz.model.rules import Rule
 from qapviz.model.wording import number
 
 
@@ -64,8 +65,8 @@ class MinLoad(Constraint):
     def rules(self, nouns: Nouns) -> Iterator[Rule]:
         if self._stated.any():
             text = f"Each {nouns.site} is empty or holds {self._demand()}"
-            yield Rule("min_load", None, (), text, self._is_kept)
+            yield Rule("min_load", None, (), text, self._is_kept, least=self.least)
 
     @property
-    def needs_limits(self) -> bool:
+    def needs_parties(self) -> bool:
         return bool((self.least > self._bins.sizes.min()).any())

@@ -2,40 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from qapviz.model.arrays import Array
-from qapviz.model.constraints.base import Constraint, Rule
+from qapviz.model.constraints.base import Constraint
 from qapviz.model.forms import Part
 from qapviz.model.labels import Axes, joined
 from qapviz.model.nouns import Nouns
 from qapviz.model.rule_forms import Group, Groups, Pair, Pairs
+from qapviz.model.rules import AT_LEAST, AT_MOST, DIFFERENT, SAME, Link, Rule
 from qapviz.model.wording import count, number
 
-# The relations between the sites of two plants.
-SAME, DIFFERENT, AT_LEAST, AT_MOST = range(4)
 ROUNDING = 1e-12  # Three steps of 0.1 count as 0.3.
-
-
-class Link(NamedTuple):
-    """What a rule demands of two plants. This is the form in which the searches get it."""
-
-    one: int
-    other: int
-    relation: int
-    limit: float = 0.0  # the distance for `AT_LEAST` or `AT_MOST`, with room for rounding errors
-
-    def holds(self, distance: Array, here: Any, there: Any) -> Any:
-        """Whether the two plants may stand on these sites. Arrays of sites are broadcast."""
-        if self.relation == SAME:
-            return here == there
-        if self.relation == DIFFERENT:
-            return here != there
-        if self.relation == AT_LEAST:
-            return np.minimum(distance[here, there], distance[there, here]) >= self.limit
-        return np.maximum(distance[here, there], distance[there, here]) <= self.limit
 
 
 class PairRules(Constraint):
@@ -49,6 +27,7 @@ class PairRules(Constraint):
         self.entries: tuple[Any, ...] = self.values[self.parts[0].name]
 
     def links(self, entry: Any) -> list[Link]:
+        """The links of one rule, each from its first plant to another."""
         raise NotImplementedError
 
     def _text(self, entry: Any, nouns: Nouns) -> str:
@@ -73,13 +52,15 @@ class PairRules(Constraint):
 
     def rules(self, nouns: Nouns) -> Iterator[Rule]:
         for entry in self.entries:
-            ends = [plant for link in self.links(entry) for plant in (link.one, link.other)]
-            plants = tuple(dict.fromkeys(ends))
-            is_kept = partial(self._is_kept, entry)
-            yield Rule(self.parts[0].name, entry, plants, self._text(entry, nouns), is_kept)
+            links = self.links(entry)
+            plants = (links[0].one, *(link.other for link in links))
+            text = self._text(entry, nouns)
+            yield Rule(
+                self.parts[0].name, entry, plants, text, partial(self._is_kept, entry), links
+            )
 
     @property
-    def needs_limits(self) -> bool:
+    def needs_parties(self) -> bool:
         return self.is_stated
 
     def _names(self, plants: Group, nouns: Nouns) -> list[str]:

@@ -5,6 +5,10 @@ breaks its limit, and falls while it does not. So the walk stays near the edge o
 region, where the best layouts are, and can get from one full packing to another. A forbidden site
 has an infinite cost.
 
+With rules, the "plants" are parties, and a `Tally` counts what they break. A load below a site's
+minimum counts as overload. Each link has a price of its own, which rises while that link is broken,
+and falls while none is. Without rules the tally is None, and numba leaves out the code for it.
+
 Invariant: `gains[i, l]` is what plant i would add to the cost on site l, with all the others where
 they are. Unlike in the dense search, other plants may be on site l too.
 """
@@ -22,6 +26,7 @@ from qapviz.search.memetic.cooling import VARIATES, VARIETY, adjusted
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.problem_data import GENE, Limits
 from qapviz.search.rng import below
+from qapviz.search.rules.tally import NOBODY, Tally, breaks, count_shift, link_change, underload
 
 COST, LOWEST, TEMPERATURE, OVERLOAD_PRICE, MOVE_PRICE, SCALE = range(6)  # the cells of `levels`
 OVERLOAD, EXCESS_MOVES, NEXT_PLANT = range(3)  # the cells of `counts`
@@ -75,6 +80,7 @@ def anneal(
     distances: Array,
     limits: Limits,
     walk: PenaltyWalk,
+    tally: Tally | None,
     cooling: CoolingParams,
     penalties: PenaltyParams,
     work_costs: WorkCosts,
@@ -114,27 +120,31 @@ def anneal(
 
             change = gains[i, b] - gains[i, a]
             passed = limits.sizes[i]  # the load that passes from site a to site b
-            moves = int(b != limits.today[i]) - int(a != limits.today[i])
+            moves = _more_moves(limits, tally, i, a, b)
             if is_swap:
                 change += gains[j, a] - gains[j, b] + _between(flows, distances, i, j, a, b)
                 passed -= limits.sizes[j]
-                moves += int(a != limits.today[j]) - int(b != limits.today[j])
+                moves += _more_moves(limits, tally, j, b, a)
             priced = change + _penalties(walk, a, b, passed, moves)
+            most = temperature * variates[option]
+            other: Any = np.int64(j) if is_swap else NOBODY
+            priced = _with_rules(limits, walk, tally, i, b, other, passed, priced, most)
 
-            if priced < temperature * variates[option] and priced != 0:
-                rows = _shift(flows, distances, limits, walk, i, b)
+            if priced < most and priced != 0:
+                rows = _shift(flows, distances, limits, walk, tally, i, b)
                 if is_swap:
-                    rows += _shift(flows, distances, limits, walk, j, a)
+                    rows += _shift(flows, distances, limits, walk, tally, j, a)
                 done += work_costs.move + work_costs.row * rows
                 if priced > 0:
                     uphill += 1
-                note_if_best(walk)
+                note_if_best(walk, tally)
         evaluations += options
         done += work_costs.look * (options + work_costs.turn_looks)
 
         surplus = uphill / (movers * heat * math.exp(-rate * done)) - 1 / m
         levels[TEMPERATURE] = _bounded(walk, adjusted(temperature, surplus, cooling), penalties)
         _adapt_prices(walk, price_factor, penalties)
+        done += work_costs.look * _adapt_links(walk, tally, np.int64(i), penalties)
     return done, evaluations
 
 
@@ -147,8 +157,26 @@ def _adapt_prices(walk: PenaltyWalk, factor: float, params: PenaltyParams) -> No
 
 
 @kernel
-def note_if_best(walk: PenaltyWalk) -> None:
+def _adapt_links(walk: PenaltyWalk, tally: Tally | None, party: Any, params: PenaltyParams) -> int:
+    """Adapt the prices of a party's links, and return the number of these links."""
+    if tally is None:
+        return 0
+    rules = tally.rules
+    factor = math.exp(params.adaptation)
+    for end in range(rules.starts[party], rules.starts[party + 1]):
+        link = rules.links[end]
+        if tally.total[0] == 0:
+            tally.prices[link] = _bounded(walk, tally.prices[link] / factor, params)
+        elif breaks(rules, end, walk.sites[party], walk.sites[rules.partners[end]]):
+            tally.prices[link] = _bounded(walk, tally.prices[link] * factor, params)
+    return int(rules.starts[party + 1] - rules.starts[party])
+
+
+@kernel
+def note_if_best(walk: PenaltyWalk, tally: Tally | None) -> None:
     feasible = walk.counts[OVERLOAD] == 0 and walk.counts[EXCESS_MOVES] <= 0
+    if tally is not None:
+        feasible = feasible and tally.total[0] == 0
     if feasible and walk.levels[COST] < walk.levels[LOWEST]:
         walk.levels[LOWEST] = walk.levels[COST]
         for plant, site in enumerate(walk.sites):
@@ -163,6 +191,53 @@ def _between(flows: Array, distances: Array, i: Any, j: Any, a: Any, b: Any) -> 
         there_and_back = distances[t, a, b] + distances[t, b, a]
         total += flows[t, i, j] * (there_and_back - distances[t, a, a] - distances[t, b, b])
     return total
+
+
+@kernel
+def _more_moves(limits: Limits, tally: Tally | None, plant: Any, a: Any, b: Any) -> Any:
+    """The change in the number of moves, if a plant goes from site a to site b."""
+    if tally is None:
+        return int(b != limits.today[plant]) - int(a != limits.today[plant])
+    return tally.rules.moves[plant, b] - tally.rules.moves[plant, a]
+
+
+@kernel
+def _with_rules(
+    limits: Limits,
+    walk: PenaltyWalk,
+    tally: Tally | None,
+    party: Any,
+    b: Any,
+    other: int,
+    passed: int,
+    priced: float,
+    most: float,
+) -> Any:
+    """Add the change in the rules' penalties to a move's price, if that could be below `most`."""
+    if tally is None:
+        return priced
+    a = walk.sites[party]
+    if tally.rules.least[a] > 0 or tally.rules.least[b] > 0:
+        change = _underloading(limits, walk, tally, a, b, passed, int(other == NOBODY))
+        priced += walk.levels[OVERLOAD_PRICE] * change
+    could_mend = tally.broken[party] > 0 or (other != NOBODY and tally.broken[other] > 0)
+    if priced < most or could_mend:
+        priced += link_change(tally, walk.sites, np.int64(party), b, other)  # type: ignore[arg-type]
+    return priced
+
+
+@kernel
+def _underloading(
+    limits: Limits, walk: PenaltyWalk, tally: Tally, a: Any, b: Any, passed: int, parties: int
+) -> Any:
+    """The change in the total underload if so much load and so many parties pass from a to b."""
+    change = 0
+    for site, sign in ((a, -1), (b, 1)):
+        load = limits.capacities[site] - walk.room[site]
+        tenants = tally.tenants[site]
+        change += underload(tally.rules, site, load + sign * passed, tenants + sign * parties)
+        change -= underload(tally.rules, site, load, tenants)
+    return change
 
 
 @kernel
@@ -181,15 +256,23 @@ def _overloading(room: Array, a: Any, b: Any, passed: int) -> Any:
 
 @kernel
 def _shift(
-    flows: Array, distances: Array, limits: Limits, walk: PenaltyWalk, plant: Any, site: Any
+    flows: Array,
+    distances: Array,
+    limits: Limits,
+    walk: PenaltyWalk,
+    tally: Tally | None,
+    plant: Any,
+    site: Any,
 ) -> int:
     """Move a plant to a site. Returns the rows of the gains that were touched."""
     was = walk.sites[plant]
     size = limits.sizes[plant]
-    today = limits.today[plant]
+    if tally is not None:
+        walk.counts[OVERLOAD] += _underloading(limits, walk, tally, was, site, size, 1)
+        count_shift(tally, walk.sites, plant, site)
     walk.levels[COST] += walk.gains[plant, site] - walk.gains[plant, was]
     walk.counts[OVERLOAD] += _overloading(walk.room, was, site, size)
-    walk.counts[EXCESS_MOVES] += int(site != today) - int(was != today)
+    walk.counts[EXCESS_MOVES] += _more_moves(limits, tally, plant, was, site)
     walk.room[was] += size
     walk.room[site] -= size
     walk.sites[plant] = site

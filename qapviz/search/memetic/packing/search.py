@@ -29,6 +29,7 @@ from qapviz.search.memetic.space import Search
 from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.method import Step
 from qapviz.search.problem_data import ProblemData
+from qapviz.search.rules.tally import Tally
 from qapviz.search.terms import split_into_terms
 
 SLICE_WORK = 8_000_000  # that `improved` does before it asks again whether to go on
@@ -39,6 +40,8 @@ class PenaltySearch(Search):
 
     The attribute `limits` may be replaced between two children.
     """
+
+    _tally: Tally | None = None
 
     def __init__(
         self, data: ProblemData, rng: Array, params: PackingParams = LATEST.packing
@@ -128,6 +131,7 @@ class PenaltySearch(Search):
             self._distances,
             self.limits,
             self._walk,
+            self._tally,
             params.cooling,
             params.penalties,
             self.work_costs,
@@ -181,14 +185,17 @@ class PenaltySearch(Search):
     def _take_stock(self) -> None:
         """Compute the cost and the excesses of a walk that has arrived at the child."""
         walk = self._walk
-        limits = self.limits
         own = np.arange(len(walk.sites)), walk.sites
         # The gains count each flow twice and each site cost once.
         walk.levels[COST] = math.fsum(walk.gains[own] + self._linear[own]) / 2
         walk.levels[TEMPERATURE] = self._params.cooling.first_temperature * walk.levels[SCALE]
+        self._count_violations()
+        note_if_best(walk, self._tally)
 
+    def _count_violations(self) -> None:
+        walk = self._walk
+        limits = self.limits
         walk.room[:] = limits.capacities
         np.subtract.at(walk.room, walk.sites, limits.sizes)
         walk.counts[OVERLOAD] = -walk.room.clip(None, 0).sum()
         walk.counts[EXCESS_MOVES] = (walk.sites != limits.today).sum() - limits.max_moves
-        note_if_best(walk)

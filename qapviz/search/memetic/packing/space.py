@@ -5,7 +5,7 @@ import numpy as np
 from qapviz.model.arrays import Array, Cost
 from qapviz.search.editions.searches import PackingParams
 from qapviz.search.limits import keep_to_limits
-from qapviz.search.memetic.packing.search import PenaltySearch
+from qapviz.search.memetic.packing.rule_search import packing_search
 from qapviz.search.population import Population, evaluate, overwrite
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import below, uniforms
@@ -20,7 +20,7 @@ class PackingSpace:
         self._limits = data.limits
         self._rng = rng
         self._params = params
-        self.search = PenaltySearch(data, rng, params)
+        self.search = packing_search(data, rng, params)
         self.operators = params.operators
         self.diversity = params.diversity
 

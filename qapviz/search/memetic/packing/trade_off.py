@@ -6,7 +6,7 @@ import numpy as np
 
 from qapviz.model.arrays import Array, Cost
 from qapviz.search.editions.released import LATEST
-from qapviz.search.memetic.packing.search import PenaltySearch
+from qapviz.search.memetic.packing.rule_search import packing_search
 from qapviz.search.population import evaluate
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rng import below, generator
@@ -54,10 +54,11 @@ def search_each(
 
     The curve starts with the `known` layouts. Returns all of the curve's layouts.
     """
+    assert data.limits
     rng = generator(seed, 0)
-    search = PenaltySearch(data, rng, LATEST.packing)
+    search = packing_search(data, rng)
     operators = LATEST.packing.operators
-    curve = _Curve(data, search.limits.today)
+    curve = _Curve(data, data.limits.today)
     for sites in known:
         curve.offer(sites.copy())
 

@@ -1,0 +1,129 @@
+"""Finds a layout that keeps a problem's rules, or else names the rules that stand in the way."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from qapviz.model import Array, InputError, Instance
+from qapviz.model.parties import Parties
+from qapviz.model.rules import Rule, listed, smallest_conflict
+from qapviz.search import bin_packing
+from qapviz.search.problem_data import GENE, Limits
+from qapviz.search.rule_arrays import RuleArrays
+from qapviz.search.rules import program
+
+# The limits of the local search. They count no time, so that every computer finds the same layout.
+MOST_OPTIONS = 3 * 10**8  # moves that are priced, which takes some seconds
+STEPS_PER_PLACEMENT = 300  # so that a small problem gives up sooner
+SLICES = 100  # Ctrl-C works between two of them. A test of a few rules gets only two.
+# The limits of the integer programs, in seconds.
+ALL_RULES_SECONDS = 10
+SOME_RULES_SECONDS = 2
+DIAGNOSIS_SECONDS = 15
+
+HARDEST_SHOWN = 5
+
+
+class _Attempt(NamedTuple):
+    """The outcome of the local search, with how often it was stuck on each thing."""
+
+    layout: Array | None
+    by_link: Array
+    by_party: Array
+    by_site: Array
+
+
+def any_valid_layout(problem: Instance) -> Array | None:
+    """A layout that keeps all rules. Raises `InputError` if the rules prevent one.
+
+    Returns None if the plants are not known to fit even without the rules.
+    """
+    parties = problem.parties
+    assert parties
+    attempt = _mended(parties, SLICES)
+    if attempt.layout is not None:
+        return attempt.layout
+    found = program.by_integer_program(parties, np.zeros(parties.open_to.shape), ALL_RULES_SECONDS)
+    if found.layout is not None and problem.is_feasible(found.layout[parties.party_of]):
+        return np.array(found.layout[parties.party_of])
+
+    hardest = _hardest_first(problem.rules, parties, attempt)
+    conflict = _conflict(problem, hardest, is_proven=found.is_impossible)
+    if conflict:
+        raise problem.conflict_error(conflict)
+    if conflict is not None or _mended(problem.parties_under([]), SLICES).layout is None:
+        return None
+    raise InputError(
+        "No layout that keeps all the rules was found in time, though there may be one. The "
+        f"hardest to keep were: {listed(hardest[:HARDEST_SHOWN])}. Drop or loosen one of them, or "
+        "give a valid layout as initial."
+    )
+
+
+def valid_layout_near(problem: Instance, today: Array, max_moves: int) -> Array | None:
+    """A valid layout within `max_moves` of today's, or else the nearest one that is found."""
+    parties = problem.parties
+    assert parties
+    attempt = _mended(parties, SLICES, today, max_moves)
+    if attempt.layout is not None:
+        return attempt.layout
+    found = program.by_integer_program(parties, parties.moves(today), ALL_RULES_SECONDS)
+    if found.layout is not None and problem.is_feasible(found.layout[parties.party_of]):
+        return np.array(found.layout[parties.party_of])
+    return None
+
+
+def _mended(
+    parties: Parties, slices: int, today: Array | None = None, max_moves: int | None = None
+) -> _Attempt:
+    """Search from today's layout, or else from a greedy one."""
+    from qapviz.search.rng import generator  # here, as these load numba
+    from qapviz.search.rules.mending import begin, mend
+
+    if today is None:
+        today = bin_packing.largest_first(parties.bins, parties.open_to)[parties.party_of]
+    start = np.array(today, GENE)
+    bins = parties.bins
+    most_moves = len(start) if max_moves is None else max_moves
+    limits = Limits(bins.sizes, bins.capacities, bins.seats, start, most_moves, start)
+    rng = generator(0, 0)
+    state = begin(rng, limits, RuleArrays.of(parties, today), start)
+
+    work_per_option = 1 + len(parties.links) // len(parties)
+    work_per_step = work_per_option * sum(parties.open_to.shape)
+    steps = min(MOST_OPTIONS // work_per_step, STEPS_PER_PLACEMENT * parties.open_to.size)
+    is_valid = any(mend(rng, state, 1 + steps // SLICES) for _ in range(slices))
+    layout = state.sites[parties.party_of].astype(np.int64) if is_valid else None
+    return _Attempt(layout, state.tally.prices - 1, state.blame, state.weights[:-1] - 1)
+
+
+def _hardest_first(rules: list[Rule], parties: Parties, attempt: _Attempt) -> list[Rule]:
+    """The rules by how often the search was stuck on them, or else on one of their plants."""
+    by_plant = attempt.by_party[parties.party_of]
+    scores = np.zeros(len(rules))
+    for index, rule in enumerate(rules):
+        scores[index] = by_plant[list(rule.plants)].max() if rule.plants else attempt.by_site.sum()
+    scores[parties.link_rules] = attempt.by_link
+    return [rules[index] for index in np.argsort(-scores, kind="stable")]
+
+
+def _conflict(problem: Instance, rules: list[Rule], is_proven: bool) -> list[Rule] | None:
+    """A few rules that are proven to conflict. `is_proven` says whether all together do."""
+    deadline = time.perf_counter() + DIAGNOSIS_SECONDS
+
+    def conflict(some: list[Rule]) -> bool:
+        if len(some) == len(rules) and is_proven:
+            return True
+        parties = problem.parties_under(some)
+        if parties.are_homeless:
+            return True
+        seconds = min(SOME_RULES_SECONDS, deadline - time.perf_counter())
+        if seconds <= 0 or _mended(parties, slices=2).layout is not None:
+            return False
+        if program.linked_parties_conflict(parties, seconds):
+            return True
+        no_prices = np.zeros(parties.open_to.shape)
+        return program.by_integer_program(parties, no_prices, seconds).is_impossible
+
+    return smallest_conflict(rules, conflict)

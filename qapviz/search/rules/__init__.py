@@ -1,0 +1,1 @@
+"""How the searches keep the rules between plants, and minimum loads."""
