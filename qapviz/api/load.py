@@ -44,13 +44,15 @@ def load(
     plants: Any = None,
     groups: Any = None,
     exact_names: bool | None = None,
+    floor_plan: Any = None,
+    cell_size: float | None = None,
 ) -> Problem:
     """Load a problem from a file, by its name, or from separate tables.
 
     Each table can be a file (CSV, TSV, xlsx, xls, ods, JSON, npy or npz), a DataFrame, an array, or
     a sheet or range of `source`, such as "Sheet1!B3:H9". A table that you give as a keyword
     replaces the one in `source`. False leaves out a table of site costs, fixed plants, allowed
-    sites, plants or today's layout.
+    sites, plants or today's layout, a floor plan, or all rules of one kind.
 
     You get a warning if something had to be assumed or left out. If the input could mean several
     problems, you get an `InputError` that names the keyword which settles the question.
@@ -73,9 +75,11 @@ def load(
         sizes: The room that each plant takes, if a site can hold several plants: a list of name and
             number, a column's heading such as "Area", a dict, or one number for all.
         capacities: The room that each site has, in the same forms as `sizes`.
-        together: Groups of plants that must share a site.
-        apart: Pairs of plants that must be on different sites, or at least so far apart.
-        near: Pairs of plants that must be at most so far apart.
+        together: Groups of plants that must share a site: a table with a group in each row, a table
+            of group and plant, or a list of lists.
+        apart: Pairs of plants that must be on different sites or, if a distance follows, at least
+            so far apart: a table, or a list of tuples.
+        near: Pairs of plants with the greatest distance between them, in the forms of `apart`.
         min_load: The least that a site must hold unless it is empty, in the forms of `sizes`.
         initial: Today's layout. Every run starts from it, and is compared with it.
         maximize: Seek the greatest cost instead of the least.
@@ -93,6 +97,9 @@ def load(
         groups: A table of who belongs to which group, or of what is in which order. For i < j,
             `flow[i, j]` gains the number of groups that plants i and j share.
         exact_names: Whether letter case and spaces tell names apart, as on a keyboard.
+        floor_plan: A floor that is drawn in cells, as a table or a list of rows. "#" is a wall, a
+            blank is an aisle, and any other text names a site. Distances are the shortest walks.
+        cell_size: The length of one cell of the floor plan. The default is 1.
 
     Examples:
         >>> load("paper")
@@ -105,6 +112,7 @@ def load(
         "distance": distance,
         "sites": sites,
         "grid": grid,
+        "floor_plan": floor_plan,
         "plants": plants,
         "groups": groups,
         "site_cost": site_cost,
@@ -120,7 +128,16 @@ def load(
         "maximize": maximize,
     }
     reading = Reading(
-        decimal, delimiter, encoding, labels, metric, columns, ratings, floor_distance, exact_names
+        decimal,
+        delimiter,
+        encoding,
+        labels,
+        metric,
+        columns,
+        ratings,
+        floor_distance,
+        exact_names,
+        cell_size,
     )
     options = reading.options.values()
     problem = read(unwrapped(source), given, reading)

@@ -3,6 +3,7 @@
 import csv
 import inspect
 from collections.abc import Callable
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -14,6 +15,7 @@ from qapviz.api.problem import Problem
 from qapviz.io.reading import (
     OPTIONAL_ROLES,
     parse_distance,
+    parse_minimum,
     parse_ratings,
     parse_room,
     parse_sites,
@@ -47,6 +49,8 @@ INPUTS = {
     "plants": Input("FILE", "The names of all plants, also those without flows."),
     "groups": Input("FILE", "Who belongs to which group. Each shared group is a flow of 1."),
     "grid": Input("ROWSxCOLUMNS", "Put the sites on a grid, such as 4x5."),
+    "floor_plan": Input("FILE", "A floor drawn in cells: # is a wall, and a blank is an aisle."),
+    "cell_size": Input("NUMBER", "The length of one cell of the floor plan."),
     "metric": Input("NAME", "How to measure distances: manhattan, euclidean or great-circle."),
     "initial": Input("FILE", "Today's layout, to start from and to compare with."),
     "decimal": Input("MARK", "The decimal mark, '.' or ',', if the numbers are ambiguous."),
@@ -112,11 +116,13 @@ def load_keywords(source: str | None, options: dict[str, Any]) -> dict[str, Any]
     parsers: dict[str, Callable[[Any], Any]] = {
         "columns": _parse_columns,
         "ratings": parse_ratings,
-        "floor_distance": parse_distance,
+        "floor_distance": partial(parse_distance, "floor_distance"),
+        "cell_size": partial(parse_distance, "cell_size"),
         "sizes": parse_room,
         "capacities": parse_room,
         "sites": parse_sites,
         **dict.fromkeys(OPTIONAL_ROLES, parse_table),
+        "min_load": parse_minimum,
     }
     keywords = {name: options[name] for name in INPUTS if options[name] not in (None, [])}
     for name, parse in parsers.items():

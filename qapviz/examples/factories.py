@@ -2,6 +2,7 @@
 
 from qapviz.examples.parts import described, laid_out, parse_routes
 from qapviz.model import Instance
+from qapviz.model.nouns import Nouns
 
 TOWNS_KM = {
     "Alderwick": (10, 150), "Brackmoor": (72, 172), "Cinderby": (140, 160),
@@ -32,5 +33,6 @@ def factories() -> Instance:
     return described(
         laid_out("factories", parse_routes(LORRIES_A_WEEK), TOWNS_KM, order=2),
         "A bicycle maker's plants in towns; the cost is kilometres driven a week. Invented data.",
+        Nouns("plant", "town", "lorries", "km"),
         best_known=24_892,
     )

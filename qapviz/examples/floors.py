@@ -5,6 +5,7 @@ import numpy as np
 from qapviz.examples.parts import described, flows_along, parse_routes
 from qapviz.model import Instance
 from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.nouns import Nouns
 
 # Each team's number of people, and its floor today.
 TEAMS = {
@@ -50,4 +51,5 @@ def floors() -> Instance:
     return described(
         problem.with_provenance(initial=today.copy()),
         "Teams on floors with so many desks; the cost is seconds walked a week. Invented data.",
+        Nouns("team", "floor", "visits", "s"),
     )

@@ -2,6 +2,7 @@
 
 from qapviz.examples.parts import described, laid_out, parse_routes
 from qapviz.model import Instance
+from qapviz.model.nouns import Nouns
 
 ROOM_WIDTH = 15  # metres
 ROOM_DEPTH = 12
@@ -46,5 +47,6 @@ def hospital() -> Instance:
     return described(
         laid_out("hospital", parse_routes(TRIPS_A_DAY), rooms, order=1),
         "Departments in rooms; the cost is metres walked a day. Invented data.",
+        Nouns("department", "room", "trips", "m"),
         best_known=55_734,
     )

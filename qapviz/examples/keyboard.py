@@ -4,6 +4,7 @@ import re
 
 from qapviz.examples.parts import described, laid_out
 from qapviz.model import Instance
+from qapviz.model.nouns import Nouns
 
 KEY_MM = 19
 ROWS = (("Top", 10, 0.0), ("Middle", 9, 0.25), ("Bottom", 7, 0.75))  # name, number of keys, indent
@@ -28,5 +29,6 @@ def keyboard() -> Instance:
     return described(
         laid_out("keyboard", words, keys, order=2),
         "Letters on keys; the cost is millimetres that one finger travels. Invented data.",
+        Nouns("letter", "key", "strokes", "mm"),
         best_known=10_784,
     )

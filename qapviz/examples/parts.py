@@ -7,6 +7,7 @@ import numpy as np
 
 from qapviz.model import Array, Cost, Instance, Labels
 from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.nouns import Nouns
 from qapviz.model.provenance import Known
 
 
@@ -54,11 +55,15 @@ def laid_out(
 
 
 def described(
-    problem: Instance, about: str, best_known: Cost | None = None, proven: bool = False
+    problem: Instance,
+    about: str,
+    nouns: Nouns | None = None,
+    best_known: Cost | None = None,
+    proven: bool = False,
 ) -> Instance:
-    """The problem, with a sentence about it and the cost to compare results with.
+    """The problem, with a sentence about it, its nouns, and the cost to compare results with.
 
     A best known cost that is not proven is the least that the memetic method has found.
     """
     known = None if best_known is None else Known(problem.name or "", best_known, proven)
-    return problem.with_provenance(known, about=about)
+    return problem.with_provenance(known, about=about, nouns=nouns or Nouns())

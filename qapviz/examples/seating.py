@@ -7,6 +7,7 @@ import numpy as np
 from qapviz.examples.parts import described, distances
 from qapviz.model import Instance
 from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.nouns import Nouns
 
 # How much any two guests in each circle wish to sit together.
 CIRCLES = {
@@ -47,5 +48,7 @@ def seating() -> Instance:
         coordinates=points,
     )
     return described(
-        problem, "Guests at tables; a negative flow keeps two of them apart. Invented data."
+        problem,
+        "Guests at tables; two pairs would rather sit far apart, which is no rule. Invented data.",
+        Nouns("guest", "table"),
     )

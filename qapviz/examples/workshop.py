@@ -5,6 +5,7 @@ import numpy as np
 from qapviz.examples.parts import described, laid_out, parse_routes
 from qapviz.model import Instance
 from qapviz.model.matrix import LabelledMatrix
+from qapviz.model.nouns import Nouns
 
 PALLETS_A_WEEK = {
     "Receiving > Saws > Planing > Assembly": 40,
@@ -50,4 +51,5 @@ def workshop() -> Instance:
     return described(
         problem.with_provenance(initial=today),
         "A joinery's stations in bays; the cost is metres that pallets go a week. Invented data.",
+        Nouns("station", "bay", "pallets", "m"),
     )

@@ -11,6 +11,7 @@ from qapviz.io.tables.detect.role_names import (
     FOR_PEOPLE,
     NOT_ALLOWED,
     OPTIONS,
+    RULE_ROLES,
     Evidence,
     Guess,
     in_words,
@@ -23,9 +24,12 @@ from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.model import InputError, listing
 
-SITE_FORMS = frozenset(("distance", "sites", "grid"))  # the roles that can each define the sites
+SITE_FORMS = frozenset(("distance", "sites", "grid", "floor_plan"))  # Each can define the sites.
 # A list of rooms may also have their seats and occupants, and a list of wishes names all plants.
-_SHARED_WITH = {"sites": ("capacities", "initial"), "flow": ("plants", "sizes")}
+_SHARED_WITH = {
+    "sites": ("capacities", "min_load", "initial"),
+    "flow": ("plants", "sizes", *RULE_ROLES),
+}
 
 
 def has_sites(roles: Iterable[str]) -> bool:
@@ -44,12 +48,13 @@ def candidates(sources: Sequence[Source]) -> dict[str, dict[FoundTable, Guess]]:
     guesses: dict[str, dict[FoundTable, Guess]] = defaultdict(dict)
     for source in sources:
         for table, guess in source.guesses.items():
-            is_input = guess.role not in (FOR_PEOPLE, OPTIONS) and table not in source.set_aside
+            is_open = table not in source.set_aside and table not in source.edited
+            is_input = is_open and guess.role not in (FOR_PEOPLE, OPTIONS, *RULE_ROLES)
             counts = guess.evidence > Evidence.FORM and not guess.is_changed
             if is_input and counts and _has_entries(table, guess.role):
                 guesses[guess.role][table] = guess
 
-    if "distance" in guesses:  # A table of sites is then only for drawing.
+    if guesses.keys() & {"distance", "floor_plan"}:  # A list of sites may then have no x and y.
         guesses["sites"] = {t: guess for t, guess in guesses["sites"].items() if has_positions(t)}
     return {role: tables for role, tables in guesses.items() if tables}
 
@@ -82,6 +87,7 @@ def chosen_tables(
         chosen[role] = best[0]
         if doubt:
             ledger.doubts[role] = doubt
+    _ask_about_floor_plan(chosen, ledger)
     _tell_doubts(chosen, ledger)
     return chosen
 
@@ -89,6 +95,19 @@ def chosen_tables(
 def _rival_roles(role: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """The given roles whose tables cannot have this role too."""
     return {other: each for other, each in given.items() if other not in _SHARED_WITH.get(role, ())}
+
+
+def _ask_about_floor_plan(chosen: Mapping[str, FoundTable], ledger: Ledger) -> None:
+    """Ask if the distances could come from a floor plan or from another table."""
+    other = chosen.get("distance") or chosen.get("sites")
+    if other and "floor_plan" in chosen:
+        plan = chosen["floor_plan"]
+        raise Question(
+            f"{plan.place} is a floor plan, but {other.place} also gives the sites. Should the "
+            "distances be the walks in the floor plan?",
+            {"floor_plan": ledger.selector(plan.block)},
+            {"floor_plan": False},
+        )
 
 
 def _tell_doubts(chosen: Mapping[str, FoundTable], ledger: Ledger) -> None:
@@ -112,7 +131,7 @@ def _settled_roles(sources: Sequence[Source], given: Mapping[str, Any]) -> set[s
     """The roles that are given, and the roles that those replace."""
     settled = set(given)
     if has_sites(given):
-        settled |= {"distance", "grid"}
+        settled |= {"distance", "grid", "floor_plan"}
         # If the user has only picked the distances within a source, its coordinates still apply.
         if "grid" in given or not any(each.contains(given.get("distance")) for each in sources):
             settled.add("sites")

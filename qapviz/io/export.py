@@ -6,13 +6,18 @@ import os
 import re
 from typing import Any
 
-from qapviz.io.geometry import Sites
-from qapviz.io.reading import Reading
-from qapviz.io.tables.cells import LIKE_FORMULA
+import numpy as np
+
+from qapviz.io.geometry import Sites, walked_plan
+from qapviz.io.reading import RULE_KINDS, Reading
+from qapviz.io.tables.cells import LIKE_FORMULA, WALL_MARK
 from qapviz.io.tables.checksum import GUIDE_TITLE, checksum_line, is_long_integer
+from qapviz.io.tables.parse.options import NOUN_OPTIONS
 from qapviz.io.writing import target, write
-from qapviz.model import InputError, Instance
+from qapviz.model import InputError, Instance, Labels
+from qapviz.model.floor_plan import AISLE, WALL, FloorPlan
 from qapviz.model.forms import Rows, matrix_rows, placement_rows
+from qapviz.model.nouns import Nouns
 from qapviz.model.parts import DISTANCE, FLOW, TABLE_PARTS
 
 LONGEST_TEXT = 32_767  # the most characters that a cell can hold
@@ -22,12 +27,18 @@ GUIDE = (
     FLOW.guide,
     "Sites: each site's x and y, or its latitude and longitude.",
     DISTANCE.guide,
+    "Floor plan: can take the place of Sites and Distance. Draw the floor in cells, with # for a "
+    "wall, a blank for an aisle, and each site's name. Give cell_size under Options.",
     "The other sheets are optional. You can empty them, delete them, or add missing ones.",
     *(part.guide for part in TABLE_PARTS.values() if part not in (FLOW, DISTANCE)),
+    "For example, the rows '1, Saws' and '1, Planing' under Together put the two on one site. The "
+    "row 'Paint, Sanding, 20' under Apart keeps them at least 20 apart, and 'Packing, Shipping, "
+    "12' under Near keeps them within 12. A layout never breaks these rules.",
     "Current layout: where every plant stands today, to start from and to compare with.",
     "Options: metric is manhattan, euclidean or great-circle; maximize is yes or no; "
     "a grid such as 4x5 can take the place of the Sites sheet; floor_distance is added for each "
-    "floor between two sites, if Sites has a column Floor.",
+    "floor between two sites, if Sites has a column Floor. plant_noun, site_noun, flow_noun and "
+    "distance_unit are the words that reports use.",
 )
 
 
@@ -38,8 +49,14 @@ def export_problem(problem: Instance, path: str | os.PathLike[str]) -> None:
 def problem_workbook(problem: Instance) -> bytes:
     """A workbook that `load` reads back as the same problem, and that serves as a template."""
     _check_names(problem)
-    metric = _metric(problem)
-    sheets = _sheets_of_parts(problem, with_distances=metric is None)
+    plan = walked_plan(problem)
+    metric = None if plan else _metric(problem)
+    sheets: dict[str, Rows] = {}
+    for part in TABLE_PARTS.values():
+        if part is DISTANCE:
+            sheets |= _sheets_of_sites(problem, plan, metric)
+        elif part.in_template or part.name in RULE_KINDS or part in problem.stated_parts:
+            sheets[part.sheet] = part.form.rows(problem.values[part.name], problem.axes)
 
     today = problem.provenance.initial
     placements = [] if today is None else enumerate(today)
@@ -48,6 +65,11 @@ def problem_workbook(problem: Instance) -> bytes:
     sheets["Options"] = [("option", "value"), ("metric", metric), ("maximize", maximize)]
     if problem.axes.need_exact_names:
         sheets["Options"].append(("exact_names", "yes"))
+    if plan:
+        sheets["Options"].append(("cell_size", plan.cell_size))
+    for field, noun in problem.nouns._asdict().items():
+        if noun != getattr(Nouns(), field):
+            sheets["Options"].append((NOUN_OPTIONS[field], noun))
 
     guide: Rows = [(line,) for line in (*GUIDE, checksum_line(sheets))]
     return as_workbook({GUIDE_TITLE: guide} | sheets)
@@ -59,22 +81,35 @@ def _check_names(problem: Instance) -> None:
             raise InputError(f"A workbook cannot hold the name {name[:40]!r}. Choose another.")
 
 
-def _sheets_of_parts(problem: Instance, with_distances: bool) -> dict[str, Rows]:
-    """A sheet for each part that is stated or belongs in a template, and one for coordinates."""
-    sheets: dict[str, Rows] = {}
-    for part in TABLE_PARTS.values():
-        if part is DISTANCE and not with_distances:
-            continue
-        if part.in_template or part in problem.stated_parts:
-            sheets[part.sheet] = part.form.rows(problem.values[part.name], problem.axes)
-        if part is FLOW and problem.coordinates is not None:
-            sheets["Sites"] = matrix_rows("site", problem.sites, ("x", "y"), problem.coordinates)
+def _sheets_of_sites(
+    problem: Instance, plan: FloorPlan | None, metric: str | None
+) -> dict[str, Rows]:
+    """The floor plan, or else any coordinates, and the distances unless a metric gives them."""
+    if plan:
+        return {"Floor plan": _drawn(plan, problem.sites)}
+    sheets = {}
+    if problem.coordinates is not None:
+        rows = matrix_rows("site", problem.sites, ("x", "y"), problem.coordinates)
+        if floors := problem.provenance.floors:
+            rows = [(*row, name) for row, name in zip(rows, ("floor name", *floors), strict=True)]
+        sheets["Sites"] = rows
+    if metric is None:
+        sheets[DISTANCE.sheet] = DISTANCE.form.rows(problem.distance, problem.axes)
     return sheets
+
+
+def _drawn(plan: FloorPlan, sites: Labels) -> Rows:
+    """A floor plan's cells. Walls go around an open plan, as a sheet keeps no blank edges."""
+    cells = plan.cells
+    if (cells[[0, -1]] != WALL).any() or (cells[:, [0, -1]] != WALL).any():
+        cells = np.pad(cells, 1, constant_values=WALL)
+    marks = {WALL: WALL_MARK, AISLE: None, **dict(enumerate(sites))}
+    return [tuple(marks[cell] for cell in row) for row in cells.tolist()]
 
 
 def _metric(problem: Instance) -> str | None:
     """The metric by which the distances follow from the coordinates, if there is one."""
-    if problem.coordinates is None:
+    if problem.coordinates is None or problem.provenance.floors:
         return None
     places = Sites("", problem.coordinates.astype(float))
     for metric in ("manhattan", "euclidean"):

@@ -8,7 +8,8 @@ import numpy as np
 
 from qapviz.io.questions import Question
 from qapviz.io.reading import SHOWN_ROWS, Reading, TableAccount
-from qapviz.model import Array, InputError, Labels, count, number
+from qapviz.model import Array, InputError, Instance, Labels, count, number
+from qapviz.model.floor_plan import FloorPlan
 from qapviz.model.labels import numbered
 from qapviz.model.matrix import MAX_SIZE, LabelledMatrix
 
@@ -29,6 +30,8 @@ class Sites(NamedTuple):
         metric: The metric that the source implies. The option `metric` overrides it.
         floors: The floor of each site, if the source gives floors.
         columns: The columns that were read, named as in the option `columns`.
+        floor_names: What each site's floor is called, if the source says.
+        plan: The drawing in which the sites lie. Distances are then walks, and have no metric.
     """
 
     name: str
@@ -37,9 +40,17 @@ class Sites(NamedTuple):
     metric: str | None = None
     floors: Array | None = None
     columns: tuple[str, ...] = ()
+    floor_names: Labels | None = None
+    plan: FloorPlan | None = None
 
     def distances(self, reading: Reading) -> LabelledMatrix:
         """Measure the distance between every two sites."""
+        if self.plan:
+            reading.used.add("cell_size")
+            if reading.metric:
+                reading.warn("The option metric had no effect, as a floor plan gives the walks.")
+            walks = self.plan.steps() * self.plan.cell_size
+            return LabelledMatrix.of(f"The walks of {self.name}", walks, self.labels, self.labels)
         metric = self._chosen_metric(reading)
         with np.errstate(over="ignore"):
             values = self._measured(metric) + self._between_floors(reading)
@@ -56,14 +67,23 @@ class Sites(NamedTuple):
     def drawing(self, reading: Reading) -> LabelledMatrix:
         """The x and y at which to draw each site."""
         points = self.points[:, :2]
-        if self._is_on_globe(reading):
+        if self.is_on_globe(reading) and not self.plan:
             points = _projected(points)
         heights = self.points[:, 2:].sum(axis=1) if self.floors is None else self.floors
         return LabelledMatrix.of(self.name, _side_by_side(points, heights), self.labels, None)
 
+    @property
+    def shown_floors(self) -> Labels | None:
+        """The name of each site's floor, or of its height, if there are a few different ones."""
+        names = self.floor_names
+        if names is None and self.points.shape[1] > 2:
+            names = tuple(f"Height {number(z)}" for z in self.points[:, 2].tolist())
+            return names if 1 < len(set(names)) <= MOST_DRAWN_LEVELS else None
+        return names if names and len(set(names)) > 1 else None
+
     def account(self, place: str, reading: Reading) -> TableAccount:
         """Describe how the table of sites at this place was read."""
-        header = ["site", *_GLOBE_AXES] if self._is_on_globe(reading) else ["site", "x", "y"]
+        header = ["site", *_GLOBE_AXES] if self.is_on_globe(reading) else ["site", "x", "y"]
         if self.points.shape[1] > 2:
             header.append("z")
         cells = self.points
@@ -79,7 +99,7 @@ class Sites(NamedTuple):
             rows.append((name, *row))
         return TableAccount(place, "coordinates", self.columns, rows, f"{total}.")
 
-    def _is_on_globe(self, reading: Reading) -> bool:
+    def is_on_globe(self, reading: Reading) -> bool:
         return "great-circle" in (reading.metric, self.metric)
 
     def _chosen_metric(self, reading: Reading) -> str:
@@ -113,7 +133,7 @@ class Sites(NamedTuple):
         if not np.ptp(self.floors):
             return 0
         if reading.floor_distance is None:
-            is_on_globe = self._is_on_globe(reading)
+            is_on_globe = self.is_on_globe(reading)
             unit = "km" if is_on_globe else "the unit of the coordinates"
             raise Question(
                 f"{self.name} has sites on {len(set(self.floors))} floors. How far is it from one "
@@ -162,6 +182,18 @@ def _side_by_side(points: Array, heights: Array) -> Array:
     direction = (1, 0) if width <= depth else (0, 1)
     shifted: Array = points + np.outer(level * stride, direction)
     return shifted
+
+
+def sites_on(plan: FloorPlan, labels: Labels, name: str) -> Sites:
+    return Sites(name, plan.centres, labels, plan=plan)
+
+
+def walked_plan(problem: Instance) -> FloorPlan | None:
+    """A problem's floor plan, if its distances are the walks in that."""
+    plan = problem.provenance.floor_plan
+    return (
+        plan if plan and np.array_equal(plan.steps() * plan.cell_size, problem.distance) else None
+    )
 
 
 def counted_sites(number_of_sites: int) -> LabelledMatrix:

@@ -7,6 +7,7 @@ from typing import Any
 from qapviz.io.advice import Adviser
 from qapviz.io.choice import SITE_FORMS, candidates, chosen_tables, has_sites
 from qapviz.io.files import InputFile, as_path, is_file, is_path
+from qapviz.io.geometry import Sites, sites_on, walked_plan
 from qapviz.io.layouts import is_layout_file, is_uploaded_layout
 from qapviz.io.lookup import look_up
 from qapviz.io.missing_tables import completed
@@ -14,15 +15,19 @@ from qapviz.io.options_sheets import options_of
 from qapviz.io.problem_document import as_keywords, stored_parts
 from qapviz.io.qaplib import is_qaplib, is_whole_problem, read_problem
 from qapviz.io.questions import Answer, Question, combined
-from qapviz.io.reading import OPTIONAL_ROLES, TABLE_ROLES, Reading
+from qapviz.io.reading import OPTIONAL_ROLES, RULE_KINDS, TABLE_ROLES, Reading
 from qapviz.io.sources import Sources
 from qapviz.io.tables.assemble import Assembly
 from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS
+from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
+from qapviz.io.tables.rule_book import RuleBook
 from qapviz.io.todays_layout import with_todays_layout
 from qapviz.io.unused_tables import report_unused
 from qapviz.model import InputError, Instance
 from qapviz.model.constraints.capacities import Capacities
+from qapviz.model.floor_plan import FloorPlan
+from qapviz.model.nouns import Nouns
 from qapviz.model.parts import CONSTRAINTS
 
 Origin = Instance | Sequence[InputFile]  # a complete problem, or any number of files
@@ -95,6 +100,11 @@ def _read_tables(files: Sequence[InputFile], given: Mapping[str, Any], ledger: L
         return _read_tables(files, given, ledger)
 
     stated = sources.edited_tables() | _stated_tables(given, sources)
+    if (plan := options.pop("floor_plan", None)) is not None and not has_sites(stated):
+        stated["floor_plan"] = plan
+    if stated.get("floor_plan") is False:
+        del stated["floor_plan"]
+        sources.leave_out_drawings()
     tables = chosen_tables(sources.own, stated, ledger) | _overridden(options, stated)
     if not files:
         return _build(tables, stated, _file_stem(given.get("flow", given.get("groups"))), sources)
@@ -105,15 +115,38 @@ def _read_tables(files: Sequence[InputFile], given: Mapping[str, Any], ledger: L
 
 def _read_changed_problem(base: Instance, given: Mapping[str, Any], ledger: Ledger) -> Instance:
     """Read a complete problem, such as an example, of which the keywords may replace some parts."""
-    if not given:
+    cell_size = ledger.reading.cell_size
+    if not given and not (cell_size and base.provenance.floor_plan):
         ledger.reading.warn_of_unused_options()
         return base
     sources = Sources(ledger)
     stated = _stated_tables(given, sources)
-    problem = _build(_overridden(_tables_of(base), stated), stated, base.name, sources)
-    if _keeps_best_known(given):
+    has_plan = stated.get("floor_plan") is not False
+    if not has_plan:
+        del stated["floor_plan"]
+    tables = _tables_of(base) | {"nouns": _kept_nouns(base, stated)}
+    if has_plan and (plan := walked_plan(base)):
+        plan = FloorPlan(plan.cells, cell_size or plan.cell_size)
+        tables = _overridden(tables, {"floor_plan": sites_on(plan, base.sites, "the floor plan")})
+    problem = _build(_overridden(tables, stated), stated, base.name, sources)
+    if _keeps_best_known(given) and not cell_size:
         return problem.with_provenance(base.known, about=base.provenance.about)
     return problem
+
+
+def _kept_nouns(base: Instance, stated: Mapping[str, Any]) -> dict[str, str]:
+    """A problem's nouns that still hold. New tables have their own, and new numbers no unit."""
+    nouns = base.nouns._asdict()
+    for roles, thing, measure in (
+        (("flow", "groups"), "plant", "flow"),
+        (SITE_FORMS, "site", "unit"),
+    ):
+        new = [stated[role] for role in roles if role in stated]
+        if new:
+            del nouns[measure]
+        if any(isinstance(each, FoundTable) for each in new):
+            del nouns[thing]
+    return {field: noun for field, noun in nouns.items() if noun != getattr(Nouns(), field)}
 
 
 def _keeps_best_known(keywords: Collection[str]) -> bool:
@@ -133,7 +166,7 @@ def _stated_tables(given: Mapping[str, Any], sources: Sources) -> dict[str, Any]
     """The keywords by role, with a `FoundTable` in place of each path, range or DataFrame."""
     tables = {}
     for keyword, value in given.items():
-        if keyword in TABLE_ROLES and not is_layout_file(keyword, value):
+        if keyword in TABLE_ROLES and value is not False and not is_layout_file(keyword, value):
             role, table = sources.table(value, keyword)
             tables[role] = table
         else:
@@ -142,23 +175,24 @@ def _stated_tables(given: Mapping[str, Any], sources: Sources) -> dict[str, Any]
 
 
 def _build(
-    tables: Mapping[str, Any], stated: Collection[str], name: str | None, sources: Sources
+    tables: Mapping[str, Any], stated: Mapping[str, Any], name: str | None, sources: Sources
 ) -> Instance:
     """Build the problem, and report the tables left over. The user gave the `stated` roles."""
     ledger = sources.ledger
     if "flow" not in tables and "groups" not in tables:
         raise InputError("The flows are missing. Give flow, or a workbook with a sheet 'Flow'.")
+    rules = RuleBook(sources.rules(stated), tables, ledger)
     tables = {
         role: table
         for role, table in tables.items()
-        if not (table is False and role in OPTIONAL_ROLES)
+        if not (table is False and role in OPTIONAL_ROLES) and role not in RULE_KINDS
     }
     with_several_tables = [source for source in sources.all if len(source.tables) > 1]
     for legend in candidates(with_several_tables).get(RATINGS, ()):
         tables.setdefault(RATINGS, legend)
 
     spare = [table for source in sources.all for table in source.available_tables]
-    assembly = Assembly(tables, spare, stated, ledger)
+    assembly = Assembly(tables, spare, stated, rules, ledger)
     problem = assembly.problem(name)
     if assembly.today is not None:
         table = assembly.tables["initial"]
@@ -179,7 +213,12 @@ def _file_stem(value: Any) -> str | None:
 def _tables_of(problem: Instance) -> dict[str, Any]:
     """A problem's own data by role, as if the user had given it."""
     parts = as_keywords(stored_parts(problem), problem.plants, problem.sites)
-    return parts | {"sites": problem.coordinates, "initial": problem.provenance.initial}
+    sites = None
+    if problem.coordinates is not None:
+        sites = Sites(
+            "sites", problem.coordinates.astype(float), floor_names=problem.provenance.floors
+        )
+    return parts | {"sites": sites, "initial": problem.provenance.initial}
 
 
 def _overridden(tables: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:

@@ -10,10 +10,11 @@ from qapviz.io.choice import free_tables, has_positions, has_sites
 from qapviz.io.questions import Answer, Fault, Question
 from qapviz.io.reading import Reading
 from qapviz.io.source import MOST_LISTED, Source, inventory
+from qapviz.io.tables.detect.capacities import list_of_tables
 from qapviz.io.tables.detect.matrix import matrix_spec
 from qapviz.io.tables.detect.notation import numbers_of
-from qapviz.io.tables.detect.role_names import Evidence, Guess
-from qapviz.io.tables.detect.roles import fits, lists_enemies
+from qapviz.io.tables.detect.role_names import RULE_ROLES, Evidence, Guess
+from qapviz.io.tables.detect.roles import fits
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import label_keys
 from qapviz.io.tables.ledger import Ledger
@@ -37,9 +38,11 @@ def completed(sources: Sequence[Source], tables: dict[str, Any], ledger: Ledger)
     guesses = {table: guess for source in sources for table, guess in source.guesses.items()}
     everything = [table for source in sources for table in source.available_tables]
     free = free_tables(everything, {role: t for role, t in tables.items() if role != "plants"})
-    suitable = [table for table in free if fits(table, "flow")]
+    suitable = [table for table in free if fits(table, "flow") and not list_of_tables([table])]
     by_form = [t for t in suitable if t in guesses and guesses[t].evidence is Evidence.FORM]
-    suitable = [table for table in suitable if table not in by_form]
+    with_names = [t for t in suitable if t in by_form or (len(t.headings) == 1 and t.lists_names)]
+    suitable = [table for table in suitable if table not in with_names]
+    by_form = [t for t in by_form if guesses[t].role not in RULE_ROLES] or _longest(with_names)
     if "flow" in missing and len(by_form) == 1 and not suitable:
         ledger.roles[by_form[0]] = "flow"
         return completed(sources, tables | {"flow": by_form[0]}, ledger)
@@ -55,6 +58,7 @@ def completed(sources: Sequence[Source], tables: dict[str, Any], ledger: Ledger)
             ledger.roles[table] = role
             return tables | {role: table}
 
+    free = [table for table in free if not list_of_tables([table])]
     answers = _answers(missing, suitable + by_form, free, ledger)
     if missing == ["distance"] and not answers:
         return tables  # The flows are read first, and will tell how many sites are needed.
@@ -62,6 +66,11 @@ def completed(sources: Sequence[Source], tables: dict[str, Any], ledger: Ledger)
     files = " and ".join(source.name for source in sources)
     doubt = f"Nothing in {files} tells which table has {wanted}.{inventory(everything, ledger)}"
     raise Question(doubt, *answers) if suitable else Fault(doubt, "", *answers)
+
+
+def _longest(lists: list[FoundTable]) -> list[FoundTable]:
+    """Of several lists of names without wishes, the one that may have all plants."""
+    return sorted(lists, key=lambda table: -len(table.block.rows))[:1]
 
 
 def _missing_roles(tables: dict[str, Any]) -> list[str]:
@@ -86,7 +95,7 @@ def _answers(
         with_numbers = [table for table in suitable if table.has_values]
         return selected("distance", with_numbers) + selected("sites", coordinates)
     if missing == ["flow"] or len(suitable) < 2:
-        return selected("flow", [table for table in suitable or free if not lists_enemies(table)])
+        return selected("flow", suitable or free)
 
     pairs = sorted(
         permutations(suitable[:MOST_PAIRED], 2),

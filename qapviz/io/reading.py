@@ -13,12 +13,15 @@ from qapviz.model.parts import TABLE_PARTS
 
 METRICS = ("manhattan", "euclidean", "great-circle")
 ROOM_ROLES = ("sizes", "capacities")
-TABLE_ROLES = (*TABLE_PARTS, "sites", "plants", "groups", "initial")
+RULE_KINDS = ("together", "apart", "near")
+TABLE_ROLES = (*TABLE_PARTS, "sites", "floor_plan", "plants", "groups", "initial")
 # The roles whose keyword may be False, to say that no table has that role.
-OPTIONAL_ROLES = ("site_cost", "fixed", "allowed", "plants", "initial")
+OPTIONAL_ROLES = (
+    "site_cost", "fixed", "allowed", "plants", "initial", "floor_plan", "min_load", *RULE_KINDS,
+)  # fmt: skip
 OPTIONS = (
     "decimal", "delimiter", "encoding", "labels", "metric", "columns", "ratings", "floor_distance",
-    "exact_names",
+    "exact_names", "cell_size",
 )  # fmt: skip
 SHOWN_ROWS = 4  # of each table, in its account
 
@@ -61,6 +64,7 @@ class Reading:
     ratings: Mapping[str, float] | None = None
     floor_distance: float | None = None
     exact_names: bool | None = None
+    cell_size: float | None = None
 
     tables: dict[str, TableAccount] = field(default_factory=dict)
     remarks: list[Remark] = field(default_factory=list)
@@ -80,6 +84,9 @@ class Reading:
         distance = self.floor_distance
         if distance is not None and not (_is_number(distance) and distance >= 0):
             raise InputError(f"floor_distance must be a number, 0 or more, not {distance!r}.")
+        size = self.cell_size
+        if size is not None and not (_is_number(size) and size > 0):
+            raise InputError(f"cell_size must be a number above 0, not {size!r}.")
 
     def _check_choices(self) -> None:
         for name, choices in _CHOICES.items():
@@ -118,6 +125,8 @@ class Reading:
             self._warn_if_unused("ratings", "no table of flows has ratings")
         if self.floor_distance is not None:
             self._warn_if_unused("floor_distance", "no distance is measured between floors")
+        if self.cell_size is not None:
+            self._warn_if_unused("cell_size", "there is no floor plan")
         for role in self.columns or ():
             self._warn_if_unused(f"columns of {role}", "no such table was read")
 
@@ -135,11 +144,11 @@ def parse_ratings(text: str) -> dict[str, float]:
         raise InputError(f"ratings must be written as A=16,E=8,U=0, not {text!r}.") from None
 
 
-def parse_distance(text: str) -> float:
+def parse_distance(name: str, text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(f"floor_distance must be a number, not {text!r}.") from None
+        raise InputError(f"{name} must be a number, not {text!r}.") from None
 
 
 def parse_room(text: str) -> float | str:
@@ -148,6 +157,11 @@ def parse_room(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
+
+
+def parse_minimum(text: str) -> float | str:
+    """Parse typed minimum loads, which are like capacities, or "none"."""
+    return False if text == "none" else parse_room(text)
 
 
 def parse_table(text: str) -> str | bool:

@@ -13,16 +13,18 @@ from qapviz.io.tables.cells import Sheet, parse_range
 from qapviz.io.tables.detect.role_names import (
     FOR_PEOPLE,
     NOT_ALLOWED,
+    RULE_ROLES,
     Evidence,
     Guess,
     sheet_role,
     sheet_role_name,
 )
-from qapviz.io.tables.detect.roles import fits, guess_roles, lists_enemies, own_role
+from qapviz.io.tables.detect.roles import fits, guess_roles, own_role
 from qapviz.io.tables.detect.size_columns import is_titled
-from qapviz.io.tables.find import FoundTable, find_tables, table_in, without_remarks
-from qapviz.io.tables.ledger import Ledger
+from qapviz.io.tables.find import FoundTable, drawing_in, find_tables, table_in, without_remarks
+from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.io.tables.read import read_sheets
+from qapviz.io.tables.rule_book import RuleTable
 from qapviz.model import InputError, key, listing
 
 MOST_LISTED = 12  # tables in one message
@@ -35,6 +37,7 @@ class Source:
         stem: The file's name, without its folder and its suffix.
         is_own: Whether its tables may fill any role, as those of the `source` of `load` do.
         set_aside: The tables that the user has said to leave out.
+        edited: The tables to which the user has given a role.
     """
 
     def __init__(self, name: str, sheets: Sequence[Sheet], ledger: Ledger, stem: str = "") -> None:
@@ -44,6 +47,7 @@ class Source:
         self.stem = stem
         self.is_own = False
         self.set_aside: set[FoundTable] = set()
+        self.edited: set[FoundTable] = set()
 
     @classmethod
     def of(cls, file: InputFile, ledger: Ledger, role: str = "") -> "Source":
@@ -63,7 +67,33 @@ class Source:
 
     @property
     def available_tables(self) -> list[FoundTable]:
-        return [table for table in self.main_tables if table not in self.set_aside]
+        """The tables that are open to any role: not left out, and neither rules nor a drawing."""
+        taken = self.set_aside | self.edited | {each.table for each in self.rule_tables}
+        return [table for table in self.main_tables if not (table in taken or table.is_drawing)]
+
+    @property
+    def rule_tables(self) -> list[RuleTable]:
+        """The tables that their names or their headings mark as nothing but rules."""
+        return [
+            RuleTable(table, guess.role, doubt=guess.doubt)
+            for table, guess in self.guesses.items()
+            if guess.role in RULE_ROLES and guess.evidence > Evidence.FORM and not guess.is_changed
+            if table not in self.set_aside and table not in self.edited
+        ]
+
+    @property
+    def lists(self) -> list[FoundTable]:
+        """The tables that may have columns of rules, which notes and old versions do not."""
+        return [
+            table
+            for table in self.main_tables
+            if table not in self.set_aside and not (table.corner or table.is_drawing)
+            if not (words.is_changed(table.sheet.title or "") or self._is_no_input(table))
+        ]
+
+    def _is_no_input(self, table: FoundTable) -> bool:
+        guess = self.guesses.get(table)
+        return table.sheet.hidden or bool(guess and (guess.is_changed or guess.role == FOR_PEOPLE))
 
     def contains(self, table: Any) -> bool:
         """Whether a value is a table on one of this source's sheets."""
@@ -123,6 +153,8 @@ class Source:
 
         if sheet.fault:
             raise InputError(sheet.fault)
+        if role == "floor_plan":
+            return drawing_in(sheet, edges)
         table = table_in(sheet.whole.part(*edges), self.tables)
         if not table:
             raise InputError(f"{sheet.name}, {cells} is empty.")
@@ -151,7 +183,10 @@ class Source:
     def table_for(self, role: str, sheet: Sheet | None = None) -> FoundTable:
         """The table that is meant when this source, or one of its sheets, is given for a role."""
         self._check_readable(role, sheet)
-        tables = without_remarks([table for table in self.tables if sheet in (None, table.sheet)])
+        sheets = [sheet] if sheet else self.sheets
+        tables = without_remarks([table for table in self.tables if table.sheet in sheets])
+        if role == "floor_plan" and len(sheets) == 1:
+            return next((each for each in tables if each.is_drawing), None) or drawing_in(sheets[0])
         if not tables:
             raise InputError(f"{sheet.name if sheet else self.name} is empty.")
         if len(tables) == 1:
@@ -160,7 +195,8 @@ class Source:
         likely = self._likely_tables(role, tables)
         if len(likely) == 1:
             return likely[0]
-        offered = [table for table in likely or tables if not lists_enemies(table)]
+        rules = [] if role in RULE_ROLES else [each.table for each in self.rule_tables]
+        offered = [table for table in likely or tables if table not in rules]
         raise Question(
             f"{self.name} has several tables, and nothing tells which is {role}."
             + inventory(tables, self.ledger),
@@ -196,7 +232,7 @@ class Source:
 
     def _guesses_for(self, role: str, tables: list[FoundTable]) -> dict[FoundTable, Guess]:
         """The guesses that give one of these tables this role."""
-        roles = (role, NOT_ALLOWED) if role == "allowed" else (role,)
+        roles = [each for each in (role, NOT_ALLOWED, *RULE_ROLES) if keyword_of(each) == role]
         return {
             table: guess
             for table, guess in self.guesses.items()

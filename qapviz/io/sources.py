@@ -1,18 +1,20 @@
 """The files of one load, and the tables that the user's keywords and edits select in them."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from qapviz.io.files import InputFile, is_file, is_path, real_path
-from qapviz.io.reading import ROOM_ROLES
+from qapviz.io.reading import ROOM_ROLES, RULE_KINDS
 from qapviz.io.source import Source, inventory
 from qapviz.io.tables.cells import parse_range
-from qapviz.io.tables.detect.role_names import NOT_ALLOWED
-from qapviz.io.tables.find import FoundTable, table_in
+from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RULE_ROLES
+from qapviz.io.tables.find import FoundTable, drawing_in, table_in
 from qapviz.io.tables.ledger import Ledger
+from qapviz.io.tables.read.drawn import read_drawn_cells
 from qapviz.io.tables.read.structured import is_frame, read_frame
+from qapviz.io.tables.rule_book import RuleSources, RuleTable
 from qapviz.model import InputError
 from qapviz.model.errors import did_you_mean
 
@@ -24,6 +26,7 @@ class Sources:
         self.ledger = ledger
         self.own = [Source.of(file, ledger) for file in own]
         self._opened: dict[Path | str, Source] = {}
+        self._edited_rules: list[RuleTable] = []
         for source in self.own:
             source.is_own = True
             self._opened[real_path(source.name)] = source
@@ -43,11 +46,34 @@ class Sources:
                 edit = ledger.edits.get(found.corner_place)
                 if edit and edit.role == "":
                     source.set_aside.add(found)
+                elif edit and edit.role in RULE_ROLES:
+                    ledger.roles[found] = edit.role
+                    source.edited.add(found)
+                    self._edited_rules.append(
+                        RuleTable(in_range(found, edit.range), edit.role, edit)
+                    )
                 elif edit and edit.role:
                     ledger.roles[found] = edit.role
+                    source.edited.add(found)
                     ledger.edit_by_role[edit.role] = edit
-                    _add_once(tables, edit.role, in_range(found, edit.range))
+                    _add_once(tables, edit.role, in_range(found, edit.range, edit.role))
         return tables
+
+    def rules(self, stated: Mapping[str, Any]) -> RuleSources:
+        """Where the own files may have rules. A keyword that points elsewhere replaces its kind."""
+        tables = [*self._edited_rules, *(t for source in self.own for t in source.rule_tables)]
+        self.ledger.roles |= {each.table: each.role for each in tables if not each.edit.role}
+        lists = [table for source in self.own for table in source.lists]
+        replaced = [
+            kind
+            for kind in RULE_KINDS
+            if kind in stated and not any(source.contains(stated[kind]) for source in self.own)
+        ]
+        return RuleSources(tables, lists, replaced)
+
+    def leave_out_drawings(self) -> None:
+        for source in self.own:
+            source.set_aside.update(table for table in source.tables if table.is_drawing)
 
     def table(self, given: Any, role: str) -> tuple[str, Any]:
         """The role and the table that a keyword's value stands for. Other data is left as it is.
@@ -55,7 +81,11 @@ class Sources:
         The role changes only if a table that is given as `allowed` lists what is not allowed.
         """
         reading = self.ledger.reading
-        if is_frame(given):
+        if role == "floor_plan" and not is_path(given):
+            source = Source(role, [read_drawn_cells(given, reading)], self.ledger)
+            self._opened[role] = source
+            table = source.table_for(role)
+        elif is_frame(given):
             name = f"the {role} DataFrame"
             is_square = role in ("flow", "distance")
             sheet = read_frame(given, name, is_square, bool(reading.exact_names))
@@ -78,8 +108,8 @@ class Sources:
         return role, table
 
     def _is_heading(self, given: Any, role: str) -> bool:
-        """Whether a value for sizes or capacities can only be the heading of a column."""
-        if role not in ROOM_ROLES or not isinstance(given, str):
+        """Whether a value for sizes, capacities or minimums can only be a column's heading."""
+        if role not in (*ROOM_ROLES, "min_load") or not isinstance(given, str):
             return False
         if is_file(given) or "!" in given:
             return False
@@ -123,11 +153,14 @@ class Sources:
         return self._opened[real]
 
 
-def in_range(found: FoundTable, cells: str | None) -> FoundTable:
+def in_range(found: FoundTable, cells: str | None, role: str | None = None) -> FoundTable:
     """Return the table that was found, or the one in the range that the user gave for it."""
+    is_drawing = role == "floor_plan"
     if cells in (None, found.block.range):
-        return found
+        return drawing_in(found.sheet) if is_drawing and not found.is_drawing else found
     edges = parse_range(cells or "")
+    if edges and is_drawing:
+        return drawing_in(found.sheet, edges)
     table = table_in(found.sheet.whole.part(*edges), [found]) if edges else None
     if not table:
         raise InputError(

@@ -12,11 +12,12 @@ from qapviz.io.tables.detect.role_names import (
     FOR_PEOPLE,
     NOT_ALLOWED,
     OPTIONS,
+    RULE_ROLES,
     Evidence,
     Guess,
     in_words,
+    sheet_role_name,
 )
-from qapviz.io.tables.detect.roles import ENEMIES, lists_enemies
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import label_keys
 from qapviz.io.tables.ledger import Ledger, keyword_of
@@ -40,7 +41,7 @@ def report_unused(
     used = [table for table in tables.values() if isinstance(table, FoundTable)]
     settled = {*(spec.table for spec in ledger.specs), *ledger.left_out}
     names = {key(name) for name in problem.plants + problem.sites}
-    harmless_roles = {FOR_PEOPLE, *given}
+    harmless_roles = {FOR_PEOPLE, *given} - set(RULE_ROLES)
     if has_sites(given):
         harmless_roles |= SITE_FORMS
 
@@ -85,16 +86,20 @@ def _is_harmless(guess: Guess, roles: Collection[str]) -> bool:
 
 
 def _reason(table: FoundTable, guess: Guess | None) -> str:
-    if lists_enemies(table):
-        return f", as {ENEMIES}"
+    if guess is None and _is_among_rules(table):
+        return ", as a rule needs a row with two plants and a word such as 'apart', each in a cell"
     if guess is None:
         return ", as its role is unknown"
     role = in_words(guess.role)
     if guess.is_changed:
         return f", as {guess.doubt[:60]!r} may mean something other than {role}"
-    if guess.evidence is Evidence.FORM:
+    if guess.evidence is Evidence.FORM and guess.role not in RULE_ROLES:
         return ", though it seems to list wishes or groups"
     return f", though it looks like {role}"
+
+
+def _is_among_rules(table: FoundTable) -> bool:
+    return sheet_role_name(table.sheet) in RULE_ROLES
 
 
 def _passed_over(source: Source, table: FoundTable, why: str, warn: bool, ledger: Ledger) -> None:
@@ -118,7 +123,7 @@ def _suggest_a_role(
     if guess and guess.role in _SUGGESTED_ROLES and not words.is_negated(guess.doubt):
         role = keyword_of(guess.role)
         lead = f"If it should count as {in_words(guess.role)}, give"
-    elif guess and guess.evidence is Evidence.FORM:
+    elif guess and guess.evidence is Evidence.FORM and guess.role == "flow":
         role = "groups"
         lead = "To add a flow for each group that two plants share, give"
     elif not guess and _could_be_layout(table, problem):
@@ -139,7 +144,7 @@ def _could_be_layout(table: FoundTable, problem: Instance) -> bool:
 
 def _is_prose(table: FoundTable, names: set[str]) -> bool:
     """Whether a table is text that names no plant or site, and does not qualify any numbers."""
-    if not table.is_remark or table.has_values:
+    if not table.is_remark or table.has_values or _is_among_rules(table):
         return False
     block = table.block
     if not names.isdisjoint(label_keys(block.column(0) + block.row(0))):

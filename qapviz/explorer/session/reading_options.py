@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from qapviz.io.questions import Answer, Question
@@ -90,7 +91,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "sizes": parse_room,
     "capacities": parse_room,
     "ratings": parse_ratings,
-    "floor_distance": parse_distance,
+    "floor_distance": partial(parse_distance, "floor_distance"),
 }
 
 

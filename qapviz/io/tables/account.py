@@ -15,7 +15,6 @@ from qapviz.io.tables.detect.columns import (
     share_of,
     text_columns,
 )
-from qapviz.io.tables.detect.wishes import rules_are_no_flows
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.trim import is_marked_note
 from qapviz.io.tables.ledger import Ledger, keyword_of
@@ -52,11 +51,16 @@ def account_for(table: FoundTable, names: Axes, ledger: Ledger) -> None:
 
     headings = specs[0].headings
     rules = [c for c in others if specs[0].header and words.RULE.within(table.headings[c])]
+    rules = [c for c in rules if set(sample(table, c)) - NO]
     important = [c for c in others if c not in rules and not is_picked and _matters(table, c)]
     plain = [c for c in others if c not in (*rules, *important)]
     read = listing(dict.fromkeys(name for spec in specs for name in spec.names_of(*spec.columns)))
     if rules:
-        text = f"{table.place}: {rules_are_no_flows(table.headings, rules)} They were left out."
+        text = (
+            f"{table.place}: the entries under {listing(headings[c] for c in rules)} may be meant "
+            "as rules, but were left out. A rule needs the other plant's name, under a heading "
+            "such as 'Partner' or 'Avoid'."
+        )
         ledger.leave_out(table.block.part(columns=rules), text, warn=True)
     if important:
         text = (
@@ -74,7 +78,7 @@ def account_for(table: FoundTable, names: Axes, ledger: Ledger) -> None:
 
 def _ask_about_rows(table: FoundTable, spec: TableSpec, ledger: Ledger) -> None:
     """Ask if most rows were taken for titles, subheadings or footnotes, though they are short."""
-    if spec.form is Form.PLACEMENTS:
+    if spec.form in (Form.PLACEMENTS, Form.RULES):
         return  # Most plants of a list may be free, and most rooms may be vacant.
     read = {*spec.body.rows, *(row for header in spec.header for row in header.rows)}
     dropped = []
@@ -125,13 +129,21 @@ def _ask_about_names(
     headings = listing(spec.headings[column] for column in columns)
     answers: list[Answer] = [{"columns": {keyword: spec.picks}}]
     if rules := [column for column in columns if words.RULE.within(table.headings[column])]:
-        doubt = rules_are_no_flows(table.headings, rules)
+        doubt = f"The entries under {headings} seem to be rules, but it is unclear which."
+        answers = [*_as_rules(table, spec, rules[0]), *answers]
     else:
         doubt = f"It is unclear what the plants or sites under {headings} stand for."
         answers += _other_uses(table, spec, columns[0], ledger)
     raise Question(
         f"{table.place}: {doubt} To leave out {headings}, pick the other columns.", *answers
     )
+
+
+def _as_rules(table: FoundTable, spec: TableSpec, column: int) -> list[Answer]:
+    """The ways to read a column beside a list of plants as rules, the likelier first."""
+    kinds = ["apart"] if words.APART.within(table.headings[column]) else ["together", "apart"]
+    picks = [*spec.names_of(Slot.NAMES)[:1], spec.headings[column]]
+    return [{"columns": {kind: picks}} for kind in kinds if len(picks) == 2]
 
 
 def _other_uses(table: FoundTable, spec: TableSpec, column: int, ledger: Ledger) -> list[Answer]:

@@ -8,6 +8,7 @@ from qapviz.io.geometry import Sites, counted_sites
 from qapviz.io.known import recognised
 from qapviz.io.questions import Question
 from qapviz.io.reading import ROOM_ROLES, Reading
+from qapviz.io.tables import words
 from qapviz.io.tables.account import account_for
 from qapviz.io.tables.detect.capacities import (
     RoomFinder,
@@ -17,10 +18,13 @@ from qapviz.io.tables.detect.capacities import (
     seats_spec,
     size_spec,
 )
+from qapviz.io.tables.detect.columns import rule_picks
+from qapviz.io.tables.detect.minimums import minimum_spec
 from qapviz.io.tables.detect.placements import is_unrelated, placement_spec
 from qapviz.io.tables.detect.plants import list_of_plants, list_with_layout
 from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS, in_words, unknown_words
-from qapviz.io.tables.detect.roles import ENEMIES, lists_enemies, scale_of
+from qapviz.io.tables.detect.roles import scale_of
+from qapviz.io.tables.detect.rule_columns import headed_demands
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.io.tables.ordering import in_order
@@ -36,10 +40,13 @@ from qapviz.io.tables.parse.placements import (
 from qapviz.io.tables.parse.room import read_room
 from qapviz.io.tables.parse.square import Square
 from qapviz.io.tables.plant_lists import with_all_plants, with_idle_plants
+from qapviz.io.tables.rule_book import RuleBook, warn_of_idle_rules
 from qapviz.io.tables.sense import check_diagonal, check_sense
 from qapviz.io.tables.spec import PlacementSpec, Slot, TableSpec
-from qapviz.io.tables.squares import read_distances, read_flows
+from qapviz.io.tables.squares import read_distances, read_drawing, read_flows
 from qapviz.io.tables.surroundings import tell_surroundings
+from qapviz.io.tables.values import unit_named
+from qapviz.io.tables.vocabulary import floors_of, nouns_for
 from qapviz.model import Instance, Names, listing
 from qapviz.model.labels import Axes
 from qapviz.model.matrix import LabelledMatrix
@@ -54,6 +61,7 @@ PARSERS = {
     "initial": read_placements,
 }
 _NAMING_ROLES = {"flow", "groups", "plants", "distance", "sites", "grid"}
+_LISTING_PLANTS = ("flow", "groups", "plants", "sizes", "initial", "fixed")
 
 
 class Assembly:
@@ -63,6 +71,7 @@ class Assembly:
         tables: A `FoundTable` or plain data for each role. A spare table that is used is added.
         spare: More tables, which may have plants, sizes, capacities or today's layout.
         stated: The roles that the user gave or switched off. The others were guessed.
+        rules: The rules between plants, which may come from any number of tables.
         today: After `problem`, today's layout as data, or None.
     """
 
@@ -71,10 +80,12 @@ class Assembly:
         tables: Mapping[str, Any],
         spare: Sequence[FoundTable],
         stated: Collection[str],
+        rules: RuleBook,
         ledger: Ledger,
     ) -> None:
         self.tables = dict(tables)
         self.stated = stated
+        self.rules = rules
         self.ledger = ledger
         self.reading = ledger.reading
         self.today: Any = None
@@ -82,14 +93,16 @@ class Assembly:
         self.spare = [table for table in spare if not any(map(table.block.overlaps, taken))]
 
     def problem(self, name: str | None) -> Instance:
+        if "floor_plan" in self.tables:
+            self.tables["sites"] = read_drawing(self.tables, self.ledger)
         self._read_exports()
         self._read_rating_legend()
         for role, table in self._found().items():
             tell_surroundings(table, role, self.ledger)
 
-        flow = self._with_plant_list(read_flows(self.tables, self.ledger))
+        flow = self._with_partners(self._with_plant_list(read_flows(self.tables, self.ledger)))
         self._take_seats_as_sites()
-        distance, places = read_distances(self.tables, len(flow.values), self.ledger)
+        distance, places = read_distances(self.tables, flow, self.ledger)
         check_sense(flow, distance, self.tables.get("maximize"), self.reading)
         self._drop_unrelated(distance.names("site"))
         has_order = "plants" in self.stated and "plants" in self.tables
@@ -103,7 +116,11 @@ class Assembly:
             flow = with_idle_plants(flow, distinct_names(sizes), sizes.table.where, self.reading)
 
         axes = self._axes(flow, distance)
+        room["min_load"] = self._minimums(axes, room)
         parts = self._constraints(axes) | read_room(room, axes, self.reading)
+        rules = self._rule_specs(axes.plants)
+        nouns = nouns_for(self.tables, rules, places, self.ledger)
+        parts |= self.rules.keywords(axes.plants, unit_named(nouns.unit))
         parts["flow"] = LabelledMatrix("flow", flow.flows, flow.labels, flow.labels)
         parts["distance"] = LabelledMatrix(
             "distance", distance.values, distance.labels, distance.labels
@@ -117,7 +134,10 @@ class Assembly:
         coordinates = _drawing(places, distance, self.reading) if places else None
         problem = recognised(Instance(**parts, name=name, coordinates=coordinates))
         check_diagonal(problem, self.reading)
-        return problem
+        warn_of_idle_rules(problem, self.reading)
+        floors = floors_of(places, coordinates, problem)
+        plan = places.plan if places else None
+        return problem.with_provenance(nouns=nouns, floors=floors, floor_plan=plan)
 
     def _found(self) -> dict[str, FoundTable]:
         """The tables by role, without the roles that have plain data."""
@@ -143,15 +163,17 @@ class Assembly:
             for role, table in self._found().items()
             if table.sheet.exported_as == role and not table.picked
         }
+        drawn = self.tables["sites"].labels if exported.pop("floor_plan", None) else None
         has_picks = self.reading.columns or any(
             map(self.ledger.is_picked, self.ledger.edit_by_role)
         )
         naming = self.tables.keys() & _NAMING_ROLES
-        if not has_picks and naming <= exported.keys() and naming & {"distance", "sites"}:
+        sited = {*exported, "sites"} if drawn else exported.keys()
+        if not has_picks and naming <= sited and naming & {"distance", "sites"}:
             specs = {
                 role: self.ledger.use_whole(each.block, role) for role, each in exported.items()
             }
-            self.tables |= read_exported(specs, self.reading)
+            self.tables |= read_exported(specs, drawn, self.reading)
             self.spare = [table for table in self.spare if table.sheet.exported_as not in specs]
 
     def _read_rating_legend(self) -> None:
@@ -176,9 +198,10 @@ class Assembly:
         if number not in (None, len(labels)):
             return
         if number is None:
-            self.reading.warn(
-                f"{table.place} has sites, but nothing gives their distances. Any two of them were "
-                "taken to be 1 apart, so that it only matters which plants share a site."
+            tell = self.reading.note if list_of_tables([table]) else self.reading.warn
+            tell(
+                f"{table.place} gives the sites. They have no distances, so it only matters which "
+                "plants share a site: any two sites count as 1 apart."
             )
         self.tables.pop("sites", None)
         self.tables["distance"] = replace(counted_sites(len(labels)), rows=labels, columns=labels)
@@ -193,6 +216,15 @@ class Assembly:
             return flow
         return with_all_plants(flow, self.tables["plants"], "plants" in self.stated, self.ledger)
 
+    def _with_partners(self, flow: Square) -> Square:
+        """Add the partners that have no row in the list of plants, unless the user gave that."""
+        if "plants" in self.stated and "plants" in self.tables:
+            return flow
+        for role, table in self._found().items():
+            if role in ("flow", "groups", "plants") and _lists_names(table, self.ledger):
+                flow = self.rules.with_partners(flow, table, role)
+        return flow
+
     def _with_occupants(self, flow: Square, layout: PlacementSpec) -> Square:
         """Add the plants that are in today's layout, but have no flows."""
         if not flow.spec or "plants" in self.tables:
@@ -204,6 +236,23 @@ class Assembly:
 
     # Constraints and today's layout
 
+    def _rule_specs(self, plants: Names) -> list[TableSpec]:
+        """Search the tables of rules, and the lists of plants for columns such as "Avoid"."""
+        lists: dict[FoundTable, str] = {}
+        for role, table in self._found().items():
+            if role in _LISTING_PLANTS and _lists_names(table, self.ledger):
+                lists.setdefault(table, role)
+        taken = [each.block for each in (*self._found().values(), *self.rules.tables)]
+        for table in self.rules.sources.own:
+            has_rules = headed_demands(table) or rule_picks(table, "", self.reading)
+            if has_rules and not any(map(table.block.overlaps, taken)):
+                lists[table] = ""
+        self.rules.search(lists, plants)
+        for table, specs in self.rules.specs.items():
+            if specs:
+                self._take(f"rules in {table.place}", table)
+        return [spec for specs in self.rules.specs.values() for spec in specs]
+
     def _drop_unrelated(self, sites: Names) -> None:
         """Drop a table whose role was only guessed, if it is not about this problem's sites.
 
@@ -214,11 +263,7 @@ class Assembly:
                 continue
             if is_unrelated(table, sites):
                 del self.tables[role]
-                why = ENEMIES if lists_enemies(table) else "it names no site"
-                self.ledger.left_out += table.cells
-                self.ledger.leave_out(
-                    table.block, f"{table.place} was passed over, as {why}.", warn=True
-                )
+                self._pass_over(table)
             elif doubt := self.ledger.doubts.get(role):
                 keyword = keyword_of(role)
                 raise Question(
@@ -228,6 +273,15 @@ class Assembly:
                     {keyword: self.ledger.selector(table.block)},
                     {keyword: False},
                 )
+
+    def _pass_over(self, table: FoundTable) -> None:
+        """Leave out a table that names no site. One called "Incompatible" is then about plants."""
+        if any(map(words.APART.are, [table.sheet.title or "", *table.captions[:1]])):
+            self.rules.add(table, "apart")
+            return
+        self.ledger.left_out += table.cells
+        text = f"{table.place} was passed over, as it names no site."
+        self.ledger.leave_out(table.block, text, warn=True)
 
     def _layout_spec(self, axes: Axes) -> PlacementSpec | None:
         """The spec of today's layout, which may be a column in a list of the sites or plants."""
@@ -266,7 +320,9 @@ class Assembly:
         pool = [
             table
             for role, table in self._found().items()
-            if role in with_columns or table.corner or _lists_names(table, self.ledger)
+            if role in with_columns
+            or table.corner
+            or (role not in PARSERS and _lists_names(table, self.ledger))
         ]
         pool = list(dict.fromkeys([*pool, *self.spare]))
         names = {"sizes": axes.plants, "capacities": axes.sites}
@@ -283,11 +339,25 @@ class Assembly:
                 given[role] = self.ledger.use(bare_spec(self.tables[role], role, self.ledger))
         return given
 
+    def _minimums(self, axes: Axes, room: Mapping[str, Any]) -> Any:
+        """A spec, plain data or None. A column "Minimum" counts only if sites have capacities."""
+        given = self.tables.get("min_load")
+        is_asked = given is not None or self.ledger.is_picked("min_load")
+        if not is_asked and ("min_load" in self.stated or room["capacities"] is None):
+            return None
+        lists = [each for role, each in self._found().items() if role in ("capacities", "sites")]
+        lists += self.spare if is_asked else filter(None, [list_of_tables(self.spare)])
+        found = minimum_spec(given, list(dict.fromkeys(lists)), axes, self.ledger)
+        if found is None:
+            return given
+        self._take("min_load", found[0])
+        return self.ledger.use(found[1])
+
 
 def _lists_names(table: FoundTable, ledger: Ledger) -> bool:
-    """Whether a table of flows has a column of names, as a list of wishes or groups does."""
+    """Whether a table is read as a list of names, as one of wishes or of groups is."""
     specs = [spec for spec in ledger.specs if spec.table is table.block]
-    return any(Slot.NAMES in spec.columns for spec in specs)
+    return any(spec.columns.keys() & {Slot.NAMES, Slot.PLANTS} for spec in specs)
 
 
 def _drawing(places: Sites, distance: Square, reading: Reading) -> LabelledMatrix:

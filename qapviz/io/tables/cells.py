@@ -24,6 +24,8 @@ BLANK, VALUE, WORD = range(3)
 # Text that a spreadsheet would run as a formula in a CSV file, with any apostrophes before it.
 LIKE_FORMULA = re.compile(r"'*[=+\-@]")
 
+WALL_MARK = "#"  # in a floor plan
+
 Position: TypeAlias = tuple[int, int]  # a row and a column, from 0
 
 
@@ -137,9 +139,8 @@ class Sheet:
         return Block(self, range(height), range(width))
 
     def cell(self, row: int, column: int) -> Cell:
-        cells = self.rows[row]
         try:
-            return cells[column]
+            return self.rows[row][column]
         except IndexError:
             return ""
 

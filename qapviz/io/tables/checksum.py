@@ -16,6 +16,7 @@ GUIDE_TITLE = "Read me"
 ROLES = {  # by the sheet's title
     **{part.sheet: name for name, part in TABLE_PARTS.items()},
     "Sites": "sites",
+    "Floor plan": "floor_plan",
     "Current layout": "initial",
 }
 # Exported workbooks contain this text and are recognised by it, so it must not change.
@@ -28,7 +29,10 @@ def checksum_line(sheets: Mapping[str, Iterable[Any]]) -> str:
     for title in sorted(sheets.keys() & ROLES.keys()):
         digest.update(title.encode())
         for row in sheets[title]:
-            digest.update(json.dumps([_as_stored(cell) for cell in row]).encode())
+            cells = list(map(_as_stored, row))
+            while cells and cells[-1] == "":
+                cells.pop()
+            digest.update(json.dumps(cells).encode())
     return _LEAD + digest.hexdigest()[:16]
 
 
@@ -39,8 +43,8 @@ def is_long_integer(cell: Any) -> bool:
 
 def _as_stored(cell: Any) -> Any:
     """Return a cell as it will be when it is read back from a workbook."""
-    if isinstance(cell, str):
-        return cell
+    if cell is None or isinstance(cell, str):
+        return cell or ""
     return str(cell) if is_long_integer(cell) else cell + 0.0
 
 

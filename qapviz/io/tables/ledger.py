@@ -9,7 +9,7 @@ from qapviz.io.reading import Reading
 from qapviz.io.remarks import Remark
 from qapviz.io.tables.cells import Block, Sheet
 from qapviz.io.tables.find import FoundTable
-from qapviz.io.tables.spec import Edit, Form, TableSpec
+from qapviz.io.tables.spec import MIXED_RULES, Edit, Form, TableSpec
 
 Spec = TypeVar("Spec", bound=TableSpec)
 
@@ -88,5 +88,8 @@ class Ledger:
 
 
 def keyword_of(role: str) -> str:
-    """The keyword of `load` for a role. A table of what is not allowed is "allowed" too."""
-    return role.removeprefix("not_")
+    """The keyword of `load` for a role. A table of what is not allowed is "allowed" too.
+
+    Mixed rules can be given by the keyword of any of their kinds.
+    """
+    return "apart" if role == MIXED_RULES else role.removeprefix("not_")

@@ -140,6 +140,11 @@ def _one_plant_or_no_flow(outcome: Outcome) -> None:
             f"was read as only one plant, {outcome.own.names('plant').labels[0]!r}. Check that it "
             "is the right table, and that its cells are separated."
         )
+    elif outcome.spec.columns.keys() - {Slot.SURNAME} == {Slot.NAMES} and not flows.any():
+        outcome.warn(
+            "has no wishes and no groups, so all layouts that keep the rules are equally good. For "
+            "wishes, add a column such as 'With' or 'Group'."
+        )
     elif np.count_nonzero(flows) == np.count_nonzero(flows.diagonal()):
         outcome.warn("has no flow at all between two plants. Check its range and its columns.")
 
@@ -176,8 +181,8 @@ def _negative(outcome: Outcome) -> None:
     given = np.count_nonzero(flows)
     if negative >= NEARLY_ALL * given:
         outcome.warn(
-            f"has {given:,} flows, of which {negative:,} are negative. A negative flow pushes two "
-            "plants apart. If it should draw them together, set the option maximize. If the "
+            f"has {given:,} flows, of which {negative:,} are negative. A negative flow rewards "
+            "distance. If it should draw them together, set the option maximize. If the "
             "numbers are logarithms, convert them to counts."
         )
 

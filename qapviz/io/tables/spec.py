@@ -1,8 +1,8 @@
 """Plain descriptions of how to read a table. Detection writes them, and the parsers follow them."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum, StrEnum, auto
 from typing import NamedTuple, TypeAlias
 
@@ -11,6 +11,7 @@ from qapviz.io.tables.values import Unit
 from qapviz.model import Labels
 
 AXES = ("rows", "columns")  # what the option `columns` calls the "from" and "to" of a matrix
+MIXED_RULES = "rules"  # the role of a table with rules of several kinds
 
 
 class Form(StrEnum):
@@ -29,6 +30,8 @@ class Form(StrEnum):
     NUMBERS = "names with a number"
     PLACEMENTS = "list of plants and sites"
     PLANTS_BY_SITES = "matrix of plants and sites"
+    RULES = "list of rules"
+    DRAWING = "floor plan"
     AS_IT_STANDS = "as it stands"  # an export, a sheet of options or a legend
 
 
@@ -53,9 +56,17 @@ class Slot(StrEnum):
     Y = "y"
     Z = "z"
     FLOOR = "Floor"
+    FLOOR_NAME = "Floor name"
+    RULE = "Rule"
+    OTHERS = "Others"
+    TOGETHER = "Together"
+    APART = "Apart"
 
 
-_ADDED_SLOTS = (Slot.UNIT, Slot.STEP, Slot.SURNAME)  # Detection adds these to any picks.
+# The slots in which the user sets the columns of rules beside a list of plants, by their kind.
+RULE_SLOTS = {"together": Slot.TOGETHER, "apart": Slot.APART}
+# Detection adds these to any picks.
+_ADDED_SLOTS = (Slot.UNIT, Slot.STEP, Slot.SURNAME, Slot.FLOOR_NAME)
 Columns: TypeAlias = Mapping[Slot, Sequence[int]]  # counted from the table's first column
 
 
@@ -74,6 +85,13 @@ class Notation(NamedTuple):
     decimal: str = "."
     ratings: Mapping[str, float] | None = None  # for closeness letters in place of numbers
     unit: Unit | None = None  # of the numbers that have none of their own
+
+
+class Demand(NamedTuple):
+    """What a rule demands. Its kind is "together", "apart" or "near"."""
+
+    kind: str
+    needs_distance: bool = False
 
 
 class Edit(NamedTuple):
@@ -118,6 +136,10 @@ class TableSpec:
     def used(self) -> list[Block]:
         """All cells that are read."""
         return [*self.header, self.cells(*self.columns) if self.columns else self.body]
+
+    @property
+    def read_columns(self) -> list[int]:
+        return [column for slot in self.columns.values() for column in slot]
 
     def names_of(self, *slots: Slot) -> list[str]:
         """The names of the columns in these slots."""
@@ -167,6 +189,33 @@ class ListSpec(TableSpec):
     separators: Mapping[int, re.Pattern[str]] = field(default_factory=dict)
     dittos: frozenset[str] = frozenset()
     group_kinds: Mapping[int, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RuleSpec(TableSpec):
+    """Rules between plants: a list of them, or some columns in a list of plants.
+
+    Attributes:
+        demands: What each row of the body demands.
+        separator: What stands between the names in a cell.
+        is_mutual: Whether a rule holds among all names of its row, and not only for the first.
+        has_idle_rows: Whether a row may have a plant and no rule.
+    """
+
+    demands: Sequence[Demand]
+    separator: re.Pattern[str]
+    is_mutual: bool = False
+    has_idle_rows: bool = False
+
+    @property
+    def rule_columns(self) -> list[int]:
+        """The columns that say with whom each row's plant has its rule."""
+        return [*self.columns.get(Slot.OTHERS, ()), *self.columns.get(Slot.GROUP, ())]
+
+    def without(self, kinds: Collection[str]) -> "RuleSpec":
+        """The spec without the rows that have rules of these kinds."""
+        rows = [row for row, demand in enumerate(self.demands) if demand.kind not in kinds]
+        return replace(self, body=self.body.part(rows), demands=[self.demands[r] for r in rows])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,5 +1,6 @@
 """Reads the flows and the distances, which also say what the plants and the sites are."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
@@ -9,22 +10,27 @@ import numpy as np
 
 from qapviz.io.geometry import Sites, counted_sites, grid_for, grid_sites
 from qapviz.io.questions import Question
+from qapviz.io.tables import words
 from qapviz.io.tables.cells import WORD
+from qapviz.io.tables.detect.floor_plan import floor_plan_spec, warn_of_odd_sites
 from qapviz.io.tables.detect.lists import square_spec
 from qapviz.io.tables.detect.sites import axis_columns, sites_spec
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import heads_pairs
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.parse.distances import all_distances
+from qapviz.io.tables.parse.floor_plan import read_floor_plan
 from qapviz.io.tables.parse.lists import read_list
 from qapviz.io.tables.parse.matrix import read_matrix
 from qapviz.io.tables.parse.sites import read_sites
 from qapviz.io.tables.parse.square import Square
 from qapviz.io.tables.parse.wishes import read_wishes
 from qapviz.io.tables.sense import check_names
-from qapviz.io.tables.spec import Form, MatrixSpec
+from qapviz.io.tables.spec import Form, MatrixSpec, Slot
 from qapviz.model import InputError, listing
 from qapviz.model.matrix import LabelledMatrix
+
+USUAL_SEATS = (6, 8, 10)
 
 
 def read_flows(tables: Mapping[str, Any], ledger: Ledger) -> Square:
@@ -52,8 +58,20 @@ def read_flows(tables: Mapping[str, Any], ledger: Ledger) -> Square:
     return replace(flow, shared=shared if flow.shared is None else flow.shared + shared)
 
 
+def read_drawing(tables: Mapping[str, Any], ledger: Ledger) -> Sites:
+    """The sites of the floor plan, which is a table, or has been read before."""
+    if tables.keys() & {"distance", "sites", "grid"}:
+        raise InputError("The sites are given both by a floor plan and otherwise. Keep one.")
+    table = tables["floor_plan"]
+    if isinstance(table, Sites):
+        return table
+    sites = read_floor_plan(ledger.use(floor_plan_spec(table, ledger)), ledger.reading)
+    warn_of_odd_sites(sites.labels or (), table, ledger)
+    return sites
+
+
 def read_distances(
-    tables: Mapping[str, Any], plants: int, ledger: Ledger
+    tables: Mapping[str, Any], flow: Square, ledger: Ledger
 ) -> tuple[Square, Sites | None]:
     """The distances as they are given or measured, and the sites' positions if they have any."""
     number = tables.get("sites")
@@ -67,9 +85,26 @@ def read_distances(
         return _square("distance", tables["distance"], ledger), places
     if places:
         return _square("distance", places.distances(ledger.reading), ledger), places
-    raise Question(
-        "The sites are missing. Add a table of distances or of coordinates, or put the sites on a "
-        "grid.",
+    raise _sites_are_missing(flow)
+
+
+def _sites_are_missing(flow: Square) -> Question:
+    """Ask for tables with seats if the flows are a list of people, and otherwise for distances."""
+    plants = len(flow.values)
+    spec = flow.spec
+    headings = spec.names_of(Slot.NAMES) if spec else []
+    if not (spec and (spec.form is Form.WISHES or any(map(words.PERSON.within, headings)))):
+        return Question(
+            "The sites are missing. Add a table of distances or of coordinates, or put the sites "
+            "on a grid.",
+            {"grid": grid_for(plants)},
+        )
+    seats = sorted({min(each, math.ceil(plants / 2)) for each in USUAL_SEATS})
+    return Question(
+        f"The sites are missing: how many tables are there for these {plants:,}, and how many "
+        "seats has each? Set the options sites and capacities, or add a list headed Table and "
+        "Seats.",
+        *({"sites": math.ceil(plants / each), "capacities": each} for each in seats),
         {"grid": grid_for(plants)},
     )
 
@@ -115,7 +150,8 @@ def _sites(tables: Mapping[str, Any], ledger: Ledger) -> Sites | None:
             raise InputError("The sites are given both by coordinates and as a grid. Keep one.")
         return grid_sites(tables["grid"])
     if isinstance(source, FoundTable):
-        return read_sites(ledger.use(sites_spec(source, ledger)), ledger.reading)
+        spec = sites_spec(source, ledger, only_draws="distance" in tables)
+        return read_sites(ledger.use(spec), ledger.reading)
     if source is None or isinstance(source, Sites):
         return source
     points = LabelledMatrix.read("sites", source).values

@@ -39,7 +39,7 @@ from qapviz.model.errors import did_you_mean
 
 MOST_ANSWERS = 8
 _TABLES = Words("(?:tables?|tische?|mesas?)(?: name| no| number)?")
-_SEATS = Words("seats|capacity|chairs|places|size|platze")
+_SEATS = Words("seats|capacity|chairs|places|size|platze|max|maximum")
 
 
 def is_bare(table: Any) -> bool:
@@ -184,7 +184,10 @@ class RoomFinder:
             for role, column in chosen.items()
             if role not in asked and not is_named(column.table, role)
         ]
-        if assumed:
+        has_only_seats = chosen.keys() == {"capacities"} and list_of_tables(
+            [chosen["capacities"].table]
+        )
+        if assumed and not has_only_seats:
             self.ledger.reading.warn(
                 f"A site was taken to hold as many plants as fit, with {', and '.join(assumed)}. "
                 "Set the options sizes and capacities to confirm or change that."

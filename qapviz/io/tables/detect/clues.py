@@ -9,8 +9,9 @@ from typing import Any
 from qapviz.io.reading import Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE
-from qapviz.io.tables.detect.columns import numeric_columns, sample, text_columns
+from qapviz.io.tables.detect.columns import numeric_columns, rule_picks, sample, text_columns
 from qapviz.io.tables.detect.notation import is_rated
+from qapviz.io.tables.detect.rule_columns import headed_demands
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.spec import Columns, Form, Slot
 from qapviz.model import InputError, key
@@ -70,18 +71,21 @@ class Clues:
 
     @cached_property
     def rules(self) -> list[int]:
-        """The columns of names that are headed like "Avoid" or "Partner".
+        """The columns of names that are headed like "Avoid" or "Partner", or picked as rules.
 
         Beside amounts, a "Partner" may be a partner in trade, unless the list is one of people.
         """
-        if self.role != "flow" or VALUE in self.table.block.kinds[0]:
+        if self.role == "distance" or VALUE in self.table.block.kinds[0]:
             return []
         headings = self.headings[:100]
         is_of_people = any(map(words.PERSON.within, headings)) or not self.numeric
         wording = words.RULE if is_of_people else words.APART
         named = [c for c, heading in enumerate(headings) if wording.within(heading)]
+        named += [c for c, demand in headed_demands(self.table).items() if demand.needs_distance]
         has_other_names = any(c not in named for c in text_columns(self.table))
-        return [c for c in named if c not in self.numeric and has_other_names]
+        headed = [c for c in named if c not in self.numeric and has_other_names]
+        picked = [c for each in rule_picks(self.table, "", self.reading).values() for c in each[1:]]
+        return sorted({*headed, *picked})
 
     def names(self, column: int) -> set[str]:
         """The keys of a column's first cells below its heading."""

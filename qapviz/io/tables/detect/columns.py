@@ -6,21 +6,30 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from qapviz.io.questions import Question
+from qapviz.io.reading import RULE_KINDS, Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE, WORD, column_index
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import counts_up, mostly_words
 from qapviz.io.tables.ledger import Ledger, keyword_of
-from qapviz.io.tables.spec import Columns, Edit
+from qapviz.io.tables.spec import RULE_SLOTS, Columns, Edit, Slot
 from qapviz.io.tables.values import DASHES, Cell
 from qapviz.model import Array, InputError, Names, key, listing
 
 SAMPLE = 200  # the number of rows that are inspected to see what a column holds
 
 
+def _edited_names(role: str, ledger: Ledger) -> dict[Slot, Sequence[str]] | None:
+    """Return the columns that the user has set for a role, without any of rules beside them."""
+    by_slot = ledger.edit_by_role.get(role, Edit()).columns
+    if by_slot is None:
+        return None
+    return {slot: names for slot, names in by_slot.items() if slot not in RULE_SLOTS.values()}
+
+
 def picked_names(role: str, ledger: Ledger) -> list[str]:
     """Return the names of all columns that the user has chosen for a role."""
-    by_slot = ledger.edit_by_role.get(role, Edit()).columns
+    by_slot = _edited_names(role, ledger)
     if by_slot is not None:
         return [name for names in by_slot.values() for name in names]
     return list(ledger.reading.columns_of(keyword_of(role)) or ())
@@ -28,7 +37,25 @@ def picked_names(role: str, ledger: Ledger) -> list[str]:
 
 def picked_columns(table: FoundTable, role: str, ledger: Ledger) -> list[int]:
     """Return the columns that the user has chosen for a role, if any."""
-    names = picked_names(role, ledger)
+    return columns_named(table, picked_names(role, ledger), role)
+
+
+def rule_picks(table: FoundTable, role: str, reading: Reading) -> dict[str, list[int]]:
+    """Return the columns of this table that the user has picked for each kind of rule.
+
+    Letters count only in a table whose `role` is that kind, because every table has them.
+    """
+    picks = {}
+    for kind in RULE_KINDS:
+        names = (reading.columns or {}).get(kind, ())
+        are_headings = set(map(key, names)) <= set(map(key, table.headings))
+        if names and (are_headings or (keyword_of(role) == kind and has_columns(table, names))):
+            picks[kind] = columns_named(table, reading.columns_of(kind) or (), kind)
+    return picks
+
+
+def columns_named(table: FoundTable, names: Sequence[str], role: str = "rules") -> list[int]:
+    """Look up columns by their headings or by their letters."""
     by_letter = [_column_lettered(table, name) for name in names]
     are_headings = set(map(key, names)) <= set(map(key, table.headings))
     columns = [column for column in by_letter if column is not None]
@@ -43,7 +70,7 @@ def picked_columns(table: FoundTable, role: str, ledger: Ledger) -> list[int]:
 
 def edited_columns(table: FoundTable, role: str, ledger: Ledger) -> Columns | None:
     """Return the columns by slot if the user has set them so, as the explorer's pickers do."""
-    by_slot = ledger.edit_by_role.get(role, Edit()).columns
+    by_slot = _edited_names(role, ledger)
     if by_slot is None:
         return None
     picked = iter(picked_columns(table, role, ledger))

@@ -20,7 +20,7 @@ from qapviz.model import key, listing
 def shape_of(clues: Clues) -> Shape:
     """Return a table's form and its columns of names. A table that fits no rule is a matrix."""
     if len(clues.headings) < 2:
-        return routing_sheets.column_of_routes(clues) or MATRIX
+        return wishes.column_of_people(clues) or routing_sheets.column_of_routes(clues) or MATRIX
     return next(filter(None, (rule(clues) for rule in RULES)), MATRIX)
 
 

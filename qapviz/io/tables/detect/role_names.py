@@ -3,9 +3,12 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from qapviz.io.reading import RULE_KINDS
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import Sheet
+from qapviz.io.tables.detect.rule_words import MINIMUM, rules_named
 from qapviz.io.tables.parse.declared import parts_without_reader
+from qapviz.io.tables.spec import MIXED_RULES
 from qapviz.io.tables.words import Words
 from qapviz.model import key
 
@@ -14,6 +17,7 @@ NOT_ALLOWED = "not_allowed"
 OPTIONS = "options"
 RATINGS = "ratings"  # a legend that gives each closeness letter a value
 FOR_PEOPLE = ""  # notes, summaries and other tables that are no input
+RULE_ROLES = (*RULE_KINDS, MIXED_RULES)  # Any number of tables may have these.
 
 _NOTES = Words("read ?me|notes?|instructions|summary|costliest flows|site use")
 _OPTIONS = Words("options")
@@ -70,7 +74,21 @@ class Guess(NamedTuple):
 
 
 def role_named(text: str, evidence: Evidence = Evidence.TITLE) -> Guess | None:
-    """The role that a name or a title suggests. The first rule that applies decides."""
+    """The role that a name or a title suggests.
+
+    One such as "Keep apart" means rules, unless it has further words that name another role.
+    """
+    other = _other_role(text, evidence)
+    if named := rules_named(text):
+        role, unknown = named
+        is_plain = not unknown and words.plain(text) != "incompatible"  # That may be of sites.
+        if is_plain or not other:
+            return Guess(role, evidence, text if unknown else "")
+    return other
+
+
+def _other_role(text: str, evidence: Evidence) -> Guess | None:
+    """The role, other than rules, that a text suggests. The first test that applies decides."""
     if is_product(text):
         return None
     like_flow = words.LIKE_FLOW.within(text)
@@ -99,6 +117,8 @@ def role_named(text: str, evidence: Evidence = Evidence.TITLE) -> Guess | None:
 
 
 def in_words(role: str) -> str:
+    if role in RULE_ROLES:
+        return "rules between plants"
     return "today's layout" if role == "initial" else role.replace("_", " ")
 
 
@@ -120,6 +140,8 @@ def sheet_role(name: str) -> Guess | None:
     for part in parts_without_reader():
         if key(name) == key(part.sheet):
             return Guess(part.name, Evidence.NAME)
+    if MINIMUM.are(name):
+        return Guess("min_load", Evidence.NAME)
     guess = role_named(name, Evidence.NAME)
     may_be_input = guess or words.RULE.within(name) or words.is_negated(name)
     if _NOTES.are(name) or (_NOTES.within(name) and not may_be_input):

@@ -17,25 +17,29 @@ from qapviz.io.tables.detect.role_names import (
     NOT_ALLOWED,
     OPTIONS,
     RATINGS,
+    RULE_ROLES,
     Evidence,
     Guess,
     is_product,
     role_named,
     sheet_role,
 )
+from qapviz.io.tables.detect.rule_columns import fits_rules, has_only_rules, role_by_headings
 from qapviz.io.tables.detect.sites import axis_columns
 from qapviz.io.tables.find import FoundTable, without_remarks
 from qapviz.io.tables.find.shapes import heads_pairs, is_whole_matrix
-from qapviz.io.tables.spec import Form, Slot
+from qapviz.io.tables.spec import MIXED_RULES, Form, Slot
 from qapviz.io.tables.values import parse
 from qapviz.io.tables.words import Words
 
-ENEMIES = "it seems to say who must be apart, and qapviz cannot keep such rules"
 _CHART = Words("chart|matrix")
 
 
 def guess_roles(tables: Sequence[FoundTable], name: str) -> dict[FoundTable, Guess]:
     """The likely roles of the tables on a sheet of this name. A table may get no role."""
+    drawn = {table: Guess("floor_plan", Evidence.NAME) for table in tables if table.is_drawing}
+    if drawn:
+        return drawn | guess_roles([table for table in tables if table not in drawn], "")
     of_sheet = sheet_role(name)
     if of_sheet and of_sheet.role in (FOR_PEOPLE, OPTIONS):
         return dict.fromkeys(tables, of_sheet)
@@ -47,8 +51,27 @@ def guess_roles(tables: Sequence[FoundTable], name: str) -> dict[FoundTable, Gue
             own[table] = guess
     if not of_sheet:
         return own
+    if of_sheet.role in RULE_ROLES:
+        return own | _rules_on_sheet(tables, of_sheet, own)
     meant = _meant_by_sheet(without_remarks(tables), of_sheet, own)
     return own | {table: _combined(of_sheet, own.get(table)) for table in meant}
+
+
+def _rules_on_sheet(
+    tables: Sequence[FoundTable], of_sheet: Guess, own: dict[FoundTable, Guess]
+) -> dict[FoundTable, Guess]:
+    """The tables that take the role of a sheet of rules. Their own titles may name other roles."""
+    guesses = {}
+    for table in tables:
+        guess = own.get(table)
+        is_titled = guess is not None and guess.evidence >= Evidence.TITLE
+        if guess and is_titled and guess.role in RULE_ROLES:
+            guesses[table] = guess._replace(doubt=guess.doubt or of_sheet.doubt)
+        elif guess and is_titled and guess.role != "distance":
+            continue
+        elif fits_rules(table, of_sheet.role):
+            guesses[table] = of_sheet
+    return guesses
 
 
 def _combined(of_sheet: Guess, own: Guess | None) -> Guess:
@@ -127,18 +150,24 @@ def _roles_in_headings(table: FoundTable) -> list[Guess | None]:
         return []
     if axis_columns(table):
         return [Guess("sites", Evidence.TITLE)]
+    if has_only_rules(table):
+        return [Guess(role_by_headings(table) or MIXED_RULES, Evidence.TITLE)]
     if shape := _as_list(table):
         return _roles_of_list(table, shape)
     if len(headings) < 5:  # such as "Plant" and "Forbidden site"
-        return [role_named(heading) for heading in headings[1:]]
+        guesses = [role_named(heading) for heading in headings[1:]]
+        return [guess for guess in guesses if guess and guess.role not in RULE_ROLES]
     return []
 
 
 def _roles_of_list(table: FoundTable, shape: Shape) -> list[Guess | None]:
     """The roles that the headings of a list of pairs or routes suggest, with flows first."""
+    if shape.columns.keys() == {Slot.NAMES} and (role := role_by_headings(table)):
+        return [Guess(role, Evidence.FORM)]  # a list of plants with rules, but with no wishes
     if shape.form in (Form.WISHES, Form.GROUPS):
         return [Guess("flow", Evidence.FORM)]
     guesses = [role_named(table.headings[column]) for column in numeric_columns(table)]
+    guesses = [guess for guess in guesses if guess and guess.role not in RULE_ROLES]
     guesses.sort(key=lambda guess: bool(guess and guess.is_changed))
     if headed(table, words.ROUTE) or headed(table, words.PART):
         guesses.append(Guess("flow", Evidence.HINT))
@@ -153,6 +182,10 @@ def _roles_of_list(table: FoundTable, shape: Shape) -> list[Guess | None]:
 
 def fits(table: FoundTable, role: str) -> bool:
     """Whether a table has a form that is possible for a role."""
+    if table.is_drawing:
+        return role == "floor_plan"
+    if role in RULE_ROLES:
+        return fits_rules(table, role)
     if not table.corner and axis_columns(table):
         return role == "sites" or (role == "initial" and _fits_rule(table, role))
     if role == "sites":
@@ -163,12 +196,6 @@ def fits(table: FoundTable, role: str) -> bool:
         shape = _as_list(table)
         return shape is not None and shape.form is Form.GROUPS
     return _fits_rule(table, role)
-
-
-def lists_enemies(table: FoundTable) -> bool:
-    """Whether a table is called like "Keep apart", or is two columns with one like "Avoid"."""
-    is_headed = len(table.headings) == 2 and any(map(words.APART.within, table.headings))
-    return is_headed or Clues(table, "flow", Reading()).is_titled(words.APART)
 
 
 def _is_bare_coordinates(table: FoundTable) -> bool:

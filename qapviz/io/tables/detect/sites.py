@@ -56,6 +56,7 @@ FLOOR = Words(
     "(?:floor|level|storey|story|deck|lvl|etage|geschoss|stock|stockwerk|ebene|niveau|piso|planta"
     "|piano|andar|verdieping)(?: no| nr| number| id)?"
 )
+_FLOOR_NAME = Words("floor name")
 _FLOORS = {
     0: Words("(?:g|gf|ground|eg|erdgeschoss|rdc)(?: floor| level)?"),
     -1: Words("(?:b|lg|basement|lower ground|cellar|ug|keller)(?: floor| level)?"),
@@ -95,12 +96,14 @@ def axis_columns(table: FoundTable) -> tuple[list[list[int]], str | None] | None
     return None
 
 
-def sites_spec(table: FoundTable, ledger: Ledger) -> SitesSpec:
+def sites_spec(table: FoundTable, ledger: Ledger, only_draws: bool) -> SitesSpec:
+    """`only_draws` says that another table has the distances."""
     name, axes, floor, metric = _site_columns(table, ledger)
     columns = {
         Slot.NAMES: [] if name is None else [name],
         **{slot: [axis] for slot, axis in zip(COORDINATES, axes, strict=False)},
         Slot.FLOOR: [] if floor is None else [floor],
+        Slot.FLOOR_NAME: headed(table, _FLOOR_NAME)[:1] if only_draws or floor is not None else [],
     }
     filled = {slot: each for slot, each in columns.items() if each}
     spec = SitesSpec(**list_fields(table, "sites", Form.COORDINATES, filled, ledger), metric=metric)

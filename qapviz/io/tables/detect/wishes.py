@@ -5,7 +5,7 @@ from collections import defaultdict
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE
 from qapviz.io.tables.detect.clues import Clues, Shape, pairs
-from qapviz.io.tables.detect.columns import columns_question, counts_rows, is_identifier, sample
+from qapviz.io.tables.detect.columns import columns_question, sample
 from qapviz.io.tables.spec import Form, Slot
 from qapviz.model import listing
 
@@ -18,7 +18,8 @@ def _headed(clues: Clues, wording: words.Words) -> list[int]:
     """The columns whose whole heading is one of these words."""
     if clues.role == "distance" or VALUE in clues.table.block.kinds[0]:
         return []
-    return [c for c, heading in enumerate(clues.headings[:100]) if wording.are(heading)]
+    headings = enumerate(clues.headings[:100])
+    return [c for c, heading in headings if wording.are(heading) and c not in clues.rules]
 
 
 def wishes_beside_names(clues: Clues) -> Shape | None:
@@ -100,6 +101,7 @@ def members_of_groups(clues: Clues) -> Shape | None:
 def names_beside_their_own(clues: Clues) -> Shape | None:
     """Distinct names, and columns of the same names under unknown headings. The user is asked."""
     others = clues.with_names_of(0) if clues.role == "flow" else []
+    others = [column for column in others if column not in clues.rules]
     headings = clues.headings
     is_known = any(words.HEADING.are(headings[c]) or headings[c].isdigit() for c in others)
     if len(others) < 2 or is_known or set(others) & set(clues.rated):
@@ -126,19 +128,26 @@ def names_beside_their_own(clues: Clues) -> Shape | None:
 
 def only_rules(clues: Clues) -> Shape | None:
     """A column of names, and nothing that relates them but columns like "Avoid" or "Partner"."""
-    if not clues.rules:
+    if not clues.rules or not clues.text:
         return None
-    table = clues.table
-    names = clues.text[0] if clues.text else 0
-    amounts = [c for c in clues.numeric if not (is_identifier(table, c) or counts_rows(table, c))]
-    together = [column for column in clues.rules if not words.APART.within(clues.headings[column])]
-    choices = [[names, *together]] if together else []
-    choices += [[names, clues.rules[0], amount] for amount in amounts]
-    message = f"{table.place} has no flows. {rules_are_no_flows(clues.headings, clues.rules)}"
-    if choices:
-        message += " To read them as flows all the same, pick the columns."
-    question = columns_question(message, table, clues.role, choices)
+    names = max(clues.text, key=lambda column: MEMBER.within(clues.headings[column]))
+    amounts = [c for c in clues.numeric if words.AMOUNT.within(clues.headings[c])]
+    if not amounts:
+        return Shape(Form.WISHES, {Slot.NAMES: [names]})
+    message = (
+        f"{clues.table.place} has amounts, but the heading {clues.headings[clues.rules[0]]!r} "
+        "suggests rules. If the amounts are flows between the two names, pick these columns."
+    )
+    choices = [[names, clues.rules[0], amount] for amount in amounts]
+    question = columns_question(message, clues.table, clues.role, choices)
     return pairs(names, clues.rules[0], question=question)
+
+
+def column_of_people(clues: Clues) -> Shape | None:
+    """A single column under a heading such as "Guest". Any rules for them are in other tables."""
+    if clues.role == "flow" and words.PERSON.within(clues.headings[0]) and _headed(clues, _PEOPLE):
+        return Shape(Form.WISHES, {Slot.NAMES: [0]})
+    return None
 
 
 def only_people(clues: Clues) -> Shape | None:
@@ -170,12 +179,3 @@ def possible_groups(clues: Clues, members: int) -> list[int]:
     columns = [column for column in columns if not clues.has_dates(column)]
     dividing = [c for c in columns if 1 < len(clues.names(c)) < len(sample(table, c))]
     return sorted(dividing, key=lambda c: not _LIKE_GROUP.within(clues.headings[c]))[:6]
-
-
-def rules_are_no_flows(headings: list[str], columns: list[int]) -> str:
-    """A sentence for the user about columns such as "Avoid"."""
-    names = listing(dict.fromkeys(headings[column] for column in columns))
-    return (
-        f"The entries under {names} seem to be rules about who must be together or apart, and "
-        "qapviz cannot keep such rules."
-    )

@@ -6,10 +6,11 @@ from functools import cached_property
 
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE, WORD, Block, Position, Sheet, column_letters
+from qapviz.io.tables.find.drawings import around, drawing_on, has_drawing, is_remark
 from qapviz.io.tables.find.shapes import LISTED, corner_of, heads_names
 from qapviz.io.tables.find.split import pieces
 from qapviz.io.tables.find.trim import footnotes, has_unit_row, side_banner, without_titles
-from qapviz.model import key, label, listing
+from qapviz.model import InputError, key, label, listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class FoundTable:
     units: Mapping[int, str] = field(default_factory=dict)  # by the sheet's column
     trimmings: tuple[Block, ...] = ()  # the cells of the banner and of the units
     picked: bool = False  # whether the user gave its range
+    is_drawing: bool = False  # whether it is a floor plan
 
     @property
     def sheet(self) -> Sheet:
@@ -59,7 +61,7 @@ class FoundTable:
         """Whether this is too small to be a table, or is a legend such as "Unit: pallets"."""
         if min(self.block.shape) < 2:
             return True
-        if self.sheet.labelled is not None:
+        if self.sheet.labelled is not None or self.is_drawing:
             return False
         return all(str(cell).endswith(":") for cell in self.block.part(slice(9)).column(0))
 
@@ -72,7 +74,7 @@ class FoundTable:
     @cached_property
     def corner(self) -> Position | None:
         """The cell where the labels cross, for a matrix with the same labels on two sides."""
-        return corner_of(self.block)
+        return None if self.is_drawing else corner_of(self.block)
 
     @property
     def has_values(self) -> bool:
@@ -112,6 +114,8 @@ class FoundTable:
 def find_tables(sheet: Sheet) -> list[FoundTable]:
     """Return all tables and remarks on a sheet, from top to bottom and left to right."""
     whole = sheet.whole
+    if sheet.exported_as in (None, "floor_plan") and has_drawing(sheet):
+        return _drawing_and_others(sheet)
     if sheet.labelled is not None or sheet.exported_as:
         return [FoundTable(whole, whole)] if all(whole.shape) else []
     if not whole.kinds.any():
@@ -138,6 +142,37 @@ def find_tables(sheet: Sheet) -> list[FoundTable]:
     elif not tables:
         found = [replace(remark, extent=whole) for remark in found]
     return found
+
+
+def _drawing_and_others(sheet: Sheet) -> list[FoundTable]:
+    """Return a floor plan with its titles and its legend, and then any tables beside it."""
+    block = drawing_on(sheet)
+    remarks: list[Block] = []
+    tables = []
+    for piece in (piece for part in around(block) for piece in pieces(part)):
+        table = _trimmed(piece)
+        cells = (cell for row in range(len(piece.rows)) for cell in piece.row(row))
+        if table.is_remark or (not table.has_values and any(map(is_remark, cells))):
+            remarks += _rows(piece)
+        else:
+            tables.append(table)
+    titles = tuple(row for row in reversed(remarks) if row.rows[0] < block.rows[0])
+    notes = tuple(row for row in remarks if row not in titles)
+    return [FoundTable(block, block, titles, notes, is_drawing=True), *tables]
+
+
+def drawing_in(sheet: Sheet, edges: tuple[slice, slice] | None = None) -> FoundTable:
+    """Return the floor plan on a sheet, or in a range of it. All blanks in a range are aisles."""
+    if sheet.fault or not sheet.kinds.any():
+        raise InputError(sheet.fault or f"{sheet.name} is empty.")
+    if edges is None:
+        return _drawing_and_others(sheet)[0]
+    # More than one blank line past the filled cells makes no walk shorter.
+    rows, columns = (range(size + 1)[e] for size, e in zip(sheet.kinds.shape, edges, strict=True))
+    if not (rows and columns):
+        raise InputError(f"{sheet.name} has nothing in that range.")
+    block = Block(sheet, rows, columns)
+    return FoundTable(block, block, picked=True, is_drawing=True)
 
 
 def table_in(block: Block, found: Sequence[FoundTable]) -> FoundTable | None:

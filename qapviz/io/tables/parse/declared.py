@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qapviz.io.reading import SHOWN_ROWS, Reading, TableAccount
+from qapviz.io.reading import ROOM_ROLES, RULE_KINDS, SHOWN_ROWS, Reading, TableAccount
 from qapviz.io.tables.spec import TableSpec
 from qapviz.model import InputError, count, key, listing
 from qapviz.model.forms import Part, Rows
@@ -10,7 +10,9 @@ from qapviz.model.labels import Axes
 from qapviz.model.parts import TABLE_PARTS
 
 # The readers of these parts accept many layouts, and find their tables by many names.
-_WITH_OWN_READER = ("flow", "distance", "site_cost", "fixed", "allowed", "sizes", "capacities")
+_WITH_OWN_READER = (
+    "flow", "distance", "site_cost", "fixed", "allowed", "min_load", *ROOM_ROLES, *RULE_KINDS,
+)  # fmt: skip
 
 
 def parts_without_reader() -> list[Part]:

@@ -16,10 +16,12 @@ from qapviz.model.matrix import LabelledMatrix
 from qapviz.model.parts import PARTS
 
 
-def read_exported(specs: Mapping[str, TableSpec], reading: Reading) -> dict[str, Any]:
-    """The data of each table, by role. The flows and the sites must be among them."""
+def read_exported(
+    specs: Mapping[str, TableSpec], drawn: Labels | None, reading: Reading
+) -> dict[str, Any]:
+    """The data of each table, by role. They must have the flows, and the sites unless `drawn`."""
     plants = _row_names(specs["flow"])
-    sites = _row_names(specs.get("distance") or specs["sites"])
+    sites = drawn or _row_names(specs.get("distance") or specs["sites"])
     return {role: _read(spec, role, plants, sites, reading) for role, spec in specs.items()}
 
 
@@ -44,9 +46,16 @@ def _row_names(spec: TableSpec) -> Labels:
 
 
 def _sites(spec: TableSpec, rows: Rows, reading: Reading) -> Sites:
-    matrix = matrix_from_rows(spec.table.where, rows)
+    matrix = matrix_from_rows(spec.table.where, [row[:3] for row in rows])
+    floors = tuple(str(cell) for row in rows[1:] for cell in row[3:]) or None
     columns = tuple(map(str, rows[0]))
-    sites = Sites(spec.table.name, matrix.values.astype(float), matrix.rows, columns=columns)
+    sites = Sites(
+        spec.table.name,
+        matrix.values.astype(float),
+        matrix.rows,
+        columns=columns,
+        floor_names=floors,
+    )
     reading.tables["sites"] = sites.account(spec.table.where, reading)
     return sites
 

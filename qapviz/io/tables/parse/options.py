@@ -7,10 +7,17 @@ from qapviz.io.tables.cells import Block
 from qapviz.io.tables.parse.amounts import read_amounts
 from qapviz.io.tables.spec import Notation
 from qapviz.io.tables.values import NO, YES
-from qapviz.model import key, listing
+from qapviz.model import key, label, listing
 from qapviz.model.errors import did_you_mean
 
-NAMES = ("metric", "maximize", "grid", "floor_distance", "exact_names")
+# The options that set the fields of `Nouns`.
+NOUN_OPTIONS = {
+    "plant": "plant_noun", "site": "site_noun", "flow": "flow_noun", "unit": "distance_unit",
+}  # fmt: skip
+NAMES = (
+    "metric", "maximize", "grid", "floor_distance", "exact_names", "floor_plan", "cell_size",
+    *NOUN_OPTIONS.values(),
+)  # fmt: skip
 
 
 def has_options(cells: Block) -> bool:
@@ -26,6 +33,9 @@ def read_options(cells: Block, notation: Notation, reading: Reading) -> dict[str
     if options:
         stated = ", ".join(f"{name} is {value}" for name, value in options.items())
         reading.note(f"{cells.name} says that {stated}.")
+    for row in (row for row, name in rows.items() if name == "cell_size" and not reading.cell_size):
+        if unit := read_amounts(cells.part([row], [1]), notation, reading).unit:
+            options.setdefault(NOUN_OPTIONS["unit"], unit.name)
     return options
 
 
@@ -43,9 +53,11 @@ def _value(cells: Block, row: int, name: str, notation: Notation, reading: Readi
     """The value of the option in a row. Raises `InputError` for an unknown option."""
     if name not in NAMES:
         cells.refuse(row, 0, f"there is no option {name!r}, only {listing(NAMES)}.")
-    if name == "floor_distance":
+    if name in ("floor_distance", "cell_size"):
         cell = cells.part([row], [1])
         return float(read_amounts(cell, notation, reading).values[0, 0])
+    if name == "floor_plan" or name in NOUN_OPTIONS.values():
+        return label(cells.cell(row, 1))
 
     text = key(cells.cell(row, 1))
     if name in ("maximize", "exact_names"):

@@ -7,7 +7,8 @@ from qapviz.io.reading import Reading
 from qapviz.io.tables.parse.amounts import read_amounts
 from qapviz.io.tables.parse.names import distinct_names
 from qapviz.io.tables.spec import SitesSpec, Slot
-from qapviz.model import InputError
+from qapviz.io.tables.values import is_word
+from qapviz.model import InputError, Labels
 from qapviz.model.matrix import MAX_SIZE
 
 
@@ -27,6 +28,19 @@ def read_sites(spec: SitesSpec, reading: Reading) -> Sites:
         floors = np.array([spec.floors[each] for each in spec.cells(Slot.FLOOR).names(0)], float)
 
     columns = tuple(spec.names_of(*spec.columns))
-    sites = Sites(name, points.astype(float) * spec.scales, labels, spec.metric, floors, columns)
+    points = points.astype(float) * spec.scales
+    sites = Sites(name, points, labels, spec.metric, floors, columns, _floor_names(spec))
     reading.tables["sites"] = sites.account(spec.table.where, reading)
     return sites
+
+
+def _floor_names(spec: SitesSpec) -> Labels | None:
+    """What each site's floor is called. A floor that is written in two ways gets the first."""
+    if Slot.FLOOR_NAME not in spec.columns and Slot.FLOOR not in spec.columns:
+        return None
+    cells = spec.cells(Slot.FLOOR_NAME, Slot.FLOOR)
+    names = [cells.name_at(row, 0) for row in range(len(cells.rows))]
+    if Slot.FLOOR in spec.columns:
+        levels = [spec.floors[each] for each in spec.cells(Slot.FLOOR).names(0)]
+        names = [names[levels.index(level)] for level in levels]
+    return tuple(name if is_word(name) else f"Floor {name}" for name in names)

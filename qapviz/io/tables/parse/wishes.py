@@ -45,7 +45,7 @@ def read_wishes(spec: ListSpec, reading: Reading) -> Square:
         for other in wished:
             values[index[names[0]], index[other]] += 1
     parts = []
-    if spec.form is Form.WISHES:
+    if Slot.WISHES in spec.columns:
         total = int(values.sum())
         parts.append("1 wish" if total == 1 else f"{total:,} wishes")
     shared = None
@@ -53,7 +53,7 @@ def read_wishes(spec: ListSpec, reading: Reading) -> Square:
         plants = [[index[name] for name in names] for names in members]
         shared, groups = _shared_groups(spec, plants, len(labels))
         parts.append(count(groups, "group"))
-    form = f"{count(len(labels), 'name')} with {' and '.join(parts)}"
+    form = f"{count(len(labels), 'name')} with {' and '.join(parts) or 'no wishes'}"
     return Square(values, values == 0, labels, form, spec, shared=shared, uses=uses)
 
 

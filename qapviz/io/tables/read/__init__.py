@@ -7,6 +7,7 @@ from qapviz.io.files import InputFile
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import Sheet
 from qapviz.io.tables.read.delimited import read_delimited
+from qapviz.io.tables.read.drawn import has_walls, read_drawn_text
 from qapviz.io.tables.read.structured import is_json, is_numpy, read_json, read_numpy
 from qapviz.io.tables.read.workbook import is_workbook, read_workbook
 from qapviz.model import InputError
@@ -37,6 +38,8 @@ def read_sheets(file: InputFile, reading: Reading, role: str = "") -> list[Sheet
     text = file.text(reading)
     if is_json(text, file.suffix):
         return read_json(text, file.name, exact)
+    if role == "floor_plan" or has_walls(text):
+        return [read_drawn_text(text, file.name, reading)]
     is_headed_column = re.match(r"\w+\n", text) and not re.search(r"(?<!\S)\d", text[:2_000])
     one_column = role == "plants" or (not role and bool(is_headed_column))
     sheet = read_delimited(text, file.name, reading, one_column)
