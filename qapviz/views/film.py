@@ -16,6 +16,7 @@ from qapviz.views.plots.catalogue import RUN_VIEWS
 from qapviz.views.plots.view import Scene, named_sources
 
 FILMED = ("progress", "map", "layout")
+FOR_DRAGGING = ("handles", "targets")  # sources for which a report has no use
 MOST_FRAMES = 150
 PLAYER = """<div class="player">
 <button type="button" disabled title="Play the run, slowly at first.">Play</button>
@@ -30,7 +31,8 @@ PLAYER = """<div class="player">
 def film(run: RunRecord) -> tuple[str, str]:
     """The HTML of the slider and its plots, and their scripts. They show the run's end at first."""
     views = [RUN_VIEWS[name]() for name in FILMED]
-    reel = _Reel([source for view in views for source in named_sources(view)])
+    sources = [source for view in views for source in named_sources(view)]
+    reel = _Reel([source for source in sources if source.name not in FOR_DRAGGING])
     moments = [*_moments(run.iterations), None]
 
     frames = []

@@ -20,7 +20,6 @@ from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.views.plots.comparison import ComparisonView
 from qapviz.views.plots.savings import Curve, SavingsView
 from qapviz.views.plots.view import Scene, View
-from qapviz.views.text import wants_answer
 
 STYLE = "body { max-width: 900px; margin: 0; background: white; }"
 
@@ -73,7 +72,7 @@ class Picture(widgets.VBox):
 
 
 def run_picture(run: RunRecord, view: str, island: Any) -> Picture:
-    scene = Scene(run.spec, run, run.checked_island(island), large=wants_answer(run.spec))
+    scene = Scene(run.spec, run, run.checked_island(island), large=True)
     return Picture(RUN_VIEWS, view, scene, run.spec.files)
 
 

@@ -16,7 +16,7 @@ from qapviz.model.settings import METHODS
 from qapviz.views.canvas import Canvas
 from qapviz.views.layout_files import LAYOUT_FORMATS
 from qapviz.views.plots.catalogue import RUN_VIEWS
-from qapviz.views.plots.layout import MOST_ARROWS
+from qapviz.views.plots.pairing import FEW_MOVES
 from qapviz.views.plots.view import Scene
 
 pytestmark = pytest.mark.slow
@@ -31,8 +31,8 @@ SHAPES = [
     (7, 9, 1),
     (7, 9, 5),
     (30, 31, 0),
-    (30, 31, MOST_ARROWS),
-    (30, 31, MOST_ARROWS + 1),
+    (30, 31, FEW_MOVES),
+    (30, 31, FEW_MOVES + 1),
     (200, 201, None),
     (200, 201, 0),
     (200, 201, 1),
@@ -118,8 +118,7 @@ def check_views(canvases, result):
 
     layout = canvases["layout"].channel
     arrows = len(layout.data_arrows["text"])
-    assert arrows == (len(run.moved) if len(run.moved) <= MOST_ARROWS else 0)
-    assert ("and its moves" in layout.data_layout_title["value"][0]) == (arrows > 0)
+    assert arrows == (len(run.moved) if len(run.moved) <= FEW_MOVES else 0)
 
 
 def check_report_and_plot(result, tmp_path):

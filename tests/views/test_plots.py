@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pandas as pd
 import pytest
 from bokeh.models import ColumnDataSource
 from hypothesis import given, settings
@@ -17,7 +16,6 @@ from qapviz.api.result import record_of
 from qapviz.model.settings import METHODS
 from qapviz.views.plots.catalogue import RUN_VIEWS
 from qapviz.views.plots.geometry import Geometry, scaling
-from qapviz.views.plots.layout import NUMBERS, LayoutView
 from qapviz.views.plots.progress import ProgressView
 from qapviz.views.plots.thinning import ALWAYS, MARK_SLOTS, SENT_MARK_SLOTS
 from qapviz.views.plots.view import Scene
@@ -96,17 +94,6 @@ def test_a_long_run_is_thinned_and_its_first_costs_leave_the_plot():
     assert low < result.cost < high < result.history.query("iteration == 0").best.min()
 
 
-@pytest.mark.parametrize("name", ["hospital", "factories"])
-def test_plants_are_drawn_on_their_sites(name):
-    result = paper(name, max_iterations=50)
-    plants = drawn(LayoutView(), result)["plants"]
-    assert [label.replace("\n", " ") for label in plants["label"]] == list(result.problem.plants)
-    points = np.column_stack([plants["x"], plants["y"]])
-    # A label may sit a little low, to leave room for its site's heading.
-    sites = result.problem.coordinates
-    assert np.abs(points - sites[result.assignment]).max() < pdist(sites).min() / 5
-
-
 @pytest.mark.parametrize("size", [3, 20, 400])
 def test_scaling_recovers_points_in_the_plane(size):
     points = np.random.default_rng(1).random((size, 2))
@@ -119,8 +106,8 @@ def test_distances_that_come_first_are_still_drawn_as_the_sites():
     grid = load("grid-20")
     usual = instance_of(Problem(grid.flow, grid.distance))
     distances_first = instance_of(Problem(grid.distance, grid.flow))
-    assert not Geometry.of(usual, 1).exchanged
-    assert Geometry.of(distances_first, 1).exchanged
+    assert not Geometry.of(usual).exchanged
+    assert Geometry.of(distances_first).exchanged
 
 
 @settings(max_examples=30)
@@ -128,8 +115,8 @@ def test_distances_that_come_first_are_still_drawn_as_the_sites():
 def test_any_problem_is_drawn_with_each_site_in_a_place_of_its_own(views, problem):
     result = paper(problem, max_iterations=3, islands=1)
     data = views.show(scene(result))
-    dots = data["dots"]
-    assert len(set(zip(dots["x"], dots["y"], strict=True))) == len(problem.sites)
+    tiles = data["tiles"]
+    assert len(set(zip(tiles["x"], tiles["y"], strict=True))) == len(problem.sites)
     low, high = data["cost_extent"]["y"]
     assert low < result.cost < high
 
@@ -203,27 +190,3 @@ def test_earlier_runs_are_labelled_by_what_differs():
     ]
     assert [y[-1] for y in data["earlier_runs"]["y"]] == [run.cost for run in earlier]
     assert data["cost_extent"]["x"][1] >= 900
-
-
-@pytest.mark.parametrize(
-    ("prefix", "size", "is_numbered"),
-    [
-        ("Department ", 64, True),
-        ("Department ", 63, False),  # The names fit in a report's large plot.
-        ("D", 64, False),  # The names are no longer than numbers.
-        ("Department ", 151, False),  # The plants have no labels at all.
-    ],
-)
-def test_a_report_has_a_key_only_if_plants_are_numbered(tmp_path, prefix, size, is_numbered):
-    names = [f"{prefix}{index}" for index in range(60)]
-    positions = np.arange(size)
-    problem = Problem(pd.DataFrame(1, names, names), abs(positions[:, None] - positions))
-    result = paper(problem, max_iterations=0, islands=1)
-
-    data = drawn(LayoutView(), result, large=True)
-    assert (data["plants"]["label"] == [str(plant + 1) for plant in range(60)]) == is_numbered
-    assert (NUMBERS in data["caption"]["text"][0]) == is_numbered
-
-    result.report(tmp_path / "report.html")
-    report = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert bool(re.search(rf">8</td><td[^>]*>{prefix}7<", report)) == is_numbered

@@ -2,9 +2,7 @@
 
 from contextlib import closing
 from dataclasses import replace
-from itertools import combinations
 
-import numpy as np
 import pytest
 from bokeh.models import ColumnDataSource
 
@@ -14,8 +12,7 @@ from qapviz.api.result import record_of
 from qapviz.model.events import IMPROVEMENT, sampled
 from qapviz.views.canvas import FAILURE, Canvas
 from qapviz.views.plots.catalogue import RUN_VIEWS
-from qapviz.views.plots.layout import NUMBERS, LayoutView
-from qapviz.views.plots.places import Places
+from qapviz.views.plots.layout import LayoutView
 from qapviz.views.plots.view import Scene
 from qapviz.views.plots.window import LEAST_WIDTH, window_width
 
@@ -115,26 +112,10 @@ def test_a_plant_is_marked_as_pinned_only_on_its_pinned_site(run):
     sites = run.assignment.tolist()
     pinned = spec_of(load("hospital", fixed={0: sites[0], 1: sites[2]}))
     data = drawn("layout", Scene(pinned, run))
-    assert ["(pinned)" in label for label in data["plants"]["label"][:3]] == [True, False, False]
+    assert ["(pinned)" in text for text in data["plants"]["text"][:3]] == [True, False, False]
     assert data["pins"]["label"] == [f"pin: {plants[1]}"]
-    assert [*data["pins"]["x"], *data["pins"]["y"]] == run.problem.coordinates[sites[2]].tolist()
-
-
-def test_labels_grow_with_the_room_and_become_numbers_without_it(run):
-    fonts = []
-    for room in [(200, 200), (380, 335), (880, 650)]:
-        data = drawn("layout", Scene(run.spec, run, room=room))
-        plants = data["plants"]
-        fonts.append(int(plants["font"][0].removesuffix("px")))
-        assert (NUMBERS in data["caption"]["text"][0]) == (room == (200, 200))
-
-        extent = data["layout_extent"]
-        scale = min(room / np.ptp([extent["x"], extent["y"]], axis=1))
-        places = Places(np.column_stack([plants["x"], plants["y"]]), plants["label"], fonts[-1])
-        for one, other in combinations(range(25), 2):
-            apart = scale * abs(places.points[one] - places.points[other])
-            assert (apart >= places.half_size(one) + places.half_size(other)).any()
-    assert fonts[0] < fonts[1] < fonts[2]
+    for axis in "xy":
+        assert data["pins"][axis] == [data["targets"][axis][sites[2]]]
 
 
 def test_a_failed_drawing_is_replaced_by_a_message_until_it_succeeds(run, monkeypatch):
@@ -149,12 +130,3 @@ def test_a_failed_drawing_is_replaced_by_a_message_until_it_succeeds(run, monkey
         canvas.show(scene)
         assert canvas.channel.failure == ""
         assert len(canvas.channel.data_plants["label"]) == 25
-
-
-def test_names_are_shortened_rather_than_dropped_in_a_shared_site():
-    run = record_of(solve("floors", method="paper", seed=1, max_iterations=1))
-    for width in range(380, 600, 40):
-        view = LayoutView()
-        view.update(Scene(run.spec, run, large=True, room=(width, 330)))
-        labels = view.root.select_one({"name": "plants"}).data["label"]
-        assert [label[:3] for label in labels] == [name[:3] for name in run.problem.plants]

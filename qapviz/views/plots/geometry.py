@@ -1,64 +1,96 @@
-"""Decides where the layout plot draws a problem's sites."""
+"""Finds out where a problem's sites lie, for the layout plot."""
 
 import math
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
 from qapviz.model import Array, Instance
+from qapviz.model.labels import Labels
 
 LANDMARKS = 150  # The scaling is fitted to this many sites. The others are placed relative to them.
-MOST_TO_SPREAD = 300  # With more sites than this, dots may overlap and boxes always go on a grid.
-BOX_SHAPES = (1.4, 1, 2, 3, 4.5, 0.7, 7, 10, 0.4)  # width over height, the preferred first
-LEAST_COVER = 0.35  # If the boxes of shared sites fill less of the plot, they go on a grid.
-
-Tile: TypeAlias = tuple[float, float]  # a width and a height
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Geometry:
-    """The positions of the sites, and the flows to draw between them.
+    """What the plot draws as sites and as plants, and where the sites lie.
 
     Attributes:
-        points: The x and y of each site.
-        flow: The matrix to draw as flows.
+        points: The x and y of each site, from the corner of its floor. None if the sites have no
+            positions, as with tables that are all equally far apart.
+        floors: The names of the floors, from the lowest. It is empty if there is only one.
+        floor_of: The index of each site's floor.
+        flow: The matrix to draw as flows, or None if it makes no difference how far they go.
         exchanged: Whether the two matrices have swapped roles, as many QAPLIB files give the
-            distances first. If so, the points belong to the problem's plants, and `flow` is its
+            distances first. If so, the problem's plants are drawn as the sites, and `flow` is its
             distance matrix. The cost is the same either way.
-        tile: The size of a site's box, or None if the sites are drawn as dots.
-        to_scale: False if the sites were moved onto a grid to make room for their boxes.
     """
 
-    points: Array
-    flow: Array
-    exchanged: bool
-    tile: Tile | None
-    to_scale: bool = True
+    problem: Instance
+    points: Array | None
+    floors: Labels
+    floor_of: Array
+    flow: Array | None
+    exchanged: bool = False
 
     @classmethod
-    def of(cls, problem: Instance, shape: float) -> "Geometry":
-        """The geometry of a problem, for a plot whose width over its height is `shape`."""
-        if problem.coordinates is not None:
-            points = problem.coordinates.astype(float)
-            if problem.shares_sites:
-                return _with_boxes(points, problem.flow, shape)
-            return cls(points, problem.flow, exchanged=False, tile=_tile_for_rows(points))
+    def of(cls, problem: Instance) -> "Geometry":
+        floors, floor_of = _floors(problem)
+        flow = None if _are_equally_far(problem.distance) else problem.flow
+        if problem.coordinates is None and flow is None:
+            return cls(problem, None, floors, floor_of, flow)
 
-        points, fit = scaling(problem.distance)
-        if problem.shares_sites:
-            return _with_boxes(points, problem.flow, shape)
+        points = np.zeros((len(problem.sites), 2))
+        fit = 1.0
+        for floor in np.unique(floor_of):
+            sites = np.flatnonzero(floor_of == floor)
+            if problem.coordinates is None:
+                points[sites], fit = scaling(problem.distance[np.ix_(sites, sites)])
+            else:
+                points[sites] = problem.coordinates[sites]
+            points[sites] -= points[sites].min(axis=0)
+
         if _matrices_may_be_exchanged(problem):
             flow_points, flow_fit = scaling(problem.flow)
             if flow_fit > fit + 0.1:
-                return cls(_spread(flow_points), problem.distance, exchanged=True, tile=None)
-        return cls(_spread(points), problem.flow, exchanged=False, tile=None)
+                flow_points -= flow_points.min(axis=0)
+                return cls(problem, flow_points, (), floor_of, problem.distance, exchanged=True)
+        return cls(problem, points, floors, floor_of, flow)
+
+    def suits(self, problem: Instance) -> bool:
+        """Whether a problem is this geometry's own, or a copy with other pins or rules."""
+        own = self.problem
+        return (
+            problem.flow is own.flow
+            and problem.provenance.floors == own.provenance.floors
+            and problem.provenance.floor_plan is own.provenance.floor_plan
+            and problem.shares_sites == own.shares_sites
+            and problem.nouns == own.nouns
+        )
+
+
+def _floors(problem: Instance) -> tuple[Labels, Array]:
+    """The floors' names, and each site's floor. Coordinates have the higher floors further out."""
+    names = problem.provenance.floors
+    if names is None or problem.provenance.floor_plan is not None or len(set(names)) < 2:
+        return (), np.zeros(len(problem.sites), int)
+    floors = list(dict.fromkeys(names))
+    if (coordinates := problem.coordinates) is not None:
+        floors.sort(key=lambda floor: coordinates[np.array(names) == floor].min(axis=0).sum())
+    return tuple(floors), np.array([floors.index(name) for name in names])
+
+
+def _are_equally_far(distance: Array) -> bool:
+    between_two = distance[~np.eye(len(distance), dtype=bool)]
+    return len(between_two) == 0 or bool(between_two.min() == between_two.max())
 
 
 def _matrices_may_be_exchanged(problem: Instance) -> bool:
     """Whether the problem has nothing that tells its plants from its sites."""
     has_same_names = problem.plants == problem.sites
-    return has_same_names and problem.site_cost is None and not problem.has_capacities
+    has_places = problem.coordinates is not None or problem.provenance.floors is not None
+    has_more = problem.site_cost is not None or problem.has_capacities
+    return has_same_names and not has_places and not has_more
 
 
 def scaling(distance: Array) -> tuple[Array, float]:
@@ -84,88 +116,13 @@ def scaling(distance: Array) -> tuple[Array, float]:
 
     pairs = np.triu_indices(len(landmarks), 1)
     given = apart[landmarks][pairs]
-    drawn = _distances(points[landmarks], points[landmarks])[pairs]
+    drawn = distances(points[landmarks], points[landmarks])[pairs]
     both_vary = len(given) > 1 and given.std() > 1e-9 and drawn.std() > 1e-9
     fit = float(np.corrcoef(given, drawn)[0, 1]) if both_vary else 0.0
     return points, fit
 
 
-def _distances(first: Array, second: Array) -> Array:
+def distances(first: Array, second: Array) -> Array:
     """The distance from each of the first points to each of the second."""
     lengths: Array = np.linalg.norm(first[:, None] - second, axis=2)
     return lengths
-
-
-def _spread(points: Array) -> Array:
-    """If some points would hide each other, move all of them to nearby points of a grid."""
-    if not 1 < len(points) <= MOST_TO_SPREAD:
-        return points
-    side = math.ceil(math.sqrt(3 * len(points)))
-    step = (np.ptp(points, axis=0).max() or 1) / (side - 1)
-    closest = _distances(points, points)[np.triu_indices(len(points), 1)].min()
-    if closest > 0.6 * step:
-        return points
-    middle = (points.min(axis=0) + points.max(axis=0)) / 2
-    return _nearest_free(points, middle + step * (_grid(side, side) - (side - 1) / 2))
-
-
-def _grid(columns: int, rows: int) -> Array:
-    """The column and the row of each cell of a grid."""
-    return np.indices((columns, rows)).reshape(2, -1).T
-
-
-def _nearest_free(points: Array, places: Array) -> Array:
-    """Give each point a different place, with the least sum of squared distances."""
-    from scipy.optimize import linear_sum_assignment
-
-    _, chosen = linear_sum_assignment(_distances(points, places) ** 2)
-    return np.array(places[chosen])
-
-
-def _with_boxes(points: Array, flow: Array, shape: float) -> Geometry:
-    """Give each site a box. If the boxes would be too small, move the sites onto a grid."""
-    if tile := _largest_box(points, shape):
-        return Geometry(points, flow, exchanged=False, tile=tile)
-
-    columns = math.ceil(math.sqrt(len(points)))
-    rows = math.ceil(len(points) / columns)
-    tile = (shape / columns, 1 / rows)
-    cells = _grid(columns, rows) * tile
-    span = np.ptp(points, axis=0)
-    stretched = (points - points.min(axis=0)) / np.where(span, span, 1) * cells[-1]
-    on_grid = _nearest_free(stretched, cells)
-    return Geometry(on_grid, flow, exchanged=False, tile=tile, to_scale=False)
-
-
-def _largest_box(points: Array, shape: float) -> Tile | None:
-    """The box that fills most of the plot without overlaps, or None if that is too little."""
-    if not 1 < len(points) <= MOST_TO_SPREAD:
-        return None
-    span = np.ptp(points, axis=0)
-    apart = np.abs(points[:, None] - points)[np.triu_indices(len(points), 1)]
-
-    best_box = None
-    best_cover = 0.0
-    for ratio in BOX_SHAPES:
-        height = float((apart / (ratio, 1)).max(axis=1).min())
-        if height == 0:
-            continue
-        plot_height = max((span[0] + ratio * height) / shape, span[1] + height)
-        cover = round(len(points) * ratio * height**2 / (shape * plot_height**2), 2)
-        if cover > best_cover:
-            best_cover = cover
-            best_box = (ratio * height, height)
-    return best_box if best_cover >= LEAST_COVER else None
-
-
-def _tile_for_rows(points: Array) -> Tile | None:
-    """The largest box that fits around each site, or None if the sites do not stand in rows."""
-    rows = np.unique(points[:, 1])
-    if not 1 < len(rows) <= len(points) / 2:
-        return None
-    gaps = np.concatenate([np.diff(np.sort(points[points[:, 1] == row, 0])) for row in rows])
-    width = float(gaps.min())
-    height = float(np.diff(rows).min())
-    if width == 0:
-        return None
-    return min(width, 2 * height), min(height, 2 * width)

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.model import Array, Instance
+from qapviz.model import Array
+from qapviz.views.plots.shown import Shown
 from qapviz.views.plots.view import fill, source
 
 
@@ -12,7 +13,8 @@ class Handles:
     """Two data sources that draw nothing. Each row is a box: its centre and size, in data units.
 
     "handles" has a row for each plant, and "targets" has one for each site. `plant` and `site`
-    are the problem's own indices, and `label` is the full name.
+    are the problem's own indices, and `label` is the full name. With before and after, the boxes
+    are those of after.
     """
 
     def __init__(self, plot: Any) -> None:
@@ -21,21 +23,23 @@ class Handles:
         for boxes in (self._handles, self._targets):
             plot.rect("x", "y", "width", "height", source=boxes, visible=False)
 
-    def update(self, problem: Instance, layout: Array, plants: Array, sites: Array) -> None:
-        """`plants` and `sites` have the x, y, width and height of each box."""
-        self._handles.data = _columns(plants) | {
-            "plant": np.arange(len(layout), dtype=np.int32),
-            "site": layout.astype(np.int32),
-            "label": list(problem.plants[: len(layout)]),
+    def update(self, shown: Shown) -> None:
+        """Both are empty if the geometry is exchanged, as the plants are then drawn as sites."""
+        if shown.places.geometry.exchanged:
+            fill(self._handles)
+            fill(self._targets)
+            return
+        problem = shown.problem
+        plants = len(shown.layout)
+        self._handles.data = _columns(shown.boxes) | {
+            "plant": np.arange(plants, dtype=np.int32),
+            "site": shown.layout.astype(np.int32),
+            "label": list(problem.plants[:plants]),
         }
-        self._targets.data = _columns(sites) | {
-            "site": np.arange(len(sites), dtype=np.int32),
+        self._targets.data = _columns(shown.panel.tiles) | {
+            "site": np.arange(len(problem.sites), dtype=np.int32),
             "label": list(problem.sites),
         }
-
-    def clear(self) -> None:
-        fill(self._handles)
-        fill(self._targets)
 
 
 def _columns(boxes: Array) -> dict[str, Any]:

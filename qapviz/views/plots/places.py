@@ -1,234 +1,136 @@
-"""Decides the position and the label of each plant in the layout plot."""
+"""Turns an arrangement into the place of each panel, floor, site and plant, in pixels.
+
+A box is a row of x, y, width and height, with x and y at its centre.
+"""
 
 import math
-import re
-from collections.abc import Sequence
-from itertools import product
-from textwrap import wrap
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from qapviz.model import Array, Instance
+from qapviz.views.plots.arrangement import (
+    BAR,
+    FLOOR_GAP,
+    NAME_HEIGHT,
+    PANEL_GAP,
+    Arrangement,
+    Arranger,
+    Needs,
+    without_gap,
+)
+from qapviz.views.plots.floor_cells import CellGrid
 from qapviz.views.plots.geometry import Geometry
+from qapviz.views.plots.lettering import ems, line_count
 
-MOST_NAMES = 42  # With more sites than this, long names are replaced by numbers.
-MOST_NAMES_IF_LARGE = 63  # the same limit in a large plot
-MOST_LABELS = 150  # With more sites than this, there are no labels, only tooltips.
-SHORT_NAME = 3  # A name of up to this many letters takes no more room than a number.
-FILL = 0.94  # the share of a tile's width and height that is drawn
-LETTER = 0.56  # the typical width of a letter, as a share of the font size
-FONTS = (16, 15, 14, 13, 12, 11, 10, 9, 8)  # in pixels; the largest that fits is used
-PIXELS_PER_FONT = 36  # A font above 12 pixels needs a plot that is this many times as tall.
-LINE_LENGTH = 11  # in letters, for a label that has no tile
-LABEL_LENGTHS = (60, 40, 28, 20, 16, 12, 9, 6)  # the most letters to try, in a shared site
-PADDING = 6  # pixels that a label's box adds to its width and its height
-HEIGHT_FOR_HEADING = 36  # A tile has a heading only if it is taller than this many pixels.
-
-# The parts of a site's box that have no room for plants, in pixels.
-HEADING = 13
-BAR = 5
-INSET = 4
+LARGEST_MARK = 8  # the size of a plant without a label
+ROOMY_PADDING = (9, 6)  # what a label's box adds to its text if there is room
 
 
-class Places(NamedTuple):
-    """Each plant's position and label, and the labels' font size in pixels."""
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One copy of all sites.
 
-    points: Array
-    labels: list[str]  # A label is empty if there is no room for it.
-    font: int
-    has_numbers: bool = False  # whether some names are replaced by numbers
+    Attributes:
+        low, high: Its bottom left and top right corners.
+        floor_corners: The top left corner of each floor, with its name.
+        tiles: A box for each site.
+        grid: The cells of a floor that the user has drawn.
+    """
 
-    def half_size(self, plant: int) -> Array:
-        """Half the width and half the height of a plant's label with its padding, in pixels."""
-        lines = self.labels[plant].split("\n")
-        width = max(_ems(line) for line in lines) * self.font
-        height = len(lines) * self.font
-        return np.array([(width + PADDING) / 2, (height + PADDING) / 2])
+    low: Array
+    high: Array
+    floor_corners: Array
+    tiles: Array
+    grid: CellGrid | None
 
 
-def _ems(text: str) -> float:
-    """Roughly the width of a text, as a multiple of the font size."""
-    narrow = sum(letter in " fijlrtI.,-()" for letter in text)
-    wide = sum(letter in "mw" or letter.isupper() or ord(letter) > 0x2000 for letter in text)
-    return LETTER * (len(text) - 0.45 * narrow + 0.4 * wide)
+class Places:
+    """The panels of an arrangement, and the boxes of the plants in them.
+
+    Attributes:
+        panels: Before and after, or only one.
+        labels: Each plant's label, which is empty if there is no room for any.
+        bottom: The y of the lowest panel's lower edge.
+    """
+
+    def __init__(self, geometry: Geometry, arrangement: Arrangement, needs: Needs) -> None:
+        self.geometry = geometry
+        self.arrangement = arrangement
+        self.needs = needs
+        self.panels = self._panels()
+        self.bottom = float(self.panels[-1].low[1])
+
+        plants = len(geometry.problem.plants)
+        slot = np.maximum(arrangement.slot, 1)
+        if arrangement.wording is None:
+            self.labels = [""] * plants
+            self._sizes = np.full((plants, 2), min(LARGEST_MARK, 0.7 * slot.min()))
+            return
+        self.labels = arrangement.labels(arrangement.wording)
+        texts = arrangement.font * np.array([(ems(each), line_count(each)) for each in self.labels])
+        if needs.slots > 1:
+            texts[:, 0] = slot[0]
+        self._sizes = np.minimum(texts + ROOMY_PADDING, slot - (2, 1))
+
+    def _panels(self) -> list[Panel]:
+        framing = self.arrangement.framing
+        plan = framing.plan
+        floor_size = plan.span * framing.scale
+        floors, panel_size = _grid(floor_size, framing.floor_grid, FLOOR_GAP)
+        floors = floors[: max(len(self.geometry.floors), 1)]
+        if framing.floor_grid[0] == 1:
+            floors = floors[::-1]  # In a stack, the ground floor is at the bottom.
+        corners, whole = _grid(panel_size, framing.panel_grid, PANEL_GAP)
+
+        panels = []
+        for corner in corners + np.array([(self.needs.width - whole[0]) / 2, 0]):
+            origins = corner + floors - (0, floor_size[1])
+            centres = origins[self.geometry.floor_of] + plan.points * framing.scale
+            tiles = np.hstack([centres, without_gap(plan.sizes * framing.scale)])
+            grid = plan.grid.placed(origins[0], framing.scale) if plan.grid else None
+            low = corner - (0, panel_size[1])
+            panels.append(Panel(low, low + panel_size, corner + floors, tiles, grid))
+        return panels
+
+    def boxes(self, panel: Panel, placed: Array) -> Array:
+        """The box of each plant. Those that share a site stand in their own order."""
+        order = np.argsort(placed, kind="stable")
+        ranks = np.empty(len(placed), int)
+        ranks[order] = np.arange(len(placed)) - np.searchsorted(placed[order], placed[order])
+        return np.hstack([self.slots(panel, placed, ranks), self._sizes[: len(placed)]])
+
+    def slots(self, panel: Panel, sites: Array, ranks: Array) -> Array:
+        """The centres of some slots, each given by its site and its rank there."""
+        arrangement = self.arrangement
+        x, y, _, height = panel.tiles[sites].T
+        if self.needs.slots == 1:
+            bar = BAR if self.geometry.problem.has_capacities else 0
+            return np.column_stack([x, y - (arrangement.heading - bar) / 2])
+
+        columns = arrangement.columns
+        pitch = min(arrangement.slot[1], self._sizes[:, 1].max() + 3)
+        row, column = np.divmod(ranks, columns)
+        row = np.minimum(row, math.ceil(self.needs.slots / columns) - 1)
+        across = (column - (columns - 1) / 2) * arrangement.slot[0]
+        top = y + height / 2 - arrangement.heading
+        return np.column_stack([x + across, top - (row + 0.5) * pitch])
+
+
+def _grid(size: Array, grid: tuple[int, int], gap: float) -> tuple[Array, Array]:
+    """The top left corner of each part of a grid, below its name, and the size of the whole."""
+    columns, rows = grid
+    name = NAME_HEIGHT if max(grid) > 1 else 0
+    gaps = np.array([gap, gap / 2])
+    step = size + gaps + (0, name)
+    row, column = np.divmod(np.arange(columns * rows), columns)
+    return np.column_stack([column * step[0], -row * step[1] - name]), step * grid - gaps
 
 
 def shows_numbers(problem: Instance, large: bool) -> bool:
-    """Whether the layout plot labels some plants with their numbers instead of their names."""
-    sites = len(problem.sites)
-    if problem.shares_sites or sites > MOST_LABELS:
-        return False
-    return any(_is_replaced_by_number(name, sites, large) for name in problem.plants)
-
-
-def _is_replaced_by_number(name: str, sites: int, large: bool) -> bool:
-    return _is_crowded(sites, large) and len(name) > SHORT_NAME
-
-
-def _is_crowded(sites: int, large: bool) -> bool:
-    return sites > (MOST_NAMES_IF_LARGE if large else MOST_NAMES)
-
-
-def fonts_for(height: int) -> list[int]:
-    """The font sizes that suit a plot of this height, from the largest."""
-    return [font for font in FONTS if font <= max(12, height / PIXELS_PER_FONT)]
-
-
-def has_headings(problem: Instance, geometry: Geometry, sites: Sequence[str], scale: float) -> bool:
-    """Whether the sites are tiles with a name or a load to show, and with room for it."""
-    has_text = problem.has_capacities or not all(name.isdigit() for name in sites)
-    if geometry.tile is None or not has_text:
-        return False
-    return FILL * geometry.tile[1] * scale > HEIGHT_FOR_HEADING
-
-
-class Fit(NamedTuple):
-    """What the labels have to fit into.
-
-    Attributes:
-        scale: Pixels per unit.
-        fonts: The font sizes to try, from the largest.
-        heading: The pixels at the top of a tile that its heading takes.
-        large: Whether the layout is the main picture.
-        is_exact: Whether the scale is the real one, and not an estimate.
-    """
-
-    scale: float
-    fonts: list[int]
-    heading: int
-    large: bool
-    is_exact: bool
-
-
-def one_to_a_site(
-    geometry: Geometry, names: Sequence[str], placed: Array, notes: Sequence[str], fit: Fit
-) -> Places:
-    """Put each plant on its site, with its note on a line below its name.
-
-    The labels get the largest font that fits. If none does, and the scale is exact, the plants
-    that have too little room are labelled with their numbers.
-    """
-    sites = len(geometry.points)
-    points = geometry.points[placed] - (0, fit.heading / 2 / fit.scale)
-    if sites > MOST_LABELS or len(placed) == 0:
-        return Places(points, [""] * len(placed), fit.fonts[-1])
-
-    numbers = [str(plant + 1) for plant in range(len(placed))]
-    texts = [
-        number if _is_replaced_by_number(name, sites, fit.large) else name
-        for name, number in zip(names, numbers, strict=True)
-    ]
-    for font in fit.fonts:
-        places = Places(points, _wrapped(texts, notes, geometry, fit, font), font)
-        cramped = _cramped(places, geometry, fit)
-        if not cramped.any():
-            break
-
-    if fit.is_exact:
-        for plant in np.flatnonzero(cramped):
-            if len(texts[plant]) > SHORT_NAME:
-                texts[plant] = numbers[plant]
-    labels = _wrapped(texts, notes, geometry, fit, font)
-    return Places(points, labels, font, has_numbers=texts != list(names))
-
-
-def _wrapped(
-    texts: Sequence[str], notes: Sequence[str], geometry: Geometry, fit: Fit, font: int
-) -> list[str]:
-    """The labels, broken into lines that suit the width of a tile."""
-    letters = LINE_LENGTH
-    if geometry.tile:
-        letters = max(1, int((geometry.tile[0] * fit.scale - PADDING) / (LETTER * font)))
-    labels = []
-    for text, note in zip(texts, notes, strict=True):
-        # A number at the end, as in "Table 1", stays on the line of the word before it.
-        lines = wrap(re.sub(r" (?=\d{1,2}$)", "\xa0", text), letters, break_long_words=False)
-        lines = [line.replace("\xa0", " ") for line in lines]
-        if note:
-            lines.append(note)
-        labels.append("\n".join(lines))
-    return labels
-
-
-def _cramped(places: Places, geometry: Geometry, fit: Fit) -> Array:
-    """For each label, whether it sticks out of its tile or, without tiles, overlaps another."""
-    halves = np.array([places.half_size(plant) for plant in range(len(places.labels))])
-    if geometry.tile:
-        room = fit.scale * np.array(geometry.tile) * (1, FILL) - (0, fit.heading)
-        return np.array((2 * halves > room).any(axis=1))
-
-    apart = fit.scale * abs(places.points[:, None] - places.points)
-    overlaps = (apart < halves[:, None] + halves).all(axis=2)
-    np.fill_diagonal(overlaps, False)
-    return np.array(overlaps.any(axis=1))
-
-
-def in_boxes(
-    geometry: Geometry, names: Sequence[str], placed: Array, notes: Sequence[str], fit: Fit
-) -> Places:
-    """Arrange the plants in rows inside their sites' boxes.
-
-    If the labels do not fit even in the smallest font, the longest are shortened. If that does not
-    help either, no plant gets a label.
-    """
-    assert geometry.tile
-    box = FILL * fit.scale * np.array(geometry.tile)
-    room = np.maximum(box - (2 * INSET, HEADING + BAR + INSET), 1)
-    occupants = [np.flatnonzero(placed == site) for site in range(len(geometry.points))]
-
-    for letters, font in product(LABEL_LENGTHS, fit.fonts):
-        labels = [shortened(name, letters, note) for name, note in zip(names, notes, strict=False)]
-        columns = _columns_for_labels(labels, occupants, room, font)
-        if columns is not None:
-            break
-    if columns is None:
-        labels = [""] * len(labels)
-        columns = [math.ceil(math.sqrt(len(plants) * room[0] / room[1])) for plants in occupants]
-
-    points = np.zeros((len(placed), 2))
-    for site, plants in enumerate(occupants):
-        offsets = _offsets_in_box(len(plants), columns[site], room)
-        points[plants] = geometry.points[site] + offsets / fit.scale
-    return Places(points, labels, font)
-
-
-def shortened(name: str, letters: int, note: str = "") -> str:
-    """A name with a note after it. The name is cut so that both have about so many letters.
-
-    >>> shortened("Reception", 20, "(pinned)"), shortened("Reception", 16, "(pinned)")
-    ('Reception (pinned)', 'Recept… (pinned)')
-    """
-    ending = f" {note}" if note else ""
-    room = max(SHORT_NAME + 1, letters - len(ending))
-    if len(name) > room:
-        name = name[: room - 1].rstrip() + "…"
-    return name + ending
-
-
-def _columns_for_labels(
-    labels: list[str], occupants: list[Array], room: Array, font: int
-) -> list[int] | None:
-    """How many labels fit side by side in each box, or None if some box is too small."""
-    rows = room[1] // (font + 6)
-    columns_by_site = []
-    for plants in occupants:
-        longest = max((len(labels[plant]) for plant in plants), default=1)
-        columns = int(room[0] // (longest * LETTER * font + 10))
-        if len(plants) > columns * rows:
-            return None
-        columns_by_site.append(columns)
-    return columns_by_site
-
-
-def _offsets_in_box(plants: int, columns: int, room: Array) -> Array:
-    """Spread plants over rows of nearly equal length. Returns pixels from the box's centre."""
-    offsets = np.zeros((plants, 2))
-    if plants == 0:
-        return offsets
-    rows = math.ceil(plants / max(columns, 1))
-    shift_down = (HEADING - BAR - INSET) / 2
-    for row, in_row in enumerate(np.array_split(np.arange(plants), rows)):
-        offsets[in_row, 0] = ((np.arange(len(in_row)) + 0.5) / len(in_row) - 0.5) * room[0]
-        offsets[in_row, 1] = (0.5 - (row + 0.5) / rows) * room[1] - shift_down
-    return offsets
+    """Whether a layout plot of the usual size labels some plants with numbers instead of names."""
+    width, height = (880, 480) if large else (430, 335)
+    slots = int(problem.bins.seats.max())
+    needs = Needs(width, height, 1, slots, is_main=large, may_grow=True, with_key=True)
+    wording = Arranger(Geometry.of(problem)).arrange(needs).wording
+    return wording is not None and len(wording.numbered) > 0

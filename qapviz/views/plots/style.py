@@ -16,7 +16,12 @@ FAINT = "#616161"  # secondary text and marks
 RULE = "#e0e0e0"  # grid lines and borders
 TILE = "#eeeeee"  # filled areas
 PAPER = "#ffffff"  # the background
-CHANGED = "#e6198c"  # changes of settings
+CHANGED = "#e6198c"  # changes of settings, and pins
+USED = "#0072b2"  # how full a site is
+MOVED = "#d55e00"  # plants that move
+BROKEN = "#e02020"  # broken rules
+WALLS = "#949494"
+TRAFFIC = "#3d9bd5"  # flows in a layout
 
 # In JupyterLab these CSS variables replace the colours above, so that plots follow the theme.
 THEME_VARIABLES = {

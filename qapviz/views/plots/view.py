@@ -41,13 +41,14 @@ class Scene:
         title: The start of the layout's title.
         large: Whether the layout is the main picture.
         past: The run as it was exactly at `moment`, or None if that is not known.
-        room: The layout plot's width and height in pixels, if they are known.
+        room: The layout plot's width and height in pixels, if they are known. The plot gets
+            taller if its names need that.
         serial: A number that changes whenever another run or problem is shown.
         computing: Whether `past` is being computed.
         member: A member whose layout to show instead of the best, or the island whose best it is.
         before_and_after: Whether the layout plot shows today's layout beside the new one, if they
-            differ. With None it does so if there are too many moves for arrows. For a printed
-            page, give True, and the size on the page as `room`.
+            differ and there is room for both. With None it does so if there are too many moves for
+            arrows. For a printed page, give True, and the size on the page as `room`.
         with_key: Whether the layout plot lists the names for which it shows numbers. Give False
             if the page lists them itself. After an update, `LayoutView.numbered` has their plants.
             A plant's number is its index plus one.
