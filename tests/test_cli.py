@@ -155,3 +155,37 @@ def test_check_shows_each_table_and_offers_its_answers_as_options(workbook):
         shown = run("check", book, *option).stdout
         assert re.search(rf"'Trips', A1:D2\n.*'From', 'To' and.*\n.*\na +b +{amount}\n", shown)
     assert re.search("Warning: .* passed over 'Scratch', A1:B1", shown)
+
+
+def test_solve_writes_a_plan_to_hand_over_and_report_adds_the_search(tmp_path):
+    page = tmp_path / "plan.html"
+    saved = tmp_path / "run.qaprun"
+    book = tmp_path / "plan.xlsx"
+    files = ["--report", page, "--checkpoint", saved, "--output", book]
+    done = run("solve", "workshop", "--max-iterations", 5, "--title", "Joinery", *files)
+    assert not re.search("seed|iteration", done.output, re.IGNORECASE)
+    assert "<h1>Joinery</h1>" in page.read_text(encoding="utf-8")
+    assert "<h2>The search" not in page.read_text(encoding="utf-8")
+    assert "is a valid layout" in run("check", "workshop", book).stdout
+    assert qapviz.solve("workshop", initial=book, max_moves=0, max_iterations=1).saving == 0
+
+    for options, has_search in (([], True), (["--no-search"], False)):
+        run("report", saved, "-o", page, "--title", "Again", *options)
+        assert "<h1>Again</h1>" in page.read_text(encoding="utf-8")
+        assert ("<h2>The search" in page.read_text(encoding="utf-8")) == has_search
+
+
+def test_a_report_is_refused_before_the_search_if_it_cannot_be_written(tmp_path):
+    book = tmp_path / "plan.xlsx"
+    qapviz.load("workshop").export(book)
+    (tmp_path / "link.html").hardlink_to(book)
+    refusals = {
+        "must end in .html": ["--report", tmp_path / "plan.pdf"],
+        "there is no folder": ["--report", tmp_path / "absent" / "plan.html"],
+        "is an input": ["--report", tmp_path / "link.html"],
+        "Add --report": ["--title", "Joinery"],
+    }
+    for message, options in refusals.items():
+        done = run("solve", book, *options)
+        assert (done.exit_code, done.stdout) == (2, "")
+        assert message in done.stderr

@@ -2,27 +2,51 @@
 
 from collections.abc import Sequence
 
+from bokeh.models import Plot
+
 from qapviz.model import RunRecord
 from qapviz.model.forms import Rows
+from qapviz.model.wording import capitalised
 from qapviz.views.html import escape, lines
 from qapviz.views.planner_tables import by_name, by_site, moves, rules
 from qapviz.views.planner_text import plan_headline, plan_lines, plan_size, plan_warning
+from qapviz.views.plots.layout import LayoutView
 from qapviz.views.plots.view import Scene
 
 PICTURE = (800, 520)  # pixels, of which the width is that in report.css
 LETTERS_IN_A_LINE = 112  # on paper
 LETTERS_BETWEEN_CELLS = 3
-MOST_COLUMNS = 3
+MOST_COLUMNS = 4
 SHORT_LIST = 20  # A list with at most this many lines is not split between pages.
 
 
-def plan_scene(run: RunRecord) -> Scene:
-    """What the plan's picture shows."""
-    return Scene(run.spec, run, title="The plan", large=True, room=PICTURE, before_and_after=True)
+def plan_picture(run: RunRecord) -> LayoutView:
+    """The layout before and after. It is drawn as SVG, which stays sharp on paper."""
+    view = LayoutView()
+    for figure in view.root.select({"type": Plot}):
+        figure.output_backend = "svg"
+    scene = Scene(
+        run.spec,
+        run,
+        title="The plan",
+        large=True,
+        room=PICTURE,
+        before_and_after=True,
+        with_key=False,
+    )
+    view.update(scene)
+    return view
 
 
-def plan_pages(run: RunRecord, label: str, picture: str) -> str:
-    """The HTML of a plan. `label` names its layout, or is empty, and `picture` is HTML."""
+def plan_pages(run: RunRecord, label: str, picture: str, has_numbers: bool) -> str:
+    """The HTML of a plan.
+
+    Args:
+        run: The run, with the layout to present.
+        label: The name of that layout, or "" for the best one.
+        picture: The HTML of the `plan_picture`.
+        has_numbers: Whether the picture shows numbers for names, and so needs a key.
+    """
     nouns = run.problem.nouns
     subject = [plan_size(run.problem), label] if label else [plan_size(run.problem)]
     parts = [
@@ -34,12 +58,18 @@ def plan_pages(run: RunRecord, label: str, picture: str) -> str:
     parts += [
         lines([" ".join(plan_lines(run))]),
         f'<div class="picture">{picture}</div>',
+        _list("Numbers in the picture", _key(run)) if has_numbers else "",
         _list("Moves", moves(run)),
         _list("Rules", rules(run), alarm="no"),
         _list(f"By {nouns.site}", by_site(run)),
         _list(f"By {nouns.plant}", by_name(run)),
     ]
     return f'<div class="plan">{"".join(parts)}</div>'
+
+
+def _key(run: RunRecord) -> Rows:
+    numbered = [(str(number), plant) for number, plant in enumerate(run.problem.plants, 1)]
+    return [("No.", capitalised(run.problem.nouns.plant)), *numbered]
 
 
 def _list(heading: str, rows: Rows, alarm: str | None = None) -> str:

@@ -19,7 +19,7 @@ from qapviz.views.channel import static
 from qapviz.views.film import FILMED, film
 from qapviz.views.html import escape, lines, tables
 from qapviz.views.page import embedded, page
-from qapviz.views.plan_pages import plan_pages, plan_scene
+from qapviz.views.plan_pages import plan_pages, plan_picture
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.views.plots.places import shows_numbers
 from qapviz.views.plots.view import Scene, View
@@ -55,7 +55,7 @@ def sweep_report(sweep: SweepAnalysis) -> bytes:
     names = list(SWEEP_VIEWS)
     if len(design.grid) < 2:
         names.remove("heat_map")
-    script, plots = _draw(SWEEP_VIEWS, dict.fromkeys(names, sweep))
+    script, plots = embedded(_updated(SWEEP_VIEWS, dict.fromkeys(names, sweep)))
 
     first = design.trials[0].key.settings.as_dict()
     varied = {*design.grid, "seed"}
@@ -67,7 +67,7 @@ def sweep_report(sweep: SweepAnalysis) -> bytes:
         lines([conclusion(sweep)]),
         tables(standings(sweep)),
         "<br>",
-        _grid(plots.values()),
+        _grid(plots),
         _section("Settings of the first choice", tables(settings)),
     ]
     return _page(f"Sweep: {sweep_headline(sweep)}", body, script)
@@ -94,21 +94,22 @@ def run_report(
         return _search_report(run, title)
 
     label, shown = plan or ("", run)
-    scenes = _search_scenes(run) if search else {}
-    script, plots = _draw(RUN_VIEWS, scenes | {"layout": plan_scene(shown)})
-    body = [plan_pages(shown, label, plots.pop("layout"))]
+    picture = plan_picture(shown)
+    views = _updated(RUN_VIEWS, _search_scenes(run)) if search else []
+    script, (picture_element, *plots) = embedded([picture, *views])
+    body = [plan_pages(shown, label, picture_element, bool(picture.numbered))]
     if search:
         player, player_script = film(run)
         script += player_script
         best = lines([f"The best layout of the search has {text.headline(run)}."])
-        course = _section("The search", best + _summary(run) + player + _grid(plots.values()))
+        course = _section("The search", best + _summary(run) + player + _grid(plots))
         body.append(f'<div class="search">{course}{_how_to_repeat(run)}</div>')
     return _page(title or capitalised(run.problem.name or "Plan"), body, script)
 
 
 def _search_report(run: RunRecord, title: str | None) -> bytes:
     """The page that opens with the search, and has the best layout as a table."""
-    script, plots = _draw(RUN_VIEWS, _search_scenes(run))
+    script, plots = embedded(_updated(RUN_VIEWS, _search_scenes(run)))
     player, player_script = film(run)
     layout, flows = run_tables(run)
     if shows_numbers(run.problem, False):
@@ -117,7 +118,7 @@ def _search_report(run: RunRecord, title: str | None) -> bytes:
     body = [
         _summary(run),
         player,
-        _grid(plots.values()),
+        _grid(plots),
         _section("Best layout", _uncut_tables(layout, flows)),
         _how_to_repeat(run),
     ]
@@ -165,15 +166,12 @@ def _setting_rows(values: dict[str, Any]) -> Rows:
     return [("setting", "value"), *rows]
 
 
-def _draw(
-    views: Mapping[str, Callable[[], View]], subjects: Mapping[str, Any]
-) -> tuple[str, dict[str, str]]:
-    """Draw a subject in each named view. Return the script, and each view's HTML by its name."""
-    drawn = {name: views[name]() for name in subjects}
-    for name, subject in subjects.items():
-        drawn[name].update(subject)
-    script, elements = embedded(drawn.values())
-    return script, dict(zip(subjects, elements, strict=True))
+def _updated(views: Mapping[str, Callable[[], View]], subjects: Mapping[str, Any]) -> list[View]:
+    """The views that `subjects` names, each showing its subject."""
+    drawn = [views[name]() for name in subjects]
+    for view, subject in zip(drawn, subjects.values(), strict=True):
+        view.update(subject)
+    return drawn
 
 
 def _grid(plots: Iterable[str]) -> str:
