@@ -8,11 +8,11 @@ from qapviz.cli.options import ProblemArgument, has_flows, load_keywords, with_o
 from qapviz.cli.terminal import say, tabulate
 from qapviz.io.layouts import read_layout
 from qapviz.io.load import read
-from qapviz.io.reading import OPTIONS, Reading, TableAccount
+from qapviz.io.reading import OPTIONS, RULE_KINDS, Reading, TableAccount
 from qapviz.io.remarks import merged
 from qapviz.io.tables.parse.square import matrix_summary
 from qapviz.islands.feasible import feasible_layout
-from qapviz.model import Array, Cost, Instance, listing, number
+from qapviz.model import Array, Cost, Instance, count, listing, number
 from qapviz.model.arrays import same_cost
 from qapviz.planning.bounds import bound_at_hand
 from qapviz.views.text import compared, description, size
@@ -58,10 +58,14 @@ def _read_problem(source: str | None, options: dict[str, Any]) -> tuple[Instance
 
 
 def _check_packing(problem: Instance) -> None:
-    """If plants share sites, confirm that they all fit, or raise an `InputError`."""
-    if problem.shares_sites:
+    """If plants share sites or have rules, confirm that a valid layout exists, or raise."""
+    has_rules = any(rule.part in (*RULE_KINDS, "min_load") for rule in problem.rules)
+    if problem.shares_sites or has_rules:
         feasible_layout(problem, problem.provenance.initial, None)
+    if problem.shares_sites:
         say("All plants can be packed into the sites.")
+    if has_rules:
+        say("All rules can be kept.")
 
 
 def _verify(file: str, problem: Instance, sites: Array, stated_cost: Cost | None) -> None:
@@ -98,7 +102,27 @@ def _describe(problem: Instance, reading: Reading) -> None:
             say(matrix_summary(role, matrix))
     for role, table in reading.tables.items():
         _describe_table(role, table)
+    _print_rules(problem)
     _print_notes(reading)
+
+
+def _print_rules(problem: Instance) -> None:
+    """List the rules, and mark those that today's layout breaks."""
+    rules = problem.rules
+    if not rules:
+        return
+    today = problem.provenance.initial
+    is_broken = [today is not None and not rule.is_kept(today) for rule in rules]
+    summary = f"{count(len(rules), 'rule')}."
+    if today is not None:
+        summary += f" Today's layout breaks {sum(is_broken) or 'none'}."
+    say("")
+    say(summary, style="bold")
+    for rule, broken in zip(rules, is_broken, strict=True):
+        if broken:
+            say(f"  {rule.text} (broken today)", style="yellow")
+        else:
+            say(f"  {rule.text}")
 
 
 def _describe_table(role: str, table: TableAccount) -> None:

@@ -48,7 +48,7 @@ def candidates(sources: Sequence[Source]) -> dict[str, dict[FoundTable, Guess]]:
     guesses: dict[str, dict[FoundTable, Guess]] = defaultdict(dict)
     for source in sources:
         for table, guess in source.guesses.items():
-            is_open = table not in source.set_aside and table not in source.edited
+            is_open = table not in source.set_aside and source.edited.get(table) not in RULE_ROLES
             is_input = is_open and guess.role not in (FOR_PEOPLE, OPTIONS, *RULE_ROLES)
             counts = guess.evidence > Evidence.FORM and not guess.is_changed
             if is_input and counts and _has_entries(table, guess.role):

@@ -37,7 +37,7 @@ class Source:
         stem: The file's name, without its folder and its suffix.
         is_own: Whether its tables may fill any role, as those of the `source` of `load` do.
         set_aside: The tables that the user has said to leave out.
-        edited: The tables to which the user has given a role.
+        edited: The role that the user has given to some tables.
     """
 
     def __init__(self, name: str, sheets: Sequence[Sheet], ledger: Ledger, stem: str = "") -> None:
@@ -47,7 +47,7 @@ class Source:
         self.stem = stem
         self.is_own = False
         self.set_aside: set[FoundTable] = set()
-        self.edited: set[FoundTable] = set()
+        self.edited: dict[FoundTable, str] = {}
 
     @classmethod
     def of(cls, file: InputFile, ledger: Ledger, role: str = "") -> "Source":
@@ -68,7 +68,8 @@ class Source:
     @property
     def available_tables(self) -> list[FoundTable]:
         """The tables that are open to any role: not left out, and neither rules nor a drawing."""
-        taken = self.set_aside | self.edited | {each.table for each in self.rule_tables}
+        taken = self.set_aside | {each.table for each in self.rule_tables}
+        taken.update(table for table, role in self.edited.items() if role in RULE_ROLES)
         return [table for table in self.main_tables if not (table in taken or table.is_drawing)]
 
     @property

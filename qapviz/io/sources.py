@@ -46,17 +46,15 @@ class Sources:
                 edit = ledger.edits.get(found.corner_place)
                 if edit and edit.role == "":
                     source.set_aside.add(found)
-                elif edit and edit.role in RULE_ROLES:
-                    ledger.roles[found] = edit.role
-                    source.edited.add(found)
-                    self._edited_rules.append(
-                        RuleTable(in_range(found, edit.range), edit.role, edit)
-                    )
                 elif edit and edit.role:
                     ledger.roles[found] = edit.role
-                    source.edited.add(found)
-                    ledger.edit_by_role[edit.role] = edit
-                    _add_once(tables, edit.role, in_range(found, edit.range, edit.role))
+                    source.edited[found] = edit.role
+                    table = in_range(found, edit.range, edit.role)
+                    if edit.role in RULE_ROLES:
+                        self._edited_rules.append(RuleTable(table, edit.role, edit))
+                    else:
+                        ledger.edit_by_role[edit.role] = edit
+                        _add_once(tables, edit.role, table)
         return tables
 
     def rules(self, stated: Mapping[str, Any]) -> RuleSources:

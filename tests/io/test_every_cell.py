@@ -21,6 +21,16 @@ from tests.io.planner_files import Planner
 # Tables of the forms that `Planner` does not write. Each goes with the others in its tuple.
 SAMPLES = [
     {"guests": "Guest,Family,With 1,With 2,Meal|Ash,a,Elm,,cod|Elm,a,,,|Fir,b,Ash,Elm,pie"},
+    {
+        "guests": "Guest,With,Partner,Avoid|Ash,Fir,Elm,|Elm,,,Oak|Fir,Oak,,|Oak,,,|Yew,Ash,,",
+        "tables": "Table,Seats,Minimum|Top,4,2|Side,3,1",
+        "keep apart": "Guest,Other guest|Fir,Yew|Oak,Yew",
+    },
+    {
+        "flow": "From,To,Trips|Saw,Pack,4|Pack,Oven,2",
+        "rules": "Machine,Rule,Other,Distance|Saw,at least,Oven,2|Saw,within,Pack,3",
+        "hall": "#,#,#,#,#|#,a,,b,#|#,,,,#|#,c,,d,#|#,#,#,#,#",
+    },
     {"lines": "Order,SKU,Note|7,nut,|7,bolt,late|8,nut,|8,bolt,|8,pin,"},
     {"flow": "# Pairs|Saw,Pack|Pack,Oven|Saw,Oven|Oven,Saw"},
     {

@@ -87,17 +87,10 @@ def test_a_wish_for_someone_who_has_no_row_is_pointed_out(loaded):
 )
 def test_a_rule_beside_wishes_is_never_a_flow(loaded, heading):
     text = f"Guest,With,{heading}\nAsh,Birch,Elm\nBirch,Elm,\nElm,,Birch\n"
-    with pytest.raises(Question, match=f"under '{heading}' seem to be rules") as asked:
-        loaded(text)
-    with pytest.warns(UserWarning, match=heading):
-        problem = loaded(text, **asked.value.answers[0])
+    warnings.filterwarnings("ignore", f".*Those under '{heading}' were read as rules")
+    problem = loaded(text, capacities=3)
+    assert problem.together if heading == "Partner" else problem.apart
     assert by_name(problem) == {("Ash", "Birch"): 1, ("Birch", "Elm"): 1}
-
-
-def test_a_list_of_enemies_alone_is_refused(loaded):
-    with pytest.raises(InputError, match=r"has no flows\. The entries under 'Enemy'") as refused:
-        loaded("Guest,Enemy\nAsh,Birch\nElm,Ash\n")
-    assert not isinstance(refused.value, Question)
 
 
 def test_groups_add_to_the_flows_above_the_diagonal(write):
@@ -320,7 +313,7 @@ def test_surnames_tell_guests_apart_and_namesakes_are_pointed_out(write):
 def test_tables_with_their_seats_are_enough_as_sites_and_a_party_has_its_size(workbook):
     guests = [["Guest", "Group", "Seats"], ["Ash", "a", 2], ["Elm", "b", 1], ["Fir", "a", 1]]
     path = workbook(Guests=guests, Tables=[["Table", "Seats"], ["Top", 3], ["Side", 2]])
-    with pytest.warns(UserWarning, match="1 apart|each group|as many plants as fit"):
+    with pytest.warns(UserWarning, match="each group|as many plants as fit"):
         problem = load(path)
     assert (problem.sites, problem.distance.tolist()) == (("Top", "Side"), [[0, 1], [1, 0]])
     assert (problem.sizes.tolist(), problem.capacities.tolist()) == ([2, 1, 1], [3, 2])

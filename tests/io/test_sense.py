@@ -40,14 +40,6 @@ def test_a_name_with_harmless_words_counts(workbook, name):
     assert load(workbook(Flow=F, Distance=D, **{name: PIN})).fixed == {0: 0}
 
 
-@pytest.mark.parametrize("heading", ["Other guest", "Must not sit with"])
-def test_a_sheet_of_enemies_is_left_out_for_that_reason(workbook, heading):
-    with pytest.warns(UserWarning, match="'Keep apart'.* who must be apart"):
-        assert_right(
-            load(workbook(Flow=F, Distance=D, Keep_apart=[["Guest", heading], PLANTS[:2]]))
-        )
-
-
 def test_old_sizes_and_notes_that_may_be_rules_are_left_out_with_a_warning(workbook):
     old = [["Plant", "Size"], *zip(PLANTS, (1, 2, 1), strict=True)]
     seats = [["Site", "Seats"], *zip(SITES, (2, 2, 2), strict=True)]

@@ -22,7 +22,6 @@ TOOLTIPS = {
     "Form": "How the flows or distances are laid out.",
     **{picker.label: picker.tooltip for pickers in PICKERS.values() for picker in pickers},
 }
-MOST_COLUMNS = 100  # in a picker's list
 
 
 class TableCard:
@@ -61,13 +60,12 @@ class TableCard:
             self._preview.value = "".join(map(_as_read, card.accounts)) or _as_found(card.table)
 
     def _show_pickers(self, card: Card, enabled: bool) -> None:
-        columns = {None: "", **labels_of(*card.column_names[:MOST_COLUMNS])}
         for control, picker in zip_longest(self._pickers, pickers_of(card.shown)):
             reveal(control.widget, picker is not None)
             if picker:
                 control.widget.description = picker.label
                 control.widget.tooltip = picker.tooltip
-                control.show(columns, card.picked(picker), enabled)
+                control.show(card.choices(picker), card.picked(picker), enabled)
 
     def _edit(self, method: Callable[..., Edit], *arguments: Any) -> None:
         if self._card:

@@ -25,8 +25,9 @@ from qapviz.views.notebook import dispose, reveal
 
 HINT = (
     "Upload a workbook or several files, or paste one table after another. You need the flows "
-    "between the plants, and the distances between the sites or their coordinates. You will see "
-    "how each table was read, and can correct that. The template explains each kind of table."
+    "between the plants, or a guest list. The sites may be distances, coordinates, a floor plan or "
+    "a number of tables. You will see how each table was read, and can correct that. The template "
+    "explains each kind of table."
 )
 
 
@@ -101,6 +102,7 @@ class TablesPanel:
     def _show_options(self, tables: Tables, is_idle: bool) -> None:
         for name, control in self._options.items():
             value = tables.options.get(name, "")
+            reveal(control.widget, value != "" or tables.needs_option(name))
             if isinstance(control, Selection):
                 labels = {each: label for label, each in (OPTIONS[name].choices or {}).items()}
                 control.show({"": "automatic", **labels}, value, is_idle)

@@ -6,8 +6,15 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from qapviz.io.questions import Answer, Question
-from qapviz.io.reading import METRICS, parse_distance, parse_ratings, parse_room
-from qapviz.model import InputError
+from qapviz.io.reading import (
+    METRICS,
+    RULE_KINDS,
+    parse_distance,
+    parse_minimum,
+    parse_ratings,
+    parse_room,
+)
+from qapviz.model import InputError, count
 from qapviz.model.parts import TABLE_PARTS
 
 # The label of each role that a table can have.
@@ -15,6 +22,8 @@ ROLES = {
     "": "left out",
     **{name: part.label for name, part in TABLE_PARTS.items()},
     "sites": "sites' coordinates",
+    "floor_plan": "floor plan",
+    "rules": "rules of several kinds",
     "plants": "all plants",
     "groups": "groups",
     "not_allowed": "sites not allowed",
@@ -33,6 +42,24 @@ class Option(NamedTuple):
 
 
 OPTIONS = {
+    "sites": Option(
+        "Tables or sites",
+        "The number of sites, if they have no distances, as tables at a dinner do not. Give their "
+        "seats under Capacities.",
+        "a number, such as 12",
+    ),
+    "capacities": Option(
+        "Capacities",
+        "The seats or the room that each site has: a column's heading, or one number for all.",
+    ),
+    "min_load": Option(
+        "Minimum load",
+        "The least that a site in use must hold: a column's heading, or one number for all.",
+    ),
+    "sizes": Option(
+        "Sizes", "The room that each plant takes: a column's heading, or one number for all."
+    ),
+    "cell_size": Option("Cell size", "The length of one cell of the floor plan.", "such as 2.5"),
     "grid": Option(
         "Grid", "Use a grid of sites, as rows x columns, instead of a table.", "such as 4x5"
     ),
@@ -43,12 +70,6 @@ OPTIONS = {
     ),
     "floor_distance": Option(
         "Floor distance", "The distance added for each floor between two sites.", ""
-    ),
-    "sizes": Option(
-        "Sizes", "The room that each plant takes: a column's heading, or one number for all."
-    ),
-    "capacities": Option(
-        "Capacities", "The room that each site has: a column's heading, or one number for all."
     ),
     "ratings": Option("Ratings", "The value of each closeness letter.", "A=16,E=8,..."),
     "decimal": Option(
@@ -84,11 +105,24 @@ _IRREGULAR_PHRASES = {
     "option decimal to ','": "field Decimal mark to 'comma'",
     "option labels to true": "field Numeric labels to 'yes'",
     "options sizes and capacities": "fields Sizes and Capacities",
+    "options sites and capacities": "fields 'Tables or sites' and Capacities",
 }
 
 
+def _parse_count(text: str) -> int:
+    if not text.strip().isdecimal():
+        raise InputError(
+            f"The field 'Tables or sites' takes a number, such as 12, not {text!r}. Put the seats "
+            "of each in the field Capacities."
+        )
+    return int(text)
+
+
 _PARSERS: dict[str, Callable[[str], Any]] = {
+    "sites": _parse_count,
     "sizes": parse_room,
+    "min_load": parse_minimum,
+    "cell_size": partial(parse_distance, "cell_size"),
     "capacities": parse_room,
     "ratings": parse_ratings,
     "floor_distance": partial(parse_distance, "floor_distance"),
@@ -101,6 +135,11 @@ def keywords_of(options: Mapping[str, Any]) -> dict[str, Any]:
     return entered | {name: _PARSERS[name](entered[name]) for name in entered.keys() & _PARSERS}
 
 
+def has_field(name: str, value: Any) -> bool:
+    """Whether a field can hold a keyword's value. That of the sites takes no table."""
+    return name in OPTIONS and not (name == "sites" and isinstance(value, str))
+
+
 def as_entered(name: str, value: Any) -> Any:
     """Return a keyword's value as its field holds it."""
     return value if OPTIONS[name].choices else str(value)
@@ -108,20 +147,27 @@ def as_entered(name: str, value: Any) -> Any:
 
 def offers(answers: Sequence[Answer]) -> dict[str, Answer]:
     """Return the answers that a button can give, by its label. Only the user knows a distance."""
-    return {
-        "; ".join(_in_words(name, value) for name, value in answer.items()): answer
-        for answer in answers
-        if "floor_distance" not in answer
-    }
+    return {_label(answer): answer for answer in answers if "floor_distance" not in answer}
+
+
+def _label(answer: Answer) -> str:
+    if answer.keys() == {"sites", "capacities"}:
+        return f"{count(answer['sites'], 'table')} of {count(answer['capacities'], 'seat')}"
+    return "; ".join(_in_words(name, value) for name, value in answer.items())
 
 
 def _in_words(name: str, value: Any) -> str:
     if name == "columns":
-        return "; ".join(f"Read {', '.join(columns)}" for columns in value.values())
-    if name in OPTIONS:
+        return "; ".join(_columns_in_words(role, columns) for role, columns in value.items())
+    if has_field(name, value):
         labels = {each: label for label, each in (OPTIONS[name].choices or {}).items()}
         return f"{OPTIONS[name].label}: {labels.get(value, value)}"
     return f"Use {value} as {ROLES[name]}" if value else "Leave it out"
+
+
+def _columns_in_words(role: str, columns: Sequence[str]) -> str:
+    text = f"Read {', '.join(columns)}"
+    return f"{text} as {ROLES[role]}" if role in RULE_KINDS else text
 
 
 def explained(error: InputError) -> str:

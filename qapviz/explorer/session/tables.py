@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from qapviz.explorer.session.cards import Card, card_for, still_to_pick
 from qapviz.explorer.session.reading_options import (
-    OPTIONS,
     as_entered,
     explained,
+    has_field,
     keywords_of,
     offers,
     reworded,
 )
+from qapviz.io.choice import SITE_FORMS
 from qapviz.io.files import InputFile
 from qapviz.io.load import read_from
 from qapviz.io.questions import Answer, Question, combined
@@ -22,7 +23,7 @@ from qapviz.io.reading import Reading
 from qapviz.io.tables.detect.columns import numeric_columns
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
-from qapviz.io.tables.spec import Edit
+from qapviz.io.tables.spec import RULE_SLOTS, Edit
 from qapviz.model import InputError, Instance, listing
 
 MOST_CARDS = 20
@@ -77,6 +78,16 @@ class Tables:
         """The names of all that can be removed."""
         return [*self.files, REFUSED] if self.refusal else list(self.files)
 
+    def needs_option(self, name: str) -> bool:
+        """Whether a field could matter. Some do only for one kind of table or of problem."""
+        roles = {card.shown.role for card in self.account.cards.values()}
+        problem = self.account.problem
+        if name == "cell_size":
+            return "floor_plan" in roles
+        if name == "min_load":
+            return problem is None or problem.has_capacities
+        return name != "sites" or roles.isdisjoint(SITE_FORMS)
+
     def added(self, files: Sequence[InputFile]) -> "Tables":
         """Add files. One that has the name of an earlier file replaces that."""
         new = {file.name: file for file in files}
@@ -110,6 +121,8 @@ class Tables:
         """Edit a table's spec. That replaces any answer about its role, old or new."""
         card = self.account.cards.get(corner)
         roles = {keyword_of(role or "") for role in (edit.role, card.shown.role if card else "")}
+        shown = (card.shown.columns if card else None) or {}
+        roles.update(kind for kind, slot in RULE_SLOTS.items() if slot in shown)
         answers = {name: each for name, each in self.answers.items() if name not in roles}
         columns = answers.pop("columns", {})
         if kept := {role: names for role, names in columns.items() if role not in roles}:
@@ -121,8 +134,8 @@ class Tables:
 
     def answered(self, answer: Answer) -> "Tables":
         """Accept an answer to the reader's question. What has a field is entered there."""
-        entered = {name: as_entered(name, answer[name]) for name in answer.keys() & OPTIONS.keys()}
-        others = {name: value for name, value in answer.items() if name not in OPTIONS}
+        entered = {n: as_entered(n, value) for n, value in answer.items() if has_field(n, value)}
+        others = {name: value for name, value in answer.items() if name not in entered}
         options = {**self.options, **entered}
         return replace(self, options=options, answers=combined(self.answers, others))._read()
 
@@ -185,20 +198,20 @@ class Tables:
 def _refuse_overridden(keywords: Mapping[str, Any], ledger: Ledger) -> None:
     """Refuse a grid or a number that takes the place of a table whose card shows a role."""
     for table, role in ledger.roles.items():
-        option = "grid" if role in ("distance", "sites") else role
-        is_typed = option == "grid" or isinstance(keywords.get(option), float)
-        if option in keywords and is_typed:
-            raise InputError(
-                f"The option {option} would replace {table.place}. Empty that field, or set the "
-                "table's role to 'left out'."
-            )
+        for option in ("grid", "sites") if role in SITE_FORMS else (role,):
+            is_typed = option == "grid" or type(keywords.get(option)) in (int, float)
+            if option in keywords and is_typed:
+                raise InputError(
+                    f"The option {option} would replace {table.place}. Empty that field, or set "
+                    "the table's role to 'left out'."
+                )
 
 
 def _numeric_headings(tables: list[FoundTable]) -> list[str]:
     """Return the headings of the numeric columns, in all tables that are not matrices."""
     headings: set[str] = set()
     for table in tables:
-        if not table.corner:
+        if not (table.corner or table.is_drawing):
             columns = numeric_columns(table)[:MOST_HEADINGS]
             headings.update(table.column_names[column] for column in columns)
     return sorted(headings)

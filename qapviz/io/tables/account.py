@@ -15,6 +15,7 @@ from qapviz.io.tables.detect.columns import (
     share_of,
     text_columns,
 )
+from qapviz.io.tables.detect.rule_columns import headed_demands
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.trim import is_marked_note
 from qapviz.io.tables.ledger import Ledger, keyword_of
@@ -58,8 +59,8 @@ def account_for(table: FoundTable, names: Axes, ledger: Ledger) -> None:
     if rules:
         text = (
             f"{table.place}: the entries under {listing(headings[c] for c in rules)} may be meant "
-            "as rules, but were left out. A rule needs the other plant's name, under a heading "
-            "such as 'Partner' or 'Avoid'."
+            "as rules, but were left out. If they name other plants, pick them as together or "
+            "apart with the option columns."
         )
         ledger.leave_out(table.block.part(columns=rules), text, warn=True)
     if important:
@@ -142,8 +143,12 @@ def _ask_about_names(
 def _as_rules(table: FoundTable, spec: TableSpec, column: int) -> list[Answer]:
     """The ways to read a column beside a list of plants as rules, the likelier first."""
     kinds = ["apart"] if words.APART.within(table.headings[column]) else ["together", "apart"]
-    picks = [*spec.names_of(Slot.NAMES)[:1], spec.headings[column]]
-    return [{"columns": {kind: picks}} for kind in kinds if len(picks) == 2]
+    answers: list[Answer] = []
+    for kind in kinds if Slot.NAMES in spec.columns else ():
+        known = [c for c, demand in headed_demands(table).items() if demand.kind == kind]
+        picks = [spec.columns[Slot.NAMES][0], *sorted({*known, column})]
+        answers.append({"columns": {kind: [spec.headings[each] for each in picks]}})
+    return answers
 
 
 def _other_uses(table: FoundTable, spec: TableSpec, column: int, ledger: Ledger) -> list[Answer]:

@@ -1,5 +1,6 @@
 """Builds a problem from its tables. Each is described in a spec, and then parsed."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -116,6 +117,7 @@ class Assembly:
             flow = with_idle_plants(flow, distinct_names(sizes), sizes.table.where, self.reading)
 
         axes = self._axes(flow, distance)
+        _ask_for_capacities(room, axes, self.tables)
         room["min_load"] = self._minimums(axes, room)
         parts = self._constraints(axes) | read_room(room, axes, self.reading)
         rules = self._rule_specs(axes.plants)
@@ -343,15 +345,33 @@ class Assembly:
         """A spec, plain data or None. A column "Minimum" counts only if sites have capacities."""
         given = self.tables.get("min_load")
         is_asked = given is not None or self.ledger.is_picked("min_load")
-        if not is_asked and ("min_load" in self.stated or room["capacities"] is None):
+        if not is_asked and room["capacities"] is None:
             return None
         lists = [each for role, each in self._found().items() if role in ("capacities", "sites")]
         lists += self.spare if is_asked else filter(None, [list_of_tables(self.spare)])
         found = minimum_spec(given, list(dict.fromkeys(lists)), axes, self.ledger)
         if found is None:
             return given
-        self._take("min_load", found[0])
-        return self.ledger.use(found[1])
+        table, spec = found
+        self._take("min_load", table)
+        if given is None and "min_load" in self.stated:
+            text = f"{table.place}: the minimum loads were left out, as you asked."
+            self.ledger.leave_out(spec.cells(Slot.AMOUNT), text)
+            self.ledger.use(replace(spec, body=spec.body.part([])))
+            return None
+        return self.ledger.use(spec)
+
+
+def _ask_for_capacities(room: Mapping[str, Any], axes: Axes, tables: Mapping[str, Any]) -> None:
+    """Ask how many plants a site holds, if the user has given only a small number of sites."""
+    plants, sites = map(len, axes)
+    has_no_room = all(room[role] is None for role in ROOM_ROLES)
+    if isinstance(tables.get("sites"), int) and plants > sites and has_no_room:
+        raise Question(
+            f"There are more plants than sites: {plants:,} for {sites:,}. How many can each site "
+            "hold? Set the option capacities.",
+            {"capacities": math.ceil(plants / sites)},
+        )
 
 
 def _lists_names(table: FoundTable, ledger: Ledger) -> bool:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from qapviz.io.questions import Question
 from qapviz.io.reading import RULE_KINDS, Reading
 from qapviz.io.tables import words
+from qapviz.io.tables.detect.rule_cells import RuleCells, with_all_entries
 from qapviz.io.tables.detect.rule_words import rules_named
-from qapviz.io.tables.detect.rules import RuleDetector, with_all_entries
+from qapviz.io.tables.detect.rules import RuleDetector
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.io.tables.parse.rules import StatedRule, read_rules, rules_account, written_names
@@ -110,25 +111,29 @@ class RuleBook:
             edited = self.ledger.edit_by_role.get(role, Edit()).columns
             if edited is not None and role not in ("flow", "groups", "plants"):
                 edited = None  # The cards of the other roles have no pickers for rules.
-            self.specs[table] = RuleDetector(table, "", plants, self.ledger, edited).specs()
+            self.specs[table] = RuleDetector(
+                RuleCells(table, plants, self.ledger), "", edited
+            ).specs()
 
     def _search_table(self, found: RuleTable, plants: Names) -> None:
         table, role, edit, doubt = found
         if self._is_left_out(role, table):
             self.ledger.left_out += table.cells
-            self._tell_left_out(role, table, table.place)
+            self._tell_left_out(role, table)
             self.ledger.use_whole(table.block, "")
             return
         if doubt:
             unknown = listing((rules_named(doubt) or ("", []))[1])
             raise Question(
                 f"{table.place} is called {doubt!r}, of which {unknown} is not understood. Are "
-                "these rules that must be kept?",
+                "these rules that must be kept? To leave out only this table, put 'Old' before its "
+                "name.",
                 {keyword_of(role): self.ledger.selector(table.block)},
                 {keyword_of(role): False},
             )
         table = table if table.picked else with_all_entries(table, plants)
-        self.specs[table] = RuleDetector(table, role, plants, self.ledger, edit.columns).specs()
+        cells = RuleCells(table, plants, self.ledger)
+        self.specs[table] = RuleDetector(cells, role, edit.columns).specs()
 
     def keywords(self, plants: Names, unit: Unit | None) -> dict[str, Any]:
         """All rules as keywords of `Instance`. `unit` is that of the distances between sites."""
@@ -158,7 +163,7 @@ class RuleBook:
         kinds = dict.fromkeys(demand.kind for demand in spec.demands)
         left_out = [kind for kind in kinds if self._is_left_out(kind, table)]
         for kind in left_out:
-            self._tell_left_out(kind, table, table.place)
+            self._tell_left_out(kind, table)
         self.ledger.left_out += spec.without(set(kinds) - set(left_out)).used
         spec = self.ledger.use(spec.without(left_out))
         if not spec.body.rows:
@@ -170,7 +175,24 @@ class RuleBook:
         if title in reading.tables:
             title += f" ({sum(each.startswith(spec.role) for each in reading.tables) + 1})"
         reading.tables[title] = rules_account(spec, rules)
+        self._tell_beside_wishes(spec)
         return rules
+
+    def _tell_beside_wishes(self, spec: RuleSpec) -> None:
+        """Beside wishes, "Avoid" might be meant as a mere wish too. So say that it binds."""
+        wishes = [
+            heading
+            for other in self.ledger.specs
+            if other.table is spec.table
+            for heading in other.names_of(Slot.WISHES)
+        ]
+        is_chosen = self.ledger.is_picked("flow") or self.ledger.is_picked(spec.role)
+        if wishes and spec.role == "apart" and not is_chosen:
+            self.ledger.reading.warn(
+                f"{spec.table.where}: the names under {listing(wishes)} were read as wishes. Those "
+                f"under {listing(spec.names_of(Slot.OTHERS, Slot.GROUP))} were read as rules, "
+                "which no layout may break."
+            )
 
     def _is_left_out(self, kind: str, table: FoundTable) -> bool:
         if self.given.get(kind) is False:
@@ -178,8 +200,8 @@ class RuleBook:
         own = [*self.sources.own, *(each.table for each in self.sources.tables)]
         return kind in self.sources.replaced and any(table.sheet is each.sheet for each in own)
 
-    def _tell_left_out(self, kind: str, table: FoundTable, place: str) -> None:
-        text = f"{place}: its rules of the kind {kind!r} were left out"
+    def _tell_left_out(self, kind: str, table: FoundTable) -> None:
+        text = f"{table.place}: its rules of the kind {kind!r} were left out"
         if self.given[kind] is False:
             self.ledger.reading.note(f"{text}, as you asked.")
         else:

@@ -24,6 +24,8 @@ from qapviz.model import InputError, listing
 _WORDS = {"flow": words.LIKE_FLOW, "distance": words.LIKE_DISTANCE}
 _UNRELATED = words.IDENTIFIER | words.REMARK | words.PART | words.RULE
 _STEP_NUMBER = words.Words(f"(?:(?:{words.STEP.pattern}) ?)+(?:no|nr|number)?")
+_NOW = words.Words("now|current|today|this (?:year|month|week)")
+_PAST = words.Words("(?:last|previous|prior) (?:year|month|week)|before|earlier")
 _AMOUNT = words.Words("amount|flow")
 
 
@@ -91,6 +93,10 @@ def _choose_amounts(table: FoundTable, found: list[int], stops: Sequence[int], r
         best = [c for c in possible if _AMOUNT.are(headings[c])]
     if not best:
         best = [c for c in possible if _suggests(headings[c], role)] or possible
+
+    current = [c for c in best if _NOW.within(headings[c])]
+    if len(current) == 1 and all(_PAST.within(headings[c]) for c in best if c not in current):
+        best = current
 
     # Another column, such as "Cost per load", may be meant to multiply the flows.
     factors = [c for c in possible if words.FACTOR.within(headings[c])]

@@ -97,7 +97,9 @@ def _flow_noun(tables: Mapping[TableSpec, FoundTable]) -> str | None:
 
 def _counted_in(text: str) -> str | None:
     """What a text such as "Trips per day" counts, if it says nothing else."""
-    rest = (words.PERIOD | words.FLOW | words.Words("number of|no of|per|total")).without(text)
+    rest = (
+        words.PERIOD | words.FLOW | words.Words("number of|no of|per|total|now|current")
+    ).without(text)
     return rest if rest in FLOWS else None
 
 

@@ -25,7 +25,7 @@ _SITE_COST = Words(
     "(site|location|placement|installation|assignment|linear|fixed|setup|relocation) ?costs?"
 )
 _LOAD_DISTANCE = Words("(loads?|trips?) (x )?dist\\w*")
-_LAYOUT = Words("layout")
+_LAYOUT = Words("layout|who (?:is|sits) where")
 _SITES = Words("sites|coordinates|coords|locations|places")
 _LIKE_SITES = Words("rooms|bays|positions|centroids|standorte|koordinaten|coordenadas")
 _FROM_TO = Words("from to|von nach|origin destination|od|routes|wishes|preferences")

@@ -4,7 +4,7 @@ import re
 
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE
-from qapviz.io.tables.detect.columns import numeric_columns, sample, text_columns
+from qapviz.io.tables.detect.columns import numeric_columns, sample
 from qapviz.io.tables.detect.rule_words import (
     RULE_HEADING,
     demand_in_heading,
@@ -13,11 +13,13 @@ from qapviz.io.tables.detect.rule_words import (
     heads_distances,
 )
 from qapviz.io.tables.find import FoundTable
-from qapviz.io.tables.find.shapes import is_whole_matrix
 from qapviz.io.tables.spec import MIXED_RULES, Demand
+from qapviz.io.tables.values import NO, YES, is_name
 from qapviz.io.tables.words import Words
+from qapviz.model import key
 
 MOST_COLUMNS = 100
+_PAIR = re.compile(r"[&+;,/]| and ")
 _FIRM = Words("must|keep|within|rules?")
 
 
@@ -65,17 +67,27 @@ def has_only_rules(table: FoundTable) -> bool:
 
 def fits_rules(table: FoundTable, role: str) -> bool:
     """Whether a table that is named for rules could be a list of them, and not one of flows."""
-    is_matrix = bool(table.corner) and not text_columns(table)[1:] and len(table.headings) > 2
-    if is_matrix or (table.has_values and is_whole_matrix(table.block)) or _has_amounts(table):
+    if _has_rule_words(table):
+        return True
+    if (is_chart(table) and role != "apart") or _has_amounts(table):
         return False
-    if len(table.headings) < 2:
-        return False
+    if len(table.headings) < 2:  # A cell may have a pair, as in "Ash & Elm".
+        return role != MIXED_RULES and any(_PAIR.search(str(c)) for c in table.block.column(0))
     if role == MIXED_RULES:
         has_limits = any(heads_distances(h) and demand_of_distances(h) for h in table.headings)
-        return has_limits or bool(role_by_headings(table)) or _has_rule_words(table)
+        return has_limits or bool(role_by_headings(table))
     if role == "near":  # Without distances, "Near" is a wish.
         return table.has_values or any(map(heads_distances, table.headings)) or _is_firm(table)
     return True
+
+
+def is_chart(table: FoundTable) -> bool:
+    """Whether a table has the same names on two sides, and only marks or numbers between them."""
+    if not table.corner or len(table.headings) < 3:
+        return False
+    names = {*sample(table, 0), key(table.headings[0])}
+    marks = {cell for column in range(1, len(table.headings)) for cell in sample(table, column)}
+    return names.isdisjoint(marks) and not any(is_name(m) and m not in YES | NO for m in marks)
 
 
 def _has_rule_words(table: FoundTable) -> bool:

@@ -13,14 +13,15 @@ from qapviz.model import Array
 FLOOR_PLAN = words.Words("floor ?plans?|grundriss")
 FEWEST_WALLS = 6
 _LEGEND = FLOOR_PLAN | words.Words("legend|key|scale|walls?|aisles?|blank")
-_COORDINATE = words.Words("x|y|lat|latitude|lon|longitude")
+_COORDINATE = words.Words(r"(?:x|y|east|north|lat|latitude|lon|longitude)(?: \w+)?")
 
 
 def has_drawing(sheet: Sheet) -> bool:
     """Whether a sheet has walls in both directions, or is called "Floor plan" and is no list."""
-    if sheet.labelled is not None or np.count_nonzero(sheet.kinds == WORD) < 2:
+    if sheet.labelled is not None or not sheet.kinds.any():
         return False
-    if FLOOR_PLAN.within(sheet.title or PurePath(sheet.file).stem):
+    name = sheet.title or PurePath(sheet.file).stem
+    if FLOOR_PLAN.within(name) and not (words.FLOW | words.DISTANCE).within(name):
         return _walls(sheet).sum() >= FEWEST_WALLS or not _has_header(sheet.whole.filled())
     if (
         sum(row.count(WALL_MARK) for row in sheet.rows[:500] if isinstance(row, list))
@@ -33,7 +34,8 @@ def has_drawing(sheet: Sheet) -> bool:
     if not (across.any() and down.any()):
         return False
     box = _box(sheet, _joined(walls))
-    return _is_closed(box.of(walls)) or not _has_header(sheet.whole.filled())
+    has_sites = np.count_nonzero((box.kinds != BLANK) & ~box.of(walls)) > 1
+    return (has_sites and _is_closed(box.of(walls))) or not _has_header(sheet.whole.filled())
 
 
 def _has_header(block: Block) -> bool:

@@ -70,7 +70,7 @@ def corner_of(block: Block) -> Position | None:
     numeric_corner = None
     for row, column in sorted(candidates, key=sum):
         has_words = mostly_words(block.kinds[row + 1 : len(head.rows), column])
-        if numeric_corner and not has_words:
+        if (numeric_corner and not has_words) or (row > 0 and _has_wishes_or_rules(block)):
             continue
         if row > 0 and mostly_words(block.kinds[2:20, column + 1 :]):
             continue  # These are routes that pass the same plants.
@@ -90,6 +90,11 @@ def corner_of(block: Block) -> Position | None:
                 return row, column
             numeric_corner = row, column
     return numeric_corner
+
+
+def _has_wishes_or_rules(block: Block) -> bool:
+    """Whether the first row is like "Guest, With, Avoid", so that the second cannot be labels."""
+    return any(map(_BESIDE_A_NAME.are, block.part(columns=slice(1, 10)).row(0)))
 
 
 def mostly_words(kinds: Array) -> bool:
