@@ -4,6 +4,7 @@ import math
 
 from qapviz.model import Cost, Instance
 
+_JOURNEYS = {"trips", "journeys", "walks", "visits", "loads"}
 # Flows for which flow times distance is not a distance that anything travels.
 _NOT_JOURNEYS = {"wishes", "weight", "kg", "t", "tons", "tonnes", "lb", "litres", "liters", "cost"}
 
@@ -37,9 +38,9 @@ def percent(share: float) -> str:
 
 
 def is_travel(problem: Instance) -> bool:
-    """Whether the cost is a distance travelled, in a unit that is known."""
+    """Whether the cost is a distance travelled, as the flows' name or the distances' unit says."""
     nouns = problem.nouns
-    if not nouns.unit or nouns.flow in _NOT_JOURNEYS:
+    if nouns.flow in _NOT_JOURNEYS or not (nouns.unit or nouns.flow in _JOURNEYS):
         return False
     return bool(problem.site_cost is None and not problem.maximize and problem.flow.min() >= 0)
 
@@ -57,4 +58,4 @@ def amount(problem: Instance, cost: Cost, digits: int = 3) -> str:
         return rounded(cost, digits)
     if problem.nouns.unit == "m" and cost >= 10_000:
         return f"{rounded(cost / 1_000, digits)} km"
-    return f"{rounded(cost, digits)} {problem.nouns.unit}"
+    return f"{rounded(cost, digits)} {problem.nouns.unit}".strip()

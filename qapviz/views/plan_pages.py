@@ -1,8 +1,10 @@
 """The part of a report that presents a plan. It is laid out for A4 and Letter paper."""
 
+import re
 from collections.abc import Sequence
 
 from bokeh.models import Plot
+from rich.cells import cell_len
 
 from qapviz.model import RunRecord
 from qapviz.model.forms import Rows
@@ -13,11 +15,25 @@ from qapviz.views.planner_text import plan_headline, plan_lines, plan_size, plan
 from qapviz.views.plots.layout import LayoutView
 from qapviz.views.plots.view import Scene
 
-PICTURE = (800, 520)  # pixels, of which the width is that in report.css
-LETTERS_IN_A_LINE = 112  # on paper
+# The picture's room in pixels. Its width is the plan's in report.css.
+HALF_PAGE = (800, 520)
+WHOLE_PAGE = (800, 840)
+MOST_NAMES_ON_HALF_A_PAGE = 50
+
+LETTERS_IN_A_LINE = 110
 LETTERS_BETWEEN_CELLS = 3
 MOST_COLUMNS = 4
+SHORT_CELL = 12  # letters
+MANY_RULES = 40  # More rules than this go after the lists, which most readers look for.
 SHORT_LIST = 20  # A list with at most this many lines is not split between pages.
+
+
+def plan_title(run: RunRecord) -> str:
+    """The default title: the problem's name, which often is a file's, as in "Floor plan 2"."""
+    name = run.problem.name or ""
+    if not name or name.startswith("pasted "):
+        return "Plan"
+    return capitalised(name if " " in name else re.sub("[-_]", " ", name))
 
 
 def plan_picture(run: RunRecord) -> LayoutView:
@@ -25,12 +41,13 @@ def plan_picture(run: RunRecord) -> LayoutView:
     view = LayoutView()
     for figure in view.root.select({"type": Plot}):
         figure.output_backend = "svg"
+    names = len(run.problem.plants) * (2 if len(run.moved) > 0 else 1)
     scene = Scene(
         run.spec,
         run,
         title="The plan",
         large=True,
-        room=PICTURE,
+        room=HALF_PAGE if names <= MOST_NAMES_ON_HALF_A_PAGE else WHOLE_PAGE,
         before_and_after=True,
         with_key=False,
     )
@@ -38,14 +55,14 @@ def plan_picture(run: RunRecord) -> LayoutView:
     return view
 
 
-def plan_pages(run: RunRecord, label: str, picture: str, has_numbers: bool) -> str:
+def plan_pages(run: RunRecord, label: str, picture: str, numbered: Sequence[int]) -> str:
     """The HTML of a plan.
 
     Args:
         run: The run, with the layout to present.
         label: The name of that layout, or "" for the best one.
         picture: The HTML of the `plan_picture`.
-        has_numbers: Whether the picture shows numbers for names, and so needs a key.
+        numbered: The plants that have numbers in the picture, and so need a key.
     """
     nouns = run.problem.nouns
     subject = [plan_size(run.problem), label] if label else [plan_size(run.problem)]
@@ -58,18 +75,19 @@ def plan_pages(run: RunRecord, label: str, picture: str, has_numbers: bool) -> s
     parts += [
         lines([" ".join(plan_lines(run))]),
         f'<div class="picture">{picture}</div>',
-        _list("Numbers in the picture", _key(run)) if has_numbers else "",
+        _list("Numbers in the picture", _key(run, numbered)),
         _list("Moves", moves(run)),
-        _list("Rules", rules(run), alarm="no"),
-        _list(f"By {nouns.site}", by_site(run)),
-        _list(f"By {nouns.plant}", by_name(run)),
     ]
+    lists = [_list(f"By {nouns.site}", by_site(run)), _list(f"By {nouns.plant}", by_name(run))]
+    rule_rows = rules(run)
+    rule_list = _list("Rules", rule_rows, alarm="no")
+    parts += [*lists, rule_list] if len(rule_rows) > MANY_RULES else [rule_list, *lists]
     return f'<div class="plan">{"".join(parts)}</div>'
 
 
-def _key(run: RunRecord) -> Rows:
-    numbered = [(str(number), plant) for number, plant in enumerate(run.problem.plants, 1)]
-    return [("No.", capitalised(run.problem.nouns.plant)), *numbered]
+def _key(run: RunRecord, numbered: Sequence[int]) -> Rows:
+    rows = [(str(plant + 1), run.problem.plants[plant]) for plant in sorted(set(numbered))]
+    return [("No.", capitalised(run.problem.nouns.plant)), *rows]
 
 
 def _list(heading: str, rows: Rows, alarm: str | None = None) -> str:
@@ -80,7 +98,7 @@ def _list(heading: str, rows: Rows, alarm: str | None = None) -> str:
     columns = _columns(rows)
     kind = "short" if len(body) <= SHORT_LIST * columns else "long"
     head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
-    content = "".join(_row(row, alarm) for row in body)
+    content = "".join(f"<tr>{''.join(_cell(cell, alarm) for cell in row)}</tr>" for row in body)
     return (
         f'<section class="{kind}"><h2>{escape(heading)}</h2><div style="columns: {columns}">'
         f"<table><thead><tr>{head}</tr></thead><tbody>{content}</tbody></table></div></section>"
@@ -89,10 +107,15 @@ def _list(heading: str, rows: Rows, alarm: str | None = None) -> str:
 
 def _columns(rows: Rows) -> int:
     """In how many columns a table can run down the page. A short table stays in one."""
-    widths = [max(map(len, cells)) + LETTERS_BETWEEN_CELLS for cells in zip(*rows, strict=True)]
+    widths = [
+        max(map(cell_len, cells)) + LETTERS_BETWEEN_CELLS for cells in zip(*rows, strict=True)
+    ]
     return max(1, min(LETTERS_IN_A_LINE // sum(widths), MOST_COLUMNS, len(rows) // 4))
 
 
-def _row(row: Sequence[str], alarm: str | None) -> str:
-    cells = [f"<b>{cell}</b>" if cell == alarm else escape(cell) for cell in row]
-    return f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+def _cell(text: str, alarm: str | None) -> str:
+    if text == alarm:
+        return f'<td class="alarm">{text}</td>'
+    if cell_len(text) <= SHORT_CELL:  # A long neighbour would squeeze it.
+        return f'<td class="unbroken">{escape(text)}</td>'
+    return f"<td>{escape(text)}</td>"

@@ -95,7 +95,9 @@ def _standing(problem: Instance, layout: Array) -> str:
 def _total(problem: Instance, cost: Cost) -> str:
     """A cost with what it measures: "850 m of travel", or "a cost of 850"."""
     total = amount(problem, cost)
-    return f"{total} of travel" if is_travel(problem) else f"a {cost_noun(problem)} of {total}"
+    if not is_travel(problem):
+        return f"a {cost_noun(problem)} of {total}"
+    return f"{total} of travel" if problem.nouns.unit else f"travel of {total}"
 
 
 def _against(problem: Instance, cost: Cost, other: Cost, name: str) -> str:

@@ -13,13 +13,12 @@ from qapviz.model import SETTINGS, InputError, RunRecord
 from qapviz.model.declaration import Declaration
 from qapviz.model.forms import Rows
 from qapviz.model.settings import worded
-from qapviz.model.wording import capitalised
 from qapviz.views import text
 from qapviz.views.channel import static
 from qapviz.views.film import FILMED, film
 from qapviz.views.html import escape, lines, tables
 from qapviz.views.page import embedded, page
-from qapviz.views.plan_pages import plan_pages, plan_picture
+from qapviz.views.plan_pages import plan_pages, plan_picture, plan_title
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
 from qapviz.views.plots.places import shows_numbers
 from qapviz.views.plots.view import Scene, View
@@ -97,14 +96,14 @@ def run_report(
     picture = plan_picture(shown)
     views = _updated(RUN_VIEWS, _search_scenes(run)) if search else []
     script, (picture_element, *plots) = embedded([picture, *views])
-    body = [plan_pages(shown, label, picture_element, bool(picture.numbered))]
+    body = [plan_pages(shown, label, picture_element, picture.numbered)]
     if search:
         player, player_script = film(run)
         script += player_script
         best = lines([f"The best layout of the search has {text.headline(run)}."])
         course = _section("The search", best + _summary(run) + player + _grid(plots))
         body.append(f'<div class="search">{course}{_how_to_repeat(run)}</div>')
-    return _page(title or capitalised(run.problem.name or "Plan"), body, script)
+    return _page(title or plan_title(run), body, script)
 
 
 def _search_report(run: RunRecord, title: str | None) -> bytes:

@@ -43,12 +43,12 @@ def dinner(flows, called="wishes", is_symmetric=False, **parts):
     return problem.with_provenance(nouns=Nouns("guest", "table", called))
 
 
-def works(unit="m", trips=(100, 10), **parts):
+def works(unit="m", called="trips", trips=(100, 10), **parts):
     """Three departments along a corridor, with flows from each to the next."""
     flow = pd.DataFrame(np.diag(trips, 1), DEPARTMENTS, DEPARTMENTS)
     along = np.array([0, 10, 20])
     distance = pd.DataFrame(abs(along[:, None] - along), ROOMS, ROOMS)
-    nouns = Nouns("department", "room", "trips", unit)
+    nouns = Nouns("department", "room", called, unit)
     return Instance(flow, distance, **parts).with_provenance(nouns=nouns)
 
 
@@ -88,7 +88,8 @@ def test_a_group_that_no_table_holds_is_named_as_the_cause(planned):
     [
         (works(), "48% less travel than today", "1,000 m less (-48%)"),
         (works(trips=(9_000, 1)), "50% less travel than today", "90 km less (-50%)"),
-        (works(unit=""), "48% lower cost than today", "1,000 less (-48%)"),
+        (works(unit=""), "48% less travel than today", "1,000 less (-48%)"),
+        (works(called="kg"), "48% lower cost than today", "1,000 less (-48%)"),
         (works(maximize=True), "48% lower score than today", "1,000 less (-48%)"),
         (works(trips=(-100, 10)), "Cost 1,000 higher than today", "1,000 more"),
     ],
@@ -100,7 +101,7 @@ def test_a_cost_is_compared_with_todays(planned, problem, headline, change):
 
 
 def test_close_costs_are_not_rounded_to_the_same_number(planned):
-    run = planned(works(unit="", trips=(1, 123_456)), [0, 1, 2], today=[0, 2, 1])
+    run = planned(works("", "", trips=(1, 123_456)), [0, 1, 2], today=[0, 2, 1])
     assert plan_lines(run)[0] == "The cost is 1.23457 million, against 1.23458 million today."
 
 
