@@ -62,6 +62,11 @@ class Sources:
         tables = [*self._edited_rules, *(t for source in self.own for t in source.rule_tables)]
         self.ledger.roles |= {each.table: each.role for each in tables if not each.edit.role}
         lists = [table for source in self.own for table in source.lists]
+        for source in self.own:  # A card shows this even if the problem is not yet complete.
+            for table, guess in source.guesses.items():
+                is_open = table in lists and not self.ledger.roles.get(table)
+                if is_open and guess.role in RULE_KINDS and len(table.headings) == 2:
+                    self.ledger.roles[table] = guess.role
         replaced = [
             kind
             for kind in RULE_KINDS

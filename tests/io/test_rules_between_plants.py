@@ -83,6 +83,7 @@ def test_a_distance_is_in_the_unit_of_the_sites(factory, title, text, expected):
     [
         ("Apart", "Saw,Pain,5", r"B1\): there is no plant 'Pain'. Did you mean 'Paint'"),
         ("Apart", "Saww,Paintt|Weld,Pack", r"1\): there is no plant"),
+        ("Apart", "Saw,Paint,Kiln", r"C1\): there is no plant 'Kiln'"),
         ("Apart", "Machine,Other|Saw,Saw", r"B2\): this rule pairs 'Saw' with itself"),
         ("Apart", "Machine,Other|Saw,Weld|Pack,", r"B3\): .* needs another name"),
         ("Apart", ",Saw,Paint,Weld|Saw,,x,|Paint,x,,|Weld,,,", "is a matrix"),
@@ -112,6 +113,12 @@ def test_a_bad_rule_is_refused(factory, title, text, message):
 def test_a_rule_that_has_no_effect_gets_a_warning(factory, title, text, message):
     with pytest.warns(UserWarning, match=message):
         assert not load(factory(**{title: text})).violations([0, 1, 2, 3])
+
+
+def test_a_plants_own_length_is_no_distance_of_its_rule(factory):
+    with pytest.warns(UserWarning, match="without a distance|under 'Length"):
+        problem = load(factory(Machines="Machine,Avoid,Length (m)|Saw,Paint,20|Paint,,3"))
+    assert problem.apart == ((0, 1),)
 
 
 def test_rules_add_up_unless_a_keyword_replaces_them(wedding, write):
@@ -163,10 +170,10 @@ def test_a_minimum_stands_beside_the_seats_or_is_given(wedding):
 
 
 def test_an_export_keeps_every_rule_also_once_it_is_edited(tmp_path):
-    names = ["plant", "1", "a, b", "no", "group", "=x"]
+    names = ["Partner", "1", "a, b", "no", "Left", "=x"]
     rules = {
-        "together": [["no", "1", "plant"], ["a, b", "group"]],
-        "apart": [("plant", "a, b"), ("=x", "no", 1 / 3)],
+        "together": [["no", "1", "Partner"], ["a, b", "Left"]],
+        "apart": [("Partner", "a, b"), ("=x", "no", 1 / 3)],
         "near": [("1", "=x", 2.5)],
         "min_load": [0, 1, 2, 0],
     }
@@ -176,7 +183,7 @@ def test_an_export_keeps_every_rule_also_once_it_is_edited(tmp_path):
     unedited = load(path)
     book = openpyxl.load_workbook(path)
     book["Flow"]["C2"] = 7
-    book["Near"].append(["group", "1", 9])
+    book["Near"].append(["Left", "1", 9])
     book.save(path)
     edited = load(path)
     for again in (unedited, edited):
@@ -208,6 +215,8 @@ def texts_of(tables):
 def test_a_pasted_wedding_needs_only_its_tables():
     tables = pasted(PARTY, "Guest,Must not sit with|Elm,Fir")
     assert "how many tables" in tables.account.trouble
+    guests, feuds = (card.shown for card in tables.account.cards.values())
+    assert (guests.columns["Together"], feuds.role) == (["Partner"], "apart")
     answered = tables.answered(tables.account.answers["2 tables of 2 seats"])
     assert answered.options == {"sites": "2", "capacities": "2"}
     assert texts_of(answered) == [COUPLE, FEUD, "Elm apart from Fir"]

@@ -227,8 +227,9 @@ def card_for(found: FoundTable, edit: Edit, ledger: Ledger, answers: Sequence[An
         table = in_range(found, edit.range, edit.role)
     except InputError:
         table = found
-    specs = [spec for spec in ledger.specs if spec.table.overlaps(table.block)]
-    rules = [spec for spec in specs if isinstance(spec, RuleSpec)]
+    rules = [spec for spec in ledger.rules if spec.table.overlaps(table.block)]
+    specs = [spec for spec in ledger.specs if not isinstance(spec, RuleSpec)]
+    specs = [*(spec for spec in specs if spec.table.overlaps(table.block)), *rules]
     role = edit.role
     if role is None:
         role = ledger.roles.get(found) or (specs[0].role if specs else "")
@@ -264,7 +265,7 @@ def _with_rule_columns(edit: Edit, rules: Sequence[RuleSpec]) -> Edit:
     if edit.role in RULE_ROLES:
         columns = {Slot.NAMES: columns[Slot.NAMES]}
     for kind, slot in RULE_SLOTS.items():
-        specs = [spec for spec in rules if spec.role == kind and spec.body.rows]
+        specs = [spec for spec in rules if spec.role == kind]
         names = [spec.headings[column] for spec in specs for column in spec.rule_columns]
         if names and any(picker.slot is slot for picker in pickers_of(edit)):
             columns[slot] = names

@@ -46,7 +46,7 @@ OPTIONS = {
         "Tables or sites",
         "The number of sites, if they have no distances, as tables at a dinner do not. Give their "
         "seats under Capacities.",
-        "a number, such as 12",
+        "such as 12",
     ),
     "capacities": Option(
         "Capacities",

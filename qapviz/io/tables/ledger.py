@@ -9,7 +9,7 @@ from qapviz.io.reading import Reading
 from qapviz.io.remarks import Remark
 from qapviz.io.tables.cells import Block, Sheet
 from qapviz.io.tables.find import FoundTable
-from qapviz.io.tables.spec import MIXED_RULES, Edit, Form, TableSpec
+from qapviz.io.tables.spec import MIXED_RULES, Edit, Form, RuleSpec, TableSpec
 
 Spec = TypeVar("Spec", bound=TableSpec)
 
@@ -34,6 +34,7 @@ class Ledger:
         roles: Each table that was found, with the role that it was given, or "".
         edit_by_role: The edits, once the roles are known.
         doubts: By role, the name of a table that was chosen although that name is partly unknown.
+        rules: The specs of rules as soon as they are detected, even if the problem then fails.
     """
 
     reading: Reading
@@ -45,6 +46,7 @@ class Ledger:
     edit_by_role: dict[str, Edit] = field(default_factory=dict)
     doubts: dict[str, str] = field(default_factory=dict)
     specs: list[TableSpec] = field(default_factory=list)
+    rules: list[RuleSpec] = field(default_factory=list)
     left_out: list[Block] = field(default_factory=list)
     suggestions: list[Suggestion] = field(default_factory=list)
 

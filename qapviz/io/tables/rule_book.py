@@ -111,9 +111,18 @@ class RuleBook:
             edited = self.ledger.edit_by_role.get(role, Edit()).columns
             if edited is not None and role not in ("flow", "groups", "plants"):
                 edited = None  # The cards of the other roles have no pickers for rules.
-            self.specs[table] = RuleDetector(
-                RuleCells(table, plants, self.ledger), "", edited
-            ).specs()
+            self._detect(table, "", plants, edited)
+
+    def _detect(
+        self,
+        table: FoundTable,
+        role: str,
+        plants: Names,
+        edited: Mapping[Slot, Sequence[str]] | None,
+    ) -> None:
+        specs = RuleDetector(RuleCells(table, plants, self.ledger), role, edited).specs()
+        self.specs[table] = specs
+        self.ledger.rules += [spec for spec in specs if not self._is_left_out(spec.role, table)]
 
     def _search_table(self, found: RuleTable, plants: Names) -> None:
         table, role, edit, doubt = found
@@ -132,8 +141,7 @@ class RuleBook:
                 {keyword_of(role): False},
             )
         table = table if table.picked else with_all_entries(table, plants)
-        cells = RuleCells(table, plants, self.ledger)
-        self.specs[table] = RuleDetector(cells, role, edit.columns).specs()
+        self._detect(table, role, plants, edit.columns)
 
     def keywords(self, plants: Names, unit: Unit | None) -> dict[str, Any]:
         """All rules as keywords of `Instance`. `unit` is that of the distances between sites."""

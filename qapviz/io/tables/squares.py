@@ -101,9 +101,9 @@ def _sites_are_missing(flow: Square) -> Question:
         )
     seats = sorted({min(each, math.ceil(plants / 2)) for each in USUAL_SEATS})
     return Question(
-        f"The sites are missing: how many tables are there for these {plants:,}, and how many "
-        "seats has each? Set the options sites and capacities, or add a list headed Table and "
-        "Seats.",
+        f"The sites are missing: how many tables are there for these {plants:,} names, and "
+        "with how many seats? Set the options sites and capacities, or add a list headed "
+        "Table and Seats.",
         *({"sites": math.ceil(plants / each), "capacities": each} for each in seats),
         {"grid": grid_for(plants)},
     )

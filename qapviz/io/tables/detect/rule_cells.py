@@ -6,15 +6,10 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from qapviz.io.tables import words
-from qapviz.io.tables.cells import VALUE, WORD, Block
-from qapviz.io.tables.detect.columns import (
-    numeric_columns,
-)
+from qapviz.io.tables.cells import VALUE, Block
+from qapviz.io.tables.detect.columns import numeric_columns
 from qapviz.io.tables.detect.rule_columns import MOST_COLUMNS
-from qapviz.io.tables.detect.rule_words import (
-    RULE_HEADING,
-    heads_distances,
-)
+from qapviz.io.tables.detect.rule_words import RULE_HEADING, heads_distances
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.parse.rules import is_nothing
@@ -117,11 +112,11 @@ class RuleCells:
         cells = self.entries(column)
         return sum(map(self._names_plants, cells)) / max(len(cells), 1)
 
-    def is_distance(self, column: int) -> bool:
-        return heads_distances(self.headings[column]) and WORD not in self.body.kinds[:1, column]
-
     def has_groups(self, column: int, is_picked: bool = False) -> bool:
-        """Whether a column has labels that several rows share, rather than unknown names."""
+        """Whether a column has labels that several rows share, rather than unknown names.
+
+        Unless it `is_picked` as a part of the rules, the labels must be as short as "3" or "B".
+        """
         heading = self.headings[column]
         cells = list(map(key, self.entries(column)))
         if words.GROUP.are(heading):

@@ -39,6 +39,7 @@ _PHRASES = {
 }  # fmt: skip
 _SIGNS = {">=": AT_LEAST, "≥": AT_LEAST, "<=": AT_MOST, "≤": AT_MOST, "!=": APART, "≠": APART}
 _BINDING = Words("must|keep|kept|always|at least|at most|within")
+_NEXT_TO = Words(_CLOSE)
 _SITS = Words("sits?|seat|seated")
 _LENGTH = re.compile(r"\d ?(?:m|km|ft|feet|met(?:er|re)s?)\b")
 
@@ -49,8 +50,18 @@ MINIMUM = Words(
 )
 RULE_HEADING = Words("rules?|constraints?|requirements?|conditions?|(?:rule )?type|kind|relation")
 _RULES = Words("rules?|constraints?|restrictions?")
+_LOWER_LIMIT = Words("min|minimum|least|clearance")
 _LIMIT = Words("min|max|minimum|maximum|least|greatest|most|within|limit")
-_DISTANCE = words.LIKE_DISTANCE | Words("how far|gap|clearance|separation|spacing")
+_DISTANCE = words.DISTANCE | Words(
+    "how far|gap|clearance|separation|spacing|abstand|(?:walking|travel) time",
+    "m|km|ft|feet|meters|metres|steps|minutes|seconds",
+)
+_DISTANCE_OR_LIMIT = _DISTANCE | _LIMIT
+_BESIDE_A_DISTANCE = _DISTANCE_OR_LIMIT | Words(
+    "at|in|of|s|cm|mm|yd|cells|apart|away|walk(?:ing)?|safe(?:ty)?|required|allowed|time"
+)
+_TITLED_NEAR = Words("near|within|(?:must|keep) .*(?:close|next to|adjacent)")
+_TITLED_RULE = Words(f"separation|same {_SITE}")
 _IN_TITLES = words.FILLER | _PADDING | _LIMIT | Words("seating|hard|safety|wedding|who|layout")
 
 
@@ -64,7 +75,7 @@ def demand_of(phrase: Cell) -> Demand | None:
         return _SIGNS[str(phrase)]
     core = _PADDING.without(phrase)
     demand = next((each for each, wording in _PHRASES.items() if wording.are(core)), None)
-    if demand is AT_MOST and _SITS.within(phrase) and Words(_CLOSE).are(core):
+    if demand is AT_MOST and _SITS.within(phrase) and _NEXT_TO.are(core):
         return TOGETHER  # To sit next to someone is to share a table.
     return demand
 
@@ -81,15 +92,15 @@ def demand_in_heading(heading: str) -> Demand | None:
 
 
 def heads_distances(heading: str) -> bool:
-    """Whether a heading is like "Distance (m)", "Min gap" or "At most"."""
-    is_limit = _LIMIT.within(heading) and words.plain(_LIMIT.without(heading)) in ("", "at")
-    return is_limit or (_DISTANCE.within(heading) and not _LENGTH.search(heading))
+    """Whether a heading is like "Distance (m)", "Min gap" or "At most", and not "Width (m)"."""
+    rest = _BESIDE_A_DISTANCE.without(heading)
+    return _DISTANCE_OR_LIMIT.within(heading) and not (rest or _LENGTH.search(heading))
 
 
 def demand_of_distances(heading: str) -> Demand | None:
     """What a heading such as "Min distance (m)" demands. "Distance (min)" demands nothing."""
     text = re.sub(r"[(\[].*", "", heading)
-    if Words("min|minimum|least|clearance").within(text):
+    if _LOWER_LIMIT.within(text):
         return AT_LEAST
     return AT_MOST if _LIMIT.within(text) else None
 
@@ -109,5 +120,5 @@ def rules_named(title: str) -> tuple[str, list[str]] | None:
 def _names_rules(title: str, demand: Demand) -> bool:
     """Whether a title has more than a word that is common elsewhere, such as "with" or "max"."""
     if demand is AT_MOST:
-        return Words("near|within|(?:must|keep) .*(?:close|next to|adjacent)").within(title)
-    return words.RULE.within(title) or Words(f"separation|same {_SITE}").within(title)
+        return _TITLED_NEAR.within(title)
+    return words.RULE.within(title) or _TITLED_RULE.within(title)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from functools import cached_property
 
 from qapviz.io.reading import RULE_KINDS
@@ -30,6 +29,11 @@ from qapviz.io.tables.spec import RULE_SLOTS, Columns, Demand, Form, RuleSpec, S
 from qapviz.io.tables.values import YES
 from qapviz.model import InputError, key, listing
 
+_ADVICE = (
+    "Write 'together', 'apart', 'at least' or 'at most', and put any distance in a column of its "
+    "own."
+)
+
 
 @dataclass
 class RuleDetector:
@@ -48,6 +52,19 @@ class RuleDetector:
     def __post_init__(self) -> None:
         self.table = self.cells.table
         self.ledger = self.cells.ledger
+
+    @property
+    def headings(self) -> list[str]:
+        return self.cells.headings
+
+    @cached_property
+    def _demanding(self) -> dict[int, Demand]:
+        """The columns that are headed like "Partner" or "Avoid"."""
+        return headed_demands(self.table) if self.cells.has_header else {}
+
+    @cached_property
+    def _word_column(self) -> int | None:
+        return rule_word_column(self.table, is_named_so=bool(self.role))
 
     def specs(self) -> list[RuleSpec]:
         """One spec for each kind of column, such as "Partner" and "Avoid"."""
@@ -79,134 +96,112 @@ class RuleDetector:
             if names := spec.columns.get(Slot.NAMES) or spec.columns.get(Slot.PLANTS):
                 surnames = spec.columns.get(Slot.SURNAME)
                 return {Slot.NAMES: names[:1]} | ({Slot.SURNAME: surnames} if surnames else {})
-        demands = headed_demands(self.table)
-        columns = [c for c in range(len(self.cells.headings)) if c not in demands]
+        columns = [c for c in range(len(self.headings)) if c not in self._demanding]
         best = max(columns, key=self.cells.share, default=None)
         return {Slot.NAMES: [best]} if best is not None and self.cells.share(best) else None
 
     def _by_headings(self, taken: set[int]) -> Iterator[RuleSpec]:
         """The rules under headings such as "Avoid". A column of distances may follow each."""
         runs: dict[tuple[Demand, Slot, int | None], list[int]] = {}
-        demands = headed_demands(self.table) if self.cells.has_header else {}
-        for column, demand in demands.items():
+        for column, demand in self._demanding.items():
             if column in taken or column in (self._names or {})[Slot.NAMES]:
                 continue
             is_answer = not YES.isdisjoint(map(key, self.cells.entries(column)))
             if is_answer and self.cells.share(column) <= 0.5 and not self.cells.has_groups(column):
                 continue  # "Plus one: yes" does not say who that is.
             slot = Slot.GROUP if self.cells.has_groups(column) else Slot.OTHERS
-            runs.setdefault((demand, slot, self._distance_after(column, demands)), []).append(
-                column
-            )
+            runs.setdefault((demand, slot, self._distance_after(column)), []).append(column)
         for (demand, slot, distance), columns in runs.items():
             amount = {} if distance is None else {Slot.AMOUNT: [distance]}
             yield self._spec(demand, {**(self._names or {}), slot: columns, **amount})
 
-    def _distance_after(self, column: int, demands: Mapping[int, Demand]) -> int | None:
+    def _distance_after(self, column: int) -> int | None:
+        demands = self._demanding
         after = column + 1
         while demands.get(after) == demands[column]:
             after += 1
-        has_distances = after < len(self.cells.headings) and self.cells.is_distance(after)
+        has_distances = after < len(self.headings) and heads_distances(self.headings[after])
         return after if has_distances and demands[column].kind != "together" else None
 
     # A table of rules
 
     def _of_table(self) -> list[RuleSpec]:
         """Headings that agree with the table's role say what each column is. Else the role does."""
-        demands = headed_demands(self.table) if self.cells.has_header else {}
+        demands = self._demanding
         kinds = {demand.kind for demand in demands.values()}
-        is_plain = rule_word_column(self.table, is_named_so=True) is None and self._names
+        is_plain = self._word_column is None and self._names
         is_list = len(kinds) > 1 or (kinds and self.role not in RULE_KINDS)
         if is_plain and is_list and (specs := list(self._by_headings(set()))):
             return specs
         if self.role in RULE_KINDS and kinds - {self.role} and is_plain:
             self.ledger.reading.warn(
                 f"{self.table.place} was read as rules of the kind {self.role!r}, though it has "
-                f"the heading {listing(self.cells.headings[column] for column in demands)}."
+                f"the heading {listing(self.headings[column] for column in demands)}."
             )
-        return [self._of_columns(self.role, self._telling_columns(demands))]
+        return [self._of_columns(self.role, self._telling_columns())]
 
-    def _telling_columns(self, demands: Mapping[int, Demand]) -> list[int]:
-        """The columns with names, groups, rule words or distances, as opposed to remarks."""
-        word_column = rule_word_column(self.table, is_named_so=True)
-        numeric = numeric_columns(self.table)
+    def _telling_columns(self) -> list[int]:
+        """The columns with names, groups, rule words or distances. Without headings, all count."""
         columns: list[int] = []
-        for column, heading in enumerate(self.cells.headings):
-            is_number = (
-                self.cells.has_header and column in numeric and is_identifier(self.table, column)
-            )
-            is_headed = column in demands or heads_distances(heading) or GROUP.are(heading)
-            is_headed |= (words.PLANT | words.PERSON).within(heading) and is_heading(heading)
-            has_names = self.cells.share(column) > 0.5 and not is_number
-            if words.REMARK.within(heading) or not (self.cells.entries(column) or is_headed):
-                continue
-            if (
-                is_headed
-                or has_names
-                or column == word_column
-                or (not is_number and self._is_needed(column, columns, column in numeric))
-            ):
+        for column in range(len(self.headings)):
+            if not self.cells.has_header or self._is_telling(column, len(columns)):
                 columns.append(column)
         return columns
 
-    def _is_needed(self, column: int, earlier: list[int], is_numeric: bool) -> bool:
-        """Whether a column without a telling heading is read all the same."""
-        if is_numeric and len(earlier) > 1:
-            has_distances = any(map(heads_distances, self.cells.headings))
-            return not self.cells.has_header or (self.role == "near" and not has_distances)
-        return len(earlier) < 2 or self.cells.share(column) > 0 or self._looks_like_name(column)
-
-    def _looks_like_name(self, column: int) -> bool:
-        """Without headings, a further column could have a misspelt name, or a remark."""
-        cells = [] if self.cells.has_header else self.cells.entries(column)
-        return any(get_close_matches(cell, self.cells.plants.labels, 1) for cell in cells)
+    def _is_telling(self, column: int, earlier: int) -> bool:
+        """Whether a headed column belongs to the rules. So many `earlier` columns do."""
+        heading = self.headings[column]
+        is_named = GROUP.are(heading) or (self._is_of_plants(column) and is_heading(heading))
+        if is_named or heads_distances(heading) or column in (*self._demanding, self._word_column):
+            return True
+        is_numeric = column in numeric_columns(self.table)
+        if words.REMARK.within(heading) or (is_numeric and is_identifier(self.table, column)):
+            return False
+        if is_numeric and earlier > 1:
+            return self.role == "near" and not any(map(heads_distances, self.headings))
+        return bool(self.cells.entries(column)) and (earlier < 2 or self.cells.share(column) > 0)
 
     def _of_columns(self, role: str, chosen: Sequence[int]) -> RuleSpec:
         """Sort some columns into rule words, a distance, groups and names."""
-        word_column = rule_word_column(self.table, is_named_so=bool(self.role))
-        columns = {Slot.RULE: [column for column in chosen if column == word_column]}
-        rest = [column for column in chosen if column != word_column]
-        columns[Slot.AMOUNT] = self._distances(rest, role)
-        rest = [column for column in rest if column not in columns[Slot.AMOUNT]]
-        groups = (
-            [c for c in rest if self.cells.has_groups(c, self.cells.has_header)]
-            if len(rest) > 1
-            else []
-        )
-        if len(rest) - len(groups[:1]) == 1:
-            columns[Slot.GROUP] = groups[:1]
-        rest = [column for column in rest if column not in groups[:1]]
-        columns |= {Slot.NAMES: rest[:1], Slot.OTHERS: rest[1:]}
-        if not rest:
+        columns = {Slot.RULE: [column for column in chosen if column == self._word_column]}
+        names = [column for column in chosen if column != self._word_column]
+        columns[Slot.AMOUNT] = self._distances(names, role)
+        names = [column for column in names if column not in columns[Slot.AMOUNT]]
+        groups = [c for c in names if self.cells.has_groups(c, self.cells.has_header)]
+        if groups and len(names) > 1:
+            names.remove(groups[0])
+            columns[Slot.GROUP] = groups[:1] if len(names) == 1 else []
+        if not names:
             raise InputError(f"{self.table.place} should have two plants in each row.")
-        if self.cells.other_specs and self._names and self._names[Slot.NAMES] == rest[:1]:
-            columns |= {slot: list(each) for slot, each in self._names.items()}
+        columns |= {Slot.NAMES: names[:1], Slot.OTHERS: names[1:]}
+        if self.cells.other_specs and self._names and self._names[Slot.NAMES] == names[:1]:
+            columns |= {slot: list(each) for slot, each in self._names.items()}  # with surnames
         return self._spec(self._demand(role, columns), columns)
 
     def _is_of_plants(self, column: int) -> bool:
-        return (words.PLANT | words.PERSON).within(self.cells.headings[column])
+        return (words.PLANT | words.PERSON).within(self.headings[column])
 
     def _distances(self, columns: Sequence[int], role: str) -> list[int]:
         """The column that is headed so, or else a column of numbers after the names."""
-        found = [column for column in columns if heads_distances(self.cells.headings[column])]
+        found = [column for column in columns if heads_distances(self.headings[column])]
         if len(found) > 1:
             raise InputError(
                 f"{self.table.place} has distances under "
-                f"{listing(self.cells.headings[column] for column in found)}. Keep one such "
+                f"{listing(self.headings[column] for column in found)}. Keep one such "
                 "column, and add a column Rule that says 'at least' or 'at most' in each row."
             )
         last = columns[-1] if len(columns) > 2 else None
         if found or last is None or role == "together" or self._is_of_plants(last):
             return found
         is_numeric = VALUE in self.cells.body.kinds[:, last]
-        is_rule = last in headed_demands(self.table) or words.WISH.are(self.cells.headings[last])
+        is_rule = last in self._demanding or words.WISH.are(self.headings[last])
         return [last] if is_numeric and not is_rule else []
 
     def _demand(self, role: str, columns: Columns) -> Demand | None:
         """What all rows demand, or None if each has its own rule word."""
         if columns.get(Slot.RULE):
             return None
-        headings = [self.cells.headings[column] for column in columns.get(Slot.AMOUNT, ())]
+        headings = [self.headings[column] for column in columns.get(Slot.AMOUNT, ())]
         stated = demand_of_distances(headings[0]) if headings else None
         if role in RULE_KINDS:
             if stated and stated.kind != role:
@@ -214,9 +209,9 @@ class RuleDetector:
                     f"{self.table.place} is meant as rules of the kind {role!r}, but has the "
                     f"heading {headings[0]!r}. Change one of the two."
                 )
-            is_far = AT_LEAST in headed_demands(self.table).values() and role == "apart"
+            is_far = AT_LEAST in self._demanding.values() and role == "apart"
             return AT_LEAST if is_far else DEMANDS[role]
-        if demand := stated or next(iter(headed_demands(self.table).values()), None):
+        if demand := stated or next(iter(self._demanding.values()), None):
             return demand
         raise InputError(
             f"{self.table.place} does not say which rules it has. Add a column Rule with words "
@@ -240,9 +235,8 @@ class RuleDetector:
                 yield self._of_columns(kind, [*names, *rest])
         if has_slots_by_kind or not self.role:  # No picker sets these.
             taken = {column for each in columns.values() for column in each}
-            yield from (
-                s for s in detected if s.role == "near" and taken.isdisjoint(s.rule_columns)
-            )
+            near = [spec for spec in detected if spec.role == "near"]
+            yield from (spec for spec in near if taken.isdisjoint(spec.rule_columns))
 
     # The spec
 
@@ -265,14 +259,12 @@ class RuleDetector:
         )
         if Slot.AMOUNT in columns:
             notation = notation_of(spec.cells(Slot.AMOUNT), self.ledger.reading)
-            unit = unit_in(self.cells.headings[columns[Slot.AMOUNT][0]])
+            unit = unit_in(self.headings[columns[Slot.AMOUNT][0]])
             spec = replace(spec, notation=notation._replace(unit=unit))
 
-        ends = [
-            self.cells.headings[c] for s in (Slot.NAMES, Slot.OTHERS) for c in columns.get(s, ())
-        ]
+        ends = [self.headings[c] for s in (Slot.NAMES, Slot.OTHERS) for c in columns.get(s, ())]
         stems = {re.sub(r"\b\w\b", "", words.plain(heading)).strip() for heading in ends}
-        is_of_plants = not self.role or (demand is not None and bool(headed_demands(table)))
+        is_of_plants = not self.role or (demand is not None and bool(self._demanding))
         return replace(spec, is_mutual=len(stems) == 1, has_idle_rows=is_of_plants)
 
     def _demands(self, demand: Demand | None, columns: Columns) -> list[Demand]:
@@ -285,14 +277,7 @@ class RuleDetector:
         for row, phrase in enumerate(body.names(column)):
             found = None if re.search(r"\d", phrase) else demand_of(phrase)
             if not found:
-                cause = (
-                    f"the rule {phrase[:40]!r} is not understood" if phrase else "a rule is missing"
-                )
-                body.refuse(
-                    row,
-                    column,
-                    f"{cause}. Write 'together', 'apart', "
-                    "'at least' or 'at most', and put any distance in a column of its own.",
-                )
+                cause = f"the rule {phrase[:40]!r} is not understood"
+                body.refuse(row, column, f"{cause if phrase else 'a rule is missing'}. {_ADVICE}")
             demands.append(found)
         return demands

@@ -44,7 +44,7 @@ def read_rules(
         _check_row(spec, row, own, len(others) + len(labels), distance)
         for column, group in labels:
             groups[demand, distance, column, group] += own
-        if not labels:
+        if others or not labels:
             rules += _row_rules(spec, row, own, others, distance)
     for (demand, distance, _, _), members in groups.items():
         rules += _among(demand, list(dict.fromkeys(members)), distance)
