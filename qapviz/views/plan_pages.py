@@ -21,7 +21,7 @@ WHOLE_PAGE = (800, 840)
 MOST_NAMES_ON_HALF_A_PAGE = 50
 
 LETTERS_IN_A_LINE = 110
-LETTERS_BETWEEN_CELLS = 3
+CELL_PADDING = 3  # letters
 MOST_COLUMNS = 4
 SHORT_CELL = 12  # letters
 MANY_RULES = 40  # More rules than this go after the lists, which most readers look for.
@@ -107,9 +107,7 @@ def _list(heading: str, rows: Rows, alarm: str | None = None) -> str:
 
 def _columns(rows: Rows) -> int:
     """In how many columns a table can run down the page. A short table stays in one."""
-    widths = [
-        max(map(cell_len, cells)) + LETTERS_BETWEEN_CELLS for cells in zip(*rows, strict=True)
-    ]
+    widths = [max(map(cell_len, cells)) + CELL_PADDING for cells in zip(*rows, strict=True)]
     return max(1, min(LETTERS_IN_A_LINE // sum(widths), MOST_COLUMNS, len(rows) // 4))
 
 
