@@ -43,6 +43,7 @@ BENCHMARKS = {
     "geometry": quality.geometry,
     "tight": quality.tight,
     "capacities": planning.capacities,
+    "rules": planning.rules,
     "few-moves": planning.few_moves,
     "claims": claims.claims,
     "migration": claims.migration,

@@ -22,6 +22,57 @@ def planted_seating(tables: int, seats: int, seed: int) -> tuple[Problem, Array]
     return Problem(flow, 1 - np.eye(tables, dtype=int), capacities=seats), groups
 
 
+def wedding_with_rules(seed: int, couples: int = 100, feuds: int = 200) -> tuple[Problem, Array]:
+    """300 guests at 30 tables of 10, with couples and pairs to keep apart, and a valid layout.
+
+    The wishes are those of `planted_seating`, but that layout breaks the rules. Half of the couples
+    join two groups of friends, and half of the feuds are within one. The valid layout is made from
+    the planted one by random swaps.
+    """
+    rng = np.random.default_rng([seed, 1])
+    plain, groups = planted_seating(30, 10, seed)
+    valid = groups.copy()
+    strangers = rng.permutation(300)[:100]
+    valid[strangers] = rng.permutation(valid[strangers])
+    pairs = rng.permutation(np.argwhere(np.triu(np.ones((300, 300)), 1)))
+    are_friends = groups[pairs[:, 0]] == groups[pairs[:, 1]]
+    share_table = valid[pairs[:, 0]] == valid[pairs[:, 1]]
+
+    together: list[list[int]] = []
+    apart: list[list[int]] = []
+    for friends, most in ((False, couples // 2), (True, couples)):
+        for pair in pairs[share_table & (are_friends == friends)].tolist():
+            if len(together) < most and not np.isin(pair, together).any():
+                together.append(pair)
+        apart += pairs[~share_table & (are_friends == friends)][: feuds // 2].tolist()
+    rules = {"together": together, "apart": apart}
+    return Problem(plain.flow, plain.distance, capacities=10, **rules), valid
+
+
+def factory_with_rules(seed: int, rules: int = 40) -> tuple[Problem, Array]:
+    """100 machines on a grid, with distance rules around a planted layout, and that layout.
+
+    Flows are likelier between machines that are near in the planted layout. Half of the rules keep
+    two machines at most as far apart as they are there, which is up to 3. The others keep two
+    machines with a flow at least as far apart as they are there, which is 6 or more.
+    """
+    rng = np.random.default_rng(seed)
+    cells = np.indices((10, 10)).reshape(2, -1).T
+    distance = cdist(cells, cells, "cityblock").astype(int)
+    hidden = rng.permutation(100)
+    planted = distance[np.ix_(hidden, hidden)]
+    chance = np.where(planted <= 2, 0.3, 0.04)
+    flow = np.triu(rng.integers(1, 21, (100, 100)) * (rng.random((100, 100)) < chance), 1)
+
+    def some(candidates: Array) -> list[tuple[int, int, int]]:
+        pairs = rng.permutation(np.argwhere(np.triu(candidates, 1)))[: rules // 2]
+        return [(one, other, planted[one, other]) for one, other in pairs]
+
+    near = some((planted <= 3) & (flow == 0))
+    apart = some((planted >= 6) & (flow > 0))
+    return Problem(flow, distance, near=near, apart=apart), hidden
+
+
 def crowded(plants: int, sites: int, fullness: float, seed: int) -> Problem:
     """Plants of sizes 10 to 99, with random flows and site costs, on random sites in a square.
 

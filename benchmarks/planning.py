@@ -1,12 +1,14 @@
-"""Problems with capacities, compared with CP-SAT at equal time, and problems with few moves."""
+"""Problems with capacities or rules, compared with CP-SAT at equal time, and with few moves."""
 
 import math
+import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import qapviz
-from benchmarks.generators import crowded, planted_seating
+from benchmarks.generators import crowded, factory_with_rules, planted_seating, wedding_with_rules
 from benchmarks.tools import CORES, Options, gap, stated_cost, table
 from qapviz import Problem
 from qapviz.io.download import local_instances
@@ -48,8 +50,9 @@ def cp_sat(problem: Problem, seconds: float, seed: int) -> Array | None:
     for plant in range(m):
         model.add_exactly_one(on[plant])
     sizes = [1] * m if problem.sizes is None else problem.sizes.tolist()
-    for site in range(n):
-        model.add(weighted(list(on[:, site]), sizes) <= int(problem.capacities[site]))
+    for site, capacity in enumerate(_capacities(problem)):
+        model.add(weighted(list(on[:, site]), sizes) <= int(capacity))
+    _add_rules(model, on, problem)
     costs = np.zeros((m, n), int) if problem.site_cost is None else problem.site_cost
     terms = [weighted(list(on.flat), costs.ravel().tolist())]
     flow = problem.flow
@@ -70,12 +73,41 @@ def cp_sat(problem: Problem, seconds: float, seed: int) -> Array | None:
     return np.array([[solver.value(each) for each in row] for row in on]).argmax(axis=1)
 
 
+def _capacities(problem: Problem) -> Array:
+    return np.ones(len(problem.sites)) if problem.capacities is None else problem.capacities
+
+
+def _suitable_sites(problem: Problem) -> list[tuple[int, int, Array]]:
+    """For each rule, two plants and a matrix of the pairs of sites that they may have."""
+    distance = problem.distance
+    same = np.eye(len(distance), dtype=bool)
+    pairs = [(group[0], other, same) for group in problem.together for other in group[1:]]
+    for one, other, *least in problem.apart:
+        pairs.append((one, other, np.minimum(distance, distance.T) >= least[0] if least else ~same))
+    for one, other, most in problem.near:
+        pairs.append((one, other, np.maximum(distance, distance.T) <= most))
+    return pairs
+
+
+def _add_rules(model: Any, on: Array, problem: Problem) -> None:
+    """Tie each site of a plant to the suitable sites of the other, in the shorter of two ways."""
+    for one, other, suitable in _suitable_sites(problem):
+        for first, second in ((one, other), (other, one)):
+            for site, suits in enumerate(suitable):
+                if 2 * suits.sum() <= len(suits):
+                    model.add_bool_or([~on[first, site], *on[second, suits]])
+                else:
+                    model.add_at_most_one([on[first, site], *on[second, ~suits]])
+
+
 def checked_cost(problem: Problem, sites: Array | None) -> float:
-    """Check a layout's capacities and recompute its cost. Without a layout, it is infinite."""
+    """Check a layout's constraints and recompute its cost. Without a layout, it is infinite."""
     if sites is None:
         return math.inf
-    if (np.bincount(sites, problem.sizes, len(problem.sites)) > problem.capacities).any():
+    if (np.bincount(sites, problem.sizes, len(problem.sites)) > _capacities(problem)).any():
         raise AssertionError("A site is overfull.")
+    if not all(suits[sites[one], sites[other]] for one, other, suits in _suitable_sites(problem)):
+        raise AssertionError("A rule is broken.")
     own = 0 if problem.site_cost is None else problem.site_cost[range(len(sites)), sites].sum()
     return float((problem.flow * problem.distance[np.ix_(sites, sites)]).sum() + own)
 
@@ -103,6 +135,23 @@ def capacities(options: Options) -> str:
         ]
         rows.append([name, shown[0], f"{result.time_to_best:.2f} s", shown[1]])
     return table(["gap or cost", "qapviz", "found after", "CP-SAT"], rows)
+
+
+def rules(options: Options) -> str:
+    """Compare the costs of qapviz and CP-SAT on problems with rules. Each seed is a new problem."""
+    rows = []
+    for name, generator in (("wedding", wedding_with_rules), ("factory", factory_with_rules)):
+        qapviz.solve(generator(0)[0], max_iterations=1)  # This compiles the search.
+        for seed in options.seeds:
+            problem, planted = generator(seed)
+            started = time.perf_counter()
+            result = qapviz.solve(problem, seed=seed, time_limit=options.seconds)
+            whole_call = time.perf_counter() - started
+            layouts = planted, cp_sat(problem, options.seconds, seed), result.assignment
+            costs = [checked_cost(problem, sites) for sites in layouts]
+            shown = ["none" if cost == math.inf else f"{cost:,.0f}" for cost in costs]
+            rows.append([f"{name}, seed {seed}", *shown, f"{whole_call:.1f} s"])
+    return table(["cost", "planted layout", "CP-SAT", "qapviz", "whole call"], rows)
 
 
 def few_moves(options: Options, moves: int = 12) -> str:

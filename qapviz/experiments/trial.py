@@ -96,10 +96,10 @@ def _seconds_for_evaluations(spec: RunSpec, alive: Callable[[], None]) -> float:
 def _pilot_spec(spec: RunSpec) -> RunSpec:
     """The pilot run for a trial.
 
-    It keeps `max_moves`, which changes what an evaluation is. With that limit or with shared sites
+    It keeps `max_moves`, which changes what an evaluation is. With that or any other limit
     it also keeps today's layout, which may be the only feasible start that is known.
     """
-    limited = spec.max_moves is not None or spec.problem.shares_sites
+    limited = spec.max_moves is not None or spec.problem.needs_limits
     settings = replace(PILOT, max_moves=spec.max_moves, edition=spec.settings.edition)
     return RunSpec(spec.problem, settings, spec.initial if limited else None)
 

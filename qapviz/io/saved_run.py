@@ -64,6 +64,8 @@ def write_run(run: RunRecord, path: Path) -> None:
         "runtime": run.runtime,
         "stop_reason": run.stop_reason,
         "optimum": run.optimum,
+        "optimal_layout": run.optimal_layout,
+        "prefers_few_moves": run.spec.prefers_few_moves,
         "record": _history_document(run.history),
         "islands": [_island_document(state) for state in run.islands],
     }
@@ -178,6 +180,7 @@ def _run_from(stored: dict[str, Any], path: Path) -> RunRecord:
         _history_from(stored["record"], problem),
         tuple(_island_from(island, problem) for island in stored["islands"]),
         stored["optimum"],
+        _layout_or_none(stored.get("optimal_layout"), problem),
     )
     if not len(run.islands) == len(run.history.latest) == spec.settings.islands:
         raise ValueError("an island is missing")
@@ -195,10 +198,20 @@ def _spec_from(stored: dict[str, Any], path: Path) -> RunSpec:
         learn_from = np.array([problem.checked_layout(layout) for layout in learn_from])
     schedule = checked_schedule(dict(stored["schedule"]))
     today = problem.provenance.initial
-    start = stored["problem"].get("start")
-    if start is not None:
-        start = problem.checked_layout(start)
-    return RunSpec(problem, settings, today, learn_from, schedule, inputs=inputs, start=start)
+    return RunSpec(
+        problem,
+        settings,
+        today,
+        learn_from,
+        schedule,
+        inputs=inputs,
+        start=_layout_or_none(stored["problem"].get("start"), problem),
+        prefers_few_moves=bool(stored.get("prefers_few_moves")),
+    )
+
+
+def _layout_or_none(stored: Any, problem: Instance) -> Array | None:
+    return None if stored is None else problem.checked_layout(stored)
 
 
 def _history_from(stored: dict[str, Any], problem: Instance) -> History:

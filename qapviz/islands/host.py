@@ -253,11 +253,14 @@ class Host(Job):
         """
         model = self._model
         worker = self._group.workers[0]
-        worker.send(Prove(self._seconds_left() / 2))
+        worker.send(
+            Prove(self._seconds_left() / 2, model.reduction.sites_today(model.spec.initial))
+        )
         (proof,) = self._await_answers([worker])
         if proof.genes is not None:
             with self._changed:
-                model.optimum = model.spec.problem.cost(model.reduction.assignment(proof.genes))
+                model.optimal_layout = model.reduction.assignment(proof.genes)
+                model.optimum = model.spec.problem.cost(model.optimal_layout)
             self.log.say(f"Exhaustive search has proven the optimum, {number(model.optimum)}.")
 
     # Limits, lost workers and the end.

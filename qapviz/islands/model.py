@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qapviz.islands.fewest_moves import FewestMoves
 from qapviz.islands.history_builder import HistoryBuilder
 from qapviz.islands.pollination import Pollination, pollination
 from qapviz.islands.reducing import reduced
@@ -20,9 +21,9 @@ from qapviz.islands.stopping import (
     next_count,
     stop_reason,
 )
-from qapviz.model import RunRecord, RunSpec
+from qapviz.model import Array, Cost, RunRecord, RunSpec
 from qapviz.model.events import SETTING_CHANGED, Event
-from qapviz.model.island_state import EvolveRequest, Snapshot
+from qapviz.model.island_state import EvolveRequest, IslandState, Snapshot
 from qapviz.model.settings import STEERING
 from qapviz.parallel.messages import Report, StartIsland, WarmUp
 from qapviz.search.problem_data import EXACT, ProblemData
@@ -51,10 +52,14 @@ class IslandModel:
         known_until: Up to this iteration the run only repeats an earlier run. That part is
             computed at full speed, and ignores the limits.
         traced_at: An iteration that the islands are to report in detail.
+        optimum: The optimal cost, if it has been proven.
+        optimal_layout: The layout that the proof found.
     """
 
     known_until = 0
     traced_at: int | None = None
+    optimum: Cost | None = None
+    optimal_layout: Array | None = None
 
     def __init__(
         self, spec: RunSpec, earlier: RunRecord | None = None, prove: bool = False
@@ -67,7 +72,11 @@ class IslandModel:
         # Whole costs that are too large for integers are rounded, which would spoil a proof.
         rounded = spec.problem.has_whole_costs and self.reduction.data.flow.dtype.kind != "i"
         self.proves = prove and not rounded and is_provable(self.reduction.data)
-        self.optimum = earlier.optimum if earlier else None
+        if earlier:
+            self.take_proof_from(earlier)
+        self._fewest_moves = None
+        if spec.initial is not None and spec.prefers_few_moves:
+            self._fewest_moves = FewestMoves(spec.problem, spec.initial)
 
         steering = earlier.steering if earlier else {}
         self.wanted = replace(spec.settings, **steering)
@@ -100,6 +109,10 @@ class IslandModel:
         if self.known_until and self._planned == self.known_until:
             return False
         return self._planned not in (self.wanted.max_iterations, self._count_at)
+
+    def take_proof_from(self, run: RunRecord) -> None:
+        self.optimum = run.optimum
+        self.optimal_layout = run.optimal_layout
 
     def warm_up_request(self) -> WarmUp:
         """The request that loads or compiles all the code that this run needs."""
@@ -186,16 +199,28 @@ class IslandModel:
         history = self.history
         now = history.iteration
         to_come = {at: changes for at, changes in self.spec.schedule.items() if at >= now}
+        islands = history.islands()
         return RunRecord(
             replace(self.spec, schedule=to_come),
-            history.assignment(),
+            self._best_layout(islands),
             now,
             runtime,
             stop_reason,
             history.build(),
-            history.islands(),
+            islands,
             self.optimum,
+            self.optimal_layout,
         )
+
+    def _best_layout(self, islands: tuple[IslandState, ...]) -> Array:
+        """The best layout so far or, if there is today's layout, one as good with fewer moves."""
+        best = self.history.assignment()
+        if self._fewest_moves is None:
+            return best
+        layouts = [best] if self.optimal_layout is None else [best, self.optimal_layout]
+        for _, costs, sites in (island.members for island in islands):
+            layouts += list(sites[costs == costs[0]])
+        return self._fewest_moves.among(layouts)
 
     def _requests(
         self, until: int, exchange: Pollination | None, traced: bool

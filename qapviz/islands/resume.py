@@ -56,7 +56,7 @@ def branched(
     )
     model = IslandModel(spec, since)
     model.known_until = iteration
-    model.optimum = saved.optimum
+    model.take_proof_from(saved)
     return model
 
 
@@ -198,7 +198,7 @@ class Replay(IslandModel):
         unlimited: dict[str, Any] = {"time_limit": None, "target": None, "patience": sys.maxsize}
         settings = replace(saved.settings, **unlimited, max_iterations=last, pace=pace)
         super().__init__(replace(saved.spec, settings=settings, schedule=schedule), since)
-        self.optimum = saved.optimum
+        self.take_proof_from(saved)
 
     def stop_reason(self) -> str | None:
         """Once the replay is over, the reason for which the saved run ended."""

@@ -47,7 +47,7 @@ class Parties:
 
     def sums(self, values: Array) -> Array:
         """For each party, the sum of its plants' values or rows."""
-        sums = np.zeros((len(self), *values.shape[1:]), np.int64)
+        sums = np.zeros((len(self), *values.shape[1:]), values.dtype)
         np.add.at(sums, self.party_of, values)
         return sums
 

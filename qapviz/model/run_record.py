@@ -39,6 +39,7 @@ class RunRecord:
     history: History
     islands: tuple[IslandState, ...]
     optimum: Cost | None = None  # the optimal cost, if exhaustive search has found it
+    optimal_layout: Array | None = None  # one with that cost, and with the fewest moves
 
     @property
     def problem(self) -> Instance:

@@ -21,6 +21,7 @@ class RunSpec:
     max_evaluations: int | None = None  # for all islands together
     inputs: tuple[Path, ...] = ()  # the files that the problem and the layouts were read from
     start: Array | None = None  # joins the first populations in place of `initial`
+    prefers_few_moves: bool = True  # among equal costs. It is False in runs of format 1 or 2.
 
     @property
     def max_moves(self) -> int | None:

@@ -56,6 +56,7 @@ class Prove(NamedTuple):
     """Search the problem exhaustively, for at most `seconds`. The answer is a `Proof`."""
 
     seconds: float
+    today: Array | None = None  # the sites from which moves count
 
 
 class Proof(NamedTuple):

@@ -75,8 +75,8 @@ class Worker:
                 return self._start(request)
             case EvolveRequest():
                 return self._evolve(request)
-            case Prove(seconds):
-                return self._prove(seconds)
+            case Prove():
+                return self._prove(request)
             case Call(function, argument):
                 return function(self._problem, argument, self._alive, self._log.handle)
             case Clear():
@@ -137,14 +137,14 @@ class Worker:
         trace = island.method.trace() if traced else None
         return report._replace(trace=trace, work=now() - began)
 
-    def _prove(self, seconds: float) -> Proof:
-        deadline = time.perf_counter() + seconds
+    def _prove(self, request: Prove) -> Proof:
+        deadline = time.perf_counter() + request.seconds
 
         def goes_on() -> bool:
             self._alive()
             return time.perf_counter() < deadline
 
-        search = BranchAndBound(self._problem)
+        search = BranchAndBound(self._problem, today=request.today)
         search.finish(goes_on, PROOF_SLICES)
         return Proof(search.best if search.done else None)
 
