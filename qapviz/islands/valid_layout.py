@@ -16,7 +16,7 @@ from qapviz.search.rules import program
 # The limits of the local search. They count no time, so that every computer finds the same layout.
 MOST_OPTIONS = 3 * 10**8  # moves that are priced, which takes some seconds
 STEPS_PER_PLACEMENT = 300  # so that a small problem gives up sooner
-SLICES = 100  # Ctrl-C works between two of them. A test of a few rules gets only two.
+SLICES = 100  # The weights fade after each. A test of only some of the rules gets two.
 # The limits of the integer programs, in seconds.
 ALL_RULES_SECONDS = 10
 SOME_RULES_SECONDS = 2
@@ -79,7 +79,7 @@ def _mended(
 ) -> _Attempt:
     """Search from today's layout, or else from a greedy one."""
     from qapviz.search.rng import generator  # here, as these load numba
-    from qapviz.search.rules.mending import begin, mend
+    from qapviz.search.rules.mending import begin, forget, mend
 
     if today is None:
         today = bin_packing.largest_first(parties.bins, parties.open_to)[parties.party_of]
@@ -93,9 +93,13 @@ def _mended(
     work_per_option = 1 + len(parties.links) // len(parties)
     work_per_step = work_per_option * sum(parties.open_to.shape)
     steps = min(MOST_OPTIONS // work_per_step, STEPS_PER_PLACEMENT * parties.open_to.size)
-    is_valid = any(mend(rng, state, 1 + steps // SLICES) for _ in range(slices))
-    layout = state.sites[parties.party_of].astype(np.int64) if is_valid else None
-    return _Attempt(layout, state.tally.prices - 1, state.blame, state.weights[:-1] - 1)
+    attempt = _Attempt(None, np.zeros(len(parties.links)), state.blame, np.zeros(len(bins.seats)))
+    for _ in range(slices):
+        if mend(rng, state, 1 + steps // SLICES):
+            return attempt._replace(layout=state.sites[parties.party_of].astype(np.int64))
+        attempt.by_link[:] += forget(state.tally.prices)
+        attempt.by_site[:] += forget(state.weights)[:-1]
+    return attempt
 
 
 def _hardest_first(rules: list[Rule], parties: Parties, attempt: _Attempt) -> list[Rule]:

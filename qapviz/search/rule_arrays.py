@@ -8,6 +8,8 @@ from qapviz.model.arrays import Array
 from qapviz.model.parties import Parties
 from qapviz.model.rules import DIFFERENT
 
+STEPS = 32  # in the range of the distances
+
 
 class RuleArrays(NamedTuple):
     """The contents of `Parties`, which describes the first five fields.
@@ -28,6 +30,7 @@ class RuleArrays(NamedTuple):
     relations: Array  # of each link
     bounds: Array  # of each link
     distance: Array  # as floats. It is empty if no link is about a distance.
+    step: float  # Missing a bound by this distance doubles the penalty for missing it barely.
 
     @classmethod
     def of(cls, parties: Parties, today: Array) -> "RuleArrays":
@@ -49,4 +52,5 @@ class RuleArrays(NamedTuple):
             relations=relations,
             bounds=table[:, 3].copy(),
             distance=np.array(distance, float, order="C"),
+            step=float(np.ptp(parties.distance.astype(float)) or 1) / STEPS,
         )

@@ -205,7 +205,9 @@ PACKING = PackingParams(
     mother_share=0.5,
     rebuild_share=0.5,
     cooling=CoolingParams(first_temperature=0.01, final_heat=0.02, response=0.15, most_surplus=1.0),
-    penalties=PenaltyParams(first_price=1.0, adaptation=0.3, lowest_level=1e-20, highest_level=1e6),
+    penalties=PenaltyParams(
+        first_price=1.0, adaptation=0.3, link_adaptation=0.06, lowest_level=1e-20, highest_level=1e6
+    ),
     work=PackingWork(
         row=1,
         cached_cells=200_000,

@@ -137,6 +137,7 @@ class PenaltyParams(NamedTuple):
 
     first_price: float  # of one move too many, or one plant's overload, relative to the scale
     adaptation: float  # how much the log of a price rises or falls in a sweep
+    link_adaptation: float  # the same for a link between two parties, in each of their turns
     lowest_level: float  # The prices and the temperature stay between these multiples of the
     highest_level: float  # scale, so that they can soon return to it.
 

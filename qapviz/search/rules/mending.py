@@ -84,6 +84,16 @@ def mend(rng: Array, state: Mending, steps: int) -> bool:
     return party == NOBODY
 
 
+def forget(weights: Array) -> Array:
+    """Take away half of what some weights have gained, and return that half.
+
+    Weights that only grow would end by hiding the present violations.
+    """
+    half = (weights - 1) / 2
+    weights -= half
+    return half
+
+
 @jit
 def keep_to_rules(rng: Array, limits: Limits, rules: RuleArrays, layout: Array) -> None:
     """Make a layout valid. As a last resort, parties go to their sites in `limits.feasible`."""

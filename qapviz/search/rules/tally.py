@@ -29,16 +29,27 @@ def empty_tally(rules: RuleArrays) -> Tally:
 
 
 @kernel
-def breaks(rules: RuleArrays, end: Any, here: Any, there: Any) -> int:
-    """1 if the link `links[end]` does not allow these two sites, or else 0. See `Link.holds`."""
+def severity(rules: RuleArrays, end: Any, here: Any, there: Any) -> Any:
+    """0 if the link `links[end]` allows these two sites, as in `Link.holds`. Otherwise at least 1.
+
+    It grows with the distance by which a bound is missed, which leads a search towards the bound.
+    """
     link = rules.links[end]
     if rules.relations[link] == DIFFERENT:
-        return int(here == there)
+        return 1.0 if here == there else 0.0
     forth = rules.distance[here, there]
     back = rules.distance[there, here]
     if rules.relations[link] == AT_LEAST:
-        return int(min(forth, back) < rules.bounds[link])
-    return int(max(forth, back) > rules.bounds[link])
+        missed = rules.bounds[link] - min(forth, back)
+    else:
+        missed = max(forth, back) - rules.bounds[link]
+    return 1 + missed / rules.step if missed > 0 else 0.0
+
+
+@kernel
+def breaks(rules: RuleArrays, end: Any, here: Any, there: Any) -> int:
+    """1 if the link `links[end]` does not allow these two sites, or else 0."""
+    return int(severity(rules, end, here, there) > 0)
 
 
 @kernel
@@ -91,7 +102,7 @@ def count_shift(tally: Tally, sites: Array, party: Any, site: Any) -> None:
 
 @kernel
 def link_change(tally: Tally, sites: Array, party: int, site: Any, other: int) -> float:
-    """The change in the prices of broken links, if a party goes to a site or swaps with `other`."""
+    """The change in price times severity, if a party goes to a site or swaps with `other`."""
     change = _own_change(tally, sites, party, site, other)
     if other != NOBODY:
         change += _own_change(tally, sites, other, sites[party], party)
@@ -106,6 +117,6 @@ def _own_change(tally: Tally, sites: Array, party: int, site: Any, other: int) -
     for end in range(rules.starts[party], rules.starts[party + 1]):
         if rules.partners[end] != other:
             there = sites[rules.partners[end]]
-            worse = breaks(rules, end, site, there) - breaks(rules, end, sites[party], there)
+            worse = severity(rules, end, site, there) - severity(rules, end, sites[party], there)
             change += worse * tally.prices[rules.links[end]]
     return change

@@ -162,7 +162,7 @@ def _adapt_links(walk: PenaltyWalk, tally: Tally | None, party: Any, params: Pen
     if tally is None:
         return 0
     rules = tally.rules
-    factor = math.exp(params.adaptation)
+    factor = math.exp(params.link_adaptation)
     for end in range(rules.starts[party], rules.starts[party + 1]):
         link = rules.links[end]
         if tally.total[0] == 0:
