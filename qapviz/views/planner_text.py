@@ -12,14 +12,14 @@ from qapviz.model.arrays import same_cost
 from qapviz.model.nouns import plural
 from qapviz.model.wording import capitalised
 from qapviz.planning.bounds import is_proven, random_cost
-from qapviz.views.amounts import amount, cost_noun, is_travel, percent, rounded
+from qapviz.views.amounts import amount, cost_noun, is_travel, percent
 from qapviz.views.wishes import Wishes, largest_circle, wishes_of
 
-__all__ = ["rounded"]
-
 FAULTS_NAMED = 3
-_PREPOSITIONS = {"site": "on", "floor": "on", "shelf": "on", "key": "on", "table": "at"}
-_PREPOSITIONS |= {"desk": "at", "gate": "at", "station": "at", "dock": "at"}
+_PREPOSITIONS = {
+    **dict.fromkeys(("site", "floor", "shelf", "key"), "on"),
+    **dict.fromkeys(("table", "desk", "gate", "station", "dock"), "at"),
+}
 
 
 def counted(how_many: int, noun: str) -> str:
@@ -55,15 +55,16 @@ def plan_headline(run: RunRecord) -> str:
     """What a layout achieves: "212 of 240 wishes met; all 9 rules kept"."""
     problem = run.problem
     today = run.spec.initial
+    moves = count(len(run.moved), "move") if len(run.moved) > 0 else "no move"
     if today is None:
         outcome = _standing(problem, run.assignment)
-    elif len(run.moved) == 0:
-        outcome = "today's layout, with no move"
     elif wishes_of(problem):
-        outcome = f"{_standing(problem, run.assignment)}, with {count(len(run.moved), 'move')}"
+        outcome = f"{_standing(problem, run.assignment)}, with {moves}"
+    elif len(run.moved) == 0:
+        outcome = f"today's layout, with {moves}"
     else:
         change = _against(problem, run.cost, problem.cost(today), "today")
-        outcome = f"{change}, with {count(len(run.moved), 'move')}"
+        outcome = f"{change}, with {moves}"
     return capitalised("; ".join([outcome, *_compliance(problem, run.assignment)]))
 
 

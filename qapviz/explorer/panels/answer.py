@@ -1,5 +1,7 @@
 """The right part of the Answer page: what moves, other plans to choose from, and the downloads."""
 
+from dataclasses import replace
+
 from qapviz.explorer.commands import planning, saving
 from qapviz.explorer.controls.boxes import column, html, row
 from qapviz.explorer.controls.buttons import CommandButton, DownloadButton
@@ -116,10 +118,9 @@ def _summary(state: State) -> str:
         sentences.append(state.plans.note)
     summary = f"<p>{escape(' '.join(sentences))}</p>"
 
-    warning = plan_warning(run)
-    problem = state.spec.problem
-    if state.has_new_pins and not problem.is_feasible(run.assignment):
-        warning = f"{problem.why_infeasible(run.assignment)} Press Start to search with the pins."
+    warning = plan_warning(replace(run, spec=replace(run.spec, problem=state.spec.problem)))
+    if warning and state.has_new_pins:
+        warning += " Press Start to search with the new rules."
     if warning:
         summary += f'<p class="qapviz-warning">{escape(warning)}</p>'
     return summary

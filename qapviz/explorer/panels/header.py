@@ -10,7 +10,7 @@ from qapviz.model import SETTINGS
 
 PAGES = {
     Page.SEARCH: "Watch the islands search, and steer them.",
-    Page.ANSWER: "See the layout, what it saves and what moves, and download it.",
+    Page.ANSWER: "See the layout, what it achieves and what moves, and hand it over.",
     Page.TABLES: "Upload or paste your own tables.",
     Page.SETTINGS: "Change any setting of the next run.",
     Page.SWEEP: "Compare values of one or two settings over many seeds.",
