@@ -12,8 +12,19 @@ from qapviz.model.arrays import same_cost
 from qapviz.model.nouns import plural
 from qapviz.model.wording import capitalised
 from qapviz.planning.bounds import is_proven, random_cost
-from qapviz.views.amounts import amount, cost_noun, is_travel, percent
+from qapviz.views.amounts import amount, cost_noun, is_travel, percent, rounded
 from qapviz.views.wishes import Wishes, largest_circle, wishes_of
+
+__all__ = [
+    "change_in_words",
+    "counted",
+    "plan_facts",
+    "plan_headline",
+    "plan_lines",
+    "plan_size",
+    "plan_warning",
+    "rounded",
+]
 
 FAULTS_NAMED = 3
 _PREPOSITIONS = {
