@@ -9,6 +9,7 @@ from IPython.core.getipython import get_ipython
 from qapviz.api.problem import Problem, instance_of
 from qapviz.explorer.session.operators import variable_holding
 from qapviz.io.functions import packed
+from qapviz.io.saved_run import SUFFIX
 from qapviz.model import InputError, RunRecord
 from qapviz.model.operators import Operator
 from qapviz.views.reproduction import solve_call
@@ -48,8 +49,12 @@ def call_for(run: RunRecord, explorer: object, variables: dict[str, Any]) -> Cal
 
     has_code = all(operator.code for operator in functions)
     from_explorer = f"This call gives the same run, as long as {holder} shows it."
-    if holder and missing.needs and has_code:
+    has_start = run.spec.start is not None  # `solve` has no keyword for that.
+    if holder and (has_start or (missing.needs and has_code)):
         return Call(f"{IMPORT}result = qapviz.replay({holder}.result)", from_explorer)
+    if has_start:
+        code = f'{IMPORT}result = qapviz.replay("run{SUFFIX}")'
+        return Call(code, f"This call gives the same run once you save it as run{SUFFIX}.")
 
     caption = "This call gives the same run."
     problem = _expression_for_problem(run, variables)

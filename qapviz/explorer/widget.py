@@ -15,6 +15,7 @@ from qapviz.explorer.panels import table_card
 from qapviz.explorer.panels.answer import AnswerPanel
 from qapviz.explorer.panels.header import Header
 from qapviz.explorer.panels.log import LogPanel
+from qapviz.explorer.panels.rules import RulesPanel
 from qapviz.explorer.panels.saving import SavingPanel
 from qapviz.explorer.panels.search import SearchPanel
 from qapviz.explorer.panels.settings import SettingsPanel
@@ -73,7 +74,9 @@ class Explorer(widgets.VBox):
             Page.SAVING: [SavingPanel(session, self._call_for)],
             Page.LOG: [LogPanel()],
         }
-        self._panels = list(dict.fromkeys(each for page in self._pages.values() for each in page))
+        self._with_rules: list[Panel] = [side, RulesPanel(session)]
+        pages = [*self._pages.values(), self._with_rules]
+        self._panels = list(dict.fromkeys(each for page in pages for each in page))
         self._placeholder = html(NO_PROBLEM, name="placeholder")
         page = row(*(panel.widget for panel in self._panels), self._placeholder, name="page")
 
@@ -120,6 +123,7 @@ class Explorer(widgets.VBox):
             panels = self._open_panels(state)
             for panel in (*self._bars, *panels):
                 panel.show(state)
+        self._extras.refresh()
 
         errors = [_draw_plots(panel, state) for panel in panels]
         for panel in self._panels:
@@ -133,7 +137,7 @@ class Explorer(widgets.VBox):
         page = state.viewpoint.page
         if state.unread and page in (Page.SEARCH, Page.ANSWER):
             return []
-        return self._pages[page]
+        return self._with_rules if state.shows_rules else self._pages[page]
 
 
 def _draw_plots(panel: Panel, state: State) -> str | None:

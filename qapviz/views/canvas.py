@@ -28,6 +28,7 @@ from qapviz.views.plots.view import Scene, View, named_sources
 # behind, it gets a frame only every few seconds, so that messages do not pile up.
 MOST_UNSEEN_FRAMES = 8
 UNSEEN_FRAME_SECONDS = 5
+CANVAS_SCRIPTS = ("views/static/picture.js", "views/static/plot_menu.js", "views/static/canvas.js")
 FAILURE = "This plot could not be drawn."
 
 
@@ -42,7 +43,7 @@ class Assets(AnyWidget):
 
 
 class Frames(Widget):
-    """A canvas's channel. It has a trait for each data source.
+    """A canvas's channel. It has a trait for each data source, and any that a subclass adds.
 
     Attributes:
         frame: Counts the updates.
@@ -54,8 +55,8 @@ class Frames(Widget):
     serial = Int().tag(sync=True)
     failure = Unicode().tag(sync=True)
 
-    def __init__(self, sources: Iterable[str]) -> None:
-        self.add_traits(**{name: Dict().tag(sync=True) for name in sources})
+    def __init__(self, dicts: Iterable[str]) -> None:
+        self.add_traits(**{name: Dict().tag(sync=True) for name in dicts})
         super().__init__()
 
 
@@ -72,12 +73,13 @@ class Canvas(ChannelWidget):
             less than the view needs, the element scrolls.
     """
 
-    _esm = script("views/static/picture.js", "views/static/plot_menu.js", "views/static/canvas.js")
+    _esm = script(*CANVAS_SCRIPTS)
     _css = static("views/static/canvas.css")
     fills = Bool().tag(sync=True)
     file_name = Unicode().tag(sync=True)
     item = Unicode().tag(sync=True)
     theme = Dict(THEME_VARIABLES).tag(sync=True)
+    _more_traits: tuple[str, ...] = ()  # of the channel, for a subclass's script. Each is a dict.
 
     def __init__(
         self,
@@ -99,7 +101,8 @@ class Canvas(ChannelWidget):
         self._sources = {f"data_{source.name}": source for source in named_sources(view)}
         name = type(view).__name__.removesuffix("View").lower()
         item = json.dumps(json_item(view.root))
-        super().__init__(item=item, file_name=name, fills=fills, channel=Frames(self._sources))
+        channel = Frames([*self._sources, *self._more_traits])
+        super().__init__(item=item, file_name=name, fills=fills, channel=channel)
         self.channel.on_msg(self._hear)
 
     def show(self, subject: Any, passing: bool = False) -> None:

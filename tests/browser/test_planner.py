@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import qapviz
@@ -14,15 +15,21 @@ PLANTS = ["<img src=x onerror=alert(1)>", "=1+1", "$$x$$", "Paint", "Saws"]
 SITES = {f"Bay {k}": (10 * (k % 3), 10 * (k // 3)) for k in range(6)}
 FLOW = np.random.default_rng(1).integers(1, 20, (5, 5)) * (1 - np.eye(5, dtype=int))
 
-# Gives the position in the window at which the layout draws the plant with this index.
-PIXEL = """(index) => {
-    const doc = qapvizBokeh.documents.find((each) => each.get_model_by_name("plants"));
+# Gives the position in the window of a plant's box in "handles", or a site's in "targets".
+PIXEL = """([source, name]) => {
+    const doc = qapvizBokeh.documents.find((each) => each.get_model_by_name(source));
     const view = qapvizBokeh.index.get_one(doc.roots()[0]);
-    const { x, y } = doc.get_model_by_name("plants").data;
+    const { x, y, label } = doc.get_model_by_name(source).data;
+    const row = label.indexOf(name);
     view.el.scrollIntoView({ block: "center" });
     const corner = view.canvas_view.el.getBoundingClientRect();
     const { x_scale, y_scale } = view.frame;
-    return [corner.x + x_scale.compute(x[index]), corner.y + y_scale.compute(y[index])];
+    return [corner.x + x_scale.compute(x[row]), corner.y + y_scale.compute(y[row])];
+}"""
+VISIBLE_WIDTH = """() => {
+    const doc = qapvizBokeh.documents.find((each) => each.get_model_by_name("handles"));
+    const { start, end } = doc.roots()[0].x_range;
+    return end - start;
 }"""
 PASTE = """(box, length) => {
     box.value = "1".repeat(length);
@@ -113,28 +120,81 @@ def test_a_planner_uploads_pins_solves_and_downloads(lab, workbook, tmp_path):
     expect(verdict).to_contain_text("$$x$$ is pinned to Bay 5")
     lab.button("Start").click()
     lab.wait_for_state("Finished")
-    expect(page.locator(".qapviz-moves")).to_contain_text("That is optimal.")
+    expect(page.locator(".qapviz-moves")).to_contain_text("This layout is optimal.")
 
     download(lab, "Download plan").save_as(tmp_path / "layout.xlsx")
     table = pd.read_excel(tmp_path / "layout.xlsx", engine="openpyxl")
     layout = table.set_index("plant").site.to_dict()
     assert layout["$$x$$"] == "Bay 5"
-    expect(lab.status()).to_contain_text(f"Best cost {cost(layout):,}, optimal.")
+    assert lab.python("explorer.result.cost") == cost(layout)
 
-    lab.wait_for_data("plants", "data.label.includes('=1+1')")
-    lab.box("Plant").select_option(index=0)
-    lab.wait_for_data("plants", "data.outline.every((width) => width == 1)")
-    for plant in (0, 1):
-        page.mouse.click(*page.evaluate(PIXEL, plant))
-        lab.wait_for_data("plants", f"data.outline[{plant}] > 1")
-    swapped = layout | {PLANTS[0]: layout[PLANTS[1]], PLANTS[1]: layout[PLANTS[0]]}
-    expect(verdict).to_contain_text(f"the cost would be {cost(swapped):,}")
-
-    page.mouse.move(*np.add(page.evaluate(PIXEL, 0), 2))
+    page.mouse.move(*np.add(page.evaluate(PIXEL, ["handles", PLANTS[0]]), 2))
     expect(page.locator(".bk-tooltip-content", has_text=PLANTS[0]).first).to_be_visible()
     lab.run_cell(3, "explorer.result")
     expect(page.locator(".jp-RenderedHTML td", has_text="$$x$$").first).to_be_visible()
     assert page.locator("img[src=x], mjx-container").count() == 0
+
+
+def carry(page, plant, site):
+    """Press the mouse on a plant, and move it to a site without letting go."""
+    page.mouse.move(*page.evaluate(PIXEL, ["handles", plant]))
+    page.mouse.down()
+    page.mouse.move(*page.evaluate(PIXEL, ["targets", site]), steps=4)
+
+
+def test_a_planner_moves_plants_with_the_mouse_and_the_keys_and_states_a_rule(lab, workbook):
+    page = lab.page
+    names = ["<b>Kiln</b>", "Lathes", "Mills", "Paint", "Saws"]
+    sheets = {
+        "Flow": labelled(names, FLOW),
+        "Sites": [["site", "x", "y"], *([name, *point] for name, point in SITES.items())],
+        "Current layout": [["plant", "site"], *zip(names, SITES, strict=False)],
+        "Options": [["metric", "manhattan"]],
+    }
+    lab.open_tab("Upload")
+    upload(lab, workbook(**sheets))
+    expect(lab.status()).to_contain_text("5 plants on 6 sites")
+    lab.open_tab("Answer")
+    verdict = page.get_by_role("status").and_(page.locator(".qapviz-verdict"))
+    expect(verdict).to_contain_text("Drag any plant")
+    lab.wait_for_data("handles", "data.label.includes('Saws')")
+
+    lab.button("Rules").click()
+    expect(lab.button("Add")).to_be_visible()
+    for name, said in (("Paint", "Paint is at Bay 3"), ("Saws", "are 10 apart")):
+        page.mouse.click(*page.evaluate(PIXEL, ["handles", name]))
+        expect(verdict).to_contain_text(said)
+    lab.box("Kind of rule").select_option(label="at most")
+    lab.box("Distance").press_sequentially("10")
+    lab.button("Add").click()
+    expect(lab.box("All rules")).to_contain_text("Kept: Paint at most 10 from Saws")
+
+    whole_width = page.evaluate(VISIBLE_WIDTH)
+    carry(page, "Saws", "Bay 5")
+    expect(verdict).to_contain_text("Would break: Paint at most 10 from Saws")
+    page.keyboard.press("Escape")
+    page.mouse.up()
+    expect(verdict).to_contain_text("Saws is at Bay 4")
+    carry(page, names[0], "Bay 1")
+    expect(page.locator(".qapviz-ghost")).to_have_text(names[0])
+    page.mouse.up()
+    expect(verdict).to_contain_text("<b>Kiln</b> and Lathes swapped")
+    lab.wait_for_data("handles", "data.site.join() == '1,0,2,3,4'")
+    assert page.evaluate(VISIBLE_WIDTH) == pytest.approx(whole_width, rel=0.2)
+
+    for key in ("ArrowRight", "Enter", "ArrowUp", "Enter"):
+        page.keyboard.press(key)
+    expect(verdict).to_contain_text("Mills moved to Bay 5")
+    lab.wait_for_data("handles", "data.site.join() == '1,0,5,3,4'")
+    lab.button("Undo").click()
+    lab.wait_for_data("handles", "data.site.join() == '1,0,2,3,4'")
+
+    page.keyboard.down("Shift")
+    carry(page, "Lathes", "Bay 4")
+    page.mouse.up()
+    page.keyboard.up("Shift")
+    page.wait_for_function(f"({VISIBLE_WIDTH})() < {0.7 * whole_width}")
+    assert lab.data("handles")["site"] == [1, 0, 2, 3, 4]
 
 
 def pick(card, label, option):

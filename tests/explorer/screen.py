@@ -7,7 +7,9 @@ import threading
 import ipywidgets as widgets
 
 from qapviz.explorer.controls.buttons import DownloadButton
+from qapviz.explorer.controls.drag_canvas import DragCanvas
 from qapviz.explorer.session.state import Page
+from qapviz.model.wording import capitalised
 from qapviz.views.notebook import family
 from tests.helpers import until
 
@@ -15,7 +17,8 @@ from tests.helpers import until
 PAGE_OF = {
     Page.SEARCH: ("Iteration", "Go on from here", "Island", "Earlier runs"),
     Page.ANSWER: (
-        *("Plant", "Swap with", "Site", "Pin", "Unpin", "Show", "Fewer moves", "Alternatives"),
+        *("Plant", "Swap with", "Site", "Move", "Pin", "Unpin", "Undo", "Solve from here"),
+        *("Show", "Fewer moves", "Alternatives"),
         *("Moves", "Format", "Download plan", "Download report"),
     ),
     Page.TABLES: ("Add files", "or paste", "Clear", "Grid", "Metric", "Download template"),
@@ -103,6 +106,8 @@ class Screen:
         if not self.all(label):
             pages = [page for page, labels in PAGE_OF.items() if label in labels]
             self.open(pages[0] if pages else Page.SETTINGS)
+            if self.all("Close") and not self.all(label):
+                self.press("Close")  # The rules cover the answer.
         found = self.all(label)
         return found[0] if found else None
 
@@ -201,7 +206,9 @@ class Screen:
         """Return the layout in the table of a downloaded report."""
         _, content = self.download("Download report")
         text = plain(content.decode().split("<body>")[-1].split("<script")[0])
-        table = text[text.index("plant\tsite") :].splitlines()[1:]
+        nouns = self.state.spec.problem.nouns
+        header = f"{nouns.plant}\t{nouns.site}".lower()
+        table = text[text.lower().rindex(header) :].splitlines()[1:]
         rows = [line.split("\t") for line in table[: len(self.state.spec.problem.plants)]]
         return {plant: site for plant, site, *_ in rows}
 
@@ -218,7 +225,54 @@ class Screen:
         self.enter("Iteration", str(iteration))
         self.settle()
 
+    def pick(self, plant, site):
+        """Choose a plant and a site in the lists below the layout, whose labels are the nouns."""
+        self.open(Page.ANSWER)
+        nouns = self.state.spec.problem.nouns
+        self.enter(capitalised(nouns.plant), plant)
+        self.enter(capitalised(nouns.site), site)
+
     def pin(self, plant, site):
-        self.enter("Plant", plant)
-        self.enter("Site", site)
+        self.pick(plant, site)
         self.press("Pin")
+
+    def gesture(self, action, *indices):
+        """Send what the layout's picture sends for a click, a key or a drag."""
+        [canvas] = {each for each in family(self.explorer) if isinstance(each, DragCanvas)}
+        canvas.channel._handle_custom_msg({"action": action, "indices": indices, "id": 1}, [])
+        self.redraw()
+
+    def drag(self, plant, site, onto=None):
+        """Drop a plant on a site, and perhaps on another plant there."""
+        problem = self.state.spec.problem
+        other = None if onto is None else problem.plants.index(onto)
+        self.open(Page.ANSWER)
+        self.gesture("drop", problem.plants.index(plant), problem.sites.index(site), other)
+
+    def open_rules(self):
+        self.open(Page.ANSWER)
+        if not self.all("Close"):
+            shown = visible(self.explorer)
+            next(each for each in shown if "qapviz-open-rules" in each._dom_classes).click()
+            self.redraw()
+
+    def add_rule(self, one, kind, other, distance=None):
+        self.open_rules()
+        noun = self.state.spec.problem.nouns.plant
+        self.enter(f"First {noun}", one)
+        self.enter("Kind of rule", kind)
+        self.enter(f"Second {noun}", other)
+        if distance is not None:
+            self.enter("Distance", distance)
+        self.press("Add")
+
+    @property
+    def listed_rules(self):
+        self.open_rules()
+        return [label for label, _ in self.control("All rules").options]
+
+    def remove_rule(self, text):
+        [place] = [place for place, label in enumerate(self.listed_rules) if text in label]
+        self.control("All rules").index = place
+        self.redraw()
+        self.press("Remove")

@@ -19,6 +19,7 @@ from qapviz.explorer.session.session import Session
 from qapviz.explorer.session.state import Page
 from qapviz.model import number as as_number
 from qapviz.model.settings import worded
+from qapviz.model.wording import capitalised
 from tests.explorer.clinic import FLOWS, PLANTS, POSITIONS, TODAY, clinic
 from tests.explorer.screen import Screen, visible
 from tests.helpers import until
@@ -121,6 +122,9 @@ class User(RuleBasedStateMachine):
         self.screen.settle()
         if not was_enabled:
             return
+        if is_new and self.screen.state.trouble:  # The rules may conflict.
+            assert "rules" in self.screen.state.trouble
+            return
         assert "qapviz-error" not in self.screen.explorer._status.widget.value
         self.moved_in_the_past = {}
         if self.run.iterations > iteration:
@@ -211,17 +215,63 @@ class User(RuleBasedStateMachine):
             self.press("Clear")
         self.keep_runs_short()
 
-    @rule(plant=A_NUMBER, site=A_NUMBER)
-    def pin(self, plant, site):
-        for label, number in (("Plant", plant % 3 + 1), ("Swap with", site), ("Site", site)):
-            self.choose(label, number)
-        self.press("Pin", "Unpin")
+    # Rules, and changes by hand
 
-    @rule(x=st.integers(-2, 2))
-    def click_the_layout(self, x):
-        canvas = self.screen.explorer._pages[Page.ANSWER][0]._layout._canvas
-        canvas.channel._handle_custom_msg({"tapped": [x, 0]}, [])
-        self.screen.redraw()
+    @rule(plant=A_NUMBER, site=A_NUMBER, button=st.sampled_from(["Pin", "Move"]))
+    def use_the_lists(self, plant, site, button):
+        self.screen.open(Page.ANSWER)
+        nouns = self.screen.state.spec.problem.nouns
+        for noun, number in ((nouns.plant, plant % 3 + 1), (nouns.site, site)):
+            if self.screen.all(capitalised(noun)):
+                self.choose(capitalised(noun), number)
+        self.press(button, "Unpin")
+
+    @rule(action=st.sampled_from(["tap", "pick"]), plant=st.none() | st.integers(0, 20))
+    def click_the_layout(self, action, plant):
+        self.screen.gesture(action, plant)
+
+    @rule(
+        plant=st.integers(0, 15),
+        site=st.integers(0, 15),
+        then=st.sampled_from([None, "Pin", "Undo", "Solve from here"]),
+    )
+    def drag(self, plant, site, then):
+        screen = self.screen
+        screen.settle()
+        screen.open(Page.ANSWER)
+        before = screen.state.layout_scene.layout
+        screen.gesture("aim", plant, site, None)
+        screen.gesture("drop", plant, site, None)
+        if screen.state.message or before[plant] == site:
+            return
+        changed = screen.state.shown.assignment
+        assert changed[plant] == site
+        assert sorted(changed) == sorted(before) or (changed != before).sum() == 1
+        if then and self.press(then) and then == "Solve from here":
+            screen.settle()
+            assert screen.state.trouble or self.run.spec.start.tolist() == changed.tolist()
+
+    @rule(one=A_NUMBER, other=A_NUMBER, kind=A_NUMBER, distance=st.sampled_from(["2", "3", "far"]))
+    def state_a_rule(self, one, other, kind, distance):
+        if self.screen.state.unread:
+            return
+        self.screen.open_rules()
+        noun = self.screen.state.spec.problem.nouns.plant
+        self.choose(f"First {noun}", one)
+        self.choose(f"Second {noun}", other)
+        self.choose("Kind of rule", kind)
+        for label in ("Distance", "Empty, or at least"):
+            if self.screen.all(label):
+                self.screen.enter(label, distance)
+        self.press("Add")
+        assert self.screen.download("Download problem")[1].startswith(b"PK")
+
+    @rule(number=A_NUMBER)
+    def remove_a_rule(self, number):
+        if not self.screen.state.unread and (before := self.screen.listed_rules):
+            self.choose("All rules", number)
+            self.press("Remove")
+            assert len(self.screen.listed_rules) == len(before) - 1
 
     # Plans, files and sweeps
 
@@ -407,8 +457,13 @@ def test_the_user_of_those_sequences_can_send_every_command(monkeypatch):
         user.end("Stop")
         user.sweep(is_stopped=True)
         user.use_a_file(("Save", "Reset", "Open"))
-        user.pin(0, 1)
-        user.click_the_layout(0)
+        user.use_the_lists(0, 9, "Move")
+        user.click_the_layout("tap", 0)
+        for then in ("Undo", "Solve from here", "Pin"):
+            user.drag(len(then) % 16, 2, then)
+        user.screen.enter("Problem", "floors")
+        user.state_a_rule(1, 2, 1, "2")
+        user.remove_a_rule(0)
         user.edit_the_tables("upload")
         user.choose_a_problem(0)
         user.bring_back_a_run(0)

@@ -120,13 +120,18 @@ def flows(screen):
     return {problem.plants[one] + problem.plants[other] for one, other in pairs}
 
 
-def test_a_button_answers_a_question_and_the_pickers_edit_the_same_spec(screen):
-    screen.enter(
-        "or paste", "Guest\tWith 1\tAvoid\tWith 2\nk\tl\tm\tn\nl\t\t\t\nm\tn\t\t\nn\t\tk\t\n"
-    )
+def test_a_button_answers_a_question(screen):
+    screen.enter("or paste", "From\tTo\tLoads\tCost per load\nk\tl\t7\t2\nl\tm\t5\t3\n")
     screen.enter("Grid", "2x2")
-    assert "'Avoid' seem to be rules" in screen.status
-    screen.press("Read Guest, With 1, With 2")
+    assert "could be under 'Loads' and 'Cost per load'" in screen.status
+    screen.press("Read From, To, Loads")
+    assert screen.state.spec.problem.flow.sum() == 12
+    assert screen.value("Amount") == "Loads"
+
+
+def test_the_pickers_edit_a_table_of_wishes(screen):
+    screen.enter("or paste", "Guest\tWith 1\tWith 2\nk\tl\tn\nl\t\t\nm\tn\t\nn\t\t\n")
+    screen.enter("Grid", "2x2")
     assert flows(screen) == {"kl", "kn", "mn"}
     assert (screen.value("Form"), screen.value("Last wish")) == (
         "names with their wishes",
@@ -176,7 +181,8 @@ def test_the_downloads_are_of_the_plan_on_show_and_new_plans_keep_a_new_pin(expl
 
     mover = next(plant for plant in PLANTS if best[plant] != TODAY[plant])
     screen.pin(mover, TODAY[mover])
-    assert "Press Start to search with the pins" in screen.text
+    screen.enter("Show", "Best layout")
+    assert "Press Start to search with the" in screen.text
     assert not any("pinned" in label for label in screen.plot("plants")["label"])
     assert not screen.can("Alternatives")
     assert not screen.can("Continue")

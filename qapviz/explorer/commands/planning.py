@@ -7,16 +7,17 @@ from qapviz.explorer.session.typed import typed_count
 from qapviz.explorer.session.workspace import Workspace
 
 
-def _best_keeps_the_pins(state: State) -> bool:
+def _best_keeps_the_rules(state: State) -> bool:
     return state.run is not None and state.spec.problem.is_feasible(state.run.assignment)
 
 
 HAS_PLANS = Rule(lambda state: state.plans, "A run has to end first.")
+HAS_ENDED = Rule(lambda state: state.plans and state.run, HAS_PLANS.otherwise)
 
 
 @command(HAS_PLANS, AT_THE_END)
 def choose_plan(work: Workspace, label: str) -> None:
-    _plans(work).choose(label)
+    work.show_plan(label)
 
 
 @command(HAS_PLANS, AT_THE_END)
@@ -28,19 +29,19 @@ def choose_moves(work: Workspace, moves: int | str) -> None:
 
 
 @command(
-    HAS_PLANS,
+    HAS_ENDED,
     AT_THE_END,
     Rule(lambda state: state.spec.initial is not None, "Moves count from today's layout."),
-    Rule(lambda state: state.plans and not state.plans.curve, "Choose a plan on the curve."),
+    Rule(lambda state: state.plans and not state.plans.has_curve, "Choose a plan on the curve."),
 )
 def find_curve(work: Workspace) -> None:
     _plans(work).find_curve()
 
 
 @command(
-    HAS_PLANS,
+    HAS_ENDED,
     AT_THE_END,
-    Rule(_best_keeps_the_pins, "The best layout breaks a new pin. Press Start first."),
+    Rule(_best_keeps_the_rules, "The best layout breaks a new rule. Press Start first."),
     Rule(lambda state: state.plans and not state.plans.has_alternatives, "They are under Show."),
 )
 def find_alternatives(work: Workspace) -> None:

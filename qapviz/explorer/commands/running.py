@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from qapviz.explorer.commands.editing import EDITABLE, SHOWS_EDITS
 from qapviz.explorer.session.command import (
     AT_THE_END,
     HAS_PROBLEM,
@@ -16,7 +17,8 @@ from qapviz.explorer.session.runs import steering_after
 from qapviz.explorer.session.state import Page, State
 from qapviz.explorer.session.typed import typed_count
 from qapviz.explorer.session.workspace import Workspace
-from qapviz.model import InputError, RunRecord
+from qapviz.islands.model import IslandModel
+from qapviz.model import Array, InputError, RunRecord
 from qapviz.model.events import HALTED
 from qapviz.model.settings import LIVE
 
@@ -42,9 +44,10 @@ def _steps_through_the_past(state: State) -> bool:
 
 
 RUNNING = Rule(lambda state: state.is_running, "No run is going on.")
-SAME_PINS = Rule(
+PREPARED = Rule(lambda state: not state.is_preparing, "The run has not begun yet.")
+SAME_RULES = Rule(
     lambda state: not state.has_new_pins,
-    "This run began before the pins changed. Press Start for a run with the new pins.",
+    "This run began before the rules changed. Press Start for a run with the new rules.",
 )
 NOT_HALTED = Rule(
     _has_live_island, "The islands have halted for good, because Second chance was off."
@@ -54,11 +57,18 @@ GONE_BACK = Rule(lambda state: state.moment is not None, "Go back with the Itera
 
 @command(IDLE, HAS_PROBLEM)
 def start(work: Workspace) -> None:
-    _start(work, paused=False)
+    _start(work)
     _watch(work)
 
 
-@command(RUNNING, AT_THE_END)
+@command(*EDITABLE, SHOWS_EDITS)
+def start_from_edits(work: Workspace) -> None:
+    """Start a run from the layout that was changed by hand. Moves still count from today's."""
+    _start(work, first_layout=work.problems.entry.edits[-1].after)
+    _watch(work)
+
+
+@command(RUNNING, PREPARED, AT_THE_END)
 def pause(work: Workspace) -> None:
     """Pause, or resume if already paused."""
     host = work.runs.host
@@ -71,14 +81,14 @@ def pause(work: Workspace) -> None:
         work.warm_up(host.settings)  # A paused run keeps its workers, so going back needs others.
 
 
-@command(HAS_RUN, IDLE, AT_THE_END, SAME_PINS, NOT_HALTED)
+@command(HAS_RUN, IDLE, AT_THE_END, SAME_RULES, NOT_HALTED)
 def go_on(work: Workspace) -> None:
     """Continue a run that has ended."""
     _go_on(work, paused=False)
     _watch(work)
 
 
-@command(GONE_BACK, RECOMPUTED, SAME_PINS)
+@command(GONE_BACK, RECOMPUTED, PREPARED, SAME_RULES)
 def branch(work: Workspace) -> None:
     """Continue from the iteration to which the user has gone back."""
     _branch(work, paused=False)
@@ -95,6 +105,7 @@ def _step_continues(state: State) -> bool:
 
 @command(
     HAS_PROBLEM,
+    PREPARED,
     *(rule.only_if(_step_branches) for rule in branch.rules),
     *(rule.only_if(_step_continues) for rule in go_on.rules),
 )
@@ -103,13 +114,13 @@ def step(work: Workspace) -> None:
     state = work.state()
     if _steps_through_the_past(state):
         work.runs.go_to(_current_run(work), (state.moment or 0) + 1)
+    elif state.run is None and not state.is_running:
+        _start(work, steps=1)
     else:
         if _step_branches(state):
             _branch(work, paused=True)
         elif _step_continues(state):
             _go_on(work, paused=True)
-        elif not state.is_running:
-            _start(work, paused=True)
         assert work.runs.host
         work.runs.host.pause(steps=1)
 
@@ -121,11 +132,13 @@ def step(work: Workspace) -> None:
 
 @command(RUNNING)
 def stop(work: Workspace) -> None:
+    work.preparation = None
     work.runs.stop()
 
 
 @command(Rule(_has_begun, "There is no run to clear."))
 def reset(work: Workspace) -> None:
+    work.preparation = None
     work.runs.put_away()
 
 
@@ -144,7 +157,8 @@ def replay(work: Workspace) -> None:
     _watch(work)
 
 
-def _start(work: Workspace, paused: bool) -> None:
+def _start(work: Workspace, steps: int = 0, first_layout: Array | None = None) -> None:
+    """Start a new run. If `steps` are given, it pauses after so many iterations."""
     state = work.state()
     form = work.form.changed(work.runs.steering_at_moment)
     if form.values["max_moves"] is not None and work.spec.initial is None:
@@ -152,11 +166,17 @@ def _start(work: Workspace, paused: bool) -> None:
             "Most moves counts from today's layout, and this problem has none. Empty that box "
             f"under {Page.SETTINGS}."
         )
-    spec = replace(work.spec, settings=form.settings())
+    spec = replace(work.spec, settings=form.settings(), start=first_layout)
     learnt_from = [*state.comparable, state.run] if state.run else state.comparable
     if form.learning and learnt_from:
         spec = replace(spec, learn_from=learnt_from[-1].good_layouts)
-    work.runs.start(spec, paused)
+
+    def begin(model: IslandModel) -> None:
+        host = work.runs.start(model, paused=steps > 0)
+        if steps:
+            host.pause(steps)
+
+    work.prepare(spec, begin)
     if names := work.operators.redefined(form.values):
         work.say(f"This run uses the latest definition of {' and '.join(names)}.")
 

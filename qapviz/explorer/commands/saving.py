@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from qapviz.examples.workshop import workshop
-from qapviz.explorer.session.command import HAS_RUN, IDLE, RECOMPUTED, command
-from qapviz.explorer.session.plans import BEST
+from qapviz.explorer.session.command import HAS_PROBLEM, HAS_RUN, IDLE, RECOMPUTED, Rule, command
 from qapviz.explorer.session.state import Picks
 from qapviz.explorer.session.workspace import Workspace
 from qapviz.io.export import problem_workbook
@@ -15,11 +14,13 @@ from qapviz.io.files import as_path
 from qapviz.io.run_file import save_run
 from qapviz.io.saved_run import SUFFIX, as_record, is_run
 from qapviz.io.writing import unused
-from qapviz.model import InputError, RunRecord, count
+from qapviz.model import InputError, Instance, RunRecord, count
 from qapviz.views.layout_files import LAYOUT_FORMATS
 from qapviz.views.report import OtherPlan, run_report
 
 Deliver: TypeAlias = Callable[[str, bytes], None]  # takes a file's name and its content
+
+HAS_PLAN = Rule(lambda state: state.run or state.plans, HAS_RUN.otherwise)
 
 
 @command(HAS_RUN)
@@ -48,7 +49,7 @@ def recall(work: Workspace, run: RunRecord) -> None:
     _show_run(work, run)
 
 
-@command(HAS_RUN, RECOMPUTED)
+@command(HAS_PLAN, RECOMPUTED)
 def download_plan(work: Workspace, deliver: Deliver) -> None:
     """Deliver the layout that is on show."""
     run = work.state().shown
@@ -57,19 +58,26 @@ def download_plan(work: Workspace, deliver: Deliver) -> None:
     if run.spec.initial is not None:
         name += "-" + count(len(run.moved), "move").replace(" ", "-")
     suffix = work.viewpoint.layout_format
-    deliver(_file_name(run, name + suffix), LAYOUT_FORMATS[suffix](run))
+    deliver(_file_name(run.problem, name + suffix), LAYOUT_FORMATS[suffix](run))
 
 
-@command(HAS_RUN, RECOMPUTED)
+@command(HAS_PLAN, RECOMPUTED)
 def download_report(work: Workspace, deliver: Deliver) -> None:
     """Deliver a report on the layout that is on show, and on the run up to the iteration shown."""
     state = work.state()
-    run = state.past or state.run
+    run = state.past or state.run or state.shown
     assert run
     plan = None
-    if state.plans and state.plans.choice != BEST and state.moment is None:
+    if state.plans and state.moment is None and state.plans.chosen is not state.run:
         plan = OtherPlan(state.plans.choice, state.plans.chosen)
-    deliver(_file_name(run, "report.html"), run_report(run, plan))
+    deliver(_file_name(run.problem, "report.html"), run_report(run, plan))
+
+
+@command(HAS_PROBLEM)
+def download_problem(work: Workspace, deliver: Deliver) -> None:
+    """Deliver the problem with the user's rules and today's layout."""
+    problem = work.spec.problem_with_initial
+    deliver(_file_name(problem, "problem.xlsx"), problem_workbook(problem))
 
 
 @command()
@@ -82,7 +90,7 @@ def _show_run(work: Workspace, run: RunRecord) -> None:
     work.form = work.form.like(run, work.operators)
     work.problems.choose_that_of(run)
     work.runs.open(run)
-    work.look(picks=Picks(), page=work.home)
+    work.look(picks=Picks(), rule=None, page=work.home)
 
 
 def _path(work: Workspace) -> Path:
@@ -92,7 +100,7 @@ def _path(work: Workspace) -> Path:
     return as_path(name if is_run(name) else name + SUFFIX)
 
 
-def _file_name(run: RunRecord, ending: str) -> str:
+def _file_name(problem: Instance, ending: str) -> str:
     """Return a name for a download, such as hospital-report.html for the ending report.html."""
-    prefix = re.sub(r"\W+", "-", run.problem.name or "").strip("-")
+    prefix = re.sub(r"\W+", "-", problem.name or "").strip("-")
     return f"{prefix}-{ending}" if prefix else ending

@@ -20,7 +20,7 @@ def _is_of_this_search(state: State) -> bool:
 
 NO_SWEEP = Rule(lambda state: not state.sweep.is_running, "A sweep is still running.")
 OF_THIS_SEARCH = Rule(
-    _is_of_this_search, "This sweep was made with another problem or method, or with other pins."
+    _is_of_this_search, "This sweep was made with another problem or method, or with other rules."
 )
 
 

@@ -1,13 +1,17 @@
 """Adds the explorer's style sheet to the page, and the labels that ipywidgets leaves out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ipywidgets import Widget
+from ipywidgets import Button, Widget
 from traitlets import Dict
 
 from qapviz.views.channel import ChannelWidget, script, static
 from qapviz.views.notebook import family
+
+
+class _Tooltips(Widget):
+    by_label = Dict().tag(sync=True)
 
 
 class PageExtras(ChannelWidget):
@@ -22,12 +26,17 @@ class PageExtras(ChannelWidget):
 
     _esm = script("explorer/static/labels.js")
     _css = static("explorer/static/explorer.css")
-    by_label = Dict().tag(sync=True)
 
-    def __init__(self, parts: Iterable[Any], later: Mapping[str, str]) -> None:
-        tooltips = dict(later)
-        for part in parts:
+    def __init__(self, parts: Sequence[Any], later: Mapping[str, str]) -> None:
+        super().__init__(channel=_Tooltips())
+        self._parts = parts
+        self._later = later
+
+    def refresh(self) -> None:
+        """Send the tooltips by the controls' present labels, as some are the user's nouns."""
+        tooltips = dict(self._later)
+        for part in self._parts:
             for control in family(part):
-                if control.tooltip and control.description:
+                if control.tooltip and control.description and not isinstance(control, Button):
                     tooltips[control.description] = control.tooltip
-        super().__init__(by_label=tooltips, channel=Widget())
+        self.channel.by_label = tooltips

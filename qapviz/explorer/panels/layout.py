@@ -1,91 +1,109 @@
-"""The picture of the layout, and the controls that price a swap of two plants and pin plants."""
+"""The picture of the layout, and the controls that move and pin its plants."""
 
-from collections.abc import Sequence
-
-from qapviz.explorer.commands import problem as commands
+from qapviz.explorer.commands import editing, rules, running
 from qapviz.explorer.controls.boxes import column, html, row
 from qapviz.explorer.controls.buttons import CommandButton
-from qapviz.explorer.controls.inputs import dropdown
+from qapviz.explorer.controls.drag_canvas import DragCanvas
+from qapviz.explorer.controls.lists import NameList
+from qapviz.explorer.panels.verdict import verdict
+from qapviz.explorer.session.edits import in_the_way
+from qapviz.explorer.session.plans import BY_HAND
 from qapviz.explorer.session.session import Session
 from qapviz.explorer.session.state import State
-from qapviz.model import Array, Instance, number
-from qapviz.views.canvas import Canvas
+from qapviz.model import number
+from qapviz.model.nouns import Nouns
+from qapviz.model.wording import capitalised
 from qapviz.views.html import escape
 from qapviz.views.notebook import reveal
-from qapviz.views.plots.layout import LayoutView
+
+# The command and the tooltip of each button.
+BUTTONS = {
+    "Move": (editing.move, f"Make this move, in the plan {BY_HAND}."),
+    "Pin": (rules.pin, "Keep it there in new runs, or free it."),
+    "Undo": (editing.undo, "Take back the last move."),
+    "Solve from here": (running.start_from_edits, "Start a new run from this layout."),
+    "Rules": (rules.toggle_rules, "See which rules are kept, and add or remove rules."),
+}
 
 
 class LayoutPanel:
-    """Plants are picked by clicking them in the picture, or from the lists."""
+    """Dragging, the keys and the lists all edit the same picks."""
 
     def __init__(self, session: Session) -> None:
-        view = LayoutView()
-        self._canvas = Canvas(
-            view,
-            on_tap=lambda x, y: session.send(commands.tap, view.plant_near(x, y)),
-            on_resize=lambda width, height: session.look(room=(width, height)),
-            fills=True,
-        )
+        actions = {
+            "tap": session.sender(editing.tap),
+            "pick": session.sender(editing.pick_plant),
+            "aim": session.sender(editing.aim),
+            "drop": session.sender(editing.drop),
+        }
+        self._canvas = DragCanvas(actions, lambda *room: session.look(room=room))
         self._verdict = html(name="verdict")
-        self._plant = dropdown(
-            "Plant",
-            "The plant to swap or to pin. You can also click it.",
-            session.sender(commands.pick_plant),
+        self._plant = NameList("What to move or to pin.", session.sender(editing.pick_plant))
+        self._site = NameList("Where to move it or to pin it.", session.sender(editing.pick_site))
+        self._partner = NameList(
+            "There is no room. Choose which one leaves.", session.sender(editing.pick_other)
         )
-        self._other = dropdown(
-            "Swap with",
-            "Shows what swapping the two plants would cost. The run is not changed.",
-            session.sender(commands.pick_other),
-        )
-        self._site = dropdown("Site", "Where to pin the plant.", session.sender(commands.pick_site))
-        self._pin = CommandButton(
-            session, commands.pin, "Pin", "Keep the plant on this site in new runs, or free it."
-        )
-        self._for_a_plant = [self._other.widget, self._site.widget, self._pin.widget]
-        foot = row(self._plant.widget, *self._for_a_plant, name="foot")
+        self._buttons = {
+            label: CommandButton(session, command, label, tooltip)
+            for label, (command, tooltip) in BUTTONS.items()
+        }
+        self._buttons["Rules"].widget.add_class("qapviz-open-rules")
+        lists = [each.widget for each in (self._plant, self._site, self._partner)]
+        foot = row(*lists, *(button.widget for button in self._buttons.values()), name="foot")
         foot.add_class("qapviz-what-if")
         self.widget = column(self._canvas, self._verdict, foot, name="layout")
 
     def show(self, state: State) -> None:
-        problem = state.spec.problem
-        picks = state.viewpoint.picks
-        self._plant.show(_choices("Pick a plant…", problem.plants), picks.plant)
-        for control in self._for_a_plant:
-            reveal(control, picks.plant is not None)
-        if picks.plant is not None:
-            self._other.show(_choices("swap with…", problem.plants), picks.other)
-            self._site.show(_choices("pin to…", problem.sites), picks.site)
-            is_pinned = picks.site is not None and problem.fixed.get(picks.plant) == picks.site
-            self._pin.widget.description = "Unpin" if is_pinned else "Pin"
-            self._pin.show(state)
-        self._verdict.value = escape(_verdict(problem, state.layout_scene.layout, picks.plants))
+        self._show_lists(state)
+        self._show_buttons(state)
+        sentence, warning, aside = map(escape, verdict(state))
+        self._verdict.value = f"{sentence} <b>{warning}</b> <small>{aside}</small>"
+        self._canvas.show_hand(
+            _instructions(state.spec.problem.nouns),
+            can_move=editing.drop.why_not(state) is None,
+            plant=state.viewpoint.picks.plant,
+            site=state.proposal.site if state.proposal else None,
+        )
 
     def draw(self, state: State) -> None:
         self._canvas.show(state.layout_scene, passing=state.is_busy)
 
+    def _show_lists(self, state: State) -> None:
+        problem = state.spec.problem
+        picks = state.viewpoint.picks
+        nouns = problem.nouns
+        self._plant.show(capitalised(nouns.plant), dict(enumerate(problem.plants)), picks.plant)
+        self._site.show(capitalised(nouns.site), dict(enumerate(problem.sites)), picks.site)
+        reveal(self._site.widget, picks.plant is not None)
 
-def _choices(prompt: str, names: Sequence[str]) -> dict[int | None, str]:
-    choices: dict[int | None, str] = {None: prompt}
-    return choices | dict(enumerate(names))
+        edit = state.proposal
+        occupants = in_the_way(problem, edit.before, edit.plant, edit.site) if edit else []
+        reveal(self._partner.widget, len(occupants) > 1)
+        names = {plant: problem.plants[plant] for plant in occupants}
+        self._partner.show("Swap with", names, edit.partner if edit else None)
+
+    def _show_buttons(self, state: State) -> None:
+        plant, _, site = state.viewpoint.picks
+        is_pinned = plant is not None and (plant, site) in state.spec.problem.fixed.items()
+        self._buttons["Pin"].widget.description = "Unpin" if is_pinned else "Pin"
+        total = f" ({number(len(state.rules))})" if state.rules else ""
+        self._buttons["Rules"].widget.description = f"Rules{total}"
+
+        is_edited = state.title == BY_HAND and state.proposal is None
+        shown = {
+            "Move": state.proposal is not None,
+            "Pin": plant is not None,
+            "Undo": is_edited,
+            "Solve from here": is_edited,
+        }
+        for label, button in self._buttons.items():
+            reveal(button.widget, shown.get(label, True))
+            button.show(state)
 
 
-def _verdict(problem: Instance, layout: Array | None, picked: tuple[int, ...]) -> str:
-    """Return the sentence above the lists, about the picked plants."""
-    if len(picked) == 1 and picked[0] in problem.fixed:
-        plant = problem.plants[picked[0]]
-        site = problem.sites[problem.fixed[picked[0]]]
-        return f"{plant} is pinned to {site} in new runs."
-    if len(picked) < 2 or layout is None:
-        return "Click a plant to pin it, or two to price their swap."
-
-    first, second = picked
-    swapped = layout.copy()
-    swapped[first] = layout[second]
-    swapped[second] = layout[first]
-    before = problem.cost(layout)
-    after = problem.cost(swapped)
-    plus = "+" if after > before else ""
-    text = f"Swapped, the cost would be {number(after)} ({plus}{number(after - before)})."
-    if not problem.is_feasible(swapped):
-        text += " It would break a constraint."
-    return text
+def _instructions(nouns: Nouns) -> str:
+    return (
+        f"The layout. The arrow keys pick any {nouns.plant}, and Enter lifts it. Then the arrow "
+        f"keys choose its {nouns.site}, Space chooses one there to swap with, Enter drops it, and "
+        "Escape cancels."
+    )

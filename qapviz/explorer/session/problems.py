@@ -1,11 +1,13 @@
-"""The problems that an explorer offers, and the plants that the user has pinned in each."""
+"""The problems that an explorer offers, and the user's rules and edits for each."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from qapviz import examples
 from qapviz.api.arguments import spec_of
 from qapviz.api.load import load
+from qapviz.explorer.session.edits import Edit
+from qapviz.explorer.session.statements import Statement
 from qapviz.io.download import local_instances
 from qapviz.io.layouts import run_spec
 from qapviz.io.problem_document import problem_digest
@@ -20,28 +22,44 @@ OPENED = "<opened>"
 
 @dataclass(frozen=True)
 class Entry:
-    """A problem with the user's pins.
+    """A problem with what the user has done to it.
 
     Attributes:
-        spec: The spec of its runs, apart from the settings.
-        pins: The site of each plant that the user has pinned, or None for one that was unpinned.
-            These are names, so that they still hold when the tables are read again.
+        spec: The spec of its runs, with the user's rules, and apart from the settings.
+        statements: The user's changes to its rules, at most one for each subject.
+        edits: The moves that the user has made by hand, in their order.
     """
 
     spec: RunSpec
-    pins: Mapping[str, str | None] = field(default_factory=dict)
+    statements: tuple[Statement, ...] = ()
+    edits: tuple[Edit, ...] = ()
 
-    def pinned(self, plant: str, site: str | None) -> "Entry":
-        """Return the entry with one more pin. Raises an `InputError` if no layout could keep it."""
-        problem = self.spec.problem
-        fixed = {problem.plants[each]: problem.sites[at] for each, at in problem.fixed.items()}
-        if plant not in problem.plants or site not in (None, *problem.sites):
-            raise InputError(f"The tables no longer have both {plant!r} and {site!r}.")
-        fixed.pop(plant, None)
-        if site is not None:
-            fixed[plant] = site
-        spec = replace(self.spec, problem=problem.with_constraints(fixed=fixed))
-        return Entry(spec, {**self.pins, plant: site})
+    def restated(self, statement: Statement) -> "Entry":
+        """Return the entry with changed rules. Raises an `InputError` if they plainly conflict."""
+        spec = replace(self.spec, problem=statement.applied_to(self.spec.problem))
+        others = [each for each in self.statements if each.subject != statement.subject]
+        return replace(self, spec=spec, statements=(*others, statement))
+
+    def carried_over(self, problem: Instance) -> tuple["Entry", list[str]]:
+        """Return the entry for the same tables, read again, and a sentence for each loss."""
+        entry = Entry(run_spec(problem))
+        losses = []
+        # First remove all that the user has replaced, as it may conflict with the new rules.
+        for statement in self.statements:
+            with suppress(InputError):  # A plant that is gone has no rules to remove.
+                entry = entry.restated(statement._replace(demands=()))
+        for statement in self.statements:
+            try:
+                if statement.demands:
+                    entry = entry.restated(statement)
+            except InputError as error:
+                losses.append(f"{statement.title} was removed. {error}")
+
+        if _has_same_layouts(self.spec.problem, problem):
+            entry = replace(entry, edits=self.edits)
+        elif self.edits:
+            losses.append("The changes by hand were removed, as they do not fit the new tables.")
+        return entry, losses
 
 
 class Problems:
@@ -57,7 +75,7 @@ class Problems:
         self.entry = Entry(given)
         self._entries = {GIVEN: self.entry}
         self._has_tables = False
-        self._are_tables_read = False  # If not, their entry is out of date. It keeps the pins.
+        self._are_tables_read = False  # If not, their entry is out of date. It keeps the rules.
         self._names = [*examples.NAMES, *local_instances()]
         if (source := given.problem.provenance.source) in self._names:
             self._names.remove(source)
@@ -92,27 +110,25 @@ class Problems:
             self._entries[OPENED] = Entry(spec)
         self.choose(same or OPENED)
 
-    def pin(self, plant: str, site: str | None) -> None:
-        self.entry = self.entry.pinned(plant, site)
-        self._entries[self.key] = self.entry
+    def restate(self, statement: Statement) -> None:
+        self._replace_entry(self.entry.restated(statement))
+
+    def set_edits(self, edits: tuple[Edit, ...]) -> None:
+        self._replace_entry(replace(self.entry, edits=edits))
 
     def choose_tables(self, problem: Instance | None) -> list[str]:
         """Choose the user's tables, which were read as this problem, or else could not be read.
 
         Returns:
-            A sentence for each pin that no longer fits, and was removed.
+            A sentence for each of the user's changes that no longer fits, and was removed.
         """
         self._has_tables = True
         self._are_tables_read = problem is not None
-        losses = []
-        if problem is not None:
-            entry = Entry(run_spec(problem))
-            for plant, site in self._entries.get(TABLES, entry).pins.items():
-                try:
-                    entry = entry.pinned(plant, site)
-                except InputError as error:
-                    losses.append(f"The pin of {plant!r} was removed. {error}")
-            self._entries[TABLES] = entry
+        losses: list[str] = []
+        if problem is not None and TABLES in self._entries:
+            self._entries[TABLES], losses = self._entries[TABLES].carried_over(problem)
+        elif problem is not None:
+            self._entries[TABLES] = Entry(run_spec(problem))
         self.choose(TABLES)
         return losses
 
@@ -121,6 +137,16 @@ class Problems:
         self._entries.pop(TABLES, None)
         if self.key == TABLES:
             self.choose(GIVEN)
+
+    def _replace_entry(self, entry: Entry) -> None:
+        self.entry = entry
+        self._entries[self.key] = entry
+
+
+def _has_same_layouts(one: Instance, other: Instance) -> bool:
+    """Return whether a layout of one problem is also one of the other, and means the same."""
+    has_same_names = (one.plants, one.sites) == (other.plants, other.sites)
+    return has_same_names and one.has_capacities == other.has_capacities
 
 
 def _is_same(one: RunSpec, other: RunSpec) -> bool:

@@ -10,7 +10,7 @@ from qapviz.islands.host import Host
 from qapviz.islands.launch import hosted
 from qapviz.islands.model import IslandModel
 from qapviz.islands.resume import Replay, branched, resumed
-from qapviz.model import RunRecord, RunSpec
+from qapviz.model import RunRecord
 from qapviz.model.settings import LIMITS, STEERING
 from qapviz.parallel.job import State as JobState
 from qapviz.parallel.job import WarmUpJob
@@ -111,17 +111,16 @@ class Runs:
             self._steering_host = None
         return {name: getattr(host.settings, name) for name in STEERING}
 
-    def warm_up(self, spec: RunSpec) -> None:
+    def warm_up(self, model: IslandModel) -> None:
         """Start local workers and compile the search in the background, before they are needed."""
-        if self._client is None:
-            model = IslandModel(spec, prove=True)
-            size = min(model.wanted.islands, WARM_WORKERS)
-            self._warming = WarmUpJob(LOCAL, size, model.warm_up_request()).start()
+        size = min(model.wanted.islands, WARM_WORKERS)
+        self._warming = WarmUpJob(LOCAL, size, model.warm_up_request()).start()
 
-    def start(self, spec: RunSpec, paused: bool) -> None:
-        host = self._start_host(IslandModel(spec, prove=True), self._checkpoint, paused)
+    def start(self, model: IslandModel, paused: bool) -> Host:
+        host = self._start_host(model, self._checkpoint, paused)
         self.put_away()
         self._take(host)
+        return host
 
     def go_on(self, run: RunRecord, changes: Mapping[str, Any], paused: bool) -> None:
         """Continue the current run, which has ended, with some changed settings."""

@@ -52,6 +52,11 @@ def typed_count(label: str, text: str, low: int, high: int) -> int:
     return int(typed_value(Declaration(label, int, None, "", low, high), text))
 
 
+def typed_amount(label: str, text: str) -> float:
+    """Return a typed number that is 0 or more, or raise an `InputError`."""
+    return float(typed_value(Declaration(label, float, None, "", low=0), text))
+
+
 def typed_values(name: str, text: str) -> list[Any]:
     """Return the values of a setting in a typed list.
 

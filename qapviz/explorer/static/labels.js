@@ -30,17 +30,27 @@ function markToggles(explorer) {
   }
 }
 
-// A button that disables itself, as Start does, would drop the keyboard's focus.
-function passOnFocus(button) {
+// A screen reader announces each change of these texts.
+function markLiveRegions(explorer) {
+  for (const text of explorer.querySelectorAll(".qapviz-verdict, .qapviz-tally")) {
+    set(text, "role", "status");
+  }
+}
+
+// A button that disables or hides itself, as Start and Undo do, would drop the focus.
+function passOnFocus(explorer, button) {
+  const isShown = (control) => control.offsetParent !== null;
   const hasLostFocus = [button, document.body].includes(document.activeElement);
-  if (!button?.disabled || !hasLostFocus) return false;
-  const next = button.parentElement?.querySelector("button:enabled");
-  next?.focus();
+  if (!button || !hasLostFocus || (!button.disabled && isShown(button))) return false;
+  const near = button.parentElement?.querySelectorAll("button:enabled") ?? [];
+  const inLayout = explorer.querySelectorAll(".qapviz-what-if :enabled");
+  [...near, ...inLayout].find(isShown)?.focus();
   return true;
 }
 
 async function render({ model, el }) {
-  (await openChannel(model)).send({}); // The kernel thus knows which pages show the explorer.
+  const channel = await openChannel(model);
+  channel.send({}); // The kernel thus knows which pages show the explorer.
 
   let isDue = false;
   let pressed = null; // the last button that was pressed with the keyboard
@@ -55,10 +65,11 @@ async function render({ model, el }) {
     observer.observe(explorer, { subtree: true, childList: true, attributeFilter });
     explorer.addEventListener("keydown", noteKey);
     explorer.addEventListener("pointerdown", noteClick);
-    if (passOnFocus(pressed)) pressed = null;
-    addTooltips(explorer, model.get("by_label"));
+    if (passOnFocus(explorer, pressed)) pressed = null;
+    addTooltips(explorer, channel.get("by_label"));
     nameSliders(explorer);
     markToggles(explorer);
+    markLiveRegions(explorer);
   }
   function labelSoon() {
     if (!isDue) requestAnimationFrame(label);
@@ -69,7 +80,9 @@ async function render({ model, el }) {
   const observer = new MutationObserver(labelSoon);
   const arrival = new ResizeObserver(labelSoon);
   arrival.observe(el);
+  channel.on("change:by_label", labelSoon);
   return () => {
+    channel.close();
     observer.disconnect();
     arrival.disconnect();
   };

@@ -4,6 +4,9 @@
 const FRAMES_PER_ACKNOWLEDGEMENT = 4;
 const RESIZE_DELAY_MS = 150;
 
+// A script that follows this one may add functions, which are called once the plot is drawn.
+const extensions = [];
+
 // Waits until assets.js has loaded BokehJS.
 async function bokeh() {
   if (!window.qapvizBokeh) {
@@ -179,6 +182,7 @@ async function render({ model, el }) {
     views.get_one(figure).canvas_view.events_el.tabIndex = -1; // It has no use for the keyboard.
   }
   addMenu(Bokeh, el, views.roots[0], model.get("file_name"));
+  for (const extend of extensions) extend({ channel, view: views.roots[0], el, stage });
   return () => {
     channel.close();
     for (const observer of observers) observer.disconnect();
