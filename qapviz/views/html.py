@@ -14,6 +14,7 @@ from qapviz.views.tables import heaviest_flows, run_tables, standings
 from qapviz.views.text import comparisons, description, headline, size, story, wants_answer
 
 MOST_ROWS = 40
+SHORT_CELL = 12  # letters. Such a cell is kept on one line, as a long neighbour would squeeze it.
 
 Table: TypeAlias = Sequence[Sequence[object]]  # The first row is the header.
 
@@ -51,7 +52,7 @@ def lines(text: Iterable[str]) -> str:
 
 def tables(*beside: Table, most: int = MOST_ROWS) -> str:
     """Tables side by side, each cut off after `most` rows. Empty tables are left out."""
-    style = "display: flex; flex-wrap: wrap; gap: 0 3em; align-items: flex-start"
+    style = "display: flex; flex-wrap: wrap; gap: 0.7em 3em; align-items: flex-start"
     content = "".join(_table(rows, most) for rows in beside if len(rows) > 1)
     return f'<div style="{style}">{content}</div>'
 
@@ -77,5 +78,8 @@ def _row(tag: str, values: Iterable[object]) -> str:
 
 
 def _cell(tag: str, value: object) -> str:
-    side = "right" if type(value) in (int, float) else "left"
-    return f'<{tag} style="text-align: {side}">{escape(cell_text(value))}</{tag}>'
+    text = cell_text(value)
+    style = f"text-align: {'right' if type(value) in (int, float) else 'left'}"
+    if len(text) <= SHORT_CELL:
+        style += "; white-space: nowrap"
+    return f'<{tag} style="{style}">{escape(text)}</{tag}>'

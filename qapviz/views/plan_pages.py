@@ -9,7 +9,7 @@ from rich.cells import cell_len
 from qapviz.model import RunRecord
 from qapviz.model.forms import Rows
 from qapviz.model.wording import capitalised
-from qapviz.views.html import escape, lines
+from qapviz.views.html import SHORT_CELL, escape, lines
 from qapviz.views.planner_tables import by_name, by_site, moves, rules
 from qapviz.views.planner_text import plan_headline, plan_lines, plan_size, plan_warning
 from qapviz.views.plots.layout import LayoutView
@@ -23,7 +23,6 @@ MOST_NAMES_ON_HALF_A_PAGE = 50
 LETTERS_IN_A_LINE = 110
 CELL_PADDING = 3  # letters
 MOST_COLUMNS = 4
-SHORT_CELL = 12  # letters
 MANY_RULES = 40  # More rules than this go after the lists, which most readers look for.
 SHORT_LIST = 20  # A list with at most this many lines is not split between pages.
 
@@ -114,6 +113,6 @@ def _columns(rows: Rows) -> int:
 def _cell(text: str, alarm: str | None) -> str:
     if text == alarm:
         return f'<td class="alarm">{text}</td>'
-    if cell_len(text) <= SHORT_CELL:  # A long neighbour would squeeze it.
+    if cell_len(text) <= SHORT_CELL:
         return f'<td class="unbroken">{escape(text)}</td>'
     return f"<td>{escape(text)}</td>"

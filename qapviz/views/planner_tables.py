@@ -3,12 +3,20 @@
 import re
 import unicodedata
 
-from qapviz.model import Cost, RunRecord, number
+from qapviz.model import Cost, Instance, RunRecord, number
 from qapviz.model.forms import Rows
 from qapviz.model.wording import capitalised
 from qapviz.views.amounts import cost_noun, is_travel
-from qapviz.views.tables import costliest_flows, move_rows, site_use
+from qapviz.views.tables import costliest_flows, heaviest_flows, move_rows, site_use
 from qapviz.views.wishes import wishes_of
+
+
+def problem_tables(problem: Instance) -> list[Rows]:
+    """What a screen shows before there is a plan: the heaviest flows, and the rules."""
+    flows: Rows = [("Heaviest flows: from", "To", capitalised(problem.nouns.flow or "amount"))]
+    if not wishes_of(problem):
+        flows += heaviest_flows(problem)[1:]
+    return [flows, [("Rule",), *((rule.text,) for rule in problem.rules)]]
 
 
 def plan_tables(run: RunRecord, flows: int) -> list[Rows]:

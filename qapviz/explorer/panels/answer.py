@@ -14,10 +14,9 @@ from qapviz.views.canvas import Canvas
 from qapviz.views.html import escape, tables
 from qapviz.views.layout_files import LAYOUT_FORMATS
 from qapviz.views.notebook import reveal
-from qapviz.views.planner_tables import plan_tables
+from qapviz.views.planner_tables import plan_tables, problem_tables
 from qapviz.views.planner_text import plan_warning
 from qapviz.views.plots.savings import Curve, SavingsView
-from qapviz.views.tables import heaviest_flows
 from qapviz.views.text import answer_lines
 
 MOST_ROWS = 200
@@ -127,7 +126,7 @@ def _summary(state: State) -> str:
 
 
 def _tables(state: State) -> str:
-    """Return the answer's tables as HTML. Before a run, list the problem's heaviest flows."""
+    """Return the answer's tables as HTML. Before a run, list the rules and the heaviest flows."""
     if state.shown is None:
-        return tables(heaviest_flows(state.spec.problem))
+        return tables(*problem_tables(state.spec.problem), most=MOST_ROWS)
     return tables(*plan_tables(state.shown, COSTLIEST_FLOWS), most=MOST_ROWS)

@@ -112,12 +112,19 @@ def _detail(state: State) -> str:
             sentences.append(f"At most {counted(most, spec.problem.nouns.plant)} may move.")
         return " ".join(filter(None, sentences))
     if state.moment is None and _is_for_a_planner(state):
-        return f"Searched for {state.run.runtime:,.1f} s.{_losses(state.run)}{ending(state.run)}"
+        return _plain_progress(state.run)
     if state.moment is None:
         return _progress(state.run)
     if state.viewpoint.page is Page.SEARCH:
         return "To branch the run, set P and the mutation rate, and press Go on from here."
     return f"To return to the end of the run, move the Iteration slider under {Page.SEARCH}."
+
+
+def _plain_progress(run: RunRecord) -> str:
+    end = ending(run)
+    if run.stop_reason == "converged":
+        end = " Ended because nothing better turned up."
+    return f"Searched for {run.runtime:,.1f} s.{_losses(run)}{end}"
 
 
 def _progress(run: RunRecord) -> str:
