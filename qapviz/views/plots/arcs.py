@@ -17,7 +17,7 @@ MOST_FLOWS = 150
 MOST_BETWEEN_LISTS = 6  # the most flows to draw if sites are shared
 # All flows together may use as much ink as this many of the heaviest, each across a whole panel.
 INK_BUDGET = 4
-BENDS = (0.45, -0.45, 0.25, -0.25, 0.1, -0.1)  # A line takes the first that keeps it in its panel.
+BENDS = (0.45, -0.45, 0.25, -0.25, 0.7, -0.7, 0.1, -0.1)  # the preferred first
 WIDEST_TRAFFIC = 12  # pixels
 
 
@@ -87,7 +87,8 @@ class Flows:
         for shown, flows in drawn:
             for i, j, amount in reversed(flows):
                 weight = boldness * abs(amount) / largest
-                x, y = _arc(shown.panel, shown.boxes[i, :2], shown.boxes[j, :2], samples=9).T
+                bends = _bends(shown.panel, shown.boxes[i, :2], shown.boxes[j, :2], samples=9)
+                x, y = next(bends).round(1).T
                 alpha = strength * (0.22 + 0.38 * weight)
                 one, other = (problem.nouns.plant_called(problem.plants[each]) for each in (i, j))
                 text = f"{one} and {other}: {_amount(problem, amount)}"
@@ -134,36 +135,46 @@ def _boldness(shown: Shown, flows: Sequence[tuple[int, int, float]], largest: fl
 
 
 def moves(shown: Shown, today: Array) -> Iterator[Arrow]:
-    """An arrow for each plant that moves, from its site today to its label."""
-    places = shown.places
+    """An arrow for each plant that moves, from its site today to its label.
+
+    It takes the bend that crosses the least of other labels.
+    """
+    boxes = shown.boxes
     occupants = np.bincount(shown.placed, minlength=len(shown.problem.sites))
     for plant in np.flatnonzero(shown.moved).tolist():
         old_site = today[[plant]]
-        start = places.slots(shown.panel, old_site, occupants[old_site])[0]
-        arc = _arc(shown.panel, start, shown.boxes[plant, :2], samples=60)
+        start = shown.places.slots(shown.panel, old_site, occupants[old_site])[0]
+        is_an_end = (shown.placed == old_site) | (np.arange(len(boxes)) == plant)
+        bends = list(_bends(shown.panel, start, boxes[plant, :2], samples=60))
+        arc = bends[np.argmin([_are_in(bend, boxes[~is_an_end], 0).sum() for bend in bends])]
+
         # It starts clear of any plant that has taken the place, and stops short of its own label.
-        ends = shown.boxes[(shown.placed == old_site) | (np.arange(len(today)) == plant)]
-        is_clear = (abs(arc[:, None] - ends[:, :2]) > ends[:, 2:] / 2 + 4).any(axis=2).all(axis=1)
-        clear = np.flatnonzero(is_clear)
+        clear = np.flatnonzero(~_are_in(arc, boxes[is_an_end], 4))
         x, y = (arc[clear[0] : clear[-1] + 1] if len(clear) > 2 else arc[20:40]).T
         text = move_in_words(shown.problem, plant, today[plant], shown.placed[plant])
         yield Arrow(x, y, x[0], y[0], x[-1], y[-1], head_angle(x, y), text)
 
 
-def _arc(panel: Panel, start: Array, end: Array, samples: int) -> Array:
-    """Points along a bent line, which does not seem to end at the sites that it passes.
+def _are_in(points: Array, boxes: Array, margin: float) -> Array:
+    """Whether each point lies in any of the boxes, or within a margin around it."""
+    is_in = abs(points[:, None] - boxes[:, :2]) <= boxes[:, 2:] / 2 + margin
+    return np.array(is_in.all(axis=2).any(axis=1))
 
-    The line is straight if every bend would leave the panel.
+
+def _bends(panel: Panel, start: Array, end: Array, samples: int) -> Iterator[Array]:
+    """The points along each of `BENDS` that stays in the panel, and then along a straight line.
+
+    A bent line does not seem to end at the sites that it passes.
     """
     along = np.linspace(0, 1, samples)[:, None]
     step = end - start
-    straight: Array = start + along * step
+    straight = start + along * step
     bulge = along * (1 - along) * (-step[1], step[0])
     for bend in BENDS:
-        arc: Array = straight + bend * bulge
+        arc = straight + bend * bulge
         if ((panel.low <= arc) & (arc <= panel.high)).all():
-            return arc
-    return straight
+            yield arc
+    yield straight
 
 
 def head_angle(x: Array, y: Array) -> float:

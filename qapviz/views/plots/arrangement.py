@@ -27,8 +27,8 @@ MOST_STRETCH = 4
 SLIGHT_STRETCH = 1.15  # Up to here a plan counts as to scale.
 GROWTH = (1, 1.15, 1.3, 1.5, 1.75, 2, 2.4, 2.8, 3.3, 4)  # the heights to try, as multiples
 
-PANEL_GAP = 12
-FLOOR_GAP = 8
+PANEL_GAP = (14, 6)  # across and down
+FLOOR_GAP = (18, 4)
 TILE_GAP = 3
 NAME_HEIGHT = 15  # for the name of a panel or a floor
 HEADING_LINE = 11
@@ -227,11 +227,11 @@ class Arranger:
         return max(fits, key=self._merit)
 
 
-def _share(room: Array, grid: tuple[int, int], gap: float) -> Array:
+def _share(room: Array, grid: tuple[int, int], gap: tuple[int, int]) -> Array:
     """The room for each part of a grid. If there are several, each has a name above it."""
     parts = np.array(grid)
     name = NAME_HEIGHT if parts.max() > 1 else 0
-    share: Array = (room - (parts - 1) * (gap, gap / 2)) / parts - (0, name)
+    share: Array = (room - (parts - 1) * gap) / parts - (0, name)
     return np.maximum(share, 1)
 
 

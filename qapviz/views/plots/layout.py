@@ -159,7 +159,7 @@ class LayoutView:
             panels=len(layouts),
             slots=self._slots,
             is_main=scene.large,
-            may_grow=scene.room is None and scene.large,
+            may_grow=scene.large and (scene.room is None or scene.before_and_after is not None),
             with_key=scene.with_key,
         )
 

@@ -20,13 +20,16 @@ NAME_FONT = 11
 
 
 class Notes:
+    """Writes into a plot. A line beside each floor's name shows how far the floor reaches."""
+
     def __init__(self, plot: Any, text: ScaledText) -> None:
         self._panel_names = source("panel_names", "x y label font")
-        self._floor_names = source("floor_names", "x y label font")
+        self._floor_names = source("floor_names", "x y label font rule_start rule_end")
         self._legend = source("caption", "x y label font")
         self._key = source("layout_key", "x y label font")
         text.add(self._panel_names, text_baseline="middle", text_color=INK, text_font_style="bold")
         text.add(self._floor_names, text_baseline="middle", text_color=INK)
+        plot.segment("rule_start", "y", "rule_end", "y", source=self._floor_names, color=FAINT)
         text.add(self._legend, text_baseline="middle", text_color=FAINT)
         text.add(self._key, text_baseline="top", text_color=INK)
         self._symbols = Badges(plot, "legend_symbols")
@@ -36,11 +39,12 @@ class Notes:
         framing = places.arrangement.framing
         width = framing.plan.span[0] * framing.scale[0]
         names = [cut(titled("Floor", name), width / NAME_FONT) for name in places.geometry.floors]
-        floors = [
-            (x + 2, y + NAME_HEIGHT / 2 - 1, name, NAME_FONT)
-            for panel in places.panels
-            for (x, y), name in zip(panel.floor_corners, names, strict=False)
-        ]
+        floors = []
+        for panel in places.panels:
+            for (left, top), name in zip(panel.floor_corners, names, strict=False):
+                end = left + width - 2
+                start = min(left + NAME_FONT * ems(name) + 8, end)
+                floors.append((left + 2, top + NAME_HEIGHT / 2 - 1, name, NAME_FONT, start, end))
         fill(self._floor_names, floors)
 
         key = places.arrangement.key

@@ -33,7 +33,7 @@ class Panel:
 
     Attributes:
         low, high: Its bottom left and top right corners.
-        floor_corners: The top left corner of each floor, with its name.
+        floor_corners: The top left corner of each floor, below its name.
         tiles: A box for each site.
         grid: The cells of a floor that the user has drawn.
     """
@@ -117,14 +117,13 @@ class Places:
         return np.column_stack([x + across, top - (row + 0.5) * pitch])
 
 
-def _grid(size: Array, grid: tuple[int, int], gap: float) -> tuple[Array, Array]:
+def _grid(size: Array, grid: tuple[int, int], gap: tuple[int, int]) -> tuple[Array, Array]:
     """The top left corner of each part of a grid, below its name, and the size of the whole."""
     columns, rows = grid
     name = NAME_HEIGHT if max(grid) > 1 else 0
-    gaps = np.array([gap, gap / 2])
-    step = size + gaps + (0, name)
+    step = size + gap + (0, name)
     row, column = np.divmod(np.arange(columns * rows), columns)
-    return np.column_stack([column * step[0], -row * step[1] - name]), step * grid - gaps
+    return np.column_stack([column * step[0], -row * step[1] - name]), step * grid - gap
 
 
 def shows_numbers(problem: Instance, large: bool) -> bool:
