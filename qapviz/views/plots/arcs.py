@@ -157,8 +157,8 @@ def moves(shown: Shown, today: Array) -> Iterator[Arrow]:
 
 def _are_in(points: Array, boxes: Array, margin: float) -> Array:
     """Whether each point lies in any of the boxes, or within a margin around it."""
-    is_in = abs(points[:, None] - boxes[:, :2]) <= boxes[:, 2:] / 2 + margin
-    return np.array(is_in.all(axis=2).any(axis=1))
+    is_in: Array = abs(points[:, None] - boxes[:, :2]) <= boxes[:, 2:] / 2 + margin
+    return np.array(np.any(is_in.all(axis=2), axis=1))
 
 
 def _bends(panel: Panel, start: Array, end: Array, samples: int) -> Iterator[Array]:

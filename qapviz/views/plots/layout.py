@@ -34,6 +34,13 @@ MOST_TO_PAIR = 150  # With more plants or sites than this, there is no room for 
 FLOWS = Symbol("heaviest flows", "dash", 12, TRAFFIC)
 IN_AISLES = FLOWS._replace(meaning="traffic")
 TOOLTIP = '<div style="max-width: 300px; overflow-wrap: anywhere">@text</div>'
+# A line has no tooltip where it passes a plant, whose own tooltip it would hide.
+IS_BESIDE_THE_PLANTS = """export default ({ boxes }, _tool, { vars }) => {
+  const { x, y, width, height } = boxes.data;
+  const isAway = (_, i) =>
+    Math.abs(vars.x - x[i]) > width[i] / 2 || Math.abs(vars.y - y[i]) > height[i] / 2;
+  return x.every(isAway);
+}"""
 
 
 class LayoutView:
@@ -97,7 +104,10 @@ class LayoutView:
         at_mouse = {"point_policy": "follow_mouse", "line_policy": "interp"}
         hover(plot, self._plants.renderers, TOOLTIP, attachment="above", **at_mouse)
         hover(plot, self._sites.renderers, TOOLTIP, attachment="below", **at_mouse)
-        hover(plot, [traffic, arcs, arrows], TOOLTIP, **at_mouse)
+        boxes = {"boxes": self._plants.renderers[0].data_source}
+        filters = {"@text": CustomJS(args=boxes, code=IS_BESIDE_THE_PLANTS, module=True)}
+        lines = [traffic, arcs, arrows]
+        hover(plot, lines, TOOLTIP, attachment="above", filters=filters, **at_mouse)
 
     def _arranger_for(self, problem: Instance) -> Arranger:
         """Another problem starts afresh, unless it has only other pins or rules."""
@@ -136,7 +146,9 @@ class LayoutView:
                 self._places = self._arranged(arranger, needs)
             self._draw(scene, self._places, layouts, moved)
             self._drawn_state = state
-        self._title.set(_title(scene))
+        is_on_screen = scene.room is not None and scene.before_and_after is None
+        hint = " (scroll down for more)" if is_on_screen and self.root.min_height else ""
+        self._title.set(_title(scene) + hint)
 
     def plant_near(self, x: float, y: float) -> int | None:
         """The plant that is drawn nearest to a point, or None if no plant is drawn."""
