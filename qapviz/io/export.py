@@ -38,7 +38,7 @@ GUIDE = (
     "Options: metric is manhattan, euclidean or great-circle; maximize is yes or no; "
     "a grid such as 4x5 can take the place of the Sites sheet; floor_distance is added for each "
     "floor between two sites, if Sites has a column Floor. plant_noun, site_noun, flow_noun and "
-    "distance_unit are the words that reports use.",
+    "distance_unit are the words that reports use, unless the headings give others.",
 )
 
 

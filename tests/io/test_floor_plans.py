@@ -132,8 +132,8 @@ def test_a_plan_beside_coordinates_is_asked_about(workbook):
             ("plant", "site", "", "m"),
         ),
         (
-            {"Flow": TRIPS, "Bays": BAYS, "Options": "plant_noun,Pen|distance_unit,paces"},
-            ("Pen", "bay", "trips", "paces"),
+            {"Flow": TRIPS, "Bays": BAYS, "Options": "plant_noun,Pen|flow_noun,pallets"},
+            ("Pen", "bay", "trips", "m"),
         ),
     ],
 )

@@ -132,6 +132,12 @@ def test_rules_add_up_unless_a_keyword_replaces_them(wedding, write):
             assert rules_of(load(path, apart=apart)) == sorted([*others, "Elm apart from Oak"])
 
 
+def test_ranges_that_overlap_each_give_their_rules(wedding):
+    path = wedding(Sheet3="Elm,Ash,Oak")
+    problem = load(path, together="Sheet3!A1:B1", apart="Sheet3!B1:C1")
+    assert rules_of(problem) == [FEUD, "Elm and Ash together"]
+
+
 def test_picked_columns_turn_a_rule_into_a_wish_and_back(wedding):
     path = wedding(Guests=PARTY)
     wished = load(path, columns={"flow": ["Guest", "With", "Partner"]})

@@ -9,6 +9,7 @@ from qapviz.io.questions import Question
 from qapviz.io.reading import RULE_KINDS, Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.detect.rule_cells import RuleCells, with_all_entries
+from qapviz.io.tables.detect.rule_columns import role_by_headings
 from qapviz.io.tables.detect.rule_words import rules_named
 from qapviz.io.tables.detect.rules import RuleDetector
 from qapviz.io.tables.find import FoundTable
@@ -94,7 +95,7 @@ class RuleBook:
             self._search_list(table, role, plants)
         searched = set(lists)
         for each in self._tables:
-            if not any(each.table.block.overlaps(other.block) for other in searched):
+            if not any(_is_covered(each.table, other) for other in searched):
                 self._search_table(each, plants)
                 searched.add(each.table)
         for kind, names in (self.ledger.reading.columns or {}).items():
@@ -126,12 +127,13 @@ class RuleBook:
 
     def _search_table(self, found: RuleTable, plants: Names) -> None:
         table, role, edit, doubt = found
-        if self._is_left_out(role, table):
+        is_left_out = self._is_left_out(role, table)
+        if is_left_out and role_by_headings(table) in (None, role):
             self.ledger.left_out += table.cells
             self._tell_left_out(role, table)
             self.ledger.use_whole(table.block, "")
             return
-        if doubt:
+        if doubt and not is_left_out:
             unknown = listing((rules_named(doubt) or ("", []))[1])
             raise Question(
                 f"{table.place} is called {doubt!r}, of which {unknown} is not understood. Are "
@@ -214,6 +216,14 @@ class RuleBook:
             self.ledger.reading.note(f"{text}, as you asked.")
         else:
             self.ledger.reading.warn(f"{text}, as those that you gave replace them.")
+
+
+def _is_covered(table: FoundTable, searched: FoundTable) -> bool:
+    """Whether a table's rules have been found. A range that the user gave counts by itself."""
+    if not table.block.overlaps(searched.block):
+        return False
+    is_same = table.block.lies_in(searched.block) and searched.block.lies_in(table.block)
+    return is_same or not table.picked
 
 
 def _strangers(spec: RuleSpec, plants: Names) -> list[str]:

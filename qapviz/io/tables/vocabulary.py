@@ -17,7 +17,7 @@ from qapviz.model.nouns import Nouns
 def nouns_for(
     tables: Mapping[str, Any], rules: list[TableSpec], places: Sites | None, ledger: Ledger
 ) -> Nouns:
-    """The nouns in the headings, unless `tables` states others under "nouns"."""
+    """The nouns in the headings. Any that `tables` has under "nouns" fill the gaps."""
     found = [table for table in tables.values() if isinstance(table, FoundTable)]
     by_block = {table.block: table for table in found}
     specs = [spec for spec in (*ledger.specs, *rules) if spec.form is not Form.AS_IT_STANDS]
@@ -26,10 +26,11 @@ def nouns_for(
     nouns = nouns_of(read)
     if "flow" in tables and not isinstance(tables["flow"], FoundTable):
         nouns.pop("flow", None)  # Groups that add to other flows do not make those wishes.
+    nouns = tables.get("nouns", {}) | nouns
     if nouns.get("plant") == "guest" and not places:
         nouns.setdefault("site", "table")
     nouns["unit"] = _unit(tables, read, places, ledger)
-    return Nouns(**(nouns | tables.get("nouns", {})))
+    return Nouns(**nouns)
 
 
 def _unit(
@@ -44,9 +45,11 @@ def _unit(
         return "km"
     if unit := distance_unit(read, "sites" if is_measured else "distance"):
         return unit.name
+    if stated := tables.get("nouns", {}).get("unit"):
+        return str(stated)
     units = {unit_of(spec, []) for spec in read if spec.form is Form.RULES}
     names = sorted(unit.name for unit in units if unit)
-    if not names or "unit" in tables.get("nouns", {}):
+    if not names:
         return ""
     counts_cells = "grid" in tables or (places and places.plan and not ledger.reading.cell_size)
     if counts_cells or isinstance(tables.get("sites"), int) or len(names) > 1:
