@@ -169,7 +169,7 @@ def test_reports_open_with_the_network_blocked_and_keep_names_as_text(open_page,
         )
         expect(page.locator("h1")).to_contain_text(ODD[0])
         assert page.locator("img").count() == 0
-    expect(page.locator("h1")).to_contain_text(f"cost {result.cost:,}")
+    expect(page.locator(".search")).to_contain_text(f"cost {result.cost:,}")
     assert report.data("population_plants")["name"] == ODD
     assert report.data("overall_best")["y"][-1] == result.cost
     heat_map = page.locator(".plots > div").nth(2)

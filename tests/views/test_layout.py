@@ -17,7 +17,7 @@ from qapviz.views.plots.lettering import ems, line_count
 from qapviz.views.plots.pairing import FEW_MOVES
 from qapviz.views.plots.view import Scene, named_sources
 
-LAPTOP = (535, 331)
+LAPTOP = (535, 314)
 ROOMS = [(380, 335), LAPTOP, (857, 641), None]
 KINDS = ("Clinical", "Diagnostic", "Emergency", "Outpatient", "Paediatric", "Regional")
 FIELDS = ("Administration", "Cardiology", "Endocrinology", "Haematology Laboratory", "Imaging")
@@ -101,6 +101,7 @@ PROBLEMS = {
     "no coordinates": lambda: in_rows(DEPARTMENTS[:20], 20, 5, with_coordinates=False),
     "one long name": lambda: in_rows([*KINDS, "Unbreakable" * 9], 12, 4),
     "names that are numbers": lambda: in_rows(["3", "1", "Unbreakable" * 9], 12, 4),
+    "a corridor": lambda: in_rows(DEPARTMENTS[:30], 70, 70),
     "three floors": on_three_floors,
     "40 guests": lambda: at_tables(40, 6, 8),
     "300 guests": lambda: at_tables(300, 30, 10),

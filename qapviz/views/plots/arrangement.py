@@ -26,6 +26,8 @@ LONG_REMARK = 40  # Words that all names share are always left out if their rema
 MOST_STRETCH = 4
 SLIGHT_STRETCH = 1.15  # Up to here a plan counts as to scale.
 GROWTH = (1, 1.15, 1.3, 1.5, 1.75, 2, 2.4, 2.8, 3.3, 4)  # the heights to try, as multiples
+LEAST_SHARE = 0.6  # A key that does not fit anyway leaves the plan this much of the room.
+TALLEST = 850  # A picture that may grow does so up to here, to keep its names. It fits on a page.
 
 PANEL_GAP = (14, 6)  # across and down
 FLOOR_GAP = (18, 4)
@@ -108,7 +110,7 @@ class Arranger:
         problem = geometry.problem
         self.geometry = geometry
         self.headings = Headings(problem)
-        self.has_labels = (
+        self._has_labels = (
             len(problem.sites) <= MOST_LABELLED_SITES
             and len(problem.plants) <= MOST_LABELLED_PLANTS
         )
@@ -118,10 +120,12 @@ class Arranger:
     def arrange(self, needs: Needs) -> Arrangement:
         """Take the first of `_attempts` that is legible, or else do without labels."""
         for wording, growth, with_headings in self._attempts(needs):
-            key = self._key(wording, needs)
+            height = growth * needs.height - self._key(wording, needs).height
+            if growth > 1 and height < LEAST_SHARE * needs.height:
+                continue
             fits = [
                 fit
-                for framing in self._framings(needs, growth * needs.height - key.height)
+                for framing in self._framings(needs, height)
                 for fit in self._fits(framing, wording, needs)
                 if fit.font >= SMALLEST_FONT and (fit.heading or not with_headings)
             ]
@@ -134,20 +138,22 @@ class Arranger:
 
         Lists of names may make the picture much taller, as numbers and their key would be no lower.
         """
-        if not self.has_labels:
+        if not self._has_labels:
             return
         names = self._names
-        with_headings = needs.is_main and self.headings.are_needed
+        with_headings = self.headings.are_needed and (needs.is_main or needs.slots > 1)
         wordings = [Wording(names)]
         if short := Wording.shortened(names):
             wordings = [short] if len(short.remark) >= LONG_REMARK else [*wordings, short]
-        most_growth = 1.75 if needs.may_grow else 1
-        for growth, wording in product(GROWTH, wordings):
-            if growth <= most_growth or needs.slots > 1:
-                yield wording, growth, with_headings or needs.slots > 1
+        most_growth = max(TALLEST / needs.height, 1) if needs.may_grow else 1
+        growths = [growth for growth in GROWTH if growth <= most_growth or needs.slots > 1]
+        for growth, wording in product(growths, wordings):
+            yield wording, growth, with_headings
 
         longest = sorted(range(len(names)), key=lambda plant: -ems(names[plant]))
-        yield Wording.with_numbers(names, longest[: math.ceil(len(names) / 4)]), 1, with_headings
+        some_numbers = Wording.with_numbers(names, longest[: math.ceil(len(names) / 4)])
+        for growth in growths:
+            yield some_numbers, growth, with_headings
         numbers = Wording.with_numbers(names, range(len(names)))
         for needs_headings, growth in product(dict.fromkeys([with_headings, False]), GROWTH):
             yield numbers, growth, needs_headings

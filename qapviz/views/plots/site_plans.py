@@ -15,6 +15,8 @@ MOST_TO_ARRANGE = 300  # With more sites than this, tiles that do not stand in r
 LEAST_COVER = 0.35  # If the tiles fill less of a floor, they may be moved onto a grid.
 # The places of such a grid for each site, and the grid's `liberty`.
 GRIDS = ((2.5, 1.5), (1.6, 2), (1, 3))
+LONGEST_LINE = 20  # A line of more sites than this may be folded into rows.
+FOLDING_LIBERTY = 5
 GRID_SHAPES = (0.35, 0.6, 1, 1.6, 2.6)  # columns over rows
 SITE_WEIGHTS = (
     1,
@@ -61,6 +63,8 @@ def site_plans(geometry: Geometry) -> list[SitePlan]:
     covers = [most_on_a_floor * np.prod(plan.sizes[0] / plan.span) for plan in plans]
     if geometry.problem.coordinates is None or max(covers, default=0) < LEAST_COVER:
         plans += _on_grids(points, geometry.floor_of)
+    if most_on_a_floor > LONGEST_LINE and np.ptp(points, axis=0).min() < 1e-6:
+        plans += _folded(points.sum(axis=1), geometry.floor_of)
     return plans
 
 
@@ -74,12 +78,27 @@ def _plan(points: Array, tile: Array, liberty: float = 0, is_elastic: bool = Fal
 
 def _in_order(floor_of: Array) -> Iterator[SitePlan]:
     """Sites in their own order, row by row, for each useful number of columns."""
-    rank = np.zeros(len(floor_of), int)
-    for floor in np.unique(floor_of):
-        rank[floor_of == floor] = np.arange((floor_of == floor).sum())
+    rank = _ranks(np.arange(len(floor_of)), floor_of)
     for columns in column_counts(rank.max() + 1):
         points = np.column_stack([rank % columns, -(rank // columns)])
         yield _plan(points, np.ones(2), is_elastic=True)
+
+
+def _folded(along: Array, floor_of: Array) -> Iterator[SitePlan]:
+    """A line of sites that winds to and fro, so that neighbours stay next to each other."""
+    rank = _ranks(along, floor_of)
+    for columns in column_counts(rank.max() + 1):
+        row, column = np.divmod(rank, columns)
+        points = np.column_stack([np.where(row % 2, columns - 1 - column, column), -row])
+        yield _plan(points, np.ones(2), FOLDING_LIBERTY, is_elastic=True)
+
+
+def _ranks(values: Array, floor_of: Array) -> Array:
+    """The rank of each site's value among those of its floor."""
+    ranks = np.zeros(len(values), int)
+    for floor in np.unique(floor_of):
+        ranks[floor_of == floor] = values[floor_of == floor].argsort(kind="stable").argsort()
+    return ranks
 
 
 def column_counts(items: int) -> list[int]:
