@@ -45,8 +45,9 @@ def _any_layout(problem: Instance) -> Array:
 def _nearest_layout(problem: Instance, today: Array, max_moves: int) -> Array:
     """A feasible layout near today's: the nearest, unless one within `max_moves` is found first."""
     if problem.parties:
-        valid = valid_layout_near(problem, today, max_moves)
-        return _any_layout(problem) if valid is None else valid
+        anywhere = _any_layout(problem)  # This raises an error if the rules conflict.
+        near = valid_layout_near(problem, today, max_moves)
+        return anywhere if near is None else near
     open_to = _open_sites(problem)
     is_move = today[:, None] != np.arange(len(problem.sites))
     if not problem.needs_limits:

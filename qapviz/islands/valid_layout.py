@@ -1,6 +1,7 @@
 """Finds a layout that keeps a problem's rules, or else names the rules that stand in the way."""
 
 import time
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,19 @@ from qapviz.search import bin_packing
 from qapviz.search.problem_data import GENE, Limits
 from qapviz.search.rule_arrays import RuleArrays
 from qapviz.search.rules import program
+from qapviz.search.rules.backtracking import links_conflict
 
 # The limits of the local search. They count no time, so that every computer finds the same layout.
 MOST_OPTIONS = 3 * 10**8  # moves that are priced, which takes some seconds
 STEPS_PER_PLACEMENT = 300  # so that a small problem gives up sooner
-SLICES = 100  # The weights fade after each. A test of only some of the rules gets two.
+SLICES = 100  # The weights fade after each.
+FIRST_SLICES = 10  # before looking for a small conflict
+TEST_SLICES = 2  # for a test of only some of the rules
+SUSPECTS = 40  # the hardest rules, among which a small conflict is sought
 # The limits of the integer programs, in seconds.
-ALL_RULES_SECONDS = 10
+ALL_RULES_SECONDS = 6
 SOME_RULES_SECONDS = 2
-DIAGNOSIS_SECONDS = 15
+DIAGNOSIS_SECONDS = 6
 
 HARDEST_SHOWN = 5
 
@@ -41,14 +46,17 @@ def any_valid_layout(problem: Instance) -> Array | None:
     """
     parties = problem.parties
     assert parties
-    attempt = _mended(parties, SLICES)
-    if attempt.layout is not None:
-        return attempt.layout
-    found = program.by_integer_program(parties, np.zeros(parties.open_to.shape), ALL_RULES_SECONDS)
-    if found.layout is not None and problem.is_feasible(found.layout[parties.party_of]):
-        return np.array(found.layout[parties.party_of])
+    for slices in (FIRST_SLICES, SLICES):
+        attempt = _mended(parties, slices)
+        if attempt.layout is not None:
+            return attempt.layout
+        hardest = _hardest_first(problem.rules, parties, attempt)
+        if conflict := smallest_conflict(hardest[:SUSPECTS], partial(_is_evident, problem)):
+            raise problem.conflict_error(conflict)
 
-    hardest = _hardest_first(problem.rules, parties, attempt)
+    found = _by_integer_program(problem, parties, np.zeros(parties.open_to.shape))
+    if found.layout is not None:
+        return found.layout
     conflict = _conflict(problem, hardest, is_proven=found.is_impossible)
     if conflict:
         raise problem.conflict_error(conflict)
@@ -68,10 +76,16 @@ def valid_layout_near(problem: Instance, today: Array, max_moves: int) -> Array 
     attempt = _mended(parties, SLICES, today, max_moves)
     if attempt.layout is not None:
         return attempt.layout
-    found = program.by_integer_program(parties, parties.moves(today), ALL_RULES_SECONDS)
-    if found.layout is not None and problem.is_feasible(found.layout[parties.party_of]):
-        return np.array(found.layout[parties.party_of])
-    return None
+    return _by_integer_program(problem, parties, parties.moves(today)).layout
+
+
+def _by_integer_program(problem: Instance, parties: Parties, prices: Array) -> bin_packing.Packing:
+    """The solver's outcome, with each plant's site. Its tolerances may spoil a layout."""
+    found = program.by_integer_program(parties, prices, ALL_RULES_SECONDS)
+    if found.layout is None:
+        return found
+    layout = found.layout[parties.party_of]
+    return bin_packing.Packing(layout if problem.is_feasible(layout) else None)
 
 
 def _mended(
@@ -112,6 +126,12 @@ def _hardest_first(rules: list[Rule], parties: Parties, attempt: _Attempt) -> li
     return [rules[index] for index in np.argsort(-scores, kind="stable")]
 
 
+def _is_evident(problem: Instance, rules: list[Rule]) -> bool:
+    """Whether these rules conflict in a way that takes no integer program to prove."""
+    parties = problem.parties_under(rules)
+    return parties.plainly_conflict or links_conflict(parties)
+
+
 def _conflict(problem: Instance, rules: list[Rule], is_proven: bool) -> list[Rule] | None:
     """A few rules that are proven to conflict. `is_proven` says whether all together do."""
     deadline = time.perf_counter() + DIAGNOSIS_SECONDS
@@ -120,13 +140,11 @@ def _conflict(problem: Instance, rules: list[Rule], is_proven: bool) -> list[Rul
         if len(some) == len(rules) and is_proven:
             return True
         parties = problem.parties_under(some)
-        if parties.are_homeless:
-            return True
         seconds = min(SOME_RULES_SECONDS, deadline - time.perf_counter())
-        if seconds <= 0 or _mended(parties, slices=2).layout is not None:
-            return False
-        if program.linked_parties_conflict(parties, seconds):
+        if parties.plainly_conflict:
             return True
+        if seconds <= 0 or _mended(parties, TEST_SLICES).layout is not None:
+            return False
         no_prices = np.zeros(parties.open_to.shape)
         return program.by_integer_program(parties, no_prices, seconds).is_impossible
 

@@ -99,10 +99,10 @@ class Instance:
     def _checked_parties(self) -> Parties:
         rules = self.rules
         parties = self.parties_under(rules)
-        if parties.are_homeless:
-            conflict = smallest_conflict(rules, lambda some: self.parties_under(some).are_homeless)
-            raise self.conflict_error(conflict or rules)
-        return parties
+        if not parties.plainly_conflict:
+            return parties
+        conflict = smallest_conflict(rules, lambda some: self.parties_under(some).plainly_conflict)
+        raise self.conflict_error(conflict or rules)
 
     def parties_under(self, rules: list[Rule]) -> Parties:
         """The parties as they would be if these were the only rules."""
@@ -110,6 +110,8 @@ class Instance:
 
     def conflict_error(self, rules: list[Rule]) -> InputError:
         """The refusal of rules that no layout can keep."""
+        place = {rule.text: index for index, rule in enumerate(self.rules)}
+        rules = sorted(rules, key=lambda rule: place[rule.text])
         nouns = self.nouns
         room = f"With one {nouns.plant} to each {nouns.site}"
         if self.has_capacities:

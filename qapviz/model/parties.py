@@ -41,9 +41,14 @@ class Parties:
         return len(self.leaders)
 
     @property
-    def are_homeless(self) -> bool:
-        """Whether some party has no site left, which shows that the rules conflict."""
-        return not self.open_to.any(axis=1).all()
+    def plainly_conflict(self) -> bool:
+        """Whether a party has no site left, or no number of sites suits the total size."""
+        usable = self.open_to.any(axis=0)
+        least_totals = np.sort(self.least[usable]).cumsum()
+        most_totals = np.sort(self.bins.capacities[usable])[::-1].cumsum()
+        total = self.bins.sizes.sum()
+        adds_up = ((least_totals <= total) & (total <= most_totals)).any()
+        return not (adds_up and self.open_to.any(axis=1).all())
 
     def sums(self, values: Array) -> Array:
         """For each party, the sum of its plants' values or rows."""

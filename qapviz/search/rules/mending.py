@@ -89,7 +89,7 @@ def forget(weights: Array) -> Array:
 
     Weights that only grow would end by hiding the present violations.
     """
-    half = (weights - 1) / 2
+    half: Array = (weights - 1) / 2
     weights -= half
     return half
 

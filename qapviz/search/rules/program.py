@@ -10,36 +10,18 @@ from qapviz.model.rules import DIFFERENT, Link
 from qapviz.search import bin_packing
 from qapviz.search.bin_packing import Packing
 
-MOST_ENTRIES = 3_000_000  # in the rows for the links
+MOST_ENTRIES = 500_000  # in the rows for the links
 
 
 def by_integer_program(parties: Parties, prices: Array, seconds: float) -> Packing:
-    """The cheapest site for each party, where `prices[party, site]` prices each placement."""
-    return _solved(parties, parties.open_to, prices, seconds)
-
-
-def linked_parties_conflict(parties: Parties, seconds: float) -> bool:
-    """Whether the parties that have links are proven to conflict, even without all the others.
-
-    That is a far smaller program if there are only a few rules. It ignores the minimum loads.
-    """
-    is_linked = np.zeros(len(parties), bool)
-    for link in parties.links:
-        is_linked[[link.one, link.other]] = True
-    if is_linked.all() or not is_linked.any():
-        return False
-    open_to = parties.open_to & is_linked[:, None]
-    return _solved(parties, open_to, np.zeros(open_to.shape), seconds).is_impossible
-
-
-def _solved(parties: Parties, open_to: Array, prices: Array, seconds: float) -> Packing:
-    """Solve for the parties that have an open site.
+    """The cheapest site for each party, where `prices[party, site]` prices each placement.
 
     The variables are one for each open placement, and then one for each site that says whether it
     is used.
     """
     from scipy.sparse import vstack
 
+    open_to = parties.open_to
     choices = open_to.sum(axis=1)
     entries = sum(_entries(link, choices) for link in parties.links)
     if entries > MOST_ENTRIES or not bin_packing.suits_integer_program(open_to):
@@ -48,15 +30,12 @@ def _solved(parties: Parties, open_to: Array, prices: Array, seconds: float) -> 
     variables = open_to.cumsum().reshape(open_to.shape) - 1
     width = int(choices.sum()) + len(parties.least)
     blocks = [_link_rows(parties, link, variables, width) for link in parties.links]
-    if choices.all() and parties.least.any():
+    if parties.least.any():
         blocks.append(_load_rows(parties))
     more = None
     if blocks:
         more = vstack([rows for rows, _ in blocks]), np.concatenate([most for _, most in blocks])
-
-    placed = choices > 0
-    bins = parties.bins._replace(sizes=parties.bins.sizes[placed])
-    return bin_packing.by_integer_program(bins, open_to[placed], prices[placed], more, seconds)
+    return bin_packing.by_integer_program(parties.bins, open_to, prices, more, seconds)
 
 
 def _entries(link: Link, choices: Array) -> int:
@@ -78,10 +57,7 @@ def _link_rows(parties: Parties, link: Link, variables: Array, width: int) -> tu
 
 
 def _load_rows(parties: Parties) -> tuple[Any, Array]:
-    """A site with a party is used, and a used site has a load from its minimum to its capacity.
-
-    The last two rows are the sums over all sites. They let the solver count the used sites.
-    """
+    """A site with a party is used, and a used site has a load from its minimum to its capacity."""
     from scipy.sparse import block_array, coo_array, diags_array, eye_array
 
     owners, sites = np.nonzero(parties.open_to)
@@ -98,7 +74,6 @@ def _load_rows(parties: Parties) -> tuple[Any, Array]:
             [tenants, -len(parties) * eye_array(len(least))],
             [loads, -diags_array(most)],
             [-loads, diags_array(least)],
-            [None, coo_array(np.array([least, -most]))],
         ]
     )
-    return rows, np.append(np.zeros(3 * len(least)), [sizes.sum(), -sizes.sum()])
+    return rows, np.zeros(3 * len(least))
