@@ -266,7 +266,7 @@ def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, work
     lab.button("Start").click()
     lab.button("Stop").wait_for()
     headline = page.locator(".qapviz-headline")
-    expect(headline).to_contain_text("Saves")
+    expect(headline).to_contain_text("than today")
     lab.button("Stop").click(force=True)  # On a busy computer, the run may have ended already.
     lab.wait_for_state("Finished")
 
@@ -286,7 +286,7 @@ def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, work
     at = [floors.index(layout[team]) for team in teams]
     assert (np.bincount(at, office.sizes, 5) <= office.capacities).all()
     total = (office.flow * office.distance[np.ix_(at, at)]).sum()
-    expect(page.locator(".qapviz-moves")).to_contain_text(f"It costs {total:,}")
+    assert plan["Summary"].set_index("problem").iloc[:, 0]["cost"] == total
 
     lab.button("Alternatives").click()
     lab.wait_for_data("layout_title", "data.value[0].startsWith('Alternative 1')")

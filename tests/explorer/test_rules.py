@@ -74,6 +74,17 @@ def test_a_contradiction_is_refused_and_the_entries_stay(explore):
     assert (screen.value("First guest"), screen.value("Second guest")) == ("Ben", "Ada")
 
 
+def test_two_clicks_pick_a_pair_while_the_rules_are_open(explore):
+    screen = explore(dinner())
+    screen.open_rules()
+    for guest in (0, 1, 2, 6):
+        screen.gesture("tap", guest)
+    assert "Cy and Gus are at Oak and Ash." in screen.text
+    screen.enter("First guest", "Di")
+    screen.press("Add")
+    assert screen.listed_rules == ["✗ Broken: Di and Gus together"]
+
+
 def test_rules_outlast_a_new_reading_unless_their_plants_are_gone(screen):
     screen.upload(trips_tsv=FLOWS.encode(), rooms_tsv=POSITIONS.encode())
     screen.add_rule("Team A", "at most", "Team B", "1")

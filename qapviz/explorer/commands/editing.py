@@ -23,11 +23,14 @@ SHOWS_EDITS = Rule(lambda state: state.title == BY_HAND, f"Under Show, choose {B
 @command()
 def pick_plant(work: Workspace, plant: int | None) -> None:
     """Pick a plant, and with it the site to which it is pinned, or else on which it stands."""
+    state = work.state()
     _pick(work, Picks(plant))
-    if plant is not None:
-        layout = work.state().layout_scene.layout
-        site = None if layout is None else int(layout[plant])
-        pick_site.act(work, work.spec.problem.fixed.get(plant, site))
+    if plant is None:
+        return
+    layout = state.layout_scene.layout
+    site = None if layout is None else int(layout[plant])
+    other = state.viewpoint.picks.other if state.shows_rules else None
+    _pick(work, Picks(plant, other, work.spec.problem.fixed.get(plant, site)))
 
 
 @command()
@@ -37,7 +40,7 @@ def pick_other(work: Workspace, other: int | None) -> None:
 
 @command()
 def pick_site(work: Workspace, site: int | None) -> None:
-    _pick(work, work.viewpoint.picks._replace(site=site))
+    aim.act(work, work.viewpoint.picks.plant, site, None)
 
 
 @command()
@@ -47,13 +50,16 @@ def tap(work: Workspace, plant: int | None) -> None:
     if work.state().shows_rules and len(picked) == 1 and plant not in (None, *picked):
         pick_other.act(work, plant)
     else:
+        work.look(picks=Picks())
         pick_plant.act(work, plant)
 
 
 @command()
-def aim(work: Workspace, plant: int, site: int, other: int | None) -> None:
+def aim(work: Workspace, plant: int | None, site: int | None, other: int | None) -> None:
     """Hold a plant over a site, and perhaps over another plant there, to see what that would do."""
     _pick(work, Picks(plant, other, site))
+    if edit := work.state().proposal:
+        _pick(work, Picks(plant, edit.partner, site))
 
 
 @command(*EDITABLE, Rule(lambda state: state.proposal, "Choose where to move it first."))
@@ -83,6 +89,7 @@ def undo(work: Workspace) -> None:
 
 
 def _pick(work: Workspace, picks: Picks) -> None:
+    """Change the picks. A slow page may send indices from the problem that it showed before."""
     problem = work.spec.problem
     plants = (picks.plant or 0, picks.other or 0)
     if max(plants) >= len(problem.plants) or (picks.site or 0) >= len(problem.sites):

@@ -11,6 +11,7 @@ from qapviz.explorer.session.plans import BY_HAND
 from qapviz.explorer.session.rule_kinds import AT_MOST, rule_kinds
 from qapviz.explorer.session.state import State
 from qapviz.model import Array, Instance, count, number
+from qapviz.model.rules import Rule
 from qapviz.views.amounts import rounded
 from qapviz.views.planner_text import change_in_words
 
@@ -26,10 +27,12 @@ class Verdict(NamedTuple):
 
 
 def verdict(state: State) -> Verdict:
-    """Describe the proposed move, or else the picked plants, or else the last move."""
+    """Describe the picked rule, the proposed move, the picked plants, or else the last move."""
     problem = state.spec.problem
     picked = state.viewpoint.picks.plants
     layout = state.layout_scene.layout
+    if rule := state.picked_rule:
+        return _about_rule(problem, layout, rule)
     if edit := state.proposal:
         return _judged(problem, edit, is_made=False)
     if state.shows_rules and len(picked) == 2 and layout is not None:
@@ -42,6 +45,15 @@ def verdict(state: State) -> Verdict:
     if picked:
         return Verdict(_whereabouts(problem, layout, picked[0]))
     return Verdict(aside=_hint(state))
+
+
+def _about_rule(problem: Instance, layout: Array | None, rule: Rule) -> Verdict:
+    if layout is None:
+        return Verdict(f"{rule.text}.")
+    aside = _how_far_apart(problem, layout, *rule.plants) if len(rule.plants) == 2 else ""
+    if rule.is_kept(layout):
+        return Verdict(f"Kept: {rule.text}.", aside=aside)
+    return Verdict(warning=f"Broken: {rule.text}.", aside=aside)
 
 
 def _judged(problem: Instance, edit: Edit, is_made: bool) -> Verdict:

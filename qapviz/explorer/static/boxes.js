@@ -51,3 +51,11 @@ function boxBeside(boxes, start, [right, down]) {
     (box) => ahead(box) + 3 * aside(box),
   );
 }
+
+// Scrolls a picture that is taller than its stage to a box. Returns whether it was in sight already.
+function scrollToShow(stage, { y, height }) {
+  const { top, bottom } = stage.getBoundingClientRect();
+  const beyond = Math.min(y - height / 2 - top, 0) || Math.max(y + height / 2 - bottom, 0);
+  stage.scrollTop += beyond;
+  return beyond === 0;
+}

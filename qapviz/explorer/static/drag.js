@@ -19,7 +19,7 @@ class Hand {
     this.layer = el.appendChild(document.createElement("div"));
     this.layer.className = "qapviz-marks";
     this.marks = {};
-    for (const name of ["cursor", "aim", "partner", "ghost", "announcement"]) {
+    for (const name of ["cursor", "aim", "ghost", "announcement"]) {
       this.marks[name] = this.layer.appendChild(document.createElement("div"));
       this.marks[name].className = `qapviz-${name}`;
     }
@@ -39,11 +39,11 @@ class Hand {
   }
 
   handleOf(plant) {
-    return this.handles.find((box) => box.plant === plant);
+    return plant === null ? null : this.handles.find((box) => box.plant === plant);
   }
 
   targetOf(site) {
-    return this.targets.find((box) => box.site === site);
+    return site === null ? null : this.targets.find((box) => box.site === site);
   }
 
   // Takes over the kernel's picks, unless the page's own are newer.
@@ -90,7 +90,6 @@ class Hand {
     const carried = this.isCarrying && (pointed ?? target ?? held);
     this.place("cursor", held);
     this.place("aim", target);
-    this.place("partner", this.handleOf(this.other));
     this.place("ghost", carried && { x: carried.x, y: carried.y });
     this.write("ghost", held?.label ?? "");
     this.write("announcement", held && this.isCarrying ? `${held.label} is lifted.` : "");
@@ -144,7 +143,8 @@ function followPointer(hand, stage) {
 
     hand.pointer = event;
     const under = boxUnder(hand.handles, event) ?? boxUnder(hand.targets, event);
-    if (under && under.site !== press.handle.site) hand.aim(under.site, under.plant);
+    const isInSight = scrollToShow(stage, { y: event.clientY, height: 0 });
+    if (isInSight && under && under.site !== press.handle.site) hand.aim(under.site, under.plant);
     else hand.aim(press.handle.site);
   }
 
@@ -178,11 +178,13 @@ function followKeys(hand, stage) {
   function step(direction) {
     const held = hand.handleOf(hand.plant);
     if (!held) return hand.pick(hand.handles[0]?.plant ?? null);
-    if (!hand.isCarrying) {
-      return hand.pick((boxBeside(hand.handles, held, direction) ?? held).plant);
-    }
-    const next = boxBeside(hand.targets, hand.targetOf(hand.site) ?? held, direction);
-    if (next) hand.aim(next.site);
+    const next = hand.isCarrying
+      ? boxBeside(hand.targets, hand.targetOf(hand.site) ?? held, direction)
+      : boxBeside(hand.handles, held, direction);
+    if (!next) return;
+    scrollToShow(stage, next);
+    if (hand.isCarrying) hand.aim(next.site);
+    else hand.pick(next.plant);
   }
 
   // Aims at each plant on the site in turn, and then at none.
@@ -225,5 +227,6 @@ extensions.push(({ channel, view, el, stage }) => {
   followKeys(hand, stage);
   channel.on("change:hand", follow);
   view.repainted.connect(() => hand.draw());
+  stage.addEventListener("scroll", () => hand.draw());
   follow();
 });
