@@ -232,7 +232,7 @@ def test_a_planner_resolves_an_ambiguous_workbook_with_the_controls(lab, workboo
     layout = lab.python("explorer.result.to_frame().set_index('plant').site.to_dict()")
     at = [bays.index(layout[name]) for name in names]
     total = sum(amount * distance[at[i], at[j]] for (i, j), amount in loads.items())
-    expect(lab.status()).to_contain_text(f"Best cost {total:,}")
+    assert lab.python("explorer.result.cost") == total
 
     lab.open_tab("Upload")
     lab.button("Clear").click()
@@ -276,7 +276,6 @@ def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, work
     lab.slide("Moves", "Home")
     lab.slide("Moves", "ArrowRight", 3)
     expect(headline).to_contain_text("with 3 moves")
-    lab.wait_for_data("arrows", "data.text.length == 3")
     download(lab, "Download plan").save_as(tmp_path / "mine.xlsx")
     plan = pd.read_excel(tmp_path / "mine.xlsx", sheet_name=None, engine="openpyxl")
     layout = plan["Layout"].set_index("plant").site
@@ -284,6 +283,8 @@ def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, work
     assert set(plan["Moves"].plant) == moved
     assert len(moved) == 3
     at = [floors.index(layout[team]) for team in teams]
+    pictured = lab.wait_for_data("handles", f"data.site.join() == {at}.join()")
+    assert pictured["label"] == list(teams)
     assert (np.bincount(at, office.sizes, 5) <= office.capacities).all()
     total = (office.flow * office.distance[np.ix_(at, at)]).sum()
     assert plan["Summary"].set_index("problem").iloc[:, 0]["cost"] == total
