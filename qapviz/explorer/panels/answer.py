@@ -82,7 +82,9 @@ class AnswerPanel:
         self._choice.show(labels_of(*labels), state.title, can_choose)
         for button in (self._fewer, self._others, self._plan, self._report):
             button.show(state)
-        reveal(self._fewer.widget, state.spec.initial is not None and not (plans and plans.curve))
+        reveal(
+            self._fewer.widget, state.spec.initial is not None and not (plans and plans.has_curve)
+        )
         reveal(self._others.widget, not (plans and plans.has_alternatives))
         self._format.show(labels_of(*LAYOUT_FORMATS), state.viewpoint.layout_format)
 
