@@ -56,6 +56,6 @@ def amount(problem: Instance, cost: Cost, digits: int = 3) -> str:
     """A cost, rounded, with its unit if it has one."""
     if not is_travel(problem):
         return rounded(cost, digits)
-    if problem.nouns.unit == "m" and cost >= 10_000:
+    if problem.nouns.unit == "m" and cost >= 1_000:
         return f"{rounded(cost / 1_000, digits)} km"
     return f"{rounded(cost, digits)} {problem.nouns.unit}".strip()

@@ -86,7 +86,7 @@ def test_a_group_that_no_table_holds_is_named_as_the_cause(planned):
 @pytest.mark.parametrize(
     ("problem", "headline", "change"),
     [
-        (works(), "48% less travel than today", "1,000 m less (-48%)"),
+        (works(), "48% less travel than today", "1 km less (-48%)"),
         (works(trips=(9_000, 1)), "50% less travel than today", "90 km less (-50%)"),
         (works(unit=""), "48% less travel than today", "1,000 less (-48%)"),
         (works(called="kg"), "48% lower cost than today", "1,000 less (-48%)"),
@@ -109,7 +109,7 @@ def test_a_plan_that_is_worse_than_a_forbidden_layout_says_so(planned):
     run = planned(works(apart=[("Saws", "Paint", 15)]), [0, 2, 1], today=[0, 1, 2])
     assert plan_headline(run) == "91% more travel than today, with 2 moves; the rule is kept"
     assert plan_lines(run) == [
-        "Travel (trips times distance) is 2,100 m, against 1,100 m today.",
+        "Travel (trips times distance) is 2.1 km, against 1.1 km today.",
         "Today's layout does better on that measure, but it breaks 1 rule: Saws at least 15 m from "
         "Paint.",
     ]
