@@ -40,7 +40,7 @@ EXAMPLES = {
     "capacities": {"capacities": [1, 1, 2, 1, 2], "sizes": [1, 1, 1, 1]},
     "min_load": {"min_load": [4, 3, 4, 3, 1], "sizes": [1] * 4, "capacities": [3, 3, 3, 3, 2]},
     "together": {"together": [(0, 3)], "sizes": [1] * 4, "capacities": [2] * 5},
-    "apart": {"apart": [(0, 1, 4), (2, 3)]},
+    "apart": {"apart": [(0, 1, 4), (2, 3, 2)]},
     "near": {"near": [(0, 3, 1)]},
 }
 CONSTRAINT_PARTS = [part.name for constraint in CONSTRAINTS for part in constraint.parts]

@@ -27,6 +27,10 @@ CORRIDOR = np.abs(np.subtract.outer(range(5), range(5)))
 TABLES = 1 - np.eye(6, dtype=int)
 
 
+def has_whole_flows(seed):
+    return case_with_rules(seed)[0]["flow"].dtype.kind == "i"
+
+
 def cases(seeds, outcomes):
     """Each with the costs of all its valid layouts. Only problems without any may be refused."""
     for seed in seeds:
@@ -72,7 +76,8 @@ def test_exact_search_agrees_with_brute_force_and_only_the_impossible_is_refused
 def test_both_methods_agree_with_brute_force(method):
     length = {"max_iterations": 400, "population_size": 20} if method == "paper" else {}
     outcomes = Counter()
-    for seed, problem, run, _, costs in cases(range(80), outcomes):
+    seeds = filter(has_whole_flows, range(130))  # Floats would need all code compiled again.
+    for seed, problem, run, _, costs in cases(seeds, outcomes):
         result = solve(problem, method=method, seed=1, islands=2, **run, **length)
         assert_optimal_with_fewest_moves(result, problem, costs, seed)
         assert {tuple(each) for each in result.population(1).assignment} <= costs.keys(), seed
