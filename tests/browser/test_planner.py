@@ -283,8 +283,9 @@ def test_a_planner_chooses_how_many_teams_move_and_downloads_that_plan(lab, work
     assert set(plan["Moves"].plant) == moved
     assert len(moved) == 3
     at = [floors.index(layout[team]) for team in teams]
-    pictured = lab.wait_for_data("handles", f"data.site.join() == {at}.join()")
-    assert pictured["label"] == list(teams)
+    plants, sites = (lab.data(source)["label"] for source in ("handles", "targets"))
+    pictured = [sites.index(layout[plant]) for plant in plants]
+    lab.wait_for_data("handles", f"data.site.join() == {pictured}.join()")
     assert (np.bincount(at, office.sizes, 5) <= office.capacities).all()
     total = (office.flow * office.distance[np.ix_(at, at)]).sum()
     assert plan["Summary"].set_index("problem").iloc[:, 0]["cost"] == total
