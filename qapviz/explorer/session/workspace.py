@@ -51,7 +51,7 @@ class Workspace:
         self.runs = Runs(client, checkpoint, self.changed)
         self.sweeps = Sweeps(client, self.changed)
         self.plans: Plans | None = None
-        self.preparation: Preparation | None = None  # of a run or a sweep that is to start
+        self.preparation: Preparation | None = None  # of the run that is to start
         self.viewpoint = Viewpoint(page=self.home)
         self._warm_up: Preparation | None = None
         self._refusals: dict[Instance, str] = {}  # why the last run did not start, by its problem
