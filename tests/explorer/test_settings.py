@@ -134,7 +134,7 @@ def test_continue_says_which_entries_it_cannot_apply(screen):
 
 def test_limits_that_belong_to_one_problem_do_not_silently_apply_to_the_next(explore):
     screen = explore("floors", target=40_000, max_moves=4)
-    assert "At most 4 plants may move" in screen.status
+    assert "At most 4 teams may move" in screen.status
     screen.enter("Problem", "hospital")
     assert "target cost was for the other problem" in screen.status
     assert screen.value("Target cost") == ""
