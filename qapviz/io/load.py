@@ -18,7 +18,7 @@ from qapviz.io.questions import Answer, Question, combined
 from qapviz.io.reading import OPTIONAL_ROLES, RULE_KINDS, TABLE_ROLES, Reading
 from qapviz.io.sources import Sources
 from qapviz.io.tables.assemble import Assembly
-from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS
+from qapviz.io.tables.detect.role_names import FOR_PEOPLE, NOT_ALLOWED, RATINGS, sheet_role_name
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.rule_book import RuleBook
@@ -191,7 +191,12 @@ def _build(
     for legend in candidates(with_several_tables).get(RATINGS, ()):
         tables.setdefault(RATINGS, legend)
 
-    spare = [table for source in sources.all for table in source.available_tables]
+    spare = [
+        table
+        for source in sources.all
+        for table in source.available_tables
+        if source.is_own or sheet_role_name(table.sheet) != FOR_PEOPLE
+    ]
     assembly = Assembly(tables, spare, stated, rules, ledger)
     problem = assembly.problem(name)
     if assembly.today is not None:

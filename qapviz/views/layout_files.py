@@ -21,7 +21,7 @@ def as_dict(run: RunRecord) -> dict[str, Any]:
     """The best layout and the main facts of its run, as values that JSON can hold."""
     problem = run.problem
     header, *flows = costliest_flows(run, 10)
-    return {
+    facts = {
         "problem": problem.name,
         "cost": run.cost,
         "assignment": run.assignment.tolist(),
@@ -33,6 +33,10 @@ def as_dict(run: RunRecord) -> dict[str, Any]:
         "proven": is_proven(run) and problem.is_feasible(run.assignment),
         "saving": run.saving,
         "moved": [problem.plants[plant] for plant in run.moved],
+    }
+    if not run.islands:  # The layout was changed by hand before any search.
+        return facts
+    return facts | {
         "seed": run.settings.seed,
         "stop_reason": run.stop_reason,
         "iterations": run.iterations,
@@ -43,11 +47,9 @@ def as_dict(run: RunRecord) -> dict[str, Any]:
 
 
 def _workbook(run: RunRecord) -> bytes:
-    summary: Rows = [
-        ("problem", run.problem.name or ""),
-        ("cost", run.cost),
-        ("seed", run.settings.seed),
-    ]
+    summary: Rows = [("problem", run.problem.name or ""), ("cost", run.cost)]
+    if run.islands:
+        summary.append(("seed", run.settings.seed))
     summary += [(line,) for line in _sentences(run) if line]
 
     sheets = {"Layout": layout_rows(run)}

@@ -20,7 +20,6 @@ from qapviz.views.html import escape, lines, tables
 from qapviz.views.page import embedded, page
 from qapviz.views.plan_pages import plan_pages, plan_picture, plan_title
 from qapviz.views.plots.catalogue import RUN_VIEWS, SWEEP_VIEWS
-from qapviz.views.plots.places import shows_numbers
 from qapviz.views.plots.view import Scene, View
 from qapviz.views.reproduction import reproduction
 from qapviz.views.sweep_text import conclusion, sweep_headline
@@ -111,9 +110,6 @@ def _search_report(run: RunRecord, title: str | None) -> bytes:
     script, plots = embedded(_updated(RUN_VIEWS, _search_scenes(run)))
     player, player_script = film(run)
     layout, flows = run_tables(run)
-    if shows_numbers(run.problem, False):
-        layout = _with_plant_numbers(layout)
-
     body = [
         _summary(run),
         player,
@@ -147,13 +143,6 @@ def _summary(run: RunRecord) -> str:
     """A paragraph about the problem, the quality of the best layout, and the course of the run."""
     about = " ".join([f"{text.size(run.problem)}.", *text.facts(run.problem, run.spec.initial)])
     return lines([about, *text.comparisons(run), text.story(run)])
-
-
-def _with_plant_numbers(layout: Rows) -> Rows:
-    """Add a column of plant numbers to a layout's table, as a key to the numbers in the plot."""
-    header, *rows = layout
-    numbered = [(number, *row) for number, row in enumerate(rows, 1)]
-    return [("number", *header), *numbered]
 
 
 def _uncut_tables(*beside: Rows) -> str:

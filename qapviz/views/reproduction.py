@@ -13,6 +13,8 @@ ALWAYS_STATED = ("method", "seed", "islands", "edition")
 
 def reproduction(run: RunRecord) -> str:
     """Python code that repeats a run, for a reader who has only what the comments ask for."""
+    if run.spec.start is not None:  # It began from a layout that `solve` has no keyword for.
+        return "result = qapviz.replay(saved)  # this run, or the path at which it is saved"
     source = run.problem.provenance.source
     problem = f"{source!r}," if source else "problem,  # the problem of this run"
     return solve_call(run, problem, {}, "earlier")

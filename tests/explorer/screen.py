@@ -161,7 +161,7 @@ class Screen:
         """The site of each plant, from the tooltips of the layout's picture."""
         self.open(Page.ANSWER)
         layout = {}
-        for tooltip in self.plot("tiles")["text"] or self.plot("dots")["text"]:
+        for tooltip in self.plot("tiles")["text"]:
             site, plants = tooltip.split(": ")
             if plants != "empty":
                 layout |= dict.fromkeys(plants.split(", "), site.split(" (")[0])

@@ -221,8 +221,6 @@ def test_few_moves_are_arrows_and_many_are_before_and_after(plot):
     before, after = np.split(plot.boxes("tiles"), 2)
     assert are_inside(plot.boxes("plants"), np.vstack([after[many], before[today]]))
     assert np.allclose(plot.boxes("targets"), after, atol=0.1)
-    clicked = [plot.view.plant_near(x, y) for x, y in plot.boxes("plants")[:, :2]]
-    assert clicked == 2 * list(range(10))
 
 
 def test_the_picture_keeps_its_form_by_hand_and_changes_once_in_a_run(plot):
@@ -262,4 +260,3 @@ def test_nothing_can_be_dragged_if_the_matrices_are_exchanged(plot):
     grid = load("grid-20")
     plot.show(instance_of(Problem(grid.distance, grid.flow)), np.roll(np.arange(20), 1))
     assert len(plot["handles"]) == len(plot["targets"]) == 0
-    assert plot.view.plant_near(*plot.boxes("plants")[0, :2]) == 1

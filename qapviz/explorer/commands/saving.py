@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from qapviz.examples.workshop import workshop
 from qapviz.explorer.session.command import HAS_PROBLEM, HAS_RUN, IDLE, RECOMPUTED, Rule, command
-from qapviz.explorer.session.state import Picks
+from qapviz.explorer.session.state import Page, Picks
 from qapviz.explorer.session.workspace import Workspace
 from qapviz.io.export import problem_workbook
 from qapviz.io.files import as_path
@@ -15,6 +15,7 @@ from qapviz.io.run_file import save_run
 from qapviz.io.saved_run import SUFFIX, as_record, is_run
 from qapviz.io.writing import unused
 from qapviz.model import InputError, Instance, RunRecord, count
+from qapviz.model.nouns import Nouns
 from qapviz.views.layout_files import LAYOUT_FORMATS
 from qapviz.views.report import OtherPlan, run_report
 
@@ -63,14 +64,18 @@ def download_plan(work: Workspace, deliver: Deliver) -> None:
 
 @command(HAS_PLAN, RECOMPUTED)
 def download_report(work: Workspace, deliver: Deliver) -> None:
-    """Deliver a report on the layout that is on show, and on the run up to the iteration shown."""
+    """Deliver a report on the layout that is on show.
+
+    Unless it is asked for on the page Answer, it also has the run up to the iteration shown.
+    """
     state = work.state()
     run = state.past or state.run or state.shown
     assert run
     plan = None
     if state.plans and state.moment is None and state.plans.chosen is not state.run:
         plan = OtherPlan(state.plans.choice, state.plans.chosen)
-    deliver(_file_name(run.problem, "report.html"), run_report(run, plan))
+    search = state.run is not None and state.viewpoint.page is not Page.ANSWER
+    deliver(_file_name(run.problem, "report.html"), run_report(run, plan, search=search))
 
 
 @command(HAS_PROBLEM)
@@ -82,7 +87,8 @@ def download_problem(work: Workspace, deliver: Deliver) -> None:
 
 @command()
 def download_template(_work: Workspace, deliver: Deliver) -> None:
-    deliver("template.xlsx", problem_workbook(workshop()))
+    example = workshop().with_provenance(nouns=Nouns())  # Its words would outlast its data.
+    deliver("template.xlsx", problem_workbook(example))
 
 
 def _show_run(work: Workspace, run: RunRecord) -> None:

@@ -18,7 +18,6 @@ from qapviz.views.plots.pins import PinMarks
 from qapviz.views.plots.places import Places
 from qapviz.views.plots.plants import PlantMarks, Symbol
 from qapviz.views.plots.scaled_text import ScaledText
-from qapviz.views.plots.scripts import on_tap
 from qapviz.views.plots.shown import Shown
 from qapviz.views.plots.sites import SiteMarks
 from qapviz.views.plots.style import MOVED, TRAFFIC, frame, hover, plain_figure
@@ -78,7 +77,6 @@ class LayoutView:
         frame(plot, self._extent)
 
         self._add_marks(plot)
-        on_tap(plot, CustomJS(code="cb_obj.origin.document.tapped?.(cb_obj.x, cb_obj.y)"))
 
     def _add_marks(self, plot: Any) -> None:
         """Add everything that is drawn, from the back to the front, and the tooltips."""
@@ -149,16 +147,6 @@ class LayoutView:
         is_on_screen = scene.room is not None and scene.before_and_after is None
         hint = " (scroll down for more)" if is_on_screen and self.root.min_height else ""
         self._title.set(_title(scene) + hint)
-
-    def plant_near(self, x: float, y: float) -> int | None:
-        """The plant that is drawn nearest to a point, or None if no plant is drawn."""
-        panels = self._panels
-        if not panels or len(panels[-1].layout) == 0:
-            return None
-        boxes = np.concatenate([shown.boxes for shown in panels])
-        owners = [owner for shown in panels for owner in shown.owners]
-        outside = np.maximum(abs(boxes[:, :2] - (x, y)) - boxes[:, 2:] / 2, 0)
-        return owners[int(np.linalg.norm(outside, axis=1).argmin())]
 
     def _needs(self, scene: Scene, layouts: list[Array]) -> Needs:
         fullest = max(np.bincount(layout).max(initial=1) for layout in layouts)

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qapviz.model import Array, Instance
+from qapviz.model import Array
 from qapviz.views.plots.arrangement import (
     BAR,
     FLOOR_GAP,
     NAME_HEIGHT,
     PANEL_GAP,
     Arrangement,
-    Arranger,
     Needs,
     without_gap,
 )
@@ -124,12 +123,3 @@ def _grid(size: Array, grid: tuple[int, int], gap: tuple[int, int]) -> tuple[Arr
     step = size + gap + (0, name)
     row, column = np.divmod(np.arange(columns * rows), columns)
     return np.column_stack([column * step[0], -row * step[1] - name]), step * grid - gap
-
-
-def shows_numbers(problem: Instance, large: bool) -> bool:
-    """Whether a layout plot of the usual size labels some plants with numbers instead of names."""
-    width, height = (880, 480) if large else (430, 335)
-    slots = int(problem.bins.seats.max())
-    needs = Needs(width, height, 1, slots, is_main=large, may_grow=True, with_key=True)
-    wording = Arranger(Geometry.of(problem)).arrange(needs).wording
-    return wording is not None and len(wording.numbered) > 0

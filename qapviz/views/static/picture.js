@@ -1,6 +1,6 @@
 // Turns a plot into a PNG or an SVG, for a plot's menu and for `Picture.save`.
 
-const MOUSE_HINT = / \((click|drag) .*\)$/; // the end of a title, which a picture leaves out
+const MOUSE_HINT = / \((click|drag|scroll) .*\)$/; // the end of a title, which a picture leaves out
 
 function figures(doc) {
   return [...doc.all_models].filter((part) => part.type === "Figure");

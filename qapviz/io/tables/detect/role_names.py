@@ -19,7 +19,7 @@ RATINGS = "ratings"  # a legend that gives each closeness letter a value
 FOR_PEOPLE = ""  # notes, summaries and other tables that are no input
 RULE_ROLES = (*RULE_KINDS, MIXED_RULES)  # Any number of tables may have these.
 
-_NOTES = Words("read ?me|notes?|instructions|summary|costliest flows|site use")
+_NOTES = Words("read ?me|notes?|instructions|summary|costliest flows|site use|rules kept")
 _OPTIONS = Words("options")
 _SITE_COST = Words(
     "(site|location|placement|installation|assignment|linear|fixed|setup|relocation) ?costs?"
