@@ -6,6 +6,8 @@ from qapviz.model import Array, Instance
 from qapviz.model.arrays import cost_bound
 
 ROUNDING = 1e-14  # the error of a change in cost, as a share of the greatest cost
+MOST_PASSES = 6
+MOST_CELLS = 2 * 10**6  # that a pass reads. Beyond that, it tries only some of the swaps.
 
 
 class FreeSwaps:
@@ -33,29 +35,39 @@ class FreeSwaps:
         """The layout after all such moves that save a move and keep the constraints."""
         party_of = self._parties.party_of
         sites = np.append(layout[self._parties.leaders], 0)
-        before = None
-        while not np.array_equal(sites, before):  # type: ignore[arg-type]
+        for _ in range(MOST_PASSES):
             before = sites
             for party, other in self._promising(sites):
                 changed = sites.copy()
                 changed[[party, other]] = self._homes[party], sites[party]
-                still_helps = self._help(sites, np.array([party]), np.array([other]))[0]
+                pair = np.array([party]), np.array([other])
+                still_helps = self._save_moves(sites, *pair)[0] and self._are_free(sites, *pair)[0]
                 if still_helps and self._problem.is_feasible(changed[party_of]):
                     sites = changed
+            if sites is before:
+                break
         return np.array(sites[party_of])
 
     def _promising(self, sites: Array) -> list[list[int]]:
         """Each party that is away from home, paired with each that it could swap with for free."""
         is_at_my_home = self._homes[:, None] == sites
         is_at_my_home[:, -1] = True
-        pairs = np.argwhere(is_at_my_home & (self._homes != sites[:-1])[:, None])
-        pieces = np.array_split(pairs, 1 + len(pairs) * len(sites) // 10**6)
-        helps = np.concatenate([self._help(sites, *piece.T) for piece in pieces])
-        promising: list[list[int]] = pairs[helps].tolist()
+        pairs = np.argwhere(is_at_my_home)
+        pairs = pairs[self._save_moves(sites, *pairs.T)]
+        pairs = pairs[:: 1 + len(pairs) * len(sites) // MOST_CELLS]
+        promising: list[list[int]] = pairs[self._are_free(sites, *pairs.T)].tolist()
         return promising
 
-    def _help(self, sites: Array, i: Array, j: Array) -> Array:
-        """Whether moves are saved at no cost, if party i goes from a to its home b, and j to a."""
+    # In these two, party i goes from site a to its home b, and party j from b to a.
+
+    def _save_moves(self, sites: Array, i: Array, j: Array) -> Array:
+        a = sites[i]
+        b = self._homes[i]
+        saved = self._moves[i, a] - self._moves[i, b] + self._moves[j, b] - self._moves[j, a]
+        is_there = (sites[j] == b) | (j == len(sites) - 1)
+        return np.asarray(is_there & (saved > 0))
+
+    def _are_free(self, sites: Array, i: Array, j: Array) -> Array:
         a = sites[i]
         b = self._homes[i]
         change = self._own[i, b] - self._own[i, a] + self._own[j, a] - self._own[j, b]
@@ -65,8 +77,4 @@ class FreeSwaps:
             change += ((flow[i] - flow[j]) * longer).sum(axis=1)
             # That sum has each of the two staying, as seen from the other.
             change += flow[i, j] * (1.0 * way[a, b] + way[b, a] - way[a, a] - way[b, b])
-
-        moves = self._moves
-        saved = moves[i, a] - moves[i, b] + moves[j, b] - moves[j, a]
-        is_there = (sites[j] == b) | (j == len(sites) - 1)
-        return np.asarray(is_there & (saved > 0) & (np.abs(change) <= self._noise))
+        return np.asarray(np.abs(change) <= self._noise)

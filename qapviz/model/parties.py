@@ -9,6 +9,8 @@ from qapviz.model.arrays import Array
 from qapviz.model.bins import Bins
 from qapviz.model.rules import DIFFERENT, SAME, Link, Rule
 
+MOST_PAIRS = 100_000  # of sites. A link with more to compare is left to the search.
+
 
 class Parties:
     """A plant that need not share a site with another is a party of one.
@@ -104,6 +106,8 @@ class Parties:
         there = np.flatnonzero(self.open_to[link.other])
         # A few sites usually suit nearly all others, which saves looking at the whole matrix.
         for some in (here[:: 1 + len(here) // 16], here):
+            if len(some) * len(there) > MOST_PAIRS:
+                return False
             there = there[~self.compatible(link, some, there).any(axis=0)]
         self.open_to[link.other, there] = False
         return len(there) > 0
