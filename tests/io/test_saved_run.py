@@ -107,6 +107,23 @@ def test_each_format_version_opens_resumes_and_replays(version, method, cost, tm
     stored.report(tmp_path / "report.html")
 
 
+@pytest.mark.slow
+def test_a_stored_run_with_rules_and_a_floor_plan_opens_resumes_and_replays():
+    stored = open_run(STORED / "version-3-rules.qaprun")
+    problem = record_of(stored).problem
+    assert (stored.cost, len(record_of(stored).moved), stored.proven) == (175, 4, True)
+    assert [rule.text for rule in problem.broken_rules(problem.provenance.initial)] == [
+        "Saw and Pack together",
+        "Weld at least 10 from Paint",
+        "Ship at most 5 from Dry",
+    ]
+    assert (len(problem.rules), problem.nouns.plant) == (5, "machine")
+    assert (2.5 * problem.provenance.floor_plan.steps() == problem.distance).all()
+    assert_same_run(replay(stored), stored)
+    further = resume(stored, max_iterations=40)
+    assert_same_run(replay(further), further)
+
+
 def test_a_run_that_rounded_a_capacity_up_opens_as_it_ran_and_says_so():
     with pytest.warns(UserWarning, match="took the capacity 99.99 for 100.* Solve your problem"):
         stored = open_run(STORED / "version-2-rounded-capacity.qaprun")
