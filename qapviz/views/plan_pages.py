@@ -1,7 +1,7 @@
 """The part of a report that presents a plan. It is laid out for A4 and Letter paper."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from bokeh.models import Plot
 from rich.cells import cell_len
@@ -40,13 +40,15 @@ def plan_picture(run: RunRecord) -> LayoutView:
     view = LayoutView()
     for figure in view.root.select({"type": Plot}):
         figure.output_backend = "svg"
-    names = len(run.problem.plants) * (2 if len(run.moved) > 0 else 1)
+    panels = 2 if len(run.moved) > 0 else 1
+    is_crowded = panels * len(run.problem.plants) > MOST_NAMES_ON_HALF_A_PAGE
+    has_two_floor_plans = panels == 2 and run.problem.provenance.floor_plan is not None
     scene = Scene(
         run.spec,
         run,
         title="The plan",
         large=True,
-        room=HALF_PAGE if names <= MOST_NAMES_ON_HALF_A_PAGE else WHOLE_PAGE,
+        room=WHOLE_PAGE if is_crowded or has_two_floor_plans else HALF_PAGE,
         before_and_after=True,
         with_key=False,
     )
@@ -54,14 +56,14 @@ def plan_picture(run: RunRecord) -> LayoutView:
     return view
 
 
-def plan_pages(run: RunRecord, label: str, picture: str, numbered: Sequence[int]) -> str:
+def plan_pages(run: RunRecord, label: str, picture: str, marks: Mapping[int, str]) -> str:
     """The HTML of a plan.
 
     Args:
         run: The run, with the layout to present.
         label: The name of that layout, or "" for the best one.
         picture: The HTML of the `plan_picture`.
-        numbered: The plants that have numbers in the picture, and so need a key.
+        marks: What the picture has in place of the names that do not fit.
     """
     nouns = run.problem.nouns
     subject = [plan_size(run.problem), label] if label else [plan_size(run.problem)]
@@ -74,7 +76,7 @@ def plan_pages(run: RunRecord, label: str, picture: str, numbered: Sequence[int]
     parts += [
         lines([" ".join(plan_lines(run))]),
         f'<div class="picture">{picture}</div>',
-        _list("Numbers in the picture", _key(run, numbered)),
+        _list("Key to the picture", _key(run, marks)),
         _list("Moves", moves(run)),
     ]
     lists = [_list(f"By {nouns.site}", by_site(run)), _list(f"By {nouns.plant}", by_name(run))]
@@ -84,9 +86,9 @@ def plan_pages(run: RunRecord, label: str, picture: str, numbered: Sequence[int]
     return f'<div class="plan">{"".join(parts)}</div>'
 
 
-def _key(run: RunRecord, numbered: Sequence[int]) -> Rows:
-    rows = [(str(plant + 1), run.problem.plants[plant]) for plant in sorted(set(numbered))]
-    return [("No.", capitalised(run.problem.nouns.plant)), *rows]
+def _key(run: RunRecord, marks: Mapping[int, str]) -> Rows:
+    rows = [(mark, run.problem.plants[plant]) for plant, mark in marks.items()]
+    return [("Key", capitalised(run.problem.nouns.plant)), *rows]
 
 
 def _list(heading: str, rows: Rows, alarm: str | None = None) -> str:

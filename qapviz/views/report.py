@@ -95,7 +95,7 @@ def run_report(
     picture = plan_picture(shown)
     views = _updated(RUN_VIEWS, _search_scenes(run)) if search else []
     script, (picture_element, *plots) = embedded([picture, *views])
-    body = [plan_pages(shown, label, picture_element, picture.numbered)]
+    body = [plan_pages(shown, label, picture_element, picture.marks)]
     if search:
         player, player_script = film(run)
         script += player_script

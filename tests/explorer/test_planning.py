@@ -183,7 +183,8 @@ def test_the_downloads_are_of_the_plan_on_show_and_new_plans_keep_a_new_pin(expl
     screen.pin(mover, TODAY[mover])
     screen.enter("Show", "Best layout")
     assert "Press Start to search with the" in screen.text
-    assert not any("pinned" in text for text in screen.plot("plants")["text"])
+    pinned = [text for text in screen.plot("plants")["text"] if "pinned" in text]
+    assert len(pinned) == 1  # Only Before has it on its pin.
     assert not screen.can("Alternatives")
     assert not screen.can("Continue")
 

@@ -85,6 +85,18 @@ def test_two_clicks_pick_a_pair_while_the_rules_are_open(explore):
     assert screen.listed_rules == ["✗ Broken: Di and Gus together"]
 
 
+def test_a_rule_of_the_tables_that_a_stated_one_replaces_is_named_when_it_changes(screen):
+    rule = "Plant\tRule\tOther plant\tDistance\nTeam A\tat least\tTeam B\t{}\n"
+    tables = {"trips_tsv": FLOWS.encode(), "rooms_tsv": POSITIONS.encode()}
+    screen.upload(**tables, rules_tsv=rule.format(2).encode())
+    screen.add_rule("Team A", "at least", "Team B", "1")
+    screen.enter("Metric", "manhattan")
+    assert "not in force" not in screen.status
+    screen.upload(rules_tsv=rule.format(3).encode())
+    assert "replace them: Team A at least 3 from Team B." in screen.status
+    assert screen.listed_rules == ["Team A at least 1 from Team B"]
+
+
 def test_rules_outlast_a_new_reading_unless_their_plants_are_gone(screen):
     screen.upload(trips_tsv=FLOWS.encode(), rooms_tsv=POSITIONS.encode())
     screen.add_rule("Team A", "at most", "Team B", "1")

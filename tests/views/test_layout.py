@@ -146,7 +146,8 @@ def test_each_plant_and_site_can_be_identified_and_no_labels_overlap(plot, name)
         assert plot["plants"].font.min() >= 9
 
         key = dict(entry.split("  ") for entry in plot["layout_key"].label)
-        assert [int(number) - 1 for number in key] == plot.view.numbered
+        assert list(key) == list(plot.view.marks.values())
+        assert not key.keys() & set(plot["headings"].label)
         for label, name in zip(plot["plants"].label, problem.plants, strict=False):
             start, _, end = key.get(label, label).replace("\n", " ").partition("…")
             assert name.startswith(start)
@@ -156,13 +157,13 @@ def test_each_plant_and_site_can_be_identified_and_no_labels_overlap(plot, name)
             assert heading.split()[-1] == site.split()[-1] or "…" in heading
 
 
-def test_only_names_without_room_become_numbers(plot):
+def test_only_names_without_room_need_a_key(plot):
     problem = PROBLEMS["one long name"]()
     plot.show(problem, in_turn(problem))
-    assert list(plot["plants"].label) == [*KINDS, "7"]
+    assert list(plot["plants"].label) == [*KINDS, "G"]
     assert plot["plants"].text[6] == problem.plants[6]
     plot.show(problem, in_turn(problem), with_key=False)
-    assert (plot.view.numbered, len(plot["layout_key"])) == ([6], 0)
+    assert (plot.view.marks, len(plot["layout_key"])) == ({6: "G"}, 0)
 
 
 def test_words_that_all_names_share_are_written_once(plot):

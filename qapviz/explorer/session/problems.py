@@ -13,6 +13,7 @@ from qapviz.io.layouts import run_spec
 from qapviz.io.problem_document import problem_digest
 from qapviz.model import InputError, Instance, RunRecord, RunSpec
 from qapviz.model.instance import is_comparable
+from qapviz.model.rules import Rule, listed
 
 # The keys of the user's own problems. The key of any other problem is its name.
 GIVEN = "<given>"
@@ -28,17 +29,20 @@ class Entry:
         spec: The spec of its runs, with the user's rules, and apart from the settings.
         statements: The user's changes to its rules, at most one for each subject.
         edits: The moves that the user has made by hand, in their order.
+        as_read: The problem before the first of the statements, if there is any.
     """
 
     spec: RunSpec
     statements: tuple[Statement, ...] = ()
     edits: tuple[Edit, ...] = ()
+    as_read: Instance | None = None
 
     def restated(self, statement: Statement) -> "Entry":
         """Return the entry with changed rules. Raises an `InputError` if they plainly conflict."""
         spec = replace(self.spec, problem=statement.applied_to(self.spec.problem))
         others = [each for each in self.statements if each.subject != statement.subject]
-        return replace(self, spec=spec, statements=(*others, statement))
+        as_read = self.as_read or self.spec.problem
+        return replace(self, spec=spec, statements=(*others, statement), as_read=as_read)
 
     def carried_over(self, problem: Instance) -> tuple["Entry", list[str]]:
         """Return the entry for the same tables, read again, and a sentence for each loss."""
@@ -54,12 +58,24 @@ class Entry:
                     entry = entry.restated(statement)
             except InputError as error:
                 losses.append(f"{statement.title} was removed. {error}")
+        if overridden := self._overridden(problem, entry.spec.problem):
+            losses.append(
+                "These new rules of the tables are not in force, as your changes under Rules "
+                f"replace them: {listed(overridden)}. To use them, add them there."
+            )
 
         if _has_same_layouts(self.spec.problem, problem):
             entry = replace(entry, edits=self.edits)
         elif self.edits:
             losses.append("The changes by hand were removed, as they do not fit the new tables.")
         return entry, losses
+
+    def _overridden(self, read_again: Instance, in_force: Instance) -> list[Rule]:
+        """Return the rules that are new in the tables, but that a statement replaces."""
+        if self.as_read is None:
+            return []
+        known = {rule.text for rule in (*self.as_read.rules, *in_force.rules)}
+        return [rule for rule in read_again.rules if rule.text not in known]
 
 
 class Problems:

@@ -5,7 +5,7 @@ are in pixels, which are also the plot's data units. Its top left corner is (0, 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
@@ -151,12 +151,15 @@ class Arranger:
             yield wording, growth, with_headings
 
         longest = sorted(range(len(names)), key=lambda plant: -ems(names[plant]))
-        some_numbers = Wording.with_numbers(names, longest[: math.ceil(len(names) / 4)])
+        some_numbers = self._numbered(longest[: math.ceil(len(names) / 4)])
         for growth in growths:
             yield some_numbers, growth, with_headings
-        numbers = Wording.with_numbers(names, range(len(names)))
+        numbers = self._numbered(range(len(names)))
         for needs_headings, growth in product(dict.fromkeys([with_headings, False]), GROWTH):
             yield numbers, growth, needs_headings
+
+    def _numbered(self, plants: Collection[int]) -> Wording:
+        return Wording.with_numbers(self._names, plants, as_letters=self.headings.are_numbers)
 
     def _key(self, wording: Wording, needs: Needs) -> Key:
         listed = wording if needs.with_key else replace(wording, numbered=())
@@ -219,7 +222,7 @@ class Arranger:
         if 0 < len(wording.numbered) < len(self._names):
             labels = fit.labels(Wording(self._names))
             cramped = [plant for plant in wording.numbered if not fit.holds(labels[plant])]
-            wording = Wording.with_numbers(self._names, cramped)
+            wording = self._numbered(cramped)
         return replace(fit, wording=wording, key=self._key(wording, needs))
 
     def _without_labels(self, needs: Needs) -> Arrangement:

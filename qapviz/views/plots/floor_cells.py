@@ -52,10 +52,11 @@ class CellGrid(NamedTuple):
     y: Array
 
     @classmethod
-    def of(cls, cells: Array, weight: float) -> "CellGrid":
-        """A grid in which sites are `weight` times as wide as aisles. At 1 it is to scale."""
-        widths = _widths(cells, weight)
-        heights = _widths(cells.T, weight)
+    def of(cls, cells: Array, wider: float, higher: float) -> "CellGrid":
+        """A grid in which sites are so many times as large as aisles. At 1 it is to scale."""
+        wall = max(1 / wider, 0.4)
+        widths = _widths(cells, wider, wall)
+        heights = _widths(cells.T, higher, wall)
         return cls(np.append(0, widths.cumsum()), heights.sum() - np.append(0, heights.cumsum()))
 
     @property
@@ -76,10 +77,10 @@ class CellGrid(NamedTuple):
         return self.boxes([Block(0, row, row + 1, left, left + 1) for row, left in cells])[:, :2]
 
 
-def _widths(cells: Array, weight: float) -> Array:
+def _widths(cells: Array, site: float, wall: float) -> Array:
     """The width of each column. Those that are mostly wall give way to those that hold a site."""
     is_wall = (cells == WALL).mean(axis=0) > 0.6
-    return np.select([(cells >= 0).any(axis=0), is_wall], [weight, max(1 / weight, 0.4)], 1)
+    return np.select([(cells >= 0).any(axis=0), is_wall], [site, wall], 1)
 
 
 class Stretch(NamedTuple):

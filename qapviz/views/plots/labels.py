@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from qapviz.io.tables.cells import column_letters
 from qapviz.model import Instance
 from qapviz.views.plots.lettering import (
     cut,
@@ -30,7 +31,7 @@ class Wording:
     """A text for each plant.
 
     Attributes:
-        numbered: The plants whose text is their number, from 1.
+        numbered: The plants whose text is only a number or some letters, which need a key.
         remark: A sentence that explains how the names were shortened, if they were.
     """
 
@@ -39,12 +40,21 @@ class Wording:
     remark: str = ""
 
     @classmethod
-    def with_numbers(cls, names: Sequence[str], plants: Collection[int]) -> "Wording":
-        """Numbers for these plants. If a name could be mistaken for a number, all get one."""
-        if any(name.isdigit() for name in names):
-            plants = range(len(names))
-        texts = [str(plant + 1) if plant in plants else name for plant, name in enumerate(names)]
+    def with_numbers(
+        cls, names: Sequence[str], plants: Collection[int], as_letters: bool
+    ) -> "Wording":
+        """Numbers or letters for these plants. If a name could be mistaken for one, all get one."""
+        places = range(len(names))
+        marks = [column_letters(plant) if as_letters else str(plant + 1) for plant in places]
+        if any(name.isdigit() or name in marks for name in names):
+            plants = places
+        texts = [marks[plant] if plant in plants else names[plant] for plant in places]
         return cls(texts, tuple(plant for plant in sorted(plants) if texts[plant] != names[plant]))
+
+    @property
+    def marks(self) -> dict[int, str]:
+        """The text of each plant that needs a key."""
+        return {plant: self.texts[plant] for plant in self.numbered}
 
     @classmethod
     def shortened(cls, names: Sequence[str]) -> "Wording | None":
@@ -86,7 +96,9 @@ class Key(NamedTuple):
         if wording.remark:
             columns = [[cut(text, line) for text in wrapped(wording.remark, line).split("\n")]]
         elif wording.numbered:
-            texts = [f"{plant + 1}  {cut(names[plant], line - 3)}" for plant in wording.numbered]
+            texts = [
+                f"{mark}  {cut(names[each], line - 3)}" for each, mark in wording.marks.items()
+            ]
             columns = _in_columns(texts, line)
         else:
             return NO_KEY
@@ -116,6 +128,7 @@ class Headings:
 
     Attributes:
         are_needed: False if the names only count the sites, and so say little.
+        are_numbers: Whether the headings may be bare numbers, which a plant's must not resemble.
     """
 
     def __init__(self, problem: Instance) -> None:
@@ -126,6 +139,7 @@ class Headings:
         if not problem.shares_sites:
             self._full = [" ".join(name.split()) for name in names]
         _, self._short, _ = without_shared_words(self._full)
+        self.are_numbers = self.are_needed and all(map(str.isdigit, self._short))
 
     @cached_property
     def _shapes(self) -> dict[int, float]:

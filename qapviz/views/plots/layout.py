@@ -49,11 +49,11 @@ class LayoutView:
     need that.
 
     Attributes:
-        numbered: The plants that the picture labels with their numbers, from 1, instead of names.
+        marks: The number or letters that the picture has for each plant whose name does not fit.
     """
 
     def __init__(self) -> None:
-        self.numbered: list[int] = []
+        self.marks: dict[int, str] = {}
         self._traffic = source("traffic", TrafficLine._fields)
         self._arcs = source("flows", FlowLine._fields)
         self._arrows = source("arrows", Arrow._fields)
@@ -168,7 +168,7 @@ class LayoutView:
         self._places = None  # in case this fails
         arrangement = arranger.arrange(needs)
         places = Places(arranger.geometry, arrangement, needs)
-        self.numbered = list(arrangement.wording.numbered) if arrangement.wording else []
+        self.marks = arrangement.wording.marks if arrangement.wording else {}
 
         height = math.ceil(-places.bottom + LEGEND_HEIGHT + arrangement.key.height)
         fill(self._extent, [(0, -height), (needs.width, 0)])

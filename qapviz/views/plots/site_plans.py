@@ -18,13 +18,8 @@ GRIDS = ((2.5, 1.5), (1.6, 2), (1, 3))
 LONGEST_LINE = 20  # A line of more sites than this may be folded into rows.
 FOLDING_LIBERTY = 5
 GRID_SHAPES = (0.35, 0.6, 1, 1.6, 2.6)  # columns over rows
-SITE_WEIGHTS = (
-    1,
-    2,
-    3,
-    5,
-    9,
-)  # how much wider than its aisles a drawn floor's sites may be
+# How much wider and higher than its aisles a drawn floor's sites may be. Names need mostly width.
+SITE_WEIGHTS = ((1, 1), (2, 1), (2, 2), (3, 1), (3, 2), (5, 1), (5, 2), (5, 4), (9, 3), (9, 9))
 
 
 class SitePlan(NamedTuple):
@@ -166,10 +161,10 @@ def _drawn_plans(floor_plan: FloorPlan) -> Iterator[SitePlan]:
     rooms = [largest[site] for site in range(len(largest))]
 
     plans = []
-    for weight in SITE_WEIGHTS:
-        grid = CellGrid.of(floor_plan.cells, weight)
+    for wider, higher in SITE_WEIGHTS:
+        grid = CellGrid.of(floor_plan.cells, wider, higher)
         boxes = grid.boxes(rooms)
-        liberty = 0 if weight == 1 else weight / 3
+        liberty = 0 if wider == 1 else (wider + 2 * higher) / 6
         plans.append(SitePlan(boxes[:, :2], boxes[:, 2:], grid.span, liberty, grid=grid))
     yield from plans
 
