@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import chain, zip_longest
 from typing import Any
 
-from qapviz.io.questions import Answer, Fault, Question, as_keywords, combined
+from qapviz.io.questions import Answer, Fault, Question, as_keywords, combined, in_one_line
 from qapviz.io.tables.ledger import Ledger
 from qapviz.model import InputError
 
@@ -39,8 +39,9 @@ class Adviser:
             steps = [answer for answer, way in zip(question.answers, ways, strict=True) if way]
             return question.answered_by(working, steps, self._further_doubts[:1])
         if isinstance(question, Fault) or not self._failures:
-            return InputError(question.cause)
-        return InputError(f"{question.doubt} There is a further obstacle: {self._failures[0]}")
+            return InputError(in_one_line(question.cause))
+        text = f"{question.doubt} There is a further obstacle: {self._failures[0]}"
+        return InputError(in_one_line(text))
 
     def add_suggestions(self, ledger: Ledger) -> None:
         """Add to the remarks those of their suggestions that work."""

@@ -57,6 +57,11 @@ class Fault(Question):
         self.cause = cause
 
 
+def in_one_line(text: str) -> str:
+    """Join the lines of a list in a message. Only a question is shown in several lines."""
+    return text.replace(":\n  ", ": ").replace("\n  ", "; ")
+
+
 def combined(keywords: Answer, more: Answer) -> dict[str, Any]:
     """Update keywords with more of them. The `columns` of other tables are kept."""
     both = {**keywords, **more}

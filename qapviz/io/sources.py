@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qapviz.io.files import InputFile, is_file, is_path, real_path
+from qapviz.io.questions import in_one_line
 from qapviz.io.reading import ROOM_ROLES, RULE_KINDS
 from qapviz.io.source import Source, inventory
 from qapviz.io.tables.cells import parse_range
@@ -128,7 +129,8 @@ class Sources:
             if found := self._in_other_file(text, role):
                 return found
             if own and isinstance(given, str):
-                raise InputError(f"There is no file {text!r}, and {_not_found(own, text)}")
+                lead = "Rules are read from a table. " if role in RULE_KINDS else ""
+                raise InputError(f"{lead}There is no file {text!r}, and {_not_found(own, text)}")
         source = self._open(given, role)
         return source, source.table_for(role)
 
@@ -184,5 +186,5 @@ def _add_once(tables: dict[str, FoundTable], role: str, table: FoundTable) -> No
 def _not_found(source: Source, selector: str) -> str:
     titles = [sheet.title for sheet in source.sheets if sheet.title is not None]
     hint = did_you_mean(selector.partition("!")[0], titles)
-    found = inventory(source.main_tables, source.ledger)
+    found = in_one_line(inventory(source.main_tables, source.ledger))
     return f"{source.name} has no sheet or range {selector!r}.{hint}{found}"

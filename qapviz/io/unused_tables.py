@@ -18,6 +18,7 @@ from qapviz.io.tables.detect.role_names import (
     in_words,
     sheet_role_name,
 )
+from qapviz.io.tables.detect.rule_units import gives_unit
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import label_keys
 from qapviz.io.tables.ledger import Ledger, keyword_of
@@ -87,7 +88,7 @@ def _is_harmless(guess: Guess, roles: Collection[str]) -> bool:
 
 def _reason(table: FoundTable, guess: Guess | None) -> str:
     if guess is None and _is_among_rules(table):
-        return ", as a rule needs a row with two plants and a word such as 'apart', each in a cell"
+        return _why_no_rules(table)
     if guess is None:
         return ", as its role is unknown"
     role = in_words(guess.role)
@@ -96,6 +97,17 @@ def _reason(table: FoundTable, guess: Guess | None) -> str:
     if guess.evidence is Evidence.FORM and guess.role not in RULE_ROLES:
         return ", though it seems to list wishes or groups"
     return f", though it looks like {role}"
+
+
+def _why_no_rules(table: FoundTable) -> str:
+    if gives_unit(table):
+        return ". Put the unit in the heading of the distances, as in 'Distance (ft)'"
+    if sheet_role_name(table.sheet) == "near" and not table.is_remark:
+        return (
+            ", as it has no distances. To make its rows rules, add a column Distance. If they are "
+            "wishes, add them to the table of flows, each with an amount"
+        )
+    return ", as a rule needs a row with two plants and a word such as 'apart', each in a cell"
 
 
 def _is_among_rules(table: FoundTable) -> bool:

@@ -14,7 +14,9 @@ from qapviz.io.questions import Question
 from qapviz.model.nouns import Nouns
 from tests.io.sheets import BAYS, TRIPS, lines, rows, sheets
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*(straight lines|for each group)")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:.*(straight lines|for each group|has no walls)"
+)
 
 PLAN = "#,#,#,#,#,#|#,A1,,#,2,#|#,,,,,#|#,Dock,Dock,,4,#|#,#,#,#,#,#"
 SITES = ("A1", "2", "Dock", "4")
@@ -102,6 +104,20 @@ def test_a_bad_plan_is_refused(trips):
 def test_what_may_change_a_plans_meaning_gets_a_warning(workbook, more, message):
     with pytest.warns(UserWarning, match=message):
         assert_is_the_plan(load(workbook(**sheets(**{"Flow": TRIPS, "Hall": PLAN} | more))))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (",#,2", ",X,2", "has 'X'. Like any text"),
+        (",#,2", ",█,2", "has '█'. Like any text"),
+        ("Dock,,4,#|#,#,#", "Dock,,4,#|#,#,A1", "'A1' in cells that do not touch"),
+        ("#", "", "has no walls"),
+    ],
+)
+def test_walls_that_are_drawn_otherwise_get_a_warning(workbook, old, new, message):
+    with pytest.warns(UserWarning, match=message):
+        load(workbook(**sheets(Flow=TRIPS, Floor_plan=PLAN.replace(old, new))))
 
 
 def test_a_plan_beside_coordinates_is_asked_about(workbook):

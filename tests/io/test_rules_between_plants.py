@@ -6,6 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from qapviz import InputError, load
+from qapviz.api.problem import instance_of
 from qapviz.cli import app
 from qapviz.explorer.session.cards import pickers_of
 from qapviz.explorer.session.tables import Tables
@@ -40,7 +41,13 @@ def factory(workbook):
         ("Couples", "Couple|Ash & Elm", [COUPLE]),
         ("Couples", "No,Guest,Partner,Note|1,ash,Elm,since May", [COUPLE]),
         ("Together", "Ash,Elm|Fir,Oak,Ash", [COUPLE, "Fir, Oak and Ash together"]),
-        ("Together", "Group,Guest|1,Ash|2,Fir|1,Elm", [COUPLE]),
+        ("Together", "Group,Guest|1,Ash|1,Elm", [COUPLE]),
+        ("Rules", "Team,Rule,Other|Ash,together,Elm|Ash,apart,Oak", [COUPLE, FEUD]),
+        ("Apart", "Team 1,Team 2|Ash,Oak", [FEUD]),
+        ("Apart", "Family,Guest|Ash,Fir|Ash,Oak", ["Ash apart from Fir", FEUD]),
+        ("Guests", "Guest,Group,Same table as|Ash,a,Elm|Elm,b,|Fir,b,", [COUPLE]),
+        ("Guests", "Guest,Group,Married to|Ash,a,Elm|Elm,b,|Fir,b,", [COUPLE]),
+        ("Guests", "Guest,Group,Has to sit with|Ash,a,Elm|Elm,b,|Fir,b,", [COUPLE]),
         ("Together", "group,plant", []),
         ("Keep_apart", "Feuds||Guest,Must not sit with|Ash,Oak", [FEUD]),
         ("Keep_apart", "Guest,Avoid 1,Avoid 2|Ash,Fir,Oak", ["Ash apart from Fir", FEUD]),
@@ -71,6 +78,10 @@ def test_rules_are_found_in_sheets_and_columns(wedding, title, text, expected):
         ("Rules", "Machine,Rule,Distance,Other|Saw,no more than,0.02 km,Paint", "at most 20"),
         ("Rules", "From,To,Min distance|Saw,Paint,20", "at least 20"),
         ("Near", "Saw,Paint,20", "at most 20"),
+        ("Near", "Saw,Paint,100'", "at most 30.48"),
+        ("Near", "Machine,Other,Distance,Unit|Saw,Paint,100,ft", "at most 30.48"),
+        ("Near", "Maximum distance in feet||Machine,Other,Distance|Saw,Paint,100", "at most 30.48"),
+        ("Apart", "Machine,Other,Gap|Saw,Paint,50||All distances in feet", "at least 15.24"),
         ("Machines", "Machine,Keep away from,Gap|Saw,Paint,20|Paint,,", "at least 20"),
     ],
 )
@@ -94,6 +105,9 @@ def test_a_distance_is_in_the_unit_of_the_sites(factory, title, text, expected):
         ("Rules", "Machine,Rule,Other,Distance|Saw,at least,Paint,", r"D2\): .* needs a distance"),
         ("Rules", "Machine,Rule,Other,Distance|Saw,together,Paint,3", r"D2\): .* no distance"),
         ("Machines", "Machine,Must be near|Saw,Paint|Paint,", r"B2\): .* needs a distance"),
+        ("Rules", "Team,Rule,Other|Saww,apart,Weld|Saww,apart,Pack", r"A2\): there is no plant"),
+        ("Near", "Machine,Other,Distance,Unit|Saw,Paint,9,paces", r"D2\): a unit is missing or"),
+        ("Near", "Machine,Other,Gap|Saw,Paint,9||Some in feet and some in metres", "'ft' and 'm'"),
         ("Apart_if_possible", "Saw,Paint,20", "'if' and 'possible' is not understood"),
     ],
 )
@@ -107,12 +121,22 @@ def test_a_bad_rule_is_refused(factory, title, text, message):
     [
         ("Old_couples", "Saw,Paint|Weld,Pack", "may mean something other than rules"),
         ("Rules", "Keep the paint shop away from welding", "a rule needs a row with two plants"),
+        ("Near", "Machine,Other|Saw,Pack", "add a column Distance. If they are wishes"),
+        ("Together", "Group,Machine|a,Saw|b,Pack", "row 2, 'a Saw', gave no rule"),
         ("Apart", "Saw,Paint", "every layout keeps 1 rule without a distance"),
     ],
 )
 def test_a_rule_that_has_no_effect_gets_a_warning(factory, title, text, message):
     with pytest.warns(UserWarning, match=message):
         assert not load(factory(**{title: text})).violations([0, 1, 2, 3])
+
+
+def test_a_distance_may_have_its_unit_in_its_format(factory):
+    path = factory(Near="Machine,Other,Distance|Saw,Paint,100")
+    book = openpyxl.load_workbook(path)
+    book["Near"]["C2"].number_format = '0 "ft"'
+    book.save(path)
+    assert rules_of(load(path)) == ["Saw at most 30.48 m from Paint"]
 
 
 def test_a_plants_own_length_is_no_distance_of_its_rule(factory):
@@ -152,7 +176,75 @@ def test_an_unclear_heading_is_asked_about(wedding):
     path = wedding(Guests=PARTY.replace("Avoid", "Ex-partner"))
     with pytest.raises(Question, match="'Ex-partner' seem to be rules") as asked:
         load(path)
-    assert rules_of(load(path, **asked.value.answers[1])) == [COUPLE, FEUD]
+    assert rules_of(load(path, **asked.value.answers[0])) == [COUPLE, FEUD]
+
+
+def test_an_unknown_heading_in_a_guest_list_may_be_a_wish_or_a_rule(wedding):
+    path = wedding(Guests="Guest,Group,Carer|Ash,a,Oak|Elm,a,|Fir,b,|Oak,b,")
+    with pytest.raises(Question, match="under 'Carer' stand for") as asked:
+        load(path)
+    problems = [load(path, **answer) for answer in asked.value.answers[1:]]
+    assert list(map(rules_of, problems)) == [[], ["Ash and Oak together"], [FEUD]]
+    assert [each.flow.sum() for each in problems] == [3, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Machine,Other,Gap,Priority|Saw,Paint,10,1", "under 'Priority' were left out"),
+        ("Machine,Other,Gap,Status|Saw,Paint,10,cancelled", "so every row counts"),
+        ("Machine,Other,Gap,Shift|Saw,Paint,10,night", "under 'Shift' were left out"),
+        ("Machine,Other,Gap,Notes|Saw,Paint,10,and Weld too", "may be meant as rules"),
+        ("Machine,Other,Gap|Saw,Paint,10||The same goes for Weld", "gave no rule"),
+        ("Machine,Other,Gap|Saw,Paint,10||Unit:,ft", "Put the unit in the heading"),
+    ],
+)
+def test_what_may_change_a_rule_gets_a_warning(factory, text, message):
+    with pytest.warns(UserWarning, match=message):
+        assert rules_of(load(factory(Keep_apart=text))) == ["Saw at least 10 m from Paint"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Guest,Group,RSVP|Ash,a,No|Elm,a,Declined|Fir,b,", "so every row counts"),
+        ("Guest,Group,Notes|Ash,a,must not sit with Fir|Elm,a,|Fir,b,", "may be meant as rules"),
+        ("Guest,Group,With|Ash,a,Elm|Elm,a,|Ash,b,Fir|Fir,b,", "more than one row for 'Ash'"),
+    ],
+)
+def test_what_may_change_a_guest_list_gets_a_warning(wedding, text, message):
+    with pytest.warns(UserWarning, match=message):
+        load(wedding(Guests=text))
+
+
+@pytest.mark.parametrize(
+    ("title", "text", "expected"),
+    [
+        ("Together", "SKU 1,SKU 2,SKU 3|1,2,3", ["SKU 1, SKU 2 and SKU 3 together"]),
+        ("Apart", "Item 1,Item 2|1,2", ["Item 1 apart from Item 2"]),
+        (
+            "Apart",
+            "Part,Other part|1,2|1,3",
+            ["Part 1 apart from Part 2", "Part 1 apart from Part 3"],
+        ),
+        ("Apart", "SKU 1,SKU 2,Min distance|4,2,1", ["SKU 4 at least 1 from SKU 2"]),
+    ],
+)
+def test_plants_in_rules_may_be_numbers(workbook, title, text, expected):
+    path = workbook(**sheets(Flow="From,To,Picks|1,2,5|2,3,9|3,4,7", **{title: text}))
+    assert rules_of(load(path, sites=3, capacities=3)) == expected
+
+
+def test_a_guests_current_table_may_be_a_number(wedding):
+    guests = "Guest,Group,Current table|Ash,a,Top|Elm,a,2|Fir,b,1|Oak,b,2"
+    problem = load(wedding(Guests=guests, Tables="Table,Seats|Top,2|1,2|2,2"))
+    assert list(instance_of(problem).provenance.initial) == [0, 2, 1, 2]
+
+
+def test_names_in_place_of_a_table_of_rules_get_a_plain_error(wedding):
+    output = CliRunner().invoke(app, ["check", str(wedding()), "--apart", "Ash,Oak"]).output
+    assert "Rules are read from a table" in output
+    assert "Found: Guests!A1:B5" in output
 
 
 def test_only_a_partner_with_a_new_name_is_added(wedding):

@@ -1,5 +1,6 @@
 """Accounts for the cells of the tables that were read: each is used, or is said to be left out."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -15,13 +16,15 @@ from qapviz.io.tables.detect.columns import (
     share_of,
     text_columns,
 )
+from qapviz.io.tables.detect.meaning import may_state_rules, qualifies_rules, revokes_rows
+from qapviz.io.tables.detect.role_names import RULE_ROLES
 from qapviz.io.tables.detect.rule_columns import headed_demands
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.trim import is_marked_note
 from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.io.tables.spec import Form, Slot, TableSpec
 from qapviz.io.tables.values import NO, YES
-from qapviz.model import count, listing
+from qapviz.model import Names, count, listing
 from qapviz.model.labels import Axes
 
 FEW_ROWS = 4  # More rows than this, and more than were read, are too many to leave out unasked.
@@ -29,11 +32,28 @@ FEW_ROWS = 4  # More rows than this, and more than were read, are too many to le
 # Headings of columns that name or describe a row.
 _NAMING = words.REMARK | words.PART | words.NAME | words.FROM | words.TO
 _OF_CONSTRAINT = words.FIXED | words.VERDICT
+_OF_PLANTS = ("plants", "sizes", *RULE_ROLES)
+_FORMER = words.Words("ex|former|divorced")
 _TOTAL = words.Words("(?:sub ?)?totals?")
 _OF_EXPORTED_LAYOUT = words.Words("moved|was")
 
+# What is said of the columns that are left out. All but the first are warnings.
+_PLAIN = "the cells under {left} were left out."
+_MAY_BE_RULES = (
+    "the entries under {left} may be meant as rules, but were left out. A rule needs a column with "
+    "only names, headed like 'Must be with' or 'Avoid', or picked as together or apart with the "
+    "option columns."
+)
+_MAY_REVOKE = (
+    "the values under {left} were left out, so every row counts. Delete any rows that should not."
+)
+_MAY_MATTER = (
+    "{read} were read, and the values under {left} were left out. To read other columns, pick "
+    "them with the option columns."
+)
 
-def account_for(table: FoundTable, names: Axes, ledger: Ledger) -> None:
+
+def account_for(table: FoundTable, names: Axes, ledger: Ledger, has_only_rules: bool) -> None:
     """Report the columns of a list that no spec reads, or ask if too much would be lost."""
     specs = [spec for spec in ledger.specs if spec.table is table.block]
     if not specs or not all(spec.columns for spec in specs):
@@ -48,33 +68,39 @@ def account_for(table: FoundTable, names: Axes, ledger: Ledger) -> None:
         asked = [
             c for c in others if _has_names(table, c, names) or _bars_pairs(table, c, specs[0])
         ]
-        _ask_about_names(table, specs, asked, ledger)
+        _ask_about_names(table, specs, asked, names.plants, ledger)
 
-    headings = specs[0].headings
-    rules = [c for c in others if specs[0].header and words.RULE.within(table.headings[c])]
-    rules = [c for c in rules if set(sample(table, c)) - NO]
-    important = [c for c in others if c not in rules and not is_picked and _matters(table, c)]
-    plain = [c for c in others if c not in (*rules, *important)]
+    by_doubt: dict[str, list[int]] = defaultdict(list)
+    for column in others:
+        doubt = _doubt_about(table, column, specs, names.plants, has_only_rules)
+        if is_picked and not _is_headed_as_rule(table, column, specs[0]):
+            doubt = _PLAIN
+        by_doubt[doubt].append(column)
     read = listing(dict.fromkeys(name for spec in specs for name in spec.names_of(*spec.columns)))
-    if rules:
-        text = (
-            f"{table.place}: the entries under {listing(headings[c] for c in rules)} may be meant "
-            "as rules, but were left out. If they name other plants, pick them as together or "
-            "apart with the option columns."
-        )
-        ledger.leave_out(table.block.part(columns=rules), text, warn=True)
-    if important:
-        text = (
-            f"{table.place}: {read} were read, and the values under "
-            f"{listing(headings[c] for c in important)} were left out. To read other columns, pick "
-            "them with the option columns."
-        )
-        ledger.leave_out(table.block.part(columns=important), text, warn=True)
-    if plain:
-        text = (
-            f"{table.place}: the cells under {listing(headings[c] for c in plain)} were left out."
-        )
-        ledger.leave_out(table.block.part(columns=plain), text)
+    for doubt, columns in by_doubt.items():
+        text = doubt.format(read=read, left=listing(specs[0].headings[c] for c in columns))
+        cells = table.block.part(columns=columns)
+        ledger.leave_out(cells, f"{table.place}: {text}", warn=doubt != _PLAIN)
+
+
+def _doubt_about(
+    table: FoundTable, column: int, specs: Sequence[TableSpec], plants: Names, has_only_rules: bool
+) -> str:
+    """What to say of a column that is left out."""
+    if _is_headed_as_rule(table, column, specs[0]):
+        return _MAY_BE_RULES
+    is_of_plants = any(s.role in _OF_PLANTS or s.form in (Form.WISHES, Form.GROUPS) for s in specs)
+    if specs[0].header and revokes_rows(table, column, specs[0]):
+        return _MAY_REVOKE
+    if is_of_plants and all(may_state_rules(column, spec, plants) for spec in specs):
+        return _MAY_BE_RULES
+    qualifies = has_only_rules and qualifies_rules(table, column, specs[0], plants)
+    return _MAY_MATTER if qualifies or _matters(table, column) else _PLAIN
+
+
+def _is_headed_as_rule(table: FoundTable, column: int, spec: TableSpec) -> bool:
+    is_headed = bool(spec.header) and words.RULE.within(table.headings[column])
+    return is_headed and bool(set(sample(table, column)) - NO)
 
 
 def _ask_about_rows(table: FoundTable, spec: TableSpec, ledger: Ledger) -> None:
@@ -121,7 +147,7 @@ def _bars_pairs(table: FoundTable, column: int, spec: TableSpec) -> bool:
 
 
 def _ask_about_names(
-    table: FoundTable, specs: Sequence[TableSpec], columns: list[int], ledger: Ledger
+    table: FoundTable, specs: Sequence[TableSpec], columns: list[int], plants: Names, ledger: Ledger
 ) -> None:
     if not columns:
         return
@@ -134,7 +160,8 @@ def _ask_about_names(
         answers = [*_as_rules(table, spec, rules[0]), *answers]
     else:
         doubt = f"It is unclear what the plants or sites under {headings} stand for."
-        answers += _other_uses(table, spec, columns[0], ledger)
+        answers += _other_uses(table, spec, columns[0], plants, ledger)
+        answers += _as_rules(table, spec, columns[0])
     raise Question(
         f"{table.place}: {doubt} To leave out {headings}, pick the other columns.", *answers
     )
@@ -142,7 +169,8 @@ def _ask_about_names(
 
 def _as_rules(table: FoundTable, spec: TableSpec, column: int) -> list[Answer]:
     """The ways to read a column beside a list of plants as rules, the likelier first."""
-    kinds = ["apart"] if words.APART.within(table.headings[column]) else ["together", "apart"]
+    is_apart = (words.APART | _FORMER).within(table.headings[column])
+    kinds = ["apart"] if is_apart else ["together", "apart"]
     answers: list[Answer] = []
     for kind in kinds if Slot.NAMES in spec.columns else ():
         known = [c for c, demand in headed_demands(table).items() if demand.kind == kind]
@@ -151,7 +179,9 @@ def _as_rules(table: FoundTable, spec: TableSpec, column: int) -> list[Answer]:
     return answers
 
 
-def _other_uses(table: FoundTable, spec: TableSpec, column: int, ledger: Ledger) -> list[Answer]:
+def _other_uses(
+    table: FoundTable, spec: TableSpec, column: int, plants: Names, ledger: Ledger
+) -> list[Answer]:
     """The ways to read a further column of names: as a stop, as a wish, or as today's layout."""
     name = spec.headings[column]
     if spec.form is Form.PAIRS and spec.role == "flow":
@@ -159,6 +189,9 @@ def _other_uses(table: FoundTable, spec: TableSpec, column: int, ledger: Ledger)
         return [{"columns": {"flow": [origin, name, *rest]}}]
     if spec.form is Form.WISHES:
         return [{"columns": {"flow": [*spec.picks, name]}}]
+    is_of_people = spec.form is Form.GROUPS and words.PERSON.within(spec.names_of(Slot.NAMES)[0])
+    if is_of_people and spec.role == "flow" and share_of(table, column, plants) > 0.5:
+        return [{"columns": {"flow": [*spec.names_of(Slot.NAMES, Slot.GROUP), name]}}]
     has_layout = any(each.role == "initial" for each in ledger.specs)
     if Slot.NAMES in spec.columns and not has_layout:
         return [{"initial": ledger.selector(table.block)}]

@@ -131,7 +131,7 @@ class Assembly:
             read_placements(layout, axes, self.reading) if layout else self.tables.get("initial")
         )
         for table in dict.fromkeys(self._found().values()):
-            account_for(table, axes, self.ledger)
+            account_for(table, axes, self.ledger, table in self.rules.with_only_rules)
 
         coordinates = _drawing(places, distance, self.reading) if places else None
         problem = recognised(Instance(**parts, name=name, coordinates=coordinates))

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from qapviz.io.questions import Question
 from qapviz.io.reading import RULE_KINDS, Reading
 from qapviz.io.tables import words
+from qapviz.io.tables.cells import Block
+from qapviz.io.tables.detect.meaning import mentioned
 from qapviz.io.tables.detect.rule_cells import RuleCells, with_all_entries
 from qapviz.io.tables.detect.rule_columns import role_by_headings
 from qapviz.io.tables.detect.rule_words import rules_named
@@ -21,7 +23,7 @@ from qapviz.io.tables.values import YES, Unit
 from qapviz.model import InputError, Instance, Names, count, key, listing
 from qapviz.model.labels import joined
 
-_PARTNER = words.Words("partners?|spouses?|plus ones?")
+_PARTNER = words.Words("partners?|spouses?|plus ones?|married to|husband|wife")
 
 
 class RuleTable(NamedTuple):
@@ -52,6 +54,7 @@ class RuleBook:
 
     Attributes:
         specs: The specs of each table that has been searched for rules.
+        with_only_rules: Those of these tables that have no other role.
     """
 
     def __init__(self, sources: RuleSources, given: Mapping[str, Any], ledger: Ledger) -> None:
@@ -62,6 +65,7 @@ class RuleBook:
         self.specs: dict[FoundTable, list[RuleSpec]] = {}
         stated = [(k, table) for k, table in self.given.items() if isinstance(table, FoundTable)]
         self._tables = [*(RuleTable(table, kind) for kind, table in stated), *sources.tables]
+        self.with_only_rules: set[FoundTable] = set()
 
     @property
     def tables(self) -> list[FoundTable]:
@@ -143,14 +147,17 @@ class RuleBook:
                 {keyword_of(role): False},
             )
         table = table if table.picked else with_all_entries(table, plants)
+        self.with_only_rules.add(table)
         self._detect(table, role, plants, edit.columns)
 
     def keywords(self, plants: Names, unit: Unit | None) -> dict[str, Any]:
         """All rules as keywords of `Instance`. `unit` is that of the distances between sites."""
         rules: list[StatedRule] = []
         for table, specs in self.specs.items():
-            for spec in specs:
-                rules += self._read(spec, table, plants, unit)
+            stated = [rule for spec in specs for rule in self._read(spec, table, plants, unit)]
+            if table in self.with_only_rules:
+                self._warn_of_idle_rows(table, stated, plants)
+            rules += stated
 
         keywords: dict[str, Any] = {}
         for kind in RULE_KINDS:
@@ -187,6 +194,22 @@ class RuleBook:
         reading.tables[title] = rules_account(spec, rules)
         self._tell_beside_wishes(spec)
         return rules
+
+    def _warn_of_idle_rows(self, table: FoundTable, rules: list[StatedRule], plants: Names) -> None:
+        """Warn of each row in a table of rules that gave none, and of notes that name plants."""
+        specs = self.specs[table]
+        settled = {row for rule in rules for row in rule.rows}
+        for spec in specs:
+            demands = zip(spec.body.rows, spec.demands, strict=True)
+            settled.update(row for row, each in demands if self._is_left_out(each.kind, table))
+        rows = sorted({row for spec in specs for row in spec.body.rows} - settled)
+        idle = [Block(table.sheet, [row], table.block.columns) for row in rows]
+        idle += [row for row in (*table.titles, *table.footnotes) if mentioned(row.text(0), plants)]
+        name = table.sheet.name
+        for line in idle:
+            item = f"row {line.rows[0] + 1}, {line.text(0)[:60]!r}"
+            text = f"{name}: {item}, gave no rule. A rule needs two plants, each in a cell."
+            self.ledger.reading.warn(text, f"{name}: no rule", item)
 
     def _tell_beside_wishes(self, spec: RuleSpec) -> None:
         """Beside wishes, "Avoid" might be meant as a mere wish too. So say that it binds."""

@@ -59,17 +59,25 @@ def check_names(square: Square, spec: TableSpec, reading: Reading) -> None:
 
 def _warn_of_namesakes(spec: TableSpec, reading: Reading) -> None:
     """Warn if a list of people has several rows for a name, and a single row for most names."""
-    has_row_for_each_wish = len(spec.columns.get(Slot.WISHES, ())) == 1
-    if has_row_for_each_wish or not _PEOPLE.within(spec.names_of(Slot.NAMES)[0]):
+    if not _PEOPLE.within(spec.names_of(Slot.NAMES)[0]):
         return
     cells = spec.cells(Slot.NAMES, Slot.SURNAME)
     rows = Counter(filter(None, map(cells.text, range(len(cells.rows)))))
     repeated = [name for name, times in rows.items() if times > 1]
-    if 0 < 2 * len(repeated) <= len(rows):
+    most = len(rows) / (10 if _may_have_row_for_each_wish(spec, repeated) else 2)
+    if 0 < len(repeated) <= most:
         reading.warn(
             f"{spec.table.where} has more than one row for {listing(repeated, 6)}. Each name was "
             "read as one plant. If they are namesakes, give them different names."
         )
+
+
+def _may_have_row_for_each_wish(spec: TableSpec, repeated: list[str]) -> bool:
+    """Whether a list has only names and wishes, with a wish in each row of these names."""
+    if len(spec.table.columns) > 2 or Slot.WISHES not in spec.columns:
+        return False
+    rows = zip(spec.cells(Slot.NAMES).names(0), spec.cells(Slot.WISHES).names(0), strict=True)
+    return {name for name, wish in rows if not wish}.isdisjoint(repeated)
 
 
 def _ask_about_case(square: Square, spec: TableSpec) -> None:

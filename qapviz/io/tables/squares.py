@@ -12,7 +12,7 @@ from qapviz.io.geometry import Sites, counted_sites, grid_for, grid_sites
 from qapviz.io.questions import Question
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import WORD
-from qapviz.io.tables.detect.floor_plan import floor_plan_spec, warn_of_odd_sites
+from qapviz.io.tables.detect.floor_plan import floor_plan_spec, warn_of_odd_drawing
 from qapviz.io.tables.detect.lists import square_spec
 from qapviz.io.tables.detect.sites import axis_columns, sites_spec
 from qapviz.io.tables.find import FoundTable
@@ -66,7 +66,8 @@ def read_drawing(tables: Mapping[str, Any], ledger: Ledger) -> Sites:
     if isinstance(table, Sites):
         return table
     sites = read_floor_plan(ledger.use(floor_plan_spec(table, ledger)), ledger.reading)
-    warn_of_odd_sites(sites.labels or (), table, ledger)
+    if sites.plan:
+        warn_of_odd_drawing(sites.plan, sites.labels or (), table, ledger)
     return sites
 
 

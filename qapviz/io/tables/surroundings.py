@@ -21,7 +21,7 @@ def tell_surroundings(table: FoundTable, role: str, ledger: Ledger) -> None:
         reading.warn(f"{table.place} was read as {role}, though its title says {titled.role}.")
 
     for kind, rows in (("a title", table.titles[::-1]), ("a footnote", table.footnotes)):
-        for row in rows:
+        for row in (row for row in rows if row not in ledger.left_out):
             _tell_line(row, kind if WORD in row.kinds else "a line of counts", ledger)
     for cells in table.trimmings:
         text = f"{cells.where} names the axis of the table, or gives its units."

@@ -39,6 +39,7 @@ _PATTERNS = {
     for mark, group in ((".", ","), (",", "."))
 }
 _TERM = re.compile(r"([-+]?[\d.,][\d., ]*)([^\W\d]+\.?|%) ?")  # a number and its unit
+_FEET = re.compile(r"(?<=\d) ?['\N{RIGHT SINGLE QUOTATION MARK}\N{PRIME}]$")  # as in 40'
 _PERIOD = re.compile(r"(?: ?/ ?| per | a )(hour|h|shift|day|d|week|wk|month|year|yr)$")
 # Other ways to write m² and m³: "sq ft", "square metres", "m2" and "m^3".
 _SQUARE = re.compile(r"(?<![a-z])(?:sq\.? |sq\.|square )([a-z]+)\.?$", re.IGNORECASE)
@@ -132,6 +133,8 @@ def as_cell(value: Any, exact: bool = False) -> Cell:
 @lru_cache(maxsize=2**16)
 def parse(text: str, mark: str) -> Cost | None:
     """Parse a number with the given decimal mark, or return None. Thousands may be grouped."""
+    if text.endswith(("'", "\N{RIGHT SINGLE QUOTATION MARK}")):  # feet or inches, not thousands
+        return None
     text = text.translate(_PLAIN).strip()
     if not _PATTERNS[mark].fullmatch(text):
         return None
@@ -143,7 +146,7 @@ def parse(text: str, mark: str) -> Cost | None:
 @lru_cache(maxsize=2**16)
 def parse_quantity(text: str, mark: str) -> Quantity | None:
     """Parse a quantity such as "1.2 km", "1 h 20 min" or "0:01:30", or return None."""
-    text = text.translate(_PLAIN).strip()
+    text = _FEET.sub(" ft", text).translate(_PLAIN).strip()
     if clock := _CLOCK.fullmatch(text):
         hours = int(clock[1] or 0)
         minutes = int(clock[2])

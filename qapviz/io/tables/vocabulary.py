@@ -5,7 +5,7 @@ from typing import Any
 
 from qapviz.io.geometry import Sites
 from qapviz.io.tables.detect.nouns import distance_unit, nouns_of
-from qapviz.io.tables.detect.units import unit_of
+from qapviz.io.tables.detect.units import units_of
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.spec import Form, TableSpec
@@ -47,8 +47,8 @@ def _unit(
         return unit.name
     if stated := tables.get("nouns", {}).get("unit"):
         return str(stated)
-    units = {unit_of(spec, []) for spec in read if spec.form is Form.RULES}
-    names = sorted(unit.name for unit in units if unit)
+    rules = [spec for spec in read if spec.form is Form.RULES]
+    names = sorted({unit.name for spec in rules for unit in units_of(spec, [])})
     if not names:
         return ""
     counts_cells = "grid" in tables or (places and places.plan and not ledger.reading.cell_size)
@@ -56,7 +56,7 @@ def _unit(
         remedy = "Set the option cell_size." if "floor_plan" in tables else "Check that they agree."
         ledger.reading.warn(
             f"The rules have distances in {' and '.join(names)}, but those between the sites have "
-            f"no unit. The numbers were compared as they are. {remedy}"
+            f"no unit to convert them to. {remedy}"
         )
         return ""
     ledger.reading.note(f"The distances were taken to be in {names[0]}, as those of the rules are.")

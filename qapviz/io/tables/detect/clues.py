@@ -81,7 +81,8 @@ class Clues:
         is_of_people = any(map(words.PERSON.within, headings)) or not self.numeric
         wording = words.RULE if is_of_people else words.APART
         named = [c for c, heading in enumerate(headings) if wording.within(heading)]
-        named += [c for c, demand in headed_demands(self.table).items() if demand.needs_distance]
+        demands = headed_demands(self.table).items()
+        named += [c for c, demand in demands if is_of_people or demand.needs_distance]
         has_other_names = any(c not in named for c in text_columns(self.table))
         headed = [c for c in named if c not in self.numeric and has_other_names]
         picked = [c for each in rule_picks(self.table, "", self.reading).values() for c in each[1:]]

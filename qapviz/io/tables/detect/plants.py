@@ -21,6 +21,7 @@ from qapviz.model.labels import Axes
 
 _PLANTS = words.PLANT | words.PERSON | words.PRODUCT
 _LISTS_PLANTS = _PLANTS | words.FILLER
+_NAMED = _PLANTS | words.SITE | words.OCCUPANT | words.Words("table|zone|desk|at|in|s|no|number")
 _MOST_COLUMNS = 20  # that are searched for names
 
 
@@ -75,7 +76,13 @@ def list_with_layout(tables: Iterable[FoundTable], names: Axes) -> FoundTable | 
         columns = range(len(table.headings[:_MOST_COLUMNS]))
         for column in (c for c in columns if words.says(table.headings[c], words.OCCUPANT)):
             for own, other in (names, names[::-1]):
-                has_own = share_of(table, column, own) > 0.5 and column in text_columns(table)
+                has_names = column in text_columns(table) or _is_of_names(table.headings[column])
+                has_own = has_names and share_of(table, column, own) > 0.5
                 if has_own and any(share_of(table, c, other) > 0.5 for c in columns if c != column):
                     return table
     return None
+
+
+def _is_of_names(heading: str) -> bool:
+    """Whether numbers under this heading are names, as under "Current table" or "Occupant"."""
+    return not _NAMED.without(heading)

@@ -25,6 +25,7 @@ from qapviz.io.tables.detect.role_names import (
     sheet_role,
 )
 from qapviz.io.tables.detect.rule_columns import fits_rules, has_only_rules, role_by_headings
+from qapviz.io.tables.detect.rule_units import gives_unit
 from qapviz.io.tables.detect.sites import axis_columns
 from qapviz.io.tables.find import FoundTable, without_remarks
 from qapviz.io.tables.find.shapes import heads_pairs, is_whole_matrix
@@ -52,9 +53,15 @@ def guess_roles(tables: Sequence[FoundTable], name: str) -> dict[FoundTable, Gue
     if not of_sheet:
         return own
     if of_sheet.role in RULE_ROLES:
-        return own | _rules_on_sheet(tables, of_sheet, own)
+        kept = {t: guess for t, guess in own.items() if of_sheet.doubt or not _limits(t, guess)}
+        return kept | _rules_on_sheet(tables, of_sheet, own)
     meant = _meant_by_sheet(without_remarks(tables), of_sheet, own)
     return own | {table: _combined(of_sheet, own.get(table)) for table in meant}
+
+
+def _limits(table: FoundTable, own: Guess) -> bool:
+    """Whether distances on a sheet of rules are their limits, as no title says otherwise."""
+    return own.role == "distance" and not (table.corner or any(map(role_named, table.captions)))
 
 
 def _rules_on_sheet(
@@ -69,7 +76,7 @@ def _rules_on_sheet(
             guesses[table] = guess._replace(doubt=guess.doubt or of_sheet.doubt)
         elif guess and is_titled and guess.role != "distance":
             continue
-        elif fits_rules(table, of_sheet.role):
+        elif fits_rules(table, of_sheet.role) and not (len(tables) > 1 and gives_unit(table)):
             guesses[table] = of_sheet
     return guesses
 

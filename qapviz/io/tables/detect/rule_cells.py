@@ -4,22 +4,26 @@ import re
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import pairwise
 
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE, Block
 from qapviz.io.tables.detect.columns import numeric_columns
 from qapviz.io.tables.detect.rule_columns import MOST_COLUMNS
-from qapviz.io.tables.detect.rule_words import RULE_HEADING, heads_distances
+from qapviz.io.tables.detect.rule_words import RULE_HEADING, demand_of, heads_distances
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.parse.rules import is_nothing
 from qapviz.io.tables.spec import TableSpec
-from qapviz.io.tables.values import YES, split_names
+from qapviz.io.tables.values import YES, split_names, unit_named
 from qapviz.model import Names, key, listing
 
 _BETWEEN_NAMES = (";", r"\|", r"\n", ",", "&", r"\band\b", r"\+", "/")
 GROUP = words.GROUP | words.Words("(?:couple|pair|set)(?: id| no| number)?")
 _OF_NAMES = words.PLANT | words.PERSON | words.Words("with|from|avoids?|partners?|other")
+_ORDINAL = words.Words(r"(?:an)?other|first|second|third|\w")
+_OTHER = words.WISH | words.FROM | words.TO | words.Words("(?:an)?others?(?: \\w+)?")
+_UNIT = words.Words("units?|uom")
 _HEADING = words.HEADING | RULE_HEADING | words.REMARK | words.Words("other|who")
 
 
@@ -99,6 +103,11 @@ class RuleCells:
         marks = [mark for mark in _BETWEEN_NAMES if not re.search(mark, names)]
         return re.compile(rf"\s*(?:{'|'.join(marks) or '(?!)'})\s*")
 
+    @property
+    def is_as_exported(self) -> bool:
+        """Whether the headings are those with which qapviz writes groups."""
+        return self.headings == ["group", "plant"]
+
     def _names_plants(self, cell: str) -> bool:
         names = [cell, *split_names(cell, self.separator)]
         return any(name in self.plants for name in names)
@@ -112,18 +121,56 @@ class RuleCells:
         cells = self.entries(column)
         return sum(map(self._names_plants, cells)) / max(len(cells), 1)
 
+    def are_two_ends(self, one: int, other: int) -> bool:
+        """Whether two columns are headed like "Team 1" and "Team 2", or "Team" and "Other"."""
+        second = self.headings[other]
+        return self._are_twins(one, other) or _OTHER.are(second) or demand_of(second) is not None
+
+    def _are_twins(self, one: int, other: int) -> bool:
+        first, second = (words.plain(self.headings[column]) for column in (one, other))
+        return bool(first and second) and _ORDINAL.without(first) == _ORDINAL.without(second)
+
+    def has_plants(self, column: int) -> bool:
+        """Whether a column names plants, whatever its heading is.
+
+        Row numbers and priorities may be plants' names by chance. So beside two columns of plants,
+        one of numbers must be headed to match its neighbour.
+        """
+        if heads_distances(self.headings[column]):
+            return False
+        if self.share(column) <= 0.5:  # Under "SKU 3", unknown names are still names.
+            twins = [c for c in range(len(self.headings)) if self._are_twins(column, c)]
+            return any(self.share(c) > 0.5 for c in twins)
+        if column not in numeric_columns(self.table):
+            return True
+        columns = [c for c, h in enumerate(self.headings) if self.share(c) > 0.5 or GROUP.are(h)]
+        columns = [c for c in columns if not heads_distances(self.headings[c])]
+        neighbours = [pair for pair in pairwise(columns) if column in pair]
+        return len(columns) < 3 or any(self.are_two_ends(*pair) for pair in neighbours)
+
+    def has_units(self, column: int) -> bool:
+        """Whether a column gives the unit of each row's distance."""
+        cells = self.entries(column)
+        if not cells or self.share(column):
+            return False
+        return _UNIT.are(self.headings[column]) or all(map(unit_named, cells))
+
     def has_groups(self, column: int, is_picked: bool = False) -> bool:
         """Whether a column has labels that several rows share, rather than unknown names.
 
-        Unless it `is_picked` as a part of the rules, the labels must be as short as "3" or "B".
+        Unless it `is_picked` as a part of the rules, the labels must be as short as "3" or "B". So
+        must they if they are plants' names too, as under "Team" they may be.
         """
         heading = self.headings[column]
         cells = list(map(key, self.entries(column)))
+        if GROUP.are(heading) and self.share(column) >= 0.5:
+            are_shared_labels = all(map(_is_label, cells)) and len(set(cells)) < len(cells)
+            return are_shared_labels or self.is_as_exported
         if words.GROUP.are(heading):
             return True
         if YES.issuperset(cells) and "1" not in cells:
             return False
-        if GROUP.are(heading) and column in numeric_columns(self.table):
+        if GROUP.are(heading) and cells and all(map(_is_label, cells)):
             return True
         repeats = 3 * len(set(cells)) <= 2 * len(cells)
         could_be_names = _OF_NAMES.within(heading) or not (is_picked or all(map(_is_label, cells)))

@@ -20,6 +20,7 @@ from qapviz.model import key
 
 MOST_COLUMNS = 100
 _PAIR = re.compile(r"[&+;,/]| and ")
+_RANK = Words("priority|importance")
 _FIRM = Words("must|keep|within|rules?")
 
 
@@ -69,7 +70,11 @@ def fits_rules(table: FoundTable, role: str) -> bool:
     """Whether a table that is named for rules could be a list of them, and not one of flows."""
     if _has_rule_words(table):
         return True
-    if (is_chart(table) and role != "apart") or _has_amounts(table):
+    if is_chart(table) and role != "apart":
+        return False
+    has_distances = any(map(heads_distances, table.headings))
+    ranks_rules = role != "near" and any(map(_RANK.within, table.headings))
+    if _has_amounts(table) and not (has_distances or ranks_rules):
         return False
     if len(table.headings) < 2:  # A cell may have a pair, as in "Ash & Elm".
         return role != MIXED_RULES and any(_PAIR.search(str(c)) for c in table.block.column(0))
@@ -77,7 +82,7 @@ def fits_rules(table: FoundTable, role: str) -> bool:
         has_limits = any(heads_distances(h) and demand_of_distances(h) for h in table.headings)
         return has_limits or bool(role_by_headings(table))
     if role == "near":  # Without distances, "Near" is a wish.
-        return table.has_values or any(map(heads_distances, table.headings)) or _is_firm(table)
+        return table.has_values or has_distances or _is_firm(table)
     return True
 
 

@@ -15,7 +15,7 @@ DEMANDS = {each.kind: each for each in (TOGETHER, APART, AT_MOST)}
 
 _LISTED = words.PLANT | words.PERSON | words.NAME
 _PADDING = _LISTED | Words(
-    "must|has|have|needs?|always|can|may|do|does|don|doesn|is|are|be|keep|kept|stay|stand|put",
+    "must|has|have|needs?|always|required|can|may|do|does|don|doesn|is|are|be|keep|kept|stay|stand|put",
     "sits?|seat|seated|placed|work|go|from|of|to|the|a|b|s|in|on|at(?! least| most)|than|as",
     "distances?|(?:each )?others?",
 )
@@ -35,10 +35,17 @@ _PHRASES = {
         f"(?:not|never|cannot|t) (?:{_SHARED}|{_CLOSE})|different {_SITE}",
         "anti ?(?:requests?|wishes|preferences?)",
     ),
-    TOGETHER: Words(_SHARED, "(?:partners?|spouses?|couples?|plus ones?|zusammen)(?: with)?"),
+    TOGETHER: Words(
+        _SHARED,
+        "(?:partners?|spouses?|couples?|plus ones?|zusammen|married|husband(?: wife)?|wife)"
+        "(?: with)?",
+    ),
 }  # fmt: skip
 _SIGNS = {">=": AT_LEAST, "≥": AT_LEAST, "<=": AT_MOST, "≤": AT_MOST, "!=": APART, "≠": APART}
-_BINDING = Words("must|keep|kept|always|at least|at most|within")
+_BINDING = Words(
+    "must|(?:has|have|needs?) to|keep|kept|always|required|at least|at most|within",
+    f"(?:same|different) {_SITE} (?:as|from)|married to|husband|wife",
+)
 _NEXT_TO = Words(_CLOSE)
 _SITS = Words("sits?|seat|seated")
 _LENGTH = re.compile(r"\d ?(?:m|km|ft|feet|met(?:er|re)s?)\b")
@@ -58,11 +65,17 @@ _DISTANCE = words.DISTANCE | Words(
 )
 _DISTANCE_OR_LIMIT = _DISTANCE | _LIMIT
 _BESIDE_A_DISTANCE = _DISTANCE_OR_LIMIT | Words(
-    "at|in|of|s|cm|mm|yd|cells|apart|away|walk(?:ing)?|safe(?:ty)?|required|allowed|time"
+    "at|in|of|s|cm|mm|yd|cells|apart|away|walk(?:ing)?|safe(?:ty)?|required|allowed|time",
+    "yards|inches|miles",
 )
 _TITLED_NEAR = Words("near|within|(?:must|keep) .*(?:close|next to|adjacent)")
 _TITLED_RULE = Words(f"separation|same {_SITE}")
-_IN_TITLES = words.FILLER | _PADDING | _LIMIT | Words("seating|hard|safety|wedding|who|layout")
+_IN_TITLES = (
+    words.FILLER
+    | _PADDING
+    | _LIMIT
+    | Words("ft|feet|met(?:er|re)s|seating|hard|safety|wedding|who|layout")
+)
 
 
 def demand_of(phrase: Cell) -> Demand | None:

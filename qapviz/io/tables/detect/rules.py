@@ -17,6 +17,7 @@ from qapviz.io.tables.detect.columns import (
 from qapviz.io.tables.detect.notation import notation_of
 from qapviz.io.tables.detect.rule_cells import GROUP, RuleCells, is_heading
 from qapviz.io.tables.detect.rule_columns import headed_demands, is_chart, rule_word_column
+from qapviz.io.tables.detect.rule_units import stated_unit
 from qapviz.io.tables.detect.rule_words import (
     AT_LEAST,
     DEMANDS,
@@ -24,11 +25,11 @@ from qapviz.io.tables.detect.rule_words import (
     demand_of_distances,
     heads_distances,
 )
-from qapviz.io.tables.detect.units import unit_in
 from qapviz.io.tables.spec import RULE_SLOTS, Columns, Demand, Form, RuleSpec, Slot
 from qapviz.io.tables.values import YES
 from qapviz.model import InputError, key, listing
 
+_ORDER = (Slot.GROUP, Slot.NAMES, Slot.SURNAME, Slot.RULE, Slot.OTHERS, Slot.AMOUNT, Slot.UNIT)
 _ADVICE = (
     "Write 'together', 'apart', 'at least' or 'at most', and put any distance in a column of its "
     "own."
@@ -144,6 +145,8 @@ class RuleDetector:
         """The columns with names, groups, rule words or distances. Without headings, all count."""
         columns: list[int] = []
         for column in range(len(self.headings)):
+            if len(columns) > 1 and self.cells.has_units(column):
+                continue
             if not self.cells.has_header or self._is_telling(column, len(columns)):
                 columns.append(column)
         return columns
@@ -155,7 +158,11 @@ class RuleDetector:
         if is_named or heads_distances(heading) or column in (*self._demanding, self._word_column):
             return True
         is_numeric = column in numeric_columns(self.table)
-        if words.REMARK.within(heading) or (is_numeric and is_identifier(self.table, column)):
+        if words.REMARK.within(heading):
+            return False
+        if self.cells.has_plants(column):
+            return True
+        if is_numeric and is_identifier(self.table, column):
             return False
         if is_numeric and earlier > 1:
             return self.role == "near" and not any(map(heads_distances, self.headings))
@@ -167,7 +174,7 @@ class RuleDetector:
         names = [column for column in chosen if column != self._word_column]
         columns[Slot.AMOUNT] = self._distances(names, role)
         names = [column for column in names if column not in columns[Slot.AMOUNT]]
-        groups = [c for c in names if self.cells.has_groups(c, self.cells.has_header)]
+        groups = self._groups(names)
         if groups and len(names) > 1:
             names.remove(groups[0])
             columns[Slot.GROUP] = groups[:1] if len(names) == 1 else []
@@ -177,6 +184,19 @@ class RuleDetector:
         if self.cells.other_specs and self._names and self._names[Slot.NAMES] == names[:1]:
             columns |= {slot: list(each) for slot, each in self._names.items()}  # with surnames
         return self._spec(self._demand(role, columns), columns)
+
+    def _groups(self, names: list[int]) -> list[int]:
+        """Those of the columns that have the labels of groups, and not plants."""
+        cells = self.cells
+        is_paired = bool(self.role) and len(names) > 1 and cells.are_two_ends(*names[:2])
+        unpaired = names[2:] if is_paired else names
+        groups = [column for column in unpaired if cells.has_groups(column, cells.has_header)]
+        if self.role and groups and cells.share(groups[0]) and not cells.is_as_exported:
+            self.ledger.reading.warn(
+                f"{self.table.place}: the entries under {self.headings[groups[0]]!r} were read as "
+                "groups, though some are also plants. If all are plants, head the column 'Plant'."
+            )
+        return groups
 
     def _is_of_plants(self, column: int) -> bool:
         return (words.PLANT | words.PERSON).within(self.headings[column])
@@ -195,7 +215,19 @@ class RuleDetector:
             return found
         is_numeric = VALUE in self.cells.body.kinds[:, last]
         is_rule = last in self._demanding or words.WISH.are(self.headings[last])
-        return [last] if is_numeric and not is_rule else []
+        if not is_numeric or is_rule or (self.cells.has_header and self.cells.has_plants(last)):
+            return []
+        if self.headings[last]:
+            self.ledger.reading.warn(
+                f"{self.table.place}: the numbers under {self.headings[last]!r} were read as "
+                "distances. To confirm this, use a heading such as 'Distance (m)'."
+            )
+        elif role == "apart" and self.cells.share(last) == 1:
+            self.ledger.reading.warn(
+                f"{self.table.place}: its last numbers were read as distances, though they also "
+                "name plants. Add headings such as Plant 1, Plant 2, and Plant 3 or Distance."
+            )
+        return [last]
 
     def _demand(self, role: str, columns: Columns) -> Demand | None:
         """What all rows demand, or None if each has its own rule word."""
@@ -242,8 +274,8 @@ class RuleDetector:
 
     def _spec(self, demand: Demand | None, columns: Columns) -> RuleSpec:
         table = self.table
-        order = (Slot.GROUP, Slot.NAMES, Slot.SURNAME, Slot.RULE, Slot.OTHERS, Slot.AMOUNT)
-        columns = {slot: columns[slot] for slot in order if columns.get(slot)}
+        columns = {**columns, Slot.UNIT: self._units(columns)}
+        columns = {slot: columns[slot] for slot in _ORDER if columns.get(slot)}
         used = [column for each in columns.values() for column in each]
         letters = [column_letters(column) for column in table.block.columns]
         spec = RuleSpec(
@@ -259,13 +291,22 @@ class RuleDetector:
         )
         if Slot.AMOUNT in columns:
             notation = notation_of(spec.cells(Slot.AMOUNT), self.ledger.reading)
-            unit = unit_in(self.headings[columns[Slot.AMOUNT][0]])
+            unit = None if Slot.UNIT in columns else stated_unit(spec, table, self.ledger)
             spec = replace(spec, notation=notation._replace(unit=unit))
 
         ends = [self.headings[c] for s in (Slot.NAMES, Slot.OTHERS) for c in columns.get(s, ())]
         stems = {re.sub(r"\b\w\b", "", words.plain(heading)).strip() for heading in ends}
         is_of_plants = not self.role or (demand is not None and bool(self._demanding))
         return replace(spec, is_mutual=len(stems) == 1, has_idle_rows=is_of_plants)
+
+    def _units(self, columns: Columns) -> list[int]:
+        """Any column with the unit of each distance. In a list of plants, it must follow those."""
+        if not columns.get(Slot.AMOUNT):
+            return []
+        used = {column for slot, each in columns.items() if slot != Slot.UNIT for column in each}
+        free = [column for column in range(len(self.headings)) if column not in used]
+        near = free if self.role else [c for c in free if c == columns[Slot.AMOUNT][0] + 1]
+        return list(filter(self.cells.has_units, near))[:1]
 
     def _demands(self, demand: Demand | None, columns: Columns) -> list[Demand]:
         """What each row demands. A rule word that is not understood is refused."""

@@ -6,6 +6,8 @@ from qapviz.io.tables.spec import SitesSpec, Slot, TableSpec
 from qapviz.io.tables.values import Unit, parse_quantity, unit_named
 
 _OF_DISTANCE = ("length", "time", "steps")
+_LENGTH_WORD = re.compile(r"(?i)\b(?:ft|feet|[kcm]m|(?:kilo)?met(?:er|re)s|yards|miles|inches)\b")
+_QUANTITY = re.compile(r"\d ?[a-z]+\b")
 
 
 def unit_in(text: str) -> Unit | None:
@@ -23,17 +25,32 @@ def unit_in(text: str) -> Unit | None:
     return next((unit for unit in units if unit and unit.measures in _OF_DISTANCE), None)
 
 
+def units_mentioned(text: str) -> set[Unit]:
+    """The units of distance anywhere in a text, other than those that follow a number.
+
+    >>> [unit.name for unit in units_mentioned("Feet throughout, so not 20 m")]
+    ['ft']
+    """
+    text = _QUANTITY.sub(lambda found: "" if parse_quantity(found[0], ".") else found[0], text)
+    return set(filter(None, [unit_in(text), *map(unit_named, _LENGTH_WORD.findall(text))]))
+
+
 def unit_of(spec: TableSpec, titles: list[str]) -> Unit | None:
     """The unit in which a table's distances or coordinates were read, if it says."""
+    return min(units_of(spec, titles), key=lambda unit: unit.size, default=None)
+
+
+def units_of(spec: TableSpec, titles: list[str]) -> list[Unit]:
+    """The units in which a table's distances or coordinates are written."""
     slots = (Slot.X, Slot.Y, Slot.Z) if isinstance(spec, SitesSpec) else (Slot.AMOUNT,)
     if spec.columns and not any(slot in spec.columns for slot in slots):
-        return None
+        return []
     headed = [unit_in(heading) for heading in spec.names_of(*slots)] if spec.header else []
-    for units in (_units_in_cells(spec, slots), headed, map(unit_in, titles)):
+    for units in (_units_in_cells(spec, slots), [spec.notation.unit], headed, map(unit_in, titles)):
         found = [unit for unit in units if unit and unit.measures in _OF_DISTANCE]
         if found:
-            return min(found, key=lambda unit: unit.size)
-    return None
+            return found
+    return []
 
 
 def _units_in_cells(spec: TableSpec, slots: tuple[Slot, ...]) -> list[Unit | None]:

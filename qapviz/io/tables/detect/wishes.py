@@ -63,13 +63,19 @@ def wishes_beside_names(clues: Clues) -> Shape | None:
 
 
 def people_in_groups(clues: Clues) -> Shape | None:
-    """One column of people, which no other column names, and their groups."""
+    """One column of people, and their groups.
+
+    Another column may name them too, if each has one row and nothing suggests a list of flows.
+    """
     people = _headed(clues, _PEOPLE)
     if len(people) != 1 or not words.PERSON.within(clues.headings[people[0]]):
         return None
     others = [column for column in clues.text if column != people[0]]
     is_named_again = any(clues.names(people[0]) & clues.names(column) for column in others)
-    return None if is_named_again else members_of_groups(clues)
+    has_row_each = 4 * len(clues.names(people[0])) > 3 * len(sample(clues.table, people[0]))
+    has_amounts = any(words.AMOUNT.within(clues.headings[column]) for column in clues.numeric)
+    is_list_of_pairs = is_named_again and (has_amounts or not has_row_each)
+    return None if is_list_of_pairs else members_of_groups(clues)
 
 
 def members_of_groups(clues: Clues) -> Shape | None:

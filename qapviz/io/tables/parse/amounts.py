@@ -94,7 +94,7 @@ def in_one_unit(amounts: Amounts, units: Block, reading: Reading) -> Amounts:
     for row in np.flatnonzero(amounts.values[:, 0]).tolist():
         unit = unit_named(str(units.shown(row, 0)))
         if unit is None:
-            units.refuse(row, 0, "a unit is missing. Fill in this cell.")
+            units.refuse(row, 0, "a unit is missing or unknown. Write one such as m or kg.")
         quantities[row, 0] = Quantity(Fraction(str(amounts.values[row, 0])), unit)
     if not quantities:
         return amounts

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import chain, combinations, product
 from typing import Any, NamedTuple
 
 from qapviz.io.reading import SHOWN_ROWS, Reading, TableAccount
-from qapviz.io.tables.parse.amounts import read_amounts
+from qapviz.io.tables.parse.amounts import Amounts, in_one_unit, read_amounts
 from qapviz.io.tables.parse.square import account_of
 from qapviz.io.tables.spec import Demand, RuleSpec, Slot
 from qapviz.io.tables.values import NO, NOT_A_NUMBER, Unit, split_names
@@ -20,6 +20,7 @@ _MEANINGS = {"together": "must be together", "apart": "must be apart", "near": "
 class StatedRule(NamedTuple):
     kind: str  # the keyword of `Problem` that takes it
     entry: tuple[Any, ...]  # the names of its plants, and perhaps a distance
+    rows: tuple[int, ...] = ()  # the rows of the sheet that state it
 
 
 def is_nothing(cell: str) -> bool:
@@ -33,7 +34,7 @@ def read_rules(
     """Read a table's rules. Their distances are converted to `unit`, that of the sites."""
     distances = _distances(spec, unit, reading)
     rules: list[StatedRule] = []
-    groups: dict[tuple[Demand, float | None, int, str], list[str]] = defaultdict(list)
+    groups: dict[tuple[Demand, float | None, int, str], dict[int, list[str]]] = defaultdict(dict)
     for row, (demand, distance) in enumerate(zip(spec.demands, distances, strict=True)):
         cells = [(c, spec.body.shown(row, c)) for c in spec.columns.get(Slot.GROUP, ())]
         labels = [(c, key(cell)) for c, cell in cells if cell == 0 or not is_nothing(label(cell))]
@@ -43,11 +44,14 @@ def read_rules(
         own = _plants_in(spec, row, Slot.NAMES, plants)
         _check_row(spec, row, own, len(others) + len(labels), distance)
         for column, group in labels:
-            groups[demand, distance, column, group] += own
+            groups[demand, distance, column, group][spec.body.rows[row]] = own
         if others or not labels:
-            rules += _row_rules(spec, row, own, others, distance)
-    for (demand, distance, _, _), members in groups.items():
-        rules += _among(demand, list(dict.fromkeys(members)), distance)
+            stated = _row_rules(spec, row, own, others, distance)
+            rules += [rule._replace(rows=(spec.body.rows[row],)) for rule in stated]
+    for (demand, distance, _, _), by_row in groups.items():
+        members = list(dict.fromkeys(chain.from_iterable(by_row.values())))
+        rows = tuple(by_row)
+        rules += [rule._replace(rows=rows) for rule in _among(demand, members, distance)]
     return rules
 
 
@@ -131,7 +135,7 @@ def _distances(spec: RuleSpec, unit: Unit | None, reading: Reading) -> list[floa
     if Slot.AMOUNT not in spec.columns:
         return [None] * len(spec.body.rows)
     cells = spec.cells(Slot.AMOUNT)
-    amounts = read_amounts(cells, spec.notation, reading)
+    amounts = _amounts(spec, reading)
     cells.refuse_any(amounts.values < 0, "a distance must be 0 or more.")
     values = amounts.values.ravel().tolist()
     if unit and amounts.unit and amounts.unit != unit:
@@ -146,10 +150,20 @@ def _distances(spec: RuleSpec, unit: Unit | None, reading: Reading) -> list[floa
     return [None if is_blank else float(value) for value, is_blank in rows]
 
 
+def _amounts(spec: RuleSpec, reading: Reading) -> Amounts:
+    cells = spec.cells(Slot.AMOUNT)
+    amounts = read_amounts(cells, spec.notation, reading)
+    if Slot.UNIT not in spec.columns:
+        return amounts
+    if amounts.units:
+        raise InputError(f"{cells.where} has units both in its cells and in a column. Keep one.")
+    return in_one_unit(amounts, spec.cells(Slot.UNIT), reading)
+
+
 def rules_account(spec: RuleSpec, rules: list[StatedRule]) -> TableAccount:
     """Say how many rules of each kind a table has, and show the first."""
     shown: list[tuple[Any, ...]] = [("plant", "rule", "other plants")]
-    for kind, (first, *others) in rules[:SHOWN_ROWS]:
+    for kind, (first, *others), _ in rules[:SHOWN_ROWS]:
         demand = kind
         if not isinstance(others[-1], str):
             demand = f"at {'most' if kind == 'near' else 'least'} {number(others.pop())}"
