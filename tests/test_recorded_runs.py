@@ -4,6 +4,7 @@ These are short runs of both methods, with many settings. `test_long_runs.py` ha
 """
 
 import json
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -11,7 +12,8 @@ import numpy as np
 import pytest
 
 from benchmarks.generators import clustered, hidden_geometry, tightly_constrained
-from qapviz import Problem, load, solve, sweep
+from qapviz import Problem, Result, load, solve, sweep
+from qapviz.api.result import record_of
 
 RECORDED = Path(__file__).with_name("recorded_runs.json")
 
@@ -91,6 +93,18 @@ def digest(*tables):
     ).hexdigest()[:16]
 
 
+def as_found(result):
+    """The result with the layout that the search found, before it is rearranged for fewer moves."""
+    record = record_of(result)
+    layouts = record.history.layouts
+    if len(record.moved) == 0:
+        return result
+    found = Result(replace(record, assignment=layouts[max(layouts)]))
+    assert found.cost == pytest.approx(result.cost)
+    assert len(record_of(found).moved) >= len(record.moved)
+    return found
+
+
 def run(method, name, settings):
     common = {"method": method, "seed": 7, "islands": 2, "time_limit": None}
     settings = common | {"pollination_interval": 25} | USUAL[method] | settings
@@ -102,7 +116,7 @@ def run(method, name, settings):
         result.cost,
         result.iterations,
         result.stop_reason,
-        digest(result.history, events, result.to_frame()),
+        digest(result.history, events, as_found(result).to_frame()),
     ]
 
 

@@ -21,7 +21,7 @@ def problem_tables(problem: Instance) -> list[Rows]:
 
 def plan_tables(run: RunRecord, flows: int) -> list[Rows]:
     """What a screen shows of a plan: the moves or else the layout, the rules, and some flows."""
-    if run.spec.initial is not None:
+    if len(run.moved) > 0:
         placements = moves(run)
     else:
         placements = by_site(run) if run.problem.shares_sites else by_name(run)

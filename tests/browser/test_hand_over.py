@@ -71,8 +71,9 @@ def sheets_of(path):
 
 def hand_over(lab, open_page, path):
     """Solve the tables that the explorer has read, and open the report that it gives."""
-    lab.button("Start").click()
     headline = lab.page.locator(".qapviz-headline")
+    expect(headline).to_be_empty()
+    lab.button("Start").click()
     expect(headline).to_contain_text("rules kept")
     lab.button("Stop").click(force=True)  # The run may have ended already.
     lab.wait_for_state("Finished")

@@ -71,8 +71,8 @@ class Steering:
             slider.show(state.values[name], enabled=steer.why_not(state) is None)
             reveal(slider.widget, not is_answering)
         reveal(self._headline, is_answering)
-        if is_answering:
-            self._headline.value = escape(saving_headline(state.shown)) if state.shown else ""
+        shown = state.shown if is_answering else None
+        self._headline.value = escape(saving_headline(shown)) if shown else ""
 
     def _show_pause_face(self, state: State) -> None:
         label = "Pause"
