@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from qapviz.model.arrays import Array
-from qapviz.search.compiling.jit import jit
+from qapviz.search.compiling.jit import jit, kernel
 from qapviz.search.problem_data import GENE, Limits
 from qapviz.search.rng import below, shuffle
 from qapviz.search.rule_arrays import RuleArrays
 from qapviz.search.rules.mending import keep_to_rules
 
 
-@jit
+@kernel
 def keep_to_limits(rng: Array, allowed: Array, limits: Limits, sites: Array) -> None:
     """Change a layout a little, until it is feasible. A feasible layout is left as it is.
 
