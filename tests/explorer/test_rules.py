@@ -55,6 +55,19 @@ def test_rules_are_listed_as_kept_or_broken_and_are_in_the_downloaded_problem(ex
     assert screen.value("Empty, or at least") == ""
 
 
+def test_an_earlier_iteration_is_judged_by_the_present_rules(explore):
+    screen = explore(dinner())
+    screen.run(20)
+    screen.go_back(1)
+    layout = screen.downloaded_layout()
+    guest = next(each for each in layout if layout[each] != layout["Ada"])
+    screen.add_rule("Ada", "together with", guest)
+    assert screen.listed_rules == [f"✗ Broken: Ada and {guest} together"]
+    screen.press("Rules (1)")
+    assert "the rule is broken" in screen.text
+    assert b"the rule is broken" in screen.download("Download report")[1]
+
+
 def test_a_new_distance_replaces_the_old_and_only_the_chosen_rule_is_removed(explore):
     problem = clinic(apart=[("Team A", "Team B", 1), ("Team B", "Team A", 2)])
     screen = explore(problem)

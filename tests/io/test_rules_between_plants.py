@@ -338,3 +338,27 @@ def test_the_cards_change_which_columns_and_tables_are_rules():
     assert (texts_of(tables), tables.account.problem.flow[0, 1]) == (feuds, 2)
     tables = picked(tables, "Together", "With")
     assert texts_of(tables) == ["Ash and Fir together", *feuds]
+
+
+@pytest.mark.filterwarnings("ignore:.*But not with")
+@pytest.mark.parametrize("heading", ["But not with", "Requested by", "Or"])
+def test_further_names_under_another_heading_join_no_rule_unasked(wedding, heading):
+    path = wedding(Together=f"Guest,Keep with,{heading}|Ash,Elm,Oak")
+    with pytest.raises(Question, match=f"also has plants under '{heading}'") as asked:
+        load(path)
+    without, with_them = asked.value.answers
+    assert rules_of(load(path, **without)) == [COUPLE]
+    assert rules_of(load(path, **with_them)) == ["Ash, Elm and Oak together"]
+
+
+def test_distances_in_cells_or_an_unknown_unit_are_not_taken_for_metres_in_silence(workbook):
+    def factory(unit):
+        plan = "#,#,#,#,#,#|#,a,b,c,d,#|#,,,,,#|#,#,#,#,#,#"
+        apart = f"Machine,Other machine,Distance ({unit})|Saw,Weld,3"
+        return workbook(**sheets(Flow=TRIPS, Hall=plan, Apart=apart))
+
+    with pytest.raises(InputError, match="rules are in the unit of cell_size"):
+        load(factory("cells"), cell_size=1.5)
+    assert load(factory("cells"), cell_size=1).apart[0][2] == 3
+    with pytest.warns(UserWarning, match="has no known unit"):
+        load(factory("steps apart"), cell_size=1.5)

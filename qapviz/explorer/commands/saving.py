@@ -69,11 +69,12 @@ def download_report(work: Workspace, deliver: Deliver) -> None:
     Unless it is asked for on the page Answer, it also has the run up to the iteration shown.
     """
     state = work.state()
-    run = state.past or state.run or state.shown
-    assert run
+    shown = state.shown
+    assert shown
+    run = state.past or state.run or shown
     plan = None
-    if state.plans and state.moment is None and state.plans.chosen is not state.run:
-        plan = OtherPlan(state.plans.choice, state.plans.chosen)
+    if shown is not run or state.run is None:
+        plan = OtherPlan(state.title, shown)
     search = state.run is not None and state.viewpoint.page is not Page.ANSWER
     deliver(_file_name(run.problem, "report.html"), run_report(run, plan, search=search))
 

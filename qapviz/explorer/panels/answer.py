@@ -1,7 +1,5 @@
 """The right part of the Answer page: what moves, other plans to choose from, and the downloads."""
 
-from dataclasses import replace
-
 from qapviz.explorer.commands import planning, saving
 from qapviz.explorer.controls.boxes import column, html, row
 from qapviz.explorer.controls.buttons import CommandButton, DownloadButton
@@ -119,7 +117,7 @@ def _summary(state: State) -> str:
         sentences.append(state.plans.note)
     summary = f"<p>{escape(' '.join(sentences))}</p>"
 
-    warning = plan_warning(replace(run, spec=replace(run.spec, problem=state.spec.problem)))
+    warning = plan_warning(run)
     if warning and state.has_new_pins:
         warning += " Press Start to search with the new rules."
     if warning:

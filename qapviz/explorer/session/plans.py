@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from qapviz.explorer.session.edits import Edit, without_search
-from qapviz.explorer.session.statements import have_same_rules
+from qapviz.explorer.session.statements import with_rules_of
 from qapviz.islands.feasible import feasible_layout
 from qapviz.model import Array, InputError, RunRecord, RunSpec, number
 from qapviz.parallel.choice import backend_for
@@ -81,9 +81,7 @@ class Plans:
         self._job: TradeOffJob | None = None
         self._is_closed = False
         self._trouble: str | None = None
-        self._best = run  # with the present rules
-        if run and not have_same_rules(run.problem, spec.problem):
-            self._best = replace(run, spec=replace(run.spec, problem=spec.problem), optimum=None)
+        self._best = with_rules_of(spec.problem, run) if run else None
         best = self._best
         if best and best.problem.best_known is None and run_bound_at_hand(best) is None:
             self._in_background(lambda: run_bound(best))

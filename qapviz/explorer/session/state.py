@@ -12,7 +12,7 @@ from qapviz.explorer.session.form import Form
 from qapviz.explorer.session.plans import BEST, TODAY, PlansState
 from qapviz.explorer.session.problems import TABLES
 from qapviz.explorer.session.rule_kinds import RuleKind, rule_kinds
-from qapviz.explorer.session.statements import have_same_rules
+from qapviz.explorer.session.statements import have_same_rules, with_rules_of
 from qapviz.explorer.session.sweeps import Choices, SweepState
 from qapviz.explorer.session.tables import Tables
 from qapviz.io.saved_run import SUFFIX
@@ -158,12 +158,13 @@ class State:
         """Why there is no problem to solve, if the chosen tables cannot be read."""
         return self.tables.account.trouble if self.problem_key == TABLES else None
 
-    @property
+    @cached_property
     def shown(self) -> RunRecord | None:
-        """The run with the layout that is on show. All downloads are made from it."""
-        if self.moment is not None:
-            return self.past
-        return self.plans.chosen if self.plans else self.run
+        """The run with the layout that is on show, and the present rules. Downloads are of it."""
+        if self.moment is None and self.plans:
+            return self.plans.chosen
+        run = self.run if self.moment is None else self.past
+        return with_rules_of(self.spec.problem, run) if run else None
 
     @property
     def title(self) -> str:

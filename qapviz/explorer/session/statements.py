@@ -1,10 +1,11 @@
 """The user's changes to a problem's rules. A pin is one kind of rule."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qapviz.model import InputError, Instance
+from qapviz.model import InputError, Instance, RunRecord
 from qapviz.model.labels import joined
 from qapviz.model.rules import Rule
 
@@ -86,6 +87,13 @@ def removal(problem: Instance, rule: Rule) -> Statement:
                 distances.append(entry[2] if len(entry) > 2 else None)
     names = tuple(problem.plants[plant] for plant in rule.plants)
     return Statement(rule.part, names, tuple(distances))
+
+
+def with_rules_of(problem: Instance, run: RunRecord) -> RunRecord:
+    """Return a run as it is judged by a problem's rules. Its proof holds only for its own."""
+    if have_same_rules(run.problem, problem):
+        return run
+    return replace(run, spec=replace(run.spec, problem=problem), optimum=None)
 
 
 def have_same_rules(one: Instance, other: Instance) -> bool:

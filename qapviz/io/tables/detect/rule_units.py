@@ -9,10 +9,13 @@ from qapviz.io.tables.spec import RuleSpec, Slot
 from qapviz.io.tables.values import Unit, unit_named
 from qapviz.model import InputError, listing
 
+_CELLS = words.Words("cells?|squares?|tiles?")
+
 
 def stated_unit(spec: RuleSpec, table: FoundTable, ledger: Ledger) -> Unit | None:
     """The unit in the heading, or else in the cells' format, or else in the text around them."""
     heading = spec.names_of(Slot.AMOUNT)[0] if spec.header else ""
+    _check_known(heading, table, ledger)
     own = units_mentioned(heading) or _shown_by_format(spec)
     lines = {row.text(0): row for row in (*table.titles, *table.footnotes)}
     texts = [table.sheet.title or "", *table.sheet.comments.values(), *lines]
@@ -35,6 +38,21 @@ def stated_unit(spec: RuleSpec, table: FoundTable, ledger: Ledger) -> Unit | Non
         elif text in lines and _says_nothing_else(text, spec):
             ledger.leave_out(lines[text], message)
     return unit
+
+
+def _check_known(heading: str, table: FoundTable, ledger: Ledger) -> None:
+    """Refuse distances in cells that are not 1 long, and warn of any other unknown unit."""
+    if _CELLS.within(heading):
+        if ledger.reading.cell_size not in (None, 1):
+            raise InputError(
+                f"{table.place} has distances under {heading!r}, but rules are in the unit of "
+                "cell_size. Multiply them by that, and change the heading."
+            )
+    elif "(" in heading and not units_mentioned(heading):
+        ledger.reading.warn(
+            f"{table.place}: {heading!r} has no known unit. Its numbers were taken to be in that "
+            "of the distances between the sites."
+        )
 
 
 def gives_unit(table: FoundTable) -> bool:

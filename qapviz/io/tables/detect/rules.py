@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from qapviz.io.questions import Question
 from qapviz.io.reading import RULE_KINDS
 from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE, column_letters
@@ -139,7 +140,33 @@ class RuleDetector:
                 f"{self.table.place} was read as rules of the kind {self.role!r}, though it has "
                 f"the heading {listing(self.headings[column] for column in demands)}."
             )
-        return [self._of_columns(self.role, self._telling_columns())]
+        spec = self._of_columns(self.role, self._telling_columns())
+        if self.cells.has_header:
+            self._check_further_names(spec)
+        return [spec]
+
+    def _check_further_names(self, spec: RuleSpec) -> None:
+        """Ask about a column of plants that is headed like "But not with" or "Requested by"."""
+        named = [*spec.columns[Slot.NAMES], *spec.columns.get(Slot.OTHERS, ())]
+        stems = {_stem(self.headings[column]) for column in named[:2]}
+        odd = []
+        for column in named[2:]:
+            heading = self.headings[column]
+            is_plain = _stem(heading) in {"", *stems} or is_heading(heading)
+            if not is_plain and column not in self._demanding:
+                odd.append(column)
+        if not odd:
+            return
+        names = self.table.column_names
+        every = sorted(spec.read_columns)
+        role = spec.role if spec.role in RULE_KINDS else spec.demands[0].kind
+        raise Question(
+            f"{self.table.place} also has plants under {listing(names[c] for c in odd)}. Are they "
+            "left out, or part of the same rules? If they mean something else, move them to a "
+            "sheet of their own.",
+            {"columns": {role: [names[column] for column in every if column not in odd]}},
+            {"columns": {role: [names[column] for column in every]}},
+        )
 
     def _telling_columns(self) -> list[int]:
         """The columns with names, groups, rule words or distances. Without headings, all count."""
@@ -295,7 +322,7 @@ class RuleDetector:
             spec = replace(spec, notation=notation._replace(unit=unit))
 
         ends = [self.headings[c] for s in (Slot.NAMES, Slot.OTHERS) for c in columns.get(s, ())]
-        stems = {re.sub(r"\b\w\b", "", words.plain(heading)).strip() for heading in ends}
+        stems = set(map(_stem, ends))
         is_of_plants = not self.role or (demand is not None and bool(self._demanding))
         return replace(spec, is_mutual=len(stems) == 1, has_idle_rows=is_of_plants)
 
@@ -322,3 +349,8 @@ class RuleDetector:
                 body.refuse(row, column, f"{cause if phrase else 'a rule is missing'}. {_ADVICE}")
             demands.append(found)
         return demands
+
+
+def _stem(heading: str) -> str:
+    """A heading without what only counts it, as the 2 of "Guest 2" and the B of "Machine B" do."""
+    return re.sub(r"\b\w\b", "", words.plain(heading)).strip()
