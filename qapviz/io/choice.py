@@ -6,7 +6,6 @@ from typing import Any
 
 from qapviz.io.questions import Question
 from qapviz.io.source import MOST_LISTED, Source, inventory, strongest
-from qapviz.io.tables import words
 from qapviz.io.tables.detect.role_names import (
     FOR_PEOPLE,
     NOT_ALLOWED,
@@ -19,7 +18,8 @@ from qapviz.io.tables.detect.role_names import (
     unknown_words,
 )
 from qapviz.io.tables.detect.roles import fits
-from qapviz.io.tables.detect.sites import axis_columns
+from qapviz.io.tables.detect.seats import has_only_seats
+from qapviz.io.tables.detect.sites import axis_columns, is_headed_as_amount
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.model import InputError, listing
@@ -54,6 +54,7 @@ def candidates(sources: Sequence[Source]) -> dict[str, dict[FoundTable, Guess]]:
             if is_input and counts and _has_entries(table, guess.role):
                 guesses[guess.role][table] = guess
 
+    guesses["sites"] = {t: guess for t, guess in guesses["sites"].items() if not has_only_seats(t)}
     if guesses.keys() & {"distance", "floor_plan"}:  # A list of sites may then have no x and y.
         guesses["sites"] = {t: guess for t, guess in guesses["sites"].items() if has_positions(t)}
     return {role: tables for role, tables in guesses.items() if tables}
@@ -158,7 +159,7 @@ def has_positions(table: FoundTable) -> bool:
     """Whether a table of sites gives their coordinates, and not only their sizes."""
     if table.sheet.exported_as:
         return True
-    if not axis_columns(table) and any(map(words.SIZE.within, table.headings[1:])):
+    if not axis_columns(table) and any(map(is_headed_as_amount, table.headings[1:])):
         return False
     return fits(table, "sites")
 

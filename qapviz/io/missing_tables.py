@@ -10,11 +10,11 @@ from qapviz.io.choice import free_tables, has_positions, has_sites
 from qapviz.io.questions import Answer, Fault, Question
 from qapviz.io.reading import Reading
 from qapviz.io.source import MOST_LISTED, Source, inventory
-from qapviz.io.tables.detect.capacities import list_of_tables
 from qapviz.io.tables.detect.matrix import matrix_spec
 from qapviz.io.tables.detect.notation import numbers_of
 from qapviz.io.tables.detect.role_names import RULE_ROLES, Evidence, Guess
 from qapviz.io.tables.detect.roles import fits
+from qapviz.io.tables.detect.seats import lists_seats
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import label_keys
 from qapviz.io.tables.ledger import Ledger
@@ -38,7 +38,7 @@ def completed(sources: Sequence[Source], tables: dict[str, Any], ledger: Ledger)
     guesses = {table: guess for source in sources for table, guess in source.guesses.items()}
     everything = [table for source in sources for table in source.available_tables]
     free = free_tables(everything, {role: t for role, t in tables.items() if role != "plants"})
-    suitable = [table for table in free if fits(table, "flow") and not list_of_tables([table])]
+    suitable = [table for table in free if fits(table, "flow") and not lists_seats(table)]
     by_form = [t for t in suitable if t in guesses and guesses[t].evidence is Evidence.FORM]
     with_names = [t for t in suitable if t in by_form or (len(t.headings) == 1 and t.lists_names)]
     suitable = [table for table in suitable if table not in with_names]
@@ -58,7 +58,7 @@ def completed(sources: Sequence[Source], tables: dict[str, Any], ledger: Ledger)
             ledger.roles[table] = role
             return tables | {role: table}
 
-    free = [table for table in free if not list_of_tables([table])]
+    free = [table for table in free if not lists_seats(table)]
     answers = _answers(missing, suitable + by_form, free, ledger)
     if missing == ["distance"] and not answers:
         return tables  # The flows are read first, and will tell how many sites are needed.

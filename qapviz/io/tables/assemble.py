@@ -11,14 +11,7 @@ from qapviz.io.questions import Question
 from qapviz.io.reading import ROOM_ROLES, Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.account import account_for
-from qapviz.io.tables.detect.capacities import (
-    RoomFinder,
-    bare_spec,
-    is_bare,
-    list_of_tables,
-    seats_spec,
-    size_spec,
-)
+from qapviz.io.tables.detect.capacities import RoomFinder, bare_spec, is_bare, size_spec
 from qapviz.io.tables.detect.columns import rule_picks
 from qapviz.io.tables.detect.minimums import minimum_spec
 from qapviz.io.tables.detect.placements import is_unrelated, placement_spec
@@ -26,6 +19,13 @@ from qapviz.io.tables.detect.plants import list_of_plants, list_with_layout
 from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS, in_words, unknown_words
 from qapviz.io.tables.detect.roles import scale_of
 from qapviz.io.tables.detect.rule_columns import headed_demands
+from qapviz.io.tables.detect.seats import (
+    has_only_seats,
+    is_for_sharing,
+    list_of_seats,
+    lists_seats,
+    seats_spec,
+)
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger, keyword_of
 from qapviz.io.tables.ordering import in_order
@@ -42,7 +42,7 @@ from qapviz.io.tables.parse.room import read_room
 from qapviz.io.tables.parse.square import Square
 from qapviz.io.tables.plant_lists import with_all_plants, with_idle_plants
 from qapviz.io.tables.rule_book import RuleBook, warn_of_idle_rules
-from qapviz.io.tables.sense import check_diagonal, check_sense
+from qapviz.io.tables.sense import check_diagonal, check_sense, check_sites_differ
 from qapviz.io.tables.spec import PlacementSpec, Slot, TableSpec
 from qapviz.io.tables.squares import read_distances, read_drawing, read_flows
 from qapviz.io.tables.surroundings import tell_surroundings
@@ -102,8 +102,10 @@ class Assembly:
             tell_surroundings(table, role, self.ledger)
 
         flow = self._with_partners(self._with_plant_list(read_flows(self.tables, self.ledger)))
-        self._take_seats_as_sites()
+        self._take_seats_as_sites(flow.names("plant"))
         distance, places = read_distances(self.tables, flow, self.ledger)
+        if "site_cost" not in self.tables:
+            check_sites_differ(distance, None if "distance" in self.tables else places)
         check_sense(flow, distance, self.tables.get("maximize"), self.reading)
         self._drop_unrelated(distance.names("site"))
         has_order = "plants" in self.stated and "plants" in self.tables
@@ -188,19 +190,26 @@ class Assembly:
             self.reading.used.add("ratings")
             self.reading.note(f"{legend.place} gives the ratings their values.")
 
-    def _take_seats_as_sites(self) -> None:
+    def _take_seats_as_sites(self, plants: Names) -> None:
         """Let a list of capacities, such as tables with seats, name sites with no geometry."""
+        table = self._found().get("sites")
+        if table and has_only_seats(table) and not self.ledger.is_picked("sites"):
+            del self.tables["sites"]
+            self.tables.setdefault("capacities", table)
+            self.spare.append(table)
+        else:
+            table = self._found().get("capacities")
         number = self.tables.get("sites")
         if self.tables.keys() & {"distance", "grid"} or not isinstance(number, int | None):
             return
-        table = self._found().get("capacities") or list_of_tables(self.spare)
+        table = table or list_of_seats(self.spare, plants, self.ledger)
         if not table or is_bare(table):
             return
         labels = distinct_names(seats_spec(table, self.ledger))
         if number not in (None, len(labels)):
             return
         if number is None:
-            tell = self.reading.note if list_of_tables([table]) else self.reading.warn
+            tell = self.reading.note if is_for_sharing(table) else self.reading.warn
             tell(
                 f"{table.place} gives the sites. They have no distances, so it only matters which "
                 "plants share a site: any two sites count as 1 apart."
@@ -348,7 +357,7 @@ class Assembly:
         if not is_asked and room["capacities"] is None:
             return None
         lists = [each for role, each in self._found().items() if role in ("capacities", "sites")]
-        lists += self.spare if is_asked else filter(None, [list_of_tables(self.spare)])
+        lists += self.spare if is_asked else filter(lists_seats, self.spare)
         found = minimum_spec(given, list(dict.fromkeys(lists)), axes, self.ledger)
         if found is None:
             return given

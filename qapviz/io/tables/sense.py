@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qapviz.io.geometry import Sites
 from qapviz.io.questions import Question
 from qapviz.io.reading import Reading
 from qapviz.io.tables import words
@@ -12,7 +13,7 @@ from qapviz.io.tables.detect.columns import SAMPLE, are_row_numbers
 from qapviz.io.tables.parse.square import Square, is_symmetric
 from qapviz.io.tables.spec import AXES, Direction, Form, ListSpec, MatrixSpec, Slot, TableSpec
 from qapviz.io.tables.typos import spellings_of, warn_of_compounds, warn_of_slips
-from qapviz.model import Instance, key, listing, number
+from qapviz.model import InputError, Instance, key, listing, number
 
 NEARLY_ALL = 0.75
 FEWEST_ROW_NUMBERS = 6  # Fewer amounts may count 1, 2, 3 by chance.
@@ -38,6 +39,23 @@ def check_sense(flow: Square, distance: Square, maximize: bool | None, reading: 
         if own.spec:
             for check in checks:
                 check(Outcome(own.spec, own, other, maximize, reading))
+
+
+def check_sites_differ(distance: Square, measured: Sites | None) -> None:
+    """Refuse a table that puts all sites on one spot. `measured` are their positions, if used."""
+    if len(distance.values) < 2 or distance.values.any():
+        return
+    if distance.spec:
+        source = distance.spec.table.where
+    elif measured:
+        source = measured.name
+    else:
+        return
+    raise InputError(
+        f"{source}: all sites are 0 apart, so every layout would cost the same. Check the numbers. "
+        "If it only matters which plants share a site, give the number of sites and their "
+        "capacities instead."
+    )
 
 
 def check_names(square: Square, spec: TableSpec, reading: Reading) -> None:

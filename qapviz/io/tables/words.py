@@ -95,6 +95,11 @@ SIZE = Words(
     "width|depth|length|height|area|size|sq|sqm|sqft|breite|tiefe|lange|flache|w|h|l|d",
     "capacity|seats|desks|beds|staff|headcount|rent|cost",
 )
+SEATS = Words(
+    "seats|chairs|places|desks|beds|platze|capacity|capacities|kapazitat|capacite|capacidad",
+    "^(?:max|maximum)(?: number of| no of)?"
+    "(?: size| people| persons| guests| pupils| students| children| players| members| staff)?$",
+)
 PERIOD = Words("(?:per |a )?(?:hour|shift|day|week|month|year)|hourly|daily|weekly|monthly|yearly")
 BUILDING = Words("building|bldg|gebaude|batiment|edificio")
 BOTH_WAYS = Words("both (?:ways|directions)|two way|bidirectional|(?:round|return) trips?")

@@ -13,14 +13,10 @@ from typing import Any
 
 from qapviz.io.questions import Question
 from qapviz.io.tables.cells import VALUE
-from qapviz.io.tables.detect.columns import (
-    numeric_columns,
-    picked_columns,
-    picked_names,
-    text_columns,
-)
+from qapviz.io.tables.detect.columns import picked_names
 from qapviz.io.tables.detect.entries import list_fields
 from qapviz.io.tables.detect.notation import notation_of
+from qapviz.io.tables.detect.seats import is_for_sharing
 from qapviz.io.tables.detect.size_columns import (
     NOUNS,
     OTHER_ROLE,
@@ -33,13 +29,10 @@ from qapviz.io.tables.detect.size_columns import (
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.spec import Form, Slot, TableSpec
-from qapviz.io.tables.words import Words
 from qapviz.model import InputError, Names, key, listing
 from qapviz.model.errors import did_you_mean
 
 MOST_ANSWERS = 8
-_TABLES = Words("(?:tables?|tische?|mesas?)(?: name| no| number)?")
-_SEATS = Words("seats|capacity|chairs|places|size|platze|max|maximum")
 
 
 def is_bare(table: Any) -> bool:
@@ -60,23 +53,6 @@ def bare_spec(table: FoundTable, role: str, ledger: Ledger) -> TableSpec:
         body=body,
         notation=notation_of(body, ledger.reading),
     )
-
-
-def list_of_tables(tables: Sequence[FoundTable]) -> FoundTable | None:
-    """Return the list that is headed like "Table" and "Seats", if there is one."""
-    for table in tables:
-        if _TABLES.are(table.headings[0]) and any(map(_SEATS.within, table.headings[1:])):
-            return table
-    return None
-
-
-def seats_spec(table: FoundTable, ledger: Ledger) -> TableSpec:
-    """Describe the names in a list of sites with their capacities."""
-    picked = picked_columns(table, "capacities", ledger)
-    names = (picked or text_columns(table) or [0])[0]
-    amounts = picked[1:] or [column for column in numeric_columns(table) if column != names]
-    columns = {Slot.NAMES: [names], Slot.AMOUNT: amounts[:1]}
-    return TableSpec(**list_fields(table, "capacities", Form.NUMBERS, columns, ledger))
 
 
 def size_spec(column: SizeColumn, role: str, names: Names, ledger: Ledger) -> TableSpec:
@@ -184,10 +160,8 @@ class RoomFinder:
             for role, column in chosen.items()
             if role not in asked and not is_named(column.table, role)
         ]
-        has_only_seats = chosen.keys() == {"capacities"} and list_of_tables(
-            [chosen["capacities"].table]
-        )
-        if assumed and not has_only_seats:
+        is_plain = chosen.keys() == {"capacities"} and is_for_sharing(chosen["capacities"].table)
+        if assumed and not is_plain:
             self.ledger.reading.warn(
                 f"A site was taken to hold as many plants as fit, with {', and '.join(assumed)}. "
                 "Set the options sizes and capacities to confirm or change that."

@@ -24,7 +24,7 @@ PLANTS = (
 SITES = (
     "table", "room", "bay", "location", "position", "slot", "desk", "seat", "office", "floor",
     "building", "hall", "zone", "shelf", "rack", "bin", "booth", "stand", "gate", "dock", "key",
-    "town", "city", "plot", "cabin", "bus", "server", "place", "spot", "cell",
+    "town", "city", "plot", "cabin", "bus", "server", "place", "spot", "cell", "class",
 )  # fmt: skip
 FLOWS = (
     "trips", "loads", "pallets", "journeys", "shipments", "visits", "deliveries", "transfers",

@@ -248,9 +248,12 @@ def _columns_holding(
     # If plants and sites are both numbered, "Current room" would pass for a column of plants.
     opposite = words.SITE if wording is words.PLANT else words.PLANT
     likely = [column for column in with_names if not opposite.within(headings[column])]
+    headed = [column for column in columns if wording.are(headings[column])]
+    if likely:  # "Team" is not the column of plants if those are the employees beside it.
+        headed = [column for column in headed if share_of(table, column, names) > 0]
     best_first = (
         [c for c in likely if preferred and words.says(headings[c], preferred)],
-        [c for c in columns if wording.are(headings[c])],
+        headed,
         [c for c in with_names if wording.within(headings[c])],
         with_names,
     )

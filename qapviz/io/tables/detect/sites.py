@@ -51,6 +51,8 @@ AXES = (
     Axes(_X, _Y, None),
     Axes(Words("col|column"), Words("row"), "manhattan"),
 )
+_EXTENT = Words("size|seats|capacity")  # as in "x size" and "Seats per row"
+_AMOUNT = words.SIZE | words.SEATS | Words("min|minimum|max|maximum|fewest|at least|at most|limit")
 HEIGHT = Words("z|z(?:pos|coord\\w*)|elevation|altitude")
 FLOOR = Words(
     "(?:floor|level|storey|story|deck|lvl|etage|geschoss|stock|stockwerk|ebene|niveau|piso|planta"
@@ -83,7 +85,7 @@ def axis_columns(table: FoundTable) -> tuple[list[list[int]], str | None] | None
     numeric = numeric_columns(table)
 
     def candidates(wording: Words) -> list[int]:
-        columns = headed(table, wording)
+        columns = [c for c in headed(table, wording) if c not in headed(table, _EXTENT)]
         return [c for c in columns if c in numeric] or columns
 
     for axes in AXES:
@@ -94,6 +96,11 @@ def axis_columns(table: FoundTable) -> tuple[list[list[int]], str | None] | None
         if only_first and only_second:
             return [only_first, only_second], axes.metric
     return None
+
+
+def is_headed_as_amount(heading: str) -> bool:
+    """Whether a heading names a size, a capacity or a minimum, and so no coordinate."""
+    return _AMOUNT.within(heading)
 
 
 def sites_spec(table: FoundTable, ledger: Ledger, only_draws: bool) -> SitesSpec:
@@ -208,7 +215,7 @@ def _unheaded_axes(table: FoundTable, floors: list[int], reading: Reading) -> li
         )
 
     headings = [table.headings[column] for column in numeric]
-    if any(map(words.SIZE.within, headings)):
+    if any(map(is_headed_as_amount, headings)):
         doubt = f"has {listing(headings)}, which look like sizes rather than positions"
         raise _question(table, doubt, [numeric[:2]])
     if len(numeric) > 2:
