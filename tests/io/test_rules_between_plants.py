@@ -1,5 +1,7 @@
 """Rules from sheets, columns and keywords, and tables with their seats and minimums."""
 
+import warnings
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -340,13 +342,13 @@ def test_the_cards_change_which_columns_and_tables_are_rules():
     assert texts_of(tables) == ["Ash and Fir together", *feuds]
 
 
-@pytest.mark.filterwarnings("ignore:.*But not with")
 @pytest.mark.parametrize("heading", ["But not with", "Requested by", "Or"])
 def test_further_names_under_another_heading_join_no_rule_unasked(wedding, heading):
     path = wedding(Together=f"Guest,Keep with,{heading}|Ash,Elm,Oak")
     with pytest.raises(Question, match=f"also has plants under '{heading}'") as asked:
         load(path)
     without, with_them = asked.value.answers
+    warnings.filterwarnings("ignore", ".*may be meant as rules")
     assert rules_of(load(path, **without)) == [COUPLE]
     assert rules_of(load(path, **with_them)) == ["Ash, Elm and Oak together"]
 

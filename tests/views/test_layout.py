@@ -160,10 +160,16 @@ def test_each_plant_and_site_can_be_identified_and_no_labels_overlap(plot, name)
 def test_only_names_without_room_need_a_key(plot):
     problem = PROBLEMS["one long name"]()
     plot.show(problem, in_turn(problem))
-    assert list(plot["plants"].label) == [*KINDS, "G"]
+    assert list(plot["plants"].label) == [*KINDS, "7"]
     assert plot["plants"].text[6] == problem.plants[6]
     plot.show(problem, in_turn(problem), with_key=False)
-    assert (plot.view.marks, len(plot["layout_key"])) == ({6: "G"}, 0)
+    assert (plot.view.marks, len(plot["layout_key"])) == ({6: "7"}, 0)
+
+    bays = [f"Bay {number}" for number in range(1, len(problem.sites) + 1)]
+    distance = pd.DataFrame(problem.distance, bays, bays)
+    in_bays = Problem(problem.keyword("flow"), distance, coordinates=problem.coordinates)
+    plot.show(instance_of(in_bays), in_turn(problem))
+    assert plot.view.marks == {6: "G"}
 
 
 def test_words_that_all_names_share_are_written_once(plot):

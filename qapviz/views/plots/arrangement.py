@@ -159,7 +159,7 @@ class Arranger:
             yield numbers, growth, needs_headings
 
     def _numbered(self, plants: Collection[int]) -> Wording:
-        return Wording.with_numbers(self._names, plants, as_letters=self.headings.are_numbers)
+        return Wording.with_numbers(self._names, plants, as_letters=self.headings.look_like_plants)
 
     def _key(self, wording: Wording, needs: Needs) -> Key:
         listed = wording if needs.with_key else replace(wording, numbered=())

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from qapviz.io.tables.cells import column_letters
 from qapviz.model import Instance
+from qapviz.model.labels import numbered
 from qapviz.views.plots.lettering import (
     cut,
     ems,
@@ -128,7 +129,7 @@ class Headings:
 
     Attributes:
         are_needed: False if the names only count the sites, and so say little.
-        are_numbers: Whether the headings may be bare numbers, which a plant's must not resemble.
+        look_like_plants: Whether a heading could be mistaken for a plant's number.
     """
 
     def __init__(self, problem: Instance) -> None:
@@ -139,7 +140,8 @@ class Headings:
         if not problem.shares_sites:
             self._full = [" ".join(name.split()) for name in names]
         _, self._short, _ = without_shared_words(self._full)
-        self.are_numbers = self.are_needed and all(map(str.isdigit, self._short))
+        plant_numbers = set(numbered(len(problem.plants)))
+        self.look_like_plants = self.are_needed and not plant_numbers.isdisjoint(self._short)
 
     @cached_property
     def _shapes(self) -> dict[int, float]:

@@ -58,7 +58,7 @@ class Places:
         self.arrangement = arrangement
         self.needs = needs
         self.panels = self._panels()
-        self.bottom = float(self.panels[-1].low[1])
+        self.bottom = float(min(panel.low[1] for panel in self.panels))
 
         plants = len(geometry.problem.plants)
         slot = np.maximum(arrangement.slot, 1)
@@ -81,6 +81,9 @@ class Places:
         if framing.floor_grid[0] == 1:
             floors = floors[::-1]  # In a stack, the ground floor is at the bottom.
         corners, whole = _grid(panel_size, framing.panel_grid, PANEL_GAP)
+        is_scrolled = whole[1] > self.needs.height + 1 and not self.needs.may_grow
+        if is_scrolled and framing.panel_grid[1] > 1:
+            corners = corners[::-1]  # The new layout goes where it is seen without scrolling.
 
         panels = []
         for corner in corners + np.array([(self.needs.width - whole[0]) / 2, 0]):
