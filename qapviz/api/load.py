@@ -45,7 +45,7 @@ def load(
     groups: Any = None,
     exact_names: bool | None = None,
     floor_plan: Any = None,
-    cell_size: float | None = None,
+    cell_size: float | str | None = None,
 ) -> Problem:
     """Load a problem from a file, by its name, or from separate tables.
 
@@ -99,7 +99,8 @@ def load(
         exact_names: Whether letter case and spaces tell names apart, as on a keyboard.
         floor_plan: A floor that is drawn in cells, as a table or a list of rows. "#" is a wall, a
             blank is an aisle, and any other text names a site. Distances are the shortest walks.
-        cell_size: The length of one cell of the floor plan. The default is 1.
+        cell_size: The length of one cell of the floor plan, such as 2.5 or "2.5 m". The default
+            is 1.
 
     Examples:
         >>> load("paper")

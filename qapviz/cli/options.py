@@ -117,7 +117,7 @@ def load_keywords(source: str | None, options: dict[str, Any]) -> dict[str, Any]
         "columns": _parse_columns,
         "ratings": parse_ratings,
         "floor_distance": partial(parse_distance, "floor_distance"),
-        "cell_size": partial(parse_distance, "cell_size"),
+        "cell_size": parse_room,
         "sizes": parse_room,
         "capacities": parse_room,
         "sites": parse_sites,

@@ -21,6 +21,7 @@ from qapviz.io.tables.assemble import Assembly
 from qapviz.io.tables.detect.role_names import FOR_PEOPLE, NOT_ALLOWED, RATINGS, sheet_role_name
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
+from qapviz.io.tables.parse.options import cell_size
 from qapviz.io.tables.rule_book import RuleBook
 from qapviz.io.todays_layout import with_todays_layout
 from qapviz.io.unused_tables import report_unused
@@ -115,8 +116,8 @@ def _read_tables(files: Sequence[InputFile], given: Mapping[str, Any], ledger: L
 
 def _read_changed_problem(base: Instance, given: Mapping[str, Any], ledger: Ledger) -> Instance:
     """Read a complete problem, such as an example, of which the keywords may replace some parts."""
-    cell_size = ledger.reading.cell_size
-    if not given and not (cell_size and base.provenance.floor_plan):
+    is_rescaled = ledger.reading.cell_size is not None
+    if not given and not (is_rescaled and base.provenance.floor_plan):
         ledger.reading.warn_of_unused_options()
         return base
     sources = Sources(ledger)
@@ -126,10 +127,12 @@ def _read_changed_problem(base: Instance, given: Mapping[str, Any], ledger: Ledg
         del stated["floor_plan"]
     tables = _tables_of(base) | {"nouns": _kept_nouns(base, stated)}
     if has_plan and (plan := walked_plan(base)):
-        plan = FloorPlan(plan.cells, cell_size or plan.cell_size)
+        plan = FloorPlan(
+            plan.cells, cell_size(ledger.reading)[0] if is_rescaled else plan.cell_size
+        )
         tables = _overridden(tables, {"floor_plan": sites_on(plan, base.sites, "the floor plan")})
     problem = _build(_overridden(tables, stated), stated, base.name, sources)
-    if _keeps_best_known(given) and not cell_size:
+    if _keeps_best_known(given) and not is_rescaled:
         return problem.with_provenance(base.known, about=base.provenance.about)
     return problem
 

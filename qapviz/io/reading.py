@@ -64,7 +64,7 @@ class Reading:
     ratings: Mapping[str, float] | None = None
     floor_distance: float | None = None
     exact_names: bool | None = None
-    cell_size: float | None = None
+    cell_size: float | str | None = None
 
     tables: dict[str, TableAccount] = field(default_factory=dict)
     remarks: list[Remark] = field(default_factory=list)
@@ -84,8 +84,8 @@ class Reading:
         distance = self.floor_distance
         if distance is not None and not (_is_number(distance) and distance >= 0):
             raise InputError(f"floor_distance must be a number, 0 or more, not {distance!r}.")
-        size = self.cell_size
-        if size is not None and not (_is_number(size) and size > 0):
+        size = self.cell_size  # Text such as "2.5 m" is checked when it is parsed.
+        if not isinstance(size, str | None) and not (_is_number(size) and size > 0):
             raise InputError(f"cell_size must be a number above 0, not {size!r}.")
 
     def _check_choices(self) -> None:
@@ -152,7 +152,7 @@ def parse_distance(name: str, text: str) -> float:
 
 
 def parse_room(text: str) -> float | str:
-    """Parse typed sizes or capacities: one number for all, or else a file, range or heading."""
+    """Parse a typed size: a number, or else text such as a file, a heading or "2.5 m"."""
     try:
         return float(text)
     except ValueError:

@@ -196,3 +196,14 @@ def test_plan_floors_and_nouns_survive_an_export_and_a_result(workbook, tmp_path
         assert_is_the_plan(load(result, cell_size=4), 4)
     regridded = provenance(load(result, grid="2x2"))
     assert (regridded.floor_plan, regridded.floors, regridded.nouns.unit) == (None, None, "")
+
+
+def test_a_cell_size_may_have_a_unit_which_a_conflict_of_rules_then_shows(workbook):
+    path = workbook(**sheets(Flow=TRIPS, Hall=PLAN))
+    problem = load(path, cell_size="1.5 m")
+    assert_is_the_plan(problem, 1.5)
+    assert provenance(problem).nouns.unit == "m"
+    with pytest.raises(InputError, match="at least 7 m from"):
+        load(path, cell_size="1.5 m", fixed={"Saw": "Dock"}, apart=[("Saw", "Paint", 7)])
+    with pytest.raises(InputError, match="cell_size must be"):
+        load(path, cell_size="wide")

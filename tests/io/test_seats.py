@@ -55,3 +55,37 @@ def test_todays_plants_are_in_the_column_that_names_them(workbook):
     problem = load(workbook(**sheets(Staff=staff, Floor_plan=plan)))
     assert today(problem) == ["3", "1", "2"]
     assert np.argwhere(problem.flow).tolist() == [[0, 2]]
+
+
+def guests(heading, *tables):
+    rows = zip(PUPILS.split("|"), (heading, *tables), strict=True)
+    return "|".join(map(",".join, rows))
+
+
+@pytest.mark.parametrize(
+    ("tables", "sites"),
+    [
+        (["Table 3", "Table 1", "Table 3", "Table 1"], ("Table 1", "Table 2", "Table 3")),
+        (["Rose", "Lily", "Iris", "Rose"], ("Rose", "Lily", "Iris")),
+    ],
+)
+@pytest.mark.parametrize("heading", ["Current table", "Last year"])
+def test_counted_sites_take_their_names_from_todays_layout(workbook, heading, tables, sites):
+    path = workbook(**sheets(Guests=guests(heading, *tables)))
+    columns = {"initial": ["Pupil", heading]} if heading == "Last year" else None
+    problem = load(path, sites=3, capacities=2, columns=columns)
+    assert problem.sites == sites
+    assert today(problem) == tables
+
+
+def test_a_layout_on_more_sites_than_were_counted_is_explained(workbook):
+    path = workbook(**sheets(Guests=guests("Current table", "T1", "T2", "T3", "T1")))
+    with pytest.warns(UserWarning, match="cannot be today's layout on 2 sites"):
+        assert load(path, sites=2, capacities=2).sites == ("1", "2")
+
+
+def test_a_column_of_sites_is_offered_as_todays_layout(workbook):
+    path = workbook(**sheets(Guests=guests("Table", *"abba"), Tables="Table,Seats|a,2|b,2"))
+    with pytest.raises(Question, match="today's layout") as asked:
+        load(path)
+    assert today(load(path, **asked.value.answers[0])) == list("abba")

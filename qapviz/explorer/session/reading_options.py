@@ -122,7 +122,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "sites": _parse_count,
     "sizes": parse_room,
     "min_load": parse_minimum,
-    "cell_size": partial(parse_distance, "cell_size"),
+    "cell_size": parse_room,
     "capacities": parse_room,
     "ratings": parse_ratings,
     "floor_distance": partial(parse_distance, "floor_distance"),

@@ -63,12 +63,14 @@ def account_for(table: FoundTable, names: Axes, ledger: Ledger, has_only_rules: 
 
     used = {column for spec in specs for slot in spec.columns.values() for column in slot}
     others = [column for column in range(len(table.headings)) if column not in used]
-    is_picked = any(ledger.is_picked(spec.role) for spec in specs)
+    # Picking today's layout from a list says nothing about the list's other columns.
+    main = [spec for spec in specs if spec.role != "initial"] or specs
+    is_picked = any(ledger.is_picked(spec.role) for spec in main)
     if others and not is_picked:
         asked = [
             c for c in others if _has_names(table, c, names) or _bars_pairs(table, c, specs[0])
         ]
-        _ask_about_names(table, specs, asked, names.plants, ledger)
+        _ask_about_names(table, specs, asked, names, ledger)
 
     by_doubt: dict[str, list[int]] = defaultdict(list)
     for column in others:
@@ -147,7 +149,7 @@ def _bars_pairs(table: FoundTable, column: int, spec: TableSpec) -> bool:
 
 
 def _ask_about_names(
-    table: FoundTable, specs: Sequence[TableSpec], columns: list[int], plants: Names, ledger: Ledger
+    table: FoundTable, specs: Sequence[TableSpec], columns: list[int], names: Axes, ledger: Ledger
 ) -> None:
     if not columns:
         return
@@ -160,8 +162,11 @@ def _ask_about_names(
         answers = [*_as_rules(table, spec, rules[0]), *answers]
     else:
         doubt = f"It is unclear what the plants or sites under {headings} stand for."
-        answers += _other_uses(table, spec, columns[0], plants, ledger)
+        answers += _other_uses(table, spec, columns[0], names.plants, ledger)
         answers += _as_rules(table, spec, columns[0])
+        if layout := _as_layout(table, spec, columns[0], names.sites, ledger):
+            doubt += " If they are today's layout, pick them as initial."
+            answers.insert(0, layout)
     raise Question(
         f"{table.place}: {doubt} To leave out {headings}, pick the other columns.", *answers
     )
@@ -177,6 +182,17 @@ def _as_rules(table: FoundTable, spec: TableSpec, column: int) -> list[Answer]:
         picks = [spec.columns[Slot.NAMES][0], *sorted({*known, column})]
         answers.append({"columns": {kind: [spec.headings[each] for each in picks]}})
     return answers
+
+
+def _as_layout(
+    table: FoundTable, spec: TableSpec, column: int, sites: Names, ledger: Ledger
+) -> Answer | None:
+    """The way to read a column of sites beside a list of plants as today's layout."""
+    has_layout = any(each.role == "initial" for each in ledger.specs)
+    is_of_plants = spec.role in ("flow", "groups", "plants", "sizes") and Slot.NAMES in spec.columns
+    if has_layout or not is_of_plants or share_of(table, column, sites) <= 0.5:
+        return None
+    return {"columns": {"initial": [spec.names_of(Slot.NAMES)[0], spec.headings[column]]}}
 
 
 def _other_uses(

@@ -8,14 +8,15 @@ from typing import Any
 from qapviz.io.geometry import Sites, counted_sites
 from qapviz.io.known import recognised
 from qapviz.io.questions import Question
-from qapviz.io.reading import ROOM_ROLES, Reading
+from qapviz.io.reading import ROOM_ROLES, RULE_KINDS, Reading
 from qapviz.io.tables import words
 from qapviz.io.tables.account import account_for
 from qapviz.io.tables.detect.capacities import RoomFinder, bare_spec, is_bare, size_spec
 from qapviz.io.tables.detect.columns import rule_picks
+from qapviz.io.tables.detect.counted import todays_site_names
 from qapviz.io.tables.detect.minimums import minimum_spec
 from qapviz.io.tables.detect.placements import is_unrelated, placement_spec
-from qapviz.io.tables.detect.plants import list_of_plants, list_with_layout
+from qapviz.io.tables.detect.plants import list_of_plants, list_with_layout, list_with_picked_layout
 from qapviz.io.tables.detect.role_names import NOT_ALLOWED, RATINGS, in_words, unknown_words
 from qapviz.io.tables.detect.roles import scale_of
 from qapviz.io.tables.detect.rule_columns import headed_demands
@@ -103,7 +104,9 @@ class Assembly:
 
         flow = self._with_partners(self._with_plant_list(read_flows(self.tables, self.ledger)))
         self._take_seats_as_sites(flow.names("plant"))
+        self._take_picked_layout()
         distance, places = read_distances(self.tables, flow, self.ledger)
+        distance = self._with_todays_names(distance, flow.names("plant"))
         if "site_cost" not in self.tables:
             check_sites_differ(distance, None if "distance" in self.tables else places)
         check_sense(flow, distance, self.tables.get("maximize"), self.reading)
@@ -136,12 +139,15 @@ class Assembly:
             account_for(table, axes, self.ledger, table in self.rules.with_only_rules)
 
         coordinates = _drawing(places, distance, self.reading) if places else None
-        problem = recognised(Instance(**parts, name=name, coordinates=coordinates))
+        # The rules come after the nouns, so that a conflict among them is told in the user's words.
+        demands = {kind: parts.pop(kind) for kind in RULE_KINDS if parts.get(kind) is not None}
+        problem = Instance(**parts, name=name, coordinates=coordinates).with_provenance(nouns=nouns)
+        problem = recognised(problem.with_constraints(**demands) if demands else problem)
         check_diagonal(problem, self.reading)
         warn_of_idle_rules(problem, self.reading)
         floors = floors_of(places, coordinates, problem)
         plan = places.plan if places else None
-        return problem.with_provenance(nouns=nouns, floors=floors, floor_plan=plan)
+        return problem.with_provenance(floors=floors, floor_plan=plan)
 
     def _found(self) -> dict[str, FoundTable]:
         """The tables by role, without the roles that have plain data."""
@@ -217,6 +223,15 @@ class Assembly:
         self.tables.pop("sites", None)
         self.tables["distance"] = replace(counted_sites(len(labels)), rows=labels, columns=labels)
 
+    def _with_todays_names(self, distance: Square, plants: Names) -> Square:
+        """Give sites that are only counted the names that they have in today's layout."""
+        number = self.tables.get("sites")
+        given = self._found().get("initial")
+        if not isinstance(number, int) or ("initial" in self.stated and not given):
+            return distance
+        labels = todays_site_names(number, self._lists(), given, plants, self.ledger)
+        return replace(distance, labels=labels) if labels else distance
+
     # The plants
 
     def _with_plant_list(self, flow: Square) -> Square:
@@ -270,7 +285,7 @@ class Assembly:
         If it is about them, but its name is only partly understood, the user is asked.
         """
         for role, table in self._found().items():
-            if role not in PARSERS or role in self.stated:
+            if role not in PARSERS or role in self.stated or self.ledger.is_picked(role):
                 continue
             if is_unrelated(table, sites):
                 del self.tables[role]
@@ -294,12 +309,21 @@ class Assembly:
         text = f"{table.place} was passed over, as it names no site."
         self.ledger.leave_out(table.block, text, warn=True)
 
+    def _lists(self) -> list[FoundTable]:
+        """The tables in which today's layout may be a column."""
+        lists = [each for role, each in self._found().items() if role not in PARSERS]
+        return list(dict.fromkeys([*lists, *self.spare]))
+
+    def _take_picked_layout(self) -> None:
+        is_open = "initial" not in self.tables and "initial" not in self.stated
+        if is_open and (table := list_with_picked_layout(self._lists(), self.ledger)):
+            self._take("initial", table)
+
     def _layout_spec(self, axes: Axes) -> PlacementSpec | None:
         """The spec of today's layout, which may be a column in a list of the sites or plants."""
-        if "initial" not in self.tables and "initial" not in self.stated:
-            lists = [each for role, each in self._found().items() if role not in PARSERS]
-            if table := list_with_layout([*lists, *self.spare], axes):
-                self._take("initial", table)
+        is_open = "initial" not in self.tables and "initial" not in self.stated
+        if is_open and (found := list_with_layout(self._lists(), axes)):
+            self._take("initial", found)
         table = self._found().get("initial")
         if not table:
             return None

@@ -8,6 +8,7 @@ from qapviz.io.tables.detect.nouns import distance_unit, nouns_of
 from qapviz.io.tables.detect.units import units_of
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.ledger import Ledger
+from qapviz.io.tables.parse.options import cell_size
 from qapviz.io.tables.spec import Form, TableSpec
 from qapviz.model import Instance, Labels
 from qapviz.model.matrix import LabelledMatrix
@@ -43,6 +44,8 @@ def _unit(
     is_measured = "distance" not in tables
     if is_measured and places and places.is_on_globe(ledger.reading):
         return "km"
+    if is_measured and places and places.plan and (unit_of_cell := cell_size(ledger.reading)[1]):
+        return unit_of_cell
     if unit := distance_unit(read, "sites" if is_measured else "distance"):
         return unit.name
     if stated := tables.get("nouns", {}).get("unit"):

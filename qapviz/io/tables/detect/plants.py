@@ -6,7 +6,9 @@ from qapviz.io.tables import words
 from qapviz.io.tables.cells import VALUE
 from qapviz.io.tables.detect.columns import (
     edited_columns,
+    has_columns,
     picked_columns,
+    picked_names,
     sample,
     share_of,
     text_columns,
@@ -16,12 +18,13 @@ from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.find.shapes import heads_pairs
 from qapviz.io.tables.ledger import Ledger
 from qapviz.io.tables.spec import Form, Slot, TableSpec
-from qapviz.model import InputError, Names
+from qapviz.model import InputError, Names, key
 from qapviz.model.labels import Axes
 
 _PLANTS = words.PLANT | words.PERSON | words.PRODUCT
 _LISTS_PLANTS = _PLANTS | words.FILLER
-_NAMED = _PLANTS | words.SITE | words.OCCUPANT | words.Words("table|zone|desk|at|in|s|no|number")
+_SITES = words.SITE | words.Words("table|class|zone|desk")
+_NAMED = _PLANTS | _SITES | words.OCCUPANT | words.Words("at|in|s|no|number")
 _MOST_COLUMNS = 20  # that are searched for names
 
 
@@ -81,6 +84,33 @@ def list_with_layout(tables: Iterable[FoundTable], names: Axes) -> FoundTable | 
                 if has_own and any(share_of(table, c, other) > 0.5 for c in columns if c != column):
                     return table
     return None
+
+
+def list_with_picked_layout(tables: Iterable[FoundTable], ledger: Ledger) -> FoundTable | None:
+    """Return the table with the columns that the user picked for today's layout, if any."""
+    if not (names := (ledger.reading.columns or {}).get("initial")):
+        return None
+    fitting = [table for table in tables if has_columns(table, names)]
+    headed = [table for table in fitting if set(map(key, names)) <= set(map(key, table.headings))]
+    return headed[0] if headed else fitting[0] if len(fitting) == 1 else None
+
+
+def columns_of_todays_sites(
+    table: FoundTable, plants: Names, is_layout: bool, ledger: Ledger
+) -> list[int]:
+    """Return the columns beside the plants that say where each is today, whatever they hold."""
+    if is_layout and picked_names("initial", ledger):
+        return picked_columns(table, "initial", ledger)[1:2]
+    columns = range(len(table.headings[:_MOST_COLUMNS]))
+    others = [column for column in columns if share_of(table, column, plants) <= 0.5]
+    if table.corner or heads_pairs(table.headings) or len(others) == len(columns):
+        return []
+    return [
+        column
+        for column in others
+        if _SITES.within(table.headings[column]) and _is_of_names(table.headings[column])
+        if is_layout or words.says(table.headings[column], words.OCCUPANT)
+    ]
 
 
 def _is_of_names(heading: str) -> bool:

@@ -6,6 +6,7 @@ from qapviz.io.geometry import Sites, sites_on
 from qapviz.io.reading import SHOWN_ROWS, Reading, TableAccount
 from qapviz.io.tables.cells import WALL_MARK, Block, Position, column_letters
 from qapviz.io.tables.parse.names import indexed
+from qapviz.io.tables.parse.options import cell_size
 from qapviz.io.tables.spec import TableSpec
 from qapviz.io.tables.values import fault, is_error
 from qapviz.model import Array, InputError, Labels, count, listing, number
@@ -35,7 +36,7 @@ def read_floor_plan(spec: TableSpec, reading: Reading) -> Sites:
     for position, text in texts.items():
         cells[position] = index.get(text, WALL)
 
-    plan = FloorPlan(cells, float(reading.cell_size or 1))
+    plan = FloorPlan(cells, cell_size(reading)[0])
     _check_reachable(plan, labels, block)
     reading.tables["floor_plan"] = _account(plan, labels, block)
     return sites_on(plan, labels, block.name)

@@ -1,13 +1,14 @@
 """Reads a workbook's sheet of options: a name in one cell, and its value in the next."""
 
+import math
 from typing import Any
 
 from qapviz.io.reading import Reading
 from qapviz.io.tables.cells import Block
 from qapviz.io.tables.parse.amounts import read_amounts
 from qapviz.io.tables.spec import Notation
-from qapviz.io.tables.values import NO, YES
-from qapviz.model import key, label, listing
+from qapviz.io.tables.values import NO, YES, parse, parse_quantity
+from qapviz.model import InputError, key, label, listing
 from qapviz.model.errors import did_you_mean
 
 # The options that set the fields of `Nouns`.
@@ -37,6 +38,22 @@ def read_options(cells: Block, notation: Notation, reading: Reading) -> dict[str
         if unit := read_amounts(cells.part([row], [1]), notation, reading).unit:
             options.setdefault(NOUN_OPTIONS["unit"], unit.name)
     return options
+
+
+def cell_size(reading: Reading) -> tuple[float, str]:
+    """The length of one cell of a floor plan, and its unit if the option has one."""
+    size = reading.cell_size
+    if not isinstance(size, str):
+        return float(size or 1), ""
+    for mark in reading.decimal or ".,":
+        quantity = parse_quantity(size, mark)
+        if quantity and quantity.amount > 0 and quantity.unit.measures in ("length", "time"):
+            return float(quantity.amount), quantity.unit.name
+        if (length := parse(size, mark)) and 0 < length < math.inf:
+            return float(length), ""
+    raise InputError(
+        f"cell_size must be a number above 0, or a length such as '2.5 m', not {size!r}."
+    )
 
 
 def _names_by_row(cells: Block) -> dict[int, str]:
