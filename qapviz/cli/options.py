@@ -3,7 +3,6 @@
 import csv
 import inspect
 from collections.abc import Callable
-from functools import partial
 from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -116,7 +115,7 @@ def load_keywords(source: str | None, options: dict[str, Any]) -> dict[str, Any]
     parsers: dict[str, Callable[[Any], Any]] = {
         "columns": _parse_columns,
         "ratings": parse_ratings,
-        "floor_distance": partial(parse_distance, "floor_distance"),
+        "floor_distance": parse_distance,
         "cell_size": parse_room,
         "sizes": parse_room,
         "capacities": parse_room,

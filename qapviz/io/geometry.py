@@ -49,7 +49,7 @@ class Sites(NamedTuple):
             reading.used.add("cell_size")
             if reading.metric:
                 reading.warn("The option metric had no effect, as a floor plan gives the walks.")
-            walks = self.plan.steps() * self.plan.cell_size
+            walks = self.plan.steps * self.plan.cell_size
             return LabelledMatrix.of(f"The walks of {self.name}", walks, self.labels, self.labels)
         metric = self._chosen_metric(reading)
         with np.errstate(over="ignore"):
@@ -191,9 +191,7 @@ def sites_on(plan: FloorPlan, labels: Labels, name: str) -> Sites:
 def walked_plan(problem: Instance) -> FloorPlan | None:
     """A problem's floor plan, if its distances are the walks in that."""
     plan = problem.provenance.floor_plan
-    return (
-        plan if plan and np.array_equal(plan.steps() * plan.cell_size, problem.distance) else None
-    )
+    return plan if plan and np.array_equal(plan.steps * plan.cell_size, problem.distance) else None
 
 
 def counted_sites(number_of_sites: int) -> LabelledMatrix:

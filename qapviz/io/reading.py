@@ -144,11 +144,11 @@ def parse_ratings(text: str) -> dict[str, float]:
         raise InputError(f"ratings must be written as A=16,E=8,U=0, not {text!r}.") from None
 
 
-def parse_distance(name: str, text: str) -> float:
+def parse_distance(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(f"{name} must be a number, not {text!r}.") from None
+        raise InputError(f"floor_distance must be a number, not {text!r}.") from None
 
 
 def parse_room(text: str) -> float | str:

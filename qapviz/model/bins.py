@@ -55,6 +55,10 @@ class Bins(NamedTuple):
         np.add.at(loads, assignment, self.sizes)
         return loads
 
+    def overfull(self, assignment: Array) -> Array:
+        """The sites that hold more than their capacity."""
+        return np.flatnonzero(self.loads(assignment) > self.capacities)
+
     def reaching(self, amounts: Array) -> Array:
         """The fewest units that make up each of these amounts, apart from rounding errors."""
         units = np.minimum(amounts / self.unit, 2.0 * self.sizes.sum() + 1)

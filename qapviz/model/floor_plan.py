@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qapviz.model.arrays import Array
+from qapviz.model.arrays import Array, read_only
 
 WALL = -2
 AISLE = -1
@@ -28,6 +28,7 @@ class FloorPlan:
         self.cell_size = cell_size
         self._sites = int(cells.max()) + 1
 
+    @cached_property
     def steps(self) -> Array:
         """The number of steps between every two sites. It is infinite where there is no walk."""
         from scipy.sparse.csgraph import dijkstra
@@ -41,7 +42,7 @@ class FloorPlan:
         ]
         steps: Array = np.concatenate(rows)
         np.fill_diagonal(steps, 0)
-        return steps
+        return read_only(steps)
 
     def aisles_between(self, one: int, other: int) -> Array:
         """The row and the column of each aisle cell on a shortest walk from one site to another."""

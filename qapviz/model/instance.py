@@ -190,7 +190,12 @@ class Instance:
     @property
     def rules(self) -> list[Rule]:
         """Every demand that the user has made. Capacities are facts, and are not among them."""
-        return [rule for constraint in self.constraints for rule in constraint.rules(self.nouns)]
+        key = f"rules in {self.nouns}"  # A copy with other nouns shares the cache.
+        if key not in self._cache:
+            self._cache[key] = [
+                rule for constraint in self.constraints for rule in constraint.rules(self.nouns)
+            ]
+        return list(self._cache[key])
 
     # Costs
 
@@ -307,6 +312,13 @@ def cached(function: Callable[[Instance], Value]) -> Callable[[Instance], Value]
 def is_cached(problem: Instance, function: Callable[[Instance], Any]) -> bool:
     """Whether a `cached` function has been computed for this problem."""
     return function.__name__ in problem._cache
+
+
+@cached
+def sites_are_equally_far(problem: Instance) -> bool:
+    """Whether any two sites are as far apart as any other two, as tables at a dinner are."""
+    between_two = problem.distance[~np.eye(len(problem.sites), dtype=bool)]
+    return bool((between_two == between_two[:1]).all())
 
 
 def _exact_number_type(flow: Array, distance: Array, site_cost: Array | None) -> type:

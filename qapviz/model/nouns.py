@@ -3,9 +3,7 @@
 from typing import NamedTuple
 
 from qapviz.model.arrays import Cost
-from qapviz.model.wording import capitalised, number, titled
-
-_IRREGULAR = {"person": "people", "child": "children", "shelf": "shelves", "staff": "staff"}
+from qapviz.model.wording import capitalised, number, plural, titled
 
 
 class Nouns(NamedTuple):
@@ -42,18 +40,3 @@ class Nouns(NamedTuple):
     def length(self, distance: Cost) -> str:
         """A distance with its unit: "7.5 m"."""
         return f"{number(distance)} {self.unit}".strip()
-
-
-def plural(noun: str) -> str:
-    """The plural of an English noun.
-
-    >>> [plural(noun) for noun in ("bay", "facility", "bench", "person", "SKU")]
-    ['bays', 'facilities', 'benches', 'people', 'SKUs']
-    """
-    if noun in _IRREGULAR:
-        return _IRREGULAR[noun]
-    if noun.endswith(("s", "x", "ch", "sh")):
-        return f"{noun}es"
-    if noun.endswith("y") and not noun.endswith(("ay", "ey", "oy", "uy")):
-        return f"{noun[:-1]}ies"
-    return f"{noun}s"

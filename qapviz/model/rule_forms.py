@@ -105,15 +105,16 @@ def _entries(given: Any) -> list[list[Any]] | None:
         return []
     if hasattr(given, "itertuples"):
         given = given.itertuples(index=False)
-    if not _is_list(given):
+    if not is_collection(given):
         return None
     entries = list(given)
-    if not all(map(_is_list, entries)):
+    if not all(map(is_collection, entries)):
         return None
     return [_without_blanks_at_the_end(list(entry)) for entry in entries]
 
 
-def _is_list(value: Any) -> bool:
+def is_collection(value: Any) -> bool:
+    """Whether a value has items, and is neither text nor a mapping."""
     is_scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
     return isinstance(value, Iterable) and not is_scalar and not isinstance(value, Mapping)
 

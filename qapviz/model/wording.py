@@ -2,6 +2,8 @@
 
 from qapviz.model.arrays import Cost
 
+_IRREGULAR = {"person": "people", "child": "children", "shelf": "shelves", "staff": "staff"}
+
 
 def number(value: Cost) -> str:
     """A number with thousands separators: an integer in full, a float to ten significant digits."""
@@ -15,9 +17,24 @@ def cell_text(value: object) -> str:
     return number(value) if isinstance(value, int | float) else str(value)
 
 
+def plural(noun: str) -> str:
+    """The plural of an English noun.
+
+    >>> [plural(noun) for noun in ("bay", "facility", "bench", "person", "SKU")]
+    ['bays', 'facilities', 'benches', 'people', 'SKUs']
+    """
+    if noun in _IRREGULAR:
+        return _IRREGULAR[noun]
+    if noun.endswith(("s", "x", "ch", "sh")):
+        return f"{noun}es"
+    if noun.endswith("y") and not noun.endswith(("ay", "ey", "oy", "uy")):
+        return f"{noun[:-1]}ies"
+    return f"{noun}s"
+
+
 def count(amount: int, noun: str) -> str:
     """An amount with its noun: "1 plant", "1,200 plants"."""
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+    return f"{amount:,} {noun if amount == 1 else plural(noun)}"
 
 
 def capitalised(text: str) -> str:

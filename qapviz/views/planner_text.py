@@ -5,26 +5,12 @@ A run's layout may have been changed by hand, so nothing here assumes that it ke
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from qapviz.model import Array, Cost, Instance, RunRecord, count
 from qapviz.model.arrays import same_cost
-from qapviz.model.nouns import plural
 from qapviz.model.wording import capitalised
 from qapviz.planning.bounds import is_proven, random_cost
-from qapviz.views.amounts import amount, cost_noun, is_travel, percent, rounded
+from qapviz.views.amounts import amount, cost_noun, is_travel, percent
 from qapviz.views.wishes import Wishes, largest_circle, wishes_of
-
-__all__ = [
-    "change_in_words",
-    "counted",
-    "plan_facts",
-    "plan_headline",
-    "plan_lines",
-    "plan_size",
-    "plan_warning",
-    "rounded",
-]
 
 FAULTS_NAMED = 3
 _PREPOSITIONS = {
@@ -33,16 +19,11 @@ _PREPOSITIONS = {
 }
 
 
-def counted(how_many: int, noun: str) -> str:
-    """An amount with its noun: "1 wish", "12 wishes"."""
-    return f"{how_many:,} {noun if how_many == 1 else plural(noun)}"
-
-
 def plan_size(problem: Instance) -> str:
     """The problem's size in the user's nouns: "40 guests at 6 tables"."""
     nouns = problem.nouns
-    plants = counted(len(problem.plants), nouns.plant)
-    sites = counted(len(problem.sites), nouns.site)
+    plants = count(len(problem.plants), nouns.plant)
+    sites = count(len(problem.sites), nouns.site)
     return f"{plants} {_PREPOSITIONS.get(nouns.site, 'in')} {sites}"
 
 
@@ -50,7 +31,7 @@ def plan_facts(problem: Instance, today: Array | None) -> list[str]:
     """Sentences about a problem that has not been solved yet."""
     parts = [plan_size(problem)]
     if wishes := wishes_of(problem):
-        parts.append(counted(wishes.total, "wish"))
+        parts.append(count(wishes.total, "wish"))
     if rules := problem.rules:
         parts.append(count(len(rules), "rule"))
     sentences = [f"{', '.join(parts)}."]
@@ -100,7 +81,7 @@ def plan_warning(run: RunRecord) -> str:
 def _standing(problem: Instance, layout: Array) -> str:
     """How good a layout is, with nothing to compare it to."""
     if wishes := wishes_of(problem):
-        return f"{wishes.met(layout):,} of {counted(wishes.total, 'wish')} met"
+        return f"{wishes.met(layout):,} of {count(wishes.total, 'wish')} met"
     return _total(problem, problem.cost(layout))
 
 
@@ -208,13 +189,13 @@ def _compliance(problem: Instance, layout: Array) -> list[str]:
     elif rules:
         clauses.append("both rules kept" if len(rules) == 2 else f"all {len(rules):,} rules kept")
     if overfull := _overfull(problem, layout):
-        clauses.append(f"{counted(len(overfull), problem.nouns.site)} overfull")
+        clauses.append(f"{count(len(overfull), problem.nouns.site)} overfull")
     return clauses
 
 
 def _overfull(problem: Instance, layout: Array) -> list[str]:
     """The names of the sites that hold more than their capacity."""
-    sites = np.flatnonzero(problem.bins.loads(layout) > problem.bins.capacities)
+    sites = problem.bins.overfull(layout)
     return [problem.nouns.site_called(problem.sites[site]) for site in sites]
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qapviz.model import Array, Instance
+from qapviz.model.instance import sites_are_equally_far
 
 
 class Wishes(NamedTuple):
@@ -53,7 +54,7 @@ def wishes_of(problem: Instance) -> Wishes | None:
     """
     if not problem.shares_sites:
         return None
-    step = _step_between_sites(problem.distance)
+    step = _step_between_sites(problem)
     are_named = problem.nouns.flow == "wishes"
     has_dislikes = problem.flow.min() < 0
     look_like_wishes = not problem.nouns.flow and (step or has_dislikes)
@@ -92,10 +93,9 @@ def largest_circle(problem: Instance, wishes: Wishes) -> int:
     return int(np.bincount(circles).max())
 
 
-def _step_between_sites(distance: Array) -> float:
+def _step_between_sites(problem: Instance) -> float:
     """How much farther any other site is than the same one, or 0 if that depends on the sites."""
-    within = distance.diagonal()
-    between = distance[~np.eye(len(distance), dtype=bool)]
-    if len(between) == 0 or (within != within[0]).any() or (between != between[0]).any():
+    within = problem.distance.diagonal()
+    if len(within) < 2 or (within != within[0]).any() or not sites_are_equally_far(problem):
         return 0.0
-    return float(between[0]) - float(within[0])
+    return float(problem.distance[0, 1]) - float(within[0])

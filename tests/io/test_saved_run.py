@@ -118,7 +118,7 @@ def test_a_stored_run_with_rules_and_a_floor_plan_opens_resumes_and_replays():
         "Ship at most 5 from Dry",
     ]
     assert (len(problem.rules), problem.nouns.plant) == (5, "machine")
-    assert (2.5 * problem.provenance.floor_plan.steps() == problem.distance).all()
+    assert (2.5 * problem.provenance.floor_plan.steps == problem.distance).all()
     assert_same_run(replay(stored), stored)
     further = resume(stored, max_iterations=40)
     assert_same_run(replay(further), further)

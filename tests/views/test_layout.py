@@ -90,7 +90,7 @@ def on_a_drawn_floor():
     plants = ["Saw", "Lathe", "Paint"]
     flow = pd.DataFrame([[0, 10, 0], [0, 0, 0], [5, 0, 0]], plants, plants)
     sites = [f"Bay {letter}" for letter in "ABCDEF"]
-    distance = pd.DataFrame(2.5 * floor.steps(), sites, sites)
+    distance = pd.DataFrame(2.5 * floor.steps, sites, sites)
     problem = instance_of(Problem(flow, distance, coordinates=floor.centres))
     return problem.with_provenance(floor_plan=floor, nouns=Nouns(flow="trips"))
 

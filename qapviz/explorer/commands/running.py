@@ -46,7 +46,7 @@ def _steps_through_the_past(state: State) -> bool:
 RUNNING = Rule(lambda state: state.is_running, "No run is going on.")
 PREPARED = Rule(lambda state: not state.is_preparing, "The run has not begun yet.")
 SAME_RULES = Rule(
-    lambda state: not state.has_new_pins,
+    lambda state: not state.has_new_rules,
     "This run began before the rules changed. Press Start for a run with the new rules.",
 )
 NOT_HALTED = Rule(

@@ -118,7 +118,7 @@ def _summary(state: State) -> str:
     summary = f"<p>{escape(' '.join(sentences))}</p>"
 
     warning = plan_warning(run)
-    if warning and state.has_new_pins:
+    if warning and state.has_new_rules:
         warning += " Press Start to search with the new rules."
     if warning:
         summary += f'<p class="qapviz-warning">{escape(warning)}</p>'

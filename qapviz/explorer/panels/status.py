@@ -6,7 +6,7 @@ from qapviz.model import RunRecord, count, number
 from qapviz.model.events import ISLAND_LOST, POLLINATION, SECOND_CHANCE
 from qapviz.parallel.job import COMPILING_NOTICE
 from qapviz.views.html import escape
-from qapviz.views.planner_text import counted, plan_facts, plan_size
+from qapviz.views.planner_text import plan_facts, plan_size
 from qapviz.views.text import ending, facts, size, standing, verdict
 
 # The headline for each phase, while there is no run to describe.
@@ -109,7 +109,7 @@ def _detail(state: State) -> str:
         if _is_for_a_planner(state):
             sentences = [spec.problem.provenance.about, *plan_facts(spec.problem, spec.initial)]
         if (most := state.values["max_moves"]) is not None:
-            sentences.append(f"At most {counted(most, spec.problem.nouns.plant)} may move.")
+            sentences.append(f"At most {count(most, spec.problem.nouns.plant)} may move.")
         return " ".join(filter(None, sentences))
     if state.moment is None and _is_for_a_planner(state):
         return _plain_progress(state.run)

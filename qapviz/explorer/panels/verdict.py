@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from qapviz.explorer.commands.editing import drop
 from qapviz.explorer.session.edits import Edit
 from qapviz.explorer.session.plans import BY_HAND
@@ -133,7 +131,7 @@ def _breaches(problem: Instance, layout: Array) -> list[str]:
     bins = problem.bins
     loads = bins.loads(layout)
     phrases = []
-    for site in np.flatnonzero(loads > bins.capacities).tolist():
+    for site in bins.overfull(layout).tolist():
         load = f"{bins.shown(loads[site])} for {number(bins.stated[site].item())}"
         phrases.append(f"the capacity of {_site(problem, site)} ({load})")
     return phrases + [rule.text for rule in problem.broken_rules(layout)]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 from qapviz.io.questions import Answer, Question
@@ -125,7 +124,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "cell_size": parse_room,
     "capacities": parse_room,
     "ratings": parse_ratings,
-    "floor_distance": partial(parse_distance, "floor_distance"),
+    "floor_distance": parse_distance,
 }
 
 

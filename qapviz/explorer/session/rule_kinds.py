@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from qapviz.model import Instance
-from qapviz.model.instance import cached
+from qapviz.model.instance import sites_are_equally_far
 
 
 class RuleKind(NamedTuple):
@@ -22,7 +20,6 @@ AT_LEAST = RuleKind("at least", "apart", has_distance=True)
 AT_MOST = RuleKind("at most", "near", has_distance=True)
 
 
-@cached
 def rule_kinds(problem: Instance) -> list[RuleKind]:
     """Return the kinds that make sense for a problem.
 
@@ -31,7 +28,6 @@ def rule_kinds(problem: Instance) -> list[RuleKind]:
     kinds = []
     if problem.shares_sites:
         kinds += [TOGETHER, APART]
-    between_sites = problem.distance[~np.eye(len(problem.sites), dtype=bool)]
-    if (between_sites != between_sites[:1]).any():
+    if not sites_are_equally_far(problem):
         kinds += [AT_LEAST, AT_MOST]
     return kinds

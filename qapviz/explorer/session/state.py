@@ -176,7 +176,7 @@ class State:
         return TODAY if self.run is None and self.spec.initial is not None else BEST
 
     @property
-    def has_new_pins(self) -> bool:
+    def has_new_rules(self) -> bool:
         """Whether the pins or any other rules have changed since the run began."""
         return self.run is not None and not have_same_rules(self.run.problem, self.spec.problem)
 

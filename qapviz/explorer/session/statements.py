@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qapviz.model import InputError, Instance, RunRecord
-from qapviz.model.labels import joined
+from qapviz.model.labels import listing
 from qapviz.model.rules import Rule
 
 
@@ -35,7 +35,7 @@ class Statement(NamedTuple):
         """The start of a sentence about the statement."""
         if not self.plants:
             return "The minimum load"
-        names = joined(map(repr, self.plants))
+        names = listing(self.plants)
         return f"The pin of {names}" if self.part == "fixed" else f"The rule for {names}"
 
     def applied_to(self, problem: Instance) -> Instance:

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
 from qapviz.model.arrays import Array
 from qapviz.model.bins import Bins
 from qapviz.model.constraints.base import Constraint
@@ -63,7 +61,7 @@ class Capacities(Constraint):
     def violations(self, layout: Array) -> Iterator[str]:
         bins = self.bins
         loads = bins.loads(layout)
-        for site in np.flatnonzero(loads > bins.capacities):
+        for site in bins.overfull(layout):
             yield (
                 f"{self.axes.sites.labels[site]!r} holds {bins.shown(loads[site])}, "
                 f"but its capacity is {number(bins.stated[site].item())}."

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qapviz.model import Array, Instance
-from qapviz.views.planner_text import rounded
+from qapviz.views.amounts import rounded
 from qapviz.views.plots.floor_cells import Aisles
 from qapviz.views.plots.geometry import Geometry
 from qapviz.views.plots.places import Panel

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qapviz.model import Array, Instance
+from qapviz.model.instance import sites_are_equally_far
 from qapviz.model.labels import Labels
 
 LANDMARKS = 150  # The scaling is fitted to this many sites. The others are placed relative to them.
@@ -36,7 +37,7 @@ class Geometry:
     @classmethod
     def of(cls, problem: Instance) -> "Geometry":
         floors, floor_of = _floors(problem)
-        flow = None if _are_equally_far(problem.distance) else problem.flow
+        flow = None if sites_are_equally_far(problem) else problem.flow
         if problem.coordinates is None and flow is None:
             return cls(problem, None, floors, floor_of, flow)
 
@@ -78,11 +79,6 @@ def _floors(problem: Instance) -> tuple[Labels, Array]:
     if (coordinates := problem.coordinates) is not None:
         floors.sort(key=lambda floor: coordinates[np.array(names) == floor].min(axis=0).sum())
     return tuple(floors), np.array([floors.index(name) for name in names])
-
-
-def _are_equally_far(distance: Array) -> bool:
-    between_two = distance[~np.eye(len(distance), dtype=bool)]
-    return len(between_two) == 0 or bool(between_two.min() == between_two.max())
 
 
 def _matrices_may_be_exchanged(problem: Instance) -> bool:

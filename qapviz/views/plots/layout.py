@@ -61,7 +61,6 @@ class LayoutView:
 
         self._arranger: Arranger | None = None
         self._places: Places | None = None
-        self._panels: list[Shown] = []
         self._drawn_state: object = None
 
         plot = plain_figure(
@@ -187,7 +186,6 @@ class LayoutView:
             for panel, layout in zip(places.panels, layouts, strict=True)
         ]
         after = panels[-1]
-        self._panels = panels
         self._sites.update(panels)
         self._plants.update(panels, scene.picked, today)
         self._pins.update(after)

@@ -8,7 +8,7 @@ import numpy as np
 from qapviz.model import Array, Instance
 from qapviz.model.constraints.min_load import MinLoad
 from qapviz.model.floor_plan import WALL
-from qapviz.views.planner_text import rounded
+from qapviz.views.amounts import rounded
 from qapviz.views.plots.arrangement import BAR, HEADING_LINE, INSET
 from qapviz.views.plots.floor_cells import blocks
 from qapviz.views.plots.labels import Headings
@@ -112,9 +112,8 @@ def load_faults(problem: Instance, layout: Array) -> dict[int, str]:
         return {}
     loads = problem.bins.loads(layout)
     too_little = (loads > 0) & (loads < problem.constraint(MinLoad).least)
-    too_much = loads > problem.bins.capacities
     faults = dict.fromkeys(np.flatnonzero(too_little).tolist(), "below its minimum")
-    return faults | dict.fromkeys(np.flatnonzero(too_much).tolist(), "too full")
+    return faults | dict.fromkeys(problem.bins.overfull(layout).tolist(), "too full")
 
 
 def _tooltips(shown: Shown, uses: list[SiteUse], faults: dict[int, str]) -> Iterator[str]:

@@ -51,7 +51,6 @@ class Scene:
             arrows. For a printed page, give True, and the size on the page as `room`.
         with_key: Whether the layout plot lists the names for which it shows numbers. Give False
             if the page lists them itself. After an update, `LayoutView.marks` has their plants.
-            A plant's number is its index plus one.
     """
 
     spec: RunSpec

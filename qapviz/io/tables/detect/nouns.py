@@ -8,7 +8,7 @@ from qapviz.io.tables.detect.units import unit_of
 from qapviz.io.tables.find import FoundTable
 from qapviz.io.tables.spec import MIXED_RULES, Form, Slot, TableSpec
 from qapviz.io.tables.values import Unit
-from qapviz.model.nouns import plural
+from qapviz.model.wording import plural
 
 # A heading counts only if it is one of these, because "Name" and "From" are no such nouns.
 PEOPLE = (

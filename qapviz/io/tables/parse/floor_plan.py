@@ -57,7 +57,7 @@ def _texts(block: Block) -> dict[Position, str]:
 
 def _check_reachable(plan: FloorPlan, labels: Labels, block: Block) -> None:
     """Refuse the sites that are cut off from the most others."""
-    is_cut: Array = np.isinf(plan.steps())
+    is_cut: Array = np.isinf(plan.steps)
     if not is_cut.any():
         return
     cuts = is_cut.sum(axis=1)

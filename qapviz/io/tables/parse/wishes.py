@@ -46,8 +46,7 @@ def read_wishes(spec: ListSpec, reading: Reading) -> Square:
             values[index[names[0]], index[other]] += 1
     parts = []
     if Slot.WISHES in spec.columns:
-        total = int(values.sum())
-        parts.append("1 wish" if total == 1 else f"{total:,} wishes")
+        parts.append(count(int(values.sum()), "wish"))
     shared = None
     if Slot.GROUP in spec.columns or spec.form is Form.GROUPS:
         plants = [[index[name] for name in names] for names in members]

@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections.abc import Iterable
 from io import StringIO
 from typing import Any
 
@@ -11,6 +10,7 @@ from qapviz.io.tables.cells import Sheet, check_extent, column_letters
 from qapviz.io.tables.read.structured import is_frame
 from qapviz.io.tables.values import as_cell
 from qapviz.model import InputError
+from qapviz.model.rule_forms import is_collection
 
 _WALL = re.compile(r'(?m)(?:^|(?<=[,;\t|])) *"?#"? *(?=[,;\t|]|$)')
 _ROW_OF_WALLS = re.compile(r'#"? *([,;\t|]) *"?#"? *\1 *"?#')
@@ -45,17 +45,13 @@ def read_drawn_cells(cells: Any, reading: Reading) -> Sheet:
                 "with header=None."
             )
         cells = cells.astype(object).where(cells.notna(), "").to_numpy()
-    rows: list[Any] = list(cells) if _is_list(cells) else [None]
-    if not all(map(_is_list, rows)):
+    rows: list[Any] = list(cells) if is_collection(cells) else [None]
+    if not all(map(is_collection, rows)):
         raise InputError(
             "floor_plan must be a file, a sheet, a DataFrame or a list of rows of cells, as in "
             "[['A', '#', 'B'], ['', '', '']]."
         )
     return _sheet([[c if c == c else "" for c in row] for row in rows], "floor_plan", reading)
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | dict)
 
 
 def _sheet(rows: list[list[Any]], name: str, reading: Reading) -> Sheet:
