@@ -4,8 +4,10 @@ import argparse
 from pathlib import Path
 
 from benchmarks import (
+    applications,
     claims,
     earlier,
+    editions,
     explorer,
     faults,
     files,
@@ -42,6 +44,13 @@ BENCHMARKS = {
     "clustered": quality.clustered,
     "geometry": quality.geometry,
     "tight": quality.tight,
+    "applications": applications.applications,
+    "graph-matching": applications.graph_matching,
+    "site-costs": applications.site_costs,
+    "groups": applications.groups,
+    "editions-easy": editions.easy,
+    "editions-qaplib": editions.qaplib,
+    "editions-hard": editions.hard,
     "capacities": planning.capacities,
     "rules": planning.rules,
     "few-moves": planning.few_moves,

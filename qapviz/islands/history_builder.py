@@ -49,6 +49,7 @@ class HistoryBuilder:
         iteration: The last iteration that has been reported.
         earlier_seconds: The runtime of the earlier run, or 0.
         reports: The latest report of each island.
+        last_gains: For each island, the iteration and the origin of its best layout.
         keeps_portraits: Whether the album gets portraits. A run that nobody will see needs none.
     """
 
@@ -58,6 +59,7 @@ class HistoryBuilder:
         self.iteration = 0
         self.earlier_seconds = 0.0
         self.reports: list[Report] = []
+        self.last_gains: dict[int, tuple[int, int]] = {}
         self._spec = spec
         self._reduction = reduction
         self._earlier = earlier
@@ -93,6 +95,8 @@ class HistoryBuilder:
         self.earlier_seconds = earlier.runtime
         self._samples = history.scheduled
         self._gains = history.gains
+        for island, iteration, origin in history.gains[["island", "iteration", "origin"]].tolist():
+            self.last_gains[island] = iteration, origin
         self._counts = history.counts.copy()
         self._layouts = dict(history.layouts)
         for event in history.events:
@@ -155,6 +159,7 @@ class HistoryBuilder:
         """Record that an island has improved, and perhaps the whole run."""
         island, iteration, seconds, cost, origin, genes = gain
         self._new_gains.append((island, iteration, seconds, cost, origin))
+        self.last_gains[island] = iteration, origin
         if cost < self._reported_cost:
             self._reported_cost = cost
             self._cached_exact_cost = None

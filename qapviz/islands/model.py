@@ -16,8 +16,9 @@ from qapviz.islands.reducing import reduced
 from qapviz.islands.stopping import (
     CHECK_INTERVAL,
     OPTIMUM_INTERVAL,
-    ends_at_optimum,
+    ends_early,
     evaluations,
+    is_settled,
     next_count,
     stop_reason,
 )
@@ -190,6 +191,9 @@ class IslandModel:
             return reason
         if self._at_optimum():
             return "target" if self._on_target() else "converged"
+        last_gains = self.history.last_gains.values()
+        if self.optimum is None and is_settled(self.wanted, reports, last_gains):
+            return "converged"
         if self._out_of_evaluations():
             return "max_evaluations"
         return None
@@ -285,7 +289,7 @@ class IslandModel:
 
     @property
     def _ends_at_optimum(self) -> bool:
-        return self.optimum is not None and ends_at_optimum(self.wanted)
+        return self.optimum is not None and ends_early(self.wanted)
 
     @property
     def _pollination_interval(self) -> int:

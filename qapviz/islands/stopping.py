@@ -1,17 +1,19 @@
 """The stopping criteria. They read no clock, so a seed always ends on the same iteration."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from qapviz.model import SETTINGS, Settings
+from qapviz.model.events import BY_MIGRANT
 from qapviz.parallel.messages import Report
+from qapviz.search.editions.released import EDITIONS
 
 # Iterations between two checks for the target and for convergence.
 CHECK_INTERVAL = {"memetic": 50, "paper": 1_000}
 OPTIMUM_INTERVAL = 4  # iterations between two checks for a proven optimum
 
 
-def ends_at_optimum(settings: Settings) -> bool:
-    """Whether a run ends as soon as it reaches a proven optimum.
+def ends_early(settings: Settings) -> bool:
+    """Whether a run ends as soon as it reaches a proven optimum, or its answer is settled.
 
     It does not if the user seems to be interested in the course of the run: with the paper's
     method, with `max_iterations`, or with more than the default `patience`.
@@ -38,6 +40,28 @@ def stop_reason(
     if all_halted or (check_is_due and _have_converged(reports, settings.patience)):
         return "converged"
     return None
+
+
+def is_settled(
+    settings: Settings, reports: list[Report], last_gains: Collection[tuple[int, int]]
+) -> bool:
+    """Whether several islands have each found the same best cost by themselves, and long ago.
+
+    Independent searches that agree are far stronger evidence than islands that share a migrant or
+    a starting layout. So such a run need not use up its `patience`.
+    """
+    params = EDITIONS[settings.edition].settling
+    iteration = _iteration(reports)
+    if not (params and ends_early(settings) and settings.islands > 1):
+        return False
+    if iteration % CHECK_INTERVAL[settings.method] or iteration < params.fewest_iterations:
+        return False
+    if not _have_converged(reports, patience=0):
+        return False
+    return all(
+        origin != BY_MIGRANT and 0 < params.lead * found_at <= iteration
+        for found_at, origin in last_gains
+    )
 
 
 def evaluations(reports: list[Report]) -> int:

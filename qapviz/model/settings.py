@@ -119,7 +119,8 @@ class Settings:
     patience: int = setting(
         "Patience", int, {"memetic": 3, "paper": 50},
         "Stop when all islands have the same best cost and each has had this many "
-        "second chances without an improvement.",
+        "second chances without an improvement. At the default or below, the memetic method stops "
+        "sooner if the islands have each found that cost by themselves.",
         low=0)
     max_moves: int | None = setting(
         "Most moves", int, None,
@@ -136,9 +137,9 @@ class Settings:
         "and refines its best layouts at the end.",
         low=0.001, high=10**6, only="memetic")
     edition: int = setting(
-        "Edition", int, 2,
+        "Edition", int, 3,
         "The version of the search. Use an earlier edition to repeat a run of an earlier qapviz.",
-        low=1, high=2, only="memetic")
+        low=1, high=3, only="memetic")
     crossover: str | Operator | tuple[str | Operator, ...] = setting(
         "Crossover", str, "order",
         "How two parents make a child: order-based as in the paper, position-preserving uniform, "

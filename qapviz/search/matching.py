@@ -35,7 +35,7 @@ class Matching(NamedTuple):
             prices=np.zeros((m, n), dtype),
             rows=np.zeros(m, dtype),
             columns=np.zeros(n + 1, dtype),
-            tenants=np.zeros(n + 1, np.int64),
+            tenants=np.full(n + 1, NOBODY, np.int64),
             slack=np.zeros(n + 1, dtype),
             before=np.zeros(n + 1, np.int64),
             reached=np.zeros(n + 1, bool),
@@ -52,12 +52,12 @@ def match(matching: Matching, m: int, n: int, never: Any) -> Any:
         matching.columns[column] = 0
         matching.tenants[column] = NOBODY
     for row in range(m):
-        _add_row(matching, row, n, never)
+        add_row(matching, row, n, never)
     return -matching.columns[n]
 
 
 @kernel
-def _add_row(matching: Matching, row: int, n: int, never: Any) -> None:
+def add_row(matching: Matching, row: int, n: int, never: Any) -> None:
     """Match one more row. It waits in the spare column n until a path to a free column is found."""
     tenants = matching.tenants
     for column in range(n + 1):

@@ -32,6 +32,11 @@ class RuleArrays(NamedTuple):
     distance: Array  # as floats. It is empty if no link is about a distance.
     step: float  # Missing a bound by this distance doubles the penalty for missing it barely.
 
+    @property
+    def owners(self) -> Array:
+        """The party at this end of each link in `links`."""
+        return np.repeat(np.arange(len(self.leaders)), np.diff(self.starts))
+
     @classmethod
     def of(cls, parties: Parties, today: Array) -> "RuleArrays":
         table = np.array(parties.links, float).reshape(-1, 4)

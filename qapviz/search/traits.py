@@ -16,14 +16,16 @@ NEGLIGIBLE = 1e-9  # relative to a sample's largest value
 
 
 def traits_of(data: ProblemData, params: TraitParams = LATEST.traits) -> Traits:
-    """The traits of a problem, by an edition's thresholds. A problem with limits has none."""
-    if data.limits:
-        return Traits.NONE
+    """The traits of a problem, by an edition's thresholds. With limits, it can only be large."""
     plants, sites = data.linear.shape
+    traits = (
+        Traits.LARGE if (plants if data.limits else sites) >= params.large_sites else Traits.NONE
+    )
+    if data.limits:
+        return traits
     matrices = (data.flow, data.distance)
     spread = max(_spread(matrix, params) for matrix in matrices)
 
-    traits = Traits.NONE
     if data.allowed is not None:
         traits |= Traits.RESTRICTED
     elif spread < params.uniform_spread:
@@ -36,8 +38,8 @@ def traits_of(data: ProblemData, params: TraitParams = LATEST.traits) -> Traits:
     sparser, denser = _sparser_and_denser(data)
     if _links(sparser) <= params.sparse_links * sites:
         traits |= Traits.SPARSE
-    if _is_large_and_sparse(data, sparser, params) and _is_transitive(denser, params):
-        traits |= Traits.LARGE_AND_SPARSE
+    if _could_be_embedded(data, sparser, params) and _is_transitive(denser, params):
+        traits |= _embedding_traits(data, sparser, params)
     return traits
 
 
@@ -63,16 +65,24 @@ def _sparser_and_denser(data: ProblemData) -> tuple[Array, Array]:
     return data.flow, data.distance
 
 
-def _is_large_and_sparse(data: ProblemData, flow: Array, params: TraitParams) -> bool:
-    """Whether there are many sites, mostly allowed, and few flows, mostly positive."""
-    plants, sites = data.linear.shape
-    if sites < params.large_sparse_sites:
-        return False
+def _could_be_embedded(data: ProblemData, flow: Array, params: TraitParams) -> bool:
+    """Whether most sites are allowed, and most flows are positive."""
     if data.allowed is not None and data.allowed.mean() < params.large_sparse_allowed:
         return False
-    least = params.large_sparse_attracting * _links(flow)
-    most = params.large_sparse_density * plants * sites
-    return least < _links(flow > 0) <= most
+    return _links(flow > 0) > params.large_sparse_attracting * _links(flow)
+
+
+def _embedding_traits(data: ProblemData, flow: Array, params: TraitParams) -> Traits:
+    """Whether an embedding could give a good first layout, and whether the sparse search suits."""
+    plants, sites = data.linear.shape
+    links = _links(flow > 0)
+    traits = Traits.NONE
+    is_large = sites >= params.large_sparse_sites and plants >= params.large_sparse_plants
+    if is_large or links <= params.embeddable_density * plants**2:
+        traits |= Traits.EMBEDDABLE
+    if is_large and links <= params.large_sparse_density * plants * sites:
+        traits |= Traits.LARGE_AND_SPARSE
+    return traits
 
 
 def _is_transitive(matrix: Array, params: TraitParams) -> bool:

@@ -141,7 +141,7 @@ def copy(_typing: Any, source: Any, target: Any) -> Any:
 
 
 def _compare(builder: Any, vector: Vector, comparison: str, left: Any, right: Any) -> Any:
-    if vector.dtype == types.float64:
+    if isinstance(vector.dtype, types.Float):
         return builder.fcmp_ordered(comparison, left, right)
     return builder.icmp_signed(comparison, left, right)
 
@@ -173,7 +173,7 @@ def _define(symbol: Any, instruction: str) -> None:
     @intrinsic
     def apply(_typing: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            name = f"f{instruction}" if left.dtype == types.float64 else instruction
+            name = f"f{instruction}" if isinstance(left.dtype, types.Float) else instruction
             other = _spread(context, builder, arguments[1], right, left)
             return getattr(builder, name)(arguments[0], other)
 

@@ -17,7 +17,10 @@ class TraitParams(NamedTuple):
     heavy_spread: float  # HEAVY_TAILED: a matrix has more spread than this
     clustered_plants: int  # CLUSTERED: the fewest plants
     transitivity: float  # Above this `transitivity`, a matrix is of clusters or points in space.
+    large_sites: int  # LARGE: the fewest sites, or the fewest plants if they can share a site
+    embeddable_density: float  # EMBEDDABLE: the greatest share of positive flows, with few sites
     large_sparse_sites: int  # LARGE_AND_SPARSE: the fewest sites,
+    large_sparse_plants: int  # the fewest plants,
     large_sparse_density: float  # the greatest share of the flows that are positive,
     large_sparse_attracting: float  # the share of the links that the positive ones must exceed,
     large_sparse_allowed: float  # and the least share of the placements that are allowed

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from qapviz.search.editions.analysis import LandscapeParams, TraitParams
+from qapviz.search.editions.construction import ConstructionParams
 from qapviz.search.editions.searches import DenseParams, PackingParams, SparseParams
 from qapviz.search.editions.strategies import Strategy, Traits
 
@@ -49,6 +50,13 @@ class SelectionParams(NamedTuple):
     exploration: float  # the share of the children that get an operator at random
 
 
+class SettlingParams(NamedTuple):
+    """When a run ends early, because each island has found the same best cost by itself."""
+
+    lead: int  # The run must have lasted so many times as long as the last island needed,
+    fewest_iterations: int  # and at least so many iterations.
+
+
 class Edition(NamedTuple):
     """Everything that decides the course of a memetic run, besides its problem and settings."""
 
@@ -61,6 +69,8 @@ class Edition(NamedTuple):
     dense: DenseParams
     sparse: SparseParams | None  # None if large sparse problems get the dense search too
     packing: PackingParams
+    construction: ConstructionParams | None  # None if no first layout is constructed
+    settling: SettlingParams | None  # None if a run always uses up its `patience`
 
     def strategy(self, geometric: bool, traits: Traits) -> Strategy:
         """The first strategy that fits a problem."""

@@ -4,6 +4,8 @@ A released edition never changes, so that its saved runs resume and replay exact
 search, add an edition that replaces some of the latest one's values. docs/memetic.md has the steps.
 """
 
+import math
+
 from qapviz.search.editions.analysis import (
     GeometryParams,
     LandscapeParams,
@@ -11,10 +13,24 @@ from qapviz.search.editions.analysis import (
     SymmetryParams,
     TraitParams,
 )
-from qapviz.search.editions.edition import BreedingParams, Edition, PlanParams, SelectionParams
+from qapviz.search.editions.construction import (
+    ConstructionParams,
+    FirstEmbeddingParams,
+    MultisectionParams,
+    SoftassignParams,
+    SoftassignWork,
+)
+from qapviz.search.editions.edition import (
+    BreedingParams,
+    Edition,
+    PlanParams,
+    SelectionParams,
+    SettlingParams,
+)
 from qapviz.search.editions.searches import (
     CandidateParams,
     ChainParams,
+    CoarseningParams,
     CoolingParams,
     CoordinateParams,
     DenseParams,
@@ -54,7 +70,13 @@ RELAXING = (RELAXED, SMOOTH_RELAXED)
 # Good layouts on a grid or a map have parts in common, so many varied children pay off, and still
 # more if a few flows dominate. Without such structure, fewer and longer local searches do better.
 BROAD = DiversityParams(
-    children=700, radius=0.75, reach=0.4, settled=0.95, least_sweeps=8, last_epoch_share=1.0
+    children=700,
+    radius=0.75,
+    reach=0.4,
+    settled=0.95,
+    least_sweeps=8,
+    first_epoch_share=1.0,
+    last_epoch_share=1.0,
 )
 DEEP = BROAD._replace(children=200, radius=0.4, reach=0.0)
 DEEPER = DEEP._replace(children=80)
@@ -72,7 +94,10 @@ TRAITS = TraitParams(
     heavy_spread=2.2,
     clustered_plants=30,
     transitivity=0.3,
+    large_sites=50,
+    embeddable_density=0.15,
     large_sparse_sites=300,
+    large_sparse_plants=0,
     large_sparse_density=0.06,
     large_sparse_attracting=0.5,
     large_sparse_allowed=0.5,
@@ -101,6 +126,7 @@ PLAN = PlanParams(
 
 DENSE = DenseParams(
     plants_at_once=16,
+    polish=SHORT_TABU,
     annealing_end=0.9,
     cooling=CoolingParams(first_temperature=0.02, final_heat=0.02, response=0.15, most_surplus=1.0),
     relaxation=RelaxationParams(
@@ -182,6 +208,7 @@ SPARSE = SparseParams(
             *(200, 171, 146, 125, 106, 91, 78, 66, 57, 48),
             *(41, 35, 30, 26, 22, 19, 16, 14, 12, 10),
         ),
+        axis_sites=math.inf,
         pull=0.6,
         momentum_lag=3,
         cut_window=0.21,
@@ -200,7 +227,10 @@ SPARSE = SparseParams(
 
 PACKING = PackingParams(
     operators=(Operator(heat=0.5), Operator(heat=0.15), Operator(heat=1.5)),
+    polish=Operator(heat=0.05),
     diversity=DEEP._replace(children=700),
+    coarsening=None,
+    exchange_chance=0.0,
     model_mutation=0.25,
     mother_share=0.5,
     rebuild_share=0.5,
@@ -235,6 +265,8 @@ EDITION_1 = Edition(
     dense=DENSE,
     sparse=None,
     packing=PACKING,
+    construction=None,
+    settling=None,
 )
 
 EDITION_2 = EDITION_1._replace(
@@ -252,5 +284,75 @@ EDITION_2 = EDITION_1._replace(
     sparse=SPARSE,
 )
 
-EDITIONS = {1: EDITION_1, 2: EDITION_2}
+SOFTASSIGN = SoftassignParams(
+    share=0.45,
+    fewest_steps=30,
+    most_steps=100,
+    first_sharpness=3.0,
+    last_sharpness=0.8,
+    fastest_cooling=0.6,
+    fastest_warming=1.25,
+    least_temperature=1e-9,
+    response=0.7,
+    damping=2.0,
+    sampled_rows=32,
+    sinkhorn_steps=30,
+    least_share=1.0,
+    noise=0.01,
+    most_dummies=0.25,
+    work=SoftassignWork(
+        begin_per_site_pair=30,
+        step=300_000,
+        step_per_cell=10,
+        step_per_site_pair=1,
+        factor=2,
+        row=6,
+        row_per_cell=0.06,
+        assignment=5_000,
+        scan_per_site=2,
+    ),
+)
+
+CONSTRUCTION = ConstructionParams(
+    island_period=2,
+    last_share=0.7,
+    polish_share=0.1,
+    softassign=SOFTASSIGN,
+    # Shares that stay vague for longer are better at matching graphs with communities.
+    second_softassign=SOFTASSIGN._replace(
+        share=0.1, fewest_steps=150, first_sharpness=2.0, fastest_warming=3.0, least_share=0.01
+    ),
+    embedding=FirstEmbeddingParams(links=16, work_per_site_pair=100),
+    multisection=MultisectionParams(
+        most_links=30,
+        share=0.02,
+        most_placing_work=20_000_000,
+        coordinates=SPARSE.coordinates,
+        work_per_pair=40,
+        work_per_site=20_000,
+        work_per_link=50,
+    ),
+)
+
+EDITION_3 = EDITION_2._replace(
+    traits=TRAITS._replace(large_sparse_plants=100),
+    sparse=SPARSE._replace(embedding=SPARSE.embedding._replace(axis_sites=250.0)),
+    packing=PACKING._replace(
+        diversity=PACKING.diversity._replace(first_epoch_share=0.06),
+        coarsening=CoarseningParams(
+            heavy=4.0,
+            light=0.25,
+            least_share=0.125,
+            gap=4.0,
+            most_levels=3,
+            refining_share=0.1,
+            refining_heat=0.1,
+        ),
+        exchange_chance=0.5,
+    ),
+    construction=CONSTRUCTION,
+    settling=SettlingParams(lead=6, fewest_iterations=300),
+)
+
+EDITIONS = {1: EDITION_1, 2: EDITION_2, 3: EDITION_3}
 LATEST = EDITIONS[max(EDITIONS)]

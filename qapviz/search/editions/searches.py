@@ -77,6 +77,7 @@ class DenseParams(NamedTuple):
     """The search on permutations that keeps the full matrices."""
 
     plants_at_once: int  # are placed together, while their distances are in the cache
+    polish: Operator  # for a constructed layout
     annealing_end: float  # the share of a child's work after which tabu search takes over
     cooling: CoolingParams
     relaxation: RelaxationParams
@@ -105,6 +106,7 @@ class EmbeddingParams(NamedTuple):
     """Laying the graph of flows flat on the sites."""
 
     smoothing_steps: tuple[int, ...]  # in each round
+    axis_sites: float  # With more sites along an axis, the steps grow in proportion.
     pull: float  # how far a step moves a plant towards the mean of its neighbours
     momentum_lag: int  # The momentum in step k is `k / (k + momentum_lag)`.
     cut_window: float  # of the k-d tree (see `SiteTree`). It must be at least 0.17, and below 0.5.
@@ -142,11 +144,26 @@ class PenaltyParams(NamedTuple):
     highest_level: float  # scale, so that they can soon return to it.
 
 
+class CoarseningParams(NamedTuple):
+    """Annealing groups of plants. Two plants are *tight* if their flow passes two tests."""
+
+    heavy: float  # It is at least so many times as large as
+    light: float  # this quantile of the positive flows.
+    least_share: float  # It is more than this share of the positive flows of one of the two.
+    gap: float  # A level's groups are joined by flows within this factor of each other.
+    most_levels: int
+    refining_share: float  # of a child's work, for all finer levels together
+    refining_heat: float
+
+
 class PackingParams(NamedTuple):
     """The search for problems with capacities or a limit on the number of moves."""
 
     operators: tuple[Operator, ...]  # Only their heats are used.
+    polish: Operator  # for a constructed layout
     diversity: DiversityParams  # Its `reach` and `settled` are not used.
+    coarsening: CoarseningParams | None  # None if plants only move alone
+    exchange_chance: float  # the chance that a mutation exchanges all the plants of two sites
     model_mutation: float  # the share of the plants that move when a member imitates a model
     mother_share: float  # the chance that a site keeps the mother's plants in a crossover
     rebuild_share: float  # If more than this share of the plants move, the gains are computed anew.

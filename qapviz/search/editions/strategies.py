@@ -15,6 +15,8 @@ class Traits(Flag):
     HEAVY_TAILED = auto()  # A few flows or distances are far above the rest.
     CLUSTERED = auto()  # Plants with flows to the same others tend to have a flow between them.
     LARGE_AND_SPARSE = auto()  # Many plants have few flows each, and the sites lie in space.
+    EMBEDDABLE = auto()  # The sites lie in space, and are many or have few flows between them.
+    LARGE = auto()  # It pays to construct a first layout.
 
 
 class Operator(NamedTuple):
@@ -25,6 +27,7 @@ class Operator(NamedTuple):
     smooth: bool = False  # whether to anneal on the smoothed distances
     relaxed: bool = False  # whether to anneal through forbidden sites, at a price that rises
     chains: bool = False  # whether to anneal only briefly by swaps, and then by ejection chains
+    level: int = 0  # In the packing search, the level of the groups that move, or 0 for plants.
 
 
 class DiversityParams(NamedTuple):
@@ -35,6 +38,7 @@ class DiversityParams(NamedTuple):
     reach: float  # how far the plants must then have moved, relative to two random layouts
     settled: float  # the share of an epoch after which the reach is 0
     least_sweeps: int  # the least work of a child (see `PlanParams`)
+    first_epoch_share: float  # of the sweeps that `PlanParams` gives the first epoch
     last_epoch_share: float  # the share of the remaining horizon that the last epoch takes
 
     def radius_at(self, progress: float) -> float:

@@ -13,6 +13,7 @@ from qapviz.model.settings import Settings
 from qapviz.search.editions.edition import Edition
 from qapviz.search.editions.released import EDITIONS
 from qapviz.search.editions.searches import SparseParams
+from qapviz.search.memetic.construction.choice import builder_of, construction_warm_ups
 from qapviz.search.memetic.counters import counters_of
 from qapviz.search.memetic.dense.space import DenseSpace
 from qapviz.search.memetic.landscape import Landscape
@@ -42,12 +43,11 @@ COUNTERS = (
 )
 
 
-def space_of(data: ProblemData, edition: Edition, context: Context) -> Space:
+def space_of(data: ProblemData, traits: Traits, edition: Edition, context: Context) -> Space:
     """The space in which an island searches this problem: packing, sparse or dense."""
     if data.limits:
         return PackingSpace(data, context.rng, edition.packing)
     landscape = Landscape.of(data, edition.landscape)
-    traits = traits_of(data, edition.traits)
     sparse = edition.sparse
     if sparse and Traits.LARGE_AND_SPARSE in traits and _embeds(context.island, data, sparse):
         return SparseSpace(landscape, context.rng, edition.breeding, sparse)
@@ -75,7 +75,10 @@ class MemeticMethod:
         self._iteration_work = iteration_work(data, self._edition.plan)
         self._stored, self._counters = counters_of(**dict.fromkeys(COUNTERS, np.int64))
 
-        self._space = space_of(data, self._edition, context)
+        traits = traits_of(data, self._edition.traits)
+        self._horizon = work_left(self._edition.plan, settings.horizon, spent=0)
+        self._builder = builder_of(data, traits, self._edition, self._horizon, context)
+        self._space = space_of(data, traits, self._edition, context)
         self._local_search = self._space.search
         self._selector = OperatorSelector(self._space.operators, self._edition.selection)
 
@@ -89,7 +92,7 @@ class MemeticMethod:
 
     @property
     def state(self) -> dict[str, Array]:
-        return self._local_search.state | {
+        arrays = self._local_search.state | {
             "rng": self._rng,
             "genes": self._population.genes,
             "costs": self._population.costs,
@@ -99,6 +102,9 @@ class MemeticMethod:
             "models": self._models,
             "counters": self._stored,
         }
+        if self._builder:
+            arrays["built"] = self._builder.taken
+        return arrays
 
     @property
     def best(self) -> Array:
@@ -130,7 +136,8 @@ class MemeticMethod:
 
     @property
     def converged(self) -> str | None:
-        return "epoch" if self._local_search.done and self._progress >= 1 else None
+        is_idle = self._local_search.done and not self._building
+        return "epoch" if is_idle and self._progress >= 1 else None
 
     def dyes(self, rank: int) -> bytes:
         return b""
@@ -143,7 +150,10 @@ class MemeticMethod:
         for iteration in range(1, iterations + 1):
             self._counters["credit"] += self._iteration_work
             while self._counters["credit"] > 0 and not self.converged:
-                self._advance(mutation_rate)
+                if self._building:
+                    self._build()
+                else:
+                    self._advance(mutation_rate)
             if self.best_cost < before or self.converged:
                 return iteration
         return iterations
@@ -175,6 +185,7 @@ class MemeticMethod:
         if edition.sparse and Traits.LARGE_AND_SPARSE in traits:
             landscape = Landscape.of(data, edition.landscape)
             steps += SparseSearch(landscape, rng, edition.sparse).warm_ups(traits)
+        steps += construction_warm_ups(data, traits, edition, rng)
         return [
             *steps,
             lambda: below(rng, 1),
@@ -191,20 +202,23 @@ class MemeticMethod:
         for index, sites in enumerate(models):
             self._models[index] = sites
 
-    def _begin_epoch(self) -> None:
+    def _begin_epoch(self, after: int = 0) -> None:
+        """Plan an epoch, which begins after so much more work."""
         counters = self._counters
+        beginning = int(counters["spent"]) + after
         plan = Plan.of(
             self._edition.plan,
             self._space.diversity,
             self._local_search.work_costs,
             n=len(self._best),
             epoch=int(counters["epoch"]),
-            left=work_left(self._edition.plan, self._settings.horizon, int(counters["spent"])),
+            left=work_left(self._edition.plan, self._settings.horizon, beginning),
         )
         counters["work"] = plan.work
         counters["child_work"] = plan.child_work
         counters["members"] = min(plan.members, self._settings.population_size)
-        counters["epoch_began"] = counters["spent"]
+        self._population.costs[counters["members"] :] = self._population.empty
+        counters["epoch_began"] = beginning
         counters["born"] = 0
         counters["credit"] = 0
 
@@ -218,6 +232,28 @@ class MemeticMethod:
     def _members(self) -> int:
         """The number of places in the population that are filled."""
         return int(np.count_nonzero(self._population.costs != self._population.empty))
+
+    @property
+    def _building(self) -> bool:
+        return self._builder is not None and not self._builder.finished
+
+    def _build(self) -> None:
+        """Take a step of the constructions. After the last, polish the best of their layouts."""
+        assert self._builder
+        assert self._edition.construction
+        counters = self._counters
+        step = self._builder.advance()
+        if isinstance(step, int):
+            counters["credit"] -= step
+            counters["spent"] += step
+        else:
+            self._note(self._space.repaired(self._space.sites(step)))
+
+        if self._builder.finished:
+            most = self._edition.construction.polish_share * self._horizon
+            work = max(1, int(min(counters["child_work"], most)))
+            self._local_search.begin(self._best, self._space.polish, work)
+            self._begin_epoch(after=work)
 
     def _advance(self, mutation_rate: float) -> None:
         """Spend some of the credit on improving the current child, or on a new one."""
@@ -251,10 +287,10 @@ class MemeticMethod:
         self._local_search.begin(child, choices[counters["tactic"]], int(counters["child_work"]))
 
     def _first_member(self) -> Array:
-        """A random layout. The run's very first is the first guess, unless there are models."""
+        """A random layout. The run's very first is the best one so far, unless there are models."""
         counters = self._counters
         counters["child_origin"] = BY_SECOND_CHANCE if counters["epoch"] else BY_START
-        if counters["spent"] or counters["models"]:
+        if counters["epoch"] or counters["born"] or counters["models"]:
             return self._space.drawn(self._best, self._models[: counters["models"]])
         return self._best
 

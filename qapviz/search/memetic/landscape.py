@@ -81,7 +81,7 @@ class Landscape:
             terms=terms,
             forbidden=None if data.allowed is None else np.ascontiguousarray(forbidden[order]),
             relaxed=relaxed,
-            geometric=any(_is_geometric(matrix, params.geometry) for matrix in (distance, flow)),
+            geometric=any(is_geometric(matrix, params.geometry) for matrix in (distance, flow)),
             kinds=terms.partners,
             symmetries=np.ascontiguousarray(symmetries(distance, linear, params.symmetry)),
             order=order,
@@ -209,7 +209,7 @@ def _largest_swap(flows: list[Array], distances: list[Array], linear: Array) -> 
     return float(bound)
 
 
-def _is_geometric(matrix: Array, params: GeometryParams) -> bool:
+def is_geometric(matrix: Array, params: GeometryParams) -> bool:
     """Whether a few directions explain most of the variance in a sample of rows and columns."""
     stride = math.ceil(len(matrix) / params.sample_size)
     sample = matrix[::stride, ::stride].astype(float)

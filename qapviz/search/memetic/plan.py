@@ -31,6 +31,7 @@ class Plan(NamedTuple):
         """
         sweep = n * work_costs.whole_step
         first_sweeps = min(params.first_epoch_sweeps, params.first_epoch_sweeps_per_cell * n * n)
+        first_sweeps = math.ceil(diversity.first_epoch_share * first_sweeps)
         first_work = first_sweeps * sweep + params.first_epoch_children * work_costs.child
         work = first_work * params.epoch_growth ** min(epoch, LAST_GROWING_EPOCH)
         next_work = params.epoch_growth * work

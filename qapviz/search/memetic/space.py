@@ -68,6 +68,7 @@ class Space(Protocol):
     """
 
     operators: tuple[Operator, ...]
+    polish: Operator  # for a constructed layout, which a strong operator would destroy
     diversity: DiversityParams
 
     @property

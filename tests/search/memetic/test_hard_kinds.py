@@ -6,40 +6,17 @@ from scipy.spatial.distance import cdist, pdist
 
 from benchmarks.generators import clustered, hidden_geometry, tightly_constrained
 from qapviz import Problem, load
-from qapviz.api.problem import instance_of
-from qapviz.islands.reducing import reduced
-from qapviz.model import RunSpec, Settings
 from qapviz.search.editions.released import LATEST
-from qapviz.search.island import Island
 from qapviz.search.memetic.sparse.coordinates import coordinates
 from qapviz.search.memetic.sparse.site_tree import SiteTree
 from qapviz.search.traits import Traits, traits_of
-from tests.helpers import advance, plain_cost
-
-
-def data_of(problem):
-    return reduced(RunSpec(instance_of(problem), Settings.of({}))).data
-
-
-def island(problem, iterations, **settings):
-    settings = Settings.of({"seed": 1, "horizon": iterations / 800} | settings)
-    one = Island(0, data_of(problem), settings)
-    list(advance(one, iterations, 0.3))
-    return one
-
-
-def best(problem, iterations, **settings):
-    method = island(problem, iterations, **settings).method
-    sites = method.best[: len(problem.plants)]
-    assert sorted(method.best) == list(range(len(problem.sites)))
-    assert method.best_cost == pytest.approx(plain_cost(problem, sites))
-    assert problem.allowed is None or problem.allowed[np.arange(len(sites)), sites].all()
-    return method.best_cost
+from tests.helpers import advance
+from tests.search.memetic.islands import best, data_of, island
 
 
 def test_the_matrices_show_their_traits():
     def traits(problem):
-        return traits_of(data_of(problem))
+        return traits_of(data_of(problem)) & ~(Traits.LARGE | Traits.EMBEDDABLE)
 
     assert [traits(load(name)) for name in ("grid-60", "random-60")] == [
         Traits.NONE,

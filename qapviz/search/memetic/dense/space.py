@@ -15,6 +15,7 @@ class DenseSpace(Permutations):
         strategy = edition.strategy(landscape.geometric, traits)
         super().__init__(landscape, rng, edition.breeding, strategy.diversity, strategy.cohesive)
         self.strategy = strategy
+        self.polish = edition.dense.polish
         self.search = DenseSearch(landscape, rng, edition.dense, strategy.candidates)
         self.operators = tuple(
             operator for operator in strategy.operators if _suits(operator, landscape, traits)

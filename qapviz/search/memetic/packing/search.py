@@ -96,6 +96,11 @@ class PenaltySearch(Search):
         return self._walk.best
 
     @property
+    def position(self) -> Array:
+        """The layout at which the walk is. It may break the limits."""
+        return self._walk.sites
+
+    @property
     def best_cost(self) -> Cost:
         return float(self._walk.levels[LOWEST])
 

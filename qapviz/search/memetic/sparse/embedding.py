@@ -10,9 +10,11 @@ import numpy as np
 from qapviz.model.arrays import Array
 from qapviz.search.compiling.jit import kernel
 from qapviz.search.editions.searches import EmbeddingParams
+from qapviz.search.editions.work import SparseWork
 from qapviz.search.memetic.sparse.coordinates import whitened
 from qapviz.search.memetic.sparse.graph import Graph
 from qapviz.search.memetic.sparse.site_tree import SiteTree
+from qapviz.search.memetic.work import embedding_work
 from qapviz.search.rng import uniforms
 
 
@@ -47,7 +49,7 @@ class Embedding:
             places = uniforms(rng, places.size).reshape(places.shape)
 
         shares = self._flow_shares if weighted else self._equal_shares
-        steps = params.smoothing_steps[number]
+        steps = self._steps(number)
         for axis in places:
             last = axis.copy()
             ahead = axis.copy()
@@ -55,6 +57,17 @@ class Embedding:
 
         sites[self._linked] = self._inner[self._tree.match(whitened(places[:, self._linked]))]
         sites[~self._linked] = self._outer
+
+    def work(self, number: int, weights: SparseWork) -> int:
+        """The work of a round."""
+        axes, n = self._points.shape
+        return embedding_work(n, self._graph.flows.size, axes, self._steps(number), weights)
+
+    def _steps(self, number: int) -> int:
+        """The smoothing steps of a round. A step spreads news by one link, so lines need more."""
+        along_an_axis = self._linked.sum() ** (1 / len(self._points))
+        factor = max(1, round(along_an_axis / self._params.axis_sites))
+        return int(factor * self._params.smoothing_steps[number])
 
     def _shares(self, weights: Array) -> Array:
         """The weights of the links, scaled so that each plant's add up to 1."""

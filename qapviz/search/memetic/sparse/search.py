@@ -18,7 +18,7 @@ from qapviz.search.memetic.sparse.coordinates import coordinates
 from qapviz.search.memetic.sparse.embedding import Embedding
 from qapviz.search.memetic.sparse.graph import Graph, sweep_near
 from qapviz.search.memetic.sparse.site_tree import SiteTree
-from qapviz.search.memetic.work import WorkCosts, embedding_work
+from qapviz.search.memetic.work import WorkCosts
 from qapviz.search.method import Step
 from qapviz.search.problem_data import GENE
 
@@ -35,7 +35,6 @@ class SparseSearch(Search):
 
         points = coordinates(landscape.terms.distances[0, :, :n], params.coordinates)
         tree = SiteTree(points, params.embedding.cut_window)
-        self._axes = len(points)
         self._order = tree.order.astype(GENE)  # the landscape's number for each site of the graph
         self._number = np.argsort(self._order).astype(GENE)  # the inverse
 
@@ -111,10 +110,7 @@ class SparseSearch(Search):
         weighted = bool(counters["starts"] % params.weighted_period == 0)
         self._embedding.round(self._rng, self._sites, number, weighted)
         counters["step"] += 1
-
-        links = self._graph.flows.size
-        steps = params.smoothing_steps[number]
-        return embedding_work(len(self._sites), links, self._axes, steps, self._params.work)
+        return self._embedding.work(number, self._params.work)
 
     def _anneal(self, sweeps: int) -> int:
         """Do so many sweeps, but stop at the end of the stage. Returns their work."""

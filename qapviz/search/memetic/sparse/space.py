@@ -17,3 +17,4 @@ class SparseSpace(Permutations):
         super().__init__(landscape, rng, breeding, params.diversity)
         self.search = SparseSearch(landscape, rng, params)
         self.operators = params.operators
+        self.polish = params.operators[0]  # Every operator begins with a descent.
