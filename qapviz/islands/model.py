@@ -13,12 +13,12 @@ from qapviz.islands.fewest_moves import FewestMoves
 from qapviz.islands.history_builder import HistoryBuilder
 from qapviz.islands.pollination import Pollination, pollination
 from qapviz.islands.reducing import reduced
+from qapviz.islands.settling import Settling
 from qapviz.islands.stopping import (
     CHECK_INTERVAL,
     OPTIMUM_INTERVAL,
     ends_early,
     evaluations,
-    is_settled,
     next_count,
     stop_reason,
 )
@@ -69,6 +69,7 @@ class IslandModel:
         self.earlier = earlier
         self.reduction = reduced(spec)
         self.history = HistoryBuilder(spec, self.reduction, earlier)
+        self._settling = Settling(self.reduction.data, self.history)
 
         # Whole costs that are too large for integers are rounded, which would spoil a proof.
         rounded = spec.problem.has_whole_costs and self.reduction.data.flow.dtype.kind != "i"
@@ -191,8 +192,7 @@ class IslandModel:
             return reason
         if self._at_optimum():
             return "target" if self._on_target() else "converged"
-        last_gains = self.history.last_gains.values()
-        if self.optimum is None and is_settled(self.wanted, reports, last_gains):
+        if self.optimum is None and self._settling.is_settled(self.wanted):
             return "converged"
         if self._out_of_evaluations():
             return "max_evaluations"

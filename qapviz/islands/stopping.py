@@ -1,11 +1,9 @@
 """The stopping criteria. They read no clock, so a seed always ends on the same iteration."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 from qapviz.model import SETTINGS, Settings
-from qapviz.model.events import BY_MIGRANT
 from qapviz.parallel.messages import Report
-from qapviz.search.editions.released import EDITIONS
 
 # Iterations between two checks for the target and for convergence.
 CHECK_INTERVAL = {"memetic": 50, "paper": 1_000}
@@ -37,31 +35,9 @@ def stop_reason(
         return "target"
     if is_last:
         return "max_iterations"
-    if all_halted or (check_is_due and _have_converged(reports, settings.patience)):
+    if all_halted or (check_is_due and have_converged(reports, settings.patience)):
         return "converged"
     return None
-
-
-def is_settled(
-    settings: Settings, reports: list[Report], last_gains: Collection[tuple[int, int]]
-) -> bool:
-    """Whether several islands have each found the same best cost by themselves, and long ago.
-
-    Independent searches that agree are far stronger evidence than islands that share a migrant or
-    a starting layout. So such a run need not use up its `patience`.
-    """
-    params = EDITIONS[settings.edition].settling
-    iteration = _iteration(reports)
-    if not (params and ends_early(settings) and settings.islands > 1):
-        return False
-    if iteration % CHECK_INTERVAL[settings.method] or iteration < params.fewest_iterations:
-        return False
-    if not _have_converged(reports, patience=0):
-        return False
-    return all(
-        origin != BY_MIGRANT and 0 < params.lead * found_at <= iteration
-        for found_at, origin in last_gains
-    )
 
 
 def evaluations(reports: list[Report]) -> int:
@@ -80,7 +56,7 @@ def next_count(max_evaluations: int, reports: list[Report]) -> int:
     return iteration + max(1, wait)
 
 
-def _have_converged(reports: list[Report], patience: int) -> bool:
+def have_converged(reports: list[Report], patience: int) -> bool:
     """Whether all islands have the same best cost, and each has used up its second chances."""
     best_costs = {report.latest.best for report in reports}
     return len(best_costs) == 1 and all(report.convergences > patience for report in reports)

@@ -1,9 +1,11 @@
-"""A run ends early once its islands have each found the same best cost by themselves."""
+"""A run ends early once its answer is settled."""
 
+import numpy as np
 import pytest
 
-from qapviz import load, resume, solve
-from tests.helpers import assert_same_run
+from qapviz import Problem, load, resume, solve
+from qapviz.islands.settling import Settling
+from tests.helpers import assert_same_run, brute_force, data_of
 
 pytestmark = pytest.mark.slow
 
@@ -27,6 +29,23 @@ def test_an_easy_problem_ends_soon(name, cost, most_iterations):
 )
 def test_it_takes_independent_islands_and_the_default_patience(settings):
     assert solve("hospital", **UNTIMED | settings).iterations > 2_000
+
+
+def test_a_run_ends_when_every_flow_goes_the_shortest_way():
+    planted = load("planted-100")
+    result = solve(Problem(planted.flow, planted.distance), **UNTIMED | {"islands": 1})
+    assert (result.cost, result.stop_reason) == (planted.best_known, "converged")
+    assert result.iterations <= 100
+
+
+def test_no_layout_is_cheaper_than_the_ideal_cost_and_some_reach_it():
+    rng, gaps = np.random.default_rng(1), []
+    for m, n in rng.integers(1, 5, (300, 2)).tolist():
+        flow, distance, site_cost = (rng.integers(-3, 4, s) for s in ((m, m), (n, n), (m, n)))
+        if m <= n:
+            problem = Problem(flow, distance, site_cost=site_cost)
+            gaps.append(brute_force(problem) - Settling(data_of(problem), None)._ideal_cost)
+    assert min(gaps) == 0 < max(gaps)
 
 
 def test_a_given_layout_is_not_evidence():

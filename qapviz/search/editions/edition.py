@@ -70,7 +70,7 @@ class Edition(NamedTuple):
     sparse: SparseParams | None  # None if large sparse problems get the dense search too
     packing: PackingParams
     construction: ConstructionParams | None  # None if no first layout is constructed
-    settling: SettlingParams | None  # None if a run always uses up its `patience`
+    settling: SettlingParams | None  # None if only a proof or `patience` ends a run early
 
     def strategy(self, geometric: bool, traits: Traits) -> Strategy:
         """The first strategy that fits a problem."""

@@ -85,6 +85,12 @@ def test_softassign_matches_weighted_graphs_in_any_unit(unit, directed):
     assert softassigned(data_of(problem)).tolist() == truth.tolist()
 
 
+def test_a_constant_in_all_weights_does_not_hide_the_matching():
+    graphs, truth = generators.correlated_graphs(100, 0.15, 0.9, 0, seed=1)
+    problem = Problem(graphs.flow + 100, graphs.distance + 100, maximize=True)
+    assert softassigned(data_of(problem)).tolist() == truth.tolist()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [(300, 0.05, 0.9, 0), (300, 0.3, 0.6, 8)])
 def test_correlated_graphs_are_matched(kind):

@@ -55,7 +55,7 @@ def test_each_number_has_exactly_its_declared_type():
 def test_the_search_mentions_every_parameter():
     mentioned = {
         node.attr
-        for path in [*SEARCH.rglob("*.py"), SEARCH.with_name("islands") / "stopping.py"]
+        for path in [*SEARCH.rglob("*.py"), SEARCH.with_name("islands") / "settling.py"]
         for node in ast.walk(ast.parse(path.read_bytes()))
         if isinstance(node, ast.Attribute)
     }

@@ -29,6 +29,8 @@ def builder_of(
     params = edition.construction
     if not params or context.island % params.island_period:
         return None
+    if len(context.models):
+        return None  # The user has asked for first members like these.
     recipes = _recipes(data, traits, edition, horizon)
     first_rng = context.rng.copy()
 

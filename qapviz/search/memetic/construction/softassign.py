@@ -147,6 +147,9 @@ def _scaled(data: ProblemData) -> tuple[list[tuple[Array, Array]], Array]:
     distance = data.distance.astype(float)
     linear = data.linear + np.outer(flow.diagonal(), distance.diagonal())
     linear -= linear.min(axis=1, keepdims=True)
+    if len(flow) == len(distance):
+        flow -= _offset(flow)
+    distance -= _offset(distance)
     np.fill_diagonal(flow, 0)
     np.fill_diagonal(distance, 0)
 
@@ -158,6 +161,12 @@ def _scaled(data: ProblemData) -> tuple[list[tuple[Array, Array]], Array]:
         for flow, distance in zip(flows, distances, strict=True)
     ]
     return terms, linear / scale
+
+
+def _offset(matrix: Array) -> float:
+    """What all entries off the diagonal have in common. It adds the same to every layout's cost."""
+    entries = matrix[~np.eye(len(matrix), dtype=bool)]
+    return float(np.clip(0, entries.min(), entries.max())) if entries.size else 0.0
 
 
 def _centred(costs: Array) -> Array:
