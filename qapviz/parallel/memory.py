@@ -8,7 +8,8 @@ from qapviz.model import InputError, Instance, Settings, count
 from qapviz.parallel.backend import Backend
 
 # The bytes for each cell of an n x n matrix: for the problem, and for the memetic method's tables.
-CELL_BYTES = {"paper": 24, "memetic": 48}
+# The second is a mean, as only every second island needs the matrices of softassign.
+CELL_BYTES = {"paper": 24, "memetic": 80}
 GENE_BYTES = 12  # A gene is in the population, in a snapshot in transit and in the host's snapshot.
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 

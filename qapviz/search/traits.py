@@ -18,9 +18,8 @@ NEGLIGIBLE = 1e-9  # relative to a sample's largest value
 def traits_of(data: ProblemData, params: TraitParams = LATEST.traits) -> Traits:
     """The traits of a problem, by an edition's thresholds. With limits, it can only be large."""
     plants, sites = data.linear.shape
-    traits = (
-        Traits.LARGE if (plants if data.limits else sites) >= params.large_sites else Traits.NONE
-    )
+    length = plants if data.limits else sites  # of a solution
+    traits = Traits.LARGE if length >= params.large_sites else Traits.NONE
     if data.limits:
         return traits
     matrices = (data.flow, data.distance)

@@ -66,6 +66,7 @@ class ConstructionParams(NamedTuple):
     last_share: float  # of the horizon, after which a construction is given up
     polish_share: float  # the most of the horizon for the local search of the constructed layout
     softassign: SoftassignParams
+    site_cost_steps: int  # With site costs, it may take so many steps for each plant.
     second_softassign: SoftassignParams  # another try, on a problem that is not geometric
     embedding: FirstEmbeddingParams
     multisection: MultisectionParams

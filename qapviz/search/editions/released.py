@@ -318,6 +318,7 @@ CONSTRUCTION = ConstructionParams(
     last_share=0.7,
     polish_share=0.1,
     softassign=SOFTASSIGN,
+    site_cost_steps=2,
     # Shares that stay vague for longer are better at matching graphs with communities.
     second_softassign=SOFTASSIGN._replace(
         share=0.1, fewest_steps=150, first_sharpness=2.0, fastest_warming=3.0, least_share=0.01

@@ -81,9 +81,12 @@ def _softassigns(
     geometry = edition.landscape.geometry
     geometric = is_geometric(data.distance, geometry) or is_geometric(data.flow, geometry)
     embedding_is_better = geometric and Traits.LARGE_AND_SPARSE in traits
-    # Even without time for a step, softassign is a linear assignment on any site costs.
-    has_site_costs = np.ptp(data.linear, axis=1).any()
-    if has_site_costs or (fits(params.softassign) and not embedding_is_better):
+    if np.ptp(data.linear, axis=1).any():
+        # Swaps are weak with site costs, so slow cooling pays. Even with no time for a step, the
+        # result is the linear assignment on the site costs.
+        steps = max(params.softassign.most_steps, params.site_cost_steps * len(data.flow))
+        yield params.softassign._replace(most_steps=steps)
+    elif fits(params.softassign) and not embedding_is_better:
         yield params.softassign
     if fits(params.second_softassign) and not geometric:
         yield params.second_softassign

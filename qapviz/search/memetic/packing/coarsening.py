@@ -94,9 +94,8 @@ class _Groups:
         rules = self._limits.rules
         if rules is None:
             return False
-        return bool(
-            (ours[rules.leaders[rules.owners]] & theirs[rules.leaders[rules.partners]]).any()
-        )
+        leaders = rules.leaders
+        return bool((ours[leaders[rules.owners]] & theirs[leaders[rules.partners]]).any())
 
 
 def contracted(data: ProblemData, group_of: Array) -> ProblemData:
