@@ -8,6 +8,18 @@ P = "Pollination interval P"
 SHORT_RUN = (
     "explorer = qapviz.explore(seed=1, islands=2, max_iterations=2_500, pace=None)\nexplorer"
 )
+# An explorer whose run does not begin until the gate is set.
+HELD_START = """
+import threading, unittest.mock
+from qapviz.explorer.session import preparation
+
+gate, build = threading.Event(), preparation.Preparation._build
+held = lambda self: (gate.wait(), build(self))
+hold = unittest.mock.patch.object(preparation.Preparation, "_build", held)
+explorer = qapviz.explore("seating")
+hold.start()
+explorer
+"""
 PANELS = dict(
     zip(Page, ("progress", "answer", "files", "settings", "sweep", "saving", "log"), strict=True)
 )
@@ -113,9 +125,30 @@ def test_what_is_typed_into_a_sliders_box_is_what_the_run_uses(lab):
     assert lab.python("result.history.best.equals(explorer.result.history.best)")
 
 
+def press_start(lab):
+    """Press Start with the keyboard, once the script that keeps the focus has loaded."""
+    expect(lab.button("Full speed")).to_have_attribute("aria-pressed", "false")
+    lab.button("Start").press("Enter")
+
+
+def test_the_focus_goes_from_start_to_pause_however_late_that_is_enabled(lab):
+    lab.run_cell(1, HELD_START)
+    lab.wait_for_state("Ready")
+    try:
+        press_start(lab)
+        expect(lab.button("Stop")).to_be_focused()
+    finally:
+        lab.python("[hold.stop(), gate.set()]")
+    expect(lab.button("Pause")).to_be_focused()
+
+    lab.button("Stop").dispatch_event("click")  # The run ends, and the user has done nothing.
+    expect(lab.button("Start")).to_be_enabled()
+    expect(lab.button("Continue")).to_be_focused()
+
+
 def test_the_keyboard_reaches_every_page_and_every_control_on_it(lab):
     page = lab.page
-    lab.button("Start").press("Enter")
+    press_start(lab)
     expect(lab.button("Pause")).to_be_focused()
     lab.wait_for_data("samples", "Math.max(...data.x) > 0")
     lab.button("Stop").press("Space")

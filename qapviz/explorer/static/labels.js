@@ -37,15 +37,34 @@ function markLiveRegions(explorer) {
   }
 }
 
-// A button that disables or hides itself, as Start and Undo do, would drop the focus.
-function passOnFocus(explorer, button) {
-  const isShown = (control) => control.offsetParent !== null;
-  const hasLostFocus = [button, document.body].includes(document.activeElement);
-  if (!button || !hasLostFocus || (!button.disabled && isShown(button))) return false;
-  const near = button.parentElement?.querySelectorAll("button:enabled") ?? [];
-  const inLayout = explorer.querySelectorAll(".qapviz-what-if :enabled");
-  [...near, ...inLayout].find(isShown)?.focus();
-  return true;
+// A button that disables or hides itself, as Start and Undo do, would drop the focus. So the first
+// usable control near it gets the focus. The controls change one by one, and which is the first may
+// change too: Stop is usable sooner than Pause. The focus follows that, until the user acts again.
+class FocusKeeper {
+  #pressed = null; // the last button that was pressed with the keyboard
+  #row = null; // its parent, which it may leave
+  #heir = null; // the control that has the focus in its place
+
+  // Begins with a button, or with null to leave the focus alone.
+  watch(button) {
+    this.#pressed = button;
+    this.#row = button?.parentElement ?? null;
+    this.#heir = null;
+  }
+
+  update(explorer) {
+    const isUsable = (control) => !control.disabled && control.offsetParent !== null;
+    if (!explorer.contains(this.#row)) return;
+    if (isUsable(this.#pressed)) {
+      if (this.#heir) this.watch(this.#heir); // The focus does not jump back.
+      return;
+    }
+    if (![this.#pressed, this.#heir, document.body].includes(document.activeElement)) return;
+    const near = this.#row.querySelectorAll("button");
+    const inLayout = explorer.querySelectorAll(".qapviz-what-if :enabled");
+    this.#heir = [...near, ...inLayout].find(isUsable);
+    this.#heir?.focus();
+  }
 }
 
 async function render({ model, el }) {
@@ -53,9 +72,11 @@ async function render({ model, el }) {
   channel.send({}); // The kernel thus knows which pages show the explorer.
 
   let isDue = false;
-  let pressed = null; // the last button that was pressed with the keyboard
-  const noteKey = ({ target }) => (pressed = target.closest("button"));
-  const noteClick = () => (pressed = null);
+  const focus = new FocusKeeper();
+  const noteKey = ({ target }) => focus.watch(target.closest?.("button"));
+  const noteClick = () => focus.watch(null);
+  document.addEventListener("keydown", noteKey, true);
+  document.addEventListener("pointerdown", noteClick, true);
 
   function label() {
     isDue = false;
@@ -63,9 +84,7 @@ async function render({ model, el }) {
     if (!explorer) return;
     const attributeFilter = ["class", "disabled"];
     observer.observe(explorer, { subtree: true, childList: true, attributeFilter });
-    explorer.addEventListener("keydown", noteKey);
-    explorer.addEventListener("pointerdown", noteClick);
-    if (passOnFocus(explorer, pressed)) pressed = null;
+    focus.update(explorer);
     addTooltips(explorer, channel.get("by_label"));
     nameSliders(explorer);
     markToggles(explorer);
@@ -85,6 +104,8 @@ async function render({ model, el }) {
     channel.close();
     observer.disconnect();
     arrival.disconnect();
+    document.removeEventListener("keydown", noteKey, true);
+    document.removeEventListener("pointerdown", noteClick, true);
   };
 }
 
