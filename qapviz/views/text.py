@@ -197,6 +197,9 @@ def why_ended(run: RunRecord) -> str:
     """The words that complete "The run ended because"."""
     if run.stop_reason == "converged" and run.optimum is not None and is_proven(run):
         return "no layout is better"
+    settings = run.settings
+    if run.stop_reason == "converged" and settings.method == "memetic" and settings.second_chance:
+        return "nothing better turned up"  # Its islands keep their members apart to the end.
     return STOP_REASONS[str(run.stop_reason)]
 
 

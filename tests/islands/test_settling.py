@@ -3,13 +3,20 @@
 import numpy as np
 import pytest
 
-from qapviz import Problem, load, resume, solve
+from qapviz import Problem, load, resume, solve, start
 from qapviz.islands.settling import Settling
-from tests.helpers import assert_same_run, brute_force, data_of
+from tests.helpers import assert_same_run, brute_force, data_of, until
 
 pytestmark = pytest.mark.slow
 
 UNTIMED = {"seed": 1, "islands": 2, "time_limit": None}
+
+
+def goes_on_for_long(**settings):
+    """Whether a run on `hospital` lasts twice as long as one that settles may."""
+    with start("hospital", **UNTIMED | settings) as run:
+        until(lambda: run.state == "finished" or run.result(wait=False).iterations > 1_000)
+        return run.result(wait=False).iterations > 1_000
 
 
 @pytest.mark.parametrize(
@@ -20,6 +27,7 @@ def test_an_easy_problem_ends_soon(name, cost, most_iterations):
     result = solve(name, **UNTIMED)
     assert (result.cost, result.stop_reason) == (cost, "converged")
     assert result.iterations <= most_iterations
+    assert repr(result).endswith("nothing better turned up>")
 
 
 @pytest.mark.parametrize(
@@ -28,7 +36,7 @@ def test_an_easy_problem_ends_soon(name, cost, most_iterations):
     ids=str,
 )
 def test_it_takes_independent_islands_and_the_default_patience(settings):
-    assert solve("hospital", **UNTIMED | settings).iterations > 2_000
+    assert goes_on_for_long(**settings)
 
 
 def test_a_run_ends_when_every_flow_goes_the_shortest_way():
@@ -50,7 +58,7 @@ def test_no_layout_is_cheaper_than_the_ideal_cost_and_some_reach_it():
 
 def test_a_given_layout_is_not_evidence():
     optimum = solve("hospital", **UNTIMED).assignment
-    assert solve(load("hospital"), initial=optimum, **UNTIMED).iterations > 2_000
+    assert goes_on_for_long(initial=optimum)
 
 
 def test_an_iteration_limit_is_used_up():
