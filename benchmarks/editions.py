@@ -84,7 +84,6 @@ def _mean_gaps(
         limits = {"time_limit": options.seconds, "target": cost if optimal else None}
         result = qapviz.solve(problem, seed=seed, edition=edition, **limits)
         gaps[edition].append(gap(result.cost, cost))
-        print(
-            f"{problem.name}, seed {seed}, edition {edition}: {gaps[edition][-1]:.3f}%", flush=True
-        )
+        name = problem.name or f"{len(problem.plants):,} plants"
+        print(f"{name}, seed {seed}, edition {edition}: {gaps[edition][-1]:.3f}%", flush=True)
     return [f"{np.mean(gaps[edition]):.3f}" for edition in PAIR]

@@ -6,7 +6,8 @@ import numpy as np
 
 from qapviz.islands.history_builder import HistoryBuilder
 from qapviz.islands.stopping import CHECK_INTERVAL, ends_early, have_converged
-from qapviz.model import Array, Settings
+from qapviz.model import Settings
+from qapviz.model.arrays import off_diagonal
 from qapviz.model.events import BY_MIGRANT
 from qapviz.search.editions.edition import SettlingParams
 from qapviz.search.editions.released import EDITIONS
@@ -53,14 +54,9 @@ class Settling:
         flow, distance, linear, _, limits = self._data
         if limits or flow.dtype.kind != "i":
             return None
-        flows = _sorted_entries(flow)[::-1]
-        distances = _sorted_entries(distance)
+        flows = np.sort(off_diagonal(flow), axis=None)[::-1]
+        distances = np.sort(off_diagonal(distance), axis=None)
         shortest = distances[: len(flows)]
         longest = distances[len(distances) - len(flows) :]
         own = linear + np.outer(flow.diagonal(), distance.diagonal())
         return int(flows.clip(0) @ shortest + flows.clip(None, 0) @ longest + own.min(axis=1).sum())
-
-
-def _sorted_entries(matrix: Array) -> Array:
-    """The entries off the diagonal, in rising order."""
-    return np.sort(matrix[~np.eye(len(matrix), dtype=bool)])

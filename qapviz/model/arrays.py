@@ -25,6 +25,13 @@ def magnitude(matrix: Array) -> Array:
     return sizes
 
 
+def off_diagonal(matrix: Array) -> Array:
+    """An n x (n - 1) copy of a square matrix, in which each row lacks its diagonal entry."""
+    n = len(matrix)
+    entries: Array = matrix[~np.eye(n, dtype=bool)].reshape(n, n - 1)
+    return entries
+
+
 def cost_bound(flow: Array, distance: Array, linear: Array | None) -> float:
     """An upper bound on the absolute value of any layout's cost, and of any partial sum of it."""
     with np.errstate(over="ignore", invalid="ignore"):

@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from qapviz.model import RunRecord
-from qapviz.model.arrays import Array, Cost, all_integer, cost_bound
+from qapviz.model.arrays import Array, Cost, all_integer, cost_bound, off_diagonal
 from qapviz.model.instance import Instance, cached, is_cached
 
 QUICK_SIZE = 300  # Up to this size, `best_bound` takes less than a tenth of a second.
@@ -83,7 +83,8 @@ def gilmore_lawler(problem: Instance) -> float:
     of plants to seats at the prices L. With more than `MOST_SEATS` seats, it is the sum of each
     plant's least price.
     """
-    flows = np.sort(problem.sign * _off_diagonal(problem.flow))  # in rising order for each plant
+    flows = problem.sign * off_diagonal(problem.flow).astype(float)
+    flows.sort()  # in rising order for each plant
     nearest, farthest = _extreme_distances(problem)
     prices = problem.sign * _own_costs(problem) + flows.clip(0) @ nearest.T
     if flows.min(initial=0) < 0:
@@ -192,7 +193,7 @@ def random_cost(problem: Instance) -> float:
     pairs = seats.sum() * (seats.sum() - 1)
     mean_distance = (seats @ distance @ seats - seats @ distance.diagonal()) / (pairs or 1)
     own = _own_costs(problem).sum(axis=0) @ seats / seats.sum()
-    return float(_off_diagonal(problem.flow).sum() * mean_distance + own)
+    return float(off_diagonal(problem.flow).sum(dtype=float) * mean_distance + own)
 
 
 def _cheapest_assignment(prices: Array) -> float:
@@ -211,10 +212,3 @@ def _own_costs(problem: Instance) -> Array:
     """What plant i costs on site s wherever the others stand: C[i, s] + F[i, i] * D[s, s]."""
     costs: Array = np.outer(problem.flow.diagonal().astype(float), problem.distance.diagonal())
     return costs if problem.site_cost is None else costs + problem.site_cost
-
-
-def _off_diagonal(matrix: Array) -> Array:
-    """An n x (n - 1) array of floats, in which each row lacks its diagonal entry."""
-    n = len(matrix)
-    values: Array = matrix[~np.eye(n, dtype=bool)].astype(float).reshape(n, n - 1)
-    return values

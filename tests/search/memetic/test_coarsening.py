@@ -47,10 +47,11 @@ def test_flows_of_similar_size_form_no_groups():
     assert levels_of(planted_seating(10, 10, 1)[0]) == levels_of(crowded(40, 20, 0.9, 1)) == []
 
 
-def test_groups_cost_what_their_plants_cost():
+@pytest.mark.parametrize("unit", [1, 0.25])
+def test_groups_cost_what_their_plants_cost(unit):
     rng = np.random.default_rng(1)
     flow, distance, site_cost = (rng.integers(-9, 9, shape) for shape in ((9, 9), (4, 4), (9, 4)))
-    problem = Problem(flow, distance, site_cost=site_cost, capacities=9)
+    problem = Problem(flow * unit, distance, site_cost=site_cost, capacities=9)
     group_of = np.array([0, 1, 0, 2, 1, 3, 0, 4, 4])
     groups = contracted(data_of(problem), group_of)
     assert groups.limits.sizes.tolist() == [3, 2, 1, 1, 2]

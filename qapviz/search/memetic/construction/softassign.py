@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from qapviz.model.arrays import Array
+from qapviz.model.arrays import Array, off_diagonal
 from qapviz.search.editions.construction import SoftassignParams, SoftassignWork
 from qapviz.search.memetic.construction.assignment import assignment
 from qapviz.search.memetic.construction.products import product
@@ -165,7 +165,7 @@ def _scaled(data: ProblemData) -> tuple[list[tuple[Array, Array]], Array]:
 
 def _offset(matrix: Array) -> float:
     """What all entries off the diagonal have in common. It adds the same to every layout's cost."""
-    entries = matrix[~np.eye(len(matrix), dtype=bool)]
+    entries = off_diagonal(matrix)
     return float(np.clip(0, entries.min(), entries.max())) if entries.size else 0.0
 
 

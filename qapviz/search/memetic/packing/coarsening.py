@@ -7,6 +7,8 @@ from qapviz.search.editions.searches import CoarseningParams
 from qapviz.search.problem_data import ProblemData
 from qapviz.search.rule_arrays import RuleArrays
 
+DENSE = 0.1  # Above this share of links, listing them takes longer than a quick test of the matrix.
+
 
 def coarsenings(data: ProblemData, params: CoarseningParams) -> list[Array]:
     """Each plant's group on each level, from the finest level to the coarsest.
@@ -32,7 +34,7 @@ def coarsenings(data: ProblemData, params: CoarseningParams) -> list[Array]:
         weights = weights[~in_level]
         if groups.count < count:
             count = groups.count
-            levels.append(np.unique(groups.leader_of, return_inverse=True)[1])
+            levels.append(np.unique(groups.group_of, return_inverse=True)[1])
     return levels
 
 
@@ -45,15 +47,23 @@ def attraction(data: ProblemData) -> Array:
     return -data.flow if is_closeness else data.flow
 
 
+def _may_have_main_flows(flow: Array, params: CoarseningParams) -> bool:
+    """A quick test, which is false only if no pair has a large share of a plant's flows."""
+    heaviest = flow.max(axis=0) + flow.max(axis=1)
+    totals = flow.sum(axis=0) + flow.sum(axis=1) - 2 * flow.diagonal()
+    return bool((heaviest > params.least_share * totals).any())
+
+
 def _tight_pairs(flow: Array, params: CoarseningParams) -> tuple[Array, Array]:
     """The tight pairs of plants and their flows, the heaviest first."""
     m = len(flow)
     is_link = flow > 0
     np.fill_diagonal(is_link, False)
-    ones, others = np.divmod(np.flatnonzero(is_link), m)
-    if not len(ones):
+    links = np.count_nonzero(is_link)
+    if not links or (links > DENSE * flow.size and not _may_have_main_flows(flow, params)):
         return np.empty((0, 2), int), np.empty(0)
 
+    ones, others = np.divmod(np.flatnonzero(is_link), m)
     given = flow[is_link].astype(float)
     weights = given + flow[others, ones]
     light = np.quantile(weights, params.light, method="lower")
@@ -71,31 +81,35 @@ class _Groups:
 
     def __init__(self, data: ProblemData) -> None:
         assert data.limits
-        self._data = data
         self._limits = data.limits
         rules = data.limits.rules
-        self.leader_of = rules.leaders[rules.party_of] if rules else np.arange(len(data.flow))
+        self.group_of = rules.party_of.copy() if rules else np.arange(len(data.flow))
+        self._sizes = (rules or data.limits).sizes.copy()
+        self._barred = ~rules.open_to if rules else ~data.mask
 
     @property
     def count(self) -> int:
-        return len(np.unique(self.leader_of))
+        return len(np.unique(self.group_of))
 
     def join(self, one: int, other: int) -> None:
         """Join the groups of two plants, if there is a site for them and no rule between them."""
-        ours = self.leader_of == self.leader_of[one]
-        theirs = self.leader_of == self.leader_of[other]
-        both = ours | theirs
-        has_room = self._limits.capacities >= self._limits.sizes[both].sum()
-        has_site = (has_room & self._data.mask[both].all(axis=0)).any()
-        if has_site and not self._are_linked(ours, theirs):
-            self.leader_of[both] = self.leader_of[one]
+        ours = self.group_of[one]
+        theirs = self.group_of[other]
+        if ours == theirs or self._are_linked(ours, theirs):
+            return
+        size = self._sizes[ours] + self._sizes[theirs]
+        barred = self._barred[ours] | self._barred[theirs] | (self._limits.capacities < size)
+        if not barred.all():
+            self._sizes[ours] = size
+            self._barred[ours] = barred
+            self.group_of[self.group_of == theirs] = ours
 
-    def _are_linked(self, ours: Array, theirs: Array) -> bool:
+    def _are_linked(self, ours: int, theirs: int) -> bool:
         rules = self._limits.rules
         if rules is None:
             return False
-        leaders = rules.leaders
-        return bool((ours[leaders[rules.owners]] & theirs[leaders[rules.partners]]).any())
+        of_party = self.group_of[rules.leaders]
+        return bool(((of_party[rules.owners] == ours) & (of_party[rules.partners] == theirs)).any())
 
 
 def contracted(data: ProblemData, group_of: Array) -> ProblemData:
@@ -110,9 +124,21 @@ def contracted(data: ProblemData, group_of: Array) -> ProblemData:
     )
     if data.limits.rules is None:
         limits = limits._replace(max_moves=len(leaders))
-    flow = np.ascontiguousarray(summed(summed(data.flow, group_of).T, group_of).T)
-    allowed = summed(~data.mask, group_of) == 0
+    flow = _flows_between(data.flow, group_of)
+    allowed = None if data.allowed is None else summed(~data.allowed, group_of) == 0
     return ProblemData(flow, data.distance, summed(data.linear, group_of), allowed, limits)
+
+
+def _flows_between(flow: Array, group_of: Array) -> Array:
+    """The sum of the flows from each group to each group."""
+    if flow.dtype.kind == "f":  # Saved runs rely on the rounding of these sums.
+        return np.ascontiguousarray(summed(summed(flow, group_of).T, group_of).T)
+
+    count = int(group_of.max()) + 1
+    ones, others = np.divmod(np.flatnonzero(flow != 0), len(flow))
+    sums = np.zeros((count, count), flow.dtype)
+    np.add.at(sums, (group_of[ones], group_of[others]), flow[ones, others])
+    return sums
 
 
 def contracted_rules(rules: RuleArrays, group_of: Array) -> RuleArrays:

@@ -55,15 +55,16 @@ class PenaltySearch(Search):
         distance = data.distance.astype(float)
         linear = data.linear + np.outer(flow.diagonal(), distance.diagonal())
         np.fill_diagonal(flow, 0)
+        mean_flow = magnitude(flow).sum() / m
         flows, distances = split_into_terms(flow, distance)
-        self._flows = np.array(flows)
+        self._flows = _stacked(flows)
         self._distances = np.array(distances)
         self._linear = np.where(data.mask, linear, np.inf)
         self.work_costs = WorkCosts.packing(self._flows, n, params.work)
 
         # The scale is about the most that a plant's choice of site can cost it.
         site_cost_range = np.ptp(linear, axis=1).mean()
-        flow_cost_range = magnitude(flow).sum() / m * np.ptp(distance)
+        flow_cost_range = mean_flow * np.ptp(distance)
         scale = (site_cost_range + flow_cost_range) or 1
         first_price = params.penalties.first_price * scale
         self._walk = PenaltyWalk.of(m, n)
@@ -204,3 +205,8 @@ class PenaltySearch(Search):
         np.subtract.at(walk.room, walk.sites, limits.sizes)
         walk.counts[OVERLOAD] = -walk.room.clip(None, 0).sum()
         walk.counts[EXCESS_MOVES] = (walk.sites != limits.today).sum() - limits.max_moves
+
+
+def _stacked(matrices: list[Array]) -> Array:
+    """The matrices as one array. A single one is not copied, as that would delay a large run."""
+    return np.ascontiguousarray(matrices[0][None] if len(matrices) == 1 else matrices)
