@@ -1,11 +1,15 @@
 """Options for the whole suite, the doctests included."""
 
+import gc
 import re
 from collections.abc import Iterator
 
 import pytest
 
 from tests.error_log import ErrorLog
+
+# With Bokeh, pandas and numba loaded, the default collections take 7% of the tests' time.
+gc.set_threshold(50_000)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

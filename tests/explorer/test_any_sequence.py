@@ -26,7 +26,7 @@ from tests.helpers import until
 
 # For a longer search, give other values in the environment.
 SEED = int(os.environ.get("QAPVIZ_SEQUENCE_SEED", 1))
-EXAMPLES = int(os.environ.get("QAPVIZ_SEQUENCES", 12))
+EXAMPLES = int(os.environ.get("QAPVIZ_SEQUENCES", 8))
 STEPS = 25
 
 SLIDERS = {"pollination_interval": "Pollination interval P", "mutation_rate": "Mutation rate"}

@@ -48,14 +48,15 @@ SAMPLES = [
 ]
 
 
-@st.composite
-def uploads(draw):
+def sample_upload(sample):
     """The rows of some CSV files by name, and the keywords that they need."""
-    if draw(st.booleans()):
-        sample = draw(st.sampled_from(SAMPLES))
-        rows = {name: [row.split(",") for row in text.split("|")] for name, text in sample.items()}
-        return rows, {"grid": "3x3"} if len(sample) == 1 else {}
-    planner = Planner(draw(st.integers(0, 10**6)), None)
+    rows = {name: [row.split(",") for row in text.split("|")] for name, text in sample.items()}
+    return rows, {"grid": "3x3"} if len(sample) == 1 else {}
+
+
+def planner_upload(seed):
+    """The same for a random planner's files."""
+    planner = Planner(seed, None)
     tables = planner.tables(times=False)
     rows = {role: planner.dressed(each, role, planner.maybe(0.5)) for role, each in tables.items()}
     padded = {
@@ -63,6 +64,9 @@ def uploads(draw):
         for role, cells in rows.items()
     }
     return padded, planner.options
+
+
+UPLOADS = st.sampled_from(SAMPLES).map(sample_upload) | st.integers(0, 10**6).map(planner_upload)
 
 
 def attempt(tables, keywords):
@@ -126,8 +130,7 @@ def may_stay_unnoticed(ledger, position):
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
-@given(uploads())
+@pytest.mark.parametrize("upload", [*map(sample_upload, SAMPLES), *map(planner_upload, range(12))])
 def test_a_change_to_any_cell_shows_in_the_problem_or_in_the_account(upload):
     tables, keywords = upload
     try:
@@ -151,7 +154,7 @@ DAMAGE = ["", "x", "0", "1,5", "1.234", "Total", "Avoid", "Saw", "Cost", "To/Fro
 
 @pytest.mark.slow
 @settings(max_examples=400)
-@given(uploads(), st.data())
+@given(UPLOADS, st.data())
 def test_every_option_that_is_suggested_loads(upload, data):
     tables, keywords = upload
     for _ in range(data.draw(st.integers(0, 2))):

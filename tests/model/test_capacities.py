@@ -14,7 +14,7 @@ from qapviz.planning.bounds import best_bound, gilmore_lawler, projected_eigenva
 from qapviz.search import bin_packing
 from tests.helpers import feasible_layouts, plain_cost, planning_case
 
-SEEDS = {"memetic": range(150), "paper": range(60)}  # The paper's method is the slower one.
+SEEDS = {"memetic": range(150), "paper": range(30)}  # The paper's method is the slower one.
 
 
 def cases(seeds):

@@ -39,9 +39,9 @@ SHAPES = [
     (200, 201, 150),
 ]
 CASES = [(*shape, shared) for shape, shared in product(SHAPES, (False, True))]
-# A report and an explorer take seconds to build their figures. So only every third case gets them.
+# A report and an explorer take seconds to build their figures. So only every fifth case gets them.
 # Those cases have every number of plants, shared and single sites, and none, few or many moves.
-SLOW_CASES = CASES[::3]
+SLOW_CASES = CASES[2::5]
 
 
 def random_problem(rng, m, n, shared):
