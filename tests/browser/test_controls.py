@@ -146,6 +146,29 @@ def test_the_focus_goes_from_start_to_pause_however_late_that_is_enabled(lab):
     expect(lab.button("Continue")).to_be_focused()
 
 
+def test_the_focus_outlasts_its_button_and_a_list_keeps_its_keys(lab):
+    keyboard = lab.page.keyboard
+    press_start(lab)
+    expect(lab.button("Pause")).to_be_focused()
+    expect(lab.button("Stop")).to_be_enabled()
+    keyboard.press("Tab")
+    keyboard.press("Tab")
+    expect(lab.button("Stop")).to_be_focused()
+    lab.button("Stop").dispatch_event("click")
+    expect(lab.button("Start")).to_be_focused()
+
+    expect(lab.box("Problem")).to_be_enabled()
+    lab.box("Problem").press("k")
+    expect(lab.box("Problem")).to_have_value("keyboard")
+    expect(lab.box("Problem")).to_be_focused()
+
+    lab.open_tab(Page.TABLES)
+    lab.box("or paste").fill("From\tTo\tTrips\nSaw\tPack\t4\n")
+    lab.page.locator(".qapviz-chips button").press("Enter")
+    expect(lab.page.locator(".qapviz-chips button")).to_have_count(0)
+    expect(lab.page.locator(".qapviz-files button:focus")).to_be_visible()
+
+
 def test_the_keyboard_reaches_every_page_and_every_control_on_it(lab):
     page = lab.page
     press_start(lab)

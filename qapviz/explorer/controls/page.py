@@ -24,7 +24,7 @@ class PageExtras(ChannelWidget):
         later: The tooltips of controls that will be created later, by label.
     """
 
-    _esm = script("explorer/static/labels.js")
+    _esm = script("explorer/static/focus.js", "explorer/static/labels.js")
     _css = static("explorer/static/explorer.css")
 
     def __init__(self, parts: Sequence[Any], later: Mapping[str, str]) -> None:

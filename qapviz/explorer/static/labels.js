@@ -1,5 +1,5 @@
 // The browser side of `PageExtras`. It adds what ipywidgets leaves out of its controls: tooltips,
-// the names and states that a screen reader announces, and a focus that is never dropped.
+// the names and states that a screen reader announces, and working keys.
 
 function set(element, attribute, value) {
   if (element.getAttribute(attribute) !== value) element.setAttribute(attribute, value);
@@ -37,33 +37,10 @@ function markLiveRegions(explorer) {
   }
 }
 
-// A button that disables or hides itself, as Start and Undo do, would drop the focus. So the first
-// usable control near it gets the focus. The controls change one by one, and which is the first may
-// change too: Stop is usable sooner than Pause. The focus follows that, until the user acts again.
-class FocusKeeper {
-  #pressed = null; // the last button that was pressed with the keyboard
-  #row = null; // its parent, which it may leave
-  #heir = null; // the control that has the focus in its place
-
-  // Begins with a button, or with null to leave the focus alone.
-  watch(button) {
-    this.#pressed = button;
-    this.#row = button?.parentElement ?? null;
-    this.#heir = null;
-  }
-
-  update(explorer) {
-    const isUsable = (control) => !control.disabled && control.offsetParent !== null;
-    if (!explorer.contains(this.#row)) return;
-    if (isUsable(this.#pressed)) {
-      if (this.#heir) this.watch(this.#heir); // The focus does not jump back.
-      return;
-    }
-    if (![this.#pressed, this.#heir, document.body].includes(document.activeElement)) return;
-    const near = this.#row.querySelectorAll("button");
-    const inLayout = explorer.querySelectorAll(".qapviz-what-if :enabled");
-    this.#heir = [...near, ...inLayout].find(isUsable);
-    this.#heir?.focus();
+// JupyterLab takes a key that is pressed on a closed list for a command. "d", "d" deletes the cell.
+function keepKeysInLists(explorer) {
+  for (const list of explorer.querySelectorAll("select")) {
+    set(list, "data-lm-suppress-shortcuts", "true");
   }
 }
 
@@ -73,10 +50,6 @@ async function render({ model, el }) {
 
   let isDue = false;
   const focus = new FocusKeeper();
-  const noteKey = ({ target }) => focus.watch(target.closest?.("button"));
-  const noteClick = () => focus.watch(null);
-  document.addEventListener("keydown", noteKey, true);
-  document.addEventListener("pointerdown", noteClick, true);
 
   function label() {
     isDue = false;
@@ -87,6 +60,7 @@ async function render({ model, el }) {
     focus.update(explorer);
     addTooltips(explorer, channel.get("by_label"));
     nameSliders(explorer);
+    keepKeysInLists(explorer);
     markToggles(explorer);
     markLiveRegions(explorer);
   }
@@ -104,8 +78,7 @@ async function render({ model, el }) {
     channel.close();
     observer.disconnect();
     arrival.disconnect();
-    document.removeEventListener("keydown", noteKey, true);
-    document.removeEventListener("pointerdown", noteClick, true);
+    focus.close();
   };
 }
 
