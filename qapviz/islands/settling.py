@@ -48,15 +48,19 @@ class Settling:
     def _ideal_cost(self) -> int | None:
         """The cost if the heaviest flows all went the shortest ways, and so on: a lower bound.
 
-        Two graphs that match edge for edge reach it. It is None with floats, which are rounded, and
-        with limits, under which many flows can go the same way.
+        Two graphs that match edge for edge reach it, and so does a seating that grants all wishes.
+        It is None with floats, which are rounded.
         """
         flow, distance, linear, _, limits = self._data
-        if limits or flow.dtype.kind != "i":
+        if flow.dtype.kind != "i":
             return None
         flows = np.sort(off_diagonal(flow), axis=None)[::-1]
-        distances = np.sort(off_diagonal(distance), axis=None)
-        shortest = distances[: len(flows)]
-        longest = distances[len(distances) - len(flows) :]
+        if limits:  # Sites may be shared, so all flows may go the same way.
+            shortest = np.full_like(flows, distance.min())
+            longest = np.full_like(flows, distance.max())
+        else:
+            distances = np.sort(off_diagonal(distance), axis=None)
+            shortest = distances[: len(flows)]
+            longest = distances[len(distances) - len(flows) :]
         own = linear + np.outer(flow.diagonal(), distance.diagonal())
         return int(flows.clip(0) @ shortest + flows.clip(None, 0) @ longest + own.min(axis=1).sum())

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from qapviz import Problem, load, resume, solve, start
+from qapviz import Problem, load, resume, solve, solve_exact, start
 from qapviz.islands.settling import Settling
-from tests.helpers import assert_same_run, brute_force, data_of, until
+from tests.helpers import assert_same_run, brute_force, until
+from tests.search.memetic.islands import data_of
 
 pytestmark = pytest.mark.slow
 
@@ -46,13 +47,21 @@ def test_a_run_ends_when_every_flow_goes_the_shortest_way():
     assert result.iterations <= 100
 
 
-def test_no_layout_is_cheaper_than_the_ideal_cost_and_some_reach_it():
+def test_a_seating_ends_when_no_wish_is_left_to_grant():
+    nobody_minds = Problem(np.zeros((36, 36)), 1 - np.eye(6), capacities=7)
+    result = solve(nobody_minds, **UNTIMED)
+    assert (result.cost, result.stop_reason, result.iterations) == (0, "converged", 50)
+
+
+@pytest.mark.parametrize("capacities", [None, 2])
+def test_no_layout_is_cheaper_than_the_ideal_cost_and_some_reach_it(capacities):
     rng, gaps = np.random.default_rng(1), []
     for m, n in rng.integers(1, 5, (300, 2)).tolist():
         flow, distance, site_cost = (rng.integers(-3, 4, s) for s in ((m, m), (n, n), (m, n)))
         if m <= n:
-            problem = Problem(flow, distance, site_cost=site_cost)
-            gaps.append(brute_force(problem) - Settling(data_of(problem), None)._ideal_cost)
+            problem = Problem(flow, distance, site_cost=site_cost, capacities=capacities)
+            least = solve_exact(problem).cost if capacities else brute_force(problem)
+            gaps.append(least - Settling(data_of(problem), None)._ideal_cost)
     assert min(gaps) == 0 < max(gaps)
 
 
