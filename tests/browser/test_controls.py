@@ -157,6 +157,13 @@ def test_the_focus_outlasts_its_button_and_a_list_keeps_its_keys(lab):
     lab.button("Stop").dispatch_event("click")
     expect(lab.button("Start")).to_be_focused()
 
+    lab.open_tab(Page.ANSWER)
+    lab.button("Rules").click()
+    expect(lab.button("Close")).to_be_visible()
+    lab.button("Close").press("Enter")
+    expect(lab.button("Close")).to_be_hidden()
+    expect(lab.page.locator(".qapviz button:focus")).to_be_visible()
+
     expect(lab.box("Problem")).to_be_enabled()
     lab.box("Problem").press("k")
     expect(lab.box("Problem")).to_have_value("keyboard")

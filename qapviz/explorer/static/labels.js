@@ -55,7 +55,7 @@ async function render({ model, el }) {
     isDue = false;
     const explorer = el.closest(".qapviz");
     if (!explorer) return;
-    const attributeFilter = ["class", "disabled"];
+    const attributeFilter = ["class", "disabled", "style"];
     observer.observe(explorer, { subtree: true, childList: true, attributeFilter });
     focus.update(explorer);
     addTooltips(explorer, channel.get("by_label"));
