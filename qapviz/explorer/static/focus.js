@@ -19,6 +19,7 @@ class FocusKeeper {
 
   // Call this whenever the explorer's controls have changed.
   update(explorer) {
+    const isUsable = (button) => !button.disabled && button.checkVisibility();
     if (!this.#ancestors.includes(explorer)) return;
     if (isUsable(this.#button)) {
       if (this.#heir) this.#watch(this.#heir); // The focus does not jump back.
@@ -42,9 +43,4 @@ class FocusKeeper {
       this.#ancestors.push(box);
     }
   }
-}
-
-function isUsable(button) {
-  const isShown = button.offsetParent !== null && getComputedStyle(button).visibility === "visible";
-  return isShown && !button.disabled;
 }
