@@ -54,11 +54,12 @@ class Settling:
         flow, distance, linear, _, limits = self._data
         if flow.dtype.kind != "i":
             return None
-        flows = np.sort(off_diagonal(flow), axis=None)[::-1]
+        flows = off_diagonal(flow).ravel()
         if limits:  # Sites may be shared, so all flows may go the same way.
             shortest = np.full_like(flows, distance.min())
             longest = np.full_like(flows, distance.max())
         else:
+            flows = np.sort(flows)[::-1]
             distances = np.sort(off_diagonal(distance), axis=None)
             shortest = distances[: len(flows)]
             longest = distances[len(distances) - len(flows) :]

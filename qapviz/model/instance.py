@@ -8,7 +8,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from qapviz.model.arrays import Array, Cost, all_integer, cost_bound, cost_type, same_cost
+from qapviz.model.arrays import (
+    Array,
+    Cost,
+    all_integer,
+    cost_bound,
+    cost_type,
+    off_diagonal,
+    same_cost,
+)
 from qapviz.model.assignments import checked_assignment
 from qapviz.model.bins import Bins
 from qapviz.model.constraints.base import Constraint
@@ -317,7 +325,7 @@ def is_cached(problem: Instance, function: Callable[[Instance], Any]) -> bool:
 @cached
 def sites_are_equally_far(problem: Instance) -> bool:
     """Whether any two sites are as far apart as any other two, as tables at a dinner are."""
-    between_two = problem.distance[~np.eye(len(problem.sites), dtype=bool)]
+    between_two = off_diagonal(problem.distance).ravel()
     return bool((between_two == between_two[:1]).all())
 
 

@@ -199,7 +199,7 @@ def why_ended(run: RunRecord) -> str:
         return "no layout is better"
     settings = run.settings
     if run.stop_reason == "converged" and settings.method == "memetic" and settings.second_chance:
-        return "nothing better turned up"  # Its islands keep their members apart to the end.
+        return "nothing better turned up"  # The islands' members may still differ widely.
     return STOP_REASONS[str(run.stop_reason)]
 
 

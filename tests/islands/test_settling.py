@@ -14,10 +14,10 @@ UNTIMED = {"seed": 1, "islands": 2, "time_limit": None}
 
 
 def goes_on_for_long(**settings):
-    """Whether a run on `hospital` lasts twice as long as one that settles may."""
+    """Whether a run on `hospital` lasts four times as long as one that settles may."""
     with start("hospital", **UNTIMED | settings) as run:
-        until(lambda: run.state == "finished" or run.result(wait=False).iterations > 1_000)
-        return run.result(wait=False).iterations > 1_000
+        until(lambda: run.state == "finished" or run.result(wait=False).iterations > 2_000)
+        return run.result(wait=False).iterations > 2_000
 
 
 @pytest.mark.parametrize(
